@@ -1,0 +1,50 @@
+using System.CommandLine;
+using Microsoft.Extensions.Logging;
+using TeraPart.Threading;
+
+namespace TeraPart.Cli;
+
+/// <summary>The options that every command takes.</summary>
+internal sealed class CommonOptions
+{
+    private readonly Option<int?> _threads = OptionValues.Create<int?>(
+        "--threads", "-t", "N", "Worker threads. Default: the cores that the process may use.", (option, text) => (int)OptionValues.Whole(option, text, 1, WorkerTeam.MostThreads));
+
+    private readonly Option<bool> _quiet = Flag("--quiet", "-q", "Print errors only.");
+    private readonly Option<bool> _verbose = Flag("--verbose", "-v", "Print each level's detail, with time and memory.");
+    private readonly Option<bool> _json = Flag("--json", null, "Print the summary as one JSON object.");
+
+    public static Option<bool> Flag(string name, string? alias, string description) =>
+        new(name, alias == null ? [] : [alias]) { Description = description, Arity = ArgumentArity.Zero };
+
+    public static void RefuseTogether(bool both, string first, string second, string reason)
+    {
+        if (both)
+            throw new InvalidInputException($"{first} and {second} cannot be used together: {reason}");
+    }
+
+    public void AddTo(Command command)
+    {
+        foreach (var option in new Option[] { _threads, _json, _quiet, _verbose })
+            command.Options.Add(option);
+    }
+
+    /// <summary><paramref name="outputPath"/> is where the command's main output goes, if it has one.</summary>
+    public Invocation Start(ParseResult parsed, string? outputPath)
+    {
+        RefuseTogether(parsed.GetValue(_quiet) && parsed.GetValue(_verbose), "-q", "-v", "one asks for less and the other for more");
+        RefuseTogether(parsed.GetValue(_json) && outputPath == "-", "--json", "-o -", "both need standard output");
+        var verbosity = parsed.GetValue(_quiet) ? LogLevel.Error : parsed.GetValue(_verbose) ? LogLevel.Debug : LogLevel.Information;
+        return new Invocation(parsed.GetValue(_threads) ?? Math.Min(Environment.ProcessorCount, WorkerTeam.MostThreads), verbosity);
+    }
+
+    /// <summary>The summary makes way when the main output is on standard output.</summary>
+    public void Print(ParseResult parsed, Invocation invocation, Summary summary, string? outputPath)
+    {
+        invocation.EndReporting();
+        if (parsed.GetValue(_json))
+            StandardStreams.Output.Write(summary.ToJson());
+        else if (!parsed.GetValue(_quiet))
+            (outputPath == "-" ? StandardStreams.Error : StandardStreams.Output).Write(summary.ToText());
+    }
+}

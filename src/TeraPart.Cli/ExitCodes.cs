@@ -1,0 +1,19 @@
+namespace TeraPart.Cli;
+
+internal static class ExitCodes
+{
+    public const int Success = 0, MachineFailed = 1, BadInput = 2, LimitNotMet = 3, HungUp = 129, Interrupted = 130, Terminated = 143;
+
+    /// <summary>Tells the user what went wrong, never with a stack trace, and returns the exit code.</summary>
+    public static int Report(Exception error)
+    {
+        StandardStreams.Complain(error switch
+        {
+            InvalidInputException or IOException or UnauthorizedAccessException => error.Message,
+            InsufficientMemoryException => $"out of memory: {error.Message}",
+            OutOfMemoryException => "out of memory",
+            _ => $"internal error, please report it: {error.GetType().Name}: {error.Message}",
+        });
+        return error is InvalidInputException ? BadInput : MachineFailed;
+    }
+}

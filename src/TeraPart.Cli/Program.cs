@@ -1,0 +1,15 @@
+using System.CommandLine;
+using TeraPart;
+using TeraPart.Cli;
+
+try
+{
+    var parsed = new PartitionCommand().Root.Parse(args, new ParserConfiguration { ResponseFileTokenReplacer = null, EnablePosixBundling = false });
+    if (parsed.Errors.Count > 0)
+        throw new InvalidInputException($"{parsed.Errors[0].Message.TrimEnd('.')}; see 'terapart --help'");
+    return parsed.Invoke(new InvocationConfiguration { EnableDefaultExceptionHandler = false, Output = StandardStreams.Output, Error = StandardStreams.Error });
+}
+catch (Exception error)
+{
+    return ExitCodes.Report(error);
+}

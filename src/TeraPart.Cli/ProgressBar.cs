@@ -1,0 +1,56 @@
+using System.Diagnostics;
+using TeraPart.Runs;
+
+namespace TeraPart.Cli;
+
+/// <summary>One line on a terminal, with the phase, the level and how far the current sweep has come.</summary>
+internal sealed class ProgressBar : IDisposable
+{
+    private const int Width = 24;
+    private const string EraseLine = "\r\e[K";
+    private static readonly TimeSpan Interval = TimeSpan.FromMilliseconds(100);
+
+    private readonly RunContext _run;
+    private readonly Stopwatch _elapsed = Stopwatch.StartNew();
+    private readonly Lock _drawing = new();
+    private readonly Timer _timer;
+    private bool _isShown, _isOver;
+
+    public ProgressBar(RunContext run)
+    {
+        _run = run;
+        _timer = new Timer(_ => Draw(), null, Interval, Interval);
+    }
+
+    public void Erase()
+    {
+        lock (_drawing)
+        {
+            if (_isShown)
+                StandardStreams.Say(EraseLine);
+            _isShown = false;
+        }
+    }
+
+    private void Draw()
+    {
+        lock (_drawing)
+        {
+            if (_isOver)
+                return;
+            string bar = new string('#', (int)(_run.Team.LoopProgress * Width)).PadRight(Width, '.');
+            StandardStreams.Say($"{EraseLine}[{bar}] {PhaseClock.NameOf(_run.Clock.Current)}, level {_run.Clock.Level}, {_run.Memory.LiveBytes >> 20} MiB, {_elapsed.Elapsed.TotalSeconds:F1} s");
+            _isShown = true;
+        }
+    }
+
+    public void Dispose()
+    {
+        lock (_drawing)
+        {
+            _isOver = true;
+            Erase();
+        }
+        _timer.Dispose();
+    }
+}

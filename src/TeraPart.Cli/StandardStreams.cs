@@ -1,0 +1,81 @@
+using System.Runtime.InteropServices;
+
+namespace TeraPart.Cli;
+
+/// <summary>
+/// Standard output and error as plain file descriptors. System.Console would load the terminal's description, write
+/// escapes of its own, and pretend that a write to a closed pipe succeeded.
+/// </summary>
+internal static partial class StandardStreams
+{
+    private const int OutputDescriptor = 1, ErrorDescriptor = 2;
+
+    public static TextWriter Output { get; } = new StreamWriter(OpenOutput()) { AutoFlush = true };
+
+    public static TextWriter Error { get; } = TextWriter.Synchronized(new StreamWriter(Open(ErrorDescriptor)) { AutoFlush = true });
+
+    public static bool ErrorIsTerminal => OperatingSystem.IsWindows() ? !Console.IsErrorRedirected : IsTerminal(ErrorDescriptor) == 1;
+
+    public static Stream OpenOutput() => Open(OutputDescriptor);
+
+    public static void Complain(string message) => Say($"terapart: {message}\n");
+
+    /// <summary>Writes to standard error. If that is gone, nobody is left to tell.</summary>
+    public static void Say(string text)
+    {
+        try
+        {
+            Error.Write(text);
+        }
+        catch (IOException)
+        {
+        }
+    }
+
+    private static Stream Open(int descriptor) => !OperatingSystem.IsWindows() ? new DescriptorStream(descriptor)
+        : descriptor == OutputDescriptor ? Console.OpenStandardOutput() : Console.OpenStandardError();
+
+    [LibraryImport("libc", EntryPoint = "isatty")]
+    private static partial int IsTerminal(int descriptor);
+
+    [LibraryImport("libc", EntryPoint = "write", SetLastError = true)]
+    private static partial nint WriteTo(int descriptor, ReadOnlySpan<byte> bytes, nint count);
+
+    /// <summary>A FileStream would keep its own position, and overwrite what others append to the same file.</summary>
+    private sealed class DescriptorStream(int descriptor) : Stream
+    {
+        private const int WasInterrupted = 4;
+
+        public override bool CanRead => false;
+        public override bool CanSeek => false;
+        public override bool CanWrite => true;
+        public override long Length => throw new NotSupportedException();
+        public override long Position { get => throw new NotSupportedException(); set => throw new NotSupportedException(); }
+
+        private static int WouldBlock => OperatingSystem.IsLinux() ? 11 : 35;
+
+        public override void Write(byte[] buffer, int offset, int count) => Write(buffer.AsSpan(offset, count));
+
+        public override void Write(ReadOnlySpan<byte> buffer)
+        {
+            while (buffer.Length > 0)
+            {
+                nint written = WriteTo(descriptor, buffer, buffer.Length);
+                if (written >= 0)
+                    buffer = buffer[(int)written..];
+                else if (Marshal.GetLastPInvokeError() == WouldBlock)
+                    Thread.Sleep(1);
+                else if (Marshal.GetLastPInvokeError() != WasInterrupted)
+                    throw new IOException(Marshal.GetLastPInvokeErrorMessage());
+            }
+        }
+
+        public override void Flush()
+        {
+        }
+
+        public override int Read(byte[] buffer, int offset, int count) => throw new NotSupportedException();
+        public override long Seek(long offset, SeekOrigin origin) => throw new NotSupportedException();
+        public override void SetLength(long value) => throw new NotSupportedException();
+    }
+}

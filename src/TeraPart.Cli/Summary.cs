@@ -1,0 +1,81 @@
+using System.Text;
+using System.Text.Json;
+using TeraPart.Graphs;
+using TeraPart.Partitions;
+using TeraPart.Runs;
+
+namespace TeraPart.Cli;
+
+/// <summary>What a command reports: lines for people, and the same facts under stable keys for programs.</summary>
+internal sealed class Summary
+{
+    private readonly StringBuilder _text = new();
+    private readonly List<Action<Utf8JsonWriter>> _fields = [];
+
+    public static string Size(long bytes) => bytes < 1 << 20 ? $"{bytes / 1024.0:F1} KiB" : bytes < 1 << 30 ? $"{bytes / 1048576.0:F1} MiB" : $"{bytes / 1073741824.0:F2} GiB";
+
+    public Summary Line(string label, string text)
+    {
+        _text.Append(label.PadRight(11)).Append(text).Append('\n');
+        return this;
+    }
+
+    public Summary Field(string key, long value) => Field(json => json.WriteNumber(key, value));
+
+    public Summary Field(string key, double value) => Field(json => json.WriteNumber(key, value));
+
+    public Summary Field(string key, bool value) => Field(json => json.WriteBoolean(key, value));
+
+    public Summary Field(string key, string? value) => Field(json => json.WriteString(key, value));
+
+    public Summary Graph(Graph graph) =>
+        Line("graph", $"{graph.VertexCount} vertices, {graph.EdgeCount} edges, {Size(graph.SizeInBytes)} compressed")
+            .Field("vertices", graph.VertexCount).Field("edges", graph.EdgeCount).Field("graphBytes", graph.SizeInBytes);
+
+    public Summary Quality(int blocks, PartitionQuality quality) =>
+        Line("blocks", $"{blocks}").Line("cut", $"{quality.Cut}")
+            .Line("imbalance", $"{quality.Imbalance * 100:F2}% (heaviest block {quality.HeaviestBlock}, limit {quality.Limit}){(quality.IsFeasible ? "" : ", NOT FEASIBLE")}")
+            .Field("blocks", blocks).Field("cut", quality.Cut).Field("imbalance", quality.Imbalance).Field("feasible", quality.IsFeasible)
+            .Field("heaviestBlock", quality.HeaviestBlock).Field("blockLimit", quality.Limit);
+
+    /// <summary>The time and memory of the run so far.</summary>
+    public Summary Costs(RunContext run)
+    {
+        run.Clock.Lap();
+        double total = PhaseClock.Phases.Sum(run.Clock.SecondsIn);
+        long peak = ProcessMemory.PeakResidentBytes();
+        return Line("time", $"{total:F3} s on {run.Team.Size} thread{(run.Team.Size == 1 ? "" : "s")}").Line("memory", $"{Size(peak)} at the peak")
+            .Field("threads", run.Team.Size).Field("peakMemoryBytes", peak)
+            .Field(json => WriteByPhase(json, "seconds", Math.Round(total, 6), phase => Math.Round(run.Clock.SecondsIn(phase), 6)))
+            .Field(json => WriteByPhase(json, "peakUnmanagedBytes", run.Memory.PeakBytes, phase => run.Clock.PeakBytesIn(phase)));
+    }
+
+    public string ToText() => _text.ToString();
+
+    public string ToJson()
+    {
+        using var bytes = new MemoryStream();
+        using (var json = new Utf8JsonWriter(bytes))
+        {
+            json.WriteStartObject();
+            _fields.ForEach(write => write(json));
+            json.WriteEndObject();
+        }
+        return Encoding.UTF8.GetString(bytes.ToArray()) + "\n";
+    }
+
+    private Summary Field(Action<Utf8JsonWriter> write)
+    {
+        _fields.Add(write);
+        return this;
+    }
+
+    private static void WriteByPhase(Utf8JsonWriter json, string key, double total, Func<Phase, double> valueOf)
+    {
+        json.WriteStartObject(key);
+        json.WriteNumber("total", total);
+        foreach (var phase in PhaseClock.Phases)
+            json.WriteNumber(PhaseClock.NameOf(phase), valueOf(phase));
+        json.WriteEndObject();
+    }
+}

@@ -1,0 +1,119 @@
+using TeraPart.Graphs;
+using TeraPart.Memory;
+using TeraPart.Runs;
+using TeraPart.Threading;
+
+namespace TeraPart.Formats;
+
+/// <summary>Reads METIS text in one parallel pass, straight into the compressed store.</summary>
+internal sealed unsafe class MetisReader : IDisposable
+{
+    private readonly InputFile _file;
+    private readonly MetisHeader _header;
+    private readonly AdjacencyLoader _loader;
+    private readonly PerWorker<NativeList<long>> _numbers;
+    private readonly PerWorker<NativeList<uint>> _targets;
+
+    /// <summary>The first vertex after each stretch of comments, with its line, to find any vertex's line again.</summary>
+    private readonly SortedList<uint, long> _lineOfVertex = [];
+
+    private MetisReader(RunContext run, InputFile file, MetisHeader header)
+    {
+        (_file, _header) = (file, header);
+        var weights = header.HasVertexWeights ? new VertexWeights(run.Memory, header.Vertices, long.MaxValue) : VertexWeights.Unit;
+        // The bound comes from the file's size, since the header may be wrong.
+        var builder = new GraphBuilder(run, header.Vertices, file.Length / 2 + 1, header.HasEdgeWeights, weights);
+        _loader = new AdjacencyLoader(run, builder, header.Vertices, firstId: 1, ErrorAtVertex);
+        _numbers = run.PerWorker(() => new NativeList<long>(run.Memory));
+        _targets = run.PerWorker(() => new NativeList<uint>(run.Memory));
+        _lineOfVertex[0] = header.Line + 1;
+    }
+
+    public static Graph Read(RunContext run, InputFile file)
+    {
+        var header = MetisHeader.Read(file, run.Memory);
+        using var reader = new MetisReader(run, file, header);
+        using (var blocks = new LineBlocks(run, file, header.BodyStart, header.Line + 1, Graph.GroupSize))
+            blocks.ForEach(reader.Parse);
+        var graph = reader._loader.Finish(file);
+        if (graph.EdgeCount == header.Edges)
+            return graph;
+        string hint = graph.ArcCount == header.Edges ? "each edge counts once, though it is listed at both ends" : "correct the header";
+        throw file.ErrorAtLine(header.Line, $"{graph.EdgeCount} edges were found, but the header declares {header.Edges}; {hint}");
+    }
+
+    private void Parse(int worker, LineBlock block)
+    {
+        var numbers = _numbers[worker];
+        long vertex = block.FirstRecord, line = block.FirstLine;
+        NoteLine(vertex, line);
+        for (byte* text = block.Start; text < block.End; line++)
+        {
+            if (*text == LineBlocks.Comment)
+            {
+                text += new Span<byte>(text, (int)(block.End - text)).IndexOf((byte)'\n') + 1;
+                NoteLine(vertex, line + 1);
+                continue;
+            }
+            if (!NumberLine.TryParse(ref text, numbers))
+                throw _file.ErrorAtLine(line, NumberLine.Explain(text));
+            if (vertex < _header.Vertices)
+                AddVertex(worker, (uint)vertex, numbers.Pointer, numbers.Count);
+            else if (numbers.Count > 0)
+                throw _file.ErrorAtLine(line, $"the header declares {_header.Vertices} vertices, but there are more lines; a blank line counts as a vertex");
+            vertex++;
+        }
+        if (block.IsLast && vertex < _header.Vertices)
+        {
+            // Many writers leave out the blank line of an isolated last vertex.
+            if (vertex + 1 < _header.Vertices || _header.HasVertexWeights || _header.HasSizes)
+                throw _file.ErrorAtLine(line, $"the file ends after {vertex} vertices, but the header declares {_header.Vertices}; it may be cut short");
+            AddVertex(worker, (uint)vertex, numbers.Pointer, 0);
+        }
+        _loader.Flush(worker);
+    }
+
+    private void AddVertex(int worker, uint vertex, long* numbers, long count)
+    {
+        int leading = (_header.HasSizes ? 1 : 0) + (_header.HasVertexWeights ? 1 : 0), stride = _header.HasEdgeWeights ? 2 : 1;
+        if (count < leading)
+            throw ErrorAtVertex(vertex, $"vertex {vertex + 1} lacks the {(_header.HasVertexWeights ? "weight" : "size")} that the header's fmt announces");
+        if (((count - leading) & (stride - 1)) != 0)
+            throw ErrorAtVertex(vertex, $"the last neighbour of vertex {vertex + 1} lacks the edge weight that the header's fmt announces");
+        long weight = _header.HasVertexWeights ? numbers[leading - 1] : 1, degree = (count - leading) >> (stride - 1);
+        uint* targets = _targets[worker].Resize(degree);
+        long* arc = numbers + leading;
+        for (long i = 0; i < degree; i++, arc += stride)
+        {
+            if ((ulong)(*arc - 1) >= _header.Vertices)
+                throw ErrorAtVertex(vertex, _loader.DescribeOutOfRange(vertex, (ulong)*arc));
+            targets[i] = (uint)(*arc - 1);
+            numbers[i] = arc[stride - 1];
+        }
+        _loader.Add(worker, vertex, weight, targets, _header.HasEdgeWeights ? numbers : null, degree);
+    }
+
+    private void NoteLine(long vertex, long line)
+    {
+        if (vertex >= _header.Vertices || line == _header.Line + 1 + vertex)
+            return;
+        lock (_lineOfVertex)
+            _lineOfVertex[(uint)vertex] = Math.Max(line, _lineOfVertex.GetValueOrDefault((uint)vertex));
+    }
+
+    private InvalidInputException ErrorAtVertex(uint vertex, string cause)
+    {
+        lock (_lineOfVertex)
+        {
+            var (earlier, line) = _lineOfVertex.Last(entry => entry.Key <= vertex);
+            return _file.ErrorAtLine(line + (vertex - earlier), cause);
+        }
+    }
+
+    public void Dispose()
+    {
+        _loader.Dispose();
+        _numbers.Dispose();
+        _targets.Dispose();
+    }
+}

@@ -1,0 +1,31 @@
+using TeraPart.Memory;
+using TeraPart.Runs;
+using TeraPart.Threading;
+
+namespace TeraPart.Formats;
+
+internal static class OrderedWriter
+{
+    /// <summary>Formats the pieces of [0, count) side by side, and writes them in order.</summary>
+    public static void Write(RunContext run, OutputFile output, long count, int grain, Action<int, long, long, NativeList<byte>> format)
+    {
+        using var buffers = run.PerWorker(() => new NativeList<byte>(run.Memory));
+        var turnstile = new Turnstile();
+        run.Team.For(count, grain, (worker, begin, end) =>
+        {
+            NativeList<byte>? formatted = null;
+            try
+            {
+                buffers[worker].Clear();
+                format(worker, begin, end, buffers[worker]);
+                formatted = buffers[worker];
+            }
+            finally
+            {
+                using var turn = turnstile.Enter(begin / grain);
+                if (formatted != null)
+                    output.Write(formatted.AsSpan());
+            }
+        });
+    }
+}

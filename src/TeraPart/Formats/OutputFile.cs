@@ -1,0 +1,102 @@
+namespace TeraPart.Formats;
+
+/// <summary>
+/// Output that appears whole or not at all. It is written to a draft beside its place and renamed on
+/// <see cref="Commit"/>; disposing it earlier removes the draft and leaves an older file as it was.
+/// </summary>
+internal sealed class OutputFile : IDisposable
+{
+    private readonly string _name;
+    private readonly string? _target, _draft;
+    private readonly Stream _stream;
+    private readonly Lock _ending = new();
+    private bool _ended;
+
+    /// <summary>Fails at once if the file could not be written later.</summary>
+    public OutputFile(string path)
+    {
+        _name = path;
+        if (path.Length == 0 || Directory.Exists(path))
+            throw new InvalidInputException($"'{path}' cannot be the output: name a file, not a folder");
+        try
+        {
+            if (!FileIdentity.IsSpecial(path))
+            {
+                _target = new FileInfo(path).LinkTarget == null ? Path.GetFullPath(path) : File.ResolveLinkTarget(path, returnFinalTarget: true)!.FullName;
+                _draft = Path.Join(Path.GetDirectoryName(_target), $".terapart-{Environment.ProcessId}-{Random.Shared.Next():x8}.tmp");
+            }
+            // A device or a pipe cannot be replaced, only written to.
+            _stream = new FileStream(_draft ?? path, _draft == null ? FileMode.Open : FileMode.CreateNew, FileAccess.Write, FileShare.ReadWrite | FileShare.Delete, bufferSize: 0);
+        }
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException)
+        {
+            throw Failure(error);
+        }
+    }
+
+    /// <summary>Output to a stream that is already open, such as standard output.</summary>
+    public OutputFile(string name, Stream stream) => (_name, _stream) = (name, stream);
+
+    public void Write(ReadOnlySpan<byte> bytes)
+    {
+        try
+        {
+            _stream.Write(bytes);
+        }
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException or ArgumentOutOfRangeException)
+        {
+            throw Failure(error);
+        }
+    }
+
+    public void Commit()
+    {
+        lock (_ending)
+        {
+            ObjectDisposedException.ThrowIf(_ended, this);
+            try
+            {
+                _stream.Dispose();
+                if (_draft != null)
+                    Replace(_draft, _target!);
+            }
+            catch (Exception error) when (error is IOException or UnauthorizedAccessException)
+            {
+                throw Failure(error);
+            }
+            _ended = true;
+        }
+    }
+
+    /// <summary>Removes the draft. Any thread may call it, as a signal handler must.</summary>
+    public void Abandon()
+    {
+        lock (_ending)
+        {
+            if (!_ended && _draft != null)
+                File.Delete(_draft);
+            _ended = true;
+        }
+    }
+
+    private static void Replace(string draft, string target)
+    {
+        if (!OperatingSystem.IsWindows() && File.Exists(target))
+            File.SetUnixFileMode(draft, File.GetUnixFileMode(target));
+        File.Move(draft, target, overwrite: true);
+    }
+
+    private IOException Failure(Exception error) => new($"{_name}: cannot be written: " + error switch
+    {
+        DirectoryNotFoundException or FileNotFoundException => "its folder does not exist",
+        UnauthorizedAccessException => "permission denied",
+        ArgumentOutOfRangeException => "the file is larger than the system allows",
+        _ => error.Message.Split(" : '")[0],
+    }, error);
+
+    public void Dispose()
+    {
+        Abandon();
+        _stream.Dispose();
+    }
+}

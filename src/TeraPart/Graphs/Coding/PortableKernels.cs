@@ -1,0 +1,55 @@
+using System.Runtime.CompilerServices;
+
+namespace TeraPart.Graphs.Coding;
+
+/// <summary>The kernels for any little-endian processor.</summary>
+internal readonly unsafe struct PortableKernels : IKernels
+{
+    public static byte* ReadValues(byte* input, int count, uint* output)
+    {
+        byte* data = input + GroupVarInt.LengthBytes(count);
+        for (int i = 0; i < count; i++)
+            output[i] = ReadOne(input, i, ref data);
+        return data;
+    }
+
+    public static byte* ReadWeights(byte* input, int count, long* output)
+    {
+        byte* data = input + GroupVarInt.LengthBytes(count);
+        for (int i = 0; i < count; i++)
+            output[i] = ReadOne(input, i, ref data);
+        return data;
+    }
+
+    public static byte* ReadGaps(byte* input, int count, uint vertex, uint* output)
+    {
+        byte* data = input + GroupVarInt.LengthBytes(count);
+        uint id = output[0] = vertex + VarInt.UnZigZag(ReadOne(input, 0, ref data));
+        for (int i = 1; i < count; i++)
+            output[i] = id += ReadOne(input, i, ref data);
+        return data;
+    }
+
+    public static void WriteRun(uint first, int length, uint* output)
+    {
+        for (uint i = 0; i < length; i++)
+            output[i] = first + i;
+    }
+
+    public static int Gather(uint* table, uint* indices, int count, uint wanted, uint* output)
+    {
+        int matches = 0;
+        for (int i = 0; i < count; i++)
+            matches += (output[i] = table[indices[i]]) == wanted ? 1 : 0;
+        return matches;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static uint ReadOne(byte* lengths, int index, ref byte* data)
+    {
+        int extraBytes = lengths[index >> 2] >> (2 * (index & 3)) & 3;
+        uint value = Unsafe.ReadUnaligned<uint>(data) & uint.MaxValue >> (24 - 8 * extraBytes);
+        data += extraBytes + 1;
+        return value;
+    }
+}

@@ -1,0 +1,115 @@
+using System.Runtime.CompilerServices;
+using TeraPart.Graphs.Coding;
+using TeraPart.Memory;
+
+namespace TeraPart.Graphs;
+
+/// <summary>Counts that a builder gathers. Arcs are directed, so each edge and its weight count twice.</summary>
+internal record struct GraphTotals(long Arcs, long ArcWeight, long VertexWeight, long HeaviestVertex, long MaxDegree, long IsolatedVertices)
+{
+    /// <summary>Sums stop here, far enough from overflow that a few of them can still be added.</summary>
+    public const long MostWeight = 1L << 60;
+
+    public static long AddWeights(long sum, long weight) => Math.Min(sum + weight, MostWeight);
+
+    public readonly GraphTotals Plus(GraphTotals other) => new(
+        Arcs + other.Arcs,
+        AddWeights(ArcWeight, other.ArcWeight),
+        AddWeights(VertexWeight, other.VertexWeight),
+        Math.Max(HeaviestVertex, other.HeaviestVertex),
+        Math.Max(MaxDegree, other.MaxDegree),
+        IsolatedVertices + other.IsolatedVertices);
+}
+
+/// <summary>
+/// An undirected graph in the compressed store; the input and every coarse level are one. Read its arcs through a
+/// <see cref="NeighborReader"/>.
+/// <para>
+/// Each vertex has one record. The records of 64 consecutive vertices, a group, lie together, and groups lie in any
+/// order. A record is a single chunk, or points to a list of chunks elsewhere. That keeps a group under 64 KiB,
+/// so an offset takes two bytes.
+/// </para>
+/// </summary>
+internal sealed unsafe class Graph : IDisposable
+{
+    public const int GroupSize = 64;
+    public const int LongestRecord = ushort.MaxValue / GroupSize;
+
+    /// <summary>No vertex, cluster or block has this number.</summary>
+    public const uint None = uint.MaxValue;
+
+    public const long MostVertices = uint.MaxValue - 1L;
+
+    /// <summary>Starts a record that holds only the position of a chunk list: a degree, chunk positions, chunks.</summary>
+    internal const byte Elsewhere = ChunkCodec.UnusedHeader;
+
+    internal Graph(MemoryLedger memory, uint vertexCount, long mostBytes, bool hasEdgeWeights, VertexWeights vertexWeights, int chunkArcs)
+    {
+        (VertexCount, HasEdgeWeights, VertexWeights, ChunkArcs) = (vertexCount, hasEdgeWeights, vertexWeights, chunkArcs);
+        Bytes = memory.Reserve<byte>(mostBytes);
+        GroupStarts = memory.Allocate<long>(vertexCount / GroupSize + 1);
+        OffsetsInGroup = memory.Allocate<ushort>(vertexCount);
+    }
+
+    public uint VertexCount { get; }
+
+    public bool HasEdgeWeights { get; }
+
+    public VertexWeights VertexWeights { get; }
+
+    public int ChunkArcs { get; }
+
+    public GraphTotals Totals { get; internal set; }
+
+    public long ArcCount => Totals.Arcs;
+
+    public long EdgeCount => Totals.Arcs / 2;
+
+    public long TotalWeight => Totals.VertexWeight;
+
+    public double AverageDegree => (double)ArcCount / Math.Max(1, VertexCount - Totals.IsolatedVertices);
+
+    /// <summary>The memory that the graph takes, offsets and weights included.</summary>
+    public long SizeInBytes => Bytes.UsedBytes + GroupStarts.UsedBytes + OffsetsInGroup.UsedBytes + VertexWeights.SizeInBytes;
+
+    internal NativeArray<byte> Bytes { get; }
+
+    internal NativeArray<long> GroupStarts { get; }
+
+    internal NativeArray<ushort> OffsetsInGroup { get; }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public long Weight(uint vertex) => VertexWeights[vertex];
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public long Degree(uint vertex)
+    {
+        byte* record = Record(vertex);
+        return *record == Elsewhere ? Unsafe.ReadUnaligned<uint>(ChunkList(record)) : ChunkCodec.ArcCount(record, HasEdgeWeights);
+    }
+
+    public int ChunkCount(uint vertex) => (int)((Degree(vertex) + ChunkArcs - 1) / ChunkArcs);
+
+    /// <summary>How many vertices, in whole groups, have about <paramref name="arcs"/> arcs.</summary>
+    public static int GrainFor(long vertexCount, long arcCount, long arcs) =>
+        (int)Math.Max(1, arcs / (arcCount / Math.Max(1, vertexCount) + 4) / GroupSize) * GroupSize;
+
+    public int GrainFor(long arcs) => GrainFor(VertexCount, ArcCount, arcs);
+
+    public string Describe() => $"{VertexCount} vertices, {EdgeCount} edges, {SizeInBytes / (double)(1 << 20):F1} MiB";
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    internal byte* Record(uint vertex) => Bytes.Pointer + GroupStarts[vertex / GroupSize] + OffsetsInGroup[vertex];
+
+    internal byte* ChunkList(byte* record) => Bytes.Pointer + Unsafe.ReadUnaligned<long>(record + 1);
+
+    internal static byte* ChunkPositionIn(byte* chunkList, long chunk) => chunkList + sizeof(uint) + chunk * sizeof(long);
+
+    public void Dispose()
+    {
+        Bytes.Dispose();
+        GroupStarts.Dispose();
+        OffsetsInGroup.Dispose();
+        VertexWeights.Dispose();
+    }
+}

@@ -1,0 +1,127 @@
+using System.Diagnostics;
+using System.Runtime.CompilerServices;
+using TeraPart.Graphs.Coding;
+using TeraPart.Memory;
+
+namespace TeraPart.Graphs;
+
+/// <summary>
+/// One worker's way into a <see cref="GraphBuilder"/>. Add consecutive vertices from the start of a group to the end
+/// of one, then call <see cref="Flush"/>.
+/// </summary>
+internal sealed unsafe class GroupWriter(GraphBuilder builder, Graph graph, MemoryLedger memory) : IDisposable
+{
+    private const int BatchBytes = 16 << 10;
+    private const int PointerRecordBytes = 1 + sizeof(long);
+
+    private readonly NativeList<byte> _batch = new(memory, BatchBytes), _chunkList = new(memory);
+    private readonly NativeArray<uint> _scratch = memory.Allocate<uint>(ChunkCodec.ScratchLength(graph.ChunkArcs));
+    private GraphTotals _totals;
+    private long _firstGroup, _groupCount, _groupStart;
+
+    public GraphTotals Totals => _totals;
+
+    /// <summary>Targets are strictly ascending. Weights are ignored in an unweighted graph.</summary>
+    public void Add(uint vertex, long weight, uint* targets, long* weights, long degree)
+    {
+        long start = BeginRecord(vertex, weight);
+        weights = CountArcs(weights, degree);
+        if (degree <= graph.ChunkArcs)
+        {
+            byte* record = _batch.Resize(start + ChunkCodec.MostBytes(1, degree, weights != null)) + start;
+            long bytes = ChunkCodec.Encode(record, vertex, targets, weights, (int)degree, _scratch.Pointer) - record;
+            if (bytes <= Graph.LongestRecord)
+            {
+                _batch.Resize(start + bytes);
+                return;
+            }
+        }
+        WritePointer(_batch.Resize(start + PointerRecordBytes) + start, StoreChunkList(vertex, targets, weights, degree));
+    }
+
+    /// <summary>Adds a vertex whose arcs follow through <see cref="CompleteDeferred"/>, after the flush.</summary>
+    public void AddDeferred(uint vertex, long weight)
+    {
+        long start = BeginRecord(vertex, weight);
+        _batch.Resize(start + PointerRecordBytes);
+    }
+
+    public void CompleteDeferred(uint vertex, uint* targets, long* weights, long degree) =>
+        WritePointer(graph.Record(vertex), StoreChunkList(vertex, targets, CountArcs(weights, degree), degree));
+
+    public void Flush()
+    {
+        long position = builder.Append(_batch.Pointer, _batch.Count);
+        for (long group = _firstGroup; group < _firstGroup + _groupCount; group++)
+            graph.GroupStarts[group] += position;
+        _groupCount = 0;
+        _batch.Clear();
+    }
+
+    private long BeginRecord(uint vertex, long weight)
+    {
+        if (vertex % Graph.GroupSize == 0)
+            BeginGroup(vertex / Graph.GroupSize);
+        Debug.Assert(vertex / Graph.GroupSize == _firstGroup + _groupCount - 1);
+        graph.OffsetsInGroup[vertex] = (ushort)(_batch.Count - _groupStart);
+        graph.VertexWeights.Set(vertex, weight);
+        _totals.VertexWeight = GraphTotals.AddWeights(_totals.VertexWeight, weight);
+        _totals.HeaviestVertex = Math.Max(_totals.HeaviestVertex, weight);
+        return _batch.Count;
+    }
+
+    private void BeginGroup(long group)
+    {
+        if (_batch.Count >= BatchBytes)
+            Flush();
+        if (_groupCount++ == 0)
+            _firstGroup = group;
+        graph.GroupStarts[group] = _groupStart = _batch.Count;
+    }
+
+    /// <summary>Returns the weights to store.</summary>
+    private long* CountArcs(long* weights, long degree)
+    {
+        _totals.Arcs += degree;
+        _totals.MaxDegree = Math.Max(_totals.MaxDegree, degree);
+        _totals.IsolatedVertices += degree == 0 ? 1 : 0;
+        if (!graph.HasEdgeWeights)
+        {
+            _totals.ArcWeight += degree;
+            return null;
+        }
+        long sum = _totals.ArcWeight;
+        for (long i = 0; i < degree; i++)
+            sum = GraphTotals.AddWeights(sum, weights[i]);
+        _totals.ArcWeight = sum;
+        return weights;
+    }
+
+    private long StoreChunkList(uint vertex, uint* targets, long* weights, long degree)
+    {
+        long chunks = (degree + graph.ChunkArcs - 1) / graph.ChunkArcs;
+        long end = Graph.ChunkPositionIn(null, chunks) - (byte*)null;
+        Unsafe.WriteUnaligned(_chunkList.Resize(end), (uint)degree);
+        for (long chunk = 0, first = 0; chunk < chunks; chunk++, first += graph.ChunkArcs)
+        {
+            int count = (int)Math.Min(graph.ChunkArcs, degree - first);
+            byte* list = _chunkList.Resize(end + ChunkCodec.MostBytes(1, count, weights != null));
+            Unsafe.WriteUnaligned(Graph.ChunkPositionIn(list, chunk), end);
+            end = ChunkCodec.Encode(list + end, vertex, targets + first, weights == null ? null : weights + first, count, _scratch.Pointer) - list;
+        }
+        return builder.Append(_chunkList.Pointer, end);
+    }
+
+    private static void WritePointer(byte* record, long position)
+    {
+        *record = Graph.Elsewhere;
+        Unsafe.WriteUnaligned(record + 1, position);
+    }
+
+    public void Dispose()
+    {
+        _batch.Dispose();
+        _chunkList.Dispose();
+        _scratch.Dispose();
+    }
+}

@@ -1,0 +1,92 @@
+using System.Runtime.CompilerServices;
+using TeraPart.Graphs.Coding;
+using TeraPart.Memory;
+
+namespace TeraPart.Graphs;
+
+/// <summary>
+/// One worker's window on a graph's arcs, a chunk at a time and in no promised order:
+/// <code>for (int count = reader.First(vertex); count > 0; count = reader.Next())</code>
+/// </summary>
+internal sealed unsafe class NeighborReader : IDisposable
+{
+    private readonly Graph _graph;
+    private readonly NativeArray<long> _buffers;
+    private readonly uint* _scratch;
+    private readonly bool _weighted;
+    private byte* _chunkList;
+    private uint _vertex;
+    private int _nextChunk, _chunksLeft;
+
+    public NeighborReader(Graph graph, MemoryLedger memory)
+    {
+        (_graph, _weighted) = (graph, graph.HasEdgeWeights);
+        int length = (int)(Math.Min(graph.ChunkArcs, graph.Totals.MaxDegree) + 23) & -8;
+        _buffers = memory.Allocate<long>(3 * length);
+        Weights = _buffers.Pointer;
+        Targets = (uint*)(Weights + length);
+        Labels = Targets + length;
+        _scratch = Labels + length;
+        new Span<long>(Weights, length).Fill(1);
+    }
+
+    public uint* Targets { get; }
+
+    /// <summary>All 1 in an unweighted graph.</summary>
+    public long* Weights { get; }
+
+    /// <summary>What <see cref="GatherLabels"/> found.</summary>
+    public uint* Labels { get; }
+
+    /// <summary>Whether the buffers hold all arcs of the vertex.</summary>
+    public bool HoldsAllArcs => _nextChunk + _chunksLeft <= 1;
+
+    /// <summary>Decodes the vertex's first chunk, and returns its number of arcs.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public int First(uint vertex)
+    {
+        byte* record = _graph.Record(vertex);
+        if (*record == Graph.Elsewhere)
+            return OpenChunkList(vertex, record);
+        (_nextChunk, _chunksLeft) = (0, 0);
+        return Decode(record, vertex);
+    }
+
+    /// <summary>Decodes the next chunk. Returns 0 after the last.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public int Next() => _chunksLeft == 0 ? 0 : Advance();
+
+    /// <summary>Decodes one chunk of a vertex, so that several workers can share a hub.</summary>
+    public int Chunk(uint vertex, int chunk) => chunk == 0 ? First(vertex) : DecodeFromList(_graph.ChunkList(_graph.Record(vertex)), chunk, vertex);
+
+    /// <summary>Looks up the label of each decoded target, and returns how many are <paramref name="own"/>.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public int GatherLabels(NativeArray<uint> labels, int count, uint own) =>
+        VectorKernels.IsSupported
+            ? VectorKernels.Gather(labels.Pointer, Targets, count, own, Labels)
+            : PortableKernels.Gather(labels.Pointer, Targets, count, own, Labels);
+
+    private int OpenChunkList(uint vertex, byte* record)
+    {
+        (_vertex, _nextChunk, _chunksLeft) = (vertex, 0, _graph.ChunkCount(vertex));
+        _chunkList = _graph.ChunkList(record);
+        return Next();
+    }
+
+    private int Advance()
+    {
+        _chunksLeft--;
+        return DecodeFromList(_chunkList, _nextChunk++, _vertex);
+    }
+
+    private int DecodeFromList(byte* chunkList, int chunk, uint vertex) =>
+        Decode(chunkList + Unsafe.ReadUnaligned<long>(Graph.ChunkPositionIn(chunkList, chunk)), vertex);
+
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private int Decode(byte* chunk, uint vertex) =>
+        VectorKernels.IsSupported
+            ? ChunkCodec.Decode<VectorKernels>(chunk, vertex, _weighted, Targets, Weights, _scratch)
+            : ChunkCodec.Decode<PortableKernels>(chunk, vertex, _weighted, Targets, Weights, _scratch);
+
+    public void Dispose() => _buffers.Dispose();
+}

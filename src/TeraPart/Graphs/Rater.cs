@@ -1,0 +1,84 @@
+using System.Runtime.CompilerServices;
+using TeraPart.Memory;
+
+namespace TeraPart.Graphs;
+
+/// <summary>One worker's means of summing a vertex's edge weight by the label of the neighbour.</summary>
+internal sealed unsafe class Rater : IDisposable
+{
+    private readonly Graph _graph;
+    private readonly NativeArray<uint> _labels;
+    private readonly long _labelLimit;
+
+    /// <summary>Rating gives up beyond <paramref name="labelLimit"/> distinct labels, which bounds the table.</summary>
+    public Rater(Graph graph, NativeArray<uint> labels, uint labelCount, long labelLimit, MemoryLedger memory)
+    {
+        (_graph, _labels, _labelLimit) = (graph, labels, labelLimit);
+        MostLabels = Math.Min(labelLimit + graph.ChunkArcs, labelCount);
+        Reader = new NeighborReader(graph, memory);
+        Map = new RatingMap(memory, MostLabels, labelCount);
+    }
+
+    public NeighborReader Reader { get; }
+
+    public RatingMap Map { get; }
+
+    public long MostLabels { get; }
+
+    /// <summary>Decodes the vertex's first chunk and looks up its labels. Returns the number of arcs in it.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public int Open(uint vertex, uint own, out int arcsToOwn)
+    {
+        int count = Reader.First(vertex);
+        arcsToOwn = Reader.GatherLabels(_labels, count, own);
+        return count;
+    }
+
+    /// <summary>Fills the map for the vertex that is open. False, with an empty map, if it has too many labels.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public bool RateOpened(uint vertex, int count)
+    {
+        Map.Clear();
+        if (!Reader.HoldsAllArcs)
+            return RateChunks(vertex, count);
+        Map.Prepare(count);
+        Map.AddAll(Reader.Labels, Reader.Weights, count);
+        return true;
+    }
+
+    public bool Rate(uint vertex) => RateOpened(vertex, Open(vertex, Graph.None, out _));
+
+    /// <summary>Decodes and looks up the next chunk.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public int Next()
+    {
+        int count = Reader.Next();
+        if (count > 0)
+            Reader.GatherLabels(_labels, count, Graph.None);
+        return count;
+    }
+
+    /// <summary>Goes back to the first chunk of the vertex that was just rated, which had <paramref name="count"/> arcs.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public int Reopen(uint vertex, int count) => Reader.HoldsAllArcs ? count : Open(vertex, Graph.None, out _);
+
+    private bool RateChunks(uint vertex, int count)
+    {
+        Map.Prepare(Math.Min(_graph.Degree(vertex), MostLabels));
+        for (; count > 0; count = Next())
+        {
+            Map.AddAll(Reader.Labels, Reader.Weights, count);
+            if (Map.Count <= _labelLimit)
+                continue;
+            Map.Clear();
+            return false;
+        }
+        return true;
+    }
+
+    public void Dispose()
+    {
+        Reader.Dispose();
+        Map.Dispose();
+    }
+}

@@ -1,0 +1,65 @@
+using System.Diagnostics;
+using System.Runtime.CompilerServices;
+using TeraPart.Threading;
+
+namespace TeraPart.Memory;
+
+/// <summary>An unmanaged array with 64-bit indices, range-checked in debug builds. It starts out zeroed.</summary>
+internal sealed unsafe class NativeArray<T> : IDisposable where T : unmanaged
+{
+    /// <summary>Vector kernels may read or write this many bytes past the end.</summary>
+    private const int Overhang = 64;
+
+    private readonly MemoryLedger _ledger;
+    private long _used;
+
+    internal NativeArray(MemoryLedger ledger, long length)
+    {
+        _ledger = ledger;
+        Length = length;
+        Pointer = (T*)VirtualMemory.Allocate(ReservedBytes);
+    }
+
+    public T* Pointer { get; private set; }
+
+    public long Length { get; }
+
+    public long UsedBytes => _used * sizeof(T);
+
+    private long ReservedBytes => checked(Length * sizeof(T) + Overhang);
+
+    public ref T this[long index]
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get
+        {
+            Debug.Assert((ulong)index < (ulong)Length && Pointer != null);
+            return ref Pointer[index];
+        }
+    }
+
+    public Span<T> Slice(long start, long length)
+    {
+        Debug.Assert(start >= 0 && start + length <= Length);
+        return new Span<T>(Pointer + start, checked((int)length));
+    }
+
+    /// <summary>Tells the ledger that the first <paramref name="length"/> elements are touched.</summary>
+    public void MarkUsed(long length)
+    {
+        long before = Atomic.Max(ref _used, length);
+        if (length > before)
+            _ledger.Charge((length - before) * sizeof(T));
+    }
+
+    public void PreferHugePages(long start) => VirtualMemory.PreferHugePages(Pointer + start, (Length - start) * sizeof(T));
+
+    public void Dispose()
+    {
+        if (Pointer == null)
+            return;
+        VirtualMemory.Free(Pointer, ReservedBytes);
+        Pointer = null;
+        _ledger.Release(this, UsedBytes);
+    }
+}

@@ -1,0 +1,52 @@
+using System.Runtime.CompilerServices;
+
+namespace TeraPart.Memory;
+
+/// <summary>A growing unmanaged list for one thread. Growth moves the elements.</summary>
+internal sealed unsafe class NativeList<T>(MemoryLedger ledger, long capacity = 64) : IDisposable where T : unmanaged
+{
+    private NativeArray<T> _items = ledger.Allocate<T>(capacity);
+
+    public long Count { get; private set; }
+
+    public T* Pointer => _items.Pointer;
+
+    public ref T this[long index] => ref _items[index];
+
+    public Span<T> AsSpan() => _items.Slice(0, Count);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void Add(T item)
+    {
+        Resize(Count + 1);
+        _items[Count - 1] = item;
+    }
+
+    public void AddRange(ReadOnlySpan<T> items)
+    {
+        Resize(Count + items.Length);
+        items.CopyTo(_items.Slice(Count - items.Length, items.Length));
+    }
+
+    /// <summary>Keeps the existing elements. New ones are undefined.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public T* Resize(long count)
+    {
+        if (count > _items.Length)
+            Grow(count);
+        Count = count;
+        return _items.Pointer;
+    }
+
+    public void Clear() => Count = 0;
+
+    private void Grow(long needed)
+    {
+        var larger = ledger.Allocate<T>(Math.Max(needed, _items.Length * 3 / 2));
+        Buffer.MemoryCopy(_items.Pointer, larger.Pointer, larger.UsedBytes, Count * sizeof(T));
+        _items.Dispose();
+        _items = larger;
+    }
+
+    public void Dispose() => _items.Dispose();
+}

@@ -1,0 +1,39 @@
+namespace TeraPart.Memory;
+
+/// <summary>
+/// One thread's bump allocator over a reservation. Taking memory is an addition, and everything taken after a mark is
+/// given back at once, so tens of thousands of small bisections allocate nothing.
+/// </summary>
+internal sealed unsafe class ScratchStack(MemoryLedger ledger, long capacity) : IDisposable
+{
+    private const int Alignment = 16;
+    private readonly NativeArray<byte> _bytes = ledger.Reserve<byte>(capacity);
+
+    /// <summary>Read it to set a mark, and write it to return to one.</summary>
+    public long Top { get; set; }
+
+    /// <summary>The contents are undefined.</summary>
+    public T* Take<T>(long count) where T : unmanaged
+    {
+        var start = Peek<T>(count);
+        Top += (count * sizeof(T) + Alignment - 1) & -Alignment;
+        if (Top > _bytes.UsedBytes)
+            _bytes.MarkUsed(Top);
+        return start;
+    }
+
+    /// <summary>Where the next Take starts, for output of which only an upper bound is known.</summary>
+    public T* Peek<T>(long mostCount) where T : unmanaged =>
+        Top + mostCount * sizeof(T) <= _bytes.Length
+            ? (T*)(_bytes.Pointer + Top)
+            : throw new InsufficientMemoryException($"a scratch reservation of {_bytes.Length >> 20} MiB is used up");
+
+    public T* TakeFilled<T>(int count, T value) where T : unmanaged
+    {
+        var items = Take<T>(count);
+        new Span<T>(items, count).Fill(value);
+        return items;
+    }
+
+    public void Dispose() => _bytes.Dispose();
+}

@@ -1,0 +1,56 @@
+using System.Runtime.InteropServices;
+
+namespace TeraPart.Memory;
+
+/// <summary>
+/// Zeroed unmanaged memory whose pages cost nothing until they are touched. Small blocks come from
+/// <see cref="NativeMemory"/>. Large ones are mapped directly, because NativeMemory refuses reservations above
+/// physical memory and its allocator may keep freed pages resident.
+/// </summary>
+internal static unsafe partial class VirtualMemory
+{
+    private const long SmallestMapping = 32 << 10;
+    private const long HugePage = 2 << 20;
+    private const int ReadWrite = 3, Private = 2, AdviseHugePages = 14;
+
+    private static bool IsMapped(long bytes) =>
+        bytes >= SmallestMapping && (OperatingSystem.IsLinux() || OperatingSystem.IsMacOS());
+
+    private static int AnonymousWithoutReserve => OperatingSystem.IsLinux() ? 0x20 | 0x4000 : 0x1000 | 0x40;
+
+    public static void* Allocate(long bytes)
+    {
+        if (!IsMapped(bytes))
+            return NativeMemory.AllocZeroed((nuint)bytes);
+        nint address = Map(0, (nuint)bytes, ReadWrite, Private | AnonymousWithoutReserve, -1, 0);
+        return address != -1
+            ? (void*)address
+            : throw new InsufficientMemoryException(
+                $"the system refused {bytes >> 20} MiB of address space; check 'ulimit -v' and vm.overcommit_memory");
+    }
+
+    public static void Free(void* address, long bytes)
+    {
+        if (IsMapped(bytes))
+            _ = Unmap(address, (nuint)bytes);
+        else
+            NativeMemory.Free(address);
+    }
+
+    /// <summary>Fewer page faults and TLB misses, for a range that is touched without holes.</summary>
+    public static void PreferHugePages(void* address, long bytes)
+    {
+        long first = ((long)address + HugePage - 1) & -HugePage, end = ((long)address + bytes) & -HugePage;
+        if (OperatingSystem.IsLinux() && end > first)
+            _ = Advise((void*)first, (nuint)(end - first), AdviseHugePages);
+    }
+
+    [LibraryImport("libc", EntryPoint = "mmap")]
+    private static partial nint Map(nint address, nuint length, int protection, int flags, int file, nint offset);
+
+    [LibraryImport("libc", EntryPoint = "munmap")]
+    private static partial int Unmap(void* address, nuint length);
+
+    [LibraryImport("libc", EntryPoint = "madvise")]
+    private static partial int Advise(void* address, nuint length, int advice);
+}

@@ -1,0 +1,69 @@
+using System.Numerics;
+using TeraPart.Graphs;
+using TeraPart.Memory;
+using TeraPart.Runs;
+using TeraPart.Threading;
+
+namespace TeraPart.Multilevel.Coarsening;
+
+/// <summary>The vertices of each cluster, as linked lists, which one pass builds without counting first.</summary>
+internal sealed class ClusterMembers : IDisposable
+{
+    // Both hold a vertex plus 1, so that zeroed memory means None.
+    private readonly NativeArray<uint> _first, _next;
+
+    public ClusterMembers(RunContext run, NativeArray<uint> labels, uint clusterCount)
+    {
+        _first = run.Memory.Allocate<uint>(clusterCount);
+        _next = run.Memory.Allocate<uint>(labels.Length);
+        run.Team.For(labels.Length, ParallelArrays.LightGrain, (_, begin, end) =>
+        {
+            for (long vertex = end - 1; vertex >= begin; vertex--)
+            {
+                if (labels[vertex] != Graph.None)
+                    _next[vertex] = Interlocked.Exchange(ref _first[labels[vertex]], (uint)vertex + 1);
+            }
+        });
+    }
+
+    public uint First(uint cluster) => _first[cluster] - 1;
+
+    /// <summary>None after the last.</summary>
+    public uint Next(uint vertex) => _next[vertex] - 1;
+
+    /// <summary>Renumbers the labels in use from 0, keeping their order and so their locality. Returns their number.</summary>
+    public static uint Renumber(RunContext run, NativeArray<uint> labels)
+    {
+        using var used = run.Memory.Allocate<ulong>(labels.Length / 64 + 1);
+        using var usedBefore = run.Memory.Allocate<uint>(used.Length);
+        run.Team.For(labels.Length, ParallelArrays.LightGrain, (_, begin, end) =>
+        {
+            foreach (uint label in labels.Slice(begin, end - begin))
+            {
+                if (label != Graph.None && (used[label / 64] >> (int)label & 1) == 0)
+                    Interlocked.Or(ref used[label / 64], 1UL << (int)label);
+            }
+        });
+        run.Team.For(used.Length, ParallelArrays.LightGrain, (_, begin, end) =>
+        {
+            for (long word = begin; word < end; word++)
+                usedBefore[word] = (uint)BitOperations.PopCount(used[word]);
+        });
+        uint count = run.Team.ExclusivePrefixSum(usedBefore);
+        run.Team.For(labels.Length, ParallelArrays.LightGrain, (_, begin, end) =>
+        {
+            foreach (ref uint label in labels.Slice(begin, end - begin))
+            {
+                if (label != Graph.None)
+                    label = usedBefore[label / 64] + (uint)BitOperations.PopCount(used[label / 64] & ((1UL << (int)label) - 1));
+            }
+        });
+        return count;
+    }
+
+    public void Dispose()
+    {
+        _first.Dispose();
+        _next.Dispose();
+    }
+}

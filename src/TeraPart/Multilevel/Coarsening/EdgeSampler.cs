@@ -1,0 +1,24 @@
+using System.Runtime.CompilerServices;
+using TeraPart.Threading;
+
+namespace TeraPart.Multilevel.Coarsening;
+
+/// <summary>
+/// Thins out edges while keeping the expected weight of every cut. An edge below the threshold survives with
+/// probability weight / threshold, and then weighs the threshold. Both ends decide alike, from a hash of the pair.
+/// </summary>
+internal readonly record struct EdgeSampler(long Threshold, ulong Seed)
+{
+    public static EdgeSampler KeepAll => default;
+
+    public bool DropsEdges => Threshold > 1;
+
+    /// <summary>The edge's new weight, or 0 if it is dropped.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public long Sample(uint from, uint to, long weight)
+    {
+        ulong pair = ((ulong)from + to) << 32 ^ (ulong)from * to;
+        long draw = (long)Math.BigMul(Rng.Hash(Seed, pair), (ulong)Threshold, out _);
+        return Branchless.Max(weight, Threshold) & (draw - weight) >> 63;
+    }
+}

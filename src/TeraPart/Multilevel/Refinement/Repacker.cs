@@ -1,0 +1,112 @@
+using TeraPart.Graphs;
+using TeraPart.Memory;
+using TeraPart.Partitions;
+using TeraPart.Runs;
+
+namespace TeraPart.Multilevel.Refinement;
+
+/// <summary>
+/// The last resort for weights so uneven that no single move balances them. It treats the vertices that are too
+/// heavy to fit just anywhere as a bin packing problem, heaviest first, and leaves the light ones to the balancer.
+/// </summary>
+internal sealed class Repacker : IDisposable
+{
+    private const int MostSwapTrials = 50_000_000;
+
+    private readonly Partition _partition;
+    private readonly NativeList<Item> _items;
+    private readonly long[] _room;
+    private readonly long _limit;
+
+    private Repacker(RunContext run, Partition partition, long limit)
+    {
+        (_partition, _limit, _room) = (partition, limit, new long[partition.BlockCount]);
+        var graph = partition.Graph;
+        long alwaysFits = limit - Balance.AverageBlockWeight(graph.TotalWeight, partition.BlockCount) + 1;
+        _items = new NativeList<Item>(run.Memory);
+        for (uint vertex = 0; vertex < graph.VertexCount && _items.Count < int.MaxValue; vertex++)
+        {
+            if (graph.Weight(vertex) > alwaysFits)
+                _items.Add(new Item { Weight = graph.Weight(vertex), Vertex = vertex });
+        }
+        _items.AsSpan().Sort((first, second) => (second.Weight, first.Vertex).CompareTo((first.Weight, second.Vertex)));
+    }
+
+    private enum Rule
+    {
+        /// <summary>Stay if there is room, which spares the cut; otherwise go to the emptiest block.</summary>
+        StayIfPossible,
+        Emptiest,
+        TightestFit,
+    }
+
+    /// <summary>Returns whether it found a packing. If not, nothing has changed. If so, the balancer must follow.</summary>
+    public static bool TryRepack(RunContext run, Partition partition, long limit)
+    {
+        using var repacker = new Repacker(run, partition, limit);
+        foreach (var rule in Enum.GetValues<Rule>())
+        {
+            repacker.Pack(rule);
+            if (!repacker.SwapUntilFeasible())
+                continue;
+            foreach (var item in repacker._items.AsSpan())
+            {
+                partition.Loads.Move(partition.Blocks[item.Vertex], item.Block, item.Weight);
+                partition.Blocks[item.Vertex] = item.Block;
+            }
+            return true;
+        }
+        return false;
+    }
+
+    /// <summary>A vertex above the limit can do no better than to fill a block alone.</summary>
+    private long SizeOf(in Item item) => Math.Min(item.Weight, _limit);
+
+    private void Pack(Rule rule)
+    {
+        Array.Fill(_room, _limit);
+        var byRoom = new SortedSet<(long Room, uint Block)>(Enumerable.Range(0, _room.Length).Select(block => (_limit, (uint)block)));
+        foreach (ref var item in _items.AsSpan())
+        {
+            uint home = _partition.Blocks[item.Vertex];
+            long size = SizeOf(item);
+            item.Block = rule == Rule.StayIfPossible && _room[home] >= size ? home
+                : rule == Rule.TightestFit && byRoom.Max.Room >= size ? byRoom.GetViewBetween((size, 0), (_limit, Graph.None)).Min.Block
+                : byRoom.Max.Block;
+            byRoom.Remove((_room[item.Block], item.Block));
+            byRoom.Add((_room[item.Block] -= size, item.Block));
+        }
+    }
+
+    /// <summary>Exchanges a vertex of an overloaded block for a lighter one, as long as that lowers the overload.</summary>
+    private bool SwapUntilFeasible()
+    {
+        var items = _items.AsSpan();
+        long trials = 0;
+        for (bool changed = true; changed && trials < MostSwapTrials;)
+        {
+            changed = false;
+            for (int heavy = 0; heavy < items.Length && trials < MostSwapTrials; heavy++)
+            {
+                for (int light = heavy + 1; light < items.Length && _room[items[heavy].Block] < 0; light++, trials++)
+                {
+                    long difference = SizeOf(items[heavy]) - SizeOf(items[light]);
+                    if (difference == 0 || difference > _room[items[light].Block])
+                        continue;
+                    _room[items[heavy].Block] += difference;
+                    _room[items[light].Block] -= difference;
+                    (items[heavy].Block, items[light].Block, changed) = (items[light].Block, items[heavy].Block, true);
+                }
+            }
+        }
+        return _room.All(room => room >= 0);
+    }
+
+    public void Dispose() => _items.Dispose();
+
+    private struct Item
+    {
+        public long Weight;
+        public uint Vertex, Block;
+    }
+}

@@ -1,0 +1,64 @@
+using TeraPart.Graphs;
+using TeraPart.Memory;
+using TeraPart.Runs;
+using TeraPart.Threading;
+
+namespace TeraPart.Partitions;
+
+/// <summary>The weight and the number of vertices of each block.</summary>
+internal sealed class BlockCensus : IDisposable
+{
+    private const int CachedBlocks = 1024;
+
+    public BlockCensus(RunContext run, Graph graph, NativeArray<uint> blocks, int blockCount)
+    {
+        Weights = run.Memory.Allocate<long>(blockCount);
+        Sizes = run.Memory.Allocate<long>(blockCount);
+        run.Team.For(graph.VertexCount, ParallelArrays.LightGrain * 4, (_, begin, end) =>
+        {
+            // Sums gather in a small cache first, since few blocks would make hot shared counters.
+            Span<Tally> cache = stackalloc Tally[CachedBlocks];
+            cache.Clear();
+            for (uint vertex = (uint)begin; vertex < end; vertex++)
+            {
+                uint block = blocks[vertex];
+                if (block >= blockCount)
+                    throw new InvalidOperationException($"vertex {vertex} is in no block");
+                ref var tally = ref cache[(int)(block % CachedBlocks)];
+                if (tally.Block != block)
+                {
+                    Publish(tally);
+                    tally = new Tally { Block = block };
+                }
+                tally.Size++;
+                tally.Weight += graph.Weight(vertex);
+            }
+            foreach (var tally in cache)
+                Publish(tally);
+        });
+    }
+
+    public NativeArray<long> Weights { get; }
+
+    public NativeArray<long> Sizes { get; }
+
+    private void Publish(Tally tally)
+    {
+        if (tally.Size == 0)
+            return;
+        Interlocked.Add(ref Weights[tally.Block], tally.Weight);
+        Interlocked.Add(ref Sizes[tally.Block], tally.Size);
+    }
+
+    public void Dispose()
+    {
+        Weights.Dispose();
+        Sizes.Dispose();
+    }
+
+    private struct Tally
+    {
+        public uint Block, Size;
+        public long Weight;
+    }
+}

@@ -1,0 +1,61 @@
+using System.Runtime.CompilerServices;
+using TeraPart.Graphs;
+using TeraPart.Memory;
+using TeraPart.Runs;
+
+namespace TeraPart.Partitions;
+
+/// <summary>What a partition is worth, counted afresh from the graph and trusting nothing that a refiner tracked.</summary>
+internal sealed record PartitionQuality(long Cut, long HeaviestBlock, long AverageBlock, long Limit, int EmptyBlocks)
+{
+    public double Imbalance => AverageBlock == 0 ? 0 : (double)(HeaviestBlock - AverageBlock) / AverageBlock;
+
+    public bool IsFeasible => HeaviestBlock <= Limit && EmptyBlocks == 0;
+
+    public static PartitionQuality Measure(RunContext run, Graph graph, NativeArray<uint> blocks, int blockCount, decimal epsilon)
+    {
+        using var census = new BlockCensus(run, graph, blocks, blockCount);
+        long heaviest = 0;
+        int empty = 0;
+        for (int block = 0; block < blockCount; block++)
+        {
+            heaviest = Math.Max(heaviest, census.Weights[block]);
+            empty += census.Sizes[block] == 0 ? 1 : 0;
+        }
+        long total = graph.TotalWeight;
+        return new PartitionQuality(CutOf(run, graph, blocks), heaviest, Balance.AverageBlockWeight(total, blockCount), Balance.BlockLimit(total, blockCount, epsilon), empty);
+    }
+
+    public static long CutOf(RunContext run, Graph graph, NativeArray<uint> blocks)
+    {
+        using var readers = run.PerWorker(() => new NeighborReader(graph, run.Memory));
+        return run.Team.Sum(graph.VertexCount, graph.GrainFor(run.Thresholds.SweepArcs * 4L), (worker, begin, end) =>
+        {
+            var reader = readers[worker];
+            long cut = 0;
+            for (uint vertex = (uint)begin; vertex < end; vertex++)
+                cut += CutAt(reader, graph, blocks, vertex);
+            return cut;
+        }) / 2;
+    }
+
+    /// <summary>The weight of the vertex's edges to other blocks.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static unsafe long CutAt(NeighborReader reader, Graph graph, NativeArray<uint> blocks, uint vertex)
+    {
+        uint own = blocks[vertex];
+        long cut = 0;
+        for (int count = reader.First(vertex); count > 0; count = reader.Next())
+        {
+            int foreign = count - reader.GatherLabels(blocks, count, own);
+            if (foreign == 0 || !graph.HasEdgeWeights)
+            {
+                cut += foreign;
+                continue;
+            }
+            for (int i = 0; i < count; i++)
+                cut += reader.Weights[i] * (reader.Labels[i] != own ? 1 : 0);
+        }
+        return cut;
+    }
+}

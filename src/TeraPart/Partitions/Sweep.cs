@@ -1,0 +1,68 @@
+using System.Numerics;
+using System.Runtime.Intrinsics;
+using TeraPart.Graphs;
+using TeraPart.Memory;
+using TeraPart.Runs;
+using TeraPart.Threading;
+
+namespace TeraPart.Partitions;
+
+/// <summary>Handles some vertices that lie close together, and returns a figure to sum.</summary>
+internal delegate long SweepBody(int worker, Span<uint> vertices, ref Rng rng);
+
+/// <summary>
+/// Visits the vertices that need attention, in parallel. Ranges of consecutive vertices are taken in a scattered
+/// order, and a body that wants a random order shuffles within its range, which stays in the cache.
+/// </summary>
+internal static unsafe class Sweep
+{
+    private const int MostVertices = 4096;
+
+    public static long Over(RunContext run, Graph graph, NativeArray<Attention> attention, Attention least, ulong seed, SweepBody body)
+    {
+        int grain = Math.Min(graph.GrainFor(run.Thresholds.SweepArcs), MostVertices);
+        long ranges = (graph.VertexCount + (long)grain - 1) / grain, stride = (long)(ranges * 0.618) + 1;
+        while (BigInteger.GreatestCommonDivisor(stride, ranges) > 1)
+            stride++;
+        // On a large graph a worker takes several ranges at a time, to keep the team's counters cool.
+        long rangesPerPiece = Math.Clamp(ranges / (run.Team.Size * 256), 1, 64);
+        return run.Team.Sum(ranges, rangesPerPiece, (worker, first, last) =>
+        {
+            uint* vertices = stackalloc uint[MostVertices];
+            long sum = 0;
+            for (long index = first; index < last; index++)
+            {
+                long begin = (index * stride + (long)(seed >> 33)) % ranges * grain;
+                int count = Collect(attention, least, begin, Math.Min(begin + grain, graph.VertexCount), vertices);
+                var rng = new Rng(seed, begin);
+                sum += count == 0 ? 0 : body(worker, new Span<uint>(vertices, count), ref rng);
+            }
+            return sum;
+        });
+    }
+
+    /// <summary>Marks the decoded neighbours as due, but for those with the label that the vertex has just taken.</summary>
+    public static void WakeNeighbors(NeighborReader reader, int count, uint label, NativeArray<Attention> attention)
+    {
+        Attention* marks = attention.Pointer;
+        Attention ignored;
+        for (nint i = 0; i < count; i++)
+        {
+            // Choosing the address spares a branch, and leaves alone the cache lines that other workers read.
+            long offset = marks + reader.Targets[i] - &ignored;
+            *(&ignored + (offset & -(reader.Labels[i] != label ? 1L : 0L))) = Attention.Active;
+        }
+    }
+
+    private static int Collect(NativeArray<Attention> attention, Attention least, long begin, long end, uint* vertices)
+    {
+        int count = 0;
+        for (long first = begin; first < end; first += Vector128<byte>.Count)
+        {
+            uint due = Vector128.GreaterThanOrEqual(Vector128.Load((byte*)attention.Pointer + first), Vector128.Create((byte)least)).ExtractMostSignificantBits();
+            for (due &= (1u << (int)Math.Min(end - first, Vector128<byte>.Count)) - 1; due != 0; due &= due - 1)
+                vertices[count++] = (uint)(first + BitOperations.TrailingZeroCount(due));
+        }
+        return count;
+    }
+}

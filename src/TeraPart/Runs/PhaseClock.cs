@@ -1,0 +1,55 @@
+using System.Diagnostics;
+using TeraPart.Memory;
+
+namespace TeraPart.Runs;
+
+/// <summary>The meter publishes these numbers, so they stay as they are.</summary>
+internal enum Phase
+{
+    Loading = 0,
+    Clustering = 1,
+    Contraction = 2,
+    Bisection = 3,
+    Refinement = 4,
+    Evaluation = 5,
+    Writing = 6,
+}
+
+/// <summary>Knows the phase and level that a run is in, and the time and peak of unmanaged memory of each phase.</summary>
+internal sealed class PhaseClock(MemoryLedger memory)
+{
+    private const int PhaseCount = (int)Phase.Writing + 1;
+    private readonly double[] _seconds = new double[PhaseCount];
+    private readonly long[] _peakBytes = new long[PhaseCount];
+    private long _since = Stopwatch.GetTimestamp();
+
+    public Phase Current { get; private set; }
+
+    /// <summary>0 is the input graph.</summary>
+    public int Level { get; private set; }
+
+    public static IEnumerable<Phase> Phases => Enumerable.Range(0, PhaseCount).Select(phase => (Phase)phase);
+
+    public static string NameOf(Phase phase) => phase.ToString().ToLowerInvariant();
+
+    public double SecondsIn(Phase phase) => _seconds[(int)phase];
+
+    public long PeakBytesIn(Phase phase) => _peakBytes[(int)phase];
+
+    public void Enter(Phase phase, int level = 0)
+    {
+        Lap();
+        (Current, Level) = (phase, level);
+    }
+
+    /// <summary>Books the time and memory since the last lap to the current phase, and returns them.</summary>
+    public (double Seconds, long PeakBytes) Lap()
+    {
+        long now = Stopwatch.GetTimestamp(), peak = memory.TakeRecentPeak();
+        double seconds = Stopwatch.GetElapsedTime(_since, now).TotalSeconds;
+        _since = now;
+        _seconds[(int)Current] += seconds;
+        _peakBytes[(int)Current] = Math.Max(_peakBytes[(int)Current], peak);
+        return (seconds, peak);
+    }
+}

@@ -1,0 +1,53 @@
+using Microsoft.Extensions.Logging;
+using Microsoft.Extensions.Logging.Abstractions;
+using TeraPart.Memory;
+using TeraPart.Threading;
+
+namespace TeraPart.Runs;
+
+/// <summary>All that a run shares: its threads, memory, clock and log. Disposing it frees everything the run made.</summary>
+internal sealed partial class RunContext : IDisposable
+{
+    public RunContext(int threads, ILogger? log = null, Thresholds? thresholds = null, CancellationToken cancellation = default)
+    {
+        Team = new WorkerTeam(threads, cancellation);
+        Clock = new PhaseClock(Memory);
+        Log = log ?? NullLogger.Instance;
+        Thresholds = thresholds ?? new Thresholds();
+    }
+
+    public WorkerTeam Team { get; }
+
+    public MemoryLedger Memory { get; } = new();
+
+    public PhaseClock Clock { get; }
+
+    public ILogger Log { get; }
+
+    public Thresholds Thresholds { get; }
+
+    /// <summary>Whether steps are logged. Figures that cost time are computed only then.</summary>
+    public bool IsVerbose => Log.IsEnabled(LogLevel.Debug);
+
+    public PerWorker<T> PerWorker<T>(Func<T> create) where T : class, IDisposable => new(Team, _ => create());
+
+    /// <summary>Logs a finished step with its time and memory.</summary>
+    public void LogStep(Func<string> outcome)
+    {
+        if (!IsVerbose)
+            return;
+        var (seconds, peakBytes) = Clock.Lap();
+        string phase = PhaseClock.NameOf(Clock.Current), text = outcome();
+        LogStep(Log, phase, Clock.Level, seconds, peakBytes / (double)(1 << 20), text);
+        Clock.Lap();
+    }
+
+    [LoggerMessage(LogLevel.Debug, "{Phase,-11} level {Level,2} {Seconds,8:F3} s {Mebibytes,8:F1} MiB  {Outcome}")]
+    private static partial void LogStep(ILogger log, string phase, int level, double seconds, double mebibytes, string outcome);
+
+    public void Dispose()
+    {
+        Team.Dispose();
+        Memory.Dispose();
+    }
+}

@@ -1,0 +1,23 @@
+namespace TeraPart.Runs;
+
+/// <summary>Sizes at which a run changes its route. Tests lower them, so that small graphs take every route.</summary>
+internal sealed record Thresholds
+{
+    /// <summary>A longer neighbourhood is stored in chunks of this many arcs, which decode independently.</summary>
+    public int ChunkArcs { get; init; } = 1024;
+
+    /// <summary>A vertex next to more clusters than this waits for the second phase.</summary>
+    public int FirstPhaseClusters { get; init; } = 6144;
+
+    /// <summary>Files are read in pieces of this size.</summary>
+    public int ReadBytes { get; init; } = 128 << 10;
+
+    /// <summary>About this many arcs make one piece of a parallel sweep.</summary>
+    public int SweepArcs { get; init; } = 16 << 10;
+
+    /// <summary>Coarsening aims at this many vertices for each block that is still to be split.</summary>
+    public int VerticesPerBlock { get; init; } = (int)Knob.Get("C", 2000);
+
+    /// <summary>A block with more arcs than this is bisected on a sample of them.</summary>
+    public int BisectionArcs { get; init; } = 1 << 26;
+}

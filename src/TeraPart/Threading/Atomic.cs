@@ -1,0 +1,49 @@
+namespace TeraPart.Threading;
+
+internal static class Atomic
+{
+    /// <summary>Raises the location to at least <paramref name="value"/>, and returns what it held.</summary>
+    public static long Max(ref long location, long value)
+    {
+        while (true)
+        {
+            long seen = Volatile.Read(ref location);
+            if (seen >= value || Interlocked.CompareExchange(ref location, value, seen) == seen)
+                return seen;
+        }
+    }
+
+    /// <summary>Adds <paramref name="amount"/> unless the sum would pass <paramref name="limit"/>.</summary>
+    public static bool TryAdd(ref long location, long amount, long limit, out long before)
+    {
+        while (true)
+        {
+            before = Volatile.Read(ref location);
+            if (before + amount > limit)
+                return false;
+            if (Interlocked.CompareExchange(ref location, before + amount, before) == before)
+                return true;
+        }
+    }
+
+    /// <summary>Subtracts <paramref name="amount"/> unless less than <paramref name="floor"/> would be left.</summary>
+    public static bool TrySubtract(ref long location, long amount, long floor)
+    {
+        for (long seen; (seen = Volatile.Read(ref location)) - amount >= floor;)
+        {
+            if (Interlocked.CompareExchange(ref location, seen - amount, seen) == seen)
+                return true;
+        }
+        return false;
+    }
+
+    /// <summary>Takes a spin lock that is free at 0.</summary>
+    public static void Lock(ref int gate)
+    {
+        var spinner = default(SpinWait);
+        while (Interlocked.CompareExchange(ref gate, 1, 0) != 0)
+            spinner.SpinOnce(sleep1Threshold: -1);
+    }
+
+    public static void Unlock(ref int gate) => Volatile.Write(ref gate, 0);
+}

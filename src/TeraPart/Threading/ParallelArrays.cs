@@ -1,0 +1,34 @@
+using TeraPart.Memory;
+
+namespace TeraPart.Threading;
+
+internal static class ParallelArrays
+{
+    /// <summary>The grain of a loop that does a few instructions per element.</summary>
+    public const int LightGrain = 1 << 14;
+
+    public static void Fill<T>(this WorkerTeam team, NativeArray<T> array, T value) where T : unmanaged =>
+        team.For(array.Length, LightGrain * 4, (_, begin, end) => array.Slice(begin, end - begin).Fill(value));
+
+    /// <summary>Replaces each element by the sum of those before it, and returns the total.</summary>
+    public static uint ExclusivePrefixSum(this WorkerTeam team, NativeArray<uint> values)
+    {
+        var pieceStart = new uint[values.Length / LightGrain + 2];
+        team.For(values.Length, LightGrain, (_, begin, end) =>
+        {
+            uint sum = 0;
+            foreach (uint value in values.Slice(begin, end - begin))
+                sum += value;
+            pieceStart[begin / LightGrain + 1] = sum;
+        });
+        for (int piece = 1; piece < pieceStart.Length; piece++)
+            pieceStart[piece] += pieceStart[piece - 1];
+        team.For(values.Length, LightGrain, (_, begin, end) =>
+        {
+            uint sum = pieceStart[begin / LightGrain];
+            foreach (ref uint value in values.Slice(begin, end - begin))
+                (value, sum) = (sum, sum + value);
+        });
+        return pieceStart[^1];
+    }
+}

@@ -1,0 +1,46 @@
+using System.Runtime.CompilerServices;
+
+namespace TeraPart.Threading;
+
+/// <summary>SplitMix64. A stream is cheap to derive, so each piece of work gets its own from the seed.</summary>
+internal struct Rng(ulong seed)
+{
+    private const ulong Golden = 0x9E3779B97F4A7C15;
+    private ulong _state = seed;
+
+    public Rng(ulong seed, long stream) : this(Hash(seed, (ulong)stream))
+    {
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static ulong Hash(ulong seed, ulong value) => Mix(seed + (value + 1) * Golden);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public ulong Next() => Mix(_state += Golden);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public uint Below(uint bound) => (uint)((Next() >> 32) * bound >> 32);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public int Below(int bound) => (int)Below((uint)bound);
+
+    /// <summary>Uniform in [0, 1).</summary>
+    public double Unit() => (long)(Next() >> 11) * (1.0 / (1L << 53));
+
+    public void Shuffle<T>(Span<T> items)
+    {
+        for (int i = items.Length - 1; i > 0; i--)
+        {
+            int other = Below(i + 1);
+            (items[i], items[other]) = (items[other], items[i]);
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static ulong Mix(ulong z)
+    {
+        z = (z ^ z >> 30) * 0xBF58476D1CE4E5B9;
+        z = (z ^ z >> 27) * 0x94D049BB133111EB;
+        return z ^ z >> 31;
+    }
+}

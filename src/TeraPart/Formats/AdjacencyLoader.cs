@@ -29,7 +29,7 @@ internal sealed unsafe class AdjacencyLoader(
         var graph = builder.Finish();
         if (graph.TotalWeight >= GraphTotals.MostWeight || graph.Totals.ArcWeight >= GraphTotals.MostWeight)
             throw file.Error("the weights are too large: those of the vertices must sum to less than 2^60, and those of the edges to less than 2^59");
-        if (_checkers.Created.Aggregate(0UL, (sum, checker) => sum + checker.Asymmetry) == 0)
+        if (_checkers.Created.Aggregate((0u, 0u), (sum, checker) => (sum.Item1 + checker.Asymmetry.Hash, sum.Item2 + checker.Asymmetry.Surplus)) == (0, 0))
             return graph;
         var arc = UnmatchedArc.Find(run, graph) ?? throw file.Error("some edge is listed at only one of its ends");
         long from = arc.From + (long)firstId, to = arc.To + (long)firstId;
@@ -45,7 +45,7 @@ internal sealed unsafe class AdjacencyLoader(
     private string Describe(ArcFault fault, uint vertex, uint culprit) => fault switch
     {
         ArcFault.OutOfRange => DescribeOutOfRange(vertex, (ulong)culprit + firstId),
-        ArcFault.SelfLoop => $"vertex {vertex + (long)firstId} lists itself; remove the self loop",
+        ArcFault.SelfLoop => $"vertex {vertex + (long)firstId} lists itself; remove the self loop" + (firstId == 1 ? ", or add 1 to every neighbour if the file seems to count from 0" : ""),
         _ => $"vertex {vertex + (long)firstId} lists neighbour {culprit + (long)firstId} more than once; merge the repeats",
     };
 

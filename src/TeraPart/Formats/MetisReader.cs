@@ -76,10 +76,8 @@ internal sealed unsafe class MetisReader : IDisposable
     private void AddVertex(int worker, uint vertex, long* numbers, long count)
     {
         int leading = (_header.HasSizes ? 1 : 0) + (_header.HasVertexWeights ? 1 : 0), stride = _header.HasEdgeWeights ? 2 : 1;
-        if (count < leading)
-            throw ErrorAtVertex(vertex, $"vertex {vertex + 1} lacks the {(_header.HasVertexWeights ? "weight" : "size")} that the header's fmt announces");
-        if (((count - leading) & (stride - 1)) != 0)
-            throw ErrorAtVertex(vertex, $"the last neighbour of vertex {vertex + 1} lacks the edge weight that the header's fmt announces");
+        if (count < leading || ((count - leading) & (stride - 1)) != 0)
+            throw MissingNumber(vertex, count < leading);
         long weight = _header.HasVertexWeights ? numbers[leading - 1] : 1, degree = (count - leading) >> (stride - 1);
         uint* targets = _targets[worker].Resize(degree);
         long* arc = numbers + leading;
@@ -92,6 +90,10 @@ internal sealed unsafe class MetisReader : IDisposable
         }
         _loader.Add(worker, vertex, weight, targets, _header.HasEdgeWeights ? numbers : null, degree);
     }
+
+    private InvalidInputException MissingNumber(uint vertex, bool atStart) => ErrorAtVertex(vertex, atStart
+        ? $"vertex {vertex + 1} lacks the {(_header.HasVertexWeights ? "weight" : "size")} that the header's fmt announces"
+        : $"the last neighbour of vertex {vertex + 1} lacks the edge weight that the header's fmt announces");
 
     private void NoteLine(long vertex, long line)
     {

@@ -56,6 +56,7 @@ internal static unsafe class NumberLine
     }
 
     /// <summary>Eight digits, one in each byte and the first lowest, combined in three steps.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static long ValueOf(ulong digits)
     {
         digits = (digits * 10 + (digits >> 8)) & 0x00FF00FF00FF00FF;

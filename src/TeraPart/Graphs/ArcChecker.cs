@@ -1,5 +1,7 @@
 using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
 using TeraPart.Memory;
+using TeraPart.Threading;
 
 namespace TeraPart.Graphs;
 
@@ -18,64 +20,65 @@ internal enum ArcFault
 internal sealed unsafe class ArcChecker(MemoryLedger memory, uint vertexCount) : IDisposable
 {
     private readonly ArcSorter _sorter = new(memory);
+    private Vector256<uint> _hashes, _directions;
 
-    public ulong Asymmetry { get; private set; }
+    /// <summary>The sum of the hashes, and the number of arcs that lead up less those that lead down.</summary>
+    public (uint Hash, uint Surplus) Asymmetry => (Vector256.Sum(_hashes), Vector256.Sum(_directions));
 
-    /// <summary><paramref name="weights"/> may be null. <paramref name="culprit"/> is the target at fault.</summary>
+    /// <summary>
+    /// <paramref name="weights"/> may be null, and both lists need eight readable elements after them.
+    /// <paramref name="culprit"/> is the target at fault.
+    /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public ArcFault SortAndCheck(uint vertex, uint* targets, long* weights, long count, out uint culprit)
     {
         culprit = 0;
-        if (count == 0)
-            return ArcFault.None;
-        if (FirstDescent(targets, count) < count)
+        return Accumulate(vertex, targets, weights, count) ? ArcFault.None : SortAndFindFault(vertex, targets, weights, count, out culprit);
+    }
+
+    /// <summary>Adds the arcs to the sums. Returns whether they are in order and free of faults.</summary>
+    private bool Accumulate(uint vertex, uint* targets, long* weights, long count)
+    {
+        Vector256<uint> self = Vector256.Create(vertex), hashes = _hashes, directions = _directions, faults = Vector256<uint>.Zero;
+        for (long i = 0; i < count; i += 8)
         {
-            _sorter.Sort(targets, weights, count);
-            long repeat = FirstDescent(targets, count);
-            if (repeat < count)
-                return Blame(targets[repeat], ArcFault.Repeated, out culprit);
+            long left = Math.Min(count - i, 9);
+            Vector256<uint> these = Vector256.Load(targets + i), present = Lanes.Below(left);
+            Vector256<uint> lower = Vector256.Min(these, self), higher = Vector256.Max(these, self), leadsDown = Vector256.Equals(higher, self);
+            faults |= (Vector256.GreaterThanOrEqual(these, Vector256.Load(targets + i + 1)) & Lanes.Below(left - 1))
+                | ((Vector256.Equals(these, self) | Vector256.GreaterThanOrEqual(these, Vector256.Create(vertexCount))) & present);
+            var hash = Mix(Mix(lower) + higher);
+            if (weights != null)
+            {
+                Vector256<ulong> first = Vector256.Load((ulong*)weights + i), second = Vector256.Load((ulong*)weights + i + 4);
+                hash = Mix(Mix(hash + Vector256.Narrow(first, second)) + Vector256.Narrow(first >> 32, second >> 32));
+            }
+            hashes += ((Mix(hash) ^ leadsDown) - leadsDown) & present;
+            directions += (leadsDown | Vector256<uint>.One) & present;
         }
-        if (targets[count - 1] >= vertexCount)
-            return Blame(targets[count - 1], ArcFault.OutOfRange, out culprit);
+        (_hashes, _directions) = (hashes, directions);
+        return faults == Vector256<uint>.Zero;
+    }
 
-        ulong sum = 0;
-        long i = 0;
-        for (; i < count && targets[i] < vertex; i++)
-            sum -= Hash(targets[i], vertex, weights, i);
-        if (i < count && targets[i] == vertex)
-            return Blame(vertex, ArcFault.SelfLoop, out culprit);
-        for (; i < count; i++)
-            sum += Hash(vertex, targets[i], weights, i);
-        Asymmetry += sum;
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static Vector256<uint> Mix(Vector256<uint> values)
+    {
+        values *= 0x2C1B3C6D;
+        return values ^ values >> 15;
+    }
+
+    private ArcFault SortAndFindFault(uint vertex, uint* targets, long* weights, long count, out uint culprit)
+    {
+        _sorter.Sort(targets, weights, count);
+        culprit = 0;
+        for (long i = 0; i < count; i++)
+        {
+            culprit = targets[i];
+            var fault = culprit >= vertexCount ? ArcFault.OutOfRange : culprit == vertex ? ArcFault.SelfLoop : i > 0 && culprit == targets[i - 1] ? ArcFault.Repeated : ArcFault.None;
+            if (fault != ArcFault.None)
+                return fault;
+        }
         return ArcFault.None;
-    }
-
-    private static ArcFault Blame(uint target, ArcFault fault, out uint culprit)
-    {
-        culprit = target;
-        return fault;
-    }
-
-    private static long FirstDescent(uint* targets, long count)
-    {
-        long i = 1;
-        while (i < count && targets[i] > targets[i - 1])
-            i++;
-        return i;
-    }
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static ulong Hash(uint lower, uint higher, long* weights, long index)
-    {
-        ulong hash = Scramble((ulong)lower << 32 | higher);
-        return weights == null ? hash : Scramble(hash + (ulong)weights[index]);
-    }
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static ulong Scramble(ulong value)
-    {
-        value *= 0xBF58476D1CE4E5B9;
-        value = (value ^ value >> 32) * 0x94D049BB133111EB;
-        return value ^ value >> 29;
     }
 
     public void Dispose() => _sorter.Dispose();

@@ -21,7 +21,7 @@ internal sealed unsafe class GroupWriter(GraphBuilder builder, Graph graph, Memo
 
     public GraphTotals Totals => _totals;
 
-    /// <summary>Targets are strictly ascending. Weights are ignored in an unweighted graph.</summary>
+    /// <summary>Targets are strictly ascending, with eight readable elements after them. Weights are ignored in an unweighted graph.</summary>
     public void Add(uint vertex, long weight, uint* targets, long* weights, long degree)
     {
         long start = BeginRecord(vertex, weight);
@@ -58,6 +58,7 @@ internal sealed unsafe class GroupWriter(GraphBuilder builder, Graph graph, Memo
         _batch.Clear();
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private long BeginRecord(uint vertex, long weight)
     {
         if (vertex % Graph.GroupSize == 0)
@@ -80,6 +81,7 @@ internal sealed unsafe class GroupWriter(GraphBuilder builder, Graph graph, Memo
     }
 
     /// <summary>Returns the weights to store.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private long* CountArcs(long* weights, long degree)
     {
         _totals.Arcs += degree;

@@ -1,6 +1,8 @@
 using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
 using TeraPart.Graphs.Coding;
 using TeraPart.Memory;
+using TeraPart.Threading;
 
 namespace TeraPart.Graphs;
 
@@ -61,10 +63,23 @@ internal sealed unsafe class NeighborReader : IDisposable
 
     /// <summary>Looks up the label of each decoded target, and returns how many are <paramref name="own"/>.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public int GatherLabels(NativeArray<uint> labels, int count, uint own) =>
-        VectorKernels.IsSupported
-            ? VectorKernels.Gather(labels.Pointer, Targets, count, own, Labels)
-            : PortableKernels.Gather(labels.Pointer, Targets, count, own, Labels);
+    public int GatherLabels(NativeArray<uint> labels, int count, uint own) => Kernels.Gather(labels.Pointer, Targets, count, own, Labels);
+
+    /// <summary>The weight of the decoded arcs whose gathered label is <paramref name="own"/>, and of them all.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public (long Own, long Total) SumWeights(int count, uint own)
+    {
+        Vector256<long> toOwn = Vector256<long>.Zero, total = Vector256<long>.Zero;
+        for (nint i = 0; i < count; i += 8)
+        {
+            var present = Lanes.Below(count - i).AsInt32();
+            var isOwn = Vector256.Equals(Vector256.Load(Labels + i), Vector256.Create(own)).AsInt32();
+            Vector256<long> lower = Vector256.Load(Weights + i) & Vector256.WidenLower(present), upper = Vector256.Load(Weights + i + 4) & Vector256.WidenUpper(present);
+            total += lower + upper;
+            toOwn += (lower & Vector256.WidenLower(isOwn)) + (upper & Vector256.WidenUpper(isOwn));
+        }
+        return (Vector256.Sum(toOwn), Vector256.Sum(total));
+    }
 
     private int OpenChunkList(uint vertex, byte* record)
     {
@@ -83,10 +98,7 @@ internal sealed unsafe class NeighborReader : IDisposable
         Decode(chunkList + Unsafe.ReadUnaligned<long>(Graph.ChunkPositionIn(chunkList, chunk)), vertex);
 
     [MethodImpl(MethodImplOptions.NoInlining)]
-    private int Decode(byte* chunk, uint vertex) =>
-        VectorKernels.IsSupported
-            ? ChunkCodec.Decode<VectorKernels>(chunk, vertex, _weighted, Targets, Weights, _scratch)
-            : ChunkCodec.Decode<PortableKernels>(chunk, vertex, _weighted, Targets, Weights, _scratch);
+    private int Decode(byte* chunk, uint vertex) => Kernels.Decode(chunk, vertex, _weighted, Targets, Weights, _scratch);
 
     public void Dispose() => _buffers.Dispose();
 }

@@ -19,7 +19,6 @@ internal sealed class DeepMultilevel
 
     private readonly RunContext _run;
     private readonly Graph _input;
-    private readonly PartitionOptions _options;
     private readonly SetAside _setAside;
     private readonly Schedule _schedule;
     private readonly long _weight;
@@ -28,7 +27,7 @@ internal sealed class DeepMultilevel
 
     private DeepMultilevel(RunContext run, Graph input, PartitionOptions options)
     {
-        (_run, _input, _options, _rng) = (run, input, options, new Rng((ulong)options.Seed, 0));
+        (_run, _input, _rng) = (run, input, new Rng((ulong)options.Seed, 0));
         _setAside = new SetAside(input, options.Blocks, Balance.BlockLimit(input.TotalWeight, options.Blocks, options.Epsilon));
         _weight = input.TotalWeight - _setAside.Weight(run.Team);
         _schedule = new Schedule(input, _weight, options, run.Thresholds);
@@ -109,24 +108,23 @@ internal sealed class DeepMultilevel
 
     private void SplitAndRefine(Partition partition)
     {
-        int depth = _schedule.DepthFor(partition.Graph);
+        int depth = _schedule.DepthFor(partition.Graph, _finerLevels.TryPeek(out var finer) ? finer.Graph : null);
         bool splits = depth > BlockPlan.DoublingsFor(partition.BlockCount);
         if (partition.BlockCount > 1)
-            Refine(partition, splits && Knob.Get("PREFM", 1) == 0 ? Preset.Fast : _options.Preset);
+            Refine(partition, splits);
         if (!splits)
             return;
         _run.Clock.Enter(Phase.Bisection, _finerLevels.Count);
         BlockSplitter.Split(_run, partition, _schedule.SplitGoalFor(partition.Graph, _rng.Next()), depth);
         _run.LogStep(() => $"{partition.BlockCount} blocks");
-        if (partition.Graph == _input || Knob.Get("POST", 1) > 0)
-            Refine(partition, _options.Preset);
+        Refine(partition, splitFollows: false);
     }
 
-    private void Refine(Partition partition, Preset preset)
+    private void Refine(Partition partition, bool splitFollows)
     {
         _run.Clock.Enter(Phase.Refinement, _finerLevels.Count);
         _schedule.SetLimits(partition);
-        LevelRefiner.Refine(_run, partition, preset, _rng.Next());
+        LevelRefiner.Refine(_run, partition, _schedule.BudgetFor(partition.Graph, splitFollows), _rng.Next());
     }
 
     /// <summary>Keeps the promises: every vertex has a block, no block is empty, and none is overloaded if that can be helped.</summary>
@@ -135,7 +133,7 @@ internal sealed class DeepMultilevel
         if (partition.Loads.Overload() > 0 && Repacker.TryRepack(_run, partition, _schedule.BlockLimit))
         {
             _run.Team.Fill(partition.Attention, Attention.Active);
-            Refine(partition, Preset.Fast);
+            Refine(partition, splitFollows: false);
         }
         _setAside.Place(_run, partition);
         EmptyBlockFiller.Fill(_run, partition);

@@ -1,22 +1,28 @@
 using TeraPart.Graphs;
 using TeraPart.Multilevel.Initial;
+using TeraPart.Multilevel.Refinement;
 using TeraPart.Partitions;
 using TeraPart.Runs;
 
 namespace TeraPart.Multilevel;
 
-/// <summary>The numbers that steer a multilevel run: how far each level shrinks, how many blocks it has, and their limits.</summary>
+/// <summary>
+/// The numbers that steer a multilevel run: how far each level shrinks, how many blocks it has, their limits, and
+/// what may be spent on it. <paramref name="weight"/> leaves out the vertices that are set aside.
+/// </summary>
 internal sealed class Schedule(Graph input, long weight, PartitionOptions options, Thresholds thresholds)
 {
-    private static readonly double Growth = Knob.Get("GROW", 1000), Effort = Knob.Get("EFFORT", 4), EffortDecay = Knob.Get("EFFDECAY", 0.7), MinEffort = Knob.Get("MINEFF", 1);
-    private static readonly double SlackPower = Knob.Get("SLACKPOW", 0), Loose = Knob.Get("LOOSE", 1), ClusterFactor = Knob.Get("CFACTOR", 1), Thin = Knob.Get("THIN", 2);
-    private static readonly double FewestPerBlock = Knob.Get("FEWEST", 1e9);
+    private const double MostShrinkage = 1000;
+
+    /// <summary>A level this many times smaller than the input costs next to nothing to work on.</summary>
+    private const double Cheap = 40;
 
     private readonly int _k = options.Blocks;
+    private readonly Effort _effort = Effort.Of(options.Preset);
 
     public long BlockLimit { get; } = Balance.BlockLimit(input.TotalWeight, options.Blocks, options.Epsilon);
 
-    public int FinalDepth => BlockPlan.DoublingsFor(_k);
+    private int FinalDepth => BlockPlan.DoublingsFor(_k);
 
     public bool IsCoarseEnough(Graph graph) => graph.VertexCount <= 2L * thresholds.VerticesPerBlock;
 
@@ -24,34 +30,61 @@ internal sealed class Schedule(Graph input, long weight, PartitionOptions option
     public long ClusterLimit(Graph graph)
     {
         double epsilon = Math.Clamp((double)options.Epsilon, 0.03, 0.1), average = Math.Max(1, (double)weight / graph.VertexCount);
-        double limit = ClusterFactor * epsilon * weight / Math.Clamp(graph.VertexCount / thresholds.VerticesPerBlock, 2, Math.Max(2, _k));
-        return (long)Math.Max(Math.Min(limit, Growth * average), 2 * Math.Ceiling(average));
+        double slack = epsilon * weight / Math.Clamp(graph.VertexCount / thresholds.VerticesPerBlock, 2, Math.Max(2, _k));
+        return (long)Math.Max(Math.Min(slack, MostShrinkage * average), 2 * Math.Ceiling(average));
     }
 
-    /// <summary>A level whose edges do not shrink with its vertices is thinned out to this.</summary>
+    /// <summary>A large level is thinned out if its edges hardly shrink while its degree grows, as in social graphs.</summary>
     public static long MostCoarseArcs(Graph fine, uint coarseVertices) =>
-        (long)Math.Max(Math.Min(fine.ArcCount / Knob.Get("THINSHARE", 3), fine.AverageDegree * coarseVertices * Thin), Math.Max(Knob.Get("THINMIN", 200000), Knob.Get("THINDEG", 16) * coarseVertices));
+        (long)Math.Max(Math.Max(fine.ArcCount / 4, 200_000), Math.Max(16, 1.25 * fine.AverageDegree) * coarseVertices);
 
-    /// <summary>How often the graph is doubled by the end of this level.</summary>
-    public int DepthFor(Graph graph) => graph == input || graph.VertexCount >= FewestPerBlock * _k
-        ? FinalDepth
-        : Math.Min(FinalDepth, Math.Max(1, BlockPlan.DoublingsFor(graph.VertexCount / thresholds.VerticesPerBlock)));
+    /// <summary>
+    /// How often the graph is doubled by the end of this level. Bisecting later, on the <paramref name="finer"/> level,
+    /// cuts less. But the denser that level is, the more that costs, and the more label propagation can repair anyway.
+    /// </summary>
+    public int DepthFor(Graph graph, Graph? finer)
+    {
+        const double FewestPerBlock = 16, FinalBlocksPerBlock = 8;
+        if (finer == null)
+            return FinalDepth;
+        double perBlock = CostOf(finer) < CostOf(input) / Cheap
+            ? thresholds.VerticesPerBlock
+            : Math.Min(_effort.ArcsPerBlock / Math.Max(1, finer.AverageDegree), FinalBlocksPerBlock * input.VertexCount / _k);
+        perBlock = Math.Min(Math.Max(perBlock, FewestPerBlock), thresholds.VerticesPerBlock);
+        return Math.Clamp(BlockPlan.DoublingsFor((long)(graph.VertexCount / perBlock)), 1, FinalDepth);
+    }
 
-    public SplitGoal SplitGoalFor(Graph graph, ulong seed) =>
-        new(_k, BlockLimit, graph == input, depth => Math.Max(MinEffort, Effort * Math.Pow(EffortDecay, depth)), seed);
+    public SplitGoal SplitGoalFor(Graph graph, ulong seed)
+    {
+        double attempts = Math.Clamp(CostOf(input) / CostOf(graph) / Cheap, _effort.BisectionAttempts, 24);
+        return new SplitGoal(_k, BlockLimit, graph == input, depth => Math.Max(1, attempts * Math.Pow(0.7, depth)), seed);
+    }
 
-    /// <summary>A block may weigh as much as the final blocks that it owes, and on a coarse level a heavy vertex above its share.</summary>
+    /// <summary>Small levels get a share of the input's cost on top of their own. Blocks that are about to be split get less.</summary>
+    public RefinementBudget BudgetFor(Graph graph, bool splitFollows)
+    {
+        double sweep = (CostOf(graph) + CostOf(input) / Cheap) * (splitFollows ? 0.25 : 1);
+        double localSearch = splitFollows && graph == input ? 0 : _effort.LocalSearch;
+        return new RefinementBudget((long)(sweep * _effort.Overshooting), (long)(sweep * _effort.Annealing), _effort.MostHotRounds, (long)(sweep * localSearch));
+    }
+
+    /// <summary>
+    /// A block may use the part of its slack that the doublings so far have earned. On a coarse level it also has room
+    /// for half of the heaviest vertex, or little could move; finer levels take that back.
+    /// </summary>
     public void SetLimits(Partition partition)
     {
         int depth = BlockPlan.DoublingsFor(partition.BlockCount);
         int[] owed = BlockPlan.Owed(_k, depth);
-        long leeway = partition.Graph == input ? 0 : (long)(Loose * partition.Graph.Totals.HeaviestVertex);
+        long leeway = partition.Graph == input ? 0 : partition.Graph.Totals.HeaviestVertex / 2;
         for (uint block = 0; block < owed.Length; block++)
         {
-            long share = (long)(((Int128)weight * owed[block] + _k - 1) / _k), capacity = (long)Int128.Min((Int128)BlockLimit * owed[block], GraphTotals.MostWeight);
+            long share = (long)(((Int128)weight * owed[block] + _k - 1) / _k), limit = BlockLimit;
             if (owed[block] > 1)
-                capacity = share + (long)((capacity - share) * Math.Pow((double)depth / FinalDepth, SlackPower));
-            partition.Loads.SetLimit(block, Math.Max(capacity, share + leeway));
+                limit = share + (long)((Int128.Min((Int128)BlockLimit * owed[block], GraphTotals.MostWeight) - share) * depth / FinalDepth);
+            partition.Loads.SetLimit(block, Math.Max(limit, share + leeway));
         }
     }
+
+    private static double CostOf(Graph graph) => graph.ArcCount + (double)LabelPropagationRefiner.VisitCost * graph.VertexCount + 1;
 }

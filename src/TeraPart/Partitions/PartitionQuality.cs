@@ -41,7 +41,7 @@ internal sealed record PartitionQuality(long Cut, long HeaviestBlock, long Avera
 
     /// <summary>The weight of the vertex's edges to other blocks.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static unsafe long CutAt(NeighborReader reader, Graph graph, NativeArray<uint> blocks, uint vertex)
+    public static long CutAt(NeighborReader reader, Graph graph, NativeArray<uint> blocks, uint vertex)
     {
         uint own = blocks[vertex];
         long cut = 0;
@@ -53,8 +53,8 @@ internal sealed record PartitionQuality(long Cut, long HeaviestBlock, long Avera
                 cut += foreign;
                 continue;
             }
-            for (int i = 0; i < count; i++)
-                cut += reader.Weights[i] * (reader.Labels[i] != own ? 1 : 0);
+            var (inside, total) = reader.SumWeights(count, own);
+            cut += total - inside;
         }
         return cut;
     }

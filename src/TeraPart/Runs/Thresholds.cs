@@ -15,8 +15,8 @@ internal sealed record Thresholds
     /// <summary>About this many arcs make one piece of a parallel sweep.</summary>
     public int SweepArcs { get; init; } = 16 << 10;
 
-    /// <summary>Coarsening aims at this many vertices for each block that is still to be split.</summary>
-    public int VerticesPerBlock { get; init; } = (int)Knob.Get("C", 2000);
+    /// <summary>Coarsening ends at twice this, and a block with more vertices is bisected at once.</summary>
+    public int VerticesPerBlock { get; init; } = 2000;
 
     /// <summary>A block with more arcs than this is bisected on a sample of them.</summary>
     public int BisectionArcs { get; init; } = 1 << 26;

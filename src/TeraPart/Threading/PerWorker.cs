@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace TeraPart.Threading;
 
 /// <summary>One scratch object per worker, made on first use so that an idle worker costs no memory.</summary>
@@ -5,9 +7,15 @@ internal sealed class PerWorker<T>(WorkerTeam team, Func<int, T> create) : IDisp
 {
     private readonly T?[] _items = new T?[team.Size];
 
-    public T this[int worker] => _items[worker] ??= create(worker);
+    public T this[int worker]
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => _items[worker] ?? Create(worker);
+    }
 
     public IEnumerable<T> Created => _items.OfType<T>();
+
+    private T Create(int worker) => _items[worker] = create(worker);
 
     public void Dispose()
     {

@@ -36,6 +36,20 @@ internal struct Rng(ulong seed)
         }
     }
 
+    /// <summary>Shuffles within short stretches, which is random enough for a sweep and keeps it in the fastest cache.</summary>
+    public void ShuffleLocally(Span<uint> items)
+    {
+        const int Stretch = 256;
+        ulong bytes = 0;
+        for (int i = 0; i < items.Length; i++, bytes >>= 8)
+        {
+            if (i % 8 == 0)
+                bytes = Next();
+            int other = (i & -Stretch) + ((i % Stretch + 1) * (byte)bytes >> 8);
+            (items[i], items[other]) = (items[other], items[i]);
+        }
+    }
+
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static ulong Mix(ulong z)
     {

@@ -1,4 +1,7 @@
+using System.Numerics;
 using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
+using TeraPart.Threading;
 
 namespace TeraPart.Graphs.Coding;
 
@@ -15,7 +18,7 @@ internal static unsafe class ChunkCodec
     private const byte HasIntervals = 1, HasWideWeights = 2;
 
     /// <summary>An upper bound on the bytes of <paramref name="chunks"/> chunks with so many arcs in all.</summary>
-    public static long MostBytes(long chunks, long arcs, bool weighted) => 16 * chunks + (weighted ? 13 : 5) * arcs;
+    public static long MostBytes(long chunks, long arcs, bool weighted) => 24 * chunks + (weighted ? 13 : 5) * arcs;
 
     /// <summary>The elements of scratch that coding <paramref name="count"/> arcs needs.</summary>
     public static int ScratchLength(int count) => 3 * (count + 8);
@@ -25,31 +28,20 @@ internal static unsafe class ChunkCodec
 
     private static int FlagBits(bool weighted) => weighted ? 2 : 1;
 
-    /// <summary>Takes strictly ascending targets, and null weights in an unweighted graph. Returns the end.</summary>
+    /// <summary>Takes strictly ascending targets, with eight readable elements after them, and null weights in an unweighted graph. Returns the end.</summary>
     public static byte* Encode(byte* output, uint vertex, uint* targets, long* weights, int count, uint* scratch)
     {
         if (count == 0)
             return VarInt.Write(output, 0);
         uint* runStarts = scratch, intervals = runStarts + count + 8, gaps = intervals + count + 8;
-        int runs = FindRuns(targets, count, runStarts), intervalCount = 0, gapCount = 0;
-        uint intervalEnd = 0;
-        for (int run = 0; run < runs; run++)
+        int runs = 0, intervalCount = 0, gapCount = count;
+        if (FindGapsAndAnyInterval(targets, count, gaps))
         {
-            // Both forms are written and one is kept, since run lengths defeat branch prediction.
-            uint first = targets[runStarts[run]], length = runStarts[run + 1] - runStarts[run];
-            int isInterval = length >= ShortestInterval ? 1 : 0;
-            intervals[2 * intervalCount] = first - intervalEnd;
-            intervals[2 * intervalCount + 1] = length - ShortestInterval;
-            intervalCount += isInterval;
-            intervalEnd += (first + length - intervalEnd) & (uint)-isInterval;
-            gaps[gapCount] = first;
-            gaps[gapCount + 1] = first + 1;
-            gapCount += (int)length & (isInterval - 1);
+            runs = FindRuns(gaps, count, runStarts);
+            (intervalCount, gapCount) = SeparateIntervals(targets, runStarts, runs, intervals, gaps);
+            intervals[0] = VarInt.ZigZag(intervals[0] - vertex);
         }
-        for (int i = gapCount - 1; i > 0; i--)
-            gaps[i] -= gaps[i - 1];
         gaps[0] = VarInt.ZigZag(gaps[0] - vertex);
-        intervals[0] = VarInt.ZigZag(intervals[0] - vertex);
 
         bool wide = weights != null && AnyWide(weights, count);
         output = VarInt.Write(output, (uint)(count << FlagBits(weights != null) | (wide ? HasWideWeights : 0) | (intervalCount > 0 ? HasIntervals : 0)));
@@ -58,7 +50,7 @@ internal static unsafe class ChunkCodec
         output = GroupVarInt.Write(output, gaps, gapCount);
         for (int shift = 0; weights != null && shift <= (wide ? 32 : 0); shift += 32)
         {
-            OrderWeights(weights, shift, runStarts, runs, count - gapCount, gaps);
+            OrderWeights(weights, shift, runStarts, runs, count, count - gapCount, gaps);
             output = GroupVarInt.Write(output, gaps, count);
         }
         return output;
@@ -102,17 +94,57 @@ internal static unsafe class ChunkCodec
             weights[i] |= (long)scratch[i] << 32;
     }
 
-    private static int FindRuns(uint* targets, int count, uint* runStarts)
+    /// <summary>Writes the first target and then the gaps. Returns whether two gaps of 1 follow each other.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static bool FindGapsAndAnyInterval(uint* targets, int count, uint* gaps)
+    {
+        gaps[0] = targets[0];
+        uint ones = 0, pairs = 0;
+        for (nint i = 1; i < count; i += 8)
+        {
+            var eight = Vector256.Load(targets + i) - Vector256.Load(targets + i - 1);
+            eight.Store(gaps + i);
+            ones = ones >> 8 | (Vector256.Equals(eight, Vector256<uint>.One) & Lanes.Below(count - i)).ExtractMostSignificantBits() << 1;
+            pairs |= ones & ones >> 1;
+        }
+        return pairs != 0;
+    }
+
+    private static int FindRuns(uint* gaps, int count, uint* runStarts)
     {
         nint runs = 1;
         runStarts[0] = 0;
-        for (nint i = 1; i < count; i++)
+        for (nint first = 1; first < count; first += 64)
         {
-            runStarts[runs] = (uint)i;
-            runs += targets[i] != targets[i - 1] + 1 ? 1 : 0;
+            ulong breaks = 0;
+            for (nint i = first; i < Math.Min(count, first + 64); i += 8)
+                breaks |= (ulong)(~Vector256.Equals(Vector256.Load(gaps + i), Vector256<uint>.One) & Lanes.Below(count - i)).ExtractMostSignificantBits() << (int)(i - first);
+            for (; breaks != 0; breaks &= breaks - 1)
+                runStarts[runs++] = (uint)(first + BitOperations.TrailingZeroCount(breaks));
         }
         runStarts[runs] = (uint)count;
         return (int)runs;
+    }
+
+    private static (int Intervals, int Gaps) SeparateIntervals(uint* targets, uint* runStarts, int runs, uint* intervals, uint* gaps)
+    {
+        nint intervalCount = 0, gapCount = 0;
+        uint intervalEnd = 0, previous = 0;
+        for (nint run = 0; run < runs; run++)
+        {
+            // Both forms are written and one is kept, since run lengths defeat branch prediction.
+            uint first = targets[runStarts[run]], length = runStarts[run + 1] - runStarts[run];
+            uint isInterval = length >= ShortestInterval ? 1u : 0, isLoose = isInterval - 1;
+            intervals[2 * intervalCount] = first - intervalEnd;
+            intervals[2 * intervalCount + 1] = length - ShortestInterval;
+            intervalCount += (nint)isInterval;
+            intervalEnd += (first + length - intervalEnd) & ~isLoose;
+            gaps[gapCount] = first - previous;
+            gaps[gapCount + 1] = 1;
+            gapCount += (nint)(length & isLoose);
+            previous += (first + length - 1 - previous) & isLoose;
+        }
+        return ((int)intervalCount, (int)gapCount);
     }
 
     private static bool AnyWide(long* weights, int count)
@@ -124,11 +156,11 @@ internal static unsafe class ChunkCodec
     }
 
     /// <summary>Puts one half of each weight where its target will be decoded.</summary>
-    private static void OrderWeights(long* weights, int shift, uint* runStarts, int runs, int intervalArcs, uint* output)
+    private static void OrderWeights(long* weights, int shift, uint* runStarts, int runs, int count, int intervalArcs, uint* output)
     {
         if (intervalArcs == 0)
         {
-            for (uint i = 0, count = runStarts[runs]; i < count; i++)
+            for (nint i = 0; i < count; i++)
                 output[i] = (uint)(weights[i] >> shift);
             return;
         }

@@ -12,19 +12,24 @@ internal static unsafe class GroupVarInt
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static int LengthBytes(int count) => (count + 3) >> 2;
 
-    /// <summary>May write three bytes past the end that it returns.</summary>
+    /// <summary>Overwrites three values past the end of its input, and six bytes past the end that it returns.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static byte* Write(byte* output, uint* values, int count)
     {
+        (values[count], values[count + 1], values[count + 2]) = (0, 0, 0);
         byte* data = output + LengthBytes(count);
-        uint lengths = 0;
-        for (nint i = 0; i < count; i++)
-        {
-            int extraBytes = BitOperations.Log2(values[i]) >> 3, slot = (int)i & 3;
-            Unsafe.WriteUnaligned(data, values[i]);
-            data += extraBytes + 1;
-            lengths = (lengths & ((1u << (2 * slot)) - 1)) | (uint)extraBytes << (2 * slot);
-            output[i >> 2] = (byte)lengths;
-        }
-        return data;
+        for (uint* end = values + count; values < end; values += 4)
+            *output++ = (byte)(WriteOne(ref data, values[0]) | WriteOne(ref data, values[1]) << 2 | WriteOne(ref data, values[2]) << 4 | WriteOne(ref data, values[3]) << 6);
+        return data - (-count & 3);
+    }
+
+    /// <summary>Returns the number of bytes, less 1.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static uint WriteOne(ref byte* data, uint value)
+    {
+        uint extraBytes = (uint)BitOperations.Log2(value) >> 3;
+        Unsafe.WriteUnaligned(data, value);
+        data += extraBytes + 1;
+        return extraBytes;
     }
 }

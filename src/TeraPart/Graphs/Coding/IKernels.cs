@@ -18,6 +18,6 @@ internal unsafe interface IKernels
     /// <summary>Writes first, first + 1, and so on.</summary>
     static abstract void WriteRun(uint first, int length, uint* output);
 
-    /// <summary>output[i] = table[indices[i]]. Returns how many of them equal <paramref name="wanted"/>.</summary>
+    /// <summary>output[i] = table[indices[i]]. Returns how many of them equal <paramref name="wanted"/>. May clear eight indices past the end.</summary>
     static abstract int Gather(uint* table, uint* indices, int count, uint wanted, uint* output);
 }

@@ -3,6 +3,7 @@ using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using System.Runtime.Intrinsics;
 using System.Runtime.Intrinsics.X86;
+using TeraPart.Threading;
 
 namespace TeraPart.Graphs.Coding;
 
@@ -68,20 +69,23 @@ internal readonly unsafe struct VectorKernels : IKernels
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static int Gather(uint* table, uint* indices, int count, uint wanted, uint* output)
     {
-        // The instruction takes signed indices, so both they and the table are shifted by 2^31.
-        uint* middle = table + (1L << 31);
-        Vector256<uint> target = Vector256.Create(wanted), other = ~target;
+        // Eight loads and blends beat the gather instruction, which is microcoded on AMD and on patched Intel cores.
+        Vector256<uint>.Zero.Store(indices + count);
         int matches = 0;
         for (nint i = 0; i < count; i += 8)
         {
-            var present = Vector256.GreaterThan(Vector256.Create(count - (int)i), Vector256<int>.Indices).AsUInt32();
-            var signed = Vector256.Load(indices + i).AsInt32() ^ Vector256.Create(int.MinValue);
-            var values = Avx2.GatherMaskVector256(other, middle, signed, present, 4);
+            uint* at = indices + i;
+            var lower = Avx2.Blend(Avx2.Blend(Spread(table + at[0]), Spread(table + at[1]), 0x02), Avx2.Blend(Spread(table + at[2]), Spread(table + at[3]), 0x08), 0x0C);
+            var upper = Avx2.Blend(Avx2.Blend(Spread(table + at[4]), Spread(table + at[5]), 0x20), Avx2.Blend(Spread(table + at[6]), Spread(table + at[7]), 0x80), 0xC0);
+            var values = Avx2.Blend(lower, upper, 0xF0);
             values.Store(output + i);
-            matches += BitOperations.PopCount(Vector256.Equals(values, target).ExtractMostSignificantBits());
+            matches += BitOperations.PopCount((Vector256.Equals(values, Vector256.Create(wanted)) & Lanes.Below(count - i)).ExtractMostSignificantBits());
         }
         return matches;
     }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static Vector256<uint> Spread(uint* value) => Avx2.BroadcastScalarToVector256(value);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static Vector256<uint> ReadEight(byte* lengthBytes, int remaining, ref byte* data)

@@ -14,9 +14,8 @@ namespace TeraPart.Multilevel.Coarsening;
 /// </summary>
 internal sealed unsafe class LabelPropagationClusterer : IDisposable
 {
-    private static readonly int MostRounds = (int)Knob.Get("ROUNDS", 3);
-    private static readonly double Settled = Knob.Get("SETTLED", 0.05), TwoHopAt = Knob.Get("TWOHOP", 0.5);
-    private static readonly int OrderMode = (int)Knob.Get("ORDER", 1), Penalty = (int)Knob.Get("PENALTY", 0);
+    /// <summary>Further rounds change few labels, and the cut not measurably.</summary>
+    private const int Rounds = 2;
 
     private readonly RunContext _run;
     private readonly Graph _graph;
@@ -26,7 +25,7 @@ internal sealed unsafe class LabelPropagationClusterer : IDisposable
     private readonly NativeList<uint> _hubs;
     private readonly Lock _hubsGate = new();
     private readonly bool _isSkewed;
-    private bool _wakesNeighbors, _isFirstRound;
+    private readonly int _mostDirectArcs;
 
     private LabelPropagationClusterer(RunContext run, Graph graph, Clustering clustering)
     {
@@ -35,7 +34,8 @@ internal sealed unsafe class LabelPropagationClusterer : IDisposable
         long labelLimit = Math.Min(run.Thresholds.FirstPhaseClusters, graph.Totals.MaxDegree);
         _raters = run.PerWorker(() => new Rater(graph, clustering.Labels, graph.VertexCount, labelLimit, run.Memory));
         _hubs = new NativeList<uint>(run.Memory);
-        _isSkewed = graph.Totals.MaxDegree > Knob.Get("SKEW", 8) * graph.AverageDegree;
+        _mostDirectArcs = !graph.HasEdgeWeights || graph.Totals.ArcWeight <= int.MaxValue ? ClusterChoice.MostDirectArcs : 0;
+        _isSkewed = graph.Totals.MaxDegree > 8 * graph.AverageDegree;
     }
 
     /// <summary>Returns a label for each vertex. No cluster of several vertices weighs much more than the limit.</summary>
@@ -45,37 +45,32 @@ internal sealed unsafe class LabelPropagationClusterer : IDisposable
         using var clusterer = new LabelPropagationClusterer(run, graph, clustering);
         long vertices = clustering.CountClusters(run.Team);
         clusterer.Propagate(seed);
-        if (clustering.CountClusters(run.Team) > vertices * TwoHopAt)
+        if (clustering.CountClusters(run.Team) > vertices / 2)
             TwoHopClusterer.JoinSingletons(run, graph, clustering, clusterer._attention, clusterer._raters);
         return clustering.Labels;
     }
 
     private void Propagate(ulong seed)
     {
-        for (int round = 0; round < MostRounds; round++)
+        _run.Team.Fill(_attention, Attention.Active);
+        for (int round = 0; round < Rounds; round++)
         {
-            // Nearly every vertex has a neighbour that moves in the first round, so waking them would be wasted.
-            if (round < 2)
-                _run.Team.Fill(_attention, Attention.Active);
-            (_isFirstRound, _wakesNeighbors) = (round == 0, round > 0 && round < MostRounds - 1);
-            long moves = Sweep.Over(_run, _graph, _attention, Attention.Active, Rng.Hash(seed, (ulong)round), VisitAll) + VisitHubs();
-            if (moves <= _graph.VertexCount * Settled)
-                return;
+            Sweep.Over(_run, _graph, _attention, Attention.Active, Rng.Hash(seed, (ulong)round), VisitAll);
+            VisitHubs();
         }
     }
 
     private long VisitAll(int worker, Span<uint> vertices, ref Rng rng)
     {
-        if (OrderMode > 0)
-            rng.Shuffle(vertices);
+        rng.ShuffleLocally(vertices);
         if (_isSkewed)
             SortByDegreeClass(vertices);
         var rater = _raters[worker];
-        long moves = 0;
+        int* scratch = stackalloc int[2 * ClusterChoice.MostDirectArcs];
         uint salt = (uint)rng.Next();
         foreach (uint vertex in vertices)
-            moves += Visit(rater, vertex, salt) ? 1 : 0;
-        return moves;
+            Visit(rater, vertex, salt + vertex * 0x85EBCA6B, scratch);
+        return 0;
     }
 
     /// <summary>Low degrees first, so that the periphery has chosen before a hub does.</summary>
@@ -95,55 +90,40 @@ internal sealed unsafe class LabelPropagationClusterer : IDisposable
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private bool Visit(Rater rater, uint vertex, uint salt)
+    private void Visit(Rater rater, uint vertex, uint salt, int* scratch)
     {
-        _attention[vertex] = Attention.Interior;
-        uint own = _clustering.Labels[vertex];
-        int count = rater.Open(vertex, own, out int arcsToOwn);
-        bool ownIsBest = arcsToOwn == count || (2 * arcsToOwn > count && !_graph.HasEdgeWeights);
-        if (ownIsBest && rater.Reader.HoldsAllArcs)
-            return false;
-        if (!rater.RateOpened(vertex, count))
+        uint own = _clustering.Labels[vertex], best;
+        int count = rater.Open(vertex, own, out int arcsToOwn), weight = _clustering.WeightOf(vertex);
+        bool isWhole = rater.Reader.HoldsAllArcs;
+        if (isWhole && (_graph.HasEdgeWeights ? arcsToOwn == count : 2 * arcsToOwn > count || count == 0))
+            return;
+        var choice = new ClusterChoice(_clustering, own, weight, salt, favorsLight: _graph.HasEdgeWeights);
+        if (isWhole && count <= _mostDirectArcs)
         {
-            lock (_hubsGate)
-                _hubs.Add(vertex);
-            return false;
+            best = choice.FromArcs(rater.Reader, count, scratch);
         }
-        int weight = _clustering.WeightOf(vertex);
-        uint best = Choose(rater.Map, own, weight, salt + vertex * 0x85EBCA6B);
-        if (best == own)
-            return false;
-        _clustering.Move(vertex, weight, own, best);
-        for (count = _wakesNeighbors ? rater.Reopen(vertex, count) : 0; count > 0; count = rater.Next())
-            Sweep.WakeNeighbors(rater.Reader, count, best, _attention);
-        return true;
+        else if (rater.RateOpened(vertex, count))
+        {
+            best = choice.FromMap(rater.Map);
+        }
+        else
+        {
+            Defer(vertex);
+            return;
+        }
+        if (best != own)
+            _clustering.Move(vertex, weight, own, best);
     }
 
-    /// <summary>The best-rated cluster with room. Rating, chance and position form one number, to compare without branches.</summary>
-    private uint Choose(RatingMap map, uint own, int weight, uint salt)
+    private void Defer(uint vertex)
     {
-        int* clusterWeights = _clustering.Weights.Pointer;
-        int heaviest = _clustering.Limit - weight;
-        long best = -1;
-        for (int position = 0; position < map.Count; position++)
-        {
-            uint label = map.LabelAt(position);
-            long barred = ((heaviest - clusterWeights[label]) & -(label != own ? 1 : 0)) >> 31;
-            float rating = map.RatingAt(position);
-            if (Penalty == 1)
-                rating /= MathF.Sqrt(clusterWeights[label] + (label != own ? weight : 0));
-            if (Penalty == 2)
-                rating /= MathF.Sqrt(MathF.Sqrt(clusterWeights[label] + (label != own ? weight : 0)));
-            long score = (long)BitConverter.SingleToInt32Bits(rating) << 31 | (label ^ salt) * 0x9E3779B1 >> 17 << 16 | (uint)position;
-            best = Branchless.Max(best, score | barred);
-        }
-        return best < 0 ? own : map.LabelAt((ushort)best);
+        lock (_hubsGate)
+            _hubs.Add(vertex);
     }
 
-    private long VisitHubs()
+    private void VisitHubs()
     {
         using var hubRater = new HubRater(_run, _graph, _clustering.Labels, _graph.VertexCount, _raters);
-        long moves = 0;
         foreach (uint hub in _hubs.AsSpan())
         {
             hubRater.Include(hub);
@@ -156,13 +136,10 @@ internal sealed unsafe class LabelPropagationClusterer : IDisposable
                 if (label == own ? rating >= bestRating : rating > bestRating && _clustering.Weights[label] + weight <= _clustering.Limit)
                     (best, bestRating) = (label, rating);
             }
-            if (best == own)
-                continue;
-            _clustering.Move(hub, weight, own, best);
-            moves++;
+            if (best != own)
+                _clustering.Move(hub, weight, own, best);
         }
         _hubs.Clear();
-        return moves;
     }
 
     public void Dispose()

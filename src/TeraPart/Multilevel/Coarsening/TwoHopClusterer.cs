@@ -12,7 +12,7 @@ namespace TeraPart.Multilevel.Coarsening;
 /// </summary>
 internal static class TwoHopClusterer
 {
-    private static readonly int MostMembers = (int)Knob.Get("HOPSIZE", 4);
+    private const int MostMembers = 4;
 
     /// <summary>Uses up the clustering's weights. <paramref name="attention"/> serves as scratch.</summary>
     public static void JoinSingletons(RunContext run, Graph graph, Clustering clustering, NativeArray<Attention> attention, PerWorker<Rater> raters)

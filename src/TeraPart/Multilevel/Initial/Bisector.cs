@@ -6,8 +6,10 @@ namespace TeraPart.Multilevel.Initial;
 /// <summary>A sequential multilevel bisection of a small graph, which allocates only from its scratch stack.</summary>
 internal static unsafe class Bisector
 {
-    private static readonly int Coarsest = (int)Knob.Get("COARSEST", 40), Pool = (int)Knob.Get("POOL", 4), ClusterShare = (int)Knob.Get("CSHARE", 16);
-    private static readonly double Growth = Knob.Get("SGROW", 6);
+    private const int Coarsest = 40, PortfolioAttempts = 4;
+
+    /// <summary>A cluster holds at most this many average vertices, and never more than a 16th of the graph.</summary>
+    private const double ClusterSize = 12, ClustersPerGraph = 16;
 
     /// <summary>
     /// More <paramref name="effort"/> buys more attempts. They fork on the coarser levels, where they are cheap and
@@ -18,18 +20,18 @@ internal static unsafe class Bisector
 
     private static double Size(in SmallGraph graph) => graph.ArcCount + 8.0 * graph.VertexCount;
 
-    /// <summary>Spends about <paramref name="budget"/> arcs on this level and on each coarser one.</summary>
+    /// <summary>Spends about <paramref name="budget"/> arcs on this level, and half as many on the next.</summary>
     private static BisectionScore BestOf(ScratchStack scratch, in SmallGraph graph, BisectionGoal goal, BisectionGoal finalGoal, double budget, byte* bestSides, ref Rng rng)
     {
         if (graph.VertexCount <= Coarsest)
-            return Portfolio.Bisect(scratch, graph, goal, (int)Math.Clamp(budget / Size(graph), Pool, 4 * Pool), bestSides, ref rng);
+            return Portfolio.Bisect(scratch, graph, goal, (int)Math.Clamp(budget / Size(graph), PortfolioAttempts, 4 * PortfolioAttempts), bestSides, ref rng);
         int attempts = (int)Math.Clamp(budget / Size(graph), 1, 64);
         byte* sides = scratch.Take<byte>(graph.VertexCount);
         var best = BisectionScore.Worst;
         for (int attempt = 0; attempt < attempts; attempt++)
         {
             long mark = scratch.Top;
-            var score = Attempt(scratch, graph, goal, finalGoal, budget / attempts * Decay, sides, ref rng);
+            var score = Attempt(scratch, graph, goal, finalGoal, budget / attempts / 2, sides, ref rng);
             scratch.Top = mark;
             if (!score.Beats(best))
                 continue;
@@ -39,27 +41,23 @@ internal static unsafe class Bisector
         return best;
     }
 
-    private static readonly double Decay = Knob.Get("DECAY", 0.5);
-
     private static BisectionScore Attempt(ScratchStack scratch, in SmallGraph graph, BisectionGoal goal, BisectionGoal finalGoal, double budget, byte* sides, ref Rng rng)
     {
         long mark = scratch.Top;
         int* clusters = scratch.Take<int>(graph.VertexCount);
-        long weightLimit = (long)Math.Min(graph.TotalWeight / ClusterShare, Growth * graph.TotalWeight / graph.VertexCount);
+        long heaviest = (long)(graph.TotalWeight / ClustersPerGraph), weightLimit = (long)Math.Min(heaviest, ClusterSize * graph.TotalWeight / graph.VertexCount);
         int clusterCount = SmallCoarsener.Cluster(scratch, graph, weightLimit, clusters, ref rng);
-        if (clusterCount > graph.VertexCount * 0.7 && weightLimit < graph.TotalWeight / ClusterShare)
-            clusterCount = SmallCoarsener.Cluster(scratch, graph, graph.TotalWeight / ClusterShare, clusters, ref rng);
+        if (clusterCount > graph.VertexCount * 0.7 && weightLimit < heaviest)
+            clusterCount = SmallCoarsener.Cluster(scratch, graph, heaviest, clusters, ref rng);
         if (clusterCount > graph.VertexCount * 0.9)
-            return Portfolio.Bisect(scratch, graph, goal, Pool, sides, ref rng);
+            return Portfolio.Bisect(scratch, graph, goal, PortfolioAttempts, sides, ref rng);
 
         var coarse = SmallCoarsener.Contract(scratch, graph, clusters, clusterCount);
         byte* coarseSides = scratch.Take<byte>(clusterCount);
-        BestOf(scratch, coarse, finalGoal.Loosened((long)(coarse.HeaviestVertex * Loose)), finalGoal, budget, coarseSides, ref rng);
+        BestOf(scratch, coarse, finalGoal.Loosened(coarse.HeaviestVertex / 2), finalGoal, budget, coarseSides, ref rng);
         for (int vertex = 0; vertex < graph.VertexCount; vertex++)
             sides[vertex] = coarseSides[clusters[vertex]];
         scratch.Top = mark;
         return new TwoWayFm(scratch, graph, goal).Refine(sides, ref rng);
     }
-
-    private static readonly double Loose = Knob.Get("SLOOSE", 0.5);
 }

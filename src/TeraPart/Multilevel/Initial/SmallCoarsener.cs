@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using TeraPart.Memory;
 using TeraPart.Threading;
 
@@ -6,8 +7,6 @@ namespace TeraPart.Multilevel.Initial;
 /// <summary>One level of sequential coarsening inside a bisection.</summary>
 internal static unsafe class SmallCoarsener
 {
-    private static readonly int Mode = (int)Knob.Get("SMODE", 1);
-
     /// <summary>One pass of label propagation, in which a vertex that was joined stays put. Returns the number of clusters.</summary>
     public static int Cluster(ScratchStack scratch, in SmallGraph graph, long weightLimit, int* clusters, ref Rng rng)
     {
@@ -83,7 +82,7 @@ internal static unsafe class SmallCoarsener
     }
 
     /// <summary>Adds the vertex's arcs, which all weigh something, to the ratings. Lists and counts the clusters that are new.</summary>
-    [System.Runtime.CompilerServices.MethodImpl(System.Runtime.CompilerServices.MethodImplOptions.AggressiveInlining)]
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static int Rate(in SmallGraph graph, int vertex, int* clusters, int* ratings, int* touched)
     {
         nint count = 0;
@@ -96,18 +95,14 @@ internal static unsafe class SmallCoarsener
         return (int)count;
     }
 
-    /// <summary>The best cluster with room, or -1. Clears the ratings.</summary>
+    /// <summary>The cluster with room that has the best rating for its weight, or -1. Clears the ratings.</summary>
     private static int Choose(int* touched, int count, int* ratings, long* weights, long heaviest, long own, uint salt)
     {
         long best = -1;
         for (int i = 0; i < count; i++)
         {
             int cluster = touched[i];
-            float rating = ratings[cluster];
-            if (Mode == 1)
-                rating /= MathF.Sqrt(weights[cluster] + 1);
-            else if (Mode == 2)
-                rating /= weights[cluster] + own;
+            float rating = (float)ratings[cluster] / (weights[cluster] + own + 1);
             ratings[cluster] = 0;
             // The lowest bits of the rating give way to chance, which breaks ties.
             long score = (long)(BitConverter.SingleToUInt32Bits(rating) ^ ((uint)cluster ^ salt) * 0x9E3779B1 >> 22) << 31 | (uint)cluster;

@@ -1,3 +1,4 @@
+using System.Diagnostics.CodeAnalysis;
 using System.Runtime.CompilerServices;
 using TeraPart.Memory;
 using TeraPart.Threading;
@@ -8,7 +9,10 @@ namespace TeraPart.Multilevel.Initial;
 internal unsafe struct TwoWayFm
 {
     private const int Locked = -2;
-    private static readonly int MostPasses = (int)Knob.Get("PASSES", 4), LeastPatience = (int)Knob.Get("PATMIN", 12), MostPatience = (int)Knob.Get("PATMAX", 100), PatienceDivisor = (int)Knob.Get("PATDIV", 10);
+    private const int MostPasses = 4;
+
+    /// <summary>A pass ends after a tenth of the vertices have moved in vain, within these bounds.</summary>
+    private const int LeastPatience = 12, MostPatience = 100;
 
     private readonly SmallGraph _graph;
     private readonly BisectionGoal _goal;
@@ -92,7 +96,7 @@ internal unsafe struct TwoWayFm
         }
         _clock = 1 << 16;
         var best = Score;
-        int moves = 0, bestMoves = 0, patience = Math.Clamp(_graph.VertexCount / PatienceDivisor, LeastPatience, MostPatience);
+        int moves = 0, bestMoves = 0, patience = Math.Clamp(_graph.VertexCount / 10, LeastPatience, MostPatience);
         int cursor = rng.Below(_graph.VertexCount);
         while (moves - bestMoves < patience && ChooseSide(ref cursor) is >= 0 and int side)
         {
@@ -171,6 +175,6 @@ internal unsafe struct TwoWayFm
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    [System.Diagnostics.CodeAnalysis.UnscopedRef]
+    [UnscopedRef]
     private ref MaxHeap HeapOf(int side) => ref side == 0 ? ref _heap0 : ref _heap1;
 }

@@ -14,9 +14,15 @@ internal sealed unsafe class Balancer(RunContext run, Partition partition, PerWo
 {
     private const int MostCandidates = 1 << 24;
 
+    /// <summary>Only in sparse surroundings does one eviction change which vertex should go next.</summary>
+    private const int MostFollowedDegree = 16;
+
     private readonly Graph _graph = partition.Graph;
     private uint[] _roomy = [];
     private long _mostRoom;
+
+    /// <summary>For each block, the cut that its latest eviction lost per unit of weight.</summary>
+    public float[] Prices { get; } = new float[partition.BlockCount];
 
     /// <summary>Returns by how much the cut fell, which is mostly negative. Costs O(k) if nothing is overloaded.</summary>
     public long Run()
@@ -86,13 +92,14 @@ internal sealed unsafe class Balancer(RunContext run, Partition partition, PerWo
             partition.Blocks[vertex] = target;
             partition.Attention[vertex] = Attention.Active;
             gain += rater.Map.RatingOf(target) - rater.Map.RatingOf(block);
+            Prices[block] = Math.Max(0, (float)(rater.Map.RatingOf(block) - rater.Map.RatingOf(target)) / weight);
             for (int count = rater.Reopen(vertex, move.ArcCount); count > 0; count = rater.Next())
             {
                 // Those left behind have just become cheaper to move. They are rated when they are popped.
-                for (int i = 0; i < count; i++)
+                for (int i = 0; i < count && move.ArcCount <= MostFollowedDegree; i++)
                 {
                     uint neighbor = rater.Reader.Targets[i];
-                    if (rater.Reader.Labels[i] == block && _graph.Degree(neighbor) <= Follow && followUps-- > 0)
+                    if (rater.Reader.Labels[i] == block && _graph.Degree(neighbor) <= MostFollowedDegree && followUps-- > 0)
                         queue.Push(EvictionCandidates.Entry(float.MaxValue, neighbor));
                 }
                 Sweep.WakeNeighbors(rater.Reader, count, target, partition.Attention);
@@ -100,8 +107,6 @@ internal sealed unsafe class Balancer(RunContext run, Partition partition, PerWo
         }
         return gain;
     }
-
-    private static readonly long Follow = (long)Knob.Get("FOLLOW", 64);
 
     /// <summary>The target is None if no adjacent block has room.</summary>
     private (uint Target, long Entry, int ArcCount) BestMove(Rater rater, uint vertex, uint own)

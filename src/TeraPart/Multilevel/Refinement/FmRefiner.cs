@@ -6,51 +6,70 @@ namespace TeraPart.Multilevel.Refinement;
 
 /// <summary>
 /// Parallel localized k-way FM. The first round seeds searches from the whole boundary, and later ones only from
-/// around the moves of the round before.
+/// around the moves of the round before. It ends early where it does not pay, which also keeps the gain table small.
 /// </summary>
-internal static class FmRefiner
+internal sealed class FmRefiner : IDisposable
 {
-    private static readonly int MostRounds = (int)Knob.Get("FMROUNDS", 6), SeedsPerSearch = (int)Knob.Get("SEEDS", 10);
-    private static readonly double Worthwhile = Knob.Get("FMSTOP", 0.002), Budget = Knob.Get("FMBUDGET", 2);
+    private const int MostRounds = 8, SeedsPerSearch = 4;
+    private const double Worthwhile = 0.001, LeastYield = 0.01, TrialShare = 0.05;
+
+    private readonly Partition _partition;
+    private readonly GainTable _table;
+    private readonly PerWorker<LocalSearch> _searches;
+    private readonly long _cut, _budget;
+    private long _gain, _work;
+    private int _round;
+
+    private FmRefiner(RunContext run, Partition partition, long cut, long budget)
+    {
+        (_partition, _cut, _budget) = (partition, cut, budget);
+        _table = new GainTable(run, partition);
+        _searches = new PerWorker<LocalSearch>(run.Team, worker => new LocalSearch(partition, _table, run.Memory, worker));
+    }
+
+    /// <summary>After a trial, the pace must promise a set share of the cut for the whole budget.</summary>
+    private bool IsWorthGoingOn => (double)_work / _budget is < 1 and var spent && _gain >= (spent - TrialShare) * LeastYield * _cut;
 
     /// <summary>Returns by how much the cut fell. May leave blocks slightly overloaded.</summary>
-    public static long Refine(RunContext run, Partition partition, long cut, ulong seed)
+    public static long Refine(RunContext run, Partition partition, long cut, long budget, ulong seed)
     {
-        using var table = new GainTable(run, partition);
-        using var searches = new PerWorker<LocalSearch>(run.Team, worker => new LocalSearch(partition, table, run.Memory, worker));
-        long total = 0, work = 0, budget = (long)(Budget * (partition.Graph.ArcCount + 100_000));
+        using var refiner = new FmRefiner(run, partition, cut, budget);
         Sweep.Over(run, partition.Graph, partition.Attention, Attention.Boundary, 0, (int _, Span<uint> vertices, ref Rng _) =>
         {
             foreach (uint vertex in vertices)
                 partition.Attention[vertex] = Attention.Active;
             return 0;
         });
-        for (int round = 0; round < MostRounds; round++)
+        while (refiner._round < MostRounds && Sweep.Over(run, partition.Graph, partition.Attention, Attention.Active, Rng.Hash(seed, (ulong)refiner._round), refiner.SearchFrom) > Worthwhile * cut)
+            refiner._round++;
+        run.LogStep(() => $"cut {cut - refiner._gain} after FM; gain table of {refiner._table.SizeInBytes} bytes, where n*k is {partition.Graph.VertexCount * (long)partition.BlockCount}; spent {refiner._work / (double)budget:F2}");
+        return refiner._gain;
+    }
+
+    private long SearchFrom(int worker, Span<uint> seeds, ref Rng rng)
+    {
+        if (!IsWorthGoingOn)
+            return 0;
+        var search = _searches[worker];
+        long gain = 0, workBefore = search.Work;
+        search.BeginRound(_round);
+        rng.Shuffle(seeds);
+        foreach (uint vertex in seeds)
         {
-            long gain = Sweep.Over(run, partition.Graph, partition.Attention, Attention.Active, Rng.Hash(seed, (ulong)round), (int worker, Span<uint> seeds, ref Rng rng) =>
-            {
-                if (Volatile.Read(ref work) > budget)
-                    return 0;
-                var search = searches[worker];
-                long found = 0, workBefore = search.Work;
-                search.BeginRound(round);
-                rng.Shuffle(seeds);
-                foreach (uint vertex in seeds)
-                {
-                    if (partition.Attention[vertex] == Attention.Active)
-                        search.AddSeed(vertex);
-                    if (search.SeedCount >= SeedsPerSearch)
-                        found += search.Run();
-                }
-                found += search.Run();
-                Interlocked.Add(ref work, search.Work - workBefore);
-                return found;
-            });
-            total += gain;
-            if (gain <= Worthwhile * cut)
-                break;
+            if (_partition.Attention[vertex] == Attention.Active)
+                search.AddSeed(vertex);
+            if (search.SeedCount >= SeedsPerSearch)
+                gain += search.Run();
         }
-        run.LogStep(() => $"FM gained {total}; gain table {table.SizeInBytes} bytes, against {partition.Graph.VertexCount * (long)partition.BlockCount} dense entries; work {work / (double)partition.Graph.ArcCount:F2}");
-        return total;
+        gain += search.Run();
+        Interlocked.Add(ref _gain, gain);
+        Interlocked.Add(ref _work, search.Work - workBefore);
+        return gain;
+    }
+
+    public void Dispose()
+    {
+        _searches.Dispose();
+        _table.Dispose();
     }
 }

@@ -5,11 +5,14 @@ using TeraPart.Threading;
 
 namespace TeraPart.Multilevel.Refinement;
 
-/// <summary>The refiners that one level goes through, in order.</summary>
+/// <summary>The refiners that one level goes through, in order. Each gets a budget of arcs to look at.</summary>
 internal sealed class LevelRefiner : IDisposable
 {
-    private static readonly int Rounds = (int)Knob.Get("LPROUNDS", 8), HotRounds = (int)Knob.Get("HOT", 0), Overshoots = (int)Knob.Get("OVER", 0);
-    private static readonly double Temperature = Knob.Get("TEMP", 0.2), Worthwhile = Knob.Get("LPSTOP", 0.001), OverStop = Knob.Get("OVERSTOP", 0.002);
+    private const int MostRounds = 8, FewestHotRounds = 4;
+    private const double StartTemperature = 0.3, EndTemperature = 0.09;
+
+    /// <summary>Rounds go on while each gains this share of the cut. Overshooting costs more, so it must gain more.</summary>
+    private const double Worthwhile = 0.001, WorthOvershooting = 0.003;
 
     private readonly RunContext _run;
     private readonly Partition _partition;
@@ -27,34 +30,35 @@ internal sealed class LevelRefiner : IDisposable
         _propagation = new LabelPropagationRefiner(run, partition, _raters);
     }
 
-    public static void Refine(RunContext run, Partition partition, Preset preset, ulong seed)
+    public static void Refine(RunContext run, Partition partition, RefinementBudget budget, ulong seed)
     {
         using var refiner = new LevelRefiner(run, partition, seed);
-        refiner.Run(preset);
+        refiner.Run(budget);
     }
 
-    private void Run(Preset preset)
+    private void Run(RefinementBudget budget)
     {
-        _cut = SurveyBoundary();
-        long start = _cut;
+        long projectedCut = _cut = SurveyBoundary();
         _cut -= _balancer.Run();
-        long balanced = _cut;
-        Propagate(Overshoots > 0 || HotRounds > 0 ? 1 : Rounds);
-        Overshoot();
-        long over = _cut;
-        Anneal();
-        if (Overshoots > 0 || HotRounds > 0)
-            Propagate(Rounds);
-        _run.LogStep(() => $"cut {start}, balanced {balanced}, overshot {over}, after label propagation {_cut}; work {_propagation.Work / (double)_partition.Graph.ArcCount:F2}");
-        if (preset == Preset.Fast)
+        _cut -= _propagation.Round(_rng.Next());
+        long roundCost = Math.Max(1, _propagation.Work);
+        using (var best = new Checkpoint(_run, _partition, _cut))
+        {
+            Overshoot(best, (int)Math.Min(budget.Overshooting / roundCost, MostRounds));
+            Anneal((int)Math.Min(budget.Annealing / roundCost, budget.MostHotRounds));
+            Propagate();
+            _cut = best.KeepBetter(_cut, _raters);
+        }
+        _run.LogStep(() => $"cut {projectedCut} before and {_cut} after label propagation");
+        if (budget.LocalSearch == 0)
             return;
-        _cut -= FmRefiner.Refine(_run, _partition, _cut, _rng.Next());
+        _cut -= FmRefiner.Refine(_run, _partition, _cut, budget.LocalSearch, _rng.Next());
         _cut -= _balancer.Run();
     }
 
-    private void Propagate(int rounds)
+    private void Propagate()
     {
-        for (int round = 0; round < rounds; round++)
+        for (int round = 0; round < MostRounds; round++)
         {
             long gain = _propagation.Round(_rng.Next());
             _cut -= gain;
@@ -63,40 +67,33 @@ internal sealed class LevelRefiner : IDisposable
         }
     }
 
-    private void Anneal()
+    /// <summary>Lets vertices into full blocks, and then evicts the cheapest. That is how hubs find each other.</summary>
+    private void Overshoot(Checkpoint best, int rounds)
     {
-        if (HotRounds == 0)
-            return;
-        _run.Team.Fill(_partition.Attention, Attention.Active);
-        for (int round = 0; round < HotRounds; round++)
-            _cut -= _propagation.Round(_rng.Next(), (float)(Temperature * (HotRounds - round * 0.7) / HotRounds));
+        for (int round = 0; round < rounds; round++)
+        {
+            long before = _cut;
+            _cut -= _propagation.OverloadingRound(_rng.Next(), _balancer.Prices);
+            bool overloaded = _partition.Loads.Overload() > 0;
+            _cut -= _balancer.Run();
+            _cut = best.KeepBetter(_cut, _raters);
+            if (!overloaded || before - _cut <= WorthOvershooting * _cut)
+                return;
+        }
     }
 
-    private void Overshoot()
+    /// <summary>Allows small losses at first and fewer as it cools, which straightens a boundary that is stuck in steps.</summary>
+    private void Anneal(int rounds)
     {
-        if (Overshoots == 0)
-            return;
-        using var best = new Snapshot(_run, _partition);
-        long bestCut = _cut;
-        for (int round = 0; round < Overshoots; round++)
+        for (int round = 0; round < rounds && rounds >= FewestHotRounds; round++)
         {
-            _cut -= _propagation.Round(_rng.Next(), mayOverload: true);
-            _cut -= _balancer.Run();
-            if (_cut >= bestCut || _partition.Loads.Overload() > best.Overload)
-            {
-                best.Restore();
-                _cut = bestCut;
-                return;
-            }
-            if (bestCut - _cut <= OverStop * _cut)
-                return;
-            bestCut = _cut;
-            best.Save();
+            float temperature = (float)double.Lerp(StartTemperature, EndTemperature, (double)round / rounds);
+            _cut -= _propagation.HotRound(_rng.Next(), temperature, round == 0 ? Attention.Boundary : Attention.Active);
         }
     }
 
     /// <summary>Returns the cut, and marks exactly the boundary as active.</summary>
-    private unsafe long SurveyBoundary() => Sweep.Over(_run, _partition.Graph, _partition.Attention, Attention.Boundary, 0, (int worker, Span<uint> vertices, ref Rng _) =>
+    private long SurveyBoundary() => Sweep.Over(_run, _partition.Graph, _partition.Attention, Attention.Boundary, 0, (int worker, Span<uint> vertices, ref Rng _) =>
     {
         var reader = _raters[worker].Reader;
         long cut = 0;
@@ -111,3 +108,6 @@ internal sealed class LevelRefiner : IDisposable
 
     public void Dispose() => _raters.Dispose();
 }
+
+/// <summary>How many arcs each refiner may look at on one level. With 0 it does not run.</summary>
+internal readonly record struct RefinementBudget(long Overshooting, long Annealing, int MostHotRounds, long LocalSearch);

@@ -17,8 +17,9 @@ internal sealed unsafe class LocalSearch : IDisposable
 {
     private const int ClaimBits = 12, MostClaims = 1 << ClaimBits, Targets = 3, MostTouchedBlocks = 120;
     private const uint FrozenBase = 1u << 31;
-    private static readonly int ScanLimit = (int)Knob.Get("SCAN", 8), MinSteps = (int)Knob.Get("MINSTEPS", 10), MaxSteps = (int)Knob.Get("MAXSTEPS", 300);
-    private static readonly double Alpha = Knob.Get("ALPHA", 0.25), HubFactor = Knob.Get("HUB", 4);
+
+    /// <summary>A neighbour with a longer row learns only of the block that the search is moving vertices to.</summary>
+    private const int LongestScannedRow = 8;
 
     private readonly Partition _partition;
     private readonly GainTable _table;
@@ -37,7 +38,7 @@ internal sealed unsafe class LocalSearch : IDisposable
     public LocalSearch(Partition partition, GainTable table, MemoryLedger memory, int worker)
     {
         (_partition, _table, _worker, _ownerBase) = (partition, table, worker, (uint)(worker + 1) << ClaimBits);
-        _hubDegree = (long)(HubFactor * partition.Graph.AverageDegree) + 16;
+        _hubDegree = (long)(4 * partition.Graph.AverageDegree) + 16;
         _reader = new NeighborReader(partition.Graph, memory);
         _weightChanges = new RatingMap(memory, MostTouchedBlocks + 2, (uint)partition.BlockCount);
         _weightChanges.Prepare(MostTouchedBlocks + 2);
@@ -60,6 +61,7 @@ internal sealed unsafe class LocalSearch : IDisposable
     {
         if (!TryClaim(vertex, out int index))
             return;
+        Work += LabelPropagationRefiner.VisitCost;
         ref var claim = ref _claims[index];
         bool isBoundary = ScanTargets(ref claim, _table.RowOf(vertex, _worker));
         _partition.Attention[vertex] = isBoundary ? Attention.Boundary : Attention.Interior;
@@ -90,7 +92,7 @@ internal sealed unsafe class LocalSearch : IDisposable
                 continue;
             long gain = MoveLocally(index, target);
             drift.Add(gain);
-            if ((pending += gain) < 0 || (pending == 0 && !PublishTies))
+            if ((pending += gain) < 0)
                 continue;
             published += Publish();
             if (pending > 0)
@@ -100,8 +102,6 @@ internal sealed unsafe class LocalSearch : IDisposable
         Release();
         return published;
     }
-
-    private static readonly bool PublishTies = Knob.Get("PUBTIES", 1) > 0;
 
     private static long Clamp(long gain) => Math.Clamp(gain, -1L << 42, 1L << 42);
 
@@ -183,7 +183,7 @@ internal sealed unsafe class LocalSearch : IDisposable
         long gain = 0;
         for (int count = _reader.First(vertex); count > 0; count = _reader.Next())
         {
-            Work += count;
+            Work += LabelPropagationRefiner.VisitCost + 2 * count;
             for (int i = 0; i < count; i++)
             {
                 uint block = NotifyNeighbor(_reader.Targets[i], from, to, _reader.Weights[i]);
@@ -205,7 +205,7 @@ internal sealed unsafe class LocalSearch : IDisposable
             if (block == to || !TryClaim(neighbor, out index))
                 return block;
             var row = _table.RowOf(neighbor, _worker);
-            if (row.Capacity <= ScanLimit)
+            if (row.Capacity <= LongestScannedRow)
                 ScanTargets(ref _claims[index], row);
             else
                 _claims[index].OwnWeight = row.Get(_claims[index].Block);
@@ -241,20 +241,13 @@ internal sealed unsafe class LocalSearch : IDisposable
     {
         for (int index = 0; index < _claimCount; index++)
         {
-            ref var claim = ref _claims[index];
-            if (claim.Vertex == Graph.None)
-                continue;
-            // A move that was tried in vain is not worth a seed of its own.
-            if (claim.HasMoved && SkipTried && _partition.Attention[claim.Vertex] == Attention.Active)
-                _partition.Attention[claim.Vertex] = Attention.Boundary;
-            Volatile.Write(ref _table.Owner(claim.Vertex), 0);
+            if (_claims[index].Vertex != Graph.None)
+                Volatile.Write(ref _table.Owner(_claims[index].Vertex), 0);
         }
         _heap.Clear();
         _weightChanges.Clear();
         (_claimCount, _moveCount, _publishedCount, _clock) = (0, 0, 0, 0);
     }
-
-    private static readonly bool SkipTried = Knob.Get("SKIPTRIED", 1) > 0;
 
     public void Dispose()
     {
@@ -300,12 +293,11 @@ internal sealed unsafe class LocalSearch : IDisposable
     /// <summary>The gains since the last improvement, as a random walk. Steady losses end a search, erratic ones prolong it.</summary>
     private struct Drift
     {
+        private const int FewestSteps = 10, MostSteps = 300, MostSquaredDeviations = 5;
         private int _steps;
         private double _sum, _squares;
 
-        public readonly bool IsHopeless => _steps > MinSteps && (_steps > MaxSteps || _sum * _sum * (1 + Alpha / _steps) > Alpha * _squares * Stretch);
-
-        private static readonly double Stretch = Knob.Get("STRETCH", 4);
+        public readonly bool IsHopeless => _steps > FewestSteps && (_steps > MostSteps || _sum * _sum > MostSquaredDeviations * _squares);
 
         public void Add(double gain) => (_steps, _sum, _squares) = (_steps + 1, _sum + gain, _squares + gain * gain);
     }

@@ -1,0 +1,19 @@
+using System.Runtime.CompilerServices;
+
+namespace TeraPart.Graphs.Coding;
+
+/// <summary>The kernels that this build can run. The choice is a constant to the compiler.</summary>
+internal static unsafe class Kernels
+{
+    /// <inheritdoc cref="IKernels.Gather"/>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static int Gather(uint* table, uint* indices, int count, uint wanted, uint* output) =>
+        VectorKernels.IsSupported ? VectorKernels.Gather(table, indices, count, wanted, output) : PortableKernels.Gather(table, indices, count, wanted, output);
+
+    /// <inheritdoc cref="ChunkCodec.Decode"/>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static int Decode(byte* chunk, uint vertex, bool weighted, uint* targets, long* weights, uint* scratch) =>
+        VectorKernels.IsSupported
+            ? ChunkCodec.Decode<VectorKernels>(chunk, vertex, weighted, targets, weights, scratch)
+            : ChunkCodec.Decode<PortableKernels>(chunk, vertex, weighted, targets, weights, scratch);
+}

@@ -1,0 +1,13 @@
+namespace TeraPart.Multilevel;
+
+/// <summary>What a preset spends. The budgets are in sweeps over a level.</summary>
+/// <param name="BisectionAttempts">The least effort for the first bisection. Later ones matter less and get less.</param>
+/// <param name="ArcsPerBlock">A block is bisected on a level where it has about this many vertices, over the next finer level's degree.</param>
+internal sealed record Effort(double BisectionAttempts, double ArcsPerBlock, double Overshooting, double Annealing, int MostHotRounds, double LocalSearch)
+{
+    public static Effort Of(Preset preset) => preset switch
+    {
+        Preset.Fast => new(BisectionAttempts: 3, ArcsPerBlock: 2000, Overshooting: 3, Annealing: 1.5, MostHotRounds: 24, LocalSearch: 0),
+        _ => new(BisectionAttempts: 6, ArcsPerBlock: 8000, Overshooting: 6, Annealing: 5, MostHotRounds: 60, LocalSearch: 4),
+    };
+}

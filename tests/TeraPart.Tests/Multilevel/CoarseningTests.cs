@@ -1,0 +1,102 @@
+using TeraPart.Multilevel.Coarsening;
+
+namespace TeraPart.Tests.Multilevel;
+
+public class CoarseningTests
+{
+    [Fact]
+    public void ContractionEqualsTheNaiveOne() => Harness.ForSeeds(80, random =>
+    {
+        var fine = Shapes.Mixed(random, random.Next(1, 900), random.Pick(1, 9, 1L << 36), random.Pick(1, 9, 1L << 36));
+        int spread = random.Pick(1, 4, 40, 900);
+        int[] labels = [.. Enumerable.Range(0, fine.VertexCount).Select(vertex => (vertex / spread * spread + random.Pick(0, 0, 0, 77)) % fine.VertexCount)];
+        var names = labels.Distinct().Order().ToList();
+        int[] expectedMap = [.. labels.Select(label => names.BinarySearch(label))];
+        var expected = new PlainGraph(names.Count);
+        fine.BlockWeights(expectedMap, names.Count).CopyTo(expected.Weights, 0);
+        foreach (var (from, to, weight) in fine.Edges)
+            expected.Connect(expectedMap[from], expectedMap[to], weight + expected.Arcs[expectedMap[from]].GetValueOrDefault(expectedMap[to]));
+
+        using var run = Harness.NewRun(random.Pick(1, 2, 16), lowered: random.Next(4) > 0);
+        var map = run.ToNative(labels);
+        using var contraction = new Contraction(run, fine.Compress(run), map);
+        expected.AssertSame(PlainGraph.From(run, contraction.Build(EdgeSampler.KeepAll)));
+        Assert.Equal(expectedMap, map.ToInts());
+    });
+
+    [Fact]
+    public void SamplingThinsALevelButKeepsItSymmetricAndAsHeavy()
+    {
+        using var run = Harness.NewRun();
+        using var contraction = new Contraction(run, Shapes.Clique(400).Compress(run), run.ToNative([.. Enumerable.Range(0, 400).Select(vertex => vertex / 2)]));
+        var coarse = PlainGraph.From(run, contraction.Build(new EdgeSampler(32, 1)));
+        Assert.All(coarse.Edges, edge => Assert.Equal(edge.Weight, coarse.Arcs[edge.To][edge.From]));
+        Assert.InRange(coarse.EdgeCount, 19900 / 8 * 0.9, 19900 / 8 * 1.1);
+        Assert.InRange(coarse.Edges.Sum(edge => edge.Weight), 79600 * 0.9, 79600 * 1.1);
+    }
+
+    [Fact]
+    public void TheSecondPhaseRatesAsTheNaiveSumDoes() => Harness.ForSeeds(30, random =>
+    {
+        var plain = Shapes.Mixed(random, 600, 1L << 36);
+        int[] labels = [.. plain.Weights.Select(_ => random.Next(300))];
+        using var run = Harness.NewRun(random.Pick(1, 2, 16));
+        var (graph, native) = (plain.Compress(run), run.ToNative(labels));
+        using var raters = run.PerWorker(() => new TeraPart.Graphs.Rater(graph, native, 300, run.Thresholds.FirstPhaseClusters, run.Memory));
+        using var rater = new HubRater(run, graph, native, 300, raters);
+        foreach (int hub in Enumerable.Range(0, 600).OrderByDescending(vertex => plain.Arcs[vertex].Count).Take(5))
+        {
+            rater.Include((uint)hub);
+            var expected = plain.Arcs[hub].GroupBy(arc => (uint)labels[arc.Key]).Select(group => (group.Key, group.Sum(arc => arc.Value)));
+            Assert.Equal(expected.Order(), Enumerable.Range(0, (int)rater.Rate()).Select(position => rater.Take(position)).ToArray().Order());
+        }
+    });
+
+    [Fact]
+    public void ClustersKeepToTheLimit() => Harness.ForSeeds(40, random =>
+    {
+        var plain = Shapes.Mixed(random, 800, random.Pick(1, 50), random.Pick(1, 9));
+        int limit = random.Next(10, 60);
+        int[] labels = Cluster(plain, limit, threads: 1);
+        Assert.InRange(plain.BlockWeights(labels, 800).Max(), 0, limit);
+        Assert.InRange(labels.Distinct().Count(), 1, 560);
+    });
+
+    [Theory]
+    [InlineData(1)]
+    [InlineData(16)]
+    public void AHubJoinsItsBestClusterInTheSecondPhase(int threads)
+    {
+        // The hub is tied loosely to 100 full pairs, and strongly to two of three vertices that leave it room.
+        var plain = new PlainGraph(204).Connect(201, 202, 900).Connect(202, 203, 900).Connect(201, 203, 900).Connect(200, 201, 50).Connect(200, 202, 50);
+        for (int vertex = 0; vertex < 200; vertex++)
+            plain.Connect(vertex, vertex ^ 1, 900).Connect(vertex, 200).Weights[vertex] = 2;
+        int[] labels = Cluster(plain, 4, threads);
+        Assert.Equal(labels[201], labels[200]);
+    }
+
+    [Fact]
+    public void TwoHopClusteringShrinksAStarAndIsolatedVertices()
+    {
+        Assert.InRange(Cluster(Shapes.Star(1000), 10, threads: 2).Distinct().Count(), 100, 550);
+        Assert.InRange(Cluster(new PlainGraph(1000), 10, threads: 2).Distinct().Count(), 100, 550);
+    }
+
+    [Fact]
+    public void ClusteringMemoryHardlyGrowsWithThreads()
+    {
+        static long PeakWith(int threads)
+        {
+            using var run = Harness.NewRun(threads);
+            LabelPropagationClusterer.Cluster(run, Shapes.Star(100_000).Compress(run), 50, default, 1);
+            return run.Memory.PeakBytes;
+        }
+        Assert.InRange(PeakWith(16), 0, PeakWith(1) * 1.1);
+    }
+
+    private static int[] Cluster(PlainGraph plain, long limit, int threads)
+    {
+        using var run = Harness.NewRun(threads);
+        return LabelPropagationClusterer.Cluster(run, plain.Compress(run), limit, default, 1).ToInts();
+    }
+}

@@ -1,0 +1,67 @@
+using CsCheck;
+using TeraPart.Formats;
+using TeraPart.Graphs;
+using TeraPart.Memory;
+using TeraPart.Runs;
+
+namespace TeraPart.Tests.Support;
+
+internal static class Harness
+{
+    /// <summary>So low that graphs of a few hundred vertices get chunks, second phases, many levels and many pieces.</summary>
+    public static Thresholds Lowered { get; } = new()
+    {
+        ChunkArcs = 8,
+        FirstPhaseClusters = 6,
+        ReadBytes = 64,
+        SweepArcs = 64,
+        VerticesPerBlock = 8,
+        BisectionArcs = 256,
+    };
+
+    public static RunContext NewRun(int threads = 2, bool lowered = true) => new(threads, thresholds: lowered ? Lowered : null);
+
+    /// <summary>Checks a property on the same cases every time. A failure names the case's seed.</summary>
+    public static void ForSeeds(int cases, Action<Random> property)
+    {
+        var source = new PCG(1, 2026);
+        for (int i = 0; i < cases; i++)
+            Gen.Int.Sample(seed => property(new Random(seed)), seed: new PCG(1, source.Next64()).ToString(), iter: 1, threads: 1);
+    }
+
+    public static T Pick<T>(this Random random, params T[] choices) => choices[random.Next(choices.Length)];
+
+    public static int[] ToInts(this NativeArray<uint> array) => [.. array.Slice(0, array.Length).ToArray().Select(value => (int)value)];
+
+    public static NativeArray<uint> ToNative(this RunContext run, IReadOnlyList<int> values)
+    {
+        var array = run.Memory.Allocate<uint>(values.Count);
+        for (int i = 0; i < values.Count; i++)
+            array[i] = (uint)values[i];
+        return array;
+    }
+
+    public static PlainGraph Load(string text, int threads = 2, bool lowered = true) => Load(System.Text.Encoding.UTF8.GetBytes(text), threads, lowered);
+
+    public static PlainGraph Load(byte[] content, int threads = 2, bool lowered = true)
+    {
+        using var folder = new TempFolder();
+        using var run = NewRun(threads, lowered);
+        using var file = new InputFile(folder.Write("input", content));
+        return PlainGraph.From(run, GraphFile.Load(run, file));
+    }
+
+    public static (int[] Blocks, PartitionResult Result) Partition(PlainGraph plain, PartitionOptions options, int threads = 2, bool lowered = true)
+    {
+        using var run = NewRun(threads, lowered);
+        Graph graph = plain.Compress(run);
+        var result = Partitioner.Partition(run, graph, options);
+        int[] blocks = result.Blocks.ToInts();
+        Assert.Equal(plain.Cut(blocks), result.Quality.Cut);
+        Assert.Equal(plain.BlockWeights(blocks, options.Blocks).Max(), result.Quality.HeaviestBlock);
+        result.Blocks.Dispose();
+        graph.Dispose();
+        Assert.Equal(0, run.Memory.LiveBytes);
+        return (blocks, result);
+    }
+}

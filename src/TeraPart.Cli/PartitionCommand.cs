@@ -1,5 +1,6 @@
 using System.CommandLine;
 using TeraPart.Formats;
+using TeraPart.Generators;
 using TeraPart.Graphs.Coding;
 
 namespace TeraPart.Cli;
@@ -16,10 +17,11 @@ internal sealed class PartitionCommand
     private readonly Option<string> _output = OptionValues.Create("--output", "-o", "FILE", "Default GRAPH.part.K; - is standard output.", (_, text) => text);
     private readonly Option<bool> _noOutput = CommonOptions.Flag("--no-output", null, "Write no partition file.");
     private readonly Option<GraphFormat?> _format = OptionValues.Choice<GraphFormat>("--format", "-f", "Default: told from the content.");
+    private readonly Option<string> _generate = OptionValues.Create("--generate", null, "SPEC", $"In place of GRAPH. {GenerateCommand.SpecHelp}", (_, text) => text);
 
     public PartitionCommand()
     {
-        Root = new RootCommand("Splits a graph into k blocks of equal weight, cutting few edges.") { _operands, _blocks, _epsilon, _preset, _seed, _output, _noOutput, _format };
+        Root = new RootCommand("Splits a graph into k blocks of equal weight, cutting few edges.") { _operands, _blocks, _epsilon, _preset, _seed, _output, _noOutput, _format, _generate };
         _common.AddTo(Root);
         Root.SetAction(Execute);
     }
@@ -31,6 +33,8 @@ internal sealed class PartitionCommand
     private int Execute(ParseResult parsed)
     {
         var (path, blocks) = ReadOperands(parsed);
+        var spec = parsed.GetValue(_generate) == null ? null : new GeneratorSpec(path);
+        CommonOptions.RefuseTogether(spec != null && parsed.GetValue(_format) != null, "--generate", "-f", "a generated graph has no file format");
         var defaults = new PartitionOptions(blocks);
         var options = defaults with { Epsilon = parsed.GetValue(_epsilon) ?? defaults.Epsilon, Preset = parsed.GetValue(_preset) ?? defaults.Preset, Seed = parsed.GetValue(_seed) };
         CommonOptions.RefuseTogether(parsed.GetValue(_noOutput) && parsed.GetValue(_output) != null, "-o", "--no-output", "one names a file and the other wants none");
@@ -38,9 +42,9 @@ internal sealed class PartitionCommand
 
         using var invocation = _common.Start(parsed, outputPath);
         var run = invocation.Run;
-        using var file = new InputFile(path);
+        using var file = spec == null ? new InputFile(path) : null;
         var output = outputPath == null ? null : invocation.OpenOutput(outputPath, path);
-        var graph = GraphFile.Load(run, file, parsed.GetValue(_format));
+        var graph = spec?.Generate(run) ?? GraphFile.Load(run, file!, parsed.GetValue(_format));
         var summary = new Summary().Graph(graph);
         var result = Partitioner.Partition(run, graph, options);
         if (output != null)
@@ -49,8 +53,8 @@ internal sealed class PartitionCommand
             output.Commit();
         }
 
-        summary.Quality(blocks, result.Quality).Costs(run).Field("vectorized", VectorKernels.IsSupported).Field("output", outputPath);
-        _common.Print(parsed, invocation, outputPath is null or "-" ? summary : summary.Line("written", outputPath), outputPath);
+        summary.Quality(blocks, result.Quality).Costs(run).Field("vectorized", VectorKernels.IsSupported).Written(outputPath);
+        _common.Print(parsed, invocation, summary, outputPath);
         if (result.Shortfall == null)
             return ExitCodes.Success;
         StandardStreams.Complain(result.Shortfall);
@@ -62,6 +66,11 @@ internal sealed class PartitionCommand
         string[] operands = parsed.GetValue(_operands) ?? [];
         if (operands.FirstOrDefault(word => word.Length > 1 && word[0] == '-' && !char.IsAsciiDigit(word[1]) && !File.Exists(word)) is { } unknown)
             throw new InvalidInputException($"there is no option '{unknown}'; see 'terapart --help'");
+        if (parsed.GetValue(_generate) is { } spec)
+        {
+            CommonOptions.RefuseTogether(operands.Any(word => !word.All(char.IsAsciiDigit)), "--generate", "a graph file", "one takes the place of the other");
+            operands = [spec, .. operands];
+        }
         if (operands.Length is 0 or > 2)
             throw new InvalidInputException($"{(operands.Length == 0 ? "no graph file is given" : $"'{operands[2]}' is one argument too many")}; usage: terapart -k K GRAPH");
         int? fromOption = parsed.GetValue(_blocks), fromOperand = operands.Length == 2 ? ParseBlocks("K, after the graph,", operands[1]) : null;

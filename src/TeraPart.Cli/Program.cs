@@ -4,7 +4,9 @@ using TeraPart.Cli;
 
 try
 {
-    var parsed = new PartitionCommand().Root.Parse(args, new ParserConfiguration { ResponseFileTokenReplacer = null, EnablePosixBundling = false });
+    var root = new PartitionCommand().Root;
+    root.Subcommands.Add(new GenerateCommand().Command);
+    var parsed = root.Parse(args, new ParserConfiguration { ResponseFileTokenReplacer = null, EnablePosixBundling = false });
     if (parsed.Errors.Count > 0)
         throw new InvalidInputException($"{parsed.Errors[0].Message.TrimEnd('.')}; see 'terapart --help'");
     return parsed.Invoke(new InvocationConfiguration { EnableDefaultExceptionHandler = false, Output = StandardStreams.Output, Error = StandardStreams.Error });

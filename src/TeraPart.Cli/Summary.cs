@@ -50,6 +50,8 @@ internal sealed class Summary
             .Field(json => WriteByPhase(json, "peakUnmanagedBytes", run.Memory.PeakBytes, phase => run.Clock.PeakBytesIn(phase)));
     }
 
+    public Summary Written(string? path) => (path is null or "-" ? this : Line("written", path)).Field("output", path);
+
     public string ToText() => _text.ToString();
 
     public string ToJson()

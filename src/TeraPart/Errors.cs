@@ -2,3 +2,18 @@ namespace TeraPart;
 
 /// <summary>The user's file or arguments are at fault. The message names the place, the cause and the remedy.</summary>
 internal sealed class InvalidInputException(string message) : Exception(message);
+
+/// <summary>The ways in which .NET reports that writing a file failed.</summary>
+internal static class FileErrors
+{
+    public static bool IsOne(Exception error) => error is IOException or UnauthorizedAccessException or ArgumentOutOfRangeException;
+
+    /// <summary>The cause without the path, which may be that of a draft the user has never heard of.</summary>
+    public static string Cause(Exception error) => error switch
+    {
+        DirectoryNotFoundException or FileNotFoundException => "the folder does not exist",
+        UnauthorizedAccessException => "permission denied",
+        ArgumentOutOfRangeException => "the file is larger than the system allows",
+        _ => error.Message.Split(" : '")[0],
+    };
+}

@@ -28,7 +28,7 @@ internal sealed class OutputFile : IDisposable
             // A device or a pipe cannot be replaced, only written to.
             _stream = new FileStream(_draft ?? path, _draft == null ? FileMode.Open : FileMode.CreateNew, FileAccess.Write, FileShare.ReadWrite | FileShare.Delete, bufferSize: 0);
         }
-        catch (Exception error) when (error is IOException or UnauthorizedAccessException)
+        catch (Exception error) when (FileErrors.IsOne(error))
         {
             throw Failure(error);
         }
@@ -43,7 +43,7 @@ internal sealed class OutputFile : IDisposable
         {
             _stream.Write(bytes);
         }
-        catch (Exception error) when (error is IOException or UnauthorizedAccessException or ArgumentOutOfRangeException)
+        catch (Exception error) when (FileErrors.IsOne(error))
         {
             throw Failure(error);
         }
@@ -60,7 +60,7 @@ internal sealed class OutputFile : IDisposable
                 if (_draft != null)
                     Replace(_draft, _target!);
             }
-            catch (Exception error) when (error is IOException or UnauthorizedAccessException)
+            catch (Exception error) when (FileErrors.IsOne(error))
             {
                 throw Failure(error);
             }
@@ -86,13 +86,7 @@ internal sealed class OutputFile : IDisposable
         File.Move(draft, target, overwrite: true);
     }
 
-    private IOException Failure(Exception error) => new($"{_name}: cannot be written: " + error switch
-    {
-        DirectoryNotFoundException or FileNotFoundException => "its folder does not exist",
-        UnauthorizedAccessException => "permission denied",
-        ArgumentOutOfRangeException => "the file is larger than the system allows",
-        _ => error.Message.Split(" : '")[0],
-    }, error);
+    private IOException Failure(Exception error) => new($"{_name}: cannot be written: {FileErrors.Cause(error)}", error);
 
     public void Dispose()
     {

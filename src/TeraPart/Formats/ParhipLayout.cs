@@ -19,6 +19,17 @@ internal sealed record ParhipLayout(Section Offsets, Section Targets, Section Ve
 
     public uint VertexCount => (uint)VertexWeights.Count;
 
+    public long Flags => (EdgeWeights.Width == 0 ? 1 : 0) | (VertexWeights.Width == 0 ? 2 : 0) | (Offsets.Width == 4 ? 4 : 0)
+        | (Targets.Width == 4 ? 8 : 0) | (VertexWeights.Width < 8 ? 16 : 0) | (EdgeWeights.Width < 8 ? 32 : 0);
+
+    public static ParhipLayout Arrange(uint vertices, long arcs, int offsetWidth, int targetWidth, int vertexWeightWidth, int edgeWeightWidth)
+    {
+        var offsets = new Section(HeaderBytes, offsetWidth, vertices + 1L);
+        var targets = new Section(offsets.End, targetWidth, arcs);
+        var vertexWeights = new Section(targets.End, vertexWeightWidth, vertices);
+        return new ParhipLayout(offsets, targets, vertexWeights, new Section(vertexWeights.End, edgeWeightWidth, arcs));
+    }
+
     /// <summary>The format has no magic number, but no text starts with seven zero bytes after a small one.</summary>
     public static bool Resembles(ReadOnlySpan<byte> start) => start.Length >= 8 && BinaryPrimitives.ReadUInt64LittleEndian(start) <= AllFlags;
 
@@ -37,15 +48,13 @@ internal sealed record ParhipLayout(Section Offsets, Section Targets, Section Ve
             throw file.ErrorAtByte(16, $"the header declares {arcs} arcs, but the file has {file.Length} bytes; it is damaged or cut short");
 
         bool Has(int bit) => (flags >> bit & 1) != 0;
-        var offsets = new Section(HeaderBytes, Has(2) ? 4 : 8, (long)vertices + 1);
-        var targets = new Section(offsets.End, Has(3) ? 4 : 8, (long)arcs);
-        var vertexWeights = new Section(targets.End, Has(1) ? 0 : Has(4) ? 4 : 8, (long)vertices);
-        var edgeWeights = new Section(vertexWeights.End, Has(0) ? 0 : Has(5) ? 4 : 8, (long)arcs);
-        if (edgeWeights.End == file.Length)
-            return new ParhipLayout(offsets, targets, vertexWeights, edgeWeights);
+        var layout = Arrange((uint)vertices, (long)arcs, Has(2) ? 4 : 8, Has(3) ? 4 : 8, Has(1) ? 0 : Has(4) ? 4 : 8, Has(0) ? 0 : Has(5) ? 4 : 8);
+        long length = layout.EdgeWeights.End;
+        if (length == file.Length)
+            return layout;
         throw file.ErrorAtByte(
-            Math.Min(edgeWeights.End, file.Length),
-            $"{vertices} vertices and {arcs} arcs with flags {flags} take {edgeWeights.End} bytes, but the file has {file.Length}; "
-            + (edgeWeights.End > file.Length ? "it is cut short, or its header is damaged" : "its header is damaged"));
+            Math.Min(length, file.Length),
+            $"{vertices} vertices and {arcs} arcs with flags {flags} take {length} bytes, but the file has {file.Length}; "
+            + (length > file.Length ? "it is cut short, or its header is damaged" : "its header is damaged"));
     }
 }

@@ -30,7 +30,7 @@ internal record struct GraphTotals(long Arcs, long ArcWeight, long VertexWeight,
 /// so an offset takes two bytes.
 /// </para>
 /// </summary>
-internal sealed unsafe class Graph : IDisposable
+internal sealed unsafe class Graph : IAdjacency
 {
     public const int GroupSize = 64;
     public const int LongestRecord = ushort.MaxValue / GroupSize;
@@ -62,6 +62,8 @@ internal sealed unsafe class Graph : IDisposable
     public GraphTotals Totals { get; internal set; }
 
     public long ArcCount => Totals.Arcs;
+
+    long IAdjacency.ExpectedArcs => ArcCount;
 
     public long EdgeCount => Totals.Arcs / 2;
 
@@ -95,6 +97,8 @@ internal sealed unsafe class Graph : IDisposable
         (int)Math.Max(1, arcs / (arcCount / Math.Max(1, vertexCount) + 4) / GroupSize) * GroupSize;
 
     public int GrainFor(long arcs) => GrainFor(VertexCount, ArcCount, arcs);
+
+    public INeighborLister OpenLister(MemoryLedger memory) => new NeighborReader(this, memory);
 
     public string Describe() => $"{VertexCount} vertices, {EdgeCount} edges, {SizeInBytes / (double)(1 << 20):F1} MiB";
 

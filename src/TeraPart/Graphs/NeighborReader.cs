@@ -10,7 +10,7 @@ namespace TeraPart.Graphs;
 /// One worker's window on a graph's arcs, a chunk at a time and in no promised order:
 /// <code>for (int count = reader.First(vertex); count > 0; count = reader.Next())</code>
 /// </summary>
-internal sealed unsafe class NeighborReader : IDisposable
+internal sealed unsafe class NeighborReader : INeighborLister
 {
     private readonly Graph _graph;
     private readonly NativeArray<long> _buffers;
@@ -79,6 +79,16 @@ internal sealed unsafe class NeighborReader : IDisposable
             toOwn += (lower & Vector256.WidenLower(isOwn)) + (upper & Vector256.WidenUpper(isOwn));
         }
         return (Vector256.Sum(toOwn), Vector256.Sum(total));
+    }
+
+    public void List(uint vertex, ArcList arcs)
+    {
+        for (int count = First(vertex); count > 0; count = Next())
+        {
+            arcs.Targets.AddRange(new Span<uint>(Targets, count));
+            arcs.Weights.AddRange(new Span<long>(Weights, _weighted ? count : 0));
+        }
+        arcs.Sort();
     }
 
     private int OpenChunkList(uint vertex, byte* record)

@@ -86,6 +86,22 @@ internal sealed unsafe class RatingMap : IDisposable
         return _values[slot];
     }
 
+    /// <summary>Replaces the list's arcs by the entries, less the one of <paramref name="except"/>.</summary>
+    public void CopyTo(ArcList arcs, uint except)
+    {
+        uint* targets = arcs.Targets.Resize(Count);
+        long* weights = arcs.Weights.Resize(Count);
+        long count = 0;
+        for (int position = 0; position < Count; position++)
+        {
+            uint label = targets[count] = LabelAt(position);
+            weights[count] = RatingAt(position);
+            count += label != except ? 1 : 0;
+        }
+        arcs.Targets.Resize(count);
+        arcs.Weights.Resize(count);
+    }
+
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Clear()
     {

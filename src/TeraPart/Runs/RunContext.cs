@@ -26,10 +26,14 @@ internal sealed partial class RunContext : IDisposable
 
     public Thresholds Thresholds { get; }
 
+    public string TempFolder { get; init; } = Path.GetTempPath();
+
     /// <summary>Whether steps are logged. Figures that cost time are computed only then.</summary>
     public bool IsVerbose => Log.IsEnabled(LogLevel.Debug);
 
     public PerWorker<T> PerWorker<T>(Func<T> create) where T : class, IDisposable => new(Team, _ => create());
+
+    public SpillStore NewSpillStore() => new(Memory, Thresholds.ResidentSpillBytes, TempFolder);
 
     /// <summary>Logs a finished step with its time and memory.</summary>
     public void LogStep(Func<string> outcome)

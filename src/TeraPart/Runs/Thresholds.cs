@@ -18,6 +18,12 @@ internal sealed record Thresholds
     /// <summary>Coarsening ends at twice this, and a block with more vertices is bisected at once.</summary>
     public int VerticesPerBlock { get; init; } = 2000;
 
+    /// <summary>All workers together buffer this many unsorted arcs before they sort them into runs.</summary>
+    public int SortArcs { get; init; } = 4 << 20;
+
+    /// <summary>Temporary data beyond this size goes to disk.</summary>
+    public int ResidentSpillBytes { get; init; } = 64 << 20;
+
     /// <summary>A block with more arcs than this is bisected on a sample of them.</summary>
     public int BisectionArcs { get; init; } = 1 << 26;
 }

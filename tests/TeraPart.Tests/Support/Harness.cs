@@ -16,6 +16,8 @@ internal static class Harness
         ReadBytes = 64,
         SweepArcs = 64,
         VerticesPerBlock = 8,
+        SortArcs = 6000,
+        ResidentSpillBytes = 3000,
         BisectionArcs = 256,
     };
 

@@ -18,7 +18,7 @@ internal sealed unsafe class Contraction : IDisposable
     private readonly uint _clusterCount;
     private readonly ClusterMembers _members;
     private readonly PerWorker<Rater> _raters;
-    private readonly PerWorker<ArcBuffer> _buffers;
+    private readonly PerWorker<ArcList> _buffers;
     private readonly NativeList<uint> _hubs;
     private readonly Lock _hubsGate = new();
 
@@ -29,7 +29,7 @@ internal sealed unsafe class Contraction : IDisposable
         _clusterCount = ClusterMembers.Renumber(run, labels);
         _members = new ClusterMembers(run, labels, _clusterCount);
         _raters = run.PerWorker(() => new Rater(fine, labels, _clusterCount, run.Thresholds.FirstPhaseClusters, run.Memory));
-        _buffers = run.PerWorker(() => new ArcBuffer(run.Memory));
+        _buffers = run.PerWorker(() => new ArcList(run.Memory));
         _hubs = new NativeList<uint>(run.Memory);
     }
 
@@ -47,8 +47,9 @@ internal sealed unsafe class Contraction : IDisposable
             {
                 if (Rate(rater, cluster, out long weight))
                 {
-                    arcs.Fill(rater.Map, cluster);
-                    long degree = arcs.SampleAndSort(cluster, sampler);
+                    rater.Map.CopyTo(arcs, except: cluster);
+                    long degree = sampler.Thin(cluster, arcs.Targets.Pointer, arcs.Weights.Pointer, arcs.Count);
+                    arcs.Sorter.Sort(arcs.Targets.Pointer, arcs.Weights.Pointer, degree);
                     writer.Add(cluster, weight, arcs.Targets.Pointer, arcs.Weights.Pointer, degree);
                     continue;
                 }
@@ -128,7 +129,7 @@ internal sealed unsafe class Contraction : IDisposable
     private void ContractHubs(GraphBuilder builder, EdgeSampler sampler)
     {
         using var hubRater = new HubRater(_run, _fine, _labels, _clusterCount, _raters);
-        using var batch = new ArcBuffer(_run.Memory);
+        using var batch = new ArcList(_run.Memory);
         using var starts = new NativeList<long>(_run.Memory);
         long firstHub = 0, batchArcs = Math.Max(_fine.VertexCount / 32, 8L * _run.Thresholds.FirstPhaseClusters);
         RangeBody compress = (worker, index, _) =>
@@ -136,7 +137,8 @@ internal sealed unsafe class Contraction : IDisposable
             uint hub = _hubs[firstHub + index];
             uint* targets = batch.Targets.Pointer + starts[index];
             long* weights = batch.Weights.Pointer + starts[index];
-            long degree = _buffers[worker].SampleAndSort(hub, sampler, targets, weights, starts[index + 1] - starts[index]);
+            long degree = sampler.Thin(hub, targets, weights, starts[index + 1] - starts[index]);
+            _buffers[worker].Sorter.Sort(targets, weights, degree);
             builder.Writer(worker).CompleteDeferred(hub, targets, weights, degree);
         };
         for (long next = 0; next < _hubs.Count; firstHub = next)

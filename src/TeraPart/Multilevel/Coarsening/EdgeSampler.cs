@@ -13,6 +13,21 @@ internal readonly record struct EdgeSampler(long Threshold, ulong Seed)
 
     public bool DropsEdges => Threshold > 1;
 
+    /// <summary>Samples a vertex's arcs in place, and returns how many are left.</summary>
+    public unsafe long Thin(uint vertex, uint* targets, long* weights, long count)
+    {
+        if (!DropsEdges)
+            return count;
+        long kept = 0;
+        for (long i = 0; i < count; i++)
+        {
+            targets[kept] = targets[i];
+            long weight = weights[kept] = Sample(vertex, targets[i], weights[i]);
+            kept += weight > 0 ? 1 : 0;
+        }
+        return kept;
+    }
+
     /// <summary>The edge's new weight, or 0 if it is dropped.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public long Sample(uint from, uint to, long weight)

@@ -1,0 +1,39 @@
+using System.CommandLine;
+using TeraPart.Formats;
+using TeraPart.Generators;
+
+namespace TeraPart.Cli;
+
+/// <summary><c>terapart generate SPEC OUT</c></summary>
+internal sealed class GenerateCommand
+{
+    public const string SpecHelp = "A family (rgg2d, rhg, rmat, grid2d, grid3d, ws) and its values, such as rgg2d,n=2^20,d=32,seed=1.";
+
+    private readonly CommonOptions _common = new();
+    private readonly Argument<string> _spec = new("SPEC") { Description = SpecHelp };
+    private readonly Argument<string> _output = new("OUT") { Description = $"The file to write. Its suffix picks the format: {GraphFile.Suffixes}." };
+
+    public GenerateCommand()
+    {
+        Command = new Command("generate", "Write a synthetic graph.") { _spec, _output };
+        _common.AddTo(Command);
+        Command.SetAction(Execute);
+    }
+
+    public Command Command { get; }
+
+    private int Execute(ParseResult parsed)
+    {
+        var spec = new GeneratorSpec(parsed.GetRequiredValue(_spec));
+        string path = parsed.GetRequiredValue(_output);
+        var format = GraphFile.FormatOfName(path);
+        using var invocation = _common.Start(parsed, path);
+        var output = invocation.OpenOutput(path);
+        using var graph = spec.Create(invocation.Run);
+        long edges = GraphFile.Write(invocation.Run, graph, format, output);
+        output.Commit();
+        var summary = new Summary().Line("graph", $"{graph.VertexCount} vertices, {edges} edges").Field("vertices", graph.VertexCount).Field("edges", edges);
+        _common.Print(parsed, invocation, summary.Costs(invocation.Run).Written(path), path);
+        return ExitCodes.Success;
+    }
+}

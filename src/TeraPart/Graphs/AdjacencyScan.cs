@@ -1,0 +1,59 @@
+using TeraPart.Runs;
+using TeraPart.Threading;
+
+namespace TeraPart.Graphs;
+
+/// <summary>A parallel pass over an <see cref="IAdjacency"/>.</summary>
+internal sealed class AdjacencyScan(RunContext run, IAdjacency source) : IDisposable
+{
+    private readonly PerWorker<INeighborLister> _listers = run.PerWorker(() => source.OpenLister(run.Memory));
+    private readonly PerWorker<ArcList> _lists = run.PerWorker(() => new ArcList(run.Memory));
+
+    /// <summary>Whole groups of vertices.</summary>
+    public int Grain { get; } = Graph.GrainFor(source.VertexCount, source.ExpectedArcs, 4L * run.Thresholds.SweepArcs);
+
+    public static unsafe Graph Compress(RunContext run, IAdjacency source)
+    {
+        if (source is Graph graph)
+            return graph;
+        long mostArcs = (long)Math.Min((double)source.VertexCount * source.VertexCount, 8.0 * source.ExpectedArcs + (1 << 24));
+        using var builder = new GraphBuilder(run, source.VertexCount, mostArcs, source.HasEdgeWeights, VertexWeights.Unit);
+        using var scan = new AdjacencyScan(run, source);
+        run.Team.For(source.VertexCount, scan.Grain, (worker, begin, end) =>
+        {
+            var writer = builder.Writer(worker);
+            for (uint vertex = (uint)begin; vertex < end; vertex++)
+            {
+                var arcs = scan.ArcsOf(worker, vertex);
+                writer.Add(vertex, 1, arcs.Targets.Pointer, arcs.Weights.Pointer, arcs.Count);
+            }
+            writer.Flush();
+        });
+        return builder.Finish();
+    }
+
+    /// <summary>Valid until the worker's next call.</summary>
+    public ArcList ArcsOf(int worker, uint vertex)
+    {
+        var arcs = _lists[worker];
+        arcs.Clear();
+        _listers[worker].List(vertex, arcs);
+        return arcs;
+    }
+
+    public long DegreeOf(int worker, uint vertex) => source is Graph graph ? graph.Degree(vertex) : ArcsOf(worker, vertex).Count;
+
+    public long CountArcs() => source is Graph graph ? graph.ArcCount : run.Team.Sum(source.VertexCount, Grain, (worker, begin, end) =>
+    {
+        long arcs = 0;
+        for (uint vertex = (uint)begin; vertex < end; vertex++)
+            arcs += DegreeOf(worker, vertex);
+        return arcs;
+    });
+
+    public void Dispose()
+    {
+        _listers.Dispose();
+        _lists.Dispose();
+    }
+}

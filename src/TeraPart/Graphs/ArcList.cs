@@ -1,0 +1,38 @@
+using TeraPart.Memory;
+
+namespace TeraPart.Graphs;
+
+/// <summary>One worker's uncompressed arcs, on their way into the store or out of it. Weights stay empty if there are none.</summary>
+internal sealed unsafe class ArcList(MemoryLedger memory) : IDisposable
+{
+    public NativeList<uint> Targets { get; } = new(memory);
+
+    public NativeList<long> Weights { get; } = new(memory);
+
+    public ArcSorter Sorter { get; } = new(memory);
+
+    public long Count => Targets.Count;
+
+    public long* WeightsOrNull => Weights.Count == 0 ? null : Weights.Pointer;
+
+    public void Clear()
+    {
+        Targets.Clear();
+        Weights.Clear();
+    }
+
+    public void Add(uint target, long weight)
+    {
+        Targets.Add(target);
+        Weights.Add(weight);
+    }
+
+    public void Sort() => Sorter.Sort(Targets.Pointer, WeightsOrNull, Count);
+
+    public void Dispose()
+    {
+        Sorter.Dispose();
+        Targets.Dispose();
+        Weights.Dispose();
+    }
+}

@@ -1,0 +1,69 @@
+using Microsoft.Win32.SafeHandles;
+
+namespace TeraPart.Memory;
+
+/// <summary>
+/// Bytes that many threads append and later read back. The first <c>memoryBytes</c> stay in memory and the rest go to
+/// a temporary file, which is unlinked as soon as it is open, so that not even a killed process leaves it behind.
+/// </summary>
+internal sealed class SpillStore(MemoryLedger memory, long memoryBytes, string folder) : IDisposable
+{
+    private readonly NativeArray<byte> _resident = memory.Reserve<byte>(memoryBytes);
+    private readonly Lazy<SafeFileHandle> _file = new(() => CreateFile(folder));
+    private long _length;
+
+    public long Length => Volatile.Read(ref _length);
+
+    public bool HasSpilled => _file.IsValueCreated;
+
+    /// <summary>Returns the position.</summary>
+    public long Append(ReadOnlySpan<byte> bytes)
+    {
+        long position = Interlocked.Add(ref _length, bytes.Length) - bytes.Length;
+        int resident = ResidentPart(position, bytes.Length);
+        if (resident > 0)
+        {
+            _resident.MarkUsed(position + resident);
+            bytes[..resident].CopyTo(_resident.Slice(position, resident));
+        }
+        try
+        {
+            if (resident < bytes.Length)
+                RandomAccess.Write(_file.Value, bytes[resident..], position + resident - memoryBytes);
+            return position;
+        }
+        catch (Exception error) when (FileErrors.IsOne(error))
+        {
+            throw new IOException($"{folder}: temporary data cannot be written: {FileErrors.Cause(error)}; name another folder with --temp-dir", error);
+        }
+    }
+
+    public void Read(long position, Span<byte> bytes)
+    {
+        int done = ResidentPart(position, bytes.Length);
+        if (done > 0)
+            _resident.Slice(position, done).CopyTo(bytes);
+        for (int read; done < bytes.Length; done += read)
+        {
+            if ((read = RandomAccess.Read(_file.Value, bytes[done..], position + done - memoryBytes)) == 0)
+                throw new IOException($"{folder}: temporary data was lost");
+        }
+    }
+
+    private int ResidentPart(long position, int length) => (int)Math.Clamp(memoryBytes - position, 0, length);
+
+    private static SafeFileHandle CreateFile(string folder)
+    {
+        string path = Path.Join(folder, $"terapart-{Guid.NewGuid():N}.spill");
+        var file = File.OpenHandle(path, FileMode.CreateNew, FileAccess.ReadWrite, FileShare.Delete);
+        File.Delete(path);
+        return file;
+    }
+
+    public void Dispose()
+    {
+        _resident.Dispose();
+        if (_file.IsValueCreated)
+            _file.Value.Dispose();
+    }
+}

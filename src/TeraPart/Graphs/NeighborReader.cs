@@ -23,7 +23,7 @@ internal sealed unsafe class NeighborReader : INeighborLister
     public NeighborReader(Graph graph, MemoryLedger memory)
     {
         (_graph, _weighted) = (graph, graph.HasEdgeWeights);
-        int length = (int)(Math.Min(graph.ChunkArcs, graph.Totals.MaxDegree) + 23) & -8;
+        int length = (int)(Math.Min(graph.ChunkArcs, graph.Totals.MaxDegree) + 39) & -8;
         _buffers = memory.Allocate<long>(3 * length);
         Weights = _buffers.Pointer;
         Targets = (uint*)(Weights + length);
@@ -33,6 +33,8 @@ internal sealed unsafe class NeighborReader : INeighborLister
     }
 
     public uint* Targets { get; }
+
+    public bool HasWeights => _weighted;
 
     /// <summary>All 1 in an unweighted graph.</summary>
     public long* Weights { get; }
@@ -60,6 +62,14 @@ internal sealed unsafe class NeighborReader : INeighborLister
 
     /// <summary>Decodes one chunk of a vertex, so that several workers can share a hub.</summary>
     public int Chunk(uint vertex, int chunk) => chunk == 0 ? First(vertex) : DecodeFromList(_graph.ChunkList(_graph.Record(vertex)), chunk, vertex);
+
+    /// <summary>Keeps an evenly spread sample of the decoded arcs of an unweighted graph. <paramref name="phase"/> picks which.</summary>
+    public void KeepSample(int count, int sampleSize, ushort phase)
+    {
+        long step = ((long)count << 16) / sampleSize, position = step * phase >> 16;
+        for (nint i = 0; i < sampleSize; i++, position += step)
+            Targets[i] = Targets[position >> 16];
+    }
 
     /// <summary>Looks up the label of each decoded target, and returns how many are <paramref name="own"/>.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

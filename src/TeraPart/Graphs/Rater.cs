@@ -42,7 +42,7 @@ internal sealed unsafe class Rater : IDisposable
         if (!Reader.HoldsAllArcs)
             return RateChunks(vertex, count);
         Map.Prepare(count);
-        Map.AddAll(Reader.Labels, Reader.Weights, count);
+        Map.AddArcs(Reader, count);
         return true;
     }
 
@@ -67,7 +67,7 @@ internal sealed unsafe class Rater : IDisposable
         Map.Prepare(Math.Min(_graph.Degree(vertex), MostLabels));
         for (; count > 0; count = Next())
         {
-            Map.AddAll(Reader.Labels, Reader.Weights, count);
+            Map.AddArcs(Reader, count);
             if (Map.Count <= _labelLimit)
                 continue;
             Map.Clear();

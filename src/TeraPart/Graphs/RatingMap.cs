@@ -1,5 +1,6 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
 using TeraPart.Memory;
 
 namespace TeraPart.Graphs;
@@ -52,39 +53,85 @@ internal sealed unsafe class RatingMap : IDisposable
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public void Add(uint label, long weight) => AddAll(&label, &weight, 1);
+    public void Add(uint label, long weight)
+    {
+        uint slot = SlotOf(label + 1, out uint found);
+        _usedSlots[Count] = slot;
+        Count += found == 0 ? 1 : 0;
+        _keys[slot] = label + 1;
+        _values[slot] += weight;
+    }
 
+    /// <summary>Adds the arcs that the reader has decoded and gathered.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void AddArcs(NeighborReader reader, int count)
+    {
+        if (count >= 16 && !reader.HasWeights)
+            CountAll(reader.Labels, reader.Weights, count);
+        else
+            AddAll(reader.Labels, reader.Weights, count);
+    }
+
     public void AddAll(uint* labels, long* weights, int count)
     {
-        uint* keys = _keys, used = _usedSlots + Count;
+        // New labels are noted in a register and listed afterwards. Otherwise the address of each store would hang on
+        // the load before it, which stalls processors that run with speculative store bypass disabled.
+        uint* slots = stackalloc uint[64], keys = _keys;
         long* values = _values;
-        for (nint i = 0; i < count; i++)
+        for (; count > 0; count -= 64, labels += 64, weights += 64)
         {
-            uint key = labels[i] + 1;
-            nuint slot = key * _multiplier >> _shift;
-            uint found = keys[slot];
-            // The product is zero for a free slot and for a hit, which spares a branch that nothing predicts.
-            while ((ulong)found * (found ^ key) != 0)
-                found = keys[slot = (slot + 1) & _mask];
-            *used = (uint)slot;
-            used += found == 0 ? 1 : 0;
-            keys[slot] = key;
-            values[slot] += weights[i];
+            ulong isNew = 0;
+            for (nint i = Math.Min(count, 64) - 1; i >= 0; i--)
+            {
+                uint key = labels[i] + 1, slot = slots[i] = SlotOf(key, out uint found);
+                isNew = 2 * isNew + (found == 0 ? 1u : 0);
+                keys[slot] = key;
+                values[slot] += weights[i];
+            }
+            uint* used = _usedSlots + Count;
+            for (Count += BitOperations.PopCount(isNew); isNew != 0; isNew &= isNew - 1)
+                *used++ = slots[BitOperations.TrailingZeroCount(isNew)];
         }
-        Count = (int)(used - _usedSlots);
+    }
+
+    /// <summary>Counts one label at a time among 32, in vector registers, for as long as labels turn out to repeat.</summary>
+    private void CountAll(uint* labels, long* ones, int count)
+    {
+        for (int first = 0, surplus = 6; first < count; first += 32)
+        {
+            uint* these = labels + first;
+            if (surplus < 0)
+            {
+                AddAll(these, ones, count - first);
+                return;
+            }
+            Vector256<uint> a = Vector256.Load(these), b = Vector256.Load(these + 8), c = Vector256.Load(these + 16), d = Vector256.Load(these + 24);
+            for (uint left = uint.MaxValue >> Math.Max(0, first + 32 - count), matches; left != 0; left &= ~matches)
+            {
+                uint label = these[BitOperations.TrailingZeroCount(left)];
+                var wanted = Vector256.Create(label);
+                matches = left & (Vector256.Equals(a, wanted).ExtractMostSignificantBits() | Vector256.Equals(b, wanted).ExtractMostSignificantBits() << 8
+                    | Vector256.Equals(c, wanted).ExtractMostSignificantBits() << 16 | Vector256.Equals(d, wanted).ExtractMostSignificantBits() << 24);
+                Add(label, BitOperations.PopCount(matches));
+                surplus += BitOperations.PopCount(matches) - 3;
+            }
+        }
+    }
+
+    /// <summary>The key's slot, or the free one where it would go.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private uint SlotOf(uint key, out uint found)
+    {
+        uint slot = key * _multiplier >> _shift;
+        // The product is zero for a free slot and for a hit, which spares a branch that nothing predicts.
+        for (found = _keys[slot]; (ulong)found * (found ^ key) != 0; found = _keys[slot])
+            slot = (slot + 1) & _mask;
+        return slot;
     }
 
     /// <summary>The label's rating, or 0.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public long RatingOf(uint label)
-    {
-        uint key = label + 1;
-        nuint slot = key * _multiplier >> _shift;
-        for (uint found = _keys[slot]; (ulong)found * (found ^ key) != 0; found = _keys[slot])
-            slot = (slot + 1) & _mask;
-        return _values[slot];
-    }
+    public long RatingOf(uint label) => _values[SlotOf(label + 1, out _)];
 
     /// <summary>Replaces the list's arcs by the entries, less the one of <paramref name="except"/>.</summary>
     public void CopyTo(ArcList arcs, uint except)

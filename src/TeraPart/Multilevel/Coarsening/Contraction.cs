@@ -117,7 +117,7 @@ internal sealed unsafe class Contraction : IDisposable
             {
                 int inside = reader.GatherLabels(_labels, count, cluster);
                 if (inside < count)
-                    map.AddAll(reader.Labels, reader.Weights, count);
+                    map.AddArcs(reader, count);
                 if (map.Count > _run.Thresholds.FirstPhaseClusters)
                     return false;
             }

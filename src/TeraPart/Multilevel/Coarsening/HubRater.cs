@@ -64,7 +64,7 @@ internal sealed unsafe class HubRater(RunContext run, Graph graph, NativeArray<u
         {
             int count = reader.Chunk(_chunks[item].Vertex, _chunks[item].Chunk);
             reader.GatherLabels(labels, count, Graph.None);
-            map.AddAll(reader.Labels, reader.Weights, count);
+            map.AddArcs(reader, count);
             if (map.Count > run.Thresholds.FirstPhaseClusters || item == end - 1)
                 Flush(map);
         }

@@ -26,6 +26,7 @@ internal sealed unsafe class LabelPropagationClusterer : IDisposable
     private readonly Lock _hubsGate = new();
     private readonly bool _isSkewed;
     private readonly int _mostDirectArcs;
+    private int _mostRatedArcs;
 
     private LabelPropagationClusterer(RunContext run, Graph graph, Clustering clustering)
     {
@@ -55,6 +56,8 @@ internal sealed unsafe class LabelPropagationClusterer : IDisposable
         _run.Team.Fill(_attention, Attention.Active);
         for (int round = 0; round < Rounds; round++)
         {
+            // In the first round most labels are still single, so a sample of a long neighbourhood tells as much as all of it.
+            _mostRatedArcs = round == 0 && !_graph.HasEdgeWeights ? ClusterChoice.MostDirectArcs : int.MaxValue;
             Sweep.Over(_run, _graph, _attention, Attention.Active, Rng.Hash(seed, (ulong)round), VisitAll);
             VisitHubs();
         }
@@ -93,8 +96,11 @@ internal sealed unsafe class LabelPropagationClusterer : IDisposable
     private void Visit(Rater rater, uint vertex, uint salt, int* scratch)
     {
         uint own = _clustering.Labels[vertex], best;
-        int count = rater.Open(vertex, own, out int arcsToOwn), weight = _clustering.WeightOf(vertex);
+        int count = rater.Reader.First(vertex), weight = _clustering.WeightOf(vertex);
         bool isWhole = rater.Reader.HoldsAllArcs;
+        if (isWhole && count > _mostRatedArcs)
+            rater.Reader.KeepSample(count, count = _mostRatedArcs, (ushort)(salt >> 8));
+        int arcsToOwn = rater.Reader.GatherLabels(_clustering.Labels, count, own);
         if (isWhole && (_graph.HasEdgeWeights ? arcsToOwn == count : 2 * arcsToOwn > count || count == 0))
             return;
         var choice = new ClusterChoice(_clustering, own, weight, salt, favorsLight: _graph.HasEdgeWeights);

@@ -139,7 +139,7 @@ internal sealed unsafe class GainTable : IDisposable
                 flags |= reader.Labels[i];
             if ((flags & Moving) != 0)
                 return false;
-            map.AddAll(reader.Labels, reader.Weights, count);
+            map.AddArcs(reader, count);
         }
         return true;
     }

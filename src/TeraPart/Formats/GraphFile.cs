@@ -36,7 +36,7 @@ internal static class GraphFile
         return format == GraphFormat.Parhip ? ParhipWriter.Write(run, graph, output) : MetisWriter.Write(run, graph, output);
     }
 
-    private static GraphFormat Detect(InputFile file)
+    public static GraphFormat Detect(InputFile file)
     {
         Span<byte> start = stackalloc byte[ParhipLayout.HeaderBytes];
         return ParhipLayout.Resembles(start[..file.Read(0, start)]) ? GraphFormat.Parhip : GraphFormat.Metis;

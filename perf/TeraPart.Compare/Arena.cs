@@ -1,0 +1,115 @@
+using System.Diagnostics;
+using System.Globalization;
+using TeraPart.Formats;
+using TeraPart.Graphs;
+using TeraPart.Partitions;
+using TeraPart.Runs;
+
+namespace TeraPart.Compare;
+
+/// <summary>The cut is null if the run failed or its partition breaks a limit.</summary>
+internal sealed record Trial(string Graph, int Blocks, string Contestant, int Seed, long? Cut, double Seconds, double Mebibytes)
+{
+    public const string Header = "graph\tk\tpartitioner\tseed\tcut\tseconds\tMiB";
+
+    public string ToRow() => $"{Graph}\t{Blocks}\t{Contestant}\t{Seed}\t{(object?)Cut ?? "invalid"}\t{Seconds:F4}\t{Mebibytes:F1}";
+}
+
+/// <summary>Runs whole processes on one graph, one at a time, and judges the files that they write.</summary>
+internal sealed class Arena : IDisposable
+{
+    private readonly RunContext _run;
+    private readonly Graph _graph;
+    private readonly GraphFormat _format;
+    private readonly string _path, _folder;
+
+    public Arena(string path, int threads)
+    {
+        using var file = new InputFile(_path = path);
+        _run = new RunContext(threads);
+        try
+        {
+            (_format, _graph) = (GraphFile.Detect(file), GraphFile.Load(_run, file));
+        }
+        catch
+        {
+            _run.Dispose();
+            throw;
+        }
+        _folder = Directory.CreateTempSubdirectory("terapart-compare-").FullName;
+    }
+
+    /// <summary>Contestants take turns within each seed, so that a slow spell of the machine hits them alike.</summary>
+    public IEnumerable<Trial> RunAll(List<Contestant> contestants, int[] blockCounts, int seeds) =>
+        from blocks in blockCounts
+        where blocks <= _graph.VertexCount
+        from seed in Enumerable.Range(1, seeds)
+        from contestant in contestants
+        select Run(contestant, blocks, seed);
+
+    private Trial Run(Contestant contestant, int blocks, int seed)
+    {
+        var format = contestant.ReadsParhip && _format == GraphFormat.Parhip ? GraphFormat.Parhip : GraphFormat.Metis;
+        var job = new Job(CopyIn(format), format, blocks, _run.Team.Size, seed);
+        var start = new ProcessStartInfo(contestant.Binary, contestant.Arguments(job).Select(word => $"{word}")) { RedirectStandardOutput = true };
+        var clock = Stopwatch.StartNew();
+        using var process = Process.Start(start)!;
+        process.BeginOutputReadLine();
+        long peakKibibytes = 0;
+        while (!process.WaitForExit(TimeSpan.FromMilliseconds(5)))
+            peakKibibytes = Math.Max(peakKibibytes, StatusField(process.Id, contestant.MemoryField));
+        double seconds = clock.Elapsed.TotalSeconds;
+
+        var trial = new Trial(Path.GetFileName(_path), blocks, contestant.Name, seed, process.ExitCode == 0 ? Judge(job) : null, seconds, peakKibibytes / 1024.0);
+        File.Delete(job.Output);
+        Console.Error.WriteLine(trial.ToRow());
+        return trial;
+    }
+
+    /// <summary>A link where the format fits, so that nobody writes into the user's folder.</summary>
+    private string CopyIn(GraphFormat format)
+    {
+        string copy = Path.Join(_folder, format.ToString());
+        if (File.Exists(copy))
+            return copy;
+        if (format == _format)
+            return File.CreateSymbolicLink(copy, _path).FullName;
+        using var output = new OutputFile(copy);
+        GraphFile.Write(_run, _graph, format, output);
+        output.Commit();
+        return copy;
+    }
+
+    private long? Judge(Job job)
+    {
+        using var blocks = _run.Memory.Allocate<uint>(_graph.VertexCount);
+        long vertex = 0;
+        foreach (string line in File.Exists(job.Output) ? File.ReadLines(job.Output) : [])
+        {
+            if (vertex == blocks.Length || !uint.TryParse(line, out blocks[vertex]) || blocks[vertex++] >= job.Blocks)
+                return null;
+        }
+        var quality = PartitionQuality.Measure(_run, _graph, blocks, job.Blocks, Job.Epsilon);
+        return vertex == blocks.Length && quality.HeaviestBlock <= quality.Limit ? quality.Cut : null;
+    }
+
+    private static long StatusField(int processId, string field)
+    {
+        try
+        {
+            string? line = File.ReadLines($"/proc/{processId}/status").FirstOrDefault(line => line.StartsWith(field, StringComparison.Ordinal));
+            return line == null ? 0 : long.Parse(line.AsSpan()[(field.Length + 1)..^"kB".Length], CultureInfo.InvariantCulture);
+        }
+        catch (IOException)
+        {
+            // The process has just ended.
+            return 0;
+        }
+    }
+
+    public void Dispose()
+    {
+        _run.Dispose();
+        Directory.Delete(_folder, recursive: true);
+    }
+}

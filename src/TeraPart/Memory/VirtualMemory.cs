@@ -9,7 +9,7 @@ namespace TeraPart.Memory;
 /// </summary>
 internal static unsafe partial class VirtualMemory
 {
-    private const long SmallestMapping = 32 << 10;
+    private const long SmallestMapping = 96 << 10;
     private const long HugePage = 2 << 20;
     private const int ReadWrite = 3, Private = 2, AdviseHugePages = 14;
 

@@ -8,6 +8,6 @@ internal sealed record Effort(double BisectionAttempts, double ArcsPerBlock, dou
     public static Effort Of(Preset preset) => preset switch
     {
         Preset.Fast => new(BisectionAttempts: 3, ArcsPerBlock: 2000, Overshooting: 3, Annealing: 1.5, MostHotRounds: 24, LocalSearch: 0),
-        _ => new(BisectionAttempts: 6, ArcsPerBlock: 8000, Overshooting: 6, Annealing: 5, MostHotRounds: 60, LocalSearch: 4),
+        _ => new(BisectionAttempts: 4, ArcsPerBlock: 8000, Overshooting: 6, Annealing: 5, MostHotRounds: 60, LocalSearch: 4),
     };
 }

@@ -47,9 +47,11 @@ internal sealed class Schedule(Graph input, long weight, PartitionOptions option
         const double FewestPerBlock = 16, FinalBlocksPerBlock = 8;
         if (finer == null)
             return FinalDepth;
+        // A few large bisections keep few workers busy, so they come sooner.
+        double arcsPerBlock = _effort.ArcsPerBlock * (_k < 32 ? 0.4 : 1);
         double perBlock = CostOf(finer) < CostOf(input) / Cheap
             ? thresholds.VerticesPerBlock
-            : Math.Min(_effort.ArcsPerBlock / Math.Max(1, finer.AverageDegree), FinalBlocksPerBlock * input.VertexCount / _k);
+            : Math.Min(arcsPerBlock / Math.Max(1, finer.AverageDegree), FinalBlocksPerBlock * input.VertexCount / _k);
         perBlock = Math.Min(Math.Max(perBlock, FewestPerBlock), thresholds.VerticesPerBlock);
         return Math.Clamp(BlockPlan.DoublingsFor((long)(graph.VertexCount / perBlock)), 1, FinalDepth);
     }
@@ -64,7 +66,7 @@ internal sealed class Schedule(Graph input, long weight, PartitionOptions option
     public RefinementBudget BudgetFor(Graph graph, bool splitFollows)
     {
         double sweep = (CostOf(graph) + CostOf(input) / Cheap) * (splitFollows ? 0.25 : 1);
-        double localSearch = splitFollows && graph == input ? 0 : _effort.LocalSearch;
+        double localSearch = splitFollows && (graph == input || graph.VertexCount > 4L * thresholds.VerticesPerBlock) ? 0 : _effort.LocalSearch;
         return new RefinementBudget((long)(sweep * _effort.Overshooting), (long)(sweep * _effort.Annealing), _effort.MostHotRounds, (long)(sweep * localSearch));
     }
 

@@ -47,10 +47,12 @@ internal sealed class BlockLoads : IDisposable
         Add(from, -weight);
     }
 
+    public bool TryAdd(uint block, long weight, bool mayOverload) => Atomic.TrySubtract(ref _room[(long)block << _spread], weight, floor: mayOverload ? long.MinValue : 0);
+
     /// <summary>Moves weight unless that would overload the target.</summary>
     public bool TryMove(uint from, uint to, long weight)
     {
-        if (!Atomic.TrySubtract(ref _room[(long)to << _spread], weight, floor: 0))
+        if (!TryAdd(to, weight, mayOverload: false))
             return false;
         Add(from, -weight);
         return true;

@@ -48,9 +48,9 @@ internal static unsafe class Sweep
         Attention ignored;
         for (nint i = 0; i < count; i++)
         {
-            // Choosing the address spares a branch, and leaves alone the cache lines that other workers read.
+            // Choosing the address spares a branch. Storing only what changes leaves alone the cache lines that other workers read.
             long offset = marks + reader.Targets[i] - &ignored;
-            *(&ignored + (offset & -(reader.Labels[i] != label ? 1L : 0L))) = Attention.Active;
+            *(&ignored + (offset & -((reader.Labels[i] != label ? 1L : 0L) & (marks[reader.Targets[i]] != Attention.Active ? 1L : 0L)))) = Attention.Active;
         }
     }
 

@@ -9,6 +9,12 @@ internal sealed record Thresholds
     /// <summary>A vertex next to more clusters than this waits for the second phase.</summary>
     public int FirstPhaseClusters { get; init; } = 6144;
 
+    /// <summary>Few workers can afford larger tables: all together may hold this many clusters.</summary>
+    public int FirstPhaseClustersOfTeam { get; init; } = 96 << 10;
+
+    /// <summary>A position in a table must fit 16 bits.</summary>
+    public int FirstPhaseLimit(int workers) => Math.Max(FirstPhaseClusters, FirstPhaseClustersOfTeam / Math.Max(2, workers));
+
     /// <summary>Files are read in pieces of this size.</summary>
     public int ReadBytes { get; init; } = 128 << 10;
 

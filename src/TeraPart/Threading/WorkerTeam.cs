@@ -21,7 +21,7 @@ internal sealed class WorkerTeam : IDisposable
     private RangeBody? _body;
     private long _count, _grain, _next, _failedAt;
     private ExceptionDispatchInfo? _failure;
-    private int _epoch, _inside, _sleepers, _open;
+    private int _epoch, _inside, _sleepers, _open, _workers;
     private volatile bool _disposed;
 
     public WorkerTeam(int size, CancellationToken cancellation)
@@ -46,11 +46,15 @@ internal sealed class WorkerTeam : IDisposable
     /// Runs <paramref name="body"/> over [0, count) in pieces of <paramref name="grain"/>. If pieces throw, the
     /// earliest one's exception reaches the caller, so an error message does not depend on the schedule.
     /// </summary>
-    public void For(long count, long grain, RangeBody body)
+    public void For(long count, long grain, RangeBody body) => For(count, grain, Size, body);
+
+    /// <summary>As above, on the first <paramref name="workers"/> only.</summary>
+    public void For(long count, long grain, int workers, RangeBody body)
     {
         Debug.Assert(_body == null, "loops do not nest");
         (_body, _count, _grain, _next, _failure, _failedAt) = (body, count, grain, 0, null, long.MaxValue);
-        bool shared = Size > 1 && count > grain;
+        _workers = workers;
+        bool shared = workers > 1 && count > grain;
         if (shared)
             Open();
         Work(0);
@@ -121,7 +125,7 @@ internal sealed class WorkerTeam : IDisposable
         {
             seen = Volatile.Read(ref _epoch);
             Interlocked.Increment(ref _inside);
-            if (Volatile.Read(ref _open) == 1 && !_disposed)
+            if (Volatile.Read(ref _open) == 1 && worker < _workers && !_disposed)
                 Work(worker);
             Interlocked.Decrement(ref _inside);
         }

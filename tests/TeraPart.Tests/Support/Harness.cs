@@ -13,6 +13,7 @@ internal static class Harness
     {
         ChunkArcs = 8,
         FirstPhaseClusters = 6,
+        FirstPhaseClustersOfTeam = 0,
         ReadBytes = 64,
         SweepArcs = 64,
         VerticesPerBlock = 8,

@@ -16,6 +16,7 @@ internal sealed unsafe class Contraction : IDisposable
     private readonly Graph _fine;
     private readonly NativeArray<uint> _labels;
     private readonly uint _clusterCount;
+    private readonly int _mostLabels;
     private readonly ClusterMembers _members;
     private readonly PerWorker<Rater> _raters;
     private readonly PerWorker<ArcList> _buffers;
@@ -28,7 +29,8 @@ internal sealed unsafe class Contraction : IDisposable
         (_run, _fine, _labels) = (run, fine, labels);
         _clusterCount = ClusterMembers.Renumber(run, labels);
         _members = new ClusterMembers(run, labels, _clusterCount);
-        _raters = run.PerWorker(() => new Rater(fine, labels, _clusterCount, run.Thresholds.FirstPhaseClusters, run.Memory));
+        _mostLabels = run.Thresholds.FirstPhaseLimit(run.Team.Size);
+        _raters = run.PerWorker(() => new Rater(fine, labels, _clusterCount, _mostLabels, run.Memory));
         _buffers = run.PerWorker(() => new ArcList(run.Memory));
         _hubs = new NativeList<uint>(run.Memory);
     }
@@ -118,7 +120,7 @@ internal sealed unsafe class Contraction : IDisposable
                 int inside = reader.GatherLabels(_labels, count, cluster);
                 if (inside < count)
                     map.AddArcs(reader, count);
-                if (map.Count > _run.Thresholds.FirstPhaseClusters)
+                if (map.Count > _mostLabels)
                     return false;
             }
         }

@@ -32,7 +32,7 @@ internal sealed unsafe class LabelPropagationClusterer : IDisposable
     {
         (_run, _graph, _clustering) = (run, graph, clustering);
         _attention = run.Memory.Allocate<Attention>(graph.VertexCount);
-        long labelLimit = Math.Min(run.Thresholds.FirstPhaseClusters, graph.Totals.MaxDegree);
+        long labelLimit = Math.Min(run.Thresholds.FirstPhaseLimit(run.Team.Size), graph.Totals.MaxDegree);
         _raters = run.PerWorker(() => new Rater(graph, clustering.Labels, graph.VertexCount, labelLimit, run.Memory));
         _hubs = new NativeList<uint>(run.Memory);
         _mostDirectArcs = !graph.HasEdgeWeights || graph.Totals.ArcWeight <= int.MaxValue ? ClusterChoice.MostDirectArcs : 0;
@@ -57,6 +57,7 @@ internal sealed unsafe class LabelPropagationClusterer : IDisposable
         for (int round = 0; round < Rounds; round++)
         {
             // In the first round most labels are still single, so a sample of a long neighbourhood tells as much as all of it.
+            // A hub has nothing to choose from yet, and sits the round out.
             _mostRatedArcs = round == 0 && !_graph.HasEdgeWeights ? ClusterChoice.MostDirectArcs : int.MaxValue;
             Sweep.Over(_run, _graph, _attention, Attention.Active, Rng.Hash(seed, (ulong)round), VisitAll);
             VisitHubs();
@@ -98,7 +99,9 @@ internal sealed unsafe class LabelPropagationClusterer : IDisposable
         uint own = _clustering.Labels[vertex], best;
         int count = rater.Reader.First(vertex), weight = _clustering.WeightOf(vertex);
         bool isWhole = rater.Reader.HoldsAllArcs;
-        if (isWhole && count > _mostRatedArcs)
+        if (!isWhole && _mostRatedArcs < int.MaxValue)
+            return;
+        if (count > _mostRatedArcs)
             rater.Reader.KeepSample(count, count = _mostRatedArcs, (ushort)(salt >> 8));
         int arcsToOwn = rater.Reader.GatherLabels(_clustering.Labels, count, own);
         if (isWhole && (_graph.HasEdgeWeights ? arcsToOwn == count : 2 * arcsToOwn > count || count == 0))

@@ -16,6 +16,8 @@ internal sealed record SplitGoal(int FinalBlocks, long BlockLimit, bool IsInput,
 /// <summary>Doubles the number of blocks, once or several times. Each worker copies one block at a time and bisects it.</summary>
 internal sealed unsafe class BlockSplitter : IDisposable
 {
+    private const int ScratchBytesPerArc = 20, FreeScratchBytes = 4 << 20;
+
     private readonly RunContext _run;
     private readonly Partition _partition;
     private readonly SplitGoal _goal;
@@ -51,13 +53,16 @@ internal sealed unsafe class BlockSplitter : IDisposable
         for (int block = 0, children = 0; block < owed.Length; children += BlockPlan.Descendants(owed[block++], _lastDepth - depth))
             (firstChild[block], largest) = (children, Math.Max(largest, _members.SizeOf(block)));
 
+        // A copied block is uncompressed, so only as many workers take part as keeps the copies small beside the rest of the run.
+        double bytesPerBlock = ScratchBytesPerArc * (_partition.Graph.ArcCount + 4.0 * _partition.Graph.VertexCount) / owed.Length;
+        int workers = (int)Math.Min(_run.Team.Size, 2 + Math.Max(FreeScratchBytes, _run.Memory.LiveBytes / 16) / bytesPerBlock);
         // Workers without a block of their own make further attempts at one.
-        int rivals = _lastDepth > depth + 1 ? 1 : (int)Math.Clamp(Math.Min(_run.Team.Size / owed.Length, _goal.Effort(depth)), 1, 8);
+        int rivals = _lastDepth > depth + 1 ? 1 : (int)Math.Clamp(Math.Min(workers / owed.Length, _goal.Effort(depth)), 1, 8);
         var contests = Enumerable.Range(0, rivals > 1 ? owed.Length : 0).Select(_ => new Contest()).ToArray();
         long arcs = Math.Min(_run.Thresholds.BisectionArcs, Math.Min(_partition.Graph.ArcCount, largest * largest));
         using var scratches = _run.PerWorker(() => new ScratchStack(_run.Memory, (1 << 20) + 4096 * largest + 1024 * arcs));
         using var readers = _run.PerWorker(() => new NeighborReader(_partition.Graph, _run.Memory));
-        _run.Team.For(owed.Length * rivals, 1, (worker, job, _) =>
+        _run.Team.For(owed.Length * rivals, 1, workers, (worker, job, _) =>
         {
             int block = (int)job / rivals;
             var (scratch, rng) = (scratches[worker], new Rng(_goal.Seed + (ulong)depth, job));

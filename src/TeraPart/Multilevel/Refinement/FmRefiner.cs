@@ -11,7 +11,7 @@ namespace TeraPart.Multilevel.Refinement;
 internal sealed class FmRefiner : IDisposable
 {
     private const int MostRounds = 8, SeedsPerSearch = 4;
-    private const double Worthwhile = 0.001, LeastYield = 0.01, TrialShare = 0.05;
+    private const double Worthwhile = 0.001, LeastYield = 0.015, TrialShare = 0.05;
 
     private readonly Partition _partition;
     private readonly GainTable _table;

@@ -48,6 +48,8 @@ internal sealed unsafe class LabelPropagationRefiner(RunContext run, Partition p
         rng.ShuffleLocally(vertices);
         var rater = raters[worker];
         long gain = 0, work = 0;
+        long* scratch = stackalloc long[RoomAccount.ScratchLength];
+        using var loads = new RoomAccount(partition.Loads, vertices.Length, scratch);
         foreach (uint vertex in vertices)
         {
             uint own = partition.Blocks[vertex];
@@ -59,7 +61,7 @@ internal sealed unsafe class LabelPropagationRefiner(RunContext run, Partition p
             else if (isWhole && IsHeldFast(rater.Reader, own, count, arcsToOwn))
                 partition.Attention[vertex] = Attention.Boundary;
             else
-                gain += Visit(rater, vertex, own, count, ref rng);
+                gain += Visit(rater, loads, vertex, own, count, ref rng);
         }
         Interlocked.Add(ref _work, work);
         return gain;
@@ -79,10 +81,10 @@ internal sealed unsafe class LabelPropagationRefiner(RunContext run, Partition p
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private float LossScale(long totalWeight, long degree) => _temperature * totalWeight / MathF.Sqrt(degree);
 
-    private long Visit(Rater rater, uint vertex, uint own, int count, ref Rng rng)
+    private long Visit(Rater rater, in RoomAccount loads, uint vertex, uint own, int count, ref Rng rng)
     {
         rater.RateOpened(vertex, count);
-        var (map, loads) = (rater.Map, partition.Loads);
+        var map = rater.Map;
         long weight = partition.Graph.Weight(vertex), ownRating = map.RatingOf(own), bestRating = -1, bestRoom = 0, topRating = -1, total = 0;
         uint best = own;
         for (int position = 0; position < map.Count; position++)
@@ -104,9 +106,7 @@ internal sealed unsafe class LabelPropagationRefiner(RunContext run, Partition p
             return 0;
         if (gain < 0 && (float)rng.Unit() >= MathF.Exp(gain / scale))
             return 0;
-        if (bestRoom < weight)
-            loads.Move(own, best, weight);
-        else if (!loads.TryMove(own, best, weight))
+        if (!loads.TryMove(own, best, weight, mayOverload: bestRoom < weight))
             return 0;
         partition.Blocks[vertex] = best;
         for (count = rater.Reopen(vertex, count); count > 0; count = rater.Next())

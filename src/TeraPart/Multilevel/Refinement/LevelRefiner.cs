@@ -70,14 +70,16 @@ internal sealed class LevelRefiner : IDisposable
     /// <summary>Lets vertices into full blocks, and then evicts the cheapest. That is how hubs find each other.</summary>
     private void Overshoot(Checkpoint best, int rounds)
     {
-        for (int round = 0; round < rounds; round++)
+        // Where nearly every edge is cut, the hubs take a few rounds to agree on a block, and only then does the cut fall.
+        bool IsUndecided() => rounds > 0 && _cut > 0.4 * _partition.Graph.Totals.ArcWeight && _partition.Graph.VertexCount > 4000L * _partition.BlockCount;
+        for (int round = 0; round < (IsUndecided() ? MostRounds : rounds); round++)
         {
             long before = _cut;
             _cut -= _propagation.OverloadingRound(_rng.Next(), _balancer.Prices);
             bool overloaded = _partition.Loads.Overload() > 0;
             _cut -= _balancer.Run();
             _cut = best.KeepBetter(_cut, _raters);
-            if (!overloaded || before - _cut <= WorthOvershooting * _cut)
+            if (!overloaded || before - _cut <= (IsUndecided() ? 0 : WorthOvershooting * _cut))
                 return;
         }
     }

@@ -11,7 +11,7 @@ namespace TeraPart.Multilevel.Refinement;
 internal sealed class FmRefiner : IDisposable
 {
     private const int MostRounds = 8, SeedsPerSearch = 4;
-    private const double Worthwhile = 0.001, LeastYield = 0.015, TrialShare = 0.05;
+    private const double Worthwhile = 0.001, LeastYield = 0.015, TrialShare = 0.05, LongestTrial = 8e6;
 
     private readonly Partition _partition;
     private readonly GainTable _table;
@@ -28,7 +28,7 @@ internal sealed class FmRefiner : IDisposable
     }
 
     /// <summary>After a trial, the pace must promise a set share of the cut for the whole budget.</summary>
-    private bool IsWorthGoingOn => (double)_work / _budget is < 1 and var spent && _gain >= (spent - TrialShare) * LeastYield * _cut;
+    private bool IsWorthGoingOn => (double)_work / _budget is < 1 and var spent && _gain >= (spent - Math.Min(TrialShare, LongestTrial / _budget)) * LeastYield * _cut;
 
     /// <summary>Returns by how much the cut fell. May leave blocks slightly overloaded.</summary>
     public static long Refine(RunContext run, Partition partition, long cut, long budget, ulong seed)

@@ -9,6 +9,7 @@ namespace TeraPart.Multilevel.Refinement;
 internal sealed class LevelRefiner : IDisposable
 {
     private const int MostRounds = 8, FewestHotRounds = 4;
+    private const long MostGambledArcs = 250_000_000;
     private const double StartTemperature = 0.3, EndTemperature = 0.09;
 
     /// <summary>Rounds go on while each gains this share of the cut. Overshooting costs more, so it must gain more.</summary>
@@ -45,7 +46,8 @@ internal sealed class LevelRefiner : IDisposable
         using (var best = new Checkpoint(_run, _partition, _cut))
         {
             Overshoot(best, (int)Math.Min(budget.Overshooting / roundCost, MostRounds));
-            Anneal((int)Math.Min(budget.Annealing / roundCost, budget.MostHotRounds));
+            if (!IsUndecided || IsWorthAGamble)
+                Anneal((int)Math.Min(budget.Annealing / roundCost, budget.MostHotRounds));
             Propagate();
             _cut = best.KeepBetter(_cut, _raters);
         }
@@ -55,6 +57,12 @@ internal sealed class LevelRefiner : IDisposable
         _cut -= FmRefiner.Refine(_run, _partition, _cut, budget.LocalSearch, _rng.Next());
         _cut -= _balancer.Run();
     }
+
+    /// <summary>Nearly every edge is cut, though the blocks are large: the graph has shown no structure.</summary>
+    private bool IsUndecided => _cut > 0.4 * _partition.Graph.Totals.ArcWeight && _partition.Graph.VertexCount > 4000L * _partition.BlockCount;
+
+    /// <summary>Hubs may then take a few rounds to agree on a block, and only after that does the cut fall.</summary>
+    private bool IsWorthAGamble => IsUndecided && _propagation.Work < MostGambledArcs;
 
     private void Propagate()
     {
@@ -70,16 +78,14 @@ internal sealed class LevelRefiner : IDisposable
     /// <summary>Lets vertices into full blocks, and then evicts the cheapest. That is how hubs find each other.</summary>
     private void Overshoot(Checkpoint best, int rounds)
     {
-        // Where nearly every edge is cut, the hubs take a few rounds to agree on a block, and only then does the cut fall.
-        bool IsUndecided() => rounds > 0 && _cut > 0.4 * _partition.Graph.Totals.ArcWeight && _partition.Graph.VertexCount > 4000L * _partition.BlockCount;
-        for (int round = 0; round < (IsUndecided() ? MostRounds : rounds); round++)
+        for (int round = 0; round < rounds || (rounds > 0 && round < MostRounds && IsWorthAGamble); round++)
         {
             long before = _cut;
             _cut -= _propagation.OverloadingRound(_rng.Next(), _balancer.Prices);
             bool overloaded = _partition.Loads.Overload() > 0;
             _cut -= _balancer.Run();
             _cut = best.KeepBetter(_cut, _raters);
-            if (!overloaded || before - _cut <= (IsUndecided() ? 0 : WorthOvershooting * _cut))
+            if (!overloaded || before - _cut <= (IsWorthAGamble ? 0 : WorthOvershooting * _cut))
                 return;
         }
     }

@@ -22,14 +22,16 @@ internal sealed class Arena : IDisposable
     private readonly Graph _graph;
     private readonly GraphFormat _format;
     private readonly string _path, _folder;
+    private readonly bool _isPlain;
 
     public Arena(string path, int threads)
     {
-        using var file = new InputFile(_path = path);
         _run = new RunContext(threads);
         try
         {
-            (_format, _graph) = (GraphFile.Detect(file), GraphFile.Load(_run, file));
+            using var file = new InputFile(_run, _path = path);
+            (_graph, _format, _) = GraphFile.Load(_run, file, new ReadOptions());
+            _isPlain = Compression.WithoutSuffixes(path) == path;
         }
         catch
         {
@@ -72,7 +74,7 @@ internal sealed class Arena : IDisposable
         string copy = Path.Join(_folder, format.ToString());
         if (File.Exists(copy))
             return copy;
-        if (format == _format)
+        if (format == _format && _isPlain)
             return File.CreateSymbolicLink(copy, _path).FullName;
         using var output = new OutputFile(copy);
         GraphFile.Write(_run, _graph, format, output);
@@ -82,15 +84,17 @@ internal sealed class Arena : IDisposable
 
     private long? Judge(Job job)
     {
-        using var blocks = _run.Memory.Allocate<uint>(_graph.VertexCount);
-        long vertex = 0;
-        foreach (string line in File.Exists(job.Output) ? File.ReadLines(job.Output) : [])
+        try
         {
-            if (vertex == blocks.Length || !uint.TryParse(line, out blocks[vertex]) || blocks[vertex++] >= job.Blocks)
-                return null;
+            using var file = new InputFile(_run, job.Output);
+            using var blocks = PartitionReader.Read(_run, file, _graph, job.Blocks);
+            var quality = PartitionQuality.Measure(_run, _graph, blocks, job.Blocks, Job.Epsilon);
+            return quality.HeaviestBlock <= quality.Limit ? quality.Cut : null;
         }
-        var quality = PartitionQuality.Measure(_run, _graph, blocks, job.Blocks, Job.Epsilon);
-        return vertex == blocks.Length && quality.HeaviestBlock <= quality.Limit ? quality.Cut : null;
+        catch (InvalidInputException)
+        {
+            return null;
+        }
     }
 
     private static long StatusField(int processId, string field)

@@ -14,6 +14,9 @@ internal sealed class CommonOptions
     private readonly Option<bool> _verbose = Flag("--verbose", "-v", "Print each level's detail, with time and memory.");
     private readonly Option<bool> _json = Flag("--json", null, "Print the summary as one JSON object.");
 
+    private readonly Option<string> _tempFolder = OptionValues.Create("--temp-dir", null, "DIR", "Where data that outgrows memory waits. Default: TMPDIR.", (option, text) =>
+        Directory.Exists(text) ? text : throw new InvalidInputException($"{option} is '{text}', but there is no such folder"));
+
     public static Option<bool> Flag(string name, string? alias, string description) =>
         new(name, alias == null ? [] : [alias]) { Description = description, Arity = ArgumentArity.Zero };
 
@@ -25,7 +28,7 @@ internal sealed class CommonOptions
 
     public void AddTo(Command command)
     {
-        foreach (var option in new Option[] { _threads, _json, _quiet, _verbose })
+        foreach (var option in new Option[] { _threads, _tempFolder, _json, _quiet, _verbose })
             command.Options.Add(option);
     }
 
@@ -35,7 +38,7 @@ internal sealed class CommonOptions
         RefuseTogether(parsed.GetValue(_quiet) && parsed.GetValue(_verbose), "-q", "-v", "one asks for less and the other for more");
         RefuseTogether(parsed.GetValue(_json) && outputPath == "-", "--json", "-o -", "both need standard output");
         var verbosity = parsed.GetValue(_quiet) ? LogLevel.Error : parsed.GetValue(_verbose) ? LogLevel.Debug : LogLevel.Information;
-        return new Invocation(parsed.GetValue(_threads) ?? Math.Min(Environment.ProcessorCount, WorkerTeam.MostThreads), verbosity);
+        return new Invocation(parsed.GetValue(_threads) ?? Math.Min(Environment.ProcessorCount, WorkerTeam.MostThreads), verbosity, parsed.GetValue(_tempFolder));
     }
 
     /// <summary>The summary makes way when the main output is on standard output.</summary>

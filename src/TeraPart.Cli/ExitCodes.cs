@@ -4,6 +4,15 @@ internal static class ExitCodes
 {
     public const int Success = 0, MachineFailed = 1, BadInput = 2, LimitNotMet = 3, HungUp = 129, Interrupted = 130, Terminated = 143;
 
+    /// <summary>Tells the user of a limit that is not met, if there is one.</summary>
+    public static int For(string? shortfall)
+    {
+        if (shortfall == null)
+            return Success;
+        StandardStreams.Complain(shortfall);
+        return LimitNotMet;
+    }
+
     /// <summary>Tells the user what went wrong, never with a stack trace, and returns the exit code.</summary>
     public static int Report(Exception error)
     {

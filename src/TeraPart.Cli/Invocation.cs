@@ -1,6 +1,7 @@
 using System.Runtime.InteropServices;
 using Microsoft.Extensions.Logging;
 using TeraPart.Formats;
+using TeraPart.Memory;
 using TeraPart.Runs;
 
 namespace TeraPart.Cli;
@@ -8,16 +9,25 @@ namespace TeraPart.Cli;
 /// <summary>What surrounds the work of a command: its threads, log, progress bar and meter, and the clean-up on a signal.</summary>
 internal sealed class Invocation : IDisposable
 {
+    private const PosixSignal FileTooLarge = (PosixSignal)25;
+
     private readonly List<OutputFile> _outputs = [];
+    private readonly List<InputFile> _inputs = [];
+    private readonly List<string> _takenPaths = [];
     private readonly PosixSignalRegistration[] _signals;
     private readonly ConsoleLog _log;
     private readonly RunMeter _meter;
     private readonly ProgressBar? _progress;
 
-    public Invocation(int threads, LogLevel verbosity)
+    public Invocation(int threads, LogLevel verbosity, string? tempFolder)
     {
+        // A folder that was asked for must work, and had better fail now than when it is first needed.
+        if (tempFolder != null)
+            SpillStore.CreateFile(tempFolder).Dispose();
         _log = new ConsoleLog(verbosity, () => _progress?.Erase());
-        Run = new RunContext(threads, _log);
+        Run = new RunContext(threads, _log) { TempFolder = tempFolder ?? Path.GetTempPath() };
+        // The margin is for page tables and for what the ledger does not see.
+        Run.Memory.Limit = SystemMemory.AvailableBytes() / 32 * 31 - (4 << 20);
         _meter = new RunMeter(Run);
         _progress = verbosity == LogLevel.Information && StandardStreams.ErrorIsTerminal ? new ProgressBar(Run) : null;
         _signals =
@@ -25,19 +35,38 @@ internal sealed class Invocation : IDisposable
             PosixSignalRegistration.Create(PosixSignal.SIGINT, _ => Quit(ExitCodes.Interrupted)),
             PosixSignalRegistration.Create(PosixSignal.SIGTERM, _ => Quit(ExitCodes.Terminated)),
             PosixSignalRegistration.Create(PosixSignal.SIGHUP, _ => Quit(ExitCodes.HungUp)),
+            // Left alone, a file that passes its size limit would end the process with its draft still there.
+            PosixSignalRegistration.Create(OperatingSystem.IsWindows() ? PosixSignal.SIGQUIT : FileTooLarge, signal => signal.Cancel = true),
         ];
     }
 
     public RunContext Run { get; }
 
-    /// <summary>Opens an output before the work starts. It is removed again unless it is committed.</summary>
-    public OutputFile OpenOutput(string path, params ReadOnlySpan<string?> inputs)
+    public InputFile OpenInput(string path)
     {
-        foreach (string? input in inputs)
-        {
-            if (input != null && path != "-" && FileIdentity.AreSame(path, input))
-                throw new InvalidInputException($"{path}: the output would overwrite the input; name another file");
-        }
+        if (path == InputFile.StandardInput && _inputs.Exists(input => input.Location == path))
+            throw new InvalidInputException("standard input can be only one of the files");
+        _inputs.Add(new InputFile(Run, path));
+        _takenPaths.Add(path == InputFile.StandardInput ? "/dev/stdin" : path);
+        return _inputs[^1];
+    }
+
+    public InputFile OpenGraph(string path)
+    {
+        var file = OpenInput(WebGraphProperties.GraphPathFor(path));
+        _takenPaths.Add(WebGraphProperties.PathFor(file));
+        return file;
+    }
+
+    public void CommitOutputs() => _outputs.ForEach(output => output.Commit());
+
+    /// <summary>Opens an output after the inputs and before the work. It is removed again unless it is committed.</summary>
+    public OutputFile OpenOutput(string path)
+    {
+        if (path != "-" && _takenPaths.Exists(taken => FileIdentity.AreSame(path, taken)))
+            throw new InvalidInputException($"{path}: the output would overwrite the input; name another file");
+        if (_outputs.Exists(output => output.Target != null && path != "" && output.Target == Path.GetFullPath(path)))
+            throw new InvalidInputException($"{path}: two outputs cannot have one name");
         lock (_outputs)
         {
             _outputs.Add(path == "-" ? new OutputFile("standard output", StandardStreams.OpenOutput()) : new OutputFile(path));
@@ -69,6 +98,7 @@ internal sealed class Invocation : IDisposable
         EndReporting();
         lock (_outputs)
             _outputs.ForEach(output => output.Dispose());
+        _inputs.ForEach(input => input.Dispose());
         Array.ForEach(_signals, signal => signal.Dispose());
         _meter.Dispose();
         Run.Dispose();

@@ -30,6 +30,11 @@ internal static class OptionValues
             ? value
             : throw new InvalidInputException($"{option} is '{text}', but it must be a whole number from {least} to {most}");
 
+    public static double Positive(string option, string text) =>
+        double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double value) && double.IsFinite(value) && value > 0
+            ? value
+            : throw new InvalidInputException($"{option} is '{text}', but it must be a number above 0");
+
     /// <summary>A fraction such as 0.03, or a percentage such as 3%.</summary>
     public static decimal Fraction(string option, string text)
     {

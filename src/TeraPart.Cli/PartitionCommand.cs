@@ -9,56 +9,53 @@ namespace TeraPart.Cli;
 internal sealed class PartitionCommand
 {
     private readonly CommonOptions _common = new();
-    private readonly Argument<string[]> _operands = new("GRAPH [K]") { Description = "The graph file, and the number of blocks unless -k gives it.", Arity = ArgumentArity.ZeroOrMore };
-    private readonly Option<int?> _blocks = OptionValues.Create<int?>("--blocks", "-k", "K", "Number of blocks, from 1 to the number of vertices.", (option, text) => ParseBlocks(option, text));
-    private readonly Option<decimal?> _epsilon = OptionValues.Create<decimal?>("--epsilon", "-e", "E", "Allowed imbalance, such as 0.03 (the default) or 3%.", (option, text) => OptionValues.Fraction(option, text));
+    private readonly Argument<string[]> _operands = new("GRAPH [K]") { Description = "The graph file (- is standard input), and the number of blocks unless -k gives it.", Arity = ArgumentArity.ZeroOrMore };
+    private readonly LimitOptions _limits = new("Number of blocks, from 1 to the number of vertices.");
+    private readonly InputOptions _input = new();
     private readonly Option<Preset?> _preset = OptionValues.Choice<Preset>("--preset", "-P", "fast refines with label propagation; default adds FM.");
     private readonly Option<long> _seed = OptionValues.Create("--seed", "-s", "N", "Default 0. One thread and one seed always give the same file.", (option, text) => OptionValues.Whole(option, text, long.MinValue, long.MaxValue));
     private readonly Option<string> _output = OptionValues.Create("--output", "-o", "FILE", "Default GRAPH.part.K; - is standard output.", (_, text) => text);
     private readonly Option<bool> _noOutput = CommonOptions.Flag("--no-output", null, "Write no partition file.");
-    private readonly Option<GraphFormat?> _format = OptionValues.Choice<GraphFormat>("--format", "-f", "Default: told from the content.");
     private readonly Option<string> _generate = OptionValues.Create("--generate", null, "SPEC", $"In place of GRAPH. {GenerateCommand.SpecHelp}", (_, text) => text);
 
     public PartitionCommand()
     {
-        Root = new RootCommand("Splits a graph into k blocks of equal weight, cutting few edges.") { _operands, _blocks, _epsilon, _preset, _seed, _output, _noOutput, _format, _generate };
+        Root = new RootCommand("Splits a graph into k blocks of equal weight, cutting few edges.") { _operands };
+        _limits.AddTo(Root);
+        Array.ForEach<Option>([_preset, _seed, _output, _noOutput, _generate], Root.Options.Add);
+        _input.AddTo(Root);
         _common.AddTo(Root);
         Root.SetAction(Execute);
     }
 
     public RootCommand Root { get; }
 
-    private static int ParseBlocks(string option, string text) => (int)OptionValues.Whole(option, text, 1, 1 << 30);
-
     private int Execute(ParseResult parsed)
     {
         var (path, blocks) = ReadOperands(parsed);
         var spec = parsed.GetValue(_generate) == null ? null : new GeneratorSpec(path);
-        CommonOptions.RefuseTogether(spec != null && parsed.GetValue(_format) != null, "--generate", "-f", "a generated graph has no file format");
-        var defaults = new PartitionOptions(blocks);
-        var options = defaults with { Epsilon = parsed.GetValue(_epsilon) ?? defaults.Epsilon, Preset = parsed.GetValue(_preset) ?? defaults.Preset, Seed = parsed.GetValue(_seed) };
+        if (spec != null && _input.AnyGiven(parsed) is { } inputOption)
+            CommonOptions.RefuseTogether(true, "--generate", inputOption, "a generated graph is not read from a file");
+        var limits = _limits.Read(parsed, blocks);
+        var options = limits with { Preset = parsed.GetValue(_preset) ?? limits.Preset, Seed = parsed.GetValue(_seed) };
         CommonOptions.RefuseTogether(parsed.GetValue(_noOutput) && parsed.GetValue(_output) != null, "-o", "--no-output", "one names a file and the other wants none");
-        string? outputPath = parsed.GetValue(_noOutput) ? null : parsed.GetValue(_output) ?? $"{path}.part.{blocks}";
+        string? outputPath = parsed.GetValue(_noOutput) ? null : parsed.GetValue(_output) ?? $"{(path == InputFile.StandardInput ? "stdin" : path)}.part.{blocks}";
 
         using var invocation = _common.Start(parsed, outputPath);
         var run = invocation.Run;
-        using var file = spec == null ? new InputFile(path) : null;
-        var output = outputPath == null ? null : invocation.OpenOutput(outputPath, path);
-        var graph = spec?.Generate(run) ?? GraphFile.Load(run, file!, parsed.GetValue(_format));
+        var file = spec == null ? invocation.OpenGraph(path) : null;
+        var output = outputPath == null ? null : invocation.OpenOutput(outputPath);
+        var graph = spec?.Generate(run) ?? GraphFile.Load(run, file!, _input.Read(parsed)).Graph;
+        file?.Dispose();
         var summary = new Summary().Graph(graph);
         var result = Partitioner.Partition(run, graph, options);
         if (output != null)
-        {
-            PartitionFile.Write(run, result.Blocks, output);
-            output.Commit();
-        }
+            PartitionFile.Write(run, graph.Ids, result.Blocks, output);
+        invocation.CommitOutputs();
 
         summary.Quality(blocks, result.Quality).Costs(run).Field("vectorized", VectorKernels.IsSupported).Written(outputPath);
         _common.Print(parsed, invocation, summary, outputPath);
-        if (result.Shortfall == null)
-            return ExitCodes.Success;
-        StandardStreams.Complain(result.Shortfall);
-        return ExitCodes.LimitNotMet;
+        return ExitCodes.For(result.Quality.Shortfall);
     }
 
     private (string Path, int Blocks) ReadOperands(ParseResult parsed)
@@ -73,7 +70,7 @@ internal sealed class PartitionCommand
         }
         if (operands.Length is 0 or > 2)
             throw new InvalidInputException($"{(operands.Length == 0 ? "no graph file is given" : $"'{operands[2]}' is one argument too many")}; usage: terapart -k K GRAPH");
-        int? fromOption = parsed.GetValue(_blocks), fromOperand = operands.Length == 2 ? ParseBlocks("K, after the graph,", operands[1]) : null;
+        int? fromOption = _limits.Blocks(parsed), fromOperand = operands.Length == 2 ? LimitOptions.ParseBlocks("K, after the graph,", operands[1]) : null;
         CommonOptions.RefuseTogether(fromOption != null && fromOperand != null && fromOption != fromOperand, $"-k {fromOption}", $"K = {fromOperand}", "give the number of blocks once");
         return (operands[0], fromOption ?? fromOperand ?? throw new InvalidInputException("the number of blocks is missing; usage: terapart -k K GRAPH"));
     }

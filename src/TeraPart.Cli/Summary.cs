@@ -12,8 +12,6 @@ internal sealed class Summary
     private readonly StringBuilder _text = new();
     private readonly List<Action<Utf8JsonWriter>> _fields = [];
 
-    public static string Size(long bytes) => bytes < 1 << 20 ? $"{bytes / 1024.0:F1} KiB" : bytes < 1 << 30 ? $"{bytes / 1048576.0:F1} MiB" : $"{bytes / 1073741824.0:F2} GiB";
-
     public Summary Line(string label, string text)
     {
         _text.Append(label.PadRight(11)).Append(text).Append('\n');
@@ -29,23 +27,28 @@ internal sealed class Summary
     public Summary Field(string key, string? value) => Field(json => json.WriteString(key, value));
 
     public Summary Graph(Graph graph) =>
-        Line("graph", $"{graph.VertexCount} vertices, {graph.EdgeCount} edges, {Size(graph.SizeInBytes)} compressed")
+        Line("graph", $"{graph.VertexCount} vertices, {graph.EdgeCount} edges, {Words.Size(graph.SizeInBytes)} compressed")
             .Field("vertices", graph.VertexCount).Field("edges", graph.EdgeCount).Field("graphBytes", graph.SizeInBytes);
 
     public Summary Quality(int blocks, PartitionQuality quality) =>
         Line("blocks", $"{blocks}").Line("cut", $"{quality.Cut}")
             .Line("imbalance", $"{quality.Imbalance * 100:F2}% (heaviest block {quality.HeaviestBlock}, limit {quality.Limit}){(quality.IsFeasible ? "" : ", NOT FEASIBLE")}")
             .Field("blocks", blocks).Field("cut", quality.Cut).Field("imbalance", quality.Imbalance).Field("feasible", quality.IsFeasible)
-            .Field("heaviestBlock", quality.HeaviestBlock).Field("blockLimit", quality.Limit);
+            .Field("heaviestBlock", quality.HeaviestBlock).Field("blockLimit", quality.Limit).Field("emptyBlocks", quality.EmptyBlocks);
+
+    public Summary Communication(Communication communication) =>
+        Line("volume", $"{communication.Volume}").Line("max cut", $"{communication.MaxBlockCut} at the worst block")
+            .Field("volume", communication.Volume).Field("maxBlockCut", communication.MaxBlockCut);
 
     /// <summary>The time and memory of the run so far.</summary>
-    public Summary Costs(RunContext run)
+    public Summary Costs(RunContext run, bool showsLines = true)
     {
         run.Clock.Lap();
         double total = PhaseClock.Phases.Sum(run.Clock.SecondsIn);
         long peak = ProcessMemory.PeakResidentBytes();
-        return Line("time", $"{total:F3} s on {run.Team.Size} thread{(run.Team.Size == 1 ? "" : "s")}").Line("memory", $"{Size(peak)} at the peak")
-            .Field("threads", run.Team.Size).Field("peakMemoryBytes", peak)
+        if (showsLines)
+            Line("time", $"{total:F3} s on {Words.Count(run.Team.Size, "thread")}").Line("memory", $"{Words.Size(peak)} at the peak");
+        return Field("threads", run.Team.Size).Field("peakMemoryBytes", peak)
             .Field(json => WriteByPhase(json, "seconds", Math.Round(total, 6), phase => Math.Round(run.Clock.SecondsIn(phase), 6)))
             .Field(json => WriteByPhase(json, "peakUnmanagedBytes", run.Memory.PeakBytes, phase => run.Clock.PeakBytesIn(phase)));
     }

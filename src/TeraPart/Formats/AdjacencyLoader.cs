@@ -4,54 +4,84 @@ using TeraPart.Threading;
 
 namespace TeraPart.Formats;
 
+/// <summary>What a header says of the graph. Messages number vertices from <paramref name="FirstId"/>, as the file does.</summary>
+internal sealed record AdjacencyShape(uint VertexCount, long MostArcs, bool HasEdgeWeights, VertexWeights VertexWeights, uint FirstId);
+
 /// <summary>
 /// What the formats that list each vertex's neighbours share: every list is checked and compressed as it arrives, and
-/// the whole is checked for symmetry. Messages number vertices from <c>firstId</c>, as the file does.
+/// the whole is checked for symmetry. To symmetrize, the arcs go to an <see cref="EdgeCollector"/> instead.
 /// </summary>
-internal sealed unsafe class AdjacencyLoader(
-    RunContext run, GraphBuilder builder, uint vertexCount, uint firstId, Func<uint, string, InvalidInputException> errorAtVertex) : IDisposable
+internal sealed unsafe class AdjacencyLoader(RunContext run, AdjacencyShape shape, bool symmetrize, Func<uint, string, InvalidInputException> errorAtVertex) : IDisposable
 {
-    private readonly PerWorker<ArcChecker> _checkers = run.PerWorker(() => new ArcChecker(run.Memory, vertexCount));
+    private const string Remedy = "or repair the graph with --symmetrize";
+
+    private readonly PerWorker<ArcChecker> _checkers = run.PerWorker(() => new ArcChecker(run.Memory, shape.VertexCount));
+    private readonly GraphBuilder? _builder = symmetrize ? null : new(run, shape.VertexCount, shape.MostArcs, shape.HasEdgeWeights, shape.VertexWeights);
+    private readonly EdgeCollector? _collector = symmetrize ? new(run, shape.HasEdgeWeights) : null;
 
     /// <summary><paramref name="weights"/> is null in a graph without edge weights. The lists are reordered.</summary>
     public void Add(int worker, uint vertex, long weight, uint* targets, long* weights, long degree)
     {
+        if (_builder == null)
+        {
+            Collect(worker, vertex, weight, targets, weights, degree);
+            return;
+        }
         var fault = _checkers[worker].SortAndCheck(vertex, targets, weights, degree, out uint culprit);
         if (fault != ArcFault.None)
             throw errorAtVertex(vertex, Describe(fault, vertex, culprit));
-        builder.Writer(worker).Add(vertex, weight, targets, weights, degree);
+        _builder.Writer(worker).Add(vertex, weight, targets, weights, degree);
     }
 
-    public void Flush(int worker) => builder.Writer(worker).Flush();
+    public void Flush(int worker) => _builder?.Writer(worker).Flush();
 
-    public Graph Finish(InputFile file)
+    public LoadedGraph Finish(InputFile file, GraphFormat format)
     {
-        var graph = builder.Finish();
+        var graph = _builder?.Finish() ?? _collector!.Build(shape.VertexCount, shape.VertexWeights);
         if (graph.TotalWeight >= GraphTotals.MostWeight || graph.Totals.ArcWeight >= GraphTotals.MostWeight)
-            throw file.Error("the weights are too large: those of the vertices must sum to less than 2^60, and those of the edges to less than 2^59");
-        if (_checkers.Created.Aggregate((0u, 0u), (sum, checker) => (sum.Item1 + checker.Asymmetry.Hash, sum.Item2 + checker.Asymmetry.Surplus)) == (0, 0))
-            return graph;
+            throw file.Error(WeightsTooLarge);
+        if (ArcChecker.AreSymmetric(_checkers.Created))
+            return new LoadedGraph(graph, format, _collector?.Repairs ?? default);
+
         var arc = UnmatchedArc.Find(run, graph) ?? throw file.Error("some edge is listed at only one of its ends");
-        long from = arc.From + (long)firstId, to = arc.To + (long)firstId;
+        long from = Id(arc.From), to = Id(arc.To);
         throw errorAtVertex(arc.From, arc.ReverseWeight is { } reverse
-            ? $"the edge from {from} to {to} weighs {arc.Weight}, but {reverse} on the way back; give both directions one weight"
-            : $"vertex {from} lists {to}, but {to} does not list {from}; list every edge at both of its ends");
+            ? $"the edge from {from} to {to} weighs {arc.Weight}, but {reverse} on the way back; give both directions one weight, {Remedy}"
+            : $"vertex {from} lists {to}, but {to} does not list {from}; list every edge at both of its ends, {Remedy}");
     }
+
+    public static string WeightsTooLarge => "the weights are too large: those of the vertices must sum to less than 2^60, and those of the edges to less than 2^59";
 
     public string DescribeOutOfRange(uint vertex, ulong listed) =>
-        $"vertex {vertex + (long)firstId} lists neighbour {listed}, but vertices are numbered {firstId} to {vertexCount - 1L + firstId}"
+        $"vertex {Id(vertex)} lists neighbour {listed}, but vertices are numbered {shape.FirstId} to {Id(shape.VertexCount) - 1}"
         + (listed == 0 ? "; the file seems to count from 0, so add 1 to every neighbour" : "");
+
+    private long Id(uint vertex) => vertex + (long)shape.FirstId;
+
+    private void Collect(int worker, uint vertex, long weight, uint* targets, long* weights, long degree)
+    {
+        shape.VertexWeights.Set(vertex, weight);
+        for (long i = 0; i < degree; i++)
+        {
+            if (targets[i] >= shape.VertexCount)
+                throw errorAtVertex(vertex, Describe(ArcFault.OutOfRange, vertex, targets[i]));
+            if (weights != null && weights[i] > EdgeCollector.HeaviestEdge)
+                throw errorAtVertex(vertex, $"an edge weighs {weights[i]}, and with --symmetrize the limit is {EdgeCollector.HeaviestEdge}");
+            _collector!.Add(worker, vertex, targets[i], weights == null ? 1 : weights[i]);
+        }
+    }
 
     private string Describe(ArcFault fault, uint vertex, uint culprit) => fault switch
     {
-        ArcFault.OutOfRange => DescribeOutOfRange(vertex, (ulong)culprit + firstId),
-        ArcFault.SelfLoop => $"vertex {vertex + (long)firstId} lists itself; remove the self loop" + (firstId == 1 ? ", or add 1 to every neighbour if the file seems to count from 0" : ""),
-        _ => $"vertex {vertex + (long)firstId} lists neighbour {culprit + (long)firstId} more than once; merge the repeats",
+        ArcFault.OutOfRange => DescribeOutOfRange(vertex, (ulong)Id(culprit)),
+        ArcFault.SelfLoop => $"vertex {Id(vertex)} lists itself; remove the self loop, {(shape.FirstId == 1 ? "add 1 to every neighbour if the file seems to count from 0, " : "")}{Remedy}",
+        _ => $"vertex {Id(vertex)} lists neighbour {Id(culprit)} more than once; merge the repeats, {Remedy}",
     };
 
     public void Dispose()
     {
         _checkers.Dispose();
-        builder.Dispose();
+        _builder?.Dispose();
+        _collector?.Dispose();
     }
 }

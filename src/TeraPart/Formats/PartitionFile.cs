@@ -1,17 +1,38 @@
 using System.Buffers.Text;
+using TeraPart.Graphs;
 using TeraPart.Memory;
 using TeraPart.Runs;
 
 namespace TeraPart.Formats;
 
-/// <summary>One 0-based block number per line, line i for vertex i.</summary>
+/// <summary>One 0-based block number per line, line i for vertex i. Vertices that have ids get <c>ID&lt;TAB&gt;BLOCK</c>.</summary>
 internal static class PartitionFile
 {
     private const int LongestLine = 11, LinesPerPiece = 16 << 10;
 
-    public static unsafe void Write(RunContext run, NativeArray<uint> blocks, OutputFile output)
+    public static void Write(RunContext run, VertexIds? ids, NativeArray<uint> blocks, OutputFile output)
     {
         run.Clock.Enter(Phase.Writing);
+        if (ids == null)
+            WriteBlocks(run, blocks, output);
+        else
+            WriteIds(run, ids, blocks, output);
+    }
+
+    /// <summary>Each vertex's id on a line, and its block if there are any.</summary>
+    public static void WriteIds(RunContext run, VertexIds ids, NativeArray<uint>? blocks, OutputFile output) =>
+        OrderedWriter.Write(run, output, ids.Count, LinesPerPiece, (_, begin, end, text) =>
+        {
+            for (uint vertex = (uint)begin; vertex < end; vertex++)
+            {
+                text.AddId(ids, vertex, blocks == null ? '\n' : '\t');
+                if (blocks != null)
+                    text.AddNumber(blocks[vertex], '\n');
+            }
+        });
+
+    private static unsafe void WriteBlocks(RunContext run, NativeArray<uint> blocks, OutputFile output)
+    {
         OrderedWriter.Write(run, output, blocks.Length, LinesPerPiece, (_, begin, end, text) =>
         {
             byte* at = text.Resize((end - begin) * LongestLine);

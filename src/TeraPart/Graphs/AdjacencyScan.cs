@@ -12,24 +12,37 @@ internal sealed class AdjacencyScan(RunContext run, IAdjacency source) : IDispos
     /// <summary>Whole groups of vertices.</summary>
     public int Grain { get; } = Graph.GrainFor(source.VertexCount, source.ExpectedArcs, 4L * run.Thresholds.SweepArcs);
 
-    public static unsafe Graph Compress(RunContext run, IAdjacency source)
+    /// <summary>Only what is written takes memory, so the bound can be generous.</summary>
+    private long MostArcs => (long)Math.Min((double)source.VertexCount * source.VertexCount, 8.0 * source.ExpectedArcs + (1 << 24));
+
+    public static Graph Compress(RunContext run, IAdjacency source)
     {
         if (source is Graph graph)
             return graph;
-        long mostArcs = (long)Math.Min((double)source.VertexCount * source.VertexCount, 8.0 * source.ExpectedArcs + (1 << 24));
-        using var builder = new GraphBuilder(run, source.VertexCount, mostArcs, source.HasEdgeWeights, VertexWeights.Unit);
         using var scan = new AdjacencyScan(run, source);
-        run.Team.For(source.VertexCount, scan.Grain, (worker, begin, end) =>
-        {
-            var writer = builder.Writer(worker);
-            for (uint vertex = (uint)begin; vertex < end; vertex++)
-            {
-                var arcs = scan.ArcsOf(worker, vertex);
-                writer.Add(vertex, 1, arcs.Targets.Pointer, arcs.Weights.Pointer, arcs.Count);
-            }
-            writer.Flush();
-        });
+        using var builder = new GraphBuilder(run, source.VertexCount, scan.MostArcs, source.HasEdgeWeights, VertexWeights.Unit);
+        run.Team.For(source.VertexCount, scan.Grain, (worker, begin, end) => scan.Copy(worker, begin, end, builder.Writer(worker)));
         return builder.Finish();
+    }
+
+    /// <summary>A store of these vertices alone, made by one worker, so its bytes do not depend on the schedule.</summary>
+    public Graph CompressRange(int worker, long begin, long end)
+    {
+        long mostArcs = (long)Math.Min(Math.Min(MostArcs, int.MaxValue), (double)(end - begin) * source.VertexCount);
+        using var builder = new GraphBuilder(run, (uint)(end - begin), mostArcs, source.HasEdgeWeights, VertexWeights.Unit, (uint)begin);
+        Copy(worker, begin, end, builder.Writer(worker));
+        return builder.Finish();
+    }
+
+    private unsafe void Copy(int worker, long begin, long end, GroupWriter writer)
+    {
+        var weights = source.VertexWeights;
+        for (uint vertex = (uint)begin; vertex < end; vertex++)
+        {
+            var arcs = ArcsOf(worker, vertex);
+            writer.Add(vertex, weights[vertex], arcs.Targets.Pointer, arcs.Weights.Pointer, arcs.Count);
+        }
+        writer.Flush();
     }
 
     /// <summary>Valid until the worker's next call.</summary>

@@ -22,8 +22,9 @@ internal sealed unsafe class ArcChecker(MemoryLedger memory, uint vertexCount) :
     private readonly ArcSorter _sorter = new(memory);
     private Vector256<uint> _hashes, _directions;
 
-    /// <summary>The sum of the hashes, and the number of arcs that lead up less those that lead down.</summary>
-    public (uint Hash, uint Surplus) Asymmetry => (Vector256.Sum(_hashes), Vector256.Sum(_directions));
+    /// <summary>Whether the hashes cancel, and as many arcs lead up as down.</summary>
+    public static bool AreSymmetric(IEnumerable<ArcChecker> checkers) =>
+        checkers.Aggregate((0u, 0u), (sum, checker) => (sum.Item1 + Vector256.Sum(checker._hashes), sum.Item2 + Vector256.Sum(checker._directions))) == (0, 0);
 
     /// <summary>
     /// <paramref name="weights"/> may be null, and both lists need eight readable elements after them.

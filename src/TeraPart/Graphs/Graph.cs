@@ -40,15 +40,18 @@ internal sealed unsafe class Graph : IAdjacency
 
     public const long MostVertices = uint.MaxValue - 1L;
 
-    /// <summary>Starts a record that holds only the position of a chunk list: a degree, chunk positions, chunks.</summary>
+    public const int MostConstraints = 64;
+
+    /// <summary>Starts a record that holds only the distance to a chunk list: a degree, chunk positions, chunks.</summary>
     internal const byte Elsewhere = ChunkCodec.UnusedHeader;
+    internal const int PointerRecordBytes = 1 + sizeof(long);
 
     internal Graph(MemoryLedger memory, uint vertexCount, long mostBytes, bool hasEdgeWeights, VertexWeights vertexWeights, int chunkArcs)
     {
         (VertexCount, HasEdgeWeights, VertexWeights, ChunkArcs) = (vertexCount, hasEdgeWeights, vertexWeights, chunkArcs);
         Bytes = memory.Reserve<byte>(mostBytes);
-        GroupStarts = memory.Allocate<long>(vertexCount / GroupSize + 1);
-        OffsetsInGroup = memory.Allocate<ushort>(vertexCount);
+        GroupStarts = memory.ReserveDense<long>(vertexCount / GroupSize + 1);
+        OffsetsInGroup = memory.ReserveDense<ushort>(vertexCount);
     }
 
     public uint VertexCount { get; }
@@ -56,6 +59,17 @@ internal sealed unsafe class Graph : IAdjacency
     public bool HasEdgeWeights { get; }
 
     public VertexWeights VertexWeights { get; }
+
+    /// <summary>The weights after the first, each with a balance limit of its own.</summary>
+    public IReadOnlyList<VertexWeights> FurtherWeights { get; internal set; } = [];
+
+    public int ConstraintCount => 1 + FurtherWeights.Count;
+
+    /// <summary>They count only towards the communication volume.</summary>
+    public VertexWeights Sizes { get; internal set; }
+
+    /// <summary>Null if the vertices are known by their position.</summary>
+    public VertexIds? Ids { get; internal set; }
 
     public int ChunkArcs { get; }
 
@@ -105,7 +119,16 @@ internal sealed unsafe class Graph : IAdjacency
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     internal byte* Record(uint vertex) => Bytes.Pointer + GroupStarts[vertex / GroupSize] + OffsetsInGroup[vertex];
 
-    internal byte* ChunkList(byte* record) => Bytes.Pointer + Unsafe.ReadUnaligned<long>(record + 1);
+    /// <summary>Tells the ledger that so many vertices are written.</summary>
+    internal void MarkUsed(long vertices)
+    {
+        GroupStarts.MarkUsed((vertices + GroupSize - 1) / GroupSize);
+        OffsetsInGroup.MarkUsed(vertices);
+        VertexWeights.MarkUsed(vertices);
+    }
+
+    /// <summary>The distance is from the record, so a stretch of the store means the same wherever it is put.</summary>
+    internal static byte* ChunkList(byte* record) => record + Unsafe.ReadUnaligned<long>(record + 1);
 
     internal static byte* ChunkPositionIn(byte* chunkList, long chunk) => chunkList + sizeof(uint) + chunk * sizeof(long);
 
@@ -115,5 +138,9 @@ internal sealed unsafe class Graph : IAdjacency
         GroupStarts.Dispose();
         OffsetsInGroup.Dispose();
         VertexWeights.Dispose();
+        foreach (var weights in FurtherWeights)
+            weights.Dispose();
+        Sizes.Dispose();
+        Ids?.Dispose();
     }
 }

@@ -19,14 +19,15 @@ internal sealed unsafe class GraphBuilder : IDisposable
     private long _usedBytes;
     private bool _finished;
 
-    public GraphBuilder(RunContext run, uint vertexCount, long mostArcs, bool hasEdgeWeights, VertexWeights vertexWeights)
+    /// <summary>With <paramref name="firstVertex"/> it builds a stretch of a larger graph, whose vertex that is becomes 0.</summary>
+    public GraphBuilder(RunContext run, uint vertexCount, long mostArcs, bool hasEdgeWeights, VertexWeights vertexWeights, uint firstVertex = 0)
     {
         int chunkArcs = run.Thresholds.ChunkArcs;
         long mostChunks = vertexCount + mostArcs / chunkArcs;
         long mostBytes = ChunkCodec.MostBytes(mostChunks, mostArcs, hasEdgeWeights) + 24 * mostChunks;
         _graph = new Graph(run.Memory, vertexCount, mostBytes, hasEdgeWeights, vertexWeights, chunkArcs);
         _graph.Bytes.PreferHugePages(BytesOnSmallPages);
-        _writers = run.PerWorker(() => new GroupWriter(this, _graph, run.Memory));
+        _writers = run.PerWorker(() => new GroupWriter(this, _graph, firstVertex, run.Memory));
     }
 
     public GroupWriter Writer(int worker) => _writers[worker];
@@ -35,7 +36,7 @@ internal sealed unsafe class GraphBuilder : IDisposable
     internal long Append(byte* batch, long bytes)
     {
         if (!Atomic.TryAdd(ref _usedBytes, bytes, _graph.Bytes.Length, out long position))
-            throw new InsufficientMemoryException("the graph has more arcs than were reserved for it");
+            throw new InvalidDataException("the graph has more arcs than were reserved for it");
         _graph.Bytes.MarkUsed(position + bytes);
         Buffer.MemoryCopy(batch, _graph.Bytes.Pointer + position, bytes, bytes);
         return position;

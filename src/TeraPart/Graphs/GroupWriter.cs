@@ -9,13 +9,15 @@ namespace TeraPart.Graphs;
 /// One worker's way into a <see cref="GraphBuilder"/>. Add consecutive vertices from the start of a group to the end
 /// of one, then call <see cref="Flush"/>.
 /// </summary>
-internal sealed unsafe class GroupWriter(GraphBuilder builder, Graph graph, MemoryLedger memory) : IDisposable
+internal sealed unsafe class GroupWriter(GraphBuilder builder, Graph graph, uint firstVertex, MemoryLedger memory) : IDisposable
 {
     private const int BatchBytes = 16 << 10;
-    private const int PointerRecordBytes = 1 + sizeof(long);
 
     private readonly NativeList<byte> _batch = new(memory, BatchBytes), _chunkList = new(memory);
     private readonly NativeArray<uint> _scratch = memory.Allocate<uint>(ChunkCodec.ScratchLength(graph.ChunkArcs));
+
+    /// <summary>Where the batch has pointer records. Their distances are known only once it has its place.</summary>
+    private readonly NativeList<long> _pointers = new(memory);
     private GraphTotals _totals;
     private long _firstGroup, _groupCount, _groupStart;
 
@@ -36,31 +38,37 @@ internal sealed unsafe class GroupWriter(GraphBuilder builder, Graph graph, Memo
                 return;
             }
         }
-        WritePointer(_batch.Resize(start + PointerRecordBytes) + start, StoreChunkList(vertex, targets, weights, degree));
+        _pointers.Add(start);
+        WritePointer(_batch.Resize(start + Graph.PointerRecordBytes) + start, StoreChunkList(vertex, targets, weights, degree));
     }
 
     /// <summary>Adds a vertex whose arcs follow through <see cref="CompleteDeferred"/>, after the flush.</summary>
     public void AddDeferred(uint vertex, long weight)
     {
         long start = BeginRecord(vertex, weight);
-        _batch.Resize(start + PointerRecordBytes);
+        _batch.Resize(start + Graph.PointerRecordBytes);
     }
 
     public void CompleteDeferred(uint vertex, uint* targets, long* weights, long degree) =>
-        WritePointer(graph.Record(vertex), StoreChunkList(vertex, targets, CountArcs(weights, degree), degree));
+        WritePointer(graph.Record(vertex), StoreChunkList(vertex, targets, CountArcs(weights, degree), degree) - (graph.Record(vertex) - graph.Bytes.Pointer));
 
     public void Flush()
     {
         long position = builder.Append(_batch.Pointer, _batch.Count);
         for (long group = _firstGroup; group < _firstGroup + _groupCount; group++)
             graph.GroupStarts[group] += position;
+        foreach (long offset in _pointers.AsSpan())
+            WritePointer(graph.Bytes.Pointer + position + offset, Unsafe.ReadUnaligned<long>(_batch.Pointer + offset + 1) - position - offset);
+        graph.MarkUsed(Math.Min((_firstGroup + _groupCount) * Graph.GroupSize, graph.VertexCount));
         _groupCount = 0;
+        _pointers.Clear();
         _batch.Clear();
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private long BeginRecord(uint vertex, long weight)
     {
+        vertex -= firstVertex;
         if (vertex % Graph.GroupSize == 0)
             BeginGroup(vertex / Graph.GroupSize);
         Debug.Assert(vertex / Graph.GroupSize == _firstGroup + _groupCount - 1);
@@ -114,16 +122,17 @@ internal sealed unsafe class GroupWriter(GraphBuilder builder, Graph graph, Memo
         return builder.Append(_chunkList.Pointer, end);
     }
 
-    private static void WritePointer(byte* record, long position)
+    private static void WritePointer(byte* record, long distance)
     {
         *record = Graph.Elsewhere;
-        Unsafe.WriteUnaligned(record + 1, position);
+        Unsafe.WriteUnaligned(record + 1, distance);
     }
 
     public void Dispose()
     {
         _batch.Dispose();
         _chunkList.Dispose();
+        _pointers.Dispose();
         _scratch.Dispose();
     }
 }

@@ -17,6 +17,12 @@ internal interface IAdjacency : IDisposable
 
     VertexWeights VertexWeights => VertexWeights.Unit;
 
+    IReadOnlyList<VertexWeights> FurtherWeights => [];
+
+    VertexWeights Sizes => VertexWeights.Unit;
+
+    VertexIds? Ids => null;
+
     INeighborLister OpenLister(MemoryLedger memory);
 }
 

@@ -61,7 +61,7 @@ internal sealed unsafe class NeighborReader : INeighborLister
     public int Next() => _chunksLeft == 0 ? 0 : Advance();
 
     /// <summary>Decodes one chunk of a vertex, so that several workers can share a hub.</summary>
-    public int Chunk(uint vertex, int chunk) => chunk == 0 ? First(vertex) : DecodeFromList(_graph.ChunkList(_graph.Record(vertex)), chunk, vertex);
+    public int Chunk(uint vertex, int chunk) => chunk == 0 ? First(vertex) : DecodeFromList(Graph.ChunkList(_graph.Record(vertex)), chunk, vertex);
 
     /// <summary>Keeps an evenly spread sample of the decoded arcs of an unweighted graph. <paramref name="phase"/> picks which.</summary>
     public void KeepSample(int count, int sampleSize, ushort phase)
@@ -104,7 +104,7 @@ internal sealed unsafe class NeighborReader : INeighborLister
     private int OpenChunkList(uint vertex, byte* record)
     {
         (_vertex, _nextChunk, _chunksLeft) = (vertex, 0, _graph.ChunkCount(vertex));
-        _chunkList = _graph.ChunkList(record);
+        _chunkList = Graph.ChunkList(record);
         return Next();
     }
 

@@ -1,5 +1,7 @@
 using System.Runtime.CompilerServices;
 using TeraPart.Memory;
+using TeraPart.Runs;
+using TeraPart.Threading;
 
 namespace TeraPart.Graphs;
 
@@ -18,6 +20,10 @@ internal sealed unsafe class Rater : IDisposable
         Reader = new NeighborReader(graph, memory);
         Map = new RatingMap(memory, MostLabels, labelCount);
     }
+
+    /// <summary>Raters that sum edge weight by block. They never give up, since a vertex has few blocks around it.</summary>
+    public static PerWorker<Rater> ByBlock(RunContext run, Graph graph, NativeArray<uint> blocks, int blockCount) =>
+        run.PerWorker(() => new Rater(graph, blocks, (uint)blockCount, Math.Min(blockCount, graph.Totals.MaxDegree), run.Memory));
 
     public NeighborReader Reader { get; }
 

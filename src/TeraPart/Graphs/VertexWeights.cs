@@ -1,5 +1,6 @@
 using System.Runtime.CompilerServices;
 using TeraPart.Memory;
+using TeraPart.Threading;
 
 namespace TeraPart.Graphs;
 
@@ -9,12 +10,13 @@ internal readonly struct VertexWeights : IDisposable
     private readonly NativeArray<uint>? _narrow;
     private readonly NativeArray<long>? _wide;
 
+    /// <summary>The ledger hears of the memory through <see cref="MarkUsed"/>, since a header may lie about the count.</summary>
     public VertexWeights(MemoryLedger memory, uint count, long heaviestPossible)
     {
         if (heaviestPossible <= uint.MaxValue)
-            _narrow = memory.Allocate<uint>(count);
+            _narrow = memory.ReserveDense<uint>(count);
         else
-            _wide = memory.Allocate<long>(count);
+            _wide = memory.ReserveDense<long>(count);
     }
 
     public static VertexWeights Unit => default;
@@ -35,6 +37,26 @@ internal readonly struct VertexWeights : IDisposable
             _narrow[vertex] = (uint)weight;
         else if (_wide != null)
             _wide[vertex] = weight;
+    }
+
+    /// <summary>Stops at <see cref="GraphTotals.MostWeight"/>.</summary>
+    public long Sum(WorkerTeam team, uint count)
+    {
+        var (self, sums) = (this, new long[team.Size]);
+        team.For(count, ParallelArrays.LightGrain, (worker, begin, end) =>
+        {
+            long sum = sums[worker];
+            for (uint vertex = (uint)begin; vertex < end; vertex++)
+                sum = GraphTotals.AddWeights(sum, self[vertex]);
+            sums[worker] = sum;
+        });
+        return sums.Aggregate(GraphTotals.AddWeights);
+    }
+
+    public void MarkUsed(long count)
+    {
+        _narrow?.MarkUsed(count);
+        _wide?.MarkUsed(count);
     }
 
     public void Dispose()

@@ -11,6 +11,12 @@ internal sealed class MemoryLedger : IDisposable
     private readonly HashSet<IDisposable> _blocks = [];
     private long _live, _peak, _recentPeak;
 
+    /// <summary>Live bytes beyond this are refused, which is kinder than being killed by the kernel.</summary>
+    public long Limit { get; set; } = long.MaxValue;
+
+    /// <summary>What the whole run is thought to need, given the bytes that are live, for the message of a refusal.</summary>
+    public Func<long, long> Forecast { get; set; } = live => live;
+
     public long LiveBytes => Volatile.Read(ref _live);
 
     public long PeakBytes => Volatile.Read(ref _peak);
@@ -18,8 +24,15 @@ internal sealed class MemoryLedger : IDisposable
     /// <summary>A zeroed array that will be used in full.</summary>
     public NativeArray<T> Allocate<T>(long length) where T : unmanaged
     {
-        var array = Reserve<T>(length);
+        var array = ReserveDense<T>(length);
         array.MarkUsed(length);
+        return array;
+    }
+
+    /// <summary>A reservation that will be filled from the front, without holes.</summary>
+    public NativeArray<T> ReserveDense<T>(long length) where T : unmanaged
+    {
+        var array = Reserve<T>(length);
         array.PreferHugePages(0);
         return array;
     }
@@ -33,6 +46,14 @@ internal sealed class MemoryLedger : IDisposable
         return array;
     }
 
+    /// <summary>Refuses at once if so many more bytes would pass the limit.</summary>
+    public void Require(long bytes)
+    {
+        long needed = LiveBytes + bytes;
+        if (needed > Limit)
+            throw new InsufficientMemoryException($"this graph needs about {Words.Size(Math.Max(needed, Forecast(needed)))}, but only {Words.Size(Limit)} are available to this process");
+    }
+
     /// <summary>The most bytes that were live since the last call.</summary>
     public long TakeRecentPeak() => Interlocked.Exchange(ref _recentPeak, LiveBytes);
 
@@ -41,6 +62,7 @@ internal sealed class MemoryLedger : IDisposable
         long live = Interlocked.Add(ref _live, bytes);
         Atomic.Max(ref _peak, live);
         Atomic.Max(ref _recentPeak, live);
+        Require(0);
     }
 
     internal void Release(IDisposable block, long bytes)

@@ -32,10 +32,18 @@ internal sealed class SpillStore(MemoryLedger memory, long memoryBytes, string f
                 RandomAccess.Write(_file.Value, bytes[resident..], position + resident - memoryBytes);
             return position;
         }
-        catch (Exception error) when (FileErrors.IsOne(error))
+        catch (Exception error) when (FileErrors.IsOne(error) && _file.IsValueCreated)
         {
-            throw new IOException($"{folder}: temporary data cannot be written: {FileErrors.Cause(error)}; name another folder with --temp-dir", error);
+            throw Failure(folder, error);
         }
+    }
+
+    /// <summary>Appends all that <paramref name="read"/> yields, until it returns 0.</summary>
+    public void AppendAll(Func<Span<byte>, int> read)
+    {
+        using var buffer = memory.Allocate<byte>(256 << 10);
+        for (int count; (count = read(buffer.Slice(0, buffer.Length))) > 0;)
+            Append(buffer.Slice(0, count));
     }
 
     public void Read(long position, Span<byte> bytes)
@@ -52,13 +60,23 @@ internal sealed class SpillStore(MemoryLedger memory, long memoryBytes, string f
 
     private int ResidentPart(long position, int length) => (int)Math.Clamp(memoryBytes - position, 0, length);
 
-    private static SafeFileHandle CreateFile(string folder)
+    public static SafeFileHandle CreateFile(string folder)
     {
-        string path = Path.Join(folder, $"terapart-{Guid.NewGuid():N}.spill");
-        var file = File.OpenHandle(path, FileMode.CreateNew, FileAccess.ReadWrite, FileShare.Delete);
-        File.Delete(path);
-        return file;
+        try
+        {
+            string path = Path.Join(folder, $"terapart-{Guid.NewGuid():N}.spill");
+            var file = File.OpenHandle(path, FileMode.CreateNew, FileAccess.ReadWrite, FileShare.Delete);
+            File.Delete(path);
+            return file;
+        }
+        catch (Exception error) when (FileErrors.IsOne(error))
+        {
+            throw Failure(folder, error);
+        }
     }
+
+    private static IOException Failure(string folder, Exception error) =>
+        new($"{folder}: temporary data cannot be written: {FileErrors.Cause(error)}; name another folder with --temp-dir", error);
 
     public void Dispose()
     {

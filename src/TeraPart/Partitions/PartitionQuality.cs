@@ -12,6 +12,9 @@ internal sealed record PartitionQuality(long Cut, long HeaviestBlock, long Avera
 
     public bool IsFeasible => HeaviestBlock <= Limit && EmptyBlocks == 0;
 
+    /// <summary>Why a limit is not met. Null if all are.</summary>
+    public string? Shortfall { get; private init; }
+
     public static PartitionQuality Measure(RunContext run, Graph graph, NativeArray<uint> blocks, int blockCount, decimal epsilon)
     {
         using var census = new BlockCensus(run, graph, blocks, blockCount);
@@ -23,7 +26,21 @@ internal sealed record PartitionQuality(long Cut, long HeaviestBlock, long Avera
             empty += census.Sizes[block] == 0 ? 1 : 0;
         }
         long total = graph.TotalWeight;
-        return new PartitionQuality(CutOf(run, graph, blocks), heaviest, Balance.AverageBlockWeight(total, blockCount), Balance.BlockLimit(total, blockCount, epsilon), empty);
+        var quality = new PartitionQuality(CutOf(run, graph, blocks), heaviest, Balance.AverageBlockWeight(total, blockCount), Balance.BlockLimit(total, blockCount, epsilon), empty);
+        return quality.IsFeasible ? quality : quality with { Shortfall = quality.Explain(graph) };
+    }
+
+    private string Explain(Graph graph)
+    {
+        if (EmptyBlocks > 0)
+            return $"{Words.Count(EmptyBlocks, "block")} without a vertex";
+        string excess = $"the heaviest block weighs {HeaviestBlock}, above the limit of {Limit}";
+        if (graph.Totals.HeaviestVertex <= Limit)
+            return graph.Totals.HeaviestVertex <= 1 ? excess : $"{excess}: vertices of up to {graph.Totals.HeaviestVertex} were not packed that tightly; raise epsilon or lower k";
+        uint vertex = 0;
+        while (graph.Weight(vertex) < graph.Totals.HeaviestVertex)
+            vertex++;
+        return $"{excess}: vertex {vertex + 1L} (counting from 1) alone weighs {graph.Weight(vertex)}; raise epsilon or lower k";
     }
 
     public static long CutOf(RunContext run, Graph graph, NativeArray<uint> blocks)

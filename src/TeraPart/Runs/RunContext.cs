@@ -35,6 +35,9 @@ internal sealed partial class RunContext : IDisposable
 
     public SpillStore NewSpillStore() => new(Memory, Thresholds.ResidentSpillBytes, TempFolder);
 
+    /// <summary>Tells the user of a decision that was taken for them.</summary>
+    public void Note(string text) => Note(Log, text);
+
     /// <summary>Logs a finished step with its time and memory.</summary>
     public void LogStep(Func<string> outcome)
     {
@@ -45,6 +48,9 @@ internal sealed partial class RunContext : IDisposable
         LogStep(Log, phase, Clock.Level, seconds, peakBytes / (double)(1 << 20), text);
         Clock.Lap();
     }
+
+    [LoggerMessage(LogLevel.Information, "{Text}")]
+    private static partial void Note(ILogger log, string text);
 
     [LoggerMessage(LogLevel.Debug, "{Phase,-11} level {Level,2} {Seconds,8:F3} s {Mebibytes,8:F1} MiB  {Outcome}")]
     private static partial void LogStep(ILogger log, string phase, int level, double seconds, double mebibytes, string outcome);

@@ -28,7 +28,7 @@ internal sealed record Thresholds
     public int SortArcs { get; init; } = 4 << 20;
 
     /// <summary>Temporary data beyond this size goes to disk.</summary>
-    public int ResidentSpillBytes { get; init; } = 64 << 20;
+    public int ResidentSpillBytes { get; init; } = 32 << 20;
 
     /// <summary>A block with more arcs than this is bisected on a sample of them.</summary>
     public int BisectionArcs { get; init; } = 1 << 26;

@@ -45,6 +45,10 @@ public class MetisTests
     [InlineData("5 1/2   /1   /", "the file ends after 2 vertices")]
     [InlineData("3000000000 2/2/1 3/2", "line 1: the header declares 3000000000 vertices")]
     [InlineData("2 1 2/2/1", "line 1: fmt is 2")]
+    [InlineData("2 1 010 65/2/1", "line 1: ncon is 65")]
+    [InlineData("2 1 001 2/2 1/1 1", "line 1: ncon is 2")]
+    [InlineData("3000000000 3/2 3/1 3/1 2", "line 1: the header declares 3000000000 vertices")]
+    [InlineData("My mesh/3 3/2 3/1 3/1 2", "line 1: 'My mesh' is not a line of whole numbers")]
     public void ADamagedFileIsRefusedWithPlaceAndCause(string text, string message) =>
         Assert.Contains(message, Assert.Throws<InvalidInputException>(() => Harness.Load(text.Replace('/', '\n'))).Message, StringComparison.Ordinal);
 

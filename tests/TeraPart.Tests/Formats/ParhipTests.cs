@@ -1,3 +1,5 @@
+using TeraPart.Formats;
+
 namespace TeraPart.Tests.Formats;
 
 public class ParhipTests
@@ -15,7 +17,7 @@ public class ParhipTests
     {
         byte[] file = Shapes.Cycle(5).ToParhip();
         for (int length = 0; length < file.Length; length++)
-            Assert.Throws<InvalidInputException>(() => Harness.Load(file[..length]));
+            Assert.Throws<InvalidInputException>(() => Loaded.From(file[..length], new ReadOptions { Format = length < 8 ? GraphFormat.Parhip : null }));
     }
 
     [Theory]

@@ -1,3 +1,4 @@
+using TeraPart.Graphs;
 using TeraPart.Multilevel.Refinement;
 using TeraPart.Partitions;
 using TeraPart.Runs;
@@ -54,7 +55,7 @@ public class RefinementTests
         int k = random.Next(2, 50), crowded = random.Next(1, k);
         using var run = Harness.NewRun(random.Pick(1, 2, 16));
         var partition = PartitionOf(run, plain, k, _ => random.Next(crowded), plain.Limit(k, 0));
-        using var raters = BlockRaters.For(run, partition);
+        using var raters = Rater.ByBlock(run, partition.Graph, partition.Blocks, partition.BlockCount);
         new Balancer(run, partition, raters).Run();
         AssertWithinLimits(plain, partition);
     });
@@ -66,7 +67,7 @@ public class RefinementTests
         int k = random.Pick(2, 7, 60);
         using var run = Harness.NewRun(1);
         var partition = PartitionOf(run, plain, k, vertex => vertex % k, plain.Limit(k, 0.2m));
-        using var raters = BlockRaters.For(run, partition);
+        using var raters = Rater.ByBlock(run, partition.Graph, partition.Blocks, partition.BlockCount);
         foreach (var refine in new Func<long, long>[] { _ => new LabelPropagationRefiner(run, partition, raters).Round(1), cut => FmRefiner.Refine(run, partition, cut, 1_000_000, 1) })
         {
             long before = plain.Cut(partition.Blocks.ToInts()), gain = refine(before);
@@ -83,7 +84,7 @@ public class RefinementTests
         var plain = new PlainGraph(8).Connect(0, 1, 50).Connect(2, 3, 50).Connect(4, 5, 9).Connect(4, 0, 5).Connect(5, 1, 5).Connect(4, 2).Connect(6, 0, 50).Connect(7, 2, 50);
         using var run = Harness.NewRun(1);
         var partition = PartitionOf(run, plain, 2, vertex => vertex is 0 or 1 or 6 ? 0 : 1, 6);
-        using var raters = BlockRaters.For(run, partition);
+        using var raters = Rater.ByBlock(run, partition.Graph, partition.Blocks, partition.BlockCount);
         Assert.Equal(0, new LabelPropagationRefiner(run, partition, raters).Round(1));
         Assert.Equal(9, FmRefiner.Refine(run, partition, 10, 1_000_000, 1));
     }

@@ -12,7 +12,7 @@ public class WholeRunTests
         var options = RandomOptions(random, plain);
         var (blocks, result) = Harness.Partition(plain, options, threads, lowered: random.Next(4) > 0);
         plain.AssertValid(blocks, options.Blocks, options.Epsilon);
-        Assert.Null(result.Shortfall);
+        Assert.Null(result.Quality.Shortfall);
     });
 
     [Fact]
@@ -25,10 +25,10 @@ public class WholeRunTests
         var bins = new long[options.Blocks];
         foreach (long weight in plain.Weights.OrderDescending())
             bins[Array.IndexOf(bins, bins.Min())] += weight;
-        if (result.Shortfall == null || bins.Max() <= plain.Limit(options.Blocks, options.Epsilon))
+        if (result.Quality.Shortfall == null || bins.Max() <= plain.Limit(options.Blocks, options.Epsilon))
             plain.AssertValid(blocks, options.Blocks, options.Epsilon);
         else
-            Assert.Contains("above the limit", result.Shortfall, StringComparison.Ordinal);
+            Assert.Contains("above the limit", result.Quality.Shortfall, StringComparison.Ordinal);
     });
 
     [Fact]

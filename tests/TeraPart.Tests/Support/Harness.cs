@@ -46,13 +46,7 @@ internal static class Harness
 
     public static PlainGraph Load(string text, int threads = 2, bool lowered = true) => Load(System.Text.Encoding.UTF8.GetBytes(text), threads, lowered);
 
-    public static PlainGraph Load(byte[] content, int threads = 2, bool lowered = true)
-    {
-        using var folder = new TempFolder();
-        using var run = NewRun(threads, lowered);
-        using var file = new InputFile(folder.Write("input", content));
-        return PlainGraph.From(run, GraphFile.Load(run, file));
-    }
+    public static PlainGraph Load(byte[] content, int threads = 2, bool lowered = true) => Loaded.From(content, threads: threads, lowered: lowered).Plain;
 
     public static (int[] Blocks, PartitionResult Result) Partition(PlainGraph plain, PartitionOptions options, int threads = 2, bool lowered = true)
     {

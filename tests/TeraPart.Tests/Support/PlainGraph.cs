@@ -67,6 +67,25 @@ internal sealed class PlainGraph(int vertexCount)
 
     public long Cut(IReadOnlyList<int> blocks) => Edges.Where(edge => blocks[edge.From] != blocks[edge.To]).Sum(edge => edge.Weight);
 
+    public long Volume(IReadOnlyList<int> blocks) => Arcs.Select((arcs, vertex) => arcs.Keys.Select(other => blocks[other]).Except([blocks[vertex]]).LongCount()).Sum();
+
+    public long MaxBlockCut(IReadOnlyList<int> blocks) =>
+        Arcs.Index().GroupBy(vertex => blocks[vertex.Index]).Max(block => block.Sum(vertex => vertex.Item.Where(arc => blocks[arc.Key] != block.Key).Sum(arc => arc.Value)));
+
+    public long Pieces(IReadOnlyList<int> blocks)
+    {
+        var (seen, open, pieces) = (new HashSet<int>(), new Stack<int>(), 0);
+        foreach (int start in Enumerable.Range(0, VertexCount).Where(seen.Add))
+        {
+            for (pieces++, open.Push(start); open.TryPop(out int vertex);)
+            {
+                foreach (int other in Arcs[vertex].Keys.Where(other => blocks[other] == blocks[vertex] && seen.Add(other)))
+                    open.Push(other);
+            }
+        }
+        return pieces;
+    }
+
     public long[] BlockWeights(IReadOnlyList<int> blocks, int k)
     {
         var weights = new long[k];

@@ -87,6 +87,30 @@ internal static unsafe class ChunkCodec
         return count;
     }
 
+    /// <summary>Whether decoding stays before <paramref name="end"/> and yields as many arcs as the header says, and <paramref name="arcs"/> if given.</summary>
+    public static bool IsSound(byte* input, byte* end, bool weighted, long? arcs)
+    {
+        if (!VarInt.TryRead(ref input, end, out uint header))
+            return false;
+        long count = header >> FlagBits(weighted), loose = count;
+        if ((header & HasIntervals) != 0)
+        {
+            if (!VarInt.TryRead(ref input, end, out uint intervals) || intervals == 0 || intervals > Math.Min(count, ushort.MaxValue))
+                return false;
+            byte* list = input;
+            if (!GroupVarInt.TrySkip(ref input, end, 2 * (int)intervals))
+                return false;
+            uint* values = stackalloc uint[2 * (int)intervals];
+            PortableKernels.ReadValues(list, 2 * (int)intervals, values);
+            for (int i = 0; i < intervals; i++)
+                loose -= values[2 * i + 1] + (long)ShortestInterval;
+        }
+        bool isSound = count == (arcs ?? count) && count <= 1 << 16 && loose >= 0 && GroupVarInt.TrySkip(ref input, end, (int)loose);
+        for (int half = 0; weighted && half <= (header & HasWideWeights) / HasWideWeights; half++)
+            isSound = isSound && GroupVarInt.TrySkip(ref input, end, (int)count);
+        return isSound;
+    }
+
     private static void AddHighHalves(byte* input, int count, long* weights, uint* scratch)
     {
         PortableKernels.ReadValues(input, count, scratch);

@@ -23,6 +23,15 @@ internal static unsafe class GroupVarInt
         return data - (-count & 3);
     }
 
+    /// <summary>Moves past a list, unless it would pass <paramref name="end"/>.</summary>
+    public static bool TrySkip(ref byte* input, byte* end, int count)
+    {
+        long bytes = LengthBytes(count) + (long)count;
+        for (int i = 0; i < count && bytes <= end - input; i++)
+            bytes += input[i >> 2] >> (2 * (i & 3)) & 3;
+        return (input += bytes) <= end;
+    }
+
     /// <summary>Returns the number of bytes, less 1.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static uint WriteOne(ref byte* data, uint value)

@@ -30,6 +30,14 @@ internal static unsafe class VarInt
         }
     }
 
+    /// <summary>For bytes that cannot be trusted.</summary>
+    public static bool TryRead(ref byte* input, byte* end, out uint value)
+    {
+        bool ends = new ReadOnlySpan<byte>(input, (int)Math.Min(end - input, 5)).ContainsAnyInRange((byte)0, (byte)0x7F);
+        value = ends ? Read(ref input) : 0;
+        return ends;
+    }
+
     /// <summary>Maps a wrapped difference to a number that is small when the difference is near zero.</summary>
     public static uint ZigZag(uint difference) => difference << 1 ^ (uint)((int)difference >> 31);
 

@@ -1,4 +1,3 @@
-using System.Numerics;
 using TeraPart.Graphs;
 using TeraPart.Memory;
 using TeraPart.Runs;
@@ -34,28 +33,22 @@ internal sealed class ClusterMembers : IDisposable
     /// <summary>Renumbers the labels in use from 0, keeping their order and so their locality. Returns their number.</summary>
     public static uint Renumber(RunContext run, NativeArray<uint> labels)
     {
-        using var used = run.Memory.Allocate<ulong>(labels.Length / 64 + 1);
-        using var usedBefore = run.Memory.Allocate<uint>(used.Length);
+        using var used = new RankedSet(run.Memory, labels.Length);
         run.Team.For(labels.Length, ParallelArrays.LightGrain, (_, begin, end) =>
         {
             foreach (uint label in labels.Slice(begin, end - begin))
             {
-                if (label != Graph.None && (used[label / 64] >> (int)label & 1) == 0)
-                    Interlocked.Or(ref used[label / 64], 1UL << (int)label);
+                if (label != Graph.None)
+                    used.Add(label);
             }
         });
-        run.Team.For(used.Length, ParallelArrays.LightGrain, (_, begin, end) =>
-        {
-            for (long word = begin; word < end; word++)
-                usedBefore[word] = (uint)BitOperations.PopCount(used[word]);
-        });
-        uint count = run.Team.ExclusivePrefixSum(usedBefore);
+        uint count = used.Rank(run.Team);
         run.Team.For(labels.Length, ParallelArrays.LightGrain, (_, begin, end) =>
         {
             foreach (ref uint label in labels.Slice(begin, end - begin))
             {
                 if (label != Graph.None)
-                    label = usedBefore[label / 64] + (uint)BitOperations.PopCount(used[label / 64] & ((1UL << (int)label) - 1));
+                    label = used.RankOf(label);
             }
         });
         return count;

@@ -26,7 +26,7 @@ internal sealed class LevelRefiner : IDisposable
     private LevelRefiner(RunContext run, Partition partition, ulong seed)
     {
         (_run, _partition, _rng) = (run, partition, new Rng(seed));
-        _raters = BlockRaters.For(run, partition);
+        _raters = Rater.ByBlock(run, partition.Graph, partition.Blocks, partition.BlockCount);
         _balancer = new Balancer(run, partition, _raters);
         _propagation = new LabelPropagationRefiner(run, partition, _raters);
     }

@@ -1,6 +1,5 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
-using System.Text;
 using TeraPart.Graphs;
 using TeraPart.Memory;
 
@@ -49,7 +48,7 @@ internal static unsafe class NumberLine
         while (length < 24 && word[length] is not ((byte)' ' or (byte)'\t' or (byte)'\r' or (byte)'\n'))
             length++;
         var bytes = new ReadOnlySpan<byte>(word, length);
-        string shown = string.Concat(Encoding.UTF8.GetString(bytes).Select(letter => char.IsControl(letter) ? '?' : letter));
+        string shown = Field.Show(bytes);
         return !bytes.ContainsAnyExceptInRange((byte)'0', (byte)'9') ? $"{shown} is too large; numbers must be below 2^60"
             : bytes[0] == '-' ? $"'{shown}' is negative; ids and weights must be 0 or more"
             : $"'{shown}' is not a whole number";

@@ -7,7 +7,7 @@ namespace TeraPart.Formats;
 internal sealed class OutputFile : IDisposable
 {
     private readonly string _name;
-    private readonly string? _target, _draft;
+    private readonly string? _draft;
     private readonly Stream _stream;
     private readonly Lock _ending = new();
     private bool _ended;
@@ -22,8 +22,8 @@ internal sealed class OutputFile : IDisposable
         {
             if (!FileIdentity.IsSpecial(path))
             {
-                _target = new FileInfo(path).LinkTarget == null ? Path.GetFullPath(path) : File.ResolveLinkTarget(path, returnFinalTarget: true)!.FullName;
-                _draft = Path.Join(Path.GetDirectoryName(_target), $".terapart-{Environment.ProcessId}-{Random.Shared.Next():x8}.tmp");
+                Target = new FileInfo(path).LinkTarget == null ? Path.GetFullPath(path) : File.ResolveLinkTarget(path, returnFinalTarget: true)!.FullName;
+                _draft = Path.Join(Path.GetDirectoryName(Target), $".terapart-{Environment.ProcessId}-{Random.Shared.Next():x8}.tmp");
             }
             // A device or a pipe cannot be replaced, only written to.
             _stream = new FileStream(_draft ?? path, _draft == null ? FileMode.Open : FileMode.CreateNew, FileAccess.Write, FileShare.ReadWrite | FileShare.Delete, bufferSize: 0);
@@ -36,6 +36,9 @@ internal sealed class OutputFile : IDisposable
 
     /// <summary>Output to a stream that is already open, such as standard output.</summary>
     public OutputFile(string name, Stream stream) => (_name, _stream) = (name, stream);
+
+    /// <summary>The full path of the file to be replaced. Null for a device or a pipe.</summary>
+    public string? Target { get; }
 
     public void Write(ReadOnlySpan<byte> bytes)
     {
@@ -58,7 +61,7 @@ internal sealed class OutputFile : IDisposable
             {
                 _stream.Dispose();
                 if (_draft != null)
-                    Replace(_draft, _target!);
+                    Replace(_draft, Target!);
             }
             catch (Exception error) when (FileErrors.IsOne(error))
             {

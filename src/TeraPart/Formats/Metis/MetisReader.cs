@@ -8,7 +8,13 @@ namespace TeraPart.Formats;
 /// <summary>Reads METIS text in one parallel pass, straight into the compressed store.</summary>
 internal sealed unsafe class MetisReader : IDisposable
 {
+    private const long MostStreamedEdges = 1L << 37;
+
     private readonly InputFile _file;
+    private readonly MetisLine _layout;
+
+    /// <summary>The sizes and the weights, in the order of a line.</summary>
+    private readonly VertexWeights[] _columns;
     private readonly MetisHeader _header;
     private readonly AdjacencyLoader _loader;
     private readonly PerWorker<NativeList<long>> _numbers;
@@ -17,29 +23,50 @@ internal sealed unsafe class MetisReader : IDisposable
     /// <summary>The first vertex after each stretch of comments, with its line, to find any vertex's line again.</summary>
     private readonly SortedList<uint, long> _lineOfVertex = [];
 
-    private MetisReader(RunContext run, InputFile file, MetisHeader header)
+    private MetisReader(RunContext run, InputFile file, MetisHeader header, bool symmetrize)
     {
-        (_file, _header) = (file, header);
-        var weights = header.HasVertexWeights ? new VertexWeights(run.Memory, header.Vertices, long.MaxValue) : VertexWeights.Unit;
-        // The bound comes from the file's size, since the header may be wrong.
-        var builder = new GraphBuilder(run, header.Vertices, file.Length / 2 + 1, header.HasEdgeWeights, weights);
-        _loader = new AdjacencyLoader(run, builder, header.Vertices, firstId: 1, ErrorAtVertex);
+        (_file, _header, _layout) = (file, header, header.Layout);
+        _columns = [.. Enumerable.Range(0, _layout.Leading).Select(_ => new VertexWeights(run.Memory, header.Vertices, long.MaxValue))];
+        // The header may be wrong, so the bound comes from the file's size where that is known.
+        long mostArcs = file.KnownLength / 2 + 1 ?? 8 * Math.Min(header.Edges, MostStreamedEdges) + (1 << 28);
+        var shape = new AdjacencyShape(header.Vertices, mostArcs, _layout.HasEdgeWeights, _layout.WeightCount > 0 ? _columns[^_layout.WeightCount] : VertexWeights.Unit, FirstId: 1);
+        _loader = new AdjacencyLoader(run, shape, symmetrize, ErrorAtVertex);
         _numbers = run.PerWorker(() => new NativeList<long>(run.Memory));
         _targets = run.PerWorker(() => new NativeList<uint>(run.Memory));
         _lineOfVertex[0] = header.Line + 1;
     }
 
-    public static Graph Read(RunContext run, InputFile file)
+    public static LoadedGraph Read(RunContext run, InputFile file, MetisHeader header, ReadOptions options)
     {
-        var header = MetisHeader.Read(file, run.Memory);
-        using var reader = new MetisReader(run, file, header);
-        using (var blocks = new LineBlocks(run, file, header.BodyStart, header.Line + 1, Graph.GroupSize))
+        using var reader = new MetisReader(run, file, header, options.Symmetrize);
+        try
+        {
+            using var blocks = new LineBlocks(run, file, header.BodyStart, header.Line + 1, Graph.GroupSize);
             blocks.ForEach(reader.Parse);
-        var graph = reader._loader.Finish(file);
-        if (graph.EdgeCount == header.Edges)
-            return graph;
-        string hint = graph.ArcCount == header.Edges ? "each edge counts once, though it is listed at both ends" : "correct the header";
-        throw file.ErrorAtLine(header.Line, $"{graph.EdgeCount} edges were found, but the header declares {header.Edges}; {hint}");
+        }
+        catch (InvalidDataException)
+        {
+            throw file.ErrorAtLine(header.Line, $"the header declares {header.Edges} edges, but there are far more; correct the header");
+        }
+        var loaded = reader._loader.Finish(file, GraphFormat.Metis);
+        reader.AttachColumns(run, loaded.Graph);
+
+        var graph = loaded.Graph;
+        string mismatch = $"{graph.EdgeCount} edges were found, but the header declares {header.Edges}";
+        if (graph.EdgeCount != header.Edges && !options.Symmetrize)
+            throw file.ErrorAtLine(header.Line, $"{mismatch}; {(graph.ArcCount == header.Edges ? "each edge counts once, though it is listed at both ends" : "correct the header")}");
+        if (graph.EdgeCount != header.Edges)
+            run.Note($"{file.Name}: {mismatch}");
+        return loaded;
+    }
+
+    private void AttachColumns(RunContext run, Graph graph)
+    {
+        Array.ForEach(_columns, column => column.MarkUsed(graph.VertexCount));
+        graph.Sizes = _layout.HasSizes ? _columns[0] : VertexWeights.Unit;
+        graph.FurtherWeights = _columns[^Math.Max(0, _layout.WeightCount - 1)..];
+        if (graph.FurtherWeights.Any(weights => weights.Sum(run.Team, graph.VertexCount) >= GraphTotals.MostWeight))
+            throw _file.Error(AdjacencyLoader.WeightsTooLarge);
     }
 
     private void Parse(int worker, LineBlock block)
@@ -66,7 +93,7 @@ internal sealed unsafe class MetisReader : IDisposable
         if (block.IsLast && vertex < _header.Vertices)
         {
             // Many writers leave out the blank line of an isolated last vertex.
-            if (vertex + 1 < _header.Vertices || _header.HasVertexWeights || _header.HasSizes)
+            if (vertex + 1 < _header.Vertices || _layout.Leading > 0)
                 throw _file.ErrorAtLine(line, $"the file ends after {vertex} vertices, but the header declares {_header.Vertices}; it may be cut short");
             AddVertex(worker, (uint)vertex, numbers.Pointer, 0);
         }
@@ -75,10 +102,12 @@ internal sealed unsafe class MetisReader : IDisposable
 
     private void AddVertex(int worker, uint vertex, long* numbers, long count)
     {
-        int leading = (_header.HasSizes ? 1 : 0) + (_header.HasVertexWeights ? 1 : 0), stride = _header.HasEdgeWeights ? 2 : 1;
+        int leading = _layout.Leading, stride = _layout.Stride;
         if (count < leading || ((count - leading) & (stride - 1)) != 0)
             throw MissingNumber(vertex, count < leading);
-        long weight = _header.HasVertexWeights ? numbers[leading - 1] : 1, degree = (count - leading) >> (stride - 1);
+        for (int column = 0; column < leading; column++)
+            _columns[column].Set(vertex, numbers[column]);
+        long weight = _layout.WeightCount > 0 ? numbers[leading - _layout.WeightCount] : 1, degree = (count - leading) >> (stride - 1);
         uint* targets = _targets[worker].Resize(degree);
         long* arc = numbers + leading;
         for (long i = 0; i < degree; i++, arc += stride)
@@ -88,11 +117,11 @@ internal sealed unsafe class MetisReader : IDisposable
             targets[i] = (uint)(*arc - 1);
             numbers[i] = arc[stride - 1];
         }
-        _loader.Add(worker, vertex, weight, targets, _header.HasEdgeWeights ? numbers : null, degree);
+        _loader.Add(worker, vertex, weight, targets, _layout.HasEdgeWeights ? numbers : null, degree);
     }
 
     private InvalidInputException MissingNumber(uint vertex, bool atStart) => ErrorAtVertex(vertex, atStart
-        ? $"vertex {vertex + 1} lacks the {(_header.HasVertexWeights ? "weight" : "size")} that the header's fmt announces"
+        ? $"vertex {vertex + 1} lacks the {(_layout.WeightCount > 0 ? "weight" : "size")} that the header's fmt announces"
         : $"the last neighbour of vertex {vertex + 1} lacks the edge weight that the header's fmt announces");
 
     private void NoteLine(long vertex, long line)

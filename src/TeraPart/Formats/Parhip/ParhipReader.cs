@@ -14,25 +14,25 @@ internal sealed unsafe class ParhipReader : IDisposable
     private readonly PerWorker<Buffers> _buffers;
     private readonly int _arcsPerRead;
 
-    private ParhipReader(RunContext run, InputFile file, ParhipLayout layout)
+    private ParhipReader(RunContext run, InputFile file, ParhipLayout layout, bool symmetrize)
     {
         (_file, _layout, _arcsPerRead) = (file, layout, Math.Max(1, run.Thresholds.ReadBytes / sizeof(uint)));
         var weights = layout.VertexWeights.Width == 0
             ? VertexWeights.Unit
             : new VertexWeights(run.Memory, layout.VertexCount, layout.VertexWeights.Width == 4 ? uint.MaxValue : long.MaxValue);
-        var builder = new GraphBuilder(run, layout.VertexCount, layout.Targets.Count, layout.EdgeWeights.Width != 0, weights);
-        _loader = new AdjacencyLoader(run, builder, layout.VertexCount, firstId: 0, ErrorAtVertex);
+        _loader = new AdjacencyLoader(run, new AdjacencyShape(layout.VertexCount, layout.Targets.Count, layout.EdgeWeights.Width != 0, weights, FirstId: 0), symmetrize, ErrorAtVertex);
         _buffers = run.PerWorker(() => new Buffers(run.Memory));
     }
 
-    public static Graph Read(RunContext run, InputFile file)
+    public static LoadedGraph Read(RunContext run, InputFile file, ReadOptions options)
     {
+        file.MakeSeekable();
         var layout = ParhipLayout.Read(file);
         if (layout.VertexCount == 0 && layout.Targets.Count > 0)
             throw file.ErrorAtByte(8, $"the header declares {layout.Targets.Count} arcs, but no vertices");
-        using var reader = new ParhipReader(run, file, layout);
+        using var reader = new ParhipReader(run, file, layout, options.Symmetrize);
         run.Team.For(layout.VertexCount, Graph.GrainFor(layout.VertexCount, layout.Targets.Count, reader._arcsPerRead * 3L / 4), reader.ReadRange);
-        return reader._loader.Finish(file);
+        return reader._loader.Finish(file, GraphFormat.Parhip);
     }
 
     private void ReadRange(int worker, long begin, long end)
@@ -120,12 +120,7 @@ internal sealed unsafe class ParhipReader : IDisposable
         return values;
     }
 
-    private void ReadRaw(Section section, void* destination, long first, long count)
-    {
-        const int LongestRead = 1 << 30;
-        for (long done = 0, bytes = count * section.Width; done < bytes; done += LongestRead)
-            _file.ReadExactly(section.PositionOf(first) + done, new Span<byte>((byte*)destination + done, (int)Math.Min(LongestRead, bytes - done)));
-    }
+    private void ReadRaw(Section section, void* destination, long first, long count) => _file.ReadExactly(section.PositionOf(first), destination, count * section.Width);
 
     private InvalidInputException ErrorAtVertex(uint vertex, string cause)
     {

@@ -16,49 +16,64 @@ internal readonly unsafe struct LineBlock(byte* start, byte* end, long firstLine
 
 /// <summary>
 /// Cuts a text file into blocks that workers parse side by side, reading each byte once. A worker reads a piece and
-/// counts its lines. Then, in turn, it takes over the unfinished group of lines before it and passes on its own.
+/// counts its lines; a stream's pieces are read in turn. Then, in turn, it takes over the unfinished group of lines before it and passes on its own.
 /// </summary>
-internal sealed unsafe class LineBlocks(RunContext run, InputFile file, long start, long firstLine, int recordsPerGroup) : IDisposable
+internal sealed unsafe class LineBlocks(RunContext run, InputFile file, long start, long firstLine, int recordsPerGroup = 1) : IDisposable
 {
     public const byte Comment = (byte)'%';
-    private const int LongestGroup = 1 << 30;
 
     private readonly PerWorker<NativeList<byte>> _buffers = run.PerWorker(() => new NativeList<byte>(run.Memory));
     private readonly NativeList<byte> _carry = new(run.Memory);
-    private readonly Turnstile _turnstile = new();
+    private readonly Turnstile _turnstile = new(), _reading = new();
+    private readonly int _longestGroup = recordsPerGroup == 1 ? Fields.LongestLine : 1 << 30;
     private readonly int _pieceBytes = run.Thresholds.ReadBytes;
-    private long _line = firstLine, _record, _carriedLines;
+    private long _line = firstLine, _record, _carriedLines, _lastPiece = long.MaxValue;
+    private bool _hasFailed;
 
     public void ForEach(Action<int, LineBlock> parse)
     {
-        long pieces = (file.Length - start) / _pieceBytes + 1;
-        run.Team.For(pieces, 1, (worker, piece, _) =>
+        run.Team.For(file.CanSeek ? (file.Length - start) / _pieceBytes + 1 : long.MaxValue / 2, 1, (worker, piece, _) =>
         {
-            if (Cut(_buffers[worker], piece, piece == pieces - 1) is { } block)
+            if (Cut(worker, piece) is { } block)
                 parse(worker, block);
         });
     }
 
-    private LineBlock? Cut(NativeList<byte> buffer, long piece, bool isLast)
+    private LineBlock? Cut(int worker, long piece)
     {
+        NativeList<byte> buffer;
         int headroom = _pieceBytes / 4, length;
         long newlines;
         bool mayHaveComments;
         try
         {
-            var text = new Span<byte>(buffer.Resize(headroom + _pieceBytes + 1) + headroom, _pieceBytes);
-            text = text[..(length = file.Read(start + piece * _pieceBytes, text))];
+            Span<byte> text;
+            using (Turnstile.Pass? inOrder = file.CanSeek ? null : _reading.Enter(piece))
+            {
+                buffer = _buffers[worker];
+                text = new Span<byte>(buffer.Resize(headroom + _pieceBytes + 1) + headroom, _pieceBytes);
+                text = text[..(length = piece > _lastPiece ? 0 : file.Read(start + piece * _pieceBytes, text))];
+                if (length < _pieceBytes && piece < _lastPiece)
+                    EndAt(piece);
+            }
             (newlines, mayHaveComments) = (text.Count((byte)'\n'), text.Contains(Comment));
         }
         catch
         {
-            _turnstile.Enter(piece).Dispose();
+            using var failedTurn = _turnstile.Enter(piece);
+            _hasFailed = true;
             throw;
         }
 
         using var turn = _turnstile.Enter(piece);
-        if (_carry.Count + length > LongestGroup)
-            throw file.ErrorAtLine(_line, $"{recordsPerGroup} lines from here on take more than 1 GiB, which is the limit");
+        if (_hasFailed || piece > _lastPiece)
+            return null;
+        bool isLast = piece == _lastPiece;
+        if (_carry.Count > _longestGroup)
+        {
+            _hasFailed = true;
+            throw file.ErrorAtLine(_line, $"{(recordsPerGroup == 1 ? "the line takes" : $"{recordsPerGroup} lines from here on take")} more than {Words.Size(_longestGroup)}, which is the limit");
+        }
         if (!isLast && _carriedLines + newlines < recordsPerGroup)
         {
             _carry.AddRange(new Span<byte>(buffer.Pointer + headroom, length));
@@ -67,6 +82,12 @@ internal sealed unsafe class LineBlocks(RunContext run, InputFile file, long sta
         }
         mayHaveComments |= _carry.AsSpan().Contains(Comment);
         return TakeGroups(PrependCarry(buffer, headroom, length), (int)_carry.Count + length, _carriedLines + newlines, mayHaveComments, isLast);
+    }
+
+    private void EndAt(long piece)
+    {
+        _lastPiece = piece;
+        run.Team.EndLoop();
     }
 
     private byte* PrependCarry(NativeList<byte> buffer, long headroom, int length)

@@ -1,4 +1,5 @@
 using System.Buffers.Text;
+using TeraPart.Graphs;
 using TeraPart.Memory;
 
 namespace TeraPart.Formats;
@@ -6,6 +7,18 @@ namespace TeraPart.Formats;
 internal static unsafe class TextBytes
 {
     private const int LongestNumber = 20;
+
+    /// <summary>Appends what the user calls the vertex, and then <paramref name="separator"/>.</summary>
+    public static void AddId(this NativeList<byte> text, VertexIds ids, uint vertex, char separator)
+    {
+        if (!ids.AreNames)
+        {
+            text.AddNumber(ids.NumberOf(vertex), separator);
+            return;
+        }
+        text.AddRange(ids.NameOf(vertex));
+        text.Add((byte)separator);
+    }
 
     /// <summary>Appends the number in decimal, and then <paramref name="separator"/>.</summary>
     public static void AddNumber(this NativeList<byte> text, ulong number, char separator)

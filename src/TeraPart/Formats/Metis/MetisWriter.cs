@@ -11,16 +11,16 @@ internal static unsafe class MetisWriter
     {
         using var scan = new AdjacencyScan(run, graph);
         long edges = scan.CountArcs() / 2;
-        bool hasVertexWeights = !graph.VertexWeights.AreUnit;
-        string format = hasVertexWeights || graph.HasEdgeWeights ? $" 0{(hasVertexWeights ? 1 : 0)}{(graph.HasEdgeWeights ? 1 : 0)}" : "";
-        output.Write(Encoding.ASCII.GetBytes($"{graph.VertexCount} {edges}{format}\n"));
+        VertexWeights[] weights = graph.VertexWeights.AreUnit ? [] : [graph.VertexWeights, .. graph.FurtherWeights], columns = graph.Sizes.AreUnit ? weights : [graph.Sizes, .. weights];
+        int format = (graph.Sizes.AreUnit ? 0 : 100) + (weights.Length > 0 ? 10 : 0) + (graph.HasEdgeWeights ? 1 : 0);
+        output.Write(Encoding.ASCII.GetBytes($"{graph.VertexCount} {edges}{(format > 0 ? $" {format:000}" : "")}{(weights.Length > 1 ? $" {weights.Length}" : "")}\n"));
         OrderedWriter.Write(run, output, graph.VertexCount, scan.Grain, (worker, begin, end, text) =>
         {
             for (uint vertex = (uint)begin; vertex < end; vertex++)
             {
                 long lineStart = text.Count;
-                if (hasVertexWeights)
-                    text.AddNumber((ulong)graph.VertexWeights[vertex], ' ');
+                foreach (var column in columns)
+                    text.AddNumber((ulong)column[vertex], ' ');
                 var arcs = scan.ArcsOf(worker, vertex);
                 for (long i = 0; i < arcs.Count; i++)
                 {

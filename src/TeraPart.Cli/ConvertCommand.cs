@@ -1,0 +1,40 @@
+using System.CommandLine;
+using TeraPart.Formats;
+
+namespace TeraPart.Cli;
+
+/// <summary><c>terapart convert IN OUT</c></summary>
+internal sealed class ConvertCommand
+{
+    private readonly CommonOptions _common = new();
+    private readonly InputOptions _input = new();
+    private readonly Argument<string> _graph = new("IN") { Description = InputOptions.GraphHelp };
+    private readonly Argument<string> _output = new("OUT") { Description = GenerateCommand.OutputHelp };
+    private readonly Option<string> _ids = OptionValues.Create("--ids", null, "FILE", "Also write an edge list's ids, line i for vertex i.", (_, text) => text);
+
+    public ConvertCommand()
+    {
+        Command = new Command("convert", "Write a graph in another format.") { _graph, _output, _ids };
+        _input.AddTo(Command);
+        _common.AddTo(Command);
+        Command.SetAction(Execute);
+    }
+
+    public Command Command { get; }
+
+    private int Execute(ParseResult parsed)
+    {
+        var (path, idsPath) = (parsed.GetRequiredValue(_output), parsed.GetValue(_ids));
+        var format = GraphFile.FormatOfName(path);
+        using var invocation = _common.Start(parsed, idsPath);
+        var (run, file) = (invocation.Run, invocation.OpenGraph(parsed.GetRequiredValue(_graph)));
+        var (output, idsOutput) = (invocation.OpenOutput(path), idsPath == null ? null : invocation.OpenOutput(idsPath));
+        var graph = GraphFile.Load(run, file, _input.Read(parsed)).Graph;
+        if (idsOutput != null)
+            PartitionFile.WriteIds(run, graph.Ids ?? throw file.Error("numbers its vertices by position, so --ids has nothing to write"), null, idsOutput);
+        GraphFile.Write(run, graph, format, output);
+        invocation.CommitOutputs();
+        _common.Print(parsed, invocation, new Summary().Graph(graph).Costs(run).Written(path), idsPath);
+        return ExitCodes.Success;
+    }
+}

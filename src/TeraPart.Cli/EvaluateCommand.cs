@@ -1,0 +1,61 @@
+using System.CommandLine;
+using TeraPart.Formats;
+using TeraPart.Memory;
+using TeraPart.Partitions;
+using TeraPart.Runs;
+using TeraPart.Threading;
+
+namespace TeraPart.Cli;
+
+/// <summary><c>terapart evaluate GRAPH PARTITION</c></summary>
+internal sealed class EvaluateCommand
+{
+    private readonly CommonOptions _common = new();
+    private readonly InputOptions _input = new();
+    private readonly Argument<string> _graph = new("GRAPH") { Description = InputOptions.GraphHelp };
+    private readonly Argument<string> _partition = new("PARTITION") { Description = "A block on each line, or an id and a block." };
+    private readonly LimitOptions _limits = new("Number of blocks. Default: the largest in the file, plus 1.");
+
+    public EvaluateCommand()
+    {
+        Command = new Command("evaluate", "Judge any tool's partition. Exit code 3 if it breaks a limit.") { _graph, _partition };
+        _limits.AddTo(Command);
+        _input.AddTo(Command);
+        _common.AddTo(Command);
+        Command.SetAction(Execute);
+    }
+
+    public Command Command { get; }
+
+    private int Execute(ParseResult parsed)
+    {
+        using var invocation = _common.Start(parsed, null);
+        var (run, graphFile, partitionFile) = (invocation.Run, invocation.OpenGraph(parsed.GetRequiredValue(_graph)), invocation.OpenInput(parsed.GetRequiredValue(_partition)));
+        var graph = GraphFile.Load(run, graphFile, _input.Read(parsed)).Graph;
+        int? given = _limits.Blocks(parsed);
+        if (given > graph.VertexCount)
+            throw new InvalidInputException($"-k is {given}, but the graph has only {graph.VertexCount} vertices");
+        var blocks = PartitionReader.Read(run, partitionFile, graph, given);
+        var options = _limits.Read(parsed, given ?? LargestOf(run.Team, blocks) + 1);
+
+        run.Clock.Enter(Phase.Evaluation);
+        var quality = PartitionQuality.Measure(run, graph, blocks, options.Blocks, options.Epsilon);
+        var communication = Communication.Measure(run, graph, blocks, options.Blocks);
+        using var pieces = new Pieces(run, graph, blocks);
+        var summary = new Summary().Graph(graph).Quality(options.Blocks, quality).Communication(communication)
+            .Line("pieces", $"{pieces.Count} connected, and {Words.Count(quality.EmptyBlocks, "empty block")}").Field("pieces", pieces.Count);
+        _common.Print(parsed, invocation, summary.Costs(run, showsLines: false), null);
+        return ExitCodes.For(quality.Shortfall);
+    }
+
+    private static int LargestOf(WorkerTeam team, NativeArray<uint> blocks)
+    {
+        long largest = 0;
+        team.For(blocks.Length, ParallelArrays.LightGrain, (_, begin, end) =>
+        {
+            foreach (uint block in blocks.Slice(begin, end - begin))
+                Atomic.Max(ref largest, block);
+        });
+        return (int)largest;
+    }
+}

@@ -1,0 +1,94 @@
+using System.IO.Hashing;
+using TeraPart.Graphs;
+using TeraPart.Memory;
+using TeraPart.Runs;
+
+namespace TeraPart.Formats;
+
+/// <summary>Reads segments side by side, straight into their places in the store. Nothing is decoded: checksums vouch for the content.</summary>
+internal sealed unsafe class TpgReader
+{
+    private readonly InputFile _file;
+    private readonly TpgLayout _layout;
+    private readonly VertexWeights[] _columns;
+    private readonly (long Records, long Names)[] _before;
+
+    private TpgReader(RunContext run, InputFile file, TpgLayout layout)
+    {
+        var (footer, memory, vertices) = (layout.Footer, run.Memory, (uint)layout.Footer.Vertices);
+        (_file, _layout, _before) = (file, layout, new (long, long)[layout.Segments.Length + 1]);
+        foreach (var (number, segment) in layout.Segments.Index())
+            _before[number + 1] = (_before[number].Records + segment.RecordBytes, _before[number].Names + segment.NameBytes);
+        memory.Forecast = _ => Footprint.OfRun(vertices, file.Length);
+        memory.Require(_before[^1].Records);
+
+        _columns = [.. Enumerable.Range(0, footer.Columns).Select(column => new VertexWeights(memory, vertices, column == 0 && footer.WeightCount > 0 ? footer.Totals.HeaviestVertex : long.MaxValue))];
+        Store = new Graph(memory, vertices, _before[^1].Records, footer.HasEdgeWeights == 1, footer.WeightCount > 0 ? _columns[0] : VertexWeights.Unit, (int)footer.ChunkArcs)
+        {
+            Totals = footer.Totals,
+            FurtherWeights = [.. _columns.Take((int)footer.WeightCount).Skip(1)],
+            Sizes = footer.HasSizes == 1 ? _columns[^1] : VertexWeights.Unit,
+            Ids = footer.ListsIds ? new VertexIds(memory.Allocate<ulong>(vertices), footer.Ids == TpgIds.Names ? memory.Allocate<byte>(_before[^1].Names) : null)
+                : footer.Ids == TpgIds.Consecutive ? VertexIds.Consecutive(vertices, footer.FirstId) : null,
+        };
+        Store.Bytes.PreferHugePages(0);
+        Store.Bytes.MarkUsed(Store.Bytes.Length);
+        Store.MarkUsed(vertices);
+        Array.ForEach(_columns, column => column.MarkUsed(vertices));
+    }
+
+    /// <summary>The caller takes it over.</summary>
+    private Graph Store { get; }
+
+    public static LoadedGraph Read(RunContext run, InputFile file)
+    {
+        file.MakeSeekable();
+        var reader = new TpgReader(run, file, new TpgLayout(file));
+        using var buffers = run.PerWorker(() => new NativeList<long>(run.Memory));
+        // A worker takes neighbouring segments, so that two seldom wait for one huge page.
+        int count = reader._layout.Segments.Length;
+        run.Team.For(count, Math.Clamp(count / (4 * run.Team.Size), 1, 32), (worker, begin, end) =>
+        {
+            for (long segment = begin; segment < end; segment++)
+                reader.ReadSegment(segment, buffers[worker]);
+        });
+        return new LoadedGraph(reader.Store, GraphFormat.Tpg);
+    }
+
+    private void ReadSegment(long number, NativeList<long> buffer)
+    {
+        var (segment, first, count) = (_layout.Segments[number], _layout.FirstOf(number), _layout.SizeOf(number));
+        var checksum = new XxHash3();
+        long position = segment.Position;
+        void Read(void* destination, long bytes)
+        {
+            // In pieces that are still in the cache when they are summed.
+            const int Piece = 256 << 10;
+            for (long done = 0; done < bytes; done += Piece)
+            {
+                _file.ReadExactly(position + done, (byte*)destination + done, Math.Min(Piece, bytes - done));
+                checksum.Append(new ReadOnlySpan<byte>((byte*)destination + done, (int)Math.Min(Piece, bytes - done)));
+            }
+            position += bytes;
+        }
+
+        var groupStarts = Store.GroupStarts.Slice(first / Graph.GroupSize, TpgLayout.GroupsOf(count));
+        Read(Store.GroupStarts.Pointer + first / Graph.GroupSize, groupStarts.Length * sizeof(long));
+        foreach (ref long start in groupStarts)
+            start += _before[number].Records;
+        foreach (var column in _columns)
+        {
+            Read(buffer.Resize(count), count * sizeof(long));
+            for (long i = 0; i < count; i++)
+                column.Set((uint)(first + i), buffer[i]);
+        }
+        if (Store.Ids?.Values is { } values)
+            Read(values.Pointer + first, count * sizeof(ulong));
+        Read(Store.OffsetsInGroup.Pointer + first, count * sizeof(ushort));
+        if (Store.Ids?.Text is { } names)
+            Read(names.Pointer + _before[number].Names, segment.NameBytes);
+        Read(Store.Bytes.Pointer + _before[number].Records, segment.RecordBytes);
+        if (checksum.GetCurrentHashAsUInt64() != segment.Checksum)
+            throw _file.Error($"bytes {segment.Position} to {position - 1} of this .tpg file, with vertices {first} to {first + count - 1}, are damaged: their checksum is wrong; convert the graph again");
+    }
+}

@@ -31,19 +31,20 @@ internal sealed class EvaluateCommand
     {
         using var invocation = _common.Start(parsed, null);
         var (run, graphFile, partitionFile) = (invocation.Run, invocation.OpenGraph(parsed.GetRequiredValue(_graph)), invocation.OpenInput(parsed.GetRequiredValue(_partition)));
+        var options = _limits.Read(parsed, invocation, _limits.Blocks(parsed));
         var graph = GraphFile.Load(run, graphFile, _input.Read(parsed)).Graph;
         int? given = _limits.Blocks(parsed);
         if (given > graph.VertexCount)
             throw new InvalidInputException($"-k is {given}, but the graph has only {graph.VertexCount} vertices");
         var blocks = PartitionReader.Read(run, partitionFile, graph, given);
-        var options = _limits.Read(parsed, given ?? LargestOf(run.Team, blocks) + 1);
+        options = options with { Blocks = given ?? LargestOf(run.Team, blocks) + 1 };
 
         run.Clock.Enter(Phase.Evaluation);
-        var quality = PartitionQuality.Measure(run, graph, blocks, options.Blocks, options.Epsilon);
+        using var problem = Problem.Of(run, graph, options);
+        var quality = PartitionQuality.Measure(run, problem, blocks, options);
         var communication = Communication.Measure(run, graph, blocks, options.Blocks);
         using var pieces = new Pieces(run, graph, blocks);
-        var summary = new Summary().Graph(graph).Quality(options.Blocks, quality).Communication(communication)
-            .Line("pieces", $"{pieces.Count} connected, and {Words.Count(quality.EmptyBlocks, "empty block")}").Field("pieces", pieces.Count);
+        var summary = new Summary().Graph(graph).Quality(options, quality with { Communication = communication, Pieces = pieces.Count });
         _common.Print(parsed, invocation, summary.Costs(run, showsLines: false), null);
         return ExitCodes.For(quality.Shortfall);
     }

@@ -1,6 +1,7 @@
 using System.CommandLine;
 using System.CommandLine.Parsing;
 using System.Globalization;
+using System.Text.Json;
 
 namespace TeraPart.Cli;
 
@@ -18,7 +19,7 @@ internal static class OptionValues
 
     public static Option<T?> Choice<T>(string name, string? alias, string description) where T : struct, Enum
     {
-        string[] names = [.. Enum.GetNames<T>().Select(choice => choice.ToLowerInvariant())];
+        string[] names = [.. Enum.GetNames<T>().Select(choice => typeof(T) == typeof(Objective) ? JsonNamingPolicy.KebabCaseLower.ConvertName(choice) : choice.ToLowerInvariant())];
         return Create<T?>(name, alias, string.Join('|', names), description, (option, text) =>
             Array.IndexOf(names, text.ToLowerInvariant()) is >= 0 and int index
                 ? Enum.GetValues<T>()[index]

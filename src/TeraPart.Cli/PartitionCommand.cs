@@ -12,8 +12,7 @@ internal sealed class PartitionCommand
     private readonly Argument<string[]> _operands = new("GRAPH [K]") { Description = "The graph file (- is standard input), and the number of blocks unless -k gives it.", Arity = ArgumentArity.ZeroOrMore };
     private readonly LimitOptions _limits = new("Number of blocks, from 1 to the number of vertices.");
     private readonly InputOptions _input = new();
-    private readonly Option<Preset?> _preset = OptionValues.Choice<Preset>("--preset", "-P", "fast refines with label propagation; default adds FM.");
-    private readonly Option<long> _seed = OptionValues.Create("--seed", "-s", "N", "Default 0. One thread and one seed always give the same file.", (option, text) => OptionValues.Whole(option, text, long.MinValue, long.MaxValue));
+    private readonly MethodOptions _method = new();
     private readonly Option<string> _output = OptionValues.Create("--output", "-o", "FILE", "Default GRAPH.part.K; - is standard output.", (_, text) => text);
     private readonly Option<bool> _noOutput = CommonOptions.Flag("--no-output", null, "Write no partition file.");
     private readonly Option<string> _generate = OptionValues.Create("--generate", null, "SPEC", $"In place of GRAPH. {GenerateCommand.SpecHelp}", (_, text) => text);
@@ -22,7 +21,8 @@ internal sealed class PartitionCommand
     {
         Root = new RootCommand("Splits a graph into k blocks of equal weight, cutting few edges.") { _operands };
         _limits.AddTo(Root);
-        Array.ForEach<Option>([_preset, _seed, _output, _noOutput, _generate], Root.Options.Add);
+        _method.AddTo(Root);
+        Array.ForEach<Option>([_output, _noOutput, _generate], Root.Options.Add);
         _input.AddTo(Root);
         _common.AddTo(Root);
         Root.SetAction(Execute);
@@ -36,24 +36,24 @@ internal sealed class PartitionCommand
         var spec = parsed.GetValue(_generate) == null ? null : new GeneratorSpec(path);
         if (spec != null && _input.AnyGiven(parsed) is { } inputOption)
             CommonOptions.RefuseTogether(true, "--generate", inputOption, "a generated graph is not read from a file");
-        var limits = _limits.Read(parsed, blocks);
-        var options = limits with { Preset = parsed.GetValue(_preset) ?? limits.Preset, Seed = parsed.GetValue(_seed) };
         CommonOptions.RefuseTogether(parsed.GetValue(_noOutput) && parsed.GetValue(_output) != null, "-o", "--no-output", "one names a file and the other wants none");
         string? outputPath = parsed.GetValue(_noOutput) ? null : parsed.GetValue(_output) ?? $"{(path == InputFile.StandardInput ? "stdin" : path)}.part.{blocks}";
 
         using var invocation = _common.Start(parsed, outputPath);
         var run = invocation.Run;
+        var options = _method.Read(parsed, _limits.Read(parsed, invocation, blocks));
+        var startFile = _method.StartPath(parsed) is { } startPath ? invocation.OpenInput(startPath) : null;
         var file = spec == null ? invocation.OpenGraph(path) : null;
         var output = outputPath == null ? null : invocation.OpenOutput(outputPath);
         var graph = spec?.Generate(run) ?? GraphFile.Load(run, file!, _input.Read(parsed)).Graph;
         file?.Dispose();
         var summary = new Summary().Graph(graph);
-        var result = Partitioner.Partition(run, graph, options);
+        var result = Partitioner.Partition(run, graph, options, startFile == null ? null : PartitionReader.Read(run, startFile, graph, blocks));
         if (output != null)
             PartitionFile.Write(run, graph.Ids, result.Blocks, output);
         invocation.CommitOutputs();
 
-        summary.Quality(blocks, result.Quality).Costs(run).Field("vectorized", VectorKernels.IsSupported).Written(outputPath);
+        summary.Quality(options, result.Quality).Costs(run).Field("vectorized", VectorKernels.IsSupported).Written(outputPath);
         _common.Print(parsed, invocation, summary, outputPath);
         return ExitCodes.For(result.Quality.Shortfall);
     }

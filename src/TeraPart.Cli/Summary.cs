@@ -30,15 +30,27 @@ internal sealed class Summary
         Line("graph", $"{graph.VertexCount} vertices, {graph.EdgeCount} edges, {Words.Size(graph.SizeInBytes)} compressed")
             .Field("vertices", graph.VertexCount).Field("edges", graph.EdgeCount).Field("graphBytes", graph.SizeInBytes);
 
-    public Summary Quality(int blocks, PartitionQuality quality) =>
-        Line("blocks", $"{blocks}").Line("cut", $"{quality.Cut}")
-            .Line("imbalance", $"{quality.Imbalance * 100:F2}% (heaviest block {quality.HeaviestBlock}, limit {quality.Limit}){(quality.IsFeasible ? "" : ", NOT FEASIBLE")}")
-            .Field("blocks", blocks).Field("cut", quality.Cut).Field("imbalance", quality.Imbalance).Field("feasible", quality.IsFeasible)
-            .Field("heaviestBlock", quality.HeaviestBlock).Field("blockLimit", quality.Limit).Field("emptyBlocks", quality.EmptyBlocks);
+    public Summary Quality(PartitionOptions options, PartitionQuality quality)
+    {
+        var weights = options.EdgeEpsilon == null ? quality.Loads : quality.Loads[..^1];
+        var worst = weights.MaxBy(load => load.Imbalance);
+        static string Describe(Fullest load) => $"{load.Imbalance * 100:F2}% (heaviest block {load.Weight}, limit {load.Limit})";
 
-    public Summary Communication(Communication communication) =>
-        Line("volume", $"{communication.Volume}").Line("max cut", $"{communication.MaxBlockCut} at the worst block")
-            .Field("volume", communication.Volume).Field("maxBlockCut", communication.MaxBlockCut);
+        Line("blocks", $"{options.Blocks}{(quality.IsFeasible ? "" : ", NOT FEASIBLE")}").Line("cut", $"{quality.Cut}").Line("imbalance", string.Join("; ", weights.Select(Describe)))
+            .Field("blocks", options.Blocks).Field("cut", quality.Cut).Field("imbalance", worst.Imbalance).Field("feasible", quality.IsFeasible)
+            .Field("heaviestBlock", worst.Weight).Field("blockLimit", worst.Limit).Field("emptyBlocks", quality.EmptyBlocks)
+            .Field(json =>
+            {
+                json.WriteStartArray("imbalances");
+                Array.ForEach(weights, load => json.WriteNumberValue(load.Imbalance));
+                json.WriteEndArray();
+            });
+        if (options.EdgeEpsilon != null)
+            Line("degree sum", Describe(quality.Loads[^1])).Field("edgeImbalance", quality.Loads[^1].Imbalance);
+        if (quality.Communication is { } communication)
+            Line("volume", $"{communication.Volume}").Line("max cut", $"{communication.MaxBlockCut} at the worst block").Field("volume", communication.Volume).Field("maxBlockCut", communication.MaxBlockCut);
+        return quality.Pieces is { } pieces ? Line("pieces", $"{pieces} connected, and {Words.Count(quality.EmptyBlocks, "empty block")}").Field("pieces", pieces) : this;
+    }
 
     /// <summary>The time and memory of the run so far.</summary>
     public Summary Costs(RunContext run, bool showsLines = true)

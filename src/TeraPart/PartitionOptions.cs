@@ -1,3 +1,6 @@
+using TeraPart.Partitions;
+using TeraPart.Pulp;
+
 namespace TeraPart;
 
 internal enum Preset
@@ -7,15 +10,52 @@ internal enum Preset
 
     /// <summary>Adds FM local search.</summary>
     Default,
+
+    /// <summary>Adds Jet and flows, and combines several attempts.</summary>
+    Strong,
+}
+
+internal enum Algorithm
+{
+    Multilevel,
+    Pulp,
+}
+
+internal enum Objective
+{
+    Cut,
+
+    /// <summary>The sum, over the vertices, of a vertex's size times the number of other blocks next to it.</summary>
+    Volume,
+
+    /// <summary>The total cut, and then the worst block's.</summary>
+    MaxCut,
 }
 
 internal sealed record PartitionOptions(int Blocks)
 {
-    /// <summary>A block weighs at most floor((1 + Epsilon) * ceil(total weight / Blocks)).</summary>
+    /// <summary>In each weight, a block holds at most floor((1 + Epsilon) * ceil(its share of the total)).</summary>
     public decimal Epsilon { get; init; } = 0.03m;
+
+    /// <summary>If given, the same for the sum of the degrees.</summary>
+    public decimal? EdgeEpsilon { get; init; }
+
+    /// <summary>Null for equal shares.</summary>
+    public TargetWeights? TargetWeights { get; init; }
+
+    public bool Contiguous { get; init; }
+
+    public Objective Objective { get; init; }
+
+    public Algorithm Algorithm { get; init; }
 
     public Preset Preset { get; init; } = Preset.Default;
 
+    public PulpOptions Pulp { get; init; } = new();
+
     /// <summary>On one thread, one seed always gives the same partition.</summary>
     public long Seed { get; init; }
+
+    /// <summary>One seed gives the same partition on any number of threads. Only for the multilevel algorithm.</summary>
+    public bool Deterministic { get; init; }
 }

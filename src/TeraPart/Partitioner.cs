@@ -1,27 +1,108 @@
+using TeraPart.Contiguity;
 using TeraPart.Graphs;
 using TeraPart.Memory;
 using TeraPart.Multilevel;
+using TeraPart.Multilevel.Refinement;
+using TeraPart.Objectives;
 using TeraPart.Partitions;
+using TeraPart.Pulp;
 using TeraPart.Runs;
+using TeraPart.Threading;
 
 namespace TeraPart;
 
 internal sealed record PartitionResult(NativeArray<uint> Blocks, PartitionQuality Quality);
 
-internal static class Partitioner
+/// <summary>Runs the chosen algorithm, and then whatever connects the blocks or serves another objective.</summary>
+internal sealed class Partitioner(RunContext run, PartitionOptions options)
 {
-    public static PartitionResult Partition(RunContext run, Graph graph, PartitionOptions options)
+    private const int ContiguityAttempts = 6;
+
+    /// <summary>With <paramref name="start"/>, improves that partition, and never returns one that is worse.</summary>
+    public static PartitionResult Partition(RunContext run, Graph graph, PartitionOptions options, NativeArray<uint>? start = null)
     {
-        if (options.Blocks < 1 || options.Blocks > graph.VertexCount)
-            throw new InvalidInputException($"cannot make {options.Blocks} blocks of {graph.VertexCount} vertices: no block may be empty, so k must be from 1 to the number of vertices");
-        if (graph.ConstraintCount > 1)
-            throw new InvalidInputException($"ncon is {graph.ConstraintCount}, but only one weight per vertex can be balanced");
         run.Memory.Forecast = live => Math.Max(live + live / 4, Footprint.OfRun(graph.VertexCount, graph.SizeInBytes));
         run.Memory.Require(Footprint.LeastBeside(graph));
-        var blocks = DeepMultilevel.Partition(run, graph, options);
+        run.IsDeterministic = options.Deterministic;
+        using var problem = Problem.Of(run, graph, options);
+        var (blocks, obstacle) = new Partitioner(run, options).Solve(problem, start);
+
         run.Clock.Enter(Phase.Evaluation);
-        var quality = PartitionQuality.Measure(run, graph, blocks, options.Blocks, options.Epsilon);
+        var quality = PartitionQuality.Measure(run, problem, blocks, options);
+        if (start != null && PartitionQuality.Measure(run, problem, start, options) is var given && !quality.IsNoWorseThan(given, options.Objective))
+        {
+            run.Team.Copy(start, blocks);
+            quality = given;
+        }
         run.LogStep(() => $"cut {quality.Cut}");
-        return new PartitionResult(blocks, quality);
+        return new PartitionResult(blocks, quality with { Shortfall = quality.IsFeasible ? null : obstacle ?? quality.Shortfall });
+    }
+
+    /// <summary>Also returns the reason, if the blocks cannot be connected at all.</summary>
+    private (NativeArray<uint> Blocks, string? Obstacle) Solve(Problem problem, NativeArray<uint>? start)
+    {
+        using var proxy = options.Objective == Objective.Volume ? VolumeObjective.ProxyOf(run, problem.Graph) : null;
+        if (proxy != null)
+            problem = problem with { Graph = proxy.With(problem.Graph.FurtherWeights, problem.Graph.Sizes) };
+        if (!options.Contiguous)
+            return (SolveOnce(problem, start, (ulong)options.Seed, isContiguous: false), null);
+
+        using var components = new Components(run, problem);
+        if (components.Obstacle != null)
+            return (SolveOnce(problem, start, (ulong)options.Seed, isContiguous: false), components.Obstacle);
+        if (components.Count > 1 && start != null)
+            run.Note("the graph has several components, so connected blocks are made afresh; the given partition is kept only if it is better");
+        return (components.Count == 1 ? SolveConnected(problem, start) : components.Solve(part => SolveConnected(part, null)), null);
+    }
+
+    /// <summary>Balancing connected blocks can get stuck, and then another start may not.</summary>
+    private NativeArray<uint> SolveConnected(Problem problem, NativeArray<uint>? start)
+    {
+        using var best = new BestPartition(run, problem);
+        for (int attempt = 0; attempt < ContiguityAttempts && !best.IsFeasible; attempt++)
+            best.Offer(SolveOnce(problem, start, Rng.Hash((ulong)options.Seed, (ulong)attempt), isContiguous: true));
+        return best.Take();
+    }
+
+    private NativeArray<uint> SolveOnce(Problem problem, NativeArray<uint>? start, ulong seed, bool isContiguous)
+    {
+        if (problem.Blocks == 1)
+            return run.Memory.Allocate<uint>(problem.Graph.VertexCount);
+        var blocks = options.Algorithm == Algorithm.Pulp ? PulpPartitioner.Partition(run, problem, options, seed) : Cycles.Partition(run, problem, options, start, seed);
+        if (!isContiguous && options.Objective == Objective.Cut)
+            return blocks;
+
+        run.Clock.Enter(Phase.Refinement);
+        var partition = problem.Start(run, blocks);
+        if (isContiguous)
+        {
+            ContiguityRepair.Run(run, partition);
+            run.LogStep(() => $"cut {PartitionQuality.CutOf(run, problem.Graph, blocks)} with connected blocks; overload {partition.Overload()}");
+        }
+        Polish(partition, isContiguous, seed);
+        return partition.TakeBlocks();
+    }
+
+    /// <summary>Annealing may end above where it began, so then the partition is put back.</summary>
+    private void Polish(Partition partition, bool isContiguous, ulong seed)
+    {
+        const int MostArcsOfACheck = 400;
+        Communication Measure() => Communication.Measure(run, partition.Graph, partition.Blocks, partition.BlockCount);
+        long ValueOf(Communication figures) => options.Objective switch
+        {
+            Objective.Volume => figures.Volume,
+            Objective.MaxCut => figures.MaxBlockCut,
+            _ => figures.BlockCuts.Sum(),
+        };
+
+        var before = Measure();
+        using var best = new Checkpoint(run, partition, ValueOf(before));
+        using var detacher = isContiguous ? new Detacher(partition, run.Memory) : null;
+        using var volume = options.Objective == Objective.Volume ? new VolumeObjective(run, partition) : null;
+        var objective = volume ?? (options.Objective == Objective.MaxCut ? new MaxCutObjective(partition, before.BlockCuts) : new MoveObjective(partition));
+        using var polisher = new Polisher(run, partition, objective, detacher == null ? null : (vertex, _, group) => detacher.TryDetach(vertex, MostArcsOfACheck, group));
+        polisher.Run(Effort.Of(options.Preset).PolishRounds, seed);
+        long after = best.KeepBetter(ValueOf(Measure()));
+        run.LogStep(() => $"{options.Objective} polished to {after}");
     }
 }

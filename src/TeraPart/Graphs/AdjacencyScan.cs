@@ -20,7 +20,7 @@ internal sealed class AdjacencyScan(RunContext run, IAdjacency source) : IDispos
         if (source is Graph graph)
             return graph;
         using var scan = new AdjacencyScan(run, source);
-        using var builder = new GraphBuilder(run, source.VertexCount, scan.MostArcs, source.HasEdgeWeights, VertexWeights.Unit);
+        using var builder = new GraphBuilder(run, source.VertexCount, scan.MostArcs, source.HasEdgeWeights, source.VertexWeights.AreUnit ? VertexWeights.Unit : new VertexWeights(run.Memory, source.VertexCount, long.MaxValue));
         run.Team.For(source.VertexCount, scan.Grain, (worker, begin, end) => scan.Copy(worker, begin, end, builder.Writer(worker)));
         return builder.Finish();
     }

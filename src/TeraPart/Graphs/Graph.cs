@@ -97,6 +97,16 @@ internal sealed unsafe class Graph : IAdjacency
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public long Weight(uint vertex) => VertexWeights[vertex];
 
+    public VertexWeights WeightsOf(int constraint) => constraint == 0 ? VertexWeights : FurtherWeights[constraint - 1];
+
+    /// <summary>A view on the same store, which owns nothing and must not be disposed.</summary>
+    public Graph With(IReadOnlyList<VertexWeights> furtherWeights, VertexWeights sizes)
+    {
+        var view = (Graph)MemberwiseClone();
+        (view.FurtherWeights, view.Sizes) = (furtherWeights, sizes);
+        return view;
+    }
+
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public long Degree(uint vertex)
     {

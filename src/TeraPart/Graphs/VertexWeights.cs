@@ -1,5 +1,6 @@
 using System.Runtime.CompilerServices;
 using TeraPart.Memory;
+using TeraPart.Runs;
 using TeraPart.Threading;
 
 namespace TeraPart.Graphs;
@@ -39,18 +40,30 @@ internal readonly struct VertexWeights : IDisposable
             _wide[vertex] = weight;
     }
 
-    /// <summary>Stops at <see cref="GraphTotals.MostWeight"/>.</summary>
-    public long Sum(WorkerTeam team, uint count)
+    public static VertexWeights From(RunContext run, uint count, long heaviestPossible, Func<uint, long> weightOf)
     {
-        var (self, sums) = (this, new long[team.Size]);
+        var weights = new VertexWeights(run.Memory, count, heaviestPossible);
+        weights.MarkUsed(count);
+        run.Team.ForEach(count, vertex => weights.Set(vertex, weightOf(vertex)));
+        return weights;
+    }
+
+    /// <summary>Stops at <see cref="GraphTotals.MostWeight"/>.</summary>
+    public long Sum(WorkerTeam team, uint count) => Fold(team, count, GraphTotals.AddWeights);
+
+    public long Max(WorkerTeam team, uint count) => Fold(team, count, Math.Max);
+
+    private long Fold(WorkerTeam team, uint count, Func<long, long, long> combine)
+    {
+        var (self, results) = (this, new long[team.Size]);
         team.For(count, ParallelArrays.LightGrain, (worker, begin, end) =>
         {
-            long sum = sums[worker];
+            long result = results[worker];
             for (uint vertex = (uint)begin; vertex < end; vertex++)
-                sum = GraphTotals.AddWeights(sum, self[vertex]);
-            sums[worker] = sum;
+                result = combine(result, self[vertex]);
+            results[worker] = result;
         });
-        return sums.Aggregate(GraphTotals.AddWeights);
+        return results.Aggregate(combine);
     }
 
     public void MarkUsed(long count)

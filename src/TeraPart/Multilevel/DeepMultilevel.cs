@@ -18,6 +18,7 @@ internal sealed class DeepMultilevel
     private const double StalledShrinkage = 0.95;
 
     private readonly RunContext _run;
+    private readonly Problem _problem;
     private readonly Graph _input;
     private readonly SetAside _setAside;
     private readonly Schedule _schedule;
@@ -25,35 +26,36 @@ internal sealed class DeepMultilevel
     private readonly Stack<Level> _finerLevels = new();
     private Rng _rng;
 
-    private DeepMultilevel(RunContext run, Graph input, PartitionOptions options)
+    private DeepMultilevel(RunContext run, Problem problem, Effort effort, ulong seed)
     {
-        (_run, _input, _rng) = (run, input, new Rng((ulong)options.Seed, 0));
-        _setAside = new SetAside(input, options.Blocks, Balance.BlockLimit(input.TotalWeight, options.Blocks, options.Epsilon));
-        _weight = input.TotalWeight - _setAside.Weight(run.Team);
-        _schedule = new Schedule(input, _weight, options, run.Thresholds);
+        (_run, _problem, _input, _rng) = (run, problem, problem.Graph, new Rng(seed));
+        _setAside = new SetAside(problem);
+        _weight = _input.TotalWeight - _setAside.Weight(run.Team);
+        _schedule = new Schedule(problem, _weight, effort, run.Thresholds);
     }
 
-    public static NativeArray<uint> Partition(RunContext run, Graph graph, PartitionOptions options) =>
-        options.Blocks == 1 ? run.Memory.Allocate<uint>(graph.VertexCount) : new DeepMultilevel(run, graph, options).Run();
+    /// <summary>With <paramref name="parents"/> this is a V-cycle: it coarsens without crossing their cuts, and improves the first.</summary>
+    public static NativeArray<uint> Partition(RunContext run, Problem problem, Effort effort, NativeArray<uint>[] parents, ulong seed) =>
+        new DeepMultilevel(run, problem, effort, seed).Run(parents);
 
-    private NativeArray<uint> Run()
+    private NativeArray<uint> Run(NativeArray<uint>[] parents)
     {
-        var partition = OneBlock(Coarsen());
+        Partition partition;
+        using (var overlay = parents.Length == 0 ? null : new Overlay(_run, parents))
+            partition = StartOn(Coarsen(overlay), overlay?.First);
         SplitAndRefine(partition);
         while (_finerLevels.TryPop(out var level))
         {
             partition = Project(partition, level);
             SplitAndRefine(partition);
         }
-        Finish(partition);
-        partition.Attention.Dispose();
-        partition.Loads.Dispose();
-        return partition.Blocks;
+        Finisher.KeepPromises(_run, partition, _problem, _setAside, () => Refine(partition, splitFollows: false));
+        return partition.TakeBlocks();
     }
 
     private SetAside SetAsideIn(Graph graph) => graph == _input ? _setAside : default;
 
-    private Graph Coarsen()
+    private Graph Coarsen(Overlay? overlay)
     {
         var graph = _input;
         for (bool stalled = false; !stalled && !_schedule.IsCoarseEnough(graph);)
@@ -61,11 +63,14 @@ internal sealed class DeepMultilevel
             _run.Clock.Enter(Phase.Clustering, _finerLevels.Count);
             long limit = _schedule.ClusterLimit(graph);
             var labels = LabelPropagationClusterer.Cluster(_run, graph, limit, SetAsideIn(graph), _rng.Next());
+            overlay?.Split(labels);
             _run.LogStep(() => $"clusters of weight up to {limit}");
 
             _run.Clock.Enter(Phase.Contraction, _finerLevels.Count);
             using var contraction = new Contraction(_run, graph, labels);
-            var sampler = contraction.SamplerFor(Schedule.MostCoarseArcs(graph, contraction.ClusterCount), _rng.Next());
+            overlay?.Contract(labels, contraction.ClusterCount);
+            // What is a gain on a sample can be a loss on the graph, and a V-cycle has too little to win to afford that.
+            var sampler = overlay != null ? EdgeSampler.KeepAll : contraction.SamplerFor(Schedule.MostCoarseArcs(graph, contraction.ClusterCount), _rng.Next());
             _finerLevels.Push(new Level(graph, labels, sampler.DropsEdges));
             stalled = contraction.ClusterCount > graph.VertexCount * StalledShrinkage;
             graph = contraction.Build(sampler);
@@ -74,13 +79,23 @@ internal sealed class DeepMultilevel
         return graph;
     }
 
-    private Partition OneBlock(Graph graph)
+    /// <summary>From the <paramref name="given"/> blocks, or else from a single one.</summary>
+    private Partition StartOn(Graph graph, NativeArray<uint>? given)
     {
-        var partition = new Partition(graph, _run.Memory.Allocate<uint>(graph.VertexCount), new BlockLoads(_run.Memory, 1), _run.Memory.Allocate<Attention>(graph.VertexCount));
+        var loads = new BlockLoads(_run.Memory, given == null ? 1 : _problem.Blocks);
+        var partition = new Partition(graph, _run.Memory.Allocate<uint>(graph.VertexCount), loads, _run.Memory.Allocate<Attention>(graph.VertexCount));
+        if (given != null)
+            _run.Team.Copy(given, partition.Blocks);
+        partition.Recount(_run, firstConstraint: 0);
         var setAside = SetAsideIn(graph);
-        for (uint vertex = 0; vertex < graph.VertexCount; vertex++)
-            partition.Blocks[vertex] = setAside.Contains(vertex) ? Graph.None : 0;
-        partition.Loads.SetWeight(0, _weight);
+        _run.Team.ForEach(graph.VertexCount, vertex =>
+        {
+            partition.Attention[vertex] = setAside.Contains(vertex) ? Attention.Interior : Attention.Active;
+            if (!setAside.Contains(vertex))
+                return;
+            loads.Add(partition.Blocks[vertex], -graph.Weight(vertex));
+            partition.Blocks[vertex] = Graph.None;
+        });
         return partition;
     }
 
@@ -89,7 +104,7 @@ internal sealed class DeepMultilevel
     {
         _run.Clock.Enter(Phase.Refinement, _finerLevels.Count);
         coarse.Graph.Dispose();
-        var fine = new Partition(level.Graph, level.CoarseVertices, coarse.Loads, _run.Memory.Allocate<Attention>(level.Graph.VertexCount));
+        var fine = new Partition(level.Graph, level.CoarseVertices, coarse.Loads, _run.Memory.Allocate<Attention>(level.Graph.VertexCount)) { Further = coarse.Further };
         _run.Team.For(level.Graph.VertexCount, ParallelArrays.LightGrain, (_, begin, end) =>
         {
             for (long vertex = begin; vertex < end; vertex++)
@@ -123,20 +138,8 @@ internal sealed class DeepMultilevel
     private void Refine(Partition partition, bool splitFollows)
     {
         _run.Clock.Enter(Phase.Refinement, _finerLevels.Count);
-        _schedule.SetLimits(partition);
+        _schedule.SetLimits(_run.Team, partition);
         LevelRefiner.Refine(_run, partition, _schedule.BudgetFor(partition.Graph, splitFollows), _rng.Next());
-    }
-
-    /// <summary>Keeps the promises: every vertex has a block, no block is empty, and none is overloaded if that can be helped.</summary>
-    private void Finish(Partition partition)
-    {
-        if (partition.Loads.Overload() > 0 && Repacker.TryRepack(_run, partition, _schedule.BlockLimit))
-        {
-            _run.Team.Fill(partition.Attention, Attention.Active);
-            Refine(partition, splitFollows: false);
-        }
-        _setAside.Place(_run, partition);
-        EmptyBlockFiller.Fill(_run, partition);
     }
 
     /// <summary>A graph, and each vertex's coarse vertex on the next level, which may have lost edges to sampling.</summary>

@@ -3,6 +3,7 @@ using TeraPart.Multilevel.Initial;
 using TeraPart.Multilevel.Refinement;
 using TeraPart.Partitions;
 using TeraPart.Runs;
+using TeraPart.Threading;
 
 namespace TeraPart.Multilevel;
 
@@ -10,17 +11,15 @@ namespace TeraPart.Multilevel;
 /// The numbers that steer a multilevel run: how far each level shrinks, how many blocks it has, their limits, and
 /// what may be spent on it. <paramref name="weight"/> leaves out the vertices that are set aside.
 /// </summary>
-internal sealed class Schedule(Graph input, long weight, PartitionOptions options, Thresholds thresholds)
+internal sealed class Schedule(Problem problem, long weight, Effort effort, Thresholds thresholds)
 {
     private const double MostShrinkage = 1000;
 
     /// <summary>A level this many times smaller than the input costs next to nothing to work on.</summary>
     private const double Cheap = 40;
 
-    private readonly int _k = options.Blocks;
-    private readonly Effort _effort = Effort.Of(options.Preset);
-
-    public long BlockLimit { get; } = Balance.BlockLimit(input.TotalWeight, options.Blocks, options.Epsilon);
+    private readonly int _k = problem.Blocks;
+    private readonly Graph _input = problem.Graph;
 
     private int FinalDepth => BlockPlan.DoublingsFor(_k);
 
@@ -29,7 +28,7 @@ internal sealed class Schedule(Graph input, long weight, PartitionOptions option
     /// <summary>About the slack of one block on this level. A tiny epsilon must not stop the coarsening, nor a huge one rush it.</summary>
     public long ClusterLimit(Graph graph)
     {
-        double epsilon = Math.Clamp((double)options.Epsilon, 0.03, 0.1), average = Math.Max(1, (double)weight / graph.VertexCount);
+        double epsilon = Math.Clamp(problem.Constraints[0].Capacity(new BlockRange(0, _k)) / Math.Max(1.0, _input.TotalWeight) - 1, 0.03, 0.1), average = Math.Max(1, (double)weight / graph.VertexCount);
         double slack = epsilon * weight / Math.Clamp(graph.VertexCount / thresholds.VerticesPerBlock, 2, Math.Max(2, _k));
         return (long)Math.Max(Math.Min(slack, MostShrinkage * average), 2 * Math.Ceiling(average));
     }
@@ -48,43 +47,48 @@ internal sealed class Schedule(Graph input, long weight, PartitionOptions option
         if (finer == null)
             return FinalDepth;
         // A few large bisections keep few workers busy, so they come sooner.
-        double arcsPerBlock = _effort.ArcsPerBlock * (_k < 32 ? 0.4 : 1);
-        double perBlock = CostOf(finer) < CostOf(input) / Cheap
+        double arcsPerBlock = effort.ArcsPerBlock * (_k < 32 ? 0.4 : 1);
+        double perBlock = CostOf(finer) < CostOf(_input) / Cheap
             ? thresholds.VerticesPerBlock
-            : Math.Min(arcsPerBlock / Math.Max(1, finer.AverageDegree), FinalBlocksPerBlock * input.VertexCount / _k);
+            : Math.Min(arcsPerBlock / Math.Max(1, finer.AverageDegree), FinalBlocksPerBlock * _input.VertexCount / _k);
         perBlock = Math.Min(Math.Max(perBlock, FewestPerBlock), thresholds.VerticesPerBlock);
         return Math.Clamp(BlockPlan.DoublingsFor((long)(graph.VertexCount / perBlock)), 1, FinalDepth);
     }
 
     public SplitGoal SplitGoalFor(Graph graph, ulong seed)
     {
-        double attempts = Math.Clamp(CostOf(input) / CostOf(graph) / Cheap, _effort.BisectionAttempts, 24);
-        return new SplitGoal(_k, BlockLimit, graph == input, depth => Math.Max(1, attempts * Math.Pow(0.7, depth)), seed);
+        double attempts = Math.Clamp(CostOf(_input) / CostOf(graph) / Cheap, effort.BisectionAttempts, 24);
+        return new SplitGoal(problem.Constraints, graph == _input, depth => Math.Max(1, attempts * Math.Pow(0.7, depth)), seed);
     }
 
     /// <summary>Small levels get a share of the input's cost on top of their own. Blocks that are about to be split get less.</summary>
     public RefinementBudget BudgetFor(Graph graph, bool splitFollows)
     {
-        double sweep = (CostOf(graph) + CostOf(input) / Cheap) * (splitFollows ? 0.25 : 1);
-        double localSearch = splitFollows && (graph == input || graph.VertexCount > 4L * thresholds.VerticesPerBlock) ? 0 : _effort.LocalSearch;
-        return new RefinementBudget((long)(sweep * _effort.Overshooting), (long)(sweep * _effort.Annealing), _effort.MostHotRounds, (long)(sweep * localSearch));
+        double sweep = (CostOf(graph) + CostOf(_input) / Cheap) * (splitFollows ? 0.25 : 1);
+        double localSearch = splitFollows && (graph == _input || graph.VertexCount > 4L * thresholds.VerticesPerBlock) ? 0 : effort.LocalSearch;
+        return new RefinementBudget(
+            (long)(sweep * effort.Overshooting), (long)(sweep * effort.Annealing), effort.MostHotRounds, (long)(sweep * localSearch),
+            splitFollows ? 0 : effort.JetPatience, (long)(sweep * effort.Flows), IsFinal: graph == _input && !splitFollows);
     }
 
     /// <summary>
     /// A block may use the part of its slack that the doublings so far have earned. On a coarse level it also has room
     /// for half of the heaviest vertex, or little could move; finer levels take that back.
     /// </summary>
-    public void SetLimits(Partition partition)
+    public void SetLimits(WorkerTeam team, Partition partition)
     {
         int depth = BlockPlan.DoublingsFor(partition.BlockCount);
-        int[] owed = BlockPlan.Owed(_k, depth);
-        long leeway = partition.Graph == input ? 0 : partition.Graph.Totals.HeaviestVertex / 2;
-        for (uint block = 0; block < owed.Length; block++)
+        var (graph, owed) = (partition.Graph, BlockPlan.Owed(_k, depth));
+        foreach (var (index, constraint) in problem.Constraints.Index())
         {
-            long share = (long)(((Int128)weight * owed[block] + _k - 1) / _k), limit = BlockLimit;
-            if (owed[block] > 1)
-                limit = share + (long)((Int128.Min((Int128)BlockLimit * owed[block], GraphTotals.MostWeight) - share) * depth / FinalDepth);
-            partition.Loads.SetLimit(block, Math.Max(limit, share + leeway));
+            long leeway = graph == _input ? 0 : (index == 0 ? graph.Totals.HeaviestVertex : graph.WeightsOf(index).Max(team, graph.VertexCount)) / 2;
+            for (uint block = 0; block < owed.Length; block++)
+            {
+                long share = constraint.Share(index == 0 ? weight : constraint.Total, owed[block], new BlockRange(0, _k)), limit = constraint.Limit(owed[block].First);
+                if (owed[block].Count > 1)
+                    limit = share + (long)(((Int128)constraint.Capacity(owed[block]) - share) * depth / FinalDepth);
+                partition.LoadsOf(index).SetLimit(block, graph == _input && depth == FinalDepth ? limit : Math.Max(limit, share + leeway));
+            }
         }
     }
 

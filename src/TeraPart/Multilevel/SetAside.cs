@@ -12,16 +12,14 @@ namespace TeraPart.Multilevel;
 internal readonly struct SetAside
 {
     private readonly Graph? _graph;
-    private readonly long _heaviest;
+    private readonly Constraint? _constraint;
 
-    public SetAside(Graph graph, int blocks, long blockLimit)
-    {
-        _graph = graph.Totals.IsolatedVertices > 0 ? graph : null;
-        // A vertex this light fits into any block that is below average, so all of them find a place.
-        _heaviest = blockLimit - Balance.AverageBlockWeight(graph.TotalWeight, blocks) + 1;
-    }
+    /// <summary>With several constraints they stay in the run, since they could not be laid along all of them at once.</summary>
+    public SetAside(Problem problem) =>
+        (_graph, _constraint) = (problem.Graph.Totals.IsolatedVertices > 0 && problem.Constraints.Count == 1 ? problem.Graph : null, problem.Constraints[0]);
 
-    public bool Contains(uint vertex) => _graph != null && _graph.Degree(vertex) == 0 && _graph.Weight(vertex) <= _heaviest;
+    /// <summary>A vertex this light fits into any block that is below its target, so all of them find a place.</summary>
+    public bool Contains(uint vertex) => _graph != null && _graph.Degree(vertex) == 0 && _graph.Weight(vertex) <= _constraint!.LeastSlack + 1;
 
     public long Weight(WorkerTeam team)
     {
@@ -29,21 +27,20 @@ internal readonly struct SetAside
         return _graph == null ? 0 : team.Sum(_graph.VertexCount, ParallelArrays.LightGrain, (_, begin, end) => self.WeightIn(begin, end));
     }
 
-    /// <summary>Lays the vertices, in order, along the room that the blocks have below the average weight.</summary>
+    /// <summary>Lays the vertices, in order, along the room that the blocks have below their targets.</summary>
     public void Place(RunContext run, Partition partition)
     {
         if (_graph is not { } graph)
             return;
         const int Grain = ParallelArrays.LightGrain;
         var (self, loads) = (this, partition.Loads);
-        long average = Balance.AverageBlockWeight(graph.TotalWeight, loads.Count);
         var weightBefore = new long[graph.VertexCount / Grain + 2];
         run.Team.For(graph.VertexCount, Grain, (_, begin, end) => weightBefore[begin / Grain + 1] = self.WeightIn(begin, end));
         for (int piece = 1; piece < weightBefore.Length; piece++)
             weightBefore[piece] += weightBefore[piece - 1];
         var roomUpTo = new long[loads.Count];
         for (uint block = 0; block < loads.Count; block++)
-            roomUpTo[block] = (block == 0 ? 0 : roomUpTo[block - 1]) + Math.Max(0, average - loads.Weight(block));
+            roomUpTo[block] = (block == 0 ? 0 : roomUpTo[block - 1]) + Math.Max(0, _constraint!.Target(block) - loads.Weight(block));
 
         run.Team.For(graph.VertexCount, Grain, (_, begin, end) =>
         {

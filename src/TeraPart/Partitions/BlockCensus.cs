@@ -10,11 +10,11 @@ internal sealed class BlockCensus : IDisposable
 {
     private const int CachedBlocks = 1024;
 
-    public BlockCensus(RunContext run, Graph graph, NativeArray<uint> blocks, int blockCount)
+    public BlockCensus(RunContext run, VertexWeights weights, NativeArray<uint> blocks, long blockCount)
     {
         Weights = run.Memory.Allocate<long>(blockCount);
         Sizes = run.Memory.Allocate<long>(blockCount);
-        run.Team.For(graph.VertexCount, ParallelArrays.LightGrain * 4, (_, begin, end) =>
+        run.Team.For(blocks.Length, ParallelArrays.LightGrain * 4, (_, begin, end) =>
         {
             // Sums gather in a small cache first, since few blocks would make hot shared counters.
             Span<Tally> cache = stackalloc Tally[CachedBlocks];
@@ -31,7 +31,7 @@ internal sealed class BlockCensus : IDisposable
                     tally = new Tally { Block = block };
                 }
                 tally.Size++;
-                tally.Weight += graph.Weight(vertex);
+                tally.Weight += weights[vertex];
             }
             foreach (var tally in cache)
                 Publish(tally);

@@ -47,6 +47,13 @@ internal sealed class BlockLoads : IDisposable
         Add(from, -weight);
     }
 
+    /// <summary>For a single thread.</summary>
+    public void MoveAlone(uint from, uint to, long weight)
+    {
+        _room[(long)from << _spread] += weight;
+        _room[(long)to << _spread] -= weight;
+    }
+
     public bool TryAdd(uint block, long weight, bool mayOverload) => Atomic.TrySubtract(ref _room[(long)block << _spread], weight, floor: mayOverload ? long.MinValue : 0);
 
     /// <summary>Moves weight unless that would overload the target.</summary>
@@ -57,6 +64,8 @@ internal sealed class BlockLoads : IDisposable
         Add(from, -weight);
         return true;
     }
+
+    public long TotalWeight() => Enumerable.Range(0, Count).Sum(block => Weight((uint)block));
 
     /// <summary>The weight above the limits, over all blocks.</summary>
     public long Overload()

@@ -1,5 +1,6 @@
 using TeraPart.Graphs;
 using TeraPart.Memory;
+using TeraPart.Runs;
 
 namespace TeraPart.Partitions;
 
@@ -23,9 +24,78 @@ internal sealed class Partition(Graph graph, NativeArray<uint> blocks, BlockLoad
 
     public NativeArray<uint> Blocks { get; } = blocks;
 
+    /// <summary>Of the first weight.</summary>
     public BlockLoads Loads { get; set; } = loads;
+
+    /// <summary>Of each of the graph's further weights.</summary>
+    public BlockLoads[] Further { get; set; } = [];
 
     public NativeArray<Attention> Attention { get; } = attention;
 
     public int BlockCount => Loads.Count;
+
+    public int ConstraintCount => 1 + Further.Length;
+
+    public BlockLoads LoadsOf(int constraint) => constraint == 0 ? Loads : Further[constraint - 1];
+
+    /// <summary>The weight above the limits. Several constraints are each counted as a share of their total.</summary>
+    public double Overload() => Further.Length == 0 ? Loads.Overload() : Enumerable.Range(0, ConstraintCount).Select(LoadsOf).Sum(each => each.Overload() / Math.Max(1.0, each.TotalWeight()));
+
+    public bool FitsFurther(uint vertex, uint block)
+    {
+        for (int i = 0; i < Further.Length; i++)
+        {
+            if (Graph.FurtherWeights[i][vertex] is > 0 and long weight && weight > Further[i].Room(block))
+                return false;
+        }
+        return true;
+    }
+
+    public bool Fits(uint vertex, uint block) => Loads.Room(block) >= Graph.Weight(vertex) && FitsFurther(vertex, block);
+
+    public void MoveFurther(uint vertex, uint from, uint to)
+    {
+        for (int i = 0; i < Further.Length; i++)
+            Further[i].Move(from, to, Graph.FurtherWeights[i][vertex]);
+    }
+
+    /// <summary>Moves the vertex and its weights, whatever the limits.</summary>
+    public void Move(uint vertex, uint to)
+    {
+        Loads.Move(Blocks[vertex], to, Graph.Weight(vertex));
+        MoveFurther(vertex, Blocks[vertex], to);
+        (Blocks[vertex], Attention[vertex]) = (to, Partitions.Attention.Active);
+    }
+
+    /// <summary>Marks all neighbours of a vertex as due.</summary>
+    public unsafe void WakeAround(NeighborReader reader, uint vertex)
+    {
+        for (int count = reader.First(vertex); count > 0; count = reader.Next())
+        {
+            for (int i = 0; i < count; i++)
+                Attention[reader.Targets[i]] = Partitions.Attention.Active;
+        }
+    }
+
+    /// <summary>Counts the blocks' weights afresh. The further loads are made anew, without limits.</summary>
+    public void Recount(RunContext run, int firstConstraint)
+    {
+        Array.ForEach(Further, each => each.Dispose());
+        Further = [.. Graph.FurtherWeights.Select(_ => new BlockLoads(run.Memory, BlockCount))];
+        for (int constraint = firstConstraint; constraint < ConstraintCount; constraint++)
+        {
+            using var census = new BlockCensus(run, Graph.WeightsOf(constraint), Blocks, BlockCount);
+            for (uint block = 0; block < BlockCount; block++)
+                LoadsOf(constraint).SetWeight(block, census.Weights[block]);
+        }
+    }
+
+    /// <summary>Frees all but the graph and the blocks, and returns those.</summary>
+    public NativeArray<uint> TakeBlocks()
+    {
+        Attention.Dispose();
+        Loads.Dispose();
+        Array.ForEach(Further, each => each.Dispose());
+        return Blocks;
+    }
 }

@@ -5,42 +5,68 @@ using TeraPart.Runs;
 
 namespace TeraPart.Partitions;
 
-/// <summary>What a partition is worth, counted afresh from the graph and trusting nothing that a refiner tracked.</summary>
-internal sealed record PartitionQuality(long Cut, long HeaviestBlock, long AverageBlock, long Limit, int EmptyBlocks)
+/// <summary>How one weight is spread. The block is the one that is fullest against its limit.</summary>
+internal readonly record struct Fullest(int Block, long Weight, long Target, long Limit)
 {
-    public double Imbalance => AverageBlock == 0 ? 0 : (double)(HeaviestBlock - AverageBlock) / AverageBlock;
+    public double Imbalance => Target == 0 ? 0 : (double)(Weight - Target) / Target;
+}
 
-    public bool IsFeasible => HeaviestBlock <= Limit && EmptyBlocks == 0;
+/// <summary>What a partition is worth, counted afresh from the graph and trusting nothing that a refiner tracked.</summary>
+/// <param name="Loads">One for each constraint.</param>
+/// <param name="Communication">Only if the objective is not the cut.</param>
+/// <param name="Pieces">Only if blocks must be connected.</param>
+internal sealed record PartitionQuality(long Cut, Fullest[] Loads, int EmptyBlocks, Communication? Communication, long? Pieces)
+{
+    public bool IsFeasible => Shortfall == null;
 
     /// <summary>Why a limit is not met. Null if all are.</summary>
-    public string? Shortfall { get; private init; }
+    public string? Shortfall { get; init; }
 
-    public static PartitionQuality Measure(RunContext run, Graph graph, NativeArray<uint> blocks, int blockCount, decimal epsilon)
+    private double Overload => Loads.Max(load => Math.Max(0, load.Weight - load.Limit) / (load.Limit + 1.0));
+
+    public static PartitionQuality Measure(RunContext run, Problem problem, NativeArray<uint> blocks, PartitionOptions? options = null)
     {
-        using var census = new BlockCensus(run, graph, blocks, blockCount);
-        long heaviest = 0;
-        int empty = 0;
-        for (int block = 0; block < blockCount; block++)
+        var (graph, loads, empty) = (problem.Graph, new Fullest[problem.Constraints.Count], 0);
+        foreach (var (index, constraint) in problem.Constraints.Index())
         {
-            heaviest = Math.Max(heaviest, census.Weights[block]);
-            empty += census.Sizes[block] == 0 ? 1 : 0;
+            using var census = new BlockCensus(run, graph.WeightsOf(index), blocks, problem.Blocks);
+            loads[index] = Enumerable.Range(0, problem.Blocks).Select(block => new Fullest(block, census.Weights[block], constraint.Target(block), constraint.Limit(block)))
+                .MaxBy(load => (load.Weight > load.Limit, load.Imbalance, load.Weight));
+            empty = census.Sizes.Slice(0, problem.Blocks).Count(0);
         }
-        long total = graph.TotalWeight;
-        var quality = new PartitionQuality(CutOf(run, graph, blocks), heaviest, Balance.AverageBlockWeight(total, blockCount), Balance.BlockLimit(total, blockCount, epsilon), empty);
-        return quality.IsFeasible ? quality : quality with { Shortfall = quality.Explain(graph) };
+        using var pieces = options?.Contiguous == true ? new Pieces(run, graph, blocks) : null;
+        var communication = options?.Objective is null or Objective.Cut ? null : Communication.Measure(run, graph, blocks, problem.Blocks);
+        var quality = new PartitionQuality(CutOf(run, graph, blocks), loads, empty, communication, pieces?.Count);
+        return quality with { Shortfall = quality.Explain(run, problem) };
     }
 
-    private string Explain(Graph graph)
+    /// <summary>Meeting the limits ranks first.</summary>
+    public bool IsNoWorseThan(PartitionQuality other, Objective objective) =>
+        (!IsFeasible, Overload, EmptyBlocks).CompareTo((!other.IsFeasible, other.Overload, other.EmptyBlocks)) is not 0 and int order ? order < 0
+        : objective == Objective.Volume ? Communication!.Volume <= other.Communication!.Volume
+        : Cut <= other.Cut && (objective == Objective.Cut || Communication!.MaxBlockCut <= other.Communication!.MaxBlockCut);
+
+    private string? Explain(RunContext run, Problem problem)
     {
         if (EmptyBlocks > 0)
             return $"{Words.Count(EmptyBlocks, "block")} without a vertex";
-        string excess = $"the heaviest block weighs {HeaviestBlock}, above the limit of {Limit}";
-        if (graph.Totals.HeaviestVertex <= Limit)
-            return graph.Totals.HeaviestVertex <= 1 ? excess : $"{excess}: vertices of up to {graph.Totals.HeaviestVertex} were not packed that tightly; raise epsilon or lower k";
-        uint vertex = 0;
-        while (graph.Weight(vertex) < graph.Totals.HeaviestVertex)
-            vertex++;
-        return $"{excess}: vertex {vertex + 1L} (counting from 1) alone weighs {graph.Weight(vertex)}; raise epsilon or lower k";
+        int index = Array.FindIndex(Loads, load => load.Weight > load.Limit);
+        if (index < 0)
+            return Pieces > problem.Blocks ? $"the {problem.Blocks} blocks fall into {Pieces} connected pieces" : null;
+
+        var (load, constraint, weights) = (Loads[index], problem.Constraints[index], problem.Graph.WeightsOf(index));
+        string excess = $"block {load.Block} has a {constraint.Name} of {load.Weight}, above the limit of {load.Limit}";
+        long heaviest = weights.Max(run.Team, problem.Graph.VertexCount);
+        if (heaviest > constraint.LargestLimit)
+        {
+            uint vertex = 0;
+            while (weights[vertex] < heaviest)
+                vertex++;
+            return $"{excess}: vertex {vertex + 1L} (counting from 1) alone weighs {heaviest}; raise epsilon or lower k";
+        }
+        return Pieces != null ? $"{excess}, and the blocks must stay connected; raise epsilon or lower k"
+            : Loads.Length > 1 ? $"{excess}, with {Loads.Length} limits to meet at once; raise epsilon or lower k"
+            : heaviest > 1 ? $"{excess}, with vertices of up to {heaviest} to pack; raise epsilon or lower k" : excess;
     }
 
     public static long CutOf(RunContext run, Graph graph, NativeArray<uint> blocks)

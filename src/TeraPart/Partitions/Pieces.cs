@@ -5,19 +5,16 @@ using TeraPart.Threading;
 
 namespace TeraPart.Partitions;
 
-/// <summary>The connected pieces of the blocks, by a union-find that all workers share. A piece is named after its first vertex.</summary>
+/// <summary>The connected pieces of the blocks, by a union-find that all workers share. They are numbered in the order of their first vertices.</summary>
 internal sealed unsafe class Pieces : IDisposable
 {
-    private readonly NativeArray<uint> _parents;
+    private readonly NativeArray<uint> _parents, _firstVertices;
 
-    public Pieces(RunContext run, Graph graph, NativeArray<uint> blocks)
+    /// <summary>Without <paramref name="blocks"/>, the pieces are the components of the graph.</summary>
+    public Pieces(RunContext run, Graph graph, NativeArray<uint>? blocks)
     {
         _parents = run.Memory.Allocate<uint>(graph.VertexCount);
-        run.Team.For(graph.VertexCount, ParallelArrays.LightGrain, (_, begin, end) =>
-        {
-            for (uint vertex = (uint)begin; vertex < end; vertex++)
-                _parents[vertex] = vertex;
-        });
+        run.Team.ForEach(graph.VertexCount, vertex => _parents[vertex] = vertex);
         using var readers = run.PerWorker(() => new NeighborReader(graph, run.Memory));
         Count = graph.VertexCount - run.Team.Sum(graph.VertexCount, graph.GrainFor(run.Thresholds.SweepArcs), (worker, begin, end) =>
         {
@@ -28,16 +25,36 @@ internal sealed unsafe class Pieces : IDisposable
                 for (int count = reader.First(vertex); count > 0; count = reader.Next())
                 {
                     for (int i = 0; i < count; i++)
-                        joins += reader.Targets[i] < vertex && blocks[reader.Targets[i]] == blocks[vertex] && Join(vertex, reader.Targets[i]) ? 1 : 0;
+                        joins += reader.Targets[i] < vertex && blocks?[reader.Targets[i]] == blocks?[vertex] && Join(vertex, reader.Targets[i]) ? 1 : 0;
                 }
             }
             return joins;
+        });
+
+        using var roots = new RankedSet(run.Memory, graph.VertexCount);
+        Labels = run.Memory.Allocate<uint>(graph.VertexCount);
+        _firstVertices = run.Memory.Allocate<uint>(Count);
+        run.Team.ForEach(graph.VertexCount, vertex => roots.Add(Labels[vertex] = Of(vertex)));
+        _parents.Dispose();
+        roots.Rank(run.Team);
+        run.Team.ForEach(graph.VertexCount, vertex =>
+        {
+            if (Labels[vertex] == vertex)
+                _firstVertices[roots.RankOf(vertex)] = vertex;
+            Labels[vertex] = roots.RankOf(Labels[vertex]);
         });
     }
 
     public long Count { get; }
 
-    public uint Of(uint vertex)
+    /// <summary>The piece of each vertex.</summary>
+    public NativeArray<uint> Labels { get; }
+
+    public uint FirstVertexOf(uint piece) => _firstVertices[piece];
+
+    public BlockCensus Census(RunContext run, VertexWeights weights) => new(run, weights, Labels, Count);
+
+    private uint Of(uint vertex)
     {
         for (uint parent, grandparent; (parent = Volatile.Read(ref _parents[vertex])) != vertex; vertex = grandparent)
         {
@@ -58,5 +75,9 @@ internal sealed unsafe class Pieces : IDisposable
         return false;
     }
 
-    public void Dispose() => _parents.Dispose();
+    public void Dispose()
+    {
+        Labels.Dispose();
+        _firstVertices.Dispose();
+    }
 }

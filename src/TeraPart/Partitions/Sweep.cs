@@ -18,12 +18,13 @@ internal static unsafe class Sweep
 {
     private const int MostVertices = 4096;
 
+    public static int GrainOf(RunContext run, Graph graph) => Math.Min(graph.GrainFor(run.Thresholds.SweepArcs), MostVertices);
+
     public static long Over(RunContext run, Graph graph, NativeArray<Attention> attention, Attention least, ulong seed, SweepBody body)
     {
-        int grain = Math.Min(graph.GrainFor(run.Thresholds.SweepArcs), MostVertices);
-        long ranges = (graph.VertexCount + (long)grain - 1) / grain, stride = (long)(ranges * 0.618) + 1;
-        while (BigInteger.GreatestCommonDivisor(stride, ranges) > 1)
-            stride++;
+        int grain = GrainOf(run, graph);
+        var order = new RangeOrder(graph.VertexCount, grain, seed);
+        long ranges = order.Count;
         // On a large graph a worker takes several ranges at a time, to keep the team's counters cool.
         long rangesPerPiece = Math.Clamp(ranges / (run.Team.Size * 256), 1, 64);
         return run.Team.Sum(ranges, rangesPerPiece, (worker, first, last) =>
@@ -32,7 +33,7 @@ internal static unsafe class Sweep
             long sum = 0;
             for (long index = first; index < last; index++)
             {
-                long begin = (index * stride + (long)(seed >> 33)) % ranges * grain;
+                long begin = order.StartOf(index);
                 int count = Collect(attention, least, begin, Math.Min(begin + grain, graph.VertexCount), vertices);
                 var rng = new Rng(seed, begin);
                 sum += count == 0 ? 0 : body(worker, new Span<uint>(vertices, count), ref rng);
@@ -54,7 +55,7 @@ internal static unsafe class Sweep
         }
     }
 
-    private static int Collect(NativeArray<Attention> attention, Attention least, long begin, long end, uint* vertices)
+    public static int Collect(NativeArray<Attention> attention, Attention least, long begin, long end, uint* vertices)
     {
         int count = 0;
         for (long first = begin; first < end; first += Vector128<byte>.Count)
@@ -65,4 +66,21 @@ internal static unsafe class Sweep
         }
         return count;
     }
+}
+
+/// <summary>Ranges of consecutive vertices in a scattered order.</summary>
+internal readonly struct RangeOrder
+{
+    private readonly long _stride, _offset, _grain;
+
+    public RangeOrder(long vertices, int grain, ulong seed)
+    {
+        (Count, _offset, _grain) = ((vertices + grain - 1) / grain, (long)(seed >> 33), grain);
+        for (_stride = (long)(Count * 0.618) + 1; BigInteger.GreatestCommonDivisor(_stride, Count) > 1;)
+            _stride++;
+    }
+
+    public long Count { get; }
+
+    public long StartOf(long index) => (index * _stride + _offset) % Count * _grain;
 }

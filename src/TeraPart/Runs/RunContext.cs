@@ -28,6 +28,15 @@ internal sealed partial class RunContext : IDisposable
 
     public string TempFolder { get; init; } = Path.GetTempPath();
 
+    /// <summary>Whether every outcome must be the same on any number of threads.</summary>
+    public bool IsDeterministic { get; set; }
+
+    /// <summary>The workers for a loop whose pieces race with each other.</summary>
+    public int RacingWorkers => IsDeterministic ? 1 : Team.Size;
+
+    /// <summary>A vertex or cluster next to more clusters than this waits for the second phase.</summary>
+    public int FirstPhaseLimit => Thresholds.FirstPhaseLimit(IsDeterministic ? 8 : Team.Size);
+
     /// <summary>Whether steps are logged. Figures that cost time are computed only then.</summary>
     public bool IsVerbose => Log.IsEnabled(LogLevel.Debug);
 

@@ -13,6 +13,12 @@ internal static class Atomic
         }
     }
 
+    public static void Max(ref uint location, uint value)
+    {
+        for (uint seen; (seen = Volatile.Read(ref location)) < value;)
+            Interlocked.CompareExchange(ref location, value, seen);
+    }
+
     /// <summary>Adds <paramref name="amount"/> unless the sum would pass <paramref name="limit"/>.</summary>
     public static bool TryAdd(ref long location, long amount, long limit, out long before)
     {

@@ -34,6 +34,7 @@ public class EdgeListTests
     [InlineData("who\twhom\tcalls/Zoë K\tAl\t3/Al\t7\t1", "Zoë K|Al|7", "7-Al Al-Zoë K")]
     [InlineData("u v/v w/w u", "u|v|w", "u-v u-w v-w")]
     [InlineData("node1 node2/x y/y z", "x|y|z", "x-y y-z")]
+    [InlineData("user1 user2/user3 user4", "user1|user2|user3|user4", "user1-user2 user3-user4")]
     [InlineData("007 7/7 08", "007|7|08", "007-7 08-7")]
     [InlineData("10.0.0.1 10.0.0.2/10.0.0.2 10.0.0.3", "10.0.0.1|10.0.0.2|10.0.0.3", "10.0.0.1-10.0.0.2 10.0.0.2-10.0.0.3")]
     [InlineData("18446744073709551615 5/5 4294967296", "5|4294967296|18446744073709551615", "18446744073709551615-5 4294967296-5")]

@@ -86,5 +86,5 @@ public class RuntimeTests
     [InlineData(1001, 10, "0", 101)]
     [InlineData(1_000_000_000_000_000_001, 1, "0.001", 1_001_000_000_000_000_001)]
     public void TheBlockLimitIsExact(long total, int k, string epsilon, long limit) =>
-        Assert.Equal(limit, Balance.BlockLimit(total, k, decimal.Parse(epsilon, System.Globalization.CultureInfo.InvariantCulture)));
+        Assert.Equal(limit, Constraint.Of("weight", total, k, decimal.Parse(epsilon, System.Globalization.CultureInfo.InvariantCulture)).Limit(0));
 }

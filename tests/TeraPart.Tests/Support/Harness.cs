@@ -55,7 +55,7 @@ internal static class Harness
         var result = Partitioner.Partition(run, graph, options);
         int[] blocks = result.Blocks.ToInts();
         Assert.Equal(plain.Cut(blocks), result.Quality.Cut);
-        Assert.Equal(plain.BlockWeights(blocks, options.Blocks).Max(), result.Quality.HeaviestBlock);
+        Assert.Equal(plain.BlockWeights(blocks, options.Blocks).Max(), result.Quality.Loads[0].Weight);
         result.Blocks.Dispose();
         graph.Dispose();
         Assert.Equal(0, run.Memory.LiveBytes);

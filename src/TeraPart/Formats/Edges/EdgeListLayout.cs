@@ -104,16 +104,18 @@ internal sealed record EdgeListLayout(byte Delimiter, HeadLine FirstRow)
         {
             var (row, later) = (rows[index], rows.Skip(index + 1));
             bool isAboveNumbers = row.Where((cell, column) => column >= 2 && cell.Length > 0 && !LooksNumeric(cell) && later.Any() && later.All(other => other.Length > column && LooksNumeric(other[column]))).Any();
-            if (row.Length >= 2 && (isAboveNumbers || NamesEnds(row)) && !later.Any(other => other.Intersect(row.Take(2)).Any()))
+            if (row.Length >= 2 && (isAboveNumbers || NamesEnds(row, later)) && !later.Any(other => other.Intersect(row.Take(2)).Any()))
                 return index + 1;
         }
         int usualWidth = rows.CountBy(row => row.Length).MaxBy(width => (width.Value, width.Key)).Key;
         return usualWidth < 2 ? rows.Length : rows.Take(MostTitleRows).TakeWhile(row => row.Length < 2).Count();
     }
 
-    private static bool NamesEnds(string[] row) =>
+    /// <summary>Such as source and target, or node1 and node2 above names of another kind.</summary>
+    private static bool NamesEnds(string[] row, IEnumerable<string[]> later) =>
         (ColumnOf(row, SourceWords) >= 0 && ColumnOf(row, TargetWords) >= 0)
-        || (Stem(row[0]) is "" or "node" or "vertex" or "user" or "name" or "nodea" or "protein" or "gene" && row[0].Length > 1 && row[0][..^1] == row[1][..Math.Max(0, row[1].Length - 1)]);
+        || (row is [[.. var first, '1' or 'a' or 'A'], [.. var second, '2' or 'b' or 'B'], ..] && first == second && first.Any(char.IsAsciiLetter)
+            && Stem(first) is "" or "node" or "vertex" or "user" or "name" or "protein" or "gene" && !later.Any(other => other.Any(cell => cell.StartsWith(first, StringComparison.Ordinal))));
 
     /// <summary>A heading may put the ends anywhere, as after the index column that pandas and R write.</summary>
     private EdgeListLayout WithColumns(string[] heading)

@@ -31,16 +31,19 @@ internal sealed class TextHead
 
     private readonly ReadOnlyMemory<byte> _bytes;
 
-    public TextHead(InputFile file)
+    /// <summary>With <paramref name="wholeUpTo"/>, the head is the whole file, which must be no longer than that.</summary>
+    public TextHead(InputFile file, int? wholeUpTo = null)
     {
-        for (int length = LeastBytes; length <= MostBytes; length *= 4)
+        for (int length = LeastBytes; length <= (wholeUpTo ?? MostBytes); length *= 4)
         {
             // A copy, since reading on reuses a stream's buffer.
             _bytes = file.Peek(length).ToArray();
             IsWhole = _bytes.Length < length;
-            if (IsWhole || Rows.Where(line => !(line.Initial == 'c' && line.Words[0] == "c")).Skip(LeastRows).Any())
+            if (IsWhole || wholeUpTo == null && Rows.Where(line => !(line.Initial == 'c' && line.Words[0] == "c")).Skip(LeastRows).Any())
                 return;
         }
+        if (wholeUpTo is { } limit)
+            throw file.Error($"the file is longer than {Words.Size(limit)}, which is the limit");
         if (!Rows.Any())
             throw file.Error($"the first {MostBytes >> 20} MiB hold only comments, or one endless line; that is the limit before a header");
     }

@@ -29,7 +29,7 @@ internal sealed unsafe class Contraction : IDisposable
         (_run, _fine, _labels) = (run, fine, labels);
         _clusterCount = ClusterMembers.Renumber(run, labels);
         _members = new ClusterMembers(run, labels, _clusterCount);
-        _mostLabels = run.Thresholds.FirstPhaseLimit(run.Team.Size);
+        _mostLabels = run.FirstPhaseLimit;
         _raters = run.PerWorker(() => new Rater(fine, labels, _clusterCount, _mostLabels, run.Memory));
         _buffers = run.PerWorker(() => new ArcList(run.Memory));
         _hubs = new NativeList<uint>(run.Memory);
@@ -62,8 +62,18 @@ internal sealed unsafe class Contraction : IDisposable
             writer.Flush();
         });
         ContractHubs(builder, sampler);
-        return builder.Finish();
+        var coarse = builder.Finish();
+        coarse.FurtherWeights = [.. _fine.FurtherWeights.Select(SumByCluster)];
+        return coarse;
     }
+
+    public VertexWeights SumByCluster(VertexWeights weights) => VertexWeights.From(_run, _clusterCount, long.MaxValue, cluster =>
+    {
+        long sum = 0;
+        for (uint vertex = _members.First(cluster); vertex != Graph.None; vertex = _members.Next(vertex))
+            sum += weights[vertex];
+        return sum;
+    });
 
     /// <summary>A sampler that leaves about <paramref name="mostArcs"/> arcs, judged from a sample of the clusters.</summary>
     public EdgeSampler SamplerFor(long mostArcs, ulong seed)
@@ -81,8 +91,12 @@ internal sealed unsafe class Contraction : IDisposable
             var map = _raters[worker].Map;
             for (long sample = begin; sample < end; sample++)
             {
-                // A hub's rating stops early, which only makes the estimate cautious.
-                Rate(_raters[worker], new Rng(seed, sample).Below(_clusterCount), out _);
+                // Where a hub's rating stops depends on the order of its members, so it counts as light arcs only.
+                if (!Rate(_raters[worker], new Rng(seed, sample).Below(_clusterCount), out _))
+                {
+                    found[0] = (found[0].Arcs + _mostLabels, found[0].Weight + _mostLabels);
+                    continue;
+                }
                 for (int position = 0; position < map.Count; position++)
                 {
                     ref var entry = ref found[BitOperations.Log2((ulong)map.RatingAt(position))];

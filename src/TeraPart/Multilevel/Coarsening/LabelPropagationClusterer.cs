@@ -12,7 +12,7 @@ namespace TeraPart.Multilevel.Coarsening;
 /// Two-phase label propagation. Each vertex joins the adjacent cluster that it is most strongly tied to and fits in.
 /// Workers rate in small tables of fixed size; a vertex that overflows one waits for the <see cref="HubRater"/>.
 /// </summary>
-internal sealed unsafe class LabelPropagationClusterer : IDisposable
+internal sealed unsafe class LabelPropagationClusterer : IOrderedVisitor, IDisposable
 {
     /// <summary>Further rounds change few labels, and the cut not measurably.</summary>
     private const int Rounds = 2;
@@ -32,7 +32,7 @@ internal sealed unsafe class LabelPropagationClusterer : IDisposable
     {
         (_run, _graph, _clustering) = (run, graph, clustering);
         _attention = run.Memory.Allocate<Attention>(graph.VertexCount);
-        long labelLimit = Math.Min(run.Thresholds.FirstPhaseLimit(run.Team.Size), graph.Totals.MaxDegree);
+        long labelLimit = Math.Min(run.FirstPhaseLimit, graph.Totals.MaxDegree);
         _raters = run.PerWorker(() => new Rater(graph, clustering.Labels, graph.VertexCount, labelLimit, run.Memory));
         _hubs = new NativeList<uint>(run.Memory);
         _mostDirectArcs = !graph.HasEdgeWeights || graph.Totals.ArcWeight <= int.MaxValue ? ClusterChoice.MostDirectArcs : 0;
@@ -54,14 +54,41 @@ internal sealed unsafe class LabelPropagationClusterer : IDisposable
     private void Propagate(ulong seed)
     {
         _run.Team.Fill(_attention, Attention.Active);
+        using var ordered = _run.IsDeterministic ? new OrderedSweep(_run, _graph) : null;
         for (int round = 0; round < Rounds; round++)
         {
             // In the first round most labels are still single, so a sample of a long neighbourhood tells as much as all of it.
             // A hub has nothing to choose from yet, and sits the round out.
             _mostRatedArcs = round == 0 && !_graph.HasEdgeWeights ? ClusterChoice.MostDirectArcs : int.MaxValue;
-            Sweep.Over(_run, _graph, _attention, Attention.Active, Rng.Hash(seed, (ulong)round), VisitAll);
+            if (ordered != null)
+                ordered.Over(_attention, Attention.Active, Rng.Hash(seed, (ulong)round), this);
+            else
+                Sweep.Over(_run, _graph, _attention, Attention.Active, Rng.Hash(seed, (ulong)round), VisitAll);
             VisitHubs();
         }
+    }
+
+    public void Arrange(Span<uint> vertices, ref Rng rng)
+    {
+        rng.Shuffle(vertices);
+        if (_isSkewed)
+            SortByDegreeClass(vertices);
+    }
+
+    /// <summary>A proposal carries the weight that the vertex's cluster had.</summary>
+    public int Propose(int worker, Span<uint> vertices, ref Rng rng, Span<Proposal> proposals) => VisitInOrder(worker, vertices, (uint)rng.Next(), proposals);
+
+    public int Commit(Span<Proposal> proposals)
+    {
+        var weights = _clustering.Weights;
+        foreach (var (vertex, target, ownWeight) in proposals)
+        {
+            // A cluster that has emptied is not worth joining, nor one worth leaving that has just been joined.
+            var (own, weight) = (_clustering.Labels[vertex], _clustering.WeightOf(vertex));
+            if (weights[target] > 0 && weights[target] + weight <= _clustering.Limit && (ownWeight > weight || weights[own] == weight))
+                _clustering.MoveAlone(vertex, weight, own, target);
+        }
+        return 0;
     }
 
     private long VisitAll(int worker, Span<uint> vertices, ref Rng rng)
@@ -69,12 +96,26 @@ internal sealed unsafe class LabelPropagationClusterer : IDisposable
         rng.ShuffleLocally(vertices);
         if (_isSkewed)
             SortByDegreeClass(vertices);
+        return VisitInOrder(worker, vertices, (uint)rng.Next(), []);
+    }
+
+    /// <summary>Makes the moves at once, unless there is room for <paramref name="proposals"/>. Returns the number of those.</summary>
+    private int VisitInOrder(int worker, Span<uint> vertices, uint salt, Span<Proposal> proposals)
+    {
         var rater = _raters[worker];
         int* scratch = stackalloc int[2 * ClusterChoice.MostDirectArcs];
-        uint salt = (uint)rng.Next();
+        int proposed = 0;
         foreach (uint vertex in vertices)
-            Visit(rater, vertex, salt + vertex * 0x85EBCA6B, scratch);
-        return 0;
+        {
+            uint own = _clustering.Labels[vertex], best = Choose(rater, vertex, own, salt + vertex * 0x85EBCA6B, scratch);
+            if (best == own)
+                continue;
+            if (proposals.IsEmpty)
+                _clustering.Move(vertex, _clustering.WeightOf(vertex), own, best);
+            else
+                proposals[proposed++] = new Proposal(vertex, best, _clustering.Weights[own]);
+        }
+        return proposed;
     }
 
     /// <summary>Low degrees first, so that the periphery has chosen before a hub does.</summary>
@@ -94,34 +135,25 @@ internal sealed unsafe class LabelPropagationClusterer : IDisposable
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private void Visit(Rater rater, uint vertex, uint salt, int* scratch)
+    private uint Choose(Rater rater, uint vertex, uint own, uint salt, int* scratch)
     {
-        uint own = _clustering.Labels[vertex], best;
-        int count = rater.Reader.First(vertex), weight = _clustering.WeightOf(vertex);
+        int count = rater.Reader.First(vertex);
         bool isWhole = rater.Reader.HoldsAllArcs;
         if (!isWhole && _mostRatedArcs < int.MaxValue)
-            return;
+            return own;
         if (count > _mostRatedArcs)
             rater.Reader.KeepSample(count, count = _mostRatedArcs, (ushort)(salt >> 8));
         int arcsToOwn = rater.Reader.GatherLabels(_clustering.Labels, count, own);
         if (isWhole && (_graph.HasEdgeWeights ? arcsToOwn == count : 2 * arcsToOwn > count || count == 0))
-            return;
-        var choice = new ClusterChoice(_clustering, own, weight, salt, favorsLight: _graph.HasEdgeWeights);
+            return own;
+
+        var choice = new ClusterChoice(_clustering, own, _clustering.WeightOf(vertex), salt, favorsLight: _graph.HasEdgeWeights);
         if (isWhole && count <= _mostDirectArcs)
-        {
-            best = choice.FromArcs(rater.Reader, count, scratch);
-        }
-        else if (rater.RateOpened(vertex, count))
-        {
-            best = choice.FromMap(rater.Map);
-        }
-        else
-        {
-            Defer(vertex);
-            return;
-        }
-        if (best != own)
-            _clustering.Move(vertex, weight, own, best);
+            return choice.FromArcs(rater.Reader, count, scratch);
+        if (rater.RateOpened(vertex, count))
+            return choice.FromMap(rater.Map);
+        Defer(vertex);
+        return own;
     }
 
     private void Defer(uint vertex)
@@ -133,6 +165,7 @@ internal sealed unsafe class LabelPropagationClusterer : IDisposable
     private void VisitHubs()
     {
         using var hubRater = new HubRater(_run, _graph, _clustering.Labels, _graph.VertexCount, _raters);
+        _hubs.AsSpan().Sort();
         foreach (uint hub in _hubs.AsSpan())
         {
             hubRater.Include(hub);
@@ -142,7 +175,7 @@ internal sealed unsafe class LabelPropagationClusterer : IDisposable
             for (long position = hubRater.Rate() - 1; position >= 0; position--)
             {
                 var (label, rating) = hubRater.Take(position);
-                if (label == own ? rating >= bestRating : rating > bestRating && _clustering.Weights[label] + weight <= _clustering.Limit)
+                if (label == own ? rating >= bestRating : (rating > bestRating || (rating == bestRating && best != own && label < best)) && _clustering.Weights[label] + weight <= _clustering.Limit)
                     (best, bestRating) = (label, rating);
             }
             if (best != own)

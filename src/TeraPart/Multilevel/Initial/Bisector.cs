@@ -54,7 +54,7 @@ internal static unsafe class Bisector
 
         var coarse = SmallCoarsener.Contract(scratch, graph, clusters, clusterCount);
         byte* coarseSides = scratch.Take<byte>(clusterCount);
-        BestOf(scratch, coarse, finalGoal.Loosened(coarse.HeaviestVertex / 2), finalGoal, budget, coarseSides, ref rng);
+        BestOf(scratch, coarse, finalGoal.Loosened(coarse), finalGoal, budget, coarseSides, ref rng);
         for (int vertex = 0; vertex < graph.VertexCount; vertex++)
             sides[vertex] = coarseSides[clusters[vertex]];
         scratch.Top = mark;

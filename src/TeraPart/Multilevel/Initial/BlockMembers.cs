@@ -84,7 +84,7 @@ internal sealed unsafe class BlockMembers : IDisposable
     private (SmallGraph Graph, long ArcWeight, long Arcs) Copy(int block, NeighborReader reader, ScratchStack scratch, EdgeSampler sampler, int shift, long mostArcs)
     {
         uint start = _starts[block], size = (uint)SizeOf(block);
-        var graph = new SmallGraph(scratch, (int)size, mostArcs + _graph.ChunkArcs);
+        var graph = new SmallGraph(scratch, (int)size, mostArcs + _graph.ChunkArcs, _graph.FurtherWeights.Count);
         var output = graph.Arcs;
         long total = 0, spilled = 0, roundUp = (1L << shift) - 1;
         for (int member = 0; member < size; member++)
@@ -107,6 +107,8 @@ internal sealed unsafe class BlockMembers : IDisposable
                 spilled += output - graph.Arcs;
                 output = graph.Arcs;
             }
+            for (int index = 0; index < graph.FurtherCount; index++)
+                graph.FurtherOf(member)[index] = _graph.FurtherWeights[index][vertex];
             graph.EndVertex(member, _graph.Weight(vertex), output);
         }
         graph.Finish(scratch);

@@ -1,4 +1,5 @@
 using System.Numerics;
+using TeraPart.Partitions;
 
 namespace TeraPart.Multilevel.Initial;
 
@@ -8,30 +9,28 @@ namespace TeraPart.Multilevel.Initial;
 /// </summary>
 internal static class BlockPlan
 {
-    public static int FirstHalf(int owed) => owed - owed / 2;
-
     public static int DoublingsFor(long blocks) => blocks <= 1 ? 0 : BitOperations.Log2((ulong)blocks - 1) + 1;
 
     /// <summary>How many blocks one that owes <paramref name="owed"/> has become after so many doublings.</summary>
     public static int Descendants(int owed, int doublings) => (int)Math.Min(owed, 1L << doublings);
 
     /// <summary>What each block owes after so many doublings of the whole graph.</summary>
-    public static int[] Owed(int finalBlocks, int doublings)
+    public static BlockRange[] Owed(int finalBlocks, int doublings)
     {
-        var owed = new int[Descendants(finalBlocks, doublings)];
-        Spread(owed, finalBlocks, doublings);
+        var owed = new BlockRange[Descendants(finalBlocks, doublings)];
+        Spread(owed, new BlockRange(0, finalBlocks), doublings);
         return owed;
     }
 
-    private static void Spread(Span<int> output, int owed, int doublings)
+    private static void Spread(Span<BlockRange> output, BlockRange owed, int doublings)
     {
         if (output.Length == 1)
         {
             output[0] = owed;
             return;
         }
-        int first = Descendants(FirstHalf(owed), doublings - 1);
-        Spread(output[..first], FirstHalf(owed), doublings - 1);
-        Spread(output[first..], owed / 2, doublings - 1);
+        int first = Descendants(owed.FirstHalf.Count, doublings - 1);
+        Spread(output[..first], owed.FirstHalf, doublings - 1);
+        Spread(output[first..], owed.SecondHalf, doublings - 1);
     }
 }

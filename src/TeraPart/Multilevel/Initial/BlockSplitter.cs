@@ -7,16 +7,21 @@ using TeraPart.Threading;
 namespace TeraPart.Multilevel.Initial;
 
 /// <summary>What the bisections of one level aim at.</summary>
-/// <param name="FinalBlocks">k.</param>
-/// <param name="BlockLimit">The most that a final block may weigh.</param>
+/// <param name="Constraints">On the final blocks.</param>
 /// <param name="IsInput">On a coarser level the limits are loosened, since finer ones can restore them.</param>
 /// <param name="Effort">The attempts at a bisection, by the number of doublings that came before it.</param>
-internal sealed record SplitGoal(int FinalBlocks, long BlockLimit, bool IsInput, Func<int, double> Effort, ulong Seed);
+internal sealed record SplitGoal(IReadOnlyList<Constraint> Constraints, bool IsInput, Func<int, double> Effort, ulong Seed)
+{
+    public int FinalBlocks => Constraints[0].Blocks;
+}
 
 /// <summary>Doubles the number of blocks, once or several times. Each worker copies one block at a time and bisects it.</summary>
 internal sealed unsafe class BlockSplitter : IDisposable
 {
     private const int ScratchBytesPerArc = 20, FreeScratchBytes = 4 << 20;
+
+    /// <summary>What a deterministic run plans for, whatever it has.</summary>
+    private const int PlannedWorkers = 16;
 
     private readonly RunContext _run;
     private readonly Partition _partition;
@@ -38,26 +43,28 @@ internal sealed unsafe class BlockSplitter : IDisposable
         for (int depth; (depth = BlockPlan.DoublingsFor(partition.BlockCount)) < lastDepth;)
         {
             // While blocks are fewer than workers, one doubling at a time brings more of them to work.
-            using var splitter = new BlockSplitter(run, partition, goal, partition.BlockCount < 2 * run.Team.Size ? depth + 1 : lastDepth);
+            using var splitter = new BlockSplitter(run, partition, goal, partition.BlockCount < 2 * (run.IsDeterministic ? PlannedWorkers : run.Team.Size) ? depth + 1 : lastDepth);
             splitter.SplitAll(depth);
             partition.Loads.Dispose();
             partition.Loads = splitter._loads;
         }
+        partition.Recount(run, firstConstraint: 1);
         run.Team.Fill(partition.Attention, Attention.Active);
     }
 
     private void SplitAll(int depth)
     {
-        int[] owed = BlockPlan.Owed(_goal.FinalBlocks, depth), firstChild = new int[owed.Length];
+        var owed = BlockPlan.Owed(_goal.FinalBlocks, depth);
+        var firstChild = new int[owed.Length];
         long largest = 0;
-        for (int block = 0, children = 0; block < owed.Length; children += BlockPlan.Descendants(owed[block++], _lastDepth - depth))
+        for (int block = 0, children = 0; block < owed.Length; children += BlockPlan.Descendants(owed[block++].Count, _lastDepth - depth))
             (firstChild[block], largest) = (children, Math.Max(largest, _members.SizeOf(block)));
 
         // A copied block is uncompressed, so only as many workers take part as keeps the copies small beside the rest of the run.
         double bytesPerBlock = ScratchBytesPerArc * (_partition.Graph.ArcCount + 4.0 * _partition.Graph.VertexCount) / owed.Length;
         int workers = (int)Math.Min(_run.Team.Size, 2 + Math.Max(FreeScratchBytes, _run.Memory.LiveBytes / 16) / bytesPerBlock);
         // Workers without a block of their own make further attempts at one.
-        int rivals = _lastDepth > depth + 1 ? 1 : (int)Math.Clamp(Math.Min(workers / owed.Length, _goal.Effort(depth)), 1, 8);
+        int rivals = _lastDepth > depth + 1 ? 1 : (int)Math.Clamp(Math.Min((_run.IsDeterministic ? 2 : workers) / owed.Length, _goal.Effort(depth)), 1, 8);
         var contests = Enumerable.Range(0, rivals > 1 ? owed.Length : 0).Select(_ => new Contest()).ToArray();
         long arcs = Math.Min(_run.Thresholds.BisectionArcs, Math.Min(_partition.Graph.ArcCount, largest * largest));
         using var scratches = _run.PerWorker(() => new ScratchStack(_run.Memory, (1 << 20) + 4096 * largest + 1024 * arcs));
@@ -69,32 +76,32 @@ internal sealed unsafe class BlockSplitter : IDisposable
             scratch.Top = 0;
             var graph = _members.Extract(block, readers[worker], scratch);
             var piece = new Piece(_members.Of(block), owed[block], depth, (uint)firstChild[block]);
-            Divide(scratch, graph, piece, rivals, rivals > 1 ? contests[block] : null, ref rng);
+            Divide(scratch, graph, piece, rivals, rivals > 1 ? (contests[block], job) : null, ref rng);
         });
     }
 
-    private void Divide(ScratchStack scratch, in SmallGraph graph, Piece piece, int rivals, Contest? contest, ref Rng rng)
+    private void Divide(ScratchStack scratch, in SmallGraph graph, Piece piece, int rivals, (Contest Shared, long Job)? contest, ref Rng rng)
     {
         int n = graph.VertexCount;
         byte* sides = scratch.TakeFilled(n, (byte)0);
         var score = default(BisectionScore);
-        if (piece.Owed > 1 && n > 1)
+        if (piece.Owed.Count > 1 && n > 1)
         {
-            var goal = BisectionGoal.For(graph.TotalWeight, piece.Owed, _goal.BlockLimit);
-            score = Bisector.Bisect(scratch, graph, _goal.IsInput ? goal : goal.Loosened(graph.HeaviestVertex / 2), _goal.Effort(piece.Depth) / rivals, sides, ref rng);
+            var goal = BisectionGoal.For(graph, _goal.Constraints, piece.Owed);
+            score = Bisector.Bisect(scratch, graph, _goal.IsInput ? goal : goal.Loosened(graph), _goal.Effort(piece.Depth) / rivals, sides, ref rng);
         }
-        if (contest != null)
+        if (contest is var (shared, job))
         {
-            lock (contest)
+            lock (shared)
             {
-                if (score.Beats(contest.Best))
+                if (score.Beats(shared.Best) || (score == shared.Best && job < shared.Job))
                 {
-                    contest.Best = score;
+                    (shared.Best, shared.Job) = (score, job);
                     Assign(graph, piece, sides);
                 }
             }
         }
-        else if (piece.Owed <= 2 || piece.Depth + 1 == _lastDepth)
+        else if (piece.Owed.Count <= 2 || piece.Depth + 1 == _lastDepth)
         {
             Assign(graph, piece, sides);
         }
@@ -114,11 +121,11 @@ internal sealed unsafe class BlockSplitter : IDisposable
         for (int vertex = 0; vertex < graph.VertexCount; vertex++)
             vertices[sides[vertex] * sizes[0] + numbers[vertex]] = piece.Vertices[vertex];
 
-        int owed0 = BlockPlan.FirstHalf(piece.Owed), depth = piece.Depth + 1;
+        var (owed0, depth) = (piece.Owed.FirstHalf, piece.Depth + 1);
         long mark = scratch.Top;
         Divide(scratch, graph.Side(scratch, sides, 0, numbers, sizes[0]), new Piece(vertices, owed0, depth, piece.FirstBlock), 1, null, ref rng);
         scratch.Top = mark;
-        var second = new Piece(vertices + sizes[0], piece.Owed - owed0, depth, piece.FirstBlock + (uint)BlockPlan.Descendants(owed0, _lastDepth - depth));
+        var second = new Piece(vertices + sizes[0], piece.Owed.SecondHalf, depth, piece.FirstBlock + (uint)BlockPlan.Descendants(owed0.Count, _lastDepth - depth));
         Divide(scratch, graph.Side(scratch, sides, 1, numbers, sizes[1]), second, 1, null, ref rng);
     }
 
@@ -131,17 +138,17 @@ internal sealed unsafe class BlockSplitter : IDisposable
             weight1 += graph.Weights[vertex] * sides[vertex];
         }
         _loads.SetWeight(piece.FirstBlock, graph.TotalWeight - weight1);
-        if (piece.Owed > 1)
+        if (piece.Owed.Count > 1)
             _loads.SetWeight(piece.FirstBlock + 1, weight1);
     }
 
     public void Dispose() => _members.Dispose();
 
     /// <summary>A part of a block: its vertices in the level's numbering, and its place in the plan.</summary>
-    private readonly struct Piece(uint* vertices, int owed, int depth, uint firstBlock)
+    private readonly struct Piece(uint* vertices, BlockRange owed, int depth, uint firstBlock)
     {
         public uint* Vertices { get; } = vertices;
-        public int Owed { get; } = owed;
+        public BlockRange Owed { get; } = owed;
         public int Depth { get; } = depth;
         public uint FirstBlock { get; } = firstBlock;
     }
@@ -149,5 +156,7 @@ internal sealed unsafe class BlockSplitter : IDisposable
     private sealed class Contest
     {
         public BisectionScore Best { get; set; } = BisectionScore.Worst;
+
+        public long Job { get; set; }
     }
 }

@@ -18,7 +18,7 @@ internal static unsafe class SmallCoarsener
         for (int vertex = 0; vertex < n; vertex++)
         {
             (order[vertex], clusters[vertex]) = (vertex, vertex);
-            weights[vertex] = graph.Weights[vertex];
+            weights[vertex] = graph.Bulk[vertex];
         }
         rng.Shuffle(new Span<int>(order, n));
         int loner = -1;
@@ -27,7 +27,7 @@ internal static unsafe class SmallCoarsener
             int vertex = order[i];
             if (joined[vertex] != 0)
                 continue;
-            long weight = graph.Weights[vertex];
+            long weight = graph.Bulk[vertex];
             int count = Rate(graph, vertex, clusters, ratings, touched), best = Choose(touched, count, ratings, weights, weightLimit - weight, weight, (uint)rng.Next());
             // Isolated vertices pair up, or they would stall the coarsening.
             if (count == 0)
@@ -57,7 +57,7 @@ internal static unsafe class SmallCoarsener
         int* ratings = scratch.TakeFilled(clusterCount, 0), touched = scratch.Take<int>(clusterCount + 1);
         for (int vertex = graph.VertexCount - 1; vertex >= 0; vertex--)
             (next[vertex], first[clusters[vertex]]) = (first[clusters[vertex]], vertex);
-        var coarse = new SmallGraph(scratch, clusterCount, graph.ArcCount);
+        var coarse = new SmallGraph(scratch, clusterCount, graph.ArcCount, graph.FurtherCount);
         var output = coarse.Arcs;
         for (int cluster = 0; cluster < clusterCount; cluster++)
         {
@@ -76,6 +76,13 @@ internal static unsafe class SmallCoarsener
                 ratings[touched[i]] = 0;
             }
             coarse.EndVertex(cluster, weight, output);
+        }
+        for (int index = 0; index < graph.FurtherCount; index++)
+        {
+            for (int cluster = 0; cluster < clusterCount; cluster++)
+                coarse.FurtherOf(cluster)[index] = 0;
+            for (int vertex = 0; vertex < graph.VertexCount; vertex++)
+                coarse.FurtherOf(clusters[vertex])[index] += graph.FurtherOf(vertex)[index];
         }
         coarse.Finish(scratch);
         return coarse;

@@ -1,4 +1,3 @@
-using System.Diagnostics.CodeAnalysis;
 using System.Runtime.CompilerServices;
 using TeraPart.Memory;
 using TeraPart.Threading;
@@ -17,24 +16,42 @@ internal unsafe struct TwoWayFm
     private readonly SmallGraph _graph;
     private readonly BisectionGoal _goal;
     private readonly int* _gains, _degrees, _positions, _moves;
-    private MaxHeap _heap0, _heap1;
+
+    /// <summary>One for each side and constraint. A vertex waits in that of the weight that it has the largest share of.</summary>
+    private readonly MaxHeap* _heaps;
+    private readonly byte* _heapPairs;
+    private readonly long* _further0;
+    private readonly int _heapCount, _movable;
     private byte* _sides;
     private long _weight0, _cut;
     private uint _clock;
 
-    public TwoWayFm(ScratchStack scratch, in SmallGraph graph, BisectionGoal goal)
+    /// <summary>The last <paramref name="fixedVertices"/> never move.</summary>
+    public TwoWayFm(ScratchStack scratch, in SmallGraph graph, BisectionGoal goal, int fixedVertices = 0)
     {
         int n = graph.VertexCount;
-        (_graph, _goal) = (graph, goal);
+        (_graph, _goal, _heapCount, _movable) = (graph, goal, 2 + 2 * graph.FurtherCount, n - fixedVertices);
         _gains = scratch.Take<int>(n);
         _degrees = scratch.Take<int>(n);
         _moves = scratch.Take<int>(n);
         _positions = scratch.TakeFilled(n, MaxHeap.Absent);
-        _heap0 = new MaxHeap(scratch.Take<MaxHeap.Entry>(n), _positions);
-        _heap1 = new MaxHeap(scratch.Take<MaxHeap.Entry>(n), _positions);
+        new Span<int>(_positions + _movable, fixedVertices).Fill(Locked);
+        _further0 = scratch.Take<long>(graph.FurtherCount);
+        _heapPairs = scratch.TakeFilled(n, (byte)0);
+        for (int vertex = 0; graph.FurtherCount > 0 && vertex < n; vertex++)
+            _heapPairs[vertex] = (byte)(2 * DominantConstraint(vertex));
+        _heaps = scratch.Take<MaxHeap>(_heapCount);
+        for (int heap = 0; heap < _heapCount; heap++)
+            _heaps[heap] = new MaxHeap(scratch.Take<MaxHeap.Entry>(_heapCount == 2 ? n : new Span<byte>(_heapPairs, n).Count((byte)(heap & ~1))), _positions);
     }
 
-    private readonly BisectionScore Score => _goal.Score(_weight0, _cut);
+    private readonly BisectionScore Score => _goal.Score(_weight0, _further0, _cut);
+
+    public BisectionScore Judge(byte* sides)
+    {
+        Load(sides);
+        return Score;
+    }
 
     public BisectionScore Refine(byte* sides, ref Rng rng)
     {
@@ -48,8 +65,8 @@ internal unsafe struct TwoWayFm
         new Span<byte>(sides, _graph.VertexCount).Fill(1);
         Load(sides);
         int moves = 0, cursor = rng.Below(_graph.VertexCount);
-        while (_weight0 < _goal.Share0 && (_heap1.Count > 0 || PushAny(1, ref cursor)))
-            Move(_moves[moves++] = _heap1.Pop());
+        while (_weight0 < _goal.Share0 && HeapToRelieve(1, ref cursor) is >= 0 and int heap)
+            Move(_moves[moves++] = _heaps[heap].Pop());
         Unlock(moves);
         return Improve(ref rng);
     }
@@ -72,6 +89,12 @@ internal unsafe struct TwoWayFm
             weight0 += _graph.Weights[vertex] * (1 - side);
         }
         (_weight0, _cut) = (weight0, cutArcs / 2);
+        for (int index = 0; index < _graph.FurtherCount; index++)
+        {
+            _further0[index] = 0;
+            for (int vertex = 0; vertex < _graph.VertexCount; vertex++)
+                _further0[index] += _graph.FurtherOf(vertex)[index] * (1 - sides[vertex]);
+        }
     }
 
     private BisectionScore Improve(ref Rng rng)
@@ -89,18 +112,18 @@ internal unsafe struct TwoWayFm
     private void Pass(ref Rng rng)
     {
         uint salt = (uint)rng.Next();
-        for (int vertex = 0; vertex < _graph.VertexCount; vertex++)
+        for (int vertex = 0; vertex < _movable; vertex++)
         {
             if (_gains[vertex] > -_degrees[vertex])
-                HeapOf(_sides[vertex]).Push(vertex, (long)_gains[vertex] << 32 | ((uint)vertex ^ salt) * 0x9E3779B1 >> 16);
+                HeapOf(vertex).Push(vertex, (long)_gains[vertex] << 32 | ((uint)vertex ^ salt) * 0x9E3779B1 >> 16);
         }
         _clock = 1 << 16;
         var best = Score;
         int moves = 0, bestMoves = 0, patience = Math.Clamp(_graph.VertexCount / 10, LeastPatience, MostPatience);
         int cursor = rng.Below(_graph.VertexCount);
-        while (moves - bestMoves < patience && ChooseSide(ref cursor) is >= 0 and int side)
+        while (moves - bestMoves < patience && ChooseHeap(ref cursor) is >= 0 and int heap)
         {
-            Move(_moves[moves++] = HeapOf(side).Pop());
+            Move(_moves[moves++] = _heaps[heap].Pop());
             if (Score.Beats(best))
                 (best, bestMoves) = (Score, moves);
         }
@@ -109,27 +132,55 @@ internal unsafe struct TwoWayFm
         Unlock(moves);
     }
 
-    /// <summary>An overloaded side must give. Otherwise the better gain does, and on a tie the heavier side.</summary>
-    private int ChooseSide(ref int cursor)
+    /// <summary>An overloaded side must give, of the weight that it has most too much of. Otherwise the better gain does, and on a tie the heavier side.</summary>
+    private readonly int ChooseHeap(ref int cursor)
     {
-        int overloaded = _weight0 > _goal.Limit0 ? 0 : _graph.TotalWeight - _weight0 > _goal.Limit1 ? 1 : -1;
-        if (overloaded >= 0)
-            return HeapOf(overloaded).Count > 0 || PushAny(overloaded, ref cursor) ? overloaded : -1;
-        if (_heap0.Count == 0 || _heap1.Count == 0)
-            return _heap0.Count > 0 ? 0 : _heap1.Count > 0 ? 1 : -1;
-        long lead = (_heap0.TopKey >> 32) - (_heap1.TopKey >> 32);
-        return (lead != 0 ? lead > 0 : _weight0 > _goal.Share0) ? 0 : 1;
+        double worst = _heapCount == 2 ? _goal.Excess(_weight0) : _goal.RelativeExcess(_weight0);
+        int pair = 0;
+        for (int index = 0; index < _graph.FurtherCount; index++)
+        {
+            if (_goal.Further![index].RelativeExcess(_further0[index]) is var excess && Math.Abs(excess) > Math.Abs(worst))
+                (worst, pair) = (excess, 2 * index + 2);
+        }
+        if (worst != 0)
+        {
+            int wanted = pair + (worst > 0 ? 0 : 1);
+            return _heaps[wanted].Count > 0 || (_heapCount > 2 && PushAny(wanted, ref cursor)) ? wanted : HeapToRelieve(wanted & 1, ref cursor);
+        }
+        int first = BestHeap(0), second = BestHeap(1);
+        if (first < 0 || second < 0)
+            return Math.Max(first, second);
+        long lead = (_heaps[first].TopKey >> 32) - (_heaps[second].TopKey >> 32);
+        return (lead != 0 ? lead > 0 : _weight0 > _goal.Share0) ? first : second;
+    }
+
+    /// <summary>The side's heap with the best gain, or -1 if all are empty.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private readonly int BestHeap(int side)
+    {
+        int best = _heaps[side].Count > 0 ? side : -1;
+        for (int heap = side + 2; heap < _heapCount; heap += 2)
+            best = _heaps[heap].Count > 0 && (best < 0 || _heaps[heap].TopKey > _heaps[best].TopKey) ? heap : best;
+        return best;
+    }
+
+    private readonly int HeapToRelieve(int side, ref int cursor)
+    {
+        int best = BestHeap(side);
+        for (int heap = side; best < 0 && heap < _heapCount; heap += 2)
+            best = PushAny(heap, ref cursor) ? heap : -1;
+        return best;
     }
 
     /// <summary>A side without a boundary, as in a disconnected graph, offers any vertex.</summary>
-    private bool PushAny(int side, ref int cursor)
+    private readonly bool PushAny(int heap, ref int cursor)
     {
         for (int tried = 0; tried < _graph.VertexCount; tried++)
         {
             cursor = cursor + 1 == _graph.VertexCount ? 0 : cursor + 1;
-            if (_sides[cursor] != side || _positions[cursor] == Locked)
+            if (_heapPairs[cursor] + _sides[cursor] != heap || _positions[cursor] == Locked)
                 continue;
-            HeapOf(side).Push(cursor, (long)_gains[cursor] << 32);
+            _heaps[heap].Push(cursor, (long)_gains[cursor] << 32);
             return true;
         }
         return false;
@@ -145,7 +196,7 @@ internal unsafe struct TwoWayFm
             int gain = _gains[neighbor] += (4 * (neighborSide ^ side) - 2) * arc->Weight;
             // Among equal gains the latest goes first, which keeps a pass at work in one place.
             if (_positions[neighbor] != Locked)
-                HeapOf(neighborSide).Set(neighbor, (long)gain << 32 | _clock++);
+                HeapOf(neighbor).Set(neighbor, (long)gain << 32 | _clock++);
         }
     }
 
@@ -161,6 +212,8 @@ internal unsafe struct TwoWayFm
     {
         int side = _sides[vertex] ^= 1;
         _weight0 += (1 - 2 * side) * _graph.Weights[vertex];
+        for (int index = 0; index < _graph.FurtherCount; index++)
+            _further0[index] += (1 - 2 * side) * _graph.FurtherOf(vertex)[index];
         _cut -= _gains[vertex];
         _gains[vertex] = -_gains[vertex];
         return side;
@@ -168,13 +221,20 @@ internal unsafe struct TwoWayFm
 
     private void Unlock(int moves)
     {
-        _heap0.Clear();
-        _heap1.Clear();
+        for (int heap = 0; heap < _heapCount; heap++)
+            _heaps[heap].Clear();
         for (int move = 0; move < moves; move++)
             _positions[_moves[move]] = MaxHeap.Absent;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    [UnscopedRef]
-    private ref MaxHeap HeapOf(int side) => ref side == 0 ? ref _heap0 : ref _heap1;
+    private readonly ref MaxHeap HeapOf(int vertex) => ref _heaps[_heapPairs[vertex] + _sides[vertex]];
+
+    private readonly int DominantConstraint(int vertex)
+    {
+        (double Share, int Constraint) best = (_graph.Weights[vertex] / Math.Max(1.0, _graph.TotalWeight), 0);
+        foreach (var (index, goal) in _goal.Further!.Index())
+            best = _graph.FurtherOf(vertex)[index] / Math.Max(1.0, goal.Share0 + goal.Share1) is var share && share > best.Share ? (share, index + 1) : best;
+        return best.Constraint;
+    }
 }

@@ -12,7 +12,7 @@ namespace TeraPart.Multilevel.Refinement;
 /// </summary>
 internal sealed unsafe class Balancer(RunContext run, Partition partition, PerWorker<Rater> raters)
 {
-    private const int MostCandidates = 1 << 24;
+    private const int MostCandidates = 1 << 24, NegotiatingPasses = 12;
 
     /// <summary>Only in sparse surroundings does one eviction change which vertex should go next.</summary>
     private const int MostFollowedDegree = 16;
@@ -27,6 +27,8 @@ internal sealed unsafe class Balancer(RunContext run, Partition partition, PerWo
     /// <summary>Returns by how much the cut fell, which is mostly negative. Costs O(k) if nothing is overloaded.</summary>
     public long Run()
     {
+        if (partition.Further.Length > 0)
+            return new NegotiatingBalancer(run, partition, raters).Run(NegotiatingPasses, Prices);
         long gain = 0;
         var least = Attention.Boundary;
         for (long overload = partition.Loads.Overload(), before; overload > 0;)
@@ -63,7 +65,10 @@ internal sealed unsafe class Balancer(RunContext run, Partition partition, PerWo
         });
 
         using var queues = run.PerWorker(() => new Queue(run.Memory));
-        return run.Team.Sum(overloaded.Length, 1, (worker, index, _) => Drain(overloaded[index], candidates.InvertedOf(overloaded[index]), queues[worker], raters[worker]));
+        long gain = 0;
+        run.Team.For(overloaded.Length, 1, run.RacingWorkers, (worker, index, _) =>
+            Interlocked.Add(ref gain, Drain(overloaded[index], candidates.InvertedOf(overloaded[index]), queues[worker], raters[worker])));
+        return gain;
     }
 
     private bool CanLeave(uint vertex) => _graph.Weight(vertex) is > 0 and long weight && weight <= _mostRoom;

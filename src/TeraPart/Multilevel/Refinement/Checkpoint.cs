@@ -6,63 +6,65 @@ using TeraPart.Threading;
 
 namespace TeraPart.Multilevel.Refinement;
 
-/// <summary>The best partition so far, to return to, for refiners that may make things worse.</summary>
+/// <summary>The best partition so far, to return to, for refiners that may make things worse. Less overload ranks before a lower cut.</summary>
 internal sealed class Checkpoint : IDisposable
 {
     private readonly RunContext _run;
     private readonly Partition _partition;
     private readonly NativeArray<uint> _blocks;
     private readonly NativeArray<long> _weights;
-    private long _overload, _cut;
+    private double _overload = double.PositiveInfinity;
 
     public Checkpoint(RunContext run, Partition partition, long cut)
     {
         (_run, _partition) = (run, partition);
         _blocks = run.Memory.Allocate<uint>(partition.Blocks.Length);
-        _weights = run.Memory.Allocate<long>(partition.BlockCount);
-        Save(cut);
+        _weights = run.Memory.Allocate<long>((long)partition.BlockCount * partition.ConstraintCount);
+        SaveIfBetter(cut);
     }
+
+    /// <summary>Of the saved partition.</summary>
+    public long Cut { get; private set; }
 
     /// <summary>Saves the partition, whose cut is given, or returns to the saved one if that is better. Returns the cut.</summary>
-    public long KeepBetter(long cut, PerWorker<Rater> raters)
+    public long KeepBetter(long cut)
     {
-        if ((_partition.Loads.Overload(), cut).CompareTo((_overload, _cut)) <= 0)
-            Save(cut);
-        else
-            Restore(raters);
-        return _cut;
+        if (!SaveIfBetter(cut))
+            Restore();
+        return Cut;
     }
 
-    private void Save(long cut)
+    public bool SaveIfBetter(long cut)
     {
-        Copy(_partition.Blocks, _blocks);
-        for (uint block = 0; block < _weights.Length; block++)
-            _weights[block] = _partition.Loads.Weight(block);
-        (_overload, _cut) = (_partition.Loads.Overload(), cut);
+        double overload = _partition.Overload();
+        if ((overload, cut).CompareTo((_overload, Cut)) > 0)
+            return false;
+        _run.Team.Copy(_partition.Blocks, _blocks);
+        ForEachLoad((loads, block, index) => _weights[index] = loads.Weight(block));
+        (_overload, Cut) = (overload, cut);
+        return true;
     }
 
-    private unsafe void Restore(PerWorker<Rater> raters)
+    private void Restore()
     {
-        var (blocks, attention) = (_partition.Blocks, _partition.Attention);
+        var blocks = _partition.Blocks;
+        using var readers = _run.PerWorker(() => new NeighborReader(_partition.Graph, _run.Memory));
         _run.Team.For(blocks.Length, ParallelArrays.LightGrain, (worker, begin, end) =>
         {
-            var reader = raters[worker].Reader;
             for (long vertex = begin; (vertex += blocks.Slice(vertex, end - vertex).CommonPrefixLength(_blocks.Slice(vertex, end - vertex))) < end;)
             {
-                (blocks[vertex], attention[vertex]) = (_blocks[vertex], Attention.Active);
-                for (int count = reader.First((uint)vertex); count > 0; count = reader.Next())
-                {
-                    for (int i = 0; i < count; i++)
-                        attention[reader.Targets[i]] = Attention.Active;
-                }
+                (blocks[vertex], _partition.Attention[vertex]) = (_blocks[vertex], Attention.Active);
+                _partition.WakeAround(readers[worker], (uint)vertex);
             }
         });
-        for (uint block = 0; block < _weights.Length; block++)
-            _partition.Loads.SetWeight(block, _weights[block]);
+        ForEachLoad((loads, block, index) => loads.SetWeight(block, _weights[index]));
     }
 
-    private void Copy(NativeArray<uint> from, NativeArray<uint> to) =>
-        _run.Team.For(from.Length, ParallelArrays.LightGrain * 4, (_, begin, end) => from.Slice(begin, end - begin).CopyTo(to.Slice(begin, end - begin)));
+    private void ForEachLoad(Action<BlockLoads, uint, long> visit)
+    {
+        for (long index = 0; index < _weights.Length; index++)
+            visit(_partition.LoadsOf((int)(index / _partition.BlockCount)), (uint)(index % _partition.BlockCount), index);
+    }
 
     public void Dispose()
     {

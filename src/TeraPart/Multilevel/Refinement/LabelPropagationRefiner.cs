@@ -10,7 +10,7 @@ namespace TeraPart.Multilevel.Refinement;
 /// Label propagation with blocks as labels: each vertex that is due moves to the block that it is most strongly tied
 /// to. Moves that gain nothing are made too, since they let a boundary wander to where it can be shortened.
 /// </summary>
-internal sealed unsafe class LabelPropagationRefiner(RunContext run, Partition partition, PerWorker<Rater> raters)
+internal sealed unsafe class LabelPropagationRefiner(RunContext run, Partition partition, PerWorker<Rater> raters) : IOrderedVisitor, IDisposable
 {
     /// <summary>A loss of more than so many temperatures is too unlikely to be worth a visit.</summary>
     private const float LossLimit = 3;
@@ -21,9 +21,11 @@ internal sealed unsafe class LabelPropagationRefiner(RunContext run, Partition p
     /// <summary>What a visit costs besides its arcs, in arcs.</summary>
     public const int VisitCost = 12;
 
+    private readonly OrderedSweep? _ordered = run.IsDeterministic ? new OrderedSweep(run, partition.Graph) : null;
+    private readonly bool _hasFurther = partition.Further.Length > 0;
     private float[]? _prices;
     private float _temperature;
-    private long _work;
+    private long _work, _committedGain;
 
     /// <summary>What all rounds have cost, in arcs.</summary>
     public long Work => _work;
@@ -40,16 +42,57 @@ internal sealed unsafe class LabelPropagationRefiner(RunContext run, Partition p
     private long RunRound(Attention least, ulong seed, float temperature, float[]? prices)
     {
         (_temperature, _prices) = (temperature, prices);
-        return Sweep.Over(run, partition.Graph, partition.Attention, least, seed, VisitAll);
+        if (_ordered == null)
+            return Sweep.Over(run, partition.Graph, partition.Attention, least, seed, VisitAll);
+        _committedGain = 0;
+        _ordered.Over(partition.Attention, least, seed, this);
+        return _committedGain;
     }
+
+    /// <summary>A proposal carries its gain.</summary>
+    public int Propose(int worker, Span<uint> vertices, ref Rng rng, Span<Proposal> proposals) => (int)VisitInOrder(worker, vertices, ref rng, proposals);
+
+    public int Commit(Span<Proposal> proposals)
+    {
+        int accepted = 0;
+        foreach (var proposal in proposals)
+        {
+            var (vertex, target, gain) = proposal;
+            var (own, weight, room) = (partition.Blocks[vertex], partition.Graph.Weight(vertex), partition.Loads.Room(target));
+            if (partition.Loads.Weight(own) <= weight || !Admits(vertex, target, room, weight, gain))
+                continue;
+            partition.Loads.MoveAlone(own, target, weight);
+            partition.MoveFurther(vertex, own, target);
+            (partition.Blocks[vertex], proposals[accepted++], _committedGain) = (target, proposal, _committedGain + gain);
+        }
+        return accepted;
+    }
+
+    public void FollowUp(int worker, Span<Proposal> accepted)
+    {
+        var rater = raters[worker];
+        foreach (var (vertex, target, _) in accepted)
+        {
+            for (int count = rater.Open(vertex, target, out _); count > 0; count = rater.Next())
+                Sweep.WakeNeighbors(rater.Reader, count, target, partition.Attention);
+        }
+    }
+
+    public void Dispose() => _ordered?.Dispose();
 
     private long VisitAll(int worker, Span<uint> vertices, ref Rng rng)
     {
         rng.ShuffleLocally(vertices);
+        return VisitInOrder(worker, vertices, ref rng, []);
+    }
+
+    /// <summary>Makes the moves at once and returns their gain, unless there is room for <paramref name="proposals"/>. Then returns their number.</summary>
+    private long VisitInOrder(int worker, Span<uint> vertices, ref Rng rng, Span<Proposal> proposals)
+    {
         var rater = raters[worker];
-        long gain = 0, work = 0;
+        long result = 0, work = 0;
         long* scratch = stackalloc long[RoomAccount.ScratchLength];
-        using var loads = new RoomAccount(partition.Loads, vertices.Length, scratch);
+        using var loads = new RoomAccount(partition.Loads, proposals.IsEmpty ? vertices.Length : 0, scratch);
         foreach (uint vertex in vertices)
         {
             uint own = partition.Blocks[vertex];
@@ -60,11 +103,15 @@ internal sealed unsafe class LabelPropagationRefiner(RunContext run, Partition p
                 partition.Attention[vertex] = Attention.Interior;
             else if (isWhole && IsHeldFast(rater.Reader, own, count, arcsToOwn))
                 partition.Attention[vertex] = Attention.Boundary;
+            else if (Choose(rater, loads, vertex, own, count, ref rng) is not { } move)
+                continue;
+            else if (proposals.IsEmpty)
+                result += MakeMove(rater, loads, move, own, count);
             else
-                gain += Visit(rater, loads, vertex, own, count, ref rng);
+                proposals[(int)result++] = move;
         }
         Interlocked.Add(ref _work, work);
-        return gain;
+        return result;
     }
 
     /// <summary>Whether a move would lose too much even if all other arcs led to one block.</summary>
@@ -81,7 +128,7 @@ internal sealed unsafe class LabelPropagationRefiner(RunContext run, Partition p
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private float LossScale(long totalWeight, long degree) => _temperature * totalWeight / MathF.Sqrt(degree);
 
-    private long Visit(Rater rater, in RoomAccount loads, uint vertex, uint own, int count, ref Rng rng)
+    private Proposal? Choose(Rater rater, in RoomAccount loads, uint vertex, uint own, int count, ref Rng rng)
     {
         rater.RateOpened(vertex, count);
         var map = rater.Map;
@@ -95,24 +142,34 @@ internal sealed unsafe class LabelPropagationRefiner(RunContext run, Partition p
                 continue;
             topRating = Branchless.Max(topRating, rating);
             long room = loads.Room(block);
-            if ((rating > bestRating || room > bestRoom) && (room >= weight || PaysForEviction(block, room, weight, rating - ownRating)))
+            if ((rating > bestRating || room > bestRoom) && Admits(vertex, block, room, weight, rating - ownRating))
                 (best, bestRating, bestRoom) = (block, rating, room);
         }
 
         float scale = LossScale(total, rater.Reader.HoldsAllArcs ? count : partition.Graph.Degree(vertex));
         partition.Attention[vertex] = topRating - ownRating >= -LossLimit * scale ? Attention.Active : Attention.Boundary;
         long gain = bestRating - ownRating;
-        if (best == own || gain < -LossLimit * scale || loads.Weight(own) <= weight)
+        bool isWanted = best != own && gain >= -LossLimit * scale && loads.Weight(own) > weight && (gain >= 0 || (float)rng.Unit() < MathF.Exp(gain / scale));
+        return isWanted ? new Proposal(vertex, best, gain) : null;
+    }
+
+    private long MakeMove(Rater rater, in RoomAccount loads, Proposal move, uint own, int count)
+    {
+        var (vertex, target, gain) = move;
+        long weight = partition.Graph.Weight(vertex);
+        if (!loads.TryMove(own, target, weight, mayOverload: PaysForEviction(target, loads.Room(target), weight, gain)))
             return 0;
-        if (gain < 0 && (float)rng.Unit() >= MathF.Exp(gain / scale))
-            return 0;
-        if (!loads.TryMove(own, best, weight, mayOverload: bestRoom < weight))
-            return 0;
-        partition.Blocks[vertex] = best;
+        if (_hasFurther)
+            partition.MoveFurther(vertex, own, target);
+        partition.Blocks[vertex] = target;
         for (count = rater.Reopen(vertex, count); count > 0; count = rater.Next())
-            Sweep.WakeNeighbors(rater.Reader, count, best, partition.Attention);
+            Sweep.WakeNeighbors(rater.Reader, count, target, partition.Attention);
         return gain;
     }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private bool Admits(uint vertex, uint block, long room, long weight, long gain) =>
+        (room >= weight && (!_hasFurther || partition.FitsFurther(vertex, block))) || PaysForEviction(block, room, weight, gain);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private bool PaysForEviction(uint block, long room, long weight, long gain) =>

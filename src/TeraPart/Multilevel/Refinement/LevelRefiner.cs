@@ -1,4 +1,5 @@
 using TeraPart.Graphs;
+using TeraPart.Multilevel.Pairs;
 using TeraPart.Partitions;
 using TeraPart.Runs;
 using TeraPart.Threading;
@@ -8,8 +9,7 @@ namespace TeraPart.Multilevel.Refinement;
 /// <summary>The refiners that one level goes through, in order. Each gets a budget of arcs to look at.</summary>
 internal sealed class LevelRefiner : IDisposable
 {
-    private const int MostRounds = 8, FewestHotRounds = 4;
-    private const long MostGambledArcs = 250_000_000;
+    private const int MostRounds = 8, FewestHotRounds = 4, MostJetIterations = 40;
     private const double StartTemperature = 0.3, EndTemperature = 0.09;
 
     /// <summary>Rounds go on while each gains this share of the cut. Overshooting costs more, so it must gain more.</summary>
@@ -31,6 +31,10 @@ internal sealed class LevelRefiner : IDisposable
         _propagation = new LabelPropagationRefiner(run, partition, _raters);
     }
 
+    /// <summary>Most edges are cut, though the blocks are large: the graph has shown no structure, and annealing would find none.</summary>
+    private bool IsShapeless => _cut > 0.3 * _partition.Graph.Totals.ArcWeight && _partition.Graph.VertexCount > 4000L * _partition.BlockCount;
+
+    /// <summary>With an empty budget, this only balances and propagates labels.</summary>
     public static void Refine(RunContext run, Partition partition, RefinementBudget budget, ulong seed)
     {
         using var refiner = new LevelRefiner(run, partition, seed);
@@ -39,30 +43,42 @@ internal sealed class LevelRefiner : IDisposable
 
     private void Run(RefinementBudget budget)
     {
-        long projectedCut = _cut = SurveyBoundary();
+        long projectedCut = _cut = SurveyBoundary(Attention.Active);
         _cut -= _balancer.Run();
         _cut -= _propagation.Round(_rng.Next());
         long roundCost = Math.Max(1, _propagation.Work);
-        using (var best = new Checkpoint(_run, _partition, _cut))
+        using (var best = new Checkpoint(_run, _partition, ExactCut()))
         {
+            if (budget.IsFinal && CoreGatherer.TryGather(_run, _partition, _raters, _cut))
+                SettleCore(best);
             Overshoot(best, (int)Math.Min(budget.Overshooting / roundCost, MostRounds));
-            if (!IsUndecided || IsWorthAGamble)
+            if (budget.JetPatience > 0 && IsIrregular)
+                Jet(best, budget.JetPatience, budget.IsFinal ? 0.25 : 0.75);
+            if (!IsShapeless)
                 Anneal((int)Math.Min(budget.Annealing / roundCost, budget.MostHotRounds));
             Propagate();
-            _cut = best.KeepBetter(_cut, _raters);
+            _cut = best.KeepBetter(ExactCut());
         }
         _run.LogStep(() => $"cut {projectedCut} before and {_cut} after label propagation");
-        if (budget.LocalSearch == 0)
-            return;
-        _cut -= FmRefiner.Refine(_run, _partition, _cut, budget.LocalSearch, _rng.Next());
-        _cut -= _balancer.Run();
+
+        if (budget.LocalSearch > 0 && _run.IsDeterministic)
+        {
+            RefinePairs(PairMethod.LocalSearch, 4 * budget.LocalSearch);
+        }
+        else if (budget.LocalSearch > 0)
+        {
+            _cut -= FmRefiner.Refine(_run, _partition, _cut, budget.LocalSearch, _rng.Next());
+            _cut -= _balancer.Run();
+        }
+        if (budget.Flows > 0 && !IsIrregular)
+            RefinePairs(PairMethod.Flow, budget.Flows);
     }
 
-    /// <summary>Nearly every edge is cut, though the blocks are large: the graph has shown no structure.</summary>
-    private bool IsUndecided => _cut > 0.4 * _partition.Graph.Totals.ArcWeight && _partition.Graph.VertexCount > 4000L * _partition.BlockCount;
+    /// <summary>Uneven degrees and a long boundary. Flows find nothing there, and Jet finds little elsewhere.</summary>
+    private bool IsIrregular => _partition.Graph.Totals.MaxDegree > 4 * _partition.Graph.AverageDegree && _cut > 0.02 * _partition.Graph.Totals.ArcWeight;
 
-    /// <summary>Hubs may then take a few rounds to agree on a block, and only after that does the cut fall.</summary>
-    private bool IsWorthAGamble => IsUndecided && _propagation.Work < MostGambledArcs;
+    /// <summary>Moves that are decided at the same time misjudge their gains.</summary>
+    private long ExactCut() => _cut = _run.IsDeterministic ? SurveyBoundary(Attention.Boundary) : _cut;
 
     private void Propagate()
     {
@@ -75,19 +91,45 @@ internal sealed class LevelRefiner : IDisposable
         }
     }
 
+    private void SettleCore(Checkpoint best)
+    {
+        _cut = SurveyBoundary(Attention.Active);
+        _cut -= _balancer.Run();
+        _cut -= _propagation.OverloadingRound(_rng.Next(), _balancer.Prices);
+        _cut -= _balancer.Run();
+        long gathered = ExactCut();
+        _cut = best.KeepBetter(gathered);
+        _run.LogStep(() => $"cut {gathered} with the hubs in one block");
+    }
+
     /// <summary>Lets vertices into full blocks, and then evicts the cheapest. That is how hubs find each other.</summary>
     private void Overshoot(Checkpoint best, int rounds)
     {
-        for (int round = 0; round < rounds || (rounds > 0 && round < MostRounds && IsWorthAGamble); round++)
+        for (int round = 0; round < rounds; round++)
         {
             long before = _cut;
             _cut -= _propagation.OverloadingRound(_rng.Next(), _balancer.Prices);
-            bool overloaded = _partition.Loads.Overload() > 0;
+            bool overloaded = _partition.Overload() > 0;
             _cut -= _balancer.Run();
-            _cut = best.KeepBetter(_cut, _raters);
-            if (!overloaded || before - _cut <= (IsWorthAGamble ? 0 : WorthOvershooting * _cut))
+            _cut = best.KeepBetter(ExactCut());
+            if (!overloaded || before - _cut <= WorthOvershooting * _cut)
                 return;
         }
+    }
+
+    /// <summary>Goes on from worse states too, and ends at the best.</summary>
+    private void Jet(Checkpoint best, int patience, double temperature)
+    {
+        using var jet = new JetRefiner(_run, _partition, _raters);
+        for (int iteration = 0, inVain = 0; iteration < MostJetIterations && inVain < patience; iteration++)
+        {
+            long record = best.Cut;
+            jet.Iterate(temperature);
+            _balancer.Run();
+            inVain = best.SaveIfBetter(_cut = SurveyBoundary(Attention.Active)) && record - _cut > Worthwhile * _cut ? 0 : inVain + 1;
+        }
+        _cut = best.KeepBetter(_cut);
+        _run.LogStep(() => $"cut {_cut} after Jet");
     }
 
     /// <summary>Allows small losses at first and fewer as it cools, which straightens a boundary that is stuck in steps.</summary>
@@ -100,22 +142,34 @@ internal sealed class LevelRefiner : IDisposable
         }
     }
 
-    /// <summary>Returns the cut, and marks exactly the boundary as active.</summary>
-    private long SurveyBoundary() => Sweep.Over(_run, _partition.Graph, _partition.Attention, Attention.Boundary, 0, (int worker, Span<uint> vertices, ref Rng _) =>
+    private void RefinePairs(PairMethod method, long budget)
+    {
+        using var refiner = new PairRefiner(_run, _partition, method, _rng.Next());
+        _cut -= refiner.Refine(_raters, _cut, budget);
+        _run.LogStep(() => $"cut {_cut} after {(method == PairMethod.Flow ? "flows" : "FM")} between pairs of blocks");
+    }
+
+    /// <summary>Returns the cut. Marks the interior, and the boundary as at least <paramref name="least"/>.</summary>
+    private long SurveyBoundary(Attention least) => Sweep.Over(_run, _partition.Graph, _partition.Attention, Attention.Boundary, 0, (int worker, Span<uint> vertices, ref Rng _) =>
     {
         var reader = _raters[worker].Reader;
         long cut = 0;
         foreach (uint vertex in vertices)
         {
             long leaving = PartitionQuality.CutAt(reader, _partition.Graph, _partition.Blocks, vertex);
-            _partition.Attention[vertex] = leaving > 0 ? Attention.Active : Attention.Interior;
+            _partition.Attention[vertex] = leaving == 0 ? Attention.Interior : least == Attention.Active ? least : _partition.Attention[vertex];
             cut += leaving;
         }
         return cut;
     }) / 2;
 
-    public void Dispose() => _raters.Dispose();
+    public void Dispose()
+    {
+        _propagation.Dispose();
+        _raters.Dispose();
+    }
 }
 
 /// <summary>How many arcs each refiner may look at on one level. With 0 it does not run.</summary>
-internal readonly record struct RefinementBudget(long Overshooting, long Annealing, int MostHotRounds, long LocalSearch);
+/// <param name="IsFinal">This is the input, with all its blocks.</param>
+internal readonly record struct RefinementBudget(long Overshooting, long Annealing, int MostHotRounds, long LocalSearch, int JetPatience, long Flows, bool IsFinal);

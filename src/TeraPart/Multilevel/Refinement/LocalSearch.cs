@@ -25,6 +25,7 @@ internal sealed unsafe class LocalSearch : IDisposable
     private readonly GainTable _table;
     private readonly NeighborReader _reader;
     private readonly RatingMap _weightChanges;
+    private readonly RatingMap[] _furtherChanges;
     private readonly NativeArray<Claim> _claims;
     private readonly NativeArray<MaxHeap.Entry> _heapEntries;
     private readonly NativeArray<int> _heapPositions, _moves;
@@ -40,8 +41,13 @@ internal sealed unsafe class LocalSearch : IDisposable
         (_partition, _table, _worker, _ownerBase) = (partition, table, worker, (uint)(worker + 1) << ClaimBits);
         _hubDegree = (long)(4 * partition.Graph.AverageDegree) + 16;
         _reader = new NeighborReader(partition.Graph, memory);
-        _weightChanges = new RatingMap(memory, MostTouchedBlocks + 2, (uint)partition.BlockCount);
-        _weightChanges.Prepare(MostTouchedBlocks + 2);
+        RatingMap NewChanges()
+        {
+            var changes = new RatingMap(memory, MostTouchedBlocks + 2, (uint)partition.BlockCount);
+            changes.Prepare(MostTouchedBlocks + 2);
+            return changes;
+        }
+        (_weightChanges, _furtherChanges) = (NewChanges(), Array.ConvertAll(partition.Further, _ => NewChanges()));
         _claims = memory.Allocate<Claim>(MostClaims);
         _heapEntries = memory.Allocate<MaxHeap.Entry>(MostClaims);
         _heapPositions = memory.Allocate<int>(MostClaims);
@@ -156,10 +162,20 @@ internal sealed unsafe class LocalSearch : IDisposable
             if (claim.TargetWeight[i] <= 0 || claim.TargetWeight[i] < bestWeight)
                 continue;
             long room = _partition.Loads.Room(claim.Target[i]) - _weightChanges.RatingOf(claim.Target[i]);
-            if (room >= weight && (claim.TargetWeight[i] > bestWeight || room > bestRoom))
+            if (room >= weight && (claim.TargetWeight[i] > bestWeight || room > bestRoom) && (_furtherChanges.Length == 0 || FitsFurther(claim.Vertex, claim.Target[i])))
                 (best, bestWeight, bestRoom) = (claim.Target[i], claim.TargetWeight[i], room);
         }
         return (best, bestWeight - claim.OwnWeight);
+    }
+
+    private bool FitsFurther(uint vertex, uint block)
+    {
+        for (int i = 0; i < _furtherChanges.Length; i++)
+        {
+            if (_partition.Graph.FurtherWeights[i][vertex] is > 0 and long weight && weight > _partition.Further[i].Room(block) - _furtherChanges[i].RatingOf(block))
+                return false;
+        }
+        return true;
     }
 
     /// <summary>Among equal gains the latest goes first, which keeps the search at work in one place.</summary>
@@ -180,6 +196,11 @@ internal sealed unsafe class LocalSearch : IDisposable
         _moves[_moveCount++] = index;
         _weightChanges.Add(from, -weight);
         _weightChanges.Add(to, weight);
+        for (int i = 0; i < _furtherChanges.Length; i++)
+        {
+            _furtherChanges[i].Add(from, -_partition.Graph.FurtherWeights[i][vertex]);
+            _furtherChanges[i].Add(to, _partition.Graph.FurtherWeights[i][vertex]);
+        }
         long gain = 0;
         for (int count = _reader.First(vertex); count > 0; count = _reader.Next())
         {
@@ -231,10 +252,17 @@ internal sealed unsafe class LocalSearch : IDisposable
             Volatile.Write(ref _table.Owner(claim.Vertex), _frozen);
             claim.Vertex = Graph.None;
         }
-        for (int position = 0; position < _weightChanges.Count; position++)
-            _partition.Loads.Add(_weightChanges.LabelAt(position), _weightChanges.RatingAt(position));
-        _weightChanges.Clear();
+        Settle(_weightChanges, _partition.Loads);
+        for (int i = 0; i < _furtherChanges.Length; i++)
+            Settle(_furtherChanges[i], _partition.Further[i]);
         return gain;
+    }
+
+    private static void Settle(RatingMap changes, BlockLoads loads)
+    {
+        for (int position = 0; position < changes.Count; position++)
+            loads.Add(changes.LabelAt(position), changes.RatingAt(position));
+        changes.Clear();
     }
 
     private void Release()
@@ -245,6 +273,8 @@ internal sealed unsafe class LocalSearch : IDisposable
                 Volatile.Write(ref _table.Owner(_claims[index].Vertex), 0);
         }
         _heap.Clear();
+        foreach (var changes in _furtherChanges)
+            changes.Clear();
         _weightChanges.Clear();
         (_claimCount, _moveCount, _publishedCount, _clock) = (0, 0, 0, 0);
     }
@@ -253,6 +283,7 @@ internal sealed unsafe class LocalSearch : IDisposable
     {
         _reader.Dispose();
         _weightChanges.Dispose();
+        Array.ForEach(_furtherChanges, changes => changes.Dispose());
         _claims.Dispose();
         _heapEntries.Dispose();
         _heapPositions.Dispose();

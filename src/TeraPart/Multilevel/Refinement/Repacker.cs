@@ -16,13 +16,13 @@ internal sealed class Repacker : IDisposable
     private readonly Partition _partition;
     private readonly NativeList<Item> _items;
     private readonly long[] _room;
-    private readonly long _limit;
+    private readonly Constraint _constraint;
 
-    private Repacker(RunContext run, Partition partition, long limit)
+    private Repacker(RunContext run, Partition partition, Constraint constraint)
     {
-        (_partition, _limit, _room) = (partition, limit, new long[partition.BlockCount]);
+        (_partition, _constraint, _room) = (partition, constraint, new long[partition.BlockCount]);
         var graph = partition.Graph;
-        long alwaysFits = limit - Balance.AverageBlockWeight(graph.TotalWeight, partition.BlockCount) + 1;
+        long alwaysFits = constraint.LeastSlack + 1;
         _items = new NativeList<Item>(run.Memory);
         for (uint vertex = 0; vertex < graph.VertexCount && _items.Count < int.MaxValue; vertex++)
         {
@@ -41,9 +41,9 @@ internal sealed class Repacker : IDisposable
     }
 
     /// <summary>Returns whether it found a packing. If not, nothing has changed. If so, the balancer must follow.</summary>
-    public static bool TryRepack(RunContext run, Partition partition, long limit)
+    public static bool TryRepack(RunContext run, Partition partition, Constraint constraint)
     {
-        using var repacker = new Repacker(run, partition, limit);
+        using var repacker = new Repacker(run, partition, constraint);
         foreach (var rule in Enum.GetValues<Rule>())
         {
             repacker.Pack(rule);
@@ -60,18 +60,17 @@ internal sealed class Repacker : IDisposable
     }
 
     /// <summary>A vertex above the limit can do no better than to fill a block alone.</summary>
-    private long SizeOf(in Item item) => Math.Min(item.Weight, _limit);
+    private long SizeOf(in Item item) => Math.Min(item.Weight, _constraint.LargestLimit);
 
     private void Pack(Rule rule)
     {
-        Array.Fill(_room, _limit);
-        var byRoom = new SortedSet<(long Room, uint Block)>(Enumerable.Range(0, _room.Length).Select(block => (_limit, (uint)block)));
+        var byRoom = new SortedSet<(long Room, uint Block)>(Enumerable.Range(0, _room.Length).Select(block => (_room[block] = _constraint.Limit(block), (uint)block)));
         foreach (ref var item in _items.AsSpan())
         {
             uint home = _partition.Blocks[item.Vertex];
             long size = SizeOf(item);
             item.Block = rule == Rule.StayIfPossible && _room[home] >= size ? home
-                : rule == Rule.TightestFit && byRoom.Max.Room >= size ? byRoom.GetViewBetween((size, 0), (_limit, Graph.None)).Min.Block
+                : rule == Rule.TightestFit && byRoom.Max.Room >= size ? byRoom.GetViewBetween((size, 0), (long.MaxValue, Graph.None)).Min.Block
                 : byRoom.Max.Block;
             byRoom.Remove((_room[item.Block], item.Block));
             byRoom.Add((_room[item.Block] -= size, item.Block));

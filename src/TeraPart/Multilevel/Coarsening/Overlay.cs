@@ -1,0 +1,78 @@
+using TeraPart.Graphs;
+using TeraPart.Memory;
+using TeraPart.Runs;
+using TeraPart.Threading;
+
+namespace TeraPart.Multilevel.Coarsening;
+
+/// <summary>Partitions that a coarsening must preserve: no cluster may lie across a cut of any of them.</summary>
+internal sealed class Overlay(RunContext run, NativeArray<uint>[] partitions) : IDisposable
+{
+    private const int MostPartsOfACluster = 4;
+
+    private bool _ownsPartitions;
+
+    /// <summary>On the current level.</summary>
+    public NativeArray<uint> First => partitions[0];
+
+    /// <summary>Splits clusters along the cuts. Each part is named after its first vertex; what is left after a few parts stays single.</summary>
+    public void Split(NativeArray<uint> labels)
+    {
+        // Holds a vertex inverted, so that the largest is the first and zeroed memory means none.
+        using var leaders = run.Memory.Allocate<uint>(labels.Length);
+        using var isSettled = run.Memory.Allocate<bool>(labels.Length);
+        void ForUnsettled(Action<uint> visit) => run.Team.ForEach(labels.Length, vertex =>
+        {
+            if (!isSettled[vertex] && labels[vertex] != Graph.None)
+                visit(vertex);
+        });
+
+        for (int part = 1; part <= MostPartsOfACluster; part++)
+        {
+            bool isLast = part == MostPartsOfACluster;
+            run.Team.Fill(leaders, 0u);
+            ForUnsettled(vertex => Atomic.Max(ref leaders[labels[vertex]], ~vertex));
+            ForUnsettled(vertex =>
+            {
+                uint leader = ~leaders[labels[vertex]];
+                if (isSettled[vertex] = Agree(vertex, leader))
+                    labels[vertex] = leader;
+                else if (isLast)
+                    labels[vertex] = vertex;
+            });
+        }
+    }
+
+    /// <summary>Carries the partitions over to the next level.</summary>
+    public void Contract(NativeArray<uint> coarseVertices, uint coarseCount)
+    {
+        NativeArray<uint>[] coarse = Array.ConvertAll(partitions, fine =>
+        {
+            var blocks = run.Memory.Allocate<uint>(coarseCount);
+            run.Team.ForEach(fine.Length, vertex =>
+            {
+                if (coarseVertices[vertex] != Graph.None)
+                    blocks[coarseVertices[vertex]] = fine[vertex];
+            });
+            return blocks;
+        });
+        Dispose();
+        (partitions, _ownsPartitions) = (coarse, true);
+    }
+
+    private bool Agree(uint vertex, uint other)
+    {
+        foreach (var blocks in partitions)
+        {
+            if (blocks[vertex] != blocks[other])
+                return false;
+        }
+        return true;
+    }
+
+    public void Dispose()
+    {
+        if (_ownsPartitions)
+            Array.ForEach(partitions, blocks => blocks.Dispose());
+    }
+}

@@ -1,0 +1,32 @@
+using TeraPart.Graphs;
+using TeraPart.Multilevel.Refinement;
+using TeraPart.Partitions;
+using TeraPart.Runs;
+using TeraPart.Threading;
+
+namespace TeraPart.Multilevel;
+
+/// <summary>The last steps of every algorithm.</summary>
+internal static class Finisher
+{
+    private const int MostPasses = 600;
+
+    /// <summary>Every vertex gets a block, no block stays empty, and none overloaded if that can be helped.</summary>
+    public static void KeepPromises(RunContext run, Partition partition, Problem problem, SetAside setAside, Action refine)
+    {
+        if (partition.Overload() > 0 && (partition.Further.Length > 0 ? TryNegotiate(run, partition) : Repacker.TryRepack(run, partition, problem.Constraints[0])))
+        {
+            run.Team.Fill(partition.Attention, Attention.Active);
+            refine();
+        }
+        setAside.Place(run, partition);
+        EmptyBlockFiller.Fill(run, partition);
+    }
+
+    private static bool TryNegotiate(RunContext run, Partition partition)
+    {
+        using var raters = Rater.ByBlock(run, partition.Graph, partition.Blocks, partition.BlockCount);
+        using var before = new Checkpoint(run, partition, 0);
+        return before.KeepBetter(-new NegotiatingBalancer(run, partition, raters).Run(MostPasses, new float[partition.BlockCount])) != 0;
+    }
+}

@@ -1,0 +1,53 @@
+using TeraPart.Graphs;
+using TeraPart.Memory;
+using TeraPart.Runs;
+using TeraPart.Threading;
+
+namespace TeraPart.Partitions;
+
+/// <summary>A graph with one constraint for each of its vertex weights. Balancing edges makes the degree the last of them.</summary>
+internal sealed record Problem(Graph Graph, IReadOnlyList<Constraint> Constraints, bool BalancesEdges = false) : IDisposable
+{
+    public int Blocks => Constraints[0].Blocks;
+
+    /// <summary>Shares the graph's store. Disposing the problem frees only what it added.</summary>
+    public static Problem Of(RunContext run, Graph graph, PartitionOptions options)
+    {
+        if (options.Blocks < 1 || options.Blocks > graph.VertexCount)
+            throw new InvalidInputException($"cannot make {options.Blocks} blocks of {graph.VertexCount} vertices: no block may be empty, so k must be from 1 to the number of vertices");
+        var shares = options.TargetWeights?.Resolve(options.Blocks, graph.ConstraintCount);
+        List<Constraint> constraints =
+        [
+            .. Enumerable.Range(0, graph.ConstraintCount).Select(index => Constraint.Of(
+                graph.ConstraintCount == 1 ? "weight" : $"weight {index + 1}",
+                index == 0 ? graph.TotalWeight : graph.WeightsOf(index).Sum(run.Team, graph.VertexCount),
+                options.Blocks, options.Epsilon, shares?[index])),
+        ];
+        if (options.EdgeEpsilon is not { } edgeEpsilon)
+            return new Problem(graph, constraints);
+
+        var degrees = VertexWeights.From(run, graph.VertexCount, graph.Totals.MaxDegree, graph.Degree);
+        constraints.Add(Constraint.Of("degree sum", graph.ArcCount, options.Blocks, edgeEpsilon, shares?[0]));
+        return new Problem(graph.With([.. graph.FurtherWeights, degrees], graph.Sizes), constraints, BalancesEdges: true);
+    }
+
+    /// <summary>Owns <paramref name="blocks"/>, in which every vertex has a block. All vertices are due for a visit.</summary>
+    public Partition Start(RunContext run, NativeArray<uint> blocks)
+    {
+        var partition = new Partition(Graph, blocks, new BlockLoads(run.Memory, Blocks), run.Memory.Allocate<Attention>(Graph.VertexCount));
+        run.Team.Fill(partition.Attention, Attention.Active);
+        partition.Recount(run, firstConstraint: 0);
+        foreach (var (index, constraint) in Constraints.Index())
+        {
+            for (uint block = 0; block < Blocks; block++)
+                partition.LoadsOf(index).SetLimit(block, constraint.Limit(block));
+        }
+        return partition;
+    }
+
+    public void Dispose()
+    {
+        if (BalancesEdges)
+            Graph.FurtherWeights[^1].Dispose();
+    }
+}

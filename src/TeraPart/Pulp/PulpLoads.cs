@@ -1,0 +1,39 @@
+using TeraPart.Partitions;
+
+namespace TeraPart.Pulp;
+
+/// <summary>
+/// One quantity per block as XtraPuLP tracks it: the size at the last synchronisation, and the changes since. A rank
+/// sees only its own changes, and multiplies them to guess at those of the others.
+/// </summary>
+internal sealed class PulpLoads(BlockLoads current)
+{
+    private readonly long[] _sizes = new long[current.Count];
+
+    /// <summary>The sizes with this rank's changes.</summary>
+    public BlockLoads Current { get; } = current;
+
+    /// <summary>The fullest block over its limit, and at least 1.</summary>
+    public double Worst { get; private set; }
+
+    /// <summary>The weight of this quantity in a balancing score. It grows for as long as a limit is broken.</summary>
+    public double Bias { get; set; } = 1;
+
+    public double Multiplier { get; set; }
+
+    public double Estimate(uint block) => _sizes[block] + Multiplier * (Current.Weight(block) - _sizes[block]);
+
+    /// <summary>What no block may grow past: its limit, or as far beyond it as the worst block is.</summary>
+    public double Ceiling(uint block) => Worst * Current.Limit(block);
+
+    /// <summary>Positive for a block below <paramref name="bound"/>, and the larger the emptier it is.</summary>
+    public double Pull(uint block, double bound) => bound / Math.Max(1, Estimate(block)) - 1;
+
+    /// <summary>Makes the changes part of the sizes. With several ranks, their changes are summed first.</summary>
+    public void Synchronize()
+    {
+        Worst = 1;
+        for (uint block = 0; block < _sizes.Length; block++)
+            Worst = Math.Max(Worst, (_sizes[block] = Current.Weight(block)) / Math.Max(1.0, Current.Limit(block)));
+    }
+}

@@ -44,42 +44,53 @@ internal sealed class Partitioner(RunContext run, PartitionOptions options)
         using var proxy = options.Objective == Objective.Volume ? VolumeObjective.ProxyOf(run, problem.Graph) : null;
         if (proxy != null)
             problem = problem with { Graph = proxy.With(problem.Graph.FurtherWeights, problem.Graph.Sizes) };
-        if (!options.Contiguous)
-            return (SolveOnce(problem, start, (ulong)options.Seed, isContiguous: false), null);
-
-        using var components = new Components(run, problem);
-        if (components.Obstacle != null)
-            return (SolveOnce(problem, start, (ulong)options.Seed, isContiguous: false), components.Obstacle);
+        using var components = options.Contiguous ? new Components(run, problem) : null;
+        if (components is not { Obstacle: null })
+        {
+            var blocks = RunAlgorithm(problem, start, (ulong)options.Seed);
+            return (options.Objective == Objective.Cut ? blocks : Finish(problem, blocks, (ulong)options.Seed), components?.Obstacle);
+        }
         if (components.Count > 1 && start != null)
             run.Note("the graph has several components, so connected blocks are made afresh; the given partition is kept only if it is better");
         return (components.Count == 1 ? SolveConnected(problem, start) : components.Solve(part => SolveConnected(part, null)), null);
     }
 
-    /// <summary>Balancing connected blocks can get stuck, and then another start may not.</summary>
+    /// <summary>
+    /// Connecting the blocks leaves ragged cuts. A V-cycle smooths them and disconnects much less than a fresh run, so
+    /// the two take turns. Balancing connected blocks can also get stuck, and then another start may not.
+    /// </summary>
     private NativeArray<uint> SolveConnected(Problem problem, NativeArray<uint>? start)
     {
+        const double SmallLoss = 1.03;
+        problem = problem with { IsContiguous = true };
         using var best = new BestPartition(run, problem);
-        for (int attempt = 0; attempt < ContiguityAttempts && !best.IsFeasible; attempt++)
-            best.Offer(SolveOnce(problem, start, Rng.Hash((ulong)options.Seed, (ulong)attempt), isContiguous: true));
+        for (int attempt = 0; attempt < ContiguityAttempts; attempt++)
+        {
+            ulong seed = Rng.Hash((ulong)options.Seed, (ulong)attempt);
+            var blocks = RunAlgorithm(problem, best.IsFeasible || attempt % 2 == 1 ? best.Blocks : start, seed);
+            long freeCut = PartitionQuality.CutOf(run, problem.Graph, blocks);
+            best.Offer(Finish(problem, blocks, seed));
+            if (best.IsFeasible && (best.Cut <= SmallLoss * freeCut || options.Algorithm != Algorithm.Multilevel))
+                break;
+        }
         return best.Take();
     }
 
-    private NativeArray<uint> SolveOnce(Problem problem, NativeArray<uint>? start, ulong seed, bool isContiguous)
-    {
-        if (problem.Blocks == 1)
-            return run.Memory.Allocate<uint>(problem.Graph.VertexCount);
-        var blocks = options.Algorithm == Algorithm.Pulp ? PulpPartitioner.Partition(run, problem, options, seed) : Cycles.Partition(run, problem, options, start, seed);
-        if (!isContiguous && options.Objective == Objective.Cut)
-            return blocks;
+    private NativeArray<uint> RunAlgorithm(Problem problem, NativeArray<uint>? start, ulong seed) =>
+        problem.Blocks == 1 ? run.Memory.Allocate<uint>(problem.Graph.VertexCount)
+        : options.Algorithm == Algorithm.Pulp ? PulpPartitioner.Partition(run, problem, options, seed)
+        : Cycles.Partition(run, problem, options, start, seed);
 
+    private NativeArray<uint> Finish(Problem problem, NativeArray<uint> blocks, ulong seed)
+    {
         run.Clock.Enter(Phase.Refinement);
         var partition = problem.Start(run, blocks);
-        if (isContiguous)
+        if (problem.IsContiguous)
         {
-            ContiguityRepair.Run(run, partition);
+            ContiguityRepair.Run(run, partition, mostPasses: 1000);
             run.LogStep(() => $"cut {PartitionQuality.CutOf(run, problem.Graph, blocks)} with connected blocks; overload {partition.Overload()}");
         }
-        Polish(partition, isContiguous, seed);
+        Polish(partition, problem.IsContiguous, seed);
         return partition.TakeBlocks();
     }
 
@@ -92,7 +103,7 @@ internal sealed class Partitioner(RunContext run, PartitionOptions options)
         {
             Objective.Volume => figures.Volume,
             Objective.MaxCut => figures.MaxBlockCut,
-            _ => figures.BlockCuts.Sum(),
+            _ => figures.BlockCuts.Sum() / 2,
         };
 
         var before = Measure();

@@ -10,15 +10,13 @@ namespace TeraPart.Contiguity;
 /// <summary>Makes every block of a connected graph connected, and then balances the blocks by moves that keep them so.</summary>
 internal static unsafe class ContiguityRepair
 {
-    private const int MostPasses = 1000;
-
-    public static void Run(RunContext run, Partition partition)
+    public static void Run(RunContext run, Partition partition, int mostPasses)
     {
         using var raters = Rater.ByBlock(run, partition.Graph, partition.Blocks, partition.BlockCount);
         AbsorbStrays(run, partition, raters[0]);
         using var detacher = new Detacher(partition, run.Memory);
         var balancer = new NegotiatingBalancer(run, partition, raters, (vertex, pass, group) => detacher.TryDetach(vertex, 1000L * (1 + pass), group));
-        balancer.Run(MostPasses, new float[partition.BlockCount]);
+        balancer.Run(mostPasses, new float[partition.BlockCount]);
     }
 
     /// <summary>Each block keeps its heaviest piece. Every other piece joins a kept one that it is tied to, with room if possible.</summary>

@@ -1,3 +1,4 @@
+using TeraPart.Contiguity;
 using TeraPart.Graphs;
 using TeraPart.Memory;
 using TeraPart.Multilevel.Coarsening;
@@ -70,7 +71,8 @@ internal sealed class DeepMultilevel
             using var contraction = new Contraction(_run, graph, labels);
             overlay?.Contract(labels, contraction.ClusterCount);
             // What is a gain on a sample can be a loss on the graph, and a V-cycle has too little to win to afford that.
-            var sampler = overlay != null ? EdgeSampler.KeepAll : contraction.SamplerFor(Schedule.MostCoarseArcs(graph, contraction.ClusterCount), _rng.Next());
+            // A sample could also fall apart, which connected blocks must not.
+            var sampler = overlay != null || _problem.IsContiguous ? EdgeSampler.KeepAll : contraction.SamplerFor(Schedule.MostCoarseArcs(graph, contraction.ClusterCount), _rng.Next());
             _finerLevels.Push(new Level(graph, labels, sampler.DropsEdges));
             stalled = contraction.ClusterCount > graph.VertexCount * StalledShrinkage;
             graph = contraction.Build(sampler);
@@ -139,6 +141,9 @@ internal sealed class DeepMultilevel
     {
         _run.Clock.Enter(Phase.Refinement, _finerLevels.Count);
         _schedule.SetLimits(_run.Team, partition);
+        // On a coarse level whole regions move at once, and the finer levels smooth what that leaves.
+        if (_problem.IsContiguous && partition.Graph != _input)
+            ContiguityRepair.Run(_run, partition, mostPasses: 60);
         LevelRefiner.Refine(_run, partition, _schedule.BudgetFor(partition.Graph, splitFollows), _rng.Next());
     }
 

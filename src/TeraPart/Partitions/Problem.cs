@@ -8,6 +8,9 @@ namespace TeraPart.Partitions;
 /// <summary>A graph with one constraint for each of its vertex weights. Balancing edges makes the degree the last of them.</summary>
 internal sealed record Problem(Graph Graph, IReadOnlyList<Constraint> Constraints, bool BalancesEdges = false) : IDisposable
 {
+    /// <summary>The graph is connected, and each block is to be so too.</summary>
+    public bool IsContiguous { get; init; }
+
     public int Blocks => Constraints[0].Blocks;
 
     /// <summary>Shares the graph's store. Disposing the problem frees only what it added.</summary>

@@ -33,8 +33,8 @@ internal sealed unsafe class PartitionReader(RunContext run, InputFile file, Gra
         _hasIds = start[^1].Bytes.Span.Trim(" \t\r,;"u8).IndexOfAny(" \t,;"u8) >= 0;
         bool hasHeading = start.Length > 1 && (_hasIds && start[0].Numbers?.Length == 1 || !start[0].Text.Any(char.IsAsciiDigit));
         run.Team.Fill(_blocks, Graph.None);
-        for (uint vertex = 0; _hasIds && graph.Ids is { AreNames: true } && vertex < graph.VertexCount; vertex++)
-            _names.Intern(graph.Ids.NameOf(vertex), vertex);
+        if (_hasIds && graph.Ids is { Text: not null } ids)
+            IndexNames(ids);
         using (var lines = new LineBlocks(run, file, start[hasHeading ? 1 : 0].Start, start[hasHeading ? 1 : 0].Number))
         {
             long first = start[hasHeading ? 1 : 0].Number;
@@ -53,6 +53,14 @@ internal sealed unsafe class PartitionReader(RunContext run, InputFile file, Gra
         });
         return blocks;
     }
+
+    private void IndexNames(VertexIds ids) => run.Team.For(ids.Count, 1024, (worker, begin, end) =>
+    {
+        Span<Mention> mentions = stackalloc Mention[(int)(end - begin)];
+        for (long vertex = begin; vertex < end; vertex++)
+            mentions[(int)(vertex - begin)] = new Mention(new Field(ids.Text!.Pointer + ids.NameStart(vertex), ids.Text.Pointer + ids.NameStart(vertex + 1)), (ulong)vertex);
+        _names.Intern(worker, mentions);
+    });
 
     private void Parse(LineBlock block, long firstLine)
     {

@@ -71,6 +71,23 @@ internal sealed unsafe class NeighborReader : INeighborLister
             Targets[i] = Targets[position >> 16];
     }
 
+    /// <summary>Keeps the decoded arcs that lead into a range of vertices, and returns their number.</summary>
+    public int KeepWithin(int count, uint first, uint size)
+    {
+        var outside = Vector256<uint>.Zero;
+        for (nint i = 0; i < count; i += 8)
+            outside |= Vector256.GreaterThanOrEqual(Vector256.Load(Targets + i) - Vector256.Create(first), Vector256.Create(size)) & Lanes.Below(count - i);
+        if (outside == Vector256<uint>.Zero)
+            return count;
+        int kept = 0;
+        for (nint i = 0; i < count; i++)
+        {
+            (Targets[kept], Weights[kept]) = (Targets[i], Weights[i]);
+            kept += Targets[i] - first < size ? 1 : 0;
+        }
+        return kept;
+    }
+
     /// <summary>Looks up the label of each decoded target, and returns how many are <paramref name="own"/>.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public int GatherLabels(NativeArray<uint> labels, int count, uint own) => Kernels.Gather(labels.Pointer, Targets, count, own, Labels);

@@ -1,4 +1,5 @@
 using TeraPart.Graphs;
+using TeraPart.Multilevel.Pairs;
 using TeraPart.Multilevel.Refinement;
 using TeraPart.Partitions;
 using TeraPart.Runs;
@@ -66,6 +67,7 @@ public class RefinementTests
         var plain = Shapes.Mixed(random, 600, random.Pick(1, 50, 1L << 36));
         int k = random.Pick(2, 7, 60);
         using var run = Harness.NewRun(1);
+        run.IsDeterministic = random.Next(2) == 0;
         var partition = PartitionOf(run, plain, k, vertex => vertex % k, plain.Limit(k, 0.2m));
         using var raters = Rater.ByBlock(run, partition.Graph, partition.Blocks, partition.BlockCount);
         foreach (var refine in new Func<long, long>[] { _ => new LabelPropagationRefiner(run, partition, raters).Round(1), cut => FmRefiner.Refine(run, partition, cut, 1_000_000, 1) })
@@ -87,6 +89,42 @@ public class RefinementTests
         using var raters = Rater.ByBlock(run, partition.Graph, partition.Blocks, partition.BlockCount);
         Assert.Equal(0, new LabelPropagationRefiner(run, partition, raters).Round(1));
         Assert.Equal(9, FmRefiner.Refine(run, partition, 10, 1_000_000, 1));
+    }
+
+    [Theory]
+    [InlineData(false)]
+    [InlineData(true)]
+    public void PairRefinersReportTheirTrueGainAndKeepTheLimits(bool isFlow) => Harness.ForSeeds(40, random =>
+    {
+        var plain = Shapes.Connected(random, 500, random.Pick(1, 50, 1L << 36));
+        int k = random.Pick(2, 7, 20);
+        using var run = Harness.NewRun(random.Pick(1, 16));
+        var partition = PartitionOf(run, plain, k, vertex => vertex * k / 500, plain.Limit(k, 0.2m));
+        long before = plain.Cut(partition.Blocks.ToInts()), gain = RefinePairs(run, partition, isFlow ? PairMethod.Flow : PairMethod.LocalSearch, before);
+        Assert.InRange(gain, 0, before);
+        Assert.Equal(before - gain, plain.Cut(partition.Blocks.ToInts()));
+        AssertWithinLimits(plain, partition);
+    });
+
+    [Fact]
+    public void AFlowFindsTheMinimumCutThatBruteForceDoes() => Harness.ForSeeds(25, random =>
+    {
+        // A ladder of 30 rungs whose middle 6 are cheap to cut, and any cut among those is balanced.
+        var plain = new PlainGraph(60);
+        foreach (var (from, to, _) in Shapes.Grid(2, 30).Edges)
+            plain.Connect(from, to, to >= 24 && from < 36 ? random.Next(1, 30) : 1000);
+        int[] WithMiddle(int set) => [.. Enumerable.Range(0, 60).Select(vertex => vertex < 24 ? 0 : vertex >= 36 ? 1 : set >> (vertex - 24) & 1)];
+        using var run = Harness.NewRun(1);
+        var partition = PartitionOf(run, plain, 2, vertex => vertex / 30, 36);
+        RefinePairs(run, partition, PairMethod.Flow, plain.Cut(partition.Blocks.ToInts()));
+        Assert.Equal(Enumerable.Range(0, 1 << 12).Min(set => plain.Cut(WithMiddle(set))), plain.Cut(partition.Blocks.ToInts()));
+    });
+
+    private static long RefinePairs(RunContext run, Partition partition, PairMethod method, long cut)
+    {
+        using var raters = Rater.ByBlock(run, partition.Graph, partition.Blocks, partition.BlockCount);
+        using var refiner = new PairRefiner(run, partition, method, 1);
+        return refiner.Refine(raters, cut, 1_000_000_000);
     }
 
     private static Partition PartitionOf(RunContext run, PlainGraph plain, int k, Func<int, int> blockOf, long limit)

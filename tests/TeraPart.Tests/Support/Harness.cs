@@ -48,14 +48,17 @@ internal static class Harness
 
     public static PlainGraph Load(byte[] content, int threads = 2, bool lowered = true) => Loaded.From(content, threads: threads, lowered: lowered).Plain;
 
-    public static (int[] Blocks, PartitionResult Result) Partition(PlainGraph plain, PartitionOptions options, int threads = 2, bool lowered = true)
+    public static (int[] Blocks, PartitionResult Result) Partition(PlainGraph plain, PartitionOptions options, int threads = 2, bool lowered = true, int[]? start = null)
     {
         using var run = NewRun(threads, lowered);
         Graph graph = plain.Compress(run);
-        var result = Partitioner.Partition(run, graph, options);
+        var given = start == null ? null : run.ToNative(start);
+        var result = Partitioner.Partition(run, graph, options, given);
+        given?.Dispose();
         int[] blocks = result.Blocks.ToInts();
         Assert.Equal(plain.Cut(blocks), result.Quality.Cut);
-        Assert.Equal(plain.BlockWeights(blocks, options.Blocks).Max(), result.Quality.Loads[0].Weight);
+        long[] weights = plain.BlockWeights(blocks, options.Blocks);
+        Assert.Equal(options.TargetWeights == null ? weights.Max() : weights[result.Quality.Loads[0].Block], result.Quality.Loads[0].Weight);
         result.Blocks.Dispose();
         graph.Dispose();
         Assert.Equal(0, run.Memory.LiveBytes);

@@ -11,6 +11,8 @@ internal sealed class PlainGraph(int vertexCount)
 
     public long[] Weights { get; } = [.. Enumerable.Repeat(1L, vertexCount)];
 
+    public List<long[]> FurtherWeights { get; } = [];
+
     public int VertexCount => Arcs.Length;
 
     public long EdgeCount => Arcs.Sum(arcs => (long)arcs.Count) / 2;
@@ -62,7 +64,9 @@ internal sealed class PlainGraph(int vertexCount)
             }
             builder.Writer(worker).Flush();
         });
-        return builder.Finish();
+        var graph = builder.Finish();
+        graph.FurtherWeights = [.. FurtherWeights.Select(column => VertexWeights.From(run, (uint)VertexCount, column.Max(), vertex => column[vertex]))];
+        return graph;
     }
 
     public long Cut(IReadOnlyList<int> blocks) => Edges.Where(edge => blocks[edge.From] != blocks[edge.To]).Sum(edge => edge.Weight);
@@ -93,6 +97,10 @@ internal sealed class PlainGraph(int vertexCount)
             weights[blocks[vertex]] += Weights[vertex];
         return weights;
     }
+
+    /// <summary>Whether no block holds more of <paramref name="weights"/> than its limit.</summary>
+    public static bool IsBalanced(IEnumerable<long> weights, IReadOnlyList<int> blocks, int k, decimal epsilon = 0.03m) =>
+        weights.Index().GroupBy(vertex => blocks[vertex.Index]).Max(block => block.Sum(vertex => vertex.Item)) <= (long)((1 + epsilon) * ((weights.Sum() + k - 1) / k));
 
     public long Limit(int k, decimal epsilon = 0.03m) => (long)((1 + epsilon) * ((Weights.Sum() + k - 1) / k));
 

@@ -56,6 +56,18 @@ internal static class Shapes
         return graph;
     }
 
+    /// <summary>A random tree with some further edges, most of them short.</summary>
+    public static PlainGraph Connected(Random random, int n, long heaviestEdge = 1)
+    {
+        var graph = new PlainGraph(n);
+        for (int vertex = 1; vertex < n; vertex++)
+        {
+            for (int edges = random.Next(1, 4); edges > 0; edges--)
+                graph.Connect(vertex, random.Next(Math.Max(0, vertex - (random.Next(20) == 0 ? n : 12)), vertex), Weight(random, heaviestEdge));
+        }
+        return graph;
+    }
+
     /// <summary>Of any magnitude up to the heaviest, 0 included.</summary>
     private static long Weight(Random random, long heaviest) => heaviest == 1 ? 1 : random.NextInt64(1 + (heaviest >> random.Next(1 + (int)long.Log2(heaviest))));
 }

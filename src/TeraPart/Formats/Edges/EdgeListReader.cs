@@ -17,6 +17,7 @@ internal sealed unsafe class EdgeListReader(RunContext run, InputFile file, Edge
     private readonly NameTable _names = new(run);
     private readonly EdgeValues _values = new(file, options);
     private readonly PerWorker<NativeList<RawEdge>> _batches = run.PerWorker(() => new NativeList<RawEdge>(run.Memory));
+    private readonly PerWorker<NativeList<Mention>> _mentions = run.PerWorker(() => new NativeList<Mention>(run.Memory));
 
     public static LoadedGraph Read(RunContext run, InputFile file, EdgeListLayout layout, ReadOptions options)
     {
@@ -54,8 +55,9 @@ internal sealed unsafe class EdgeListReader(RunContext run, InputFile file, Edge
     private void Parse(int worker, LineBlock block)
     {
         var row = stackalloc Field[Fields.Most];
-        var batch = _batches[worker];
+        var (batch, mentions) = (_batches[worker], _mentions[worker]);
         batch.Clear();
+        mentions.Clear();
         long line = block.FirstLine;
         for (byte* text = block.Start; text < block.End; line++)
         {
@@ -69,8 +71,12 @@ internal sealed unsafe class EdgeListReader(RunContext run, InputFile file, Edge
             if (options.EdgeWeights && count <= layout.ValueColumn)
                 throw file.ErrorAtLine(line, $"column {layout.ValueColumn + 1} is missing, which --edge-weights needs");
             uint weight = options.EdgeWeights ? (uint)_values.ToWeight(_values.Parse(row[layout.ValueColumn], line), line) : 1;
-            batch.Add(new RawEdge(Id(row[layout.SourceColumn], line, 0), Id(row[layout.TargetColumn], line, 1), weight));
+            batch.Add(new RawEdge(Id(row[layout.SourceColumn], line, mentions), Id(row[layout.TargetColumn], line, mentions), weight));
         }
+        if (layout.HasNames)
+            _names.Intern(worker, mentions.AsSpan());
+        for (long i = 0; i < mentions.Count; i += 2)
+            (batch[i / 2].Source, batch[i / 2].Target) = (mentions[i].OrderThenHandle, mentions[i + 1].OrderThenHandle);
         _spool.Add(worker, batch.AsSpan());
     }
 
@@ -87,15 +93,17 @@ internal sealed unsafe class EdgeListReader(RunContext run, InputFile file, Edge
         return true;
     }
 
-    private ulong Id(Field field, long line, uint end)
+    /// <summary>A name is only noted, to be looked up along with the rest of its block.</summary>
+    private ulong Id(Field field, long line, NativeList<Mention> mentions)
     {
         if (!layout.HasNames && field.TryWhole(out ulong id) && field.Bytes is not [(byte)'0', not (byte)'.', ..])
             return id;
         if (field.Bytes.IsEmpty || Fields.IsSpreadsheetError(field.Bytes))
             throw file.ErrorAtLine(line, $"one end of the edge is missing{(field.Bytes.IsEmpty ? "" : $": {field} is a spreadsheet's error")}");
-        return layout.HasNames
-            ? _names.Intern(field.Bytes, 2 * (ulong)line + end)
-            : throw file.ErrorAtLine(line, $"the id '{field}' is not a plain whole number from 0 to 2^64 - 1; correct it, or take all ids as names with --names");
+        if (!layout.HasNames)
+            throw file.ErrorAtLine(line, $"the id '{field}' is not a plain whole number from 0 to 2^64 - 1; correct it, or take all ids as names with --names");
+        mentions.Add(new Mention(field, (ulong)(2 * line + mentions.Count % 2)));
+        return 0;
     }
 
     private InvalidInputException WrongWidth(int count, long line) => file.ErrorAtLine(line,
@@ -141,5 +149,6 @@ internal sealed unsafe class EdgeListReader(RunContext run, InputFile file, Edge
         _spool.Dispose();
         _names.Dispose();
         _batches.Dispose();
+        _mentions.Dispose();
     }
 }

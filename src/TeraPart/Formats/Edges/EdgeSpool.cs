@@ -26,29 +26,16 @@ internal sealed unsafe class EdgeSpool(RunContext run, bool hasWeights) : IDispo
 
     public void Add(int worker, ReadOnlySpan<RawEdge> edges)
     {
-        ulong smallest = ulong.MaxValue, largest = 0;
-        foreach (var edge in edges)
-            (smallest, largest) = (Math.Min(smallest, Math.Min(edge.Source, edge.Target)), Math.Max(largest, Math.Max(edge.Source, edge.Target)));
-        bool isWide = largest > uint.MaxValue;
-        uint* at = _words[worker].Resize(WordsFor(edges.Length, isWide));
-        foreach (var edge in edges)
-        {
-            (*at++, *at++) = ((uint)edge.Source, (uint)edge.Target);
-            if (isWide)
-                (*at++, *at++) = ((uint)(edge.Source >> 32), (uint)(edge.Target >> 32));
-            if (hasWeights)
-                *at++ = edge.Weight;
-        }
-        long position = _store.Append(MemoryMarshal.AsBytes(_words[worker].AsSpan()));
+        var (batch, smallest, largest) = Store(worker, edges);
         lock (_batches)
         {
-            _batches.Add((position, edges.Length, isWide));
+            _batches.Add(batch);
             (Count, SmallestId, LargestId) = (Count + edges.Length, Math.Min(SmallestId, smallest), Math.Max(LargestId, largest));
         }
     }
 
     /// <summary>Hands each batch to some worker, as a copy that it may change.</summary>
-    public void ForEach(Action<int, Span<RawEdge>> visit)
+    public void ForEach(Action<int, Span<RawEdge>> visit, bool keepsChanges = false)
     {
         using var copies = run.PerWorker(() => new NativeList<RawEdge>(run.Memory));
         run.Team.For(_batches.Count, 1, (worker, index, _) =>
@@ -65,7 +52,27 @@ internal sealed unsafe class EdgeSpool(RunContext run, bool hasWeights) : IDispo
                 edge.Weight = hasWeights ? *at++ : 1;
             }
             visit(worker, edges);
+            if (keepsChanges)
+                CollectionsMarshal.AsSpan(_batches)[(int)index] = Store(worker, edges).Batch;
         });
+    }
+
+    private ((long, int, bool) Batch, ulong Smallest, ulong Largest) Store(int worker, ReadOnlySpan<RawEdge> edges)
+    {
+        ulong smallest = ulong.MaxValue, largest = 0;
+        foreach (var edge in edges)
+            (smallest, largest) = (Math.Min(smallest, Math.Min(edge.Source, edge.Target)), Math.Max(largest, Math.Max(edge.Source, edge.Target)));
+        bool isWide = largest > uint.MaxValue;
+        uint* at = _words[worker].Resize(WordsFor(edges.Length, isWide));
+        foreach (var edge in edges)
+        {
+            (*at++, *at++) = ((uint)edge.Source, (uint)edge.Target);
+            if (isWide)
+                (*at++, *at++) = ((uint)(edge.Source >> 32), (uint)(edge.Target >> 32));
+            if (hasWeights)
+                *at++ = edge.Weight;
+        }
+        return ((_store.Append(MemoryMarshal.AsBytes(_words[worker].AsSpan())), edges.Length, isWide), smallest, largest);
     }
 
     private long WordsFor(long edges, bool isWide) => edges * ((isWide ? 4 : 2) + (hasWeights ? 1 : 0));

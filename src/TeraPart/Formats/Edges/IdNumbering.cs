@@ -1,4 +1,3 @@
-using System.Runtime.InteropServices;
 using TeraPart.Graphs;
 using TeraPart.Memory;
 using TeraPart.Runs;
@@ -13,7 +12,7 @@ namespace TeraPart.Formats;
 internal sealed class IdNumbering : IDisposable
 {
     private readonly RankedSet? _dense;
-    private readonly NameTable? _names, _scattered;
+    private readonly NameTable? _table;
     private readonly ulong _smallest;
 
     /// <summary>With <paramref name="names"/>, the spool holds its handles.</summary>
@@ -24,7 +23,7 @@ internal sealed class IdNumbering : IDisposable
         ulong span = declared > 0 ? declared - 1 : spool.LargestId - _smallest;
         if (names != null)
         {
-            Ids = (_names = names).Rank(areNames: true);
+            (_table, Ids) = (names, names.Rank(areNames: true));
         }
         else if (declared > 0 || span < (ulong)Math.Min(16 * spool.Count + (1 << 16), Graph.MostVertices))
         {
@@ -46,33 +45,36 @@ internal sealed class IdNumbering : IDisposable
         }
         else
         {
-            _scattered = new NameTable(run);
-            spool.ForEach((_, edges) =>
-            {
-                foreach (var edge in edges)
-                {
-                    Intern(edge.Source);
-                    Intern(edge.Target);
-                }
-            });
-            Ids = _scattered.Rank(areNames: false);
+            _table = new NameTable(run);
+            spool.ForEach((worker, edges) => ToHandles(_table, worker, edges), keepsChanges: true);
+            Ids = _table.Rank(areNames: false);
         }
     }
 
     public VertexIds Ids { get; }
 
-    /// <summary>Replaces ids by vertices.</summary>
+    /// <summary>Replaces what the spool holds by vertices.</summary>
     public void Translate(Span<RawEdge> edges)
     {
-        foreach (ref var edge in edges)
-        {
-            (edge.Source, edge.Target) = _dense != null ? (_dense.RankOf((long)(edge.Source - _smallest)), _dense.RankOf((long)(edge.Target - _smallest)))
-                : _names != null ? (_names.RankOf(edge.Source), _names.RankOf(edge.Target))
-                : (_scattered!.RankOf(Intern(edge.Source)), _scattered.RankOf(Intern(edge.Target)));
-        }
+        _table?.ToRanks(edges);
+        for (int i = 0; _dense != null && i < edges.Length; i++)
+            (edges[i].Source, edges[i].Target) = (_dense.RankOf((long)(edges[i].Source - _smallest)), _dense.RankOf((long)(edges[i].Target - _smallest)));
     }
 
-    private ulong Intern(ulong id) => _scattered!.Intern(MemoryMarshal.AsBytes(new ReadOnlySpan<ulong>(in id)), id);
+    private static unsafe void ToHandles(NameTable table, int worker, Span<RawEdge> edges)
+    {
+        const int Batch = 1024;
+        ulong* ids = stackalloc ulong[2 * Batch];
+        Span<Mention> mentions = stackalloc Mention[2 * Batch];
+        for (int count; (count = Math.Min(Batch, edges.Length)) > 0; edges = edges[count..])
+        {
+            for (int i = 0; i < 2 * count; i++)
+                mentions[i] = new Mention(new Field((byte*)(ids + i), (byte*)(ids + i + 1)), ids[i] = i % 2 == 0 ? edges[i / 2].Source : edges[i / 2].Target);
+            table.Intern(worker, mentions[..(2 * count)]);
+            for (int i = 0; i < count; i++)
+                (edges[i].Source, edges[i].Target) = (mentions[2 * i].OrderThenHandle, mentions[2 * i + 1].OrderThenHandle);
+        }
+    }
 
     private VertexIds ListDense(RunContext run, RankedSet present, long span)
     {
@@ -94,6 +96,6 @@ internal sealed class IdNumbering : IDisposable
     public void Dispose()
     {
         _dense?.Dispose();
-        _scattered?.Dispose();
+        _table?.Dispose();
     }
 }

@@ -55,16 +55,56 @@ internal sealed unsafe class LabelPropagationClusterer : IOrderedVisitor, IDispo
     {
         _run.Team.Fill(_attention, Attention.Active);
         using var ordered = _run.IsDeterministic ? new OrderedSweep(_run, _graph) : null;
+        for (int round = 0; ordered != null && !_graph.HasEdgeWeights && round < Rounds; round++)
+        {
+            _mostRatedArcs = MostRatedArcsIn(round);
+            _run.Team.For(_graph.VertexCount, RegionSize, (worker, begin, end) => VisitRegion(worker, (uint)begin, (uint)end, round, Rng.Hash(seed, (ulong)round)));
+        }
         for (int round = 0; round < Rounds; round++)
         {
-            // In the first round most labels are still single, so a sample of a long neighbourhood tells as much as all of it.
-            // A hub has nothing to choose from yet, and sits the round out.
-            _mostRatedArcs = round == 0 && !_graph.HasEdgeWeights ? ClusterChoice.MostDirectArcs : int.MaxValue;
+            _mostRatedArcs = MostRatedArcsIn(round);
             if (ordered != null)
                 ordered.Over(_attention, Attention.Active, Rng.Hash(seed, (ulong)round), this);
             else
                 Sweep.Over(_run, _graph, _attention, Attention.Active, Rng.Hash(seed, (ulong)round), VisitAll);
             VisitHubs();
+        }
+    }
+
+    /// <summary>
+    /// In the first round most labels are still single, so a sample of a long neighbourhood tells as much as all of it.
+    /// A hub has nothing to choose from yet, and sits the round out.
+    /// </summary>
+    private int MostRatedArcsIn(int round) => round == 0 && !_graph.HasEdgeWeights ? ClusterChoice.MostDirectArcs : int.MaxValue;
+
+    /// <summary>Wide enough for the bands of a mesh, which grow as n to the 2/3.</summary>
+    private long RegionSize => (long)(4 * Math.Pow(_graph.VertexCount, 2 / 3.0) / Graph.GroupSize + 1) * Graph.GroupSize;
+
+    /// <summary>
+    /// A region that is clustered by its own arcs alone shares nothing, so it needs no order among the workers. A vertex
+    /// with too few arcs inside stays due for the ordered sweep, and so does the rest of a region that has many such.
+    /// </summary>
+    private void VisitRegion(int worker, uint begin, uint end, int round, ulong seed)
+    {
+        const int Stretch = 1024;
+        uint* stretch = stackalloc uint[Stretch];
+        int* scratch = stackalloc int[2 * ClusterChoice.MostDirectArcs];
+        var (rater, rng, order) = (_raters[worker], new Rng(seed, begin), new RangeOrder(end - begin, Stretch, seed));
+        for (long index = 0, lead = 2 * Stretch; index < order.Count && lead > 0; index++)
+        {
+            long first = begin + order.StartOf(index);
+            var vertices = new Span<uint>(stretch, Sweep.Collect(_attention, Attention.Interior, first, Math.Min(first + Stretch, end), stretch));
+            Order(vertices, ref rng);
+            uint salt = (uint)rng.Next();
+            foreach (uint vertex in vertices)
+            {
+                if (round > 0 && _attention[vertex] == Attention.Active)
+                    continue;
+                uint own = _clustering.Labels[vertex], best = Choose(rater, vertex, own, salt + vertex * 0x85EBCA6B, scratch, begin, end - begin);
+                (_attention[vertex], lead) = best == Graph.None ? (Attention.Active, lead - 1) : (Attention.Interior, lead + 1);
+                if (best != own && best != Graph.None)
+                    _clustering.MoveAlone(vertex, _clustering.WeightOf(vertex), own, best);
+            }
         }
     }
 
@@ -93,10 +133,15 @@ internal sealed unsafe class LabelPropagationClusterer : IOrderedVisitor, IDispo
 
     private long VisitAll(int worker, Span<uint> vertices, ref Rng rng)
     {
+        Order(vertices, ref rng);
+        return VisitInOrder(worker, vertices, (uint)rng.Next(), []);
+    }
+
+    private void Order(Span<uint> vertices, ref Rng rng)
+    {
         rng.ShuffleLocally(vertices);
         if (_isSkewed)
             SortByDegreeClass(vertices);
-        return VisitInOrder(worker, vertices, (uint)rng.Next(), []);
     }
 
     /// <summary>Makes the moves at once, unless there is room for <paramref name="proposals"/>. Returns the number of those.</summary>
@@ -134,15 +179,18 @@ internal sealed unsafe class LabelPropagationClusterer : IOrderedVisitor, IDispo
             vertices[next[classes[i]]++] = unsorted[i];
     }
 
+    /// <summary>With a region, only the arcs inside it count, and the result is None unless they are most of them.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private uint Choose(Rater rater, uint vertex, uint own, uint salt, int* scratch)
+    private uint Choose(Rater rater, uint vertex, uint own, uint salt, int* scratch, uint regionStart = 0, uint regionSize = 0)
     {
         int count = rater.Reader.First(vertex);
         bool isWhole = rater.Reader.HoldsAllArcs;
         if (!isWhole && _mostRatedArcs < int.MaxValue)
-            return own;
+            return regionSize > 0 ? Graph.None : own;
         if (count > _mostRatedArcs)
             rater.Reader.KeepSample(count, count = _mostRatedArcs, (ushort)(salt >> 8));
+        if (regionSize > 0 && 3 * count > 4 * (count = rater.Reader.KeepWithin(count, regionStart, regionSize)))
+            return Graph.None;
         int arcsToOwn = rater.Reader.GatherLabels(_clustering.Labels, count, own);
         if (isWhole && (_graph.HasEdgeWeights ? arcsToOwn == count : 2 * arcsToOwn > count || count == 0))
             return own;

@@ -25,7 +25,7 @@ internal sealed unsafe class LabelPropagationRefiner(RunContext run, Partition p
     private readonly bool _hasFurther = partition.Further.Length > 0;
     private float[]? _prices;
     private float _temperature;
-    private long _work, _committedGain;
+    private long _work, _doubleGain;
 
     /// <summary>What all rounds have cost, in arcs.</summary>
     public long Work => _work;
@@ -44,12 +44,12 @@ internal sealed unsafe class LabelPropagationRefiner(RunContext run, Partition p
         (_temperature, _prices) = (temperature, prices);
         if (_ordered == null)
             return Sweep.Over(run, partition.Graph, partition.Attention, least, seed, VisitAll);
-        _committedGain = 0;
+        _doubleGain = 0;
         _ordered.Over(partition.Attention, least, seed, this);
-        return _committedGain;
+        return _doubleGain / 2;
     }
 
-    /// <summary>A proposal carries its gain.</summary>
+    /// <summary>A proposal carries its gain, and once it is accepted the block that its vertex has left.</summary>
     public int Propose(int worker, Span<uint> vertices, ref Rng rng, Span<Proposal> proposals) => (int)VisitInOrder(worker, vertices, ref rng, proposals);
 
     public int Commit(Span<Proposal> proposals)
@@ -63,19 +63,26 @@ internal sealed unsafe class LabelPropagationRefiner(RunContext run, Partition p
                 continue;
             partition.Loads.MoveAlone(own, target, weight);
             partition.MoveFurther(vertex, own, target);
-            (partition.Blocks[vertex], proposals[accepted++], _committedGain) = (target, proposal, _committedGain + gain);
+            (partition.Blocks[vertex], proposals[accepted++], _doubleGain) = (target, proposal with { Value = own }, _doubleGain + gain);
         }
         return accepted;
     }
 
+    /// <summary>Neighbours that move at once misjudge their gains, but the mean of a gain before and after the step is exact.</summary>
     public void FollowUp(int worker, Span<Proposal> accepted)
     {
         var rater = raters[worker];
-        foreach (var (vertex, target, _) in accepted)
+        long gain = 0;
+        foreach (var (vertex, target, left) in accepted)
         {
             for (int count = rater.Open(vertex, target, out _); count > 0; count = rater.Next())
+            {
+                gain += rater.Reader.SumWeights(count, target).Own - rater.Reader.SumWeights(count, (uint)left).Own;
                 Sweep.WakeNeighbors(rater.Reader, count, target, partition.Attention);
+            }
         }
+        if (gain != 0)
+            Interlocked.Add(ref _doubleGain, gain);
     }
 
     public void Dispose() => _ordered?.Dispose();

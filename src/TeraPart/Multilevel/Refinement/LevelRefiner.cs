@@ -47,7 +47,7 @@ internal sealed class LevelRefiner : IDisposable
         _cut -= _balancer.Run();
         _cut -= _propagation.Round(_rng.Next());
         long roundCost = Math.Max(1, _propagation.Work);
-        using (var best = new Checkpoint(_run, _partition, ExactCut()))
+        using (var best = new Checkpoint(_run, _partition, _cut))
         {
             if (budget.IsFinal && CoreGatherer.TryGather(_run, _partition, _raters, _cut))
                 SettleCore(best);
@@ -57,7 +57,7 @@ internal sealed class LevelRefiner : IDisposable
             if (!IsShapeless)
                 Anneal((int)Math.Min(budget.Annealing / roundCost, budget.MostHotRounds));
             Propagate();
-            _cut = best.KeepBetter(ExactCut());
+            _cut = best.KeepBetter(_cut);
         }
         _run.LogStep(() => $"cut {projectedCut} before and {_cut} after label propagation");
 
@@ -77,9 +77,6 @@ internal sealed class LevelRefiner : IDisposable
     /// <summary>Uneven degrees and a long boundary. Flows find nothing there, and Jet finds little elsewhere.</summary>
     private bool IsIrregular => _partition.Graph.Totals.MaxDegree > 4 * _partition.Graph.AverageDegree && _cut > 0.02 * _partition.Graph.Totals.ArcWeight;
 
-    /// <summary>Moves that are decided at the same time misjudge their gains.</summary>
-    private long ExactCut() => _cut = _run.IsDeterministic ? SurveyBoundary(Attention.Boundary) : _cut;
-
     private void Propagate()
     {
         for (int round = 0; round < MostRounds; round++)
@@ -97,7 +94,7 @@ internal sealed class LevelRefiner : IDisposable
         _cut -= _balancer.Run();
         _cut -= _propagation.OverloadingRound(_rng.Next(), _balancer.Prices);
         _cut -= _balancer.Run();
-        long gathered = ExactCut();
+        long gathered = _cut;
         _cut = best.KeepBetter(gathered);
         _run.LogStep(() => $"cut {gathered} with the hubs in one block");
     }
@@ -111,7 +108,7 @@ internal sealed class LevelRefiner : IDisposable
             _cut -= _propagation.OverloadingRound(_rng.Next(), _balancer.Prices);
             bool overloaded = _partition.Overload() > 0;
             _cut -= _balancer.Run();
-            _cut = best.KeepBetter(ExactCut());
+            _cut = best.KeepBetter(_cut);
             if (!overloaded || before - _cut <= WorthOvershooting * _cut)
                 return;
         }

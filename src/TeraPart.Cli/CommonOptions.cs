@@ -1,5 +1,6 @@
 using System.CommandLine;
 using Microsoft.Extensions.Logging;
+using TeraPart.Runs;
 using TeraPart.Threading;
 
 namespace TeraPart.Cli;
@@ -17,6 +18,9 @@ internal sealed class CommonOptions
     private readonly Option<string> _tempFolder = OptionValues.Create("--temp-dir", null, "DIR", "Where data that outgrows memory waits. Default: TMPDIR.", (option, text) =>
         Directory.Exists(text) ? text : throw new InvalidInputException($"{option} is '{text}', but there is no such folder"));
 
+    private readonly Option<long?> _memoryLimit = OptionValues.Create<long?>(
+        "--memory-limit", null, "SIZE", "Keep resident memory under SIZE, such as 512M or 8G, by keeping edges on disk.", (option, text) => OptionValues.Size(option, text));
+
     public static Option<bool> Flag(string name, string? alias, string description) =>
         new(name, alias == null ? [] : [alias]) { Description = description, Arity = ArgumentArity.Zero };
 
@@ -26,9 +30,11 @@ internal sealed class CommonOptions
             throw new InvalidInputException($"{first} and {second} cannot be used together: {reason}");
     }
 
+    public bool HasMemoryLimit(ParseResult parsed) => parsed.GetValue(_memoryLimit) != null;
+
     public void AddTo(Command command)
     {
-        foreach (var option in new Option[] { _threads, _tempFolder, _json, _quiet, _verbose })
+        foreach (var option in new Option[] { _threads, _memoryLimit, _tempFolder, _json, _quiet, _verbose })
             command.Options.Add(option);
     }
 
@@ -38,7 +44,12 @@ internal sealed class CommonOptions
         RefuseTogether(parsed.GetValue(_quiet) && parsed.GetValue(_verbose), "-q", "-v", "one asks for less and the other for more");
         RefuseTogether(parsed.GetValue(_json) && outputPath == "-", "--json", "-o -", "both need standard output");
         var verbosity = parsed.GetValue(_quiet) ? LogLevel.Error : parsed.GetValue(_verbose) ? LogLevel.Debug : LogLevel.Information;
-        return new Invocation(parsed.GetValue(_threads) ?? Math.Min(Environment.ProcessorCount, WorkerTeam.MostThreads), verbosity, parsed.GetValue(_tempFolder));
+        long? limit = parsed.GetValue(_memoryLimit);
+        int wanted = parsed.GetValue(_threads) ?? Math.Min(Environment.ProcessorCount, WorkerTeam.MostThreads), threads = Math.Min(wanted, MemoryBudget.MostThreads(limit ?? long.MaxValue));
+        var invocation = new Invocation(threads, verbosity, parsed.GetValue(_tempFolder), limit);
+        if (threads < wanted)
+            invocation.Run.Note($"the memory limit leaves room for {threads} threads, not {wanted}");
+        return invocation;
     }
 
     /// <summary>The summary makes way when the main output is on standard output.</summary>

@@ -10,6 +10,8 @@ namespace TeraPart.Cli;
 /// <summary><c>terapart evaluate GRAPH PARTITION</c></summary>
 internal sealed class EvaluateCommand
 {
+    private const int BytesPerVertexForPieces = 8;
+
     private readonly CommonOptions _common = new();
     private readonly InputOptions _input = new();
     private readonly Argument<string> _graph = new("GRAPH") { Description = InputOptions.GraphHelp };
@@ -32,6 +34,7 @@ internal sealed class EvaluateCommand
         using var invocation = _common.Start(parsed, null);
         var (run, graphFile, partitionFile) = (invocation.Run, invocation.OpenGraph(parsed.GetRequiredValue(_graph)), invocation.OpenInput(parsed.GetRequiredValue(_partition)));
         var options = _limits.Read(parsed, invocation, _limits.Blocks(parsed));
+        run.Budget.FurtherBytesPerVertex = BytesPerVertexForPieces + (options.EdgeEpsilon != null ? sizeof(uint) : 0);
         var graph = GraphFile.Load(run, graphFile, _input.Read(parsed)).Graph;
         int? given = _limits.Blocks(parsed);
         if (given > graph.VertexCount)

@@ -1,6 +1,7 @@
 using System.CommandLine;
 using TeraPart.Formats;
 using TeraPart.Graphs;
+using TeraPart.Runs;
 using TeraPart.Threading;
 
 namespace TeraPart.Cli;
@@ -26,13 +27,14 @@ internal sealed class InfoCommand
     {
         using var invocation = _common.Start(parsed, null);
         var (run, file) = (invocation.Run, invocation.OpenGraph(parsed.GetRequiredValue(_graph)));
-        var (graph, format, repairs) = GraphFile.Load(run, file, _input.Read(parsed));
+        var (graph, format, repairs) = GraphFile.Load(run, file, _input.Read(parsed) with { HoldsTpg = true });
         if (format == GraphFormat.Tpg)
             GraphAudit.Check(run, graph, file.Error);
 
         var totals = graph.Totals;
-        long leastDegree = LeastDegree(run.Team, graph), needed = Footprint.OfRun(graph.VertexCount, graph.SizeInBytes);
+        long leastDegree = LeastDegree(run.Team, graph), needed = MemoryBudget.OfResidentRun(graph.VertexCount, graph.SizeInBytes);
         double averageDegree = (double)graph.ArcCount / Math.Max(1, graph.VertexCount), ratio = (double)PlainBytes(graph) / Math.Max(1, graph.SizeInBytes);
+        long leastLimit = run.Budget.LeastLimit(graph.VertexCount, graph.ColumnCount);
         var summary = new Summary().Line("format", GraphFile.NameOf(format)).Field("format", GraphFile.NameOf(format)).Graph(graph)
             .Line("degrees", $"{leastDegree} to {totals.MaxDegree}, {averageDegree:F1} on average; {totals.IsolatedVertices} isolated")
             .Field("minDegree", leastDegree).Field("maxDegree", totals.MaxDegree).Field("averageDegree", averageDegree).Field("isolatedVertices", totals.IsolatedVertices)
@@ -40,7 +42,7 @@ internal sealed class InfoCommand
             .Field("totalVertexWeight", totals.VertexWeight).Field("totalEdgeWeight", totals.ArcWeight / 2).Field("constraints", graph.ConstraintCount)
             .Field("mergedRepeats", repairs.Repeats).Field("droppedSelfLoops", repairs.SelfLoops)
             .Line("store", $"compression ratio {ratio:F1} against plain arrays").Field("compressionRatio", ratio)
-            .Line("to run", $"about {Words.Size(needed)} of memory").Field("estimatedMemoryBytes", needed);
+            .Line("to run", $"about {Words.Size(needed)} of memory, or from {Words.Size(leastLimit)} with the edges on disk").Field("estimatedMemoryBytes", needed).Field("leastMemoryBytes", leastLimit);
         _common.Print(parsed, invocation, summary.Costs(run, showsLines: false), null);
         return ExitCodes.Success;
     }

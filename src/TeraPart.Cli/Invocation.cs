@@ -19,15 +19,14 @@ internal sealed class Invocation : IDisposable
     private readonly RunMeter _meter;
     private readonly ProgressBar? _progress;
 
-    public Invocation(int threads, LogLevel verbosity, string? tempFolder)
+    public Invocation(int threads, LogLevel verbosity, string? tempFolder, long? memoryLimit)
     {
         // A folder that was asked for must work, and had better fail now than when it is first needed.
         if (tempFolder != null)
             SpillStore.CreateFile(tempFolder).Dispose();
         _log = new ConsoleLog(verbosity, () => _progress?.Erase());
         Run = new RunContext(threads, _log) { TempFolder = tempFolder ?? Path.GetTempPath() };
-        // The margin is for page tables and for what the ledger does not see.
-        Run.Memory.Limit = SystemMemory.AvailableBytes() / 32 * 31 - (4 << 20);
+        Run.Budget.Impose(memoryLimit);
         _meter = new RunMeter(Run);
         _progress = verbosity == LogLevel.Information && StandardStreams.ErrorIsTerminal ? new ProgressBar(Run) : null;
         _signals =

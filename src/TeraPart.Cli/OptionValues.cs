@@ -36,6 +36,16 @@ internal static class OptionValues
             ? value
             : throw new InvalidInputException($"{option} is '{text}', but it must be a number above 0");
 
+    /// <summary>Bytes, or so many K, M, G or T of them, each 1024 times the one before.</summary>
+    public static long Size(string option, string text)
+    {
+        string digits = text.TrimEnd([.. "KMGTIBkmgtib "]), unit = text[digits.Length..].Trim().ToUpperInvariant();
+        int power = unit is "" or "B" ? 0 : unit[1..] is "" or "B" or "IB" && "KMGT".IndexOf(unit[0], StringComparison.Ordinal) is >= 0 and int index ? index + 1 : -1;
+        return power >= 0 && double.TryParse(digits, NumberStyles.AllowDecimalPoint, CultureInfo.InvariantCulture, out double number) && number * Math.Pow(1024, power) is >= 1 and < 1L << 60 and var bytes
+            ? (long)bytes
+            : throw new InvalidInputException($"{option} is '{text}', but it must be a size such as 512M or 8G");
+    }
+
     /// <summary>A fraction such as 0.03, or a percentage such as 3%.</summary>
     public static decimal Fraction(string option, string text)
     {

@@ -1,7 +1,11 @@
 using System.CommandLine;
 using TeraPart.Formats;
 using TeraPart.Generators;
+using TeraPart.Graphs;
 using TeraPart.Graphs.Coding;
+using TeraPart.Partitions;
+using TeraPart.Runs;
+using TeraPart.Streaming;
 
 namespace TeraPart.Cli;
 
@@ -41,21 +45,57 @@ internal sealed class PartitionCommand
 
         using var invocation = _common.Start(parsed, outputPath);
         var run = invocation.Run;
-        var options = _method.Read(parsed, _limits.Read(parsed, invocation, blocks));
+        var options = _method.Read(parsed, _limits.Read(parsed, invocation, blocks), _common.HasMemoryLimit(parsed));
+        long? batchSize = _method.BatchSize(parsed);
+        if (batchSize != null && (spec != null ? "--generate" : _input.Read(parsed) == new ReadOptions { Format = GraphFormat.Metis } ? null : _input.AnyGiven(parsed)) is { } other)
+            CommonOptions.RefuseTogether(true, "--batch-size", other, "the online mode reads valid METIS text as it comes");
         var startFile = _method.StartPath(parsed) is { } startPath ? invocation.OpenInput(startPath) : null;
         var file = spec == null ? invocation.OpenGraph(path) : null;
         var output = outputPath == null ? null : invocation.OpenOutput(outputPath);
-        var graph = spec?.Generate(run) ?? GraphFile.Load(run, file!, _input.Read(parsed)).Graph;
-        file?.Dispose();
-        var summary = new Summary().Graph(graph);
-        var result = Partitioner.Partition(run, graph, options, startFile == null ? null : PartitionReader.Read(run, startFile, graph, blocks));
-        if (output != null)
-            PartitionFile.Write(run, graph.Ids, result.Blocks, output);
+
+        Partitioner.Plan(run, options, hasStart: startFile != null);
+        var (summary, quality) = batchSize is { } size
+            ? PartitionOnline(run, file!, options, size, output)
+            : PartitionWhole(run, spec?.Generate(run) ?? Load(run, file!, _input.Read(parsed)), options, startFile, output);
         invocation.CommitOutputs();
 
-        summary.Quality(options, result.Quality).Costs(run).Field("vectorized", VectorKernels.IsSupported).Written(outputPath);
+        summary.Quality(options, quality).Costs(run).Field("vectorized", VectorKernels.IsSupported).Written(outputPath);
         _common.Print(parsed, invocation, summary, outputPath);
-        return ExitCodes.For(result.Quality.Shortfall);
+        return ExitCodes.For(quality.Shortfall);
+    }
+
+    /// <summary>Frees the file's buffers, unless the graph stays in it.</summary>
+    private static Graph Load(RunContext run, InputFile file, ReadOptions options)
+    {
+        var (graph, format, _) = GraphFile.Load(run, file, options);
+        if (format != GraphFormat.Tpg || graph.Pages == null)
+            file.Dispose();
+        if (run.Budget.HasUserLimit)
+            GC.Collect(GC.MaxGeneration, GCCollectionMode.Aggressive, blocking: true, compacting: true);
+        return graph;
+    }
+
+    private static (Summary, PartitionQuality) PartitionWhole(RunContext run, Graph graph, PartitionOptions options, InputFile? start, OutputFile? output)
+    {
+        var result = Partitioner.Partition(run, graph, options, start == null ? null : PartitionReader.Read(run, start, graph, options.Blocks));
+        if (output != null)
+            PartitionFile.Write(run, graph.Ids, result.Blocks, output);
+        return (new Summary().Graph(graph), result.Quality);
+    }
+
+    private static (Summary, PartitionQuality) PartitionOnline(RunContext run, InputFile file, PartitionOptions options, long batchSize, OutputFile? output)
+    {
+        var header = GraphFile.OpenMetisStream(file);
+        if (header.Layout.WeightCount > 1)
+            throw file.ErrorAtLine(header.Line, $"the vertices have {header.Layout.WeightCount} weights, and --batch-size balances only one");
+        run.Budget.RequireLeast(header.Vertices, header.Layout.Leading);
+        using var online = new OnlinePartitioner(run, header.Vertices, options, batchSize, blocks =>
+        {
+            if (output != null)
+                PartitionFile.Append(run, blocks, output);
+        });
+        MetisReader.Stream(run, file, header, online);
+        return (new Summary().Graph(header.Vertices, header.Edges, bytes: 0, isOnDisk: false), online.Quality());
     }
 
     private (string Path, int Blocks) ReadOperands(ParseResult parsed)

@@ -26,9 +26,12 @@ internal sealed class Summary
 
     public Summary Field(string key, string? value) => Field(json => json.WriteString(key, value));
 
-    public Summary Graph(Graph graph) =>
-        Line("graph", $"{graph.VertexCount} vertices, {graph.EdgeCount} edges, {Words.Size(graph.SizeInBytes)} compressed")
-            .Field("vertices", graph.VertexCount).Field("edges", graph.EdgeCount).Field("graphBytes", graph.SizeInBytes);
+    public Summary Graph(Graph graph) => Graph(graph.VertexCount, graph.EdgeCount, graph.SizeInBytes, graph.Pages != null);
+
+    /// <summary>A graph that was never stored has 0 bytes.</summary>
+    public Summary Graph(long vertices, long edges, long bytes, bool isOnDisk) =>
+        Line("graph", $"{vertices} vertices, {edges} edges{(bytes > 0 ? $", {Words.Size(bytes)} compressed" : "")}{(isOnDisk ? " on disk" : "")}")
+            .Field("vertices", vertices).Field("edges", edges).Field("graphBytes", bytes).Field("graphOnDisk", isOnDisk);
 
     public Summary Quality(PartitionOptions options, PartitionQuality quality)
     {

@@ -19,6 +19,20 @@ internal enum Algorithm
 {
     Multilevel,
     Pulp,
+
+    /// <summary>Linear deterministic greedy, with restreaming.</summary>
+    Ldg,
+
+    /// <summary>That rule on every level of a hierarchy.</summary>
+    Sml,
+    Hash,
+}
+
+/// <summary>In which order a streaming algorithm meets the vertices.</summary>
+internal enum VertexOrder
+{
+    File,
+    Random,
 }
 
 internal enum Objective
@@ -50,6 +64,11 @@ internal sealed record PartitionOptions(int Blocks)
     public Algorithm Algorithm { get; init; }
 
     public Preset Preset { get; init; } = Preset.Default;
+
+    public VertexOrder Order { get; init; }
+
+    /// <summary>How often LDG streams the graph.</summary>
+    public int Passes { get; init; } = 10;
 
     public PulpOptions Pulp { get; init; } = new();
 

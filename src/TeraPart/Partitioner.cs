@@ -7,6 +7,7 @@ using TeraPart.Objectives;
 using TeraPart.Partitions;
 using TeraPart.Pulp;
 using TeraPart.Runs;
+using TeraPart.Streaming;
 using TeraPart.Threading;
 
 namespace TeraPart;
@@ -18,11 +19,25 @@ internal sealed class Partitioner(RunContext run, PartitionOptions options)
 {
     private const int ContiguityAttempts = 6;
 
+    /// <summary>Before the graph is loaded, so that it leaves room for what these options need.</summary>
+    public static void Plan(RunContext run, PartitionOptions options, bool hasStart)
+    {
+        run.Budget.StreamsEdges = options is { Algorithm: Algorithm.Ldg, Order: VertexOrder.File };
+        run.Budget.FurtherBytesPerVertex = (options.Preset == Preset.Strong || hasStart ? 40 : 0) + (options.Contiguous ? 48 : 0)
+            + (options.EdgeEpsilon != null ? 16 : 0) + (options.Algorithm == Algorithm.Sml ? 4 : 0);
+    }
+
     /// <summary>With <paramref name="start"/>, improves that partition, and never returns one that is worse.</summary>
     public static PartitionResult Partition(RunContext run, Graph graph, PartitionOptions options, NativeArray<uint>? start = null)
     {
-        run.Memory.Forecast = live => Math.Max(live + live / 4, Footprint.OfRun(graph.VertexCount, graph.SizeInBytes));
-        run.Memory.Require(Footprint.LeastBeside(graph));
+        run.Budget.RequireLeast(graph.VertexCount, graph.ColumnCount);
+        run.Memory.Forecast = live => Math.Max(MemoryBudget.OfProcess + live + live / 4, run.Budget.LeastLimit(graph.VertexCount, graph.ColumnCount));
+        using var parking = run.NewParking();
+        if (run.Budget.IsTightFor(graph.VertexCount, 0))
+        {
+            parking.Park(graph.Ids?.Values);
+            parking.Park(graph.Ids?.Text);
+        }
         run.IsDeterministic = options.Deterministic;
         using var problem = Problem.Of(run, graph, options);
         var (blocks, obstacle) = new Partitioner(run, options).Solve(problem, start);
@@ -35,6 +50,7 @@ internal sealed class Partitioner(RunContext run, PartitionOptions options)
             quality = given;
         }
         run.LogStep(() => $"cut {quality.Cut}");
+        parking.BringBack();
         return new PartitionResult(blocks, quality with { Shortfall = quality.IsFeasible ? null : obstacle ?? quality.Shortfall });
     }
 
@@ -78,8 +94,12 @@ internal sealed class Partitioner(RunContext run, PartitionOptions options)
 
     private NativeArray<uint> RunAlgorithm(Problem problem, NativeArray<uint>? start, ulong seed) =>
         problem.Blocks == 1 ? run.Memory.Allocate<uint>(problem.Graph.VertexCount)
-        : options.Algorithm == Algorithm.Pulp ? PulpPartitioner.Partition(run, problem, options, seed)
-        : Cycles.Partition(run, problem, options, start, seed);
+        : options.Algorithm switch
+        {
+            Algorithm.Multilevel => Cycles.Partition(run, problem, options, start, seed),
+            Algorithm.Pulp => PulpPartitioner.Partition(run, problem, options, seed),
+            _ => StreamingPartitioner.Partition(run, problem, options, seed),
+        };
 
     private NativeArray<uint> Finish(Problem problem, NativeArray<uint> blocks, ulong seed)
     {

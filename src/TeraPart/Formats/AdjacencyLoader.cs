@@ -9,20 +9,21 @@ internal sealed record AdjacencyShape(uint VertexCount, long MostArcs, bool HasE
 
 /// <summary>
 /// What the formats that list each vertex's neighbours share: every list is checked and compressed as it arrives, and
-/// the whole is checked for symmetry. To symmetrize, the arcs go to an <see cref="EdgeCollector"/> instead.
+/// the whole is checked for symmetry. To symmetrize, the arcs go to an <see cref="EdgeCollector"/> instead. With a sink, they go there and no graph is made.
 /// </summary>
-internal sealed unsafe class AdjacencyLoader(RunContext run, AdjacencyShape shape, bool symmetrize, Func<uint, string, InvalidInputException> errorAtVertex) : IDisposable
+internal sealed unsafe class AdjacencyLoader(RunContext run, AdjacencyShape shape, bool symmetrize, Func<uint, string, InvalidInputException> errorAtVertex, IVertexSink? sink = null) : IDisposable
 {
     private const string Remedy = "or repair the graph with --symmetrize";
 
     private readonly PerWorker<ArcChecker> _checkers = run.PerWorker(() => new ArcChecker(run.Memory, shape.VertexCount));
-    private readonly GraphBuilder? _builder = symmetrize ? null : new(run, shape.VertexCount, shape.MostArcs, shape.HasEdgeWeights, shape.VertexWeights);
+    private readonly GraphBuilder? _builder = symmetrize || sink != null ? null : new(run, shape.VertexCount, shape.MostArcs, shape.HasEdgeWeights, shape.VertexWeights);
     private readonly EdgeCollector? _collector = symmetrize ? new(run, shape.HasEdgeWeights) : null;
+    private GraphTotals _passed;
 
     /// <summary><paramref name="weights"/> is null in a graph without edge weights. The lists are reordered.</summary>
     public void Add(int worker, uint vertex, long weight, uint* targets, long* weights, long degree)
     {
-        if (_builder == null)
+        if (_collector != null)
         {
             Collect(worker, vertex, weight, targets, weights, degree);
             return;
@@ -30,8 +31,15 @@ internal sealed unsafe class AdjacencyLoader(RunContext run, AdjacencyShape shap
         var fault = _checkers[worker].SortAndCheck(vertex, targets, weights, degree, out uint culprit);
         if (fault != ArcFault.None)
             throw errorAtVertex(vertex, Describe(fault, vertex, culprit));
-        _builder.Writer(worker).Add(vertex, weight, targets, weights, degree);
+        if (sink != null)
+            Pass(vertex, weight, targets, weights, degree);
+        else
+            _builder!.Writer(worker).Add(vertex, weight, targets, weights, degree);
     }
+
+    /// <summary>Returns the number of edges that went to the sink.</summary>
+    public long FinishSink(InputFile file) =>
+        ArcChecker.AreSymmetric(_checkers.Created) ? _passed.Arcs / 2 : throw file.Error("some edge is listed at only one of its ends, or with two weights; 'terapart info' names it");
 
     public void Flush(int worker) => _builder?.Writer(worker).Flush();
 
@@ -57,6 +65,16 @@ internal sealed unsafe class AdjacencyLoader(RunContext run, AdjacencyShape shap
         + (listed == 0 ? "; the file seems to count from 0, so add 1 to every neighbour" : "");
 
     private long Id(uint vertex) => vertex + (long)shape.FirstId;
+
+    private void Pass(uint vertex, long weight, uint* targets, long* weights, long degree)
+    {
+        _passed = _passed.Plus(new GraphTotals { Arcs = degree, VertexWeight = weight });
+        for (long i = 0; weights != null && i < degree; i++)
+            _passed.ArcWeight = GraphTotals.AddWeights(_passed.ArcWeight, weights[i]);
+        if (Math.Max(_passed.VertexWeight, _passed.ArcWeight) >= GraphTotals.MostWeight)
+            throw errorAtVertex(vertex, WeightsTooLarge);
+        sink!.Add(weight, targets, weights, degree);
+    }
 
     private void Collect(int worker, uint vertex, long weight, uint* targets, long* weights, long degree)
     {

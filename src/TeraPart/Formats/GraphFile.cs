@@ -17,22 +17,41 @@ internal static class GraphFile
     {
         run.Clock.Enter(Phase.Loading);
         file.Unpack();
-        run.Memory.Forecast = live => Footprint.OfRun(0, (long)(live / Math.Clamp(run.Team.LoopProgress is > 0.01 and var done ? done : 1, 0.01, 1)));
+        run.Memory.Forecast = live => MemoryBudget.OfProcess + (long)(live / (run.Team.LoopProgress is > 0.25 and var done ? done : 1));
         var format = options.Format ?? DetectBinary(file);
         if (format is { } binary)
             Check(file, options, binary);
         var loaded = format switch
         {
             GraphFormat.Parhip => ParhipReader.Read(run, file, options),
-            GraphFormat.Tpg => TpgReader.Read(run, file),
+            GraphFormat.Tpg => TpgReader.Read(run, file, mayPage: !options.HoldsTpg),
             GraphFormat.WebGraph => WebGraphReader.Read(run, file),
             _ => LoadText(run, file, options),
         };
         if (options.EdgeWeights && !loaded.Graph.HasEdgeWeights)
             throw file.Error("has no edge weights, so --edge-weights cannot be used");
         NoteRepairs(run, file, loaded.Repairs);
-        run.LogStep(loaded.Graph.Describe);
+        loaded.Graph.Announce(run);
         return loaded;
+    }
+
+    /// <summary>Starts on a METIS file whose vertices are wanted as they arrive; see <see cref="MetisReader.Stream"/>.</summary>
+    public static MetisHeader OpenMetisStream(InputFile file)
+    {
+        // Telling archives and encodings apart needs a long look ahead, which would stall a slow pipe of plain text.
+        if (file.CanSeek || file.Peek(2).Span is not [(>= (byte)'0' and <= (byte)'9') or (byte)'%' or (byte)' ', > 0])
+        {
+            file.Unpack();
+            file.DecodeText();
+        }
+        try
+        {
+            return MetisHeader.Read(file, TextHead.UpToFirstRow(file) ?? throw file.Error("the file holds no graph"));
+        }
+        catch (InvalidInputException error)
+        {
+            throw new InvalidInputException($"{error.Message} (--batch-size reads only METIS text)");
+        }
     }
 
     public static GraphFormat FormatOfName(string path) => Path.GetExtension(path).ToLowerInvariant() switch

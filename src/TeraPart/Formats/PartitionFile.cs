@@ -19,6 +19,15 @@ internal static class PartitionFile
             WriteIds(run, ids, blocks, output);
     }
 
+    /// <summary>The next lines of a file without ids.</summary>
+    public static void Append(RunContext run, ReadOnlySpan<uint> blocks, OutputFile output)
+    {
+        using var text = new NativeList<byte>(run.Memory);
+        foreach (uint block in blocks)
+            text.AddNumber(block, '\n');
+        output.Write(text.AsSpan());
+    }
+
     /// <summary>Each vertex's id on a line, and its block if there are any.</summary>
     public static void WriteIds(RunContext run, VertexIds ids, NativeArray<uint>? blocks, OutputFile output) =>
         OrderedWriter.Write(run, output, ids.Count, LinesPerPiece, (_, begin, end, text) =>

@@ -25,6 +25,9 @@ internal sealed record ReadOptions
     /// <summary>Multiplies those values, and rounds them. Without it they must be whole.</summary>
     public double? WeightScale { get; init; }
 
+    /// <summary>Never leaves a .tpg file where it lies, since an audit needs it in memory.</summary>
+    public bool HoldsTpg { get; init; }
+
     /// <summary>Takes an edge list's ids as names, even where they look like numbers.</summary>
     public bool Names { get; init; }
 }

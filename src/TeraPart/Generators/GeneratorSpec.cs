@@ -49,7 +49,7 @@ internal sealed class GeneratorSpec
         var graph = AdjacencyScan.Compress(run, source);
         if (source != graph)
             source.Dispose();
-        run.LogStep(graph.Describe);
+        graph.Announce(run);
         return graph;
     }
 

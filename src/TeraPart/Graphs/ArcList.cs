@@ -3,11 +3,11 @@ using TeraPart.Memory;
 namespace TeraPart.Graphs;
 
 /// <summary>One worker's uncompressed arcs, on their way into the store or out of it. Weights stay empty if there are none.</summary>
-internal sealed unsafe class ArcList(MemoryLedger memory) : IDisposable
+internal sealed unsafe class ArcList(MemoryLedger memory, long capacity = 64) : IDisposable
 {
-    public NativeList<uint> Targets { get; } = new(memory);
+    public NativeList<uint> Targets { get; } = new(memory, capacity);
 
-    public NativeList<long> Weights { get; } = new(memory);
+    public NativeList<long> Weights { get; } = new(memory, capacity);
 
     public ArcSorter Sorter { get; } = new(memory);
 

@@ -10,18 +10,21 @@ internal readonly record struct Repairs(long SelfLoops, long Repeats, long Confl
 /// <summary>
 /// Makes a simple undirected graph of edges that arrive in any order and direction, in bounded memory. Each worker
 /// turns its buffer of arcs into a sorted run whenever it is full. Ranges of vertices are then merged side by side,
-/// straight into the compressed store. Of the weights that one edge is given, the largest counts.
+/// straight into the compressed store. Of the weights that one edge is given, the largest counts, unless it
+/// <paramref name="sumsWeights"/>.
 /// </summary>
-internal sealed unsafe class EdgeCollector(RunContext run, bool hasEdgeWeights) : IDisposable
+internal sealed unsafe class EdgeCollector(RunContext run, bool hasEdgeWeights, bool sumsWeights = false) : IDisposable
 {
     /// <summary>A weight shares 64 bits with its target.</summary>
     public const long HeaviestEdge = uint.MaxValue;
 
-    private const int MostVerticesPerRange = 1 << 18;
+    private const int BytesPerSortedArc = 24;
+
+    /// <summary>A weight to be summed travels in halves of so many bits, and the bit above marks the high one.</summary>
+    private const int HalfBits = 31;
 
     private readonly SortedRuns _runs = new(run);
-    private readonly PerWorker<Buffer> _buffers = run.PerWorker(() => new Buffer(run.Memory));
-    private readonly long _arcsPerRun = Math.Max(run.Thresholds.SortArcs / 128, run.Thresholds.SortArcs / run.Team.Size);
+    private readonly PerWorker<Buffer> _buffers = NewBuffers(run, new Lazy<long>(() => ArcsPerRun(run)));
 
     /// <summary>Complete after <see cref="Build"/>.</summary>
     public Repairs Repairs { get; private set; }
@@ -37,26 +40,54 @@ internal sealed unsafe class EdgeCollector(RunContext run, bool hasEdgeWeights) 
         long high = hasEdgeWeights ? weight << 32 : 0;
         buffer.Arcs.Add(first, high | second);
         buffer.Arcs.Add(second, high | first);
-        if (buffer.Arcs.Count >= _arcsPerRun)
+        if (buffer.Arcs.Count >= buffer.MostArcs)
             _runs.Add(buffer.Arcs);
+    }
+
+    /// <summary>One direction alone, with any weight, for a collector that sums.</summary>
+    public void AddArc(int worker, uint from, uint to, long weight)
+    {
+        var buffer = _buffers[worker];
+        buffer.Arcs.Add(from, (weight & int.MaxValue) << 32 | to);
+        if (weight > int.MaxValue)
+            buffer.Arcs.Add(from, long.MinValue | weight >> HalfBits << 32 | to);
+        if (buffer.Arcs.Count >= buffer.MostArcs)
+            _runs.Add(buffer.Arcs);
+    }
+
+    /// <summary>Frees the buffers. <see cref="Build"/> does so too.</summary>
+    public void EndAdding()
+    {
+        Buffer[] buffers = [.. _buffers.Created.Where(buffer => buffer.Arcs.Count > 0)];
+        run.Team.For(buffers.Length, 1, (_, index, _) => _runs.Add(buffers[index].Arcs));
+        _buffers.Dispose();
     }
 
     /// <summary>The graph takes over <paramref name="vertexWeights"/>.</summary>
     public Graph Build(uint vertexCount, VertexWeights vertexWeights = default)
     {
-        Buffer[] buffers = [.. _buffers.Created];
-        run.Team.For(buffers.Length, 1, (_, index, _) => _runs.Add(buffers[index].Arcs));
-        _buffers.Dispose();
+        EndAdding();
 
         long arcs = _runs.RecordCount;
-        var cuts = _runs.SplitKeys(vertexCount, Math.Min(_arcsPerRun / 16, arcs / (4 * run.Team.Size)), MostVerticesPerRange, Graph.GroupSize);
+        int mostVertices = (int)Math.Clamp(run.Budget.BufferBytes / run.Team.Size / 128 / Graph.GroupSize, 1, 4096) * Graph.GroupSize;
+        var cuts = _runs.SplitKeys(vertexCount, Math.Min(ArcsPerRun(run) / 16, arcs / (4 * run.Team.Size)), mostVertices, Graph.GroupSize);
         using var builder = new GraphBuilder(run, vertexCount, arcs, hasEdgeWeights, vertexWeights);
-        using var mergers = run.PerWorker(() => new Merger(run.Memory, hasEdgeWeights));
+        using var mergers = run.PerWorker(() => new Merger(run.Memory, hasEdgeWeights, sumsWeights));
         run.Team.For(cuts.Count - 1, 1, (worker, range, _) => mergers[worker].Merge(_runs, (uint)cuts[(int)range], (uint)cuts[(int)range + 1], vertexWeights, builder.Writer(worker)));
         var graph = builder.Finish();
-        Repairs = new Repairs(buffers.Sum(buffer => buffer.SelfLoops), (arcs - graph.ArcCount) / 2, mergers.Created.Sum(merger => merger.Conflicts), _runs.HasSpilled);
+        Repairs = new Repairs(_buffers.Created.Sum(buffer => buffer.SelfLoops), (arcs - graph.ArcCount) / 2, mergers.Created.Sum(merger => merger.Conflicts), _runs.HasSpilled);
         return graph;
     }
+
+    private static long ArcsPerRun(RunContext run)
+    {
+        long arcs = Math.Min(run.Thresholds.SortArcs, Math.Max(run.Budget.BufferBytes, run.Memory.Room / 2) / BytesPerSortedArc);
+        return Math.Max(arcs / 128, arcs / run.Team.Size);
+    }
+
+    /// <summary>The first arc sets their size. Where memory is short, a buffer cannot afford to grow by copying.</summary>
+    private static PerWorker<Buffer> NewBuffers(RunContext run, Lazy<long> arcs) =>
+        run.PerWorker(() => new Buffer(new ArcList(run.Memory, arcs.Value * run.Team.Size * BytesPerSortedArc > run.Memory.Limit / 16 ? arcs.Value + 2 : 64), arcs.Value));
 
     public void Dispose()
     {
@@ -64,15 +95,17 @@ internal sealed unsafe class EdgeCollector(RunContext run, bool hasEdgeWeights) 
         _runs.Dispose();
     }
 
-    private sealed class Buffer(MemoryLedger memory) : IDisposable
+    private sealed class Buffer(ArcList arcs, long mostArcs) : IDisposable
     {
-        public ArcList Arcs { get; } = new(memory);
+        public ArcList Arcs { get; } = arcs;
+
+        public long MostArcs { get; } = mostArcs;
         public long SelfLoops { get; set; }
 
         public void Dispose() => Arcs.Dispose();
     }
 
-    private sealed class Merger(MemoryLedger memory, bool hasEdgeWeights) : IDisposable
+    private sealed class Merger(MemoryLedger memory, bool hasEdgeWeights, bool sumsWeights) : IDisposable
     {
         private readonly ArcList _records = new(memory), _arcs = new(memory);
         private readonly NativeList<long> _ends = new(memory);
@@ -82,8 +115,13 @@ internal sealed unsafe class EdgeCollector(RunContext run, bool hasEdgeWeights) 
 
         public void Merge(SortedRuns runs, uint begin, uint end, VertexWeights vertexWeights, GroupWriter writer)
         {
-            _records.Clear();
-            runs.Read(begin, end, _records);
+            for (uint next; begin < end; begin = next)
+                Write(begin, next = (uint)runs.Read(begin, end, _records), vertexWeights, writer);
+            writer.Flush();
+        }
+
+        private void Write(uint begin, uint end, VertexWeights vertexWeights, GroupWriter writer)
+        {
             long* ends = GroupBySource(begin, end);
             long start = 0;
             for (uint vertex = begin; vertex < end; start = ends[vertex++ - begin])
@@ -92,9 +130,8 @@ internal sealed unsafe class EdgeCollector(RunContext run, bool hasEdgeWeights) 
                 long* weights = hasEdgeWeights ? _arcs.Weights.Pointer + start : null;
                 long count = ends[vertex - begin] - start;
                 _arcs.Sorter.Sort(targets, weights, count);
-                writer.Add(vertex, vertexWeights[vertex], targets, weights, DropRepeats(vertex, targets, weights, count));
+                writer.Add(vertex, vertexWeights[vertex], targets, weights, sumsWeights ? SumRepeats(targets, weights, count) : DropRepeats(vertex, targets, weights, count));
             }
-            writer.Flush();
         }
 
         /// <summary>A counting sort into the arc list. Returns where each vertex's arcs end.</summary>
@@ -116,6 +153,19 @@ internal sealed unsafe class EdgeCollector(RunContext run, bool hasEdgeWeights) 
                     weights[place] = values[i] >>> 32;
             }
             return next;
+        }
+
+        private static long SumRepeats(uint* targets, long* weights, long count)
+        {
+            long last = -1;
+            for (long i = 0; i < count; i++)
+            {
+                long weight = (weights[i] & int.MaxValue) << (int)(weights[i] >> HalfBits) * HalfBits;
+                bool isRepeat = last >= 0 && targets[last] == targets[i];
+                last += isRepeat ? 0 : 1;
+                (targets[last], weights[last]) = (targets[i], isRepeat ? weights[last] + weight : weight);
+            }
+            return last + 1;
         }
 
         private long DropRepeats(uint vertex, uint* targets, long* weights, long count)

@@ -1,6 +1,7 @@
 using System.Runtime.CompilerServices;
 using TeraPart.Graphs.Coding;
 using TeraPart.Memory;
+using TeraPart.Runs;
 
 namespace TeraPart.Graphs;
 
@@ -32,7 +33,7 @@ internal record struct GraphTotals(long Arcs, long ArcWeight, long VertexWeight,
 /// </summary>
 internal sealed unsafe class Graph : IAdjacency
 {
-    public const int GroupSize = 64;
+    public const int GroupSize = 64, MostRangeVertices = 4096;
     public const int LongestRecord = ushort.MaxValue / GroupSize;
 
     /// <summary>No vertex, cluster or block has this number.</summary>
@@ -85,8 +86,14 @@ internal sealed unsafe class Graph : IAdjacency
 
     public double AverageDegree => (double)ArcCount / Math.Max(1, VertexCount - Totals.IsolatedVertices);
 
-    /// <summary>The memory that the graph takes, offsets and weights included.</summary>
-    public long SizeInBytes => Bytes.UsedBytes + GroupStarts.UsedBytes + OffsetsInGroup.UsedBytes + VertexWeights.SizeInBytes;
+    /// <summary>What the graph takes in memory or on disk, offsets and weights included.</summary>
+    public long SizeInBytes => (Pages?.RecordBytes ?? Bytes.UsedBytes) + GroupStarts.UsedBytes + sizeof(ushort) * (long)VertexCount + VertexWeights.SizeInBytes;
+
+    /// <summary>Null unless the records live on disk.</summary>
+    public PagedRecords? Pages { get; private set; }
+
+    /// <summary>The weights and sizes that are stored for each vertex.</summary>
+    public int ColumnCount => (VertexWeights.AreUnit ? 0 : 1) + FurtherWeights.Count + (Sizes.AreUnit ? 0 : 1);
 
     internal NativeArray<byte> Bytes { get; }
 
@@ -110,6 +117,8 @@ internal sealed unsafe class Graph : IAdjacency
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public long Degree(uint vertex)
     {
+        if (Pages != null)
+            return Pages.Degree(vertex);
         byte* record = Record(vertex);
         return *record == Elsewhere ? Unsafe.ReadUnaligned<uint>(ChunkList(record)) : ChunkCodec.ArcCount(record, HasEdgeWeights);
     }
@@ -122,9 +131,39 @@ internal sealed unsafe class Graph : IAdjacency
 
     public int GrainFor(long arcs) => GrainFor(VertexCount, ArcCount, arcs);
 
+    /// <summary>The vertices in one range of a sweep.</summary>
+    public int RangeSize(Thresholds thresholds) => Math.Min(GrainFor(thresholds.SweepArcs), MostRangeVertices);
+
     public INeighborLister OpenLister(MemoryLedger memory) => new NeighborReader(this, memory);
 
-    public string Describe() => $"{VertexCount} vertices, {EdgeCount} edges, {SizeInBytes / (double)(1 << 20):F1} MiB";
+    public string Describe() => $"{VertexCount} vertices, {EdgeCount} edges, {SizeInBytes / (double)(1 << 20):F1} MiB{(Pages == null ? "" : " on disk")}";
+
+    /// <summary>Logs a new input, and tells the user if it had to go to disk.</summary>
+    public void Announce(RunContext run)
+    {
+        if (Pages != null && !run.Budget.StreamsEdges)
+            run.Note($"the graph takes {Words.Size(SizeInBytes)}, which does not fit in memory beside the run, so its edges are read from disk");
+        run.LogStep(Describe);
+    }
+
+    /// <summary>From now on the records are read from <paramref name="source"/>.</summary>
+    internal void PageOut(RunContext run, IByteSource source, long recordBytes, OffsetLayout offsets)
+    {
+        Bytes.Dispose();
+        OffsetsInGroup.Dispose();
+        Pages = new PagedRecords(run, this, source, recordBytes, offsets);
+    }
+
+    /// <summary>Until it is brought back, only the graph's counts may be used.</summary>
+    public void Park(Parking parking)
+    {
+        parking.Park(Bytes);
+        parking.Park(GroupStarts);
+        parking.Park(OffsetsInGroup);
+        Pages?.Park(parking);
+        foreach (var weights in FurtherWeights.Append(VertexWeights))
+            weights.Park(parking);
+    }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     internal byte* Record(uint vertex) => Bytes.Pointer + GroupStarts[vertex / GroupSize] + OffsetsInGroup[vertex];
@@ -142,8 +181,11 @@ internal sealed unsafe class Graph : IAdjacency
 
     internal static byte* ChunkPositionIn(byte* chunkList, long chunk) => chunkList + sizeof(uint) + chunk * sizeof(long);
 
+    internal static byte* ChunkIn(byte* chunkList, long chunk) => chunkList + Unsafe.ReadUnaligned<long>(ChunkPositionIn(chunkList, chunk));
+
     public void Dispose()
     {
+        Pages?.Dispose();
         Bytes.Dispose();
         GroupStarts.Dispose();
         OffsetsInGroup.Dispose();

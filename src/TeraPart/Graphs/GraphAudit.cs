@@ -1,4 +1,3 @@
-using System.Runtime.CompilerServices;
 using TeraPart.Graphs.Coding;
 using TeraPart.Runs;
 using TeraPart.Threading;
@@ -48,6 +47,8 @@ internal static unsafe class GraphAudit
 
     private static bool HasSoundRecord(Graph graph, uint vertex)
     {
+        if (graph.Pages != null)
+            throw new InvalidOperationException("an audit needs the graph in memory");
         byte* start = graph.Bytes.Pointer, end = start + graph.Bytes.UsedBytes, record = graph.Record(vertex);
         bool Holds(byte* place, long bytes) => place >= start && place <= end && bytes <= end - place;
         bool IsChunk(byte* chunk, long arcs) => Holds(chunk, 1) && arcs <= graph.ChunkArcs && ChunkCodec.IsSound(chunk, end, graph.HasEdgeWeights, arcs);
@@ -60,7 +61,7 @@ internal static unsafe class GraphAudit
         byte* list = Graph.ChunkList(record);
         bool isSound = degree <= Math.Min(graph.Totals.MaxDegree, graph.VertexCount);
         for (long chunk = 0, left = degree; isSound && left > 0; chunk++, left -= graph.ChunkArcs)
-            isSound = Holds(Graph.ChunkPositionIn(list, chunk), sizeof(long)) && IsChunk(list + Unsafe.ReadUnaligned<long>(Graph.ChunkPositionIn(list, chunk)), Math.Min(left, graph.ChunkArcs));
+            isSound = Holds(Graph.ChunkPositionIn(list, chunk), sizeof(long)) && IsChunk(Graph.ChunkIn(list, chunk), Math.Min(left, graph.ChunkArcs));
         return isSound;
     }
 }

@@ -49,16 +49,22 @@ internal sealed unsafe class GroupWriter(GraphBuilder builder, Graph graph, uint
         _batch.Resize(start + Graph.PointerRecordBytes);
     }
 
-    public void CompleteDeferred(uint vertex, uint* targets, long* weights, long degree) =>
-        WritePointer(graph.Record(vertex), StoreChunkList(vertex, targets, CountArcs(weights, degree), degree) - (graph.Record(vertex) - graph.Bytes.Pointer));
+    public void CompleteDeferred(uint vertex, uint* targets, long* weights, long degree)
+    {
+        byte* record = stackalloc byte[Graph.PointerRecordBytes];
+        long position = graph.GroupStarts[vertex / Graph.GroupSize] + graph.OffsetsInGroup[vertex];
+        WritePointer(record, StoreChunkList(vertex, targets, CountArcs(weights, degree), degree) - position);
+        builder.Write(position, record, Graph.PointerRecordBytes);
+    }
 
     public void Flush()
     {
-        long position = builder.Append(_batch.Pointer, _batch.Count);
+        long position = builder.Claim(_batch.Count);
         for (long group = _firstGroup; group < _firstGroup + _groupCount; group++)
             graph.GroupStarts[group] += position;
         foreach (long offset in _pointers.AsSpan())
-            WritePointer(graph.Bytes.Pointer + position + offset, Unsafe.ReadUnaligned<long>(_batch.Pointer + offset + 1) - position - offset);
+            WritePointer(_batch.Pointer + offset, Unsafe.ReadUnaligned<long>(_batch.Pointer + offset + 1) - position - offset);
+        builder.Write(position, _batch.Pointer, _batch.Count);
         graph.MarkUsed(Math.Min((_firstGroup + _groupCount) * Graph.GroupSize, graph.VertexCount));
         _groupCount = 0;
         _pointers.Clear();
@@ -119,7 +125,9 @@ internal sealed unsafe class GroupWriter(GraphBuilder builder, Graph graph, uint
             Unsafe.WriteUnaligned(Graph.ChunkPositionIn(list, chunk), end);
             end = ChunkCodec.Encode(list + end, vertex, targets + first, weights == null ? null : weights + first, count, _scratch.Pointer) - list;
         }
-        return builder.Append(_chunkList.Pointer, end);
+        long position = builder.Claim(end);
+        builder.Write(position, _chunkList.Pointer, end);
+        return position;
     }
 
     private static void WritePointer(byte* record, long distance)

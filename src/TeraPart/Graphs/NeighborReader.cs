@@ -16,13 +16,14 @@ internal sealed unsafe class NeighborReader : INeighborLister
     private readonly NativeArray<long> _buffers;
     private readonly uint* _scratch;
     private readonly bool _weighted;
-    private byte* _chunkList;
+    private readonly RecordWindow? _window;
     private uint _vertex;
     private int _nextChunk, _chunksLeft;
 
     public NeighborReader(Graph graph, MemoryLedger memory)
     {
         (_graph, _weighted) = (graph, graph.HasEdgeWeights);
+        _window = graph.Pages == null ? null : new RecordWindow(graph, graph.Pages, memory);
         int length = (int)(Math.Min(graph.ChunkArcs, graph.Totals.MaxDegree) + 39) & -8;
         _buffers = memory.Allocate<long>(3 * length);
         Weights = _buffers.Pointer;
@@ -49,9 +50,9 @@ internal sealed unsafe class NeighborReader : INeighborLister
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public int First(uint vertex)
     {
-        byte* record = _graph.Record(vertex);
+        byte* record = _window == null ? _graph.Record(vertex) : _window.Record(vertex);
         if (*record == Graph.Elsewhere)
-            return OpenChunkList(vertex, record);
+            return OpenChunkList(vertex);
         (_nextChunk, _chunksLeft) = (0, 0);
         return Decode(record, vertex);
     }
@@ -61,7 +62,7 @@ internal sealed unsafe class NeighborReader : INeighborLister
     public int Next() => _chunksLeft == 0 ? 0 : Advance();
 
     /// <summary>Decodes one chunk of a vertex, so that several workers can share a hub.</summary>
-    public int Chunk(uint vertex, int chunk) => chunk == 0 ? First(vertex) : DecodeFromList(Graph.ChunkList(_graph.Record(vertex)), chunk, vertex);
+    public int Chunk(uint vertex, int chunk) => chunk == 0 ? First(vertex) : DecodeFromList(vertex, chunk);
 
     /// <summary>Keeps an evenly spread sample of the decoded arcs of an unweighted graph. <paramref name="phase"/> picks which.</summary>
     public void KeepSample(int count, int sampleSize, ushort phase)
@@ -118,24 +119,27 @@ internal sealed unsafe class NeighborReader : INeighborLister
         arcs.Sort();
     }
 
-    private int OpenChunkList(uint vertex, byte* record)
+    private int OpenChunkList(uint vertex)
     {
         (_vertex, _nextChunk, _chunksLeft) = (vertex, 0, _graph.ChunkCount(vertex));
-        _chunkList = Graph.ChunkList(record);
         return Next();
     }
 
     private int Advance()
     {
         _chunksLeft--;
-        return DecodeFromList(_chunkList, _nextChunk++, _vertex);
+        return DecodeFromList(_vertex, _nextChunk++);
     }
 
-    private int DecodeFromList(byte* chunkList, int chunk, uint vertex) =>
-        Decode(chunkList + Unsafe.ReadUnaligned<long>(Graph.ChunkPositionIn(chunkList, chunk)), vertex);
+    private int DecodeFromList(uint vertex, int chunk) =>
+        Decode(_window == null ? Graph.ChunkIn(Graph.ChunkList(_graph.Record(vertex)), chunk) : _window.Chunk(vertex, chunk), vertex);
 
     [MethodImpl(MethodImplOptions.NoInlining)]
     private int Decode(byte* chunk, uint vertex) => Kernels.Decode(chunk, vertex, _weighted, Targets, Weights, _scratch);
 
-    public void Dispose() => _buffers.Dispose();
+    public void Dispose()
+    {
+        _buffers.Dispose();
+        _window?.Dispose();
+    }
 }

@@ -10,47 +10,43 @@ namespace TeraPart.Graphs;
 /// </summary>
 internal sealed unsafe class SortedRuns(RunContext run) : IDisposable
 {
-    private const int PageRecords = 1024, PagesPerWrite = 16;
+    private const int PageRecords = 1024, PagesPerWrite = 16, BytesPerMergedRecord = 36;
     private const int MostPageBytes = 3 * (PageRecords * 17 / 4) + 64;
 
     private readonly SpillStore _store = run.NewSpillStore();
-    private readonly List<Page[]> _runs = [];
+    private readonly List<NativeList<Page>> _runs = [];
+    private NativeArray<uint>? _pageStarts;
 
     public bool HasSpilled => _store.HasSpilled;
 
-    public long RecordCount => _runs.Sum(pages => pages.Sum(page => (long)page.Count));
+    public long RecordCount { get; private set; }
+
+    /// <summary>What one worker can afford to read at once. It reads a page of every run, so this also bounds their number.</summary>
+    private int MostPages => (int)Math.Clamp(run.Budget.BufferBytes / run.Team.Size / (BytesPerMergedRecord * PageRecords), 4, run.Thresholds.MostMergedRuns);
 
     /// <summary>Sorts the records, whose keys are the list's targets, stores them as one run, and empties the list.</summary>
     public void Add(ArcList records)
     {
-        records.Sort();
-        var pages = new Page[(records.Count + PageRecords - 1) / PageRecords];
-        using var bytes = run.Memory.Allocate<byte>(PagesPerWrite * MostPageBytes);
-        for (int first = 0; first < pages.Length; first += PagesPerWrite)
-        {
-            var batch = pages.AsSpan(first, Math.Min(PagesPerWrite, pages.Length - first));
-            int length = 0;
-            for (int i = 0; i < batch.Length; length += batch[i++].Bytes)
-                batch[i] = Encode(records, (long)(first + i) * PageRecords, bytes.Pointer + length) with { Position = length };
-            long position = _store.Append(bytes.Slice(0, length));
-            foreach (ref var page in batch)
-                page = page with { Position = page.Position + position };
-        }
-        records.Clear();
+        var pages = new NativeList<Page>(run.Memory, records.Count / PageRecords + 1);
         lock (_runs)
+        {
             _runs.Add(pages);
+            RecordCount += records.Count;
+        }
+        Append(pages, records);
     }
 
     /// <summary>
-    /// Cuts [0, keyCount) into ranges of about so many records and at most <paramref name="mostKeys"/> keys, at
-    /// multiples of <paramref name="alignment"/>. Returns their starts, and then keyCount.
+    /// Ends the adding, and cuts [0, keyCount) into ranges of about so many records and at most <paramref name="mostKeys"/>
+    /// keys, at multiples of <paramref name="alignment"/>. Returns their starts, and then keyCount.
     /// </summary>
     public List<long> SplitKeys(long keyCount, long records, int mostKeys, int alignment)
     {
-        uint[] starts = [.. _runs.SelectMany(pages => pages).Select(page => page.FirstKey)];
-        Array.Sort(starts);
+        while (_runs.Count > MostPages)
+            MergeSome(keyCount);
+        var starts = _pageStarts = PageStartsOf(_runs);
         // A range reads one page of each run in part, so it must be long enough to make up for that.
-        long step = Math.Max(records / PageRecords, 2L * _runs.Count) + 1;
+        long step = Math.Min(Math.Max(records / PageRecords, 2L * _runs.Count), MostPages * 3 / 4) + 1;
         var cuts = new List<long> { 0 };
         for (long page = step; cuts[^1] < keyCount; page += step)
         {
@@ -61,14 +57,19 @@ internal sealed unsafe class SortedRuns(RunContext run) : IDisposable
         return cuts;
     }
 
-    /// <summary>Appends the records with keys in [begin, end), run after run.</summary>
-    public void Read(long begin, long end, ArcList records)
+    /// <summary>Replaces the list by the records of as many keys of [begin, end) as fit in memory, run after run. Returns the key after those.</summary>
+    public long Read(long begin, long end, ArcList records) => Read(_runs, _pageStarts!, begin, end, records);
+
+    private long Read(List<NativeList<Page>> runs, NativeArray<uint> pageStarts, long begin, long end, ArcList records)
     {
+        long lastPage = ~pageStarts.Slice(0, pageStarts.Length).BinarySearch(new FirstWith(begin)) + (long)MostPages;
+        end = lastPage < pageStarts.Length ? Math.Clamp(pageStarts[lastPage], begin + 1, end) : end;
         byte* bytes = stackalloc byte[MostPageBytes];
         uint* keys = stackalloc uint[3 * (PageRecords + 8)], low = keys + PageRecords + 8, high = low + PageRecords + 8;
-        foreach (var pages in _runs)
+        records.Clear();
+        foreach (var pages in runs)
         {
-            for (int index = ~pages.AsSpan().BinarySearch(new FirstPageWith(begin)); index < pages.Length && pages[index].FirstKey < end; index++)
+            for (int index = ~pages.AsSpan().BinarySearch(new FirstWith(begin)); index < pages.Count && pages[index].FirstKey < end; index++)
             {
                 var page = pages[index];
                 _store.Read(page.Position, new Span<byte>(bytes, page.Bytes));
@@ -76,13 +77,61 @@ internal sealed unsafe class SortedRuns(RunContext run) : IDisposable
                 bool isWide = rest < bytes + page.Bytes;
                 if (isWide)
                     PortableKernels.ReadValues(rest, page.Count, high);
-                for (int i = 0; i < page.Count && keys[i] < end; i++)
-                {
-                    if (keys[i] >= begin)
-                        records.Add(keys[i], isWide ? (long)high[i] << 32 | low[i] : low[i]);
-                }
+                var sorted = new Span<uint>(keys, page.Count);
+                int first = ~sorted.BinarySearch(new FirstWith(begin)), count = ~sorted.BinarySearch(new FirstWith(end)) - first;
+                records.Targets.AddRange(sorted.Slice(first, count));
+                long* values = records.Weights.Resize(records.Count) + records.Count - count;
+                for (int i = 0; i < count; i++)
+                    values[i] = isWide ? (long)high[first + i] << 32 | low[first + i] : low[first + i];
             }
         }
+        return end;
+    }
+
+    /// <summary>Makes fewer and longer runs.</summary>
+    private void MergeSome(long keyCount)
+    {
+        NativeList<Page>[][] groups = [.. _runs.Chunk(Math.Min(MostPages, (_runs.Count - 1) / MostPages + 1))];
+        using var buffers = run.PerWorker(() => new ArcList(run.Memory));
+        _runs.Clear();
+        _runs.AddRange(groups.Select(group => new NativeList<Page>(run.Memory, group.Sum(pages => pages.Count))));
+        run.Team.For(groups.Length, 1, (worker, index, _) =>
+        {
+            List<NativeList<Page>> group = [.. groups[index]];
+            using var starts = PageStartsOf(group);
+            for (long key = 0; key < keyCount; Append(_runs[(int)index], buffers[worker]))
+                key = Read(group, starts, key, keyCount, buffers[worker]);
+            group.ForEach(pages => pages.Dispose());
+        });
+    }
+
+    private NativeArray<uint> PageStartsOf(List<NativeList<Page>> runs)
+    {
+        var (starts, next) = (run.Memory.Allocate<uint>(runs.Sum(pages => pages.Count)), 0L);
+        foreach (var pages in runs)
+        {
+            foreach (var page in pages.AsSpan())
+                starts[next++] = page.FirstKey;
+        }
+        starts.Slice(0, next).Sort();
+        return starts;
+    }
+
+    private void Append(NativeList<Page> pages, ArcList records)
+    {
+        records.Sort();
+        using var bytes = run.Memory.Reserve<byte>(PagesPerWrite * MostPageBytes);
+        for (long first = 0; first < records.Count;)
+        {
+            int firstPage = (int)pages.Count, length = 0;
+            for (; pages.Count < firstPage + PagesPerWrite && first < records.Count; first += PageRecords, length += pages[pages.Count - 1].Bytes)
+                pages.Add(Encode(records, first, bytes.Pointer + length) with { Position = length });
+            bytes.MarkUsed(length);
+            long position = _store.Append(bytes.Slice(0, length));
+            foreach (ref var page in pages.AsSpan()[firstPage..])
+                page = page with { Position = page.Position + position };
+        }
+        records.Clear();
     }
 
     /// <summary>The gaps between the keys, the low halves of the values, and their high halves unless all are 0.</summary>
@@ -104,13 +153,20 @@ internal sealed unsafe class SortedRuns(RunContext run) : IDisposable
         return new Page(keys[0], keys[count - 1], 0, (int)(end - output), count);
     }
 
-    public void Dispose() => _store.Dispose();
+    public void Dispose()
+    {
+        _store.Dispose();
+        _pageStarts?.Dispose();
+        _runs.ForEach(pages => pages.Dispose());
+    }
 
     private readonly record struct Page(uint FirstKey, uint LastKey, long Position, int Bytes, int Count);
 
-    /// <summary>Equal to no page, so a binary search ends at the first one that reaches the key.</summary>
-    private readonly struct FirstPageWith(long key) : IComparable<Page>
+    /// <summary>Equal to no page or key, so a binary search ends at the first one that reaches the key.</summary>
+    private readonly struct FirstWith(long key) : IComparable<Page>, IComparable<uint>
     {
-        public int CompareTo(Page other) => key > other.LastKey ? 1 : -1;
+        public int CompareTo(Page other) => CompareTo(other.LastKey);
+
+        public int CompareTo(uint other) => key > other ? 1 : -1;
     }
 }

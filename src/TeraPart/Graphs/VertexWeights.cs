@@ -40,6 +40,15 @@ internal readonly struct VertexWeights : IDisposable
             _wide[vertex] = weight;
     }
 
+    /// <summary>From any thread.</summary>
+    public void Add(uint vertex, long weight)
+    {
+        if (_narrow != null)
+            Interlocked.Add(ref _narrow[vertex], (uint)weight);
+        else
+            Interlocked.Add(ref _wide![vertex], weight);
+    }
+
     public static VertexWeights From(RunContext run, uint count, long heaviestPossible, Func<uint, long> weightOf)
     {
         var weights = new VertexWeights(run.Memory, count, heaviestPossible);
@@ -64,6 +73,12 @@ internal readonly struct VertexWeights : IDisposable
             results[worker] = result;
         });
         return results.Aggregate(combine);
+    }
+
+    public void Park(Parking parking)
+    {
+        parking.Park(_narrow);
+        parking.Park(_wide);
     }
 
     public void MarkUsed(long count)

@@ -19,6 +19,12 @@ internal sealed class MemoryLedger : IDisposable
 
     public long LiveBytes => Volatile.Read(ref _live);
 
+    /// <summary>What may still be taken.</summary>
+    public long Room => Limit - LiveBytes;
+
+    /// <summary>What the process takes besides. Messages count it in, so that they compare with the user's limit.</summary>
+    public long Overhead { get; set; }
+
     public long PeakBytes => Volatile.Read(ref _peak);
 
     /// <summary>A zeroed array that will be used in full.</summary>
@@ -38,12 +44,14 @@ internal sealed class MemoryLedger : IDisposable
     }
 
     /// <summary>A zeroed upper bound, which may pass physical memory. Only what is marked used counts as live.</summary>
-    public NativeArray<T> Reserve<T>(long length) where T : unmanaged
+    public NativeArray<T> Reserve<T>(long length) where T : unmanaged => Own(new NativeArray<T>(this, length));
+
+    /// <summary>Sees to it that a block or a temporary file is freed in the end, unless it is released before.</summary>
+    internal T Own<T>(T resource) where T : IDisposable
     {
-        var array = new NativeArray<T>(this, length);
         lock (_blocks)
-            _blocks.Add(array);
-        return array;
+            _blocks.Add(resource);
+        return resource;
     }
 
     /// <summary>Refuses at once if so many more bytes would pass the limit.</summary>
@@ -51,7 +59,7 @@ internal sealed class MemoryLedger : IDisposable
     {
         long needed = LiveBytes + bytes;
         if (needed > Limit)
-            throw new InsufficientMemoryException($"this graph needs about {Words.Size(Math.Max(needed, Forecast(needed)))}, but only {Words.Size(Limit)} are available to this process");
+            throw new InsufficientMemoryException($"this graph needs about {Words.Size(Math.Max(needed + Overhead, Forecast(needed)))}, but only {Words.Size(Limit + Overhead)} are available to this process");
     }
 
     /// <summary>The most bytes that were live since the last call.</summary>
@@ -62,7 +70,8 @@ internal sealed class MemoryLedger : IDisposable
         long live = Interlocked.Add(ref _live, bytes);
         Atomic.Max(ref _peak, live);
         Atomic.Max(ref _recentPeak, live);
-        Require(0);
+        if (bytes > 0)
+            Require(0);
     }
 
     internal void Release(IDisposable block, long bytes)

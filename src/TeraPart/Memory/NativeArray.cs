@@ -52,6 +52,14 @@ internal sealed unsafe class NativeArray<T> : IDisposable where T : unmanaged
             _ledger.Charge((length - before) * sizeof(T));
     }
 
+    /// <summary>Gives up the contents and their memory until they are marked used again. The pointer stays valid.</summary>
+    public void Discard()
+    {
+        VirtualMemory.Discard(Pointer, ReservedBytes);
+        _ledger.Charge(-UsedBytes);
+        _used = 0;
+    }
+
     public void PreferHugePages(long start) => VirtualMemory.PreferHugePages(Pointer + start, (Length - start) * sizeof(T));
 
     public void Dispose()

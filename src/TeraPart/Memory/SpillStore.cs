@@ -1,4 +1,5 @@
 using Microsoft.Win32.SafeHandles;
+using TeraPart.Threading;
 
 namespace TeraPart.Memory;
 
@@ -6,10 +7,10 @@ namespace TeraPart.Memory;
 /// Bytes that many threads append and later read back. The first <c>memoryBytes</c> stay in memory and the rest go to
 /// a temporary file, which is unlinked as soon as it is open, so that not even a killed process leaves it behind.
 /// </summary>
-internal sealed class SpillStore(MemoryLedger memory, long memoryBytes, string folder) : IDisposable
+internal sealed class SpillStore(MemoryLedger memory, long memoryBytes, string folder) : IByteSource
 {
     private readonly NativeArray<byte> _resident = memory.Reserve<byte>(memoryBytes);
-    private readonly Lazy<SafeFileHandle> _file = new(() => CreateFile(folder));
+    private readonly Lazy<SafeFileHandle> _file = new(() => memory.Own(CreateFile(folder)));
     private long _length;
 
     public long Length => Volatile.Read(ref _length);
@@ -20,6 +21,14 @@ internal sealed class SpillStore(MemoryLedger memory, long memoryBytes, string f
     public long Append(ReadOnlySpan<byte> bytes)
     {
         long position = Interlocked.Add(ref _length, bytes.Length) - bytes.Length;
+        Write(position, bytes);
+        return position;
+    }
+
+    /// <summary>For callers that lay out the store themselves. A gap costs no space.</summary>
+    public void Write(long position, ReadOnlySpan<byte> bytes)
+    {
+        Atomic.Max(ref _length, position + bytes.Length);
         int resident = ResidentPart(position, bytes.Length);
         if (resident > 0)
         {
@@ -30,7 +39,6 @@ internal sealed class SpillStore(MemoryLedger memory, long memoryBytes, string f
         {
             if (resident < bytes.Length)
                 RandomAccess.Write(_file.Value, bytes[resident..], position + resident - memoryBytes);
-            return position;
         }
         catch (Exception error) when (FileErrors.IsOne(error) && _file.IsValueCreated)
         {
@@ -58,6 +66,12 @@ internal sealed class SpillStore(MemoryLedger memory, long memoryBytes, string f
         }
     }
 
+    public void ReadAhead(long position, long bytes)
+    {
+        if (HasSpilled && position >= memoryBytes)
+            DiskHints.ReadAhead(_file.Value, position - memoryBytes, bytes);
+    }
+
     private int ResidentPart(long position, int length) => (int)Math.Clamp(memoryBytes - position, 0, length);
 
     public static SafeFileHandle CreateFile(string folder)
@@ -81,7 +95,9 @@ internal sealed class SpillStore(MemoryLedger memory, long memoryBytes, string f
     public void Dispose()
     {
         _resident.Dispose();
-        if (_file.IsValueCreated)
-            _file.Value.Dispose();
+        if (!_file.IsValueCreated)
+            return;
+        _file.Value.Dispose();
+        memory.Release(_file.Value, 0);
     }
 }

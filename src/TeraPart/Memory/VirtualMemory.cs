@@ -11,7 +11,7 @@ internal static unsafe partial class VirtualMemory
 {
     private const long SmallestMapping = 96 << 10;
     private const long HugePage = 2 << 20;
-    private const int ReadWrite = 3, Private = 2, AdviseHugePages = 14;
+    private const int ReadWrite = 3, Private = 2, AdviseUnneeded = 4, AdviseHugePages = 14;
 
     private static bool IsMapped(long bytes) =>
         bytes >= SmallestMapping && (OperatingSystem.IsLinux() || OperatingSystem.IsMacOS());
@@ -35,6 +35,15 @@ internal static unsafe partial class VirtualMemory
             _ = Unmap(address, (nuint)bytes);
         else
             NativeMemory.Free(address);
+    }
+
+    /// <summary>Gives the pages of an allocation back, but keeps its addresses. The contents are lost.</summary>
+    public static void Discard(void* address, long bytes)
+    {
+        if (IsMapped(bytes))
+            _ = Advise(address, (nuint)bytes, AdviseUnneeded);
+        else
+            NativeMemory.Clear(address, (nuint)bytes);
     }
 
     /// <summary>Fewer page faults and TLB misses, for a range that is touched without holes.</summary>

@@ -73,12 +73,23 @@ internal sealed class DeepMultilevel
             // What is a gain on a sample can be a loss on the graph, and a V-cycle has too little to win to afford that.
             // A sample could also fall apart, which connected blocks must not.
             var sampler = overlay != null || _problem.IsContiguous ? EdgeSampler.KeepAll : contraction.SamplerFor(Schedule.MostCoarseArcs(graph, contraction.ClusterCount), _rng.Next());
-            _finerLevels.Push(new Level(graph, labels, sampler.DropsEdges));
+            _finerLevels.Push(new Level(graph, labels, sampler.DropsEdges, _run.NewParking()));
             stalled = contraction.ClusterCount > graph.VertexCount * StalledShrinkage;
             graph = contraction.Build(sampler);
             _run.LogStep(() => graph.Describe() + (sampler.DropsEdges ? $", edges below {sampler.Threshold} sampled" : ""));
+            if (_run.Budget.IsTightFor(graph.VertexCount, graph.SizeInBytes))
+                ParkFinerLevels();
         }
         return graph;
+    }
+
+    private void ParkFinerLevels()
+    {
+        foreach (var level in _finerLevels.Where(level => level.Parking.IsEmpty))
+        {
+            level.Graph.Park(level.Parking);
+            level.Parking.Park(level.CoarseVertices);
+        }
     }
 
     /// <summary>From the <paramref name="given"/> blocks, or else from a single one.</summary>
@@ -106,6 +117,7 @@ internal sealed class DeepMultilevel
     {
         _run.Clock.Enter(Phase.Refinement, _finerLevels.Count);
         coarse.Graph.Dispose();
+        level.Parking.BringBack();
         var fine = new Partition(level.Graph, level.CoarseVertices, coarse.Loads, _run.Memory.Allocate<Attention>(level.Graph.VertexCount)) { Further = coarse.Further };
         _run.Team.For(level.Graph.VertexCount, ParallelArrays.LightGrain, (_, begin, end) =>
         {
@@ -148,5 +160,5 @@ internal sealed class DeepMultilevel
     }
 
     /// <summary>A graph, and each vertex's coarse vertex on the next level, which may have lost edges to sampling.</summary>
-    private sealed record Level(Graph Graph, NativeArray<uint> CoarseVertices, bool LostEdges);
+    private sealed record Level(Graph Graph, NativeArray<uint> CoarseVertices, bool LostEdges, Parking Parking);
 }

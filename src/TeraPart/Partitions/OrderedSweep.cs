@@ -43,7 +43,7 @@ internal sealed class OrderedSweep : IDisposable
 
     public OrderedSweep(RunContext run, Graph graph)
     {
-        (_run, _graph, _grain) = (run, graph, Sweep.GrainOf(run, graph));
+        (_run, _graph, _grain) = (run, graph, graph.RangeSize(run.Thresholds));
         long ranges = (graph.VertexCount + (long)_grain - 1) / _grain;
         _counts = new (int, int)[Math.Min(ranges, Math.Clamp(ranges / 64, 32, 2048))];
         _vertices = run.Memory.Allocate<uint>((long)_counts.Length * _grain);

@@ -9,6 +9,9 @@ namespace TeraPart.Partitions;
 internal readonly record struct Fullest(int Block, long Weight, long Target, long Limit)
 {
     public double Imbalance => Target == 0 ? 0 : (double)(Weight - Target) / Target;
+
+    public static Fullest Of(Constraint constraint, Func<int, long> weightOf) => Enumerable.Range(0, constraint.Blocks)
+        .Select(block => new Fullest(block, weightOf(block), constraint.Target(block), constraint.Limit(block))).MaxBy(load => (load.Weight > load.Limit, load.Imbalance, load.Weight));
 }
 
 /// <summary>What a partition is worth, counted afresh from the graph and trusting nothing that a refiner tracked.</summary>
@@ -30,8 +33,7 @@ internal sealed record PartitionQuality(long Cut, Fullest[] Loads, int EmptyBloc
         foreach (var (index, constraint) in problem.Constraints.Index())
         {
             using var census = new BlockCensus(run, graph.WeightsOf(index), blocks, problem.Blocks);
-            loads[index] = Enumerable.Range(0, problem.Blocks).Select(block => new Fullest(block, census.Weights[block], constraint.Target(block), constraint.Limit(block)))
-                .MaxBy(load => (load.Weight > load.Limit, load.Imbalance, load.Weight));
+            loads[index] = Fullest.Of(constraint, block => census.Weights[block]);
             empty = census.Sizes.Slice(0, problem.Blocks).Count(0);
         }
         using var pieces = options?.Contiguous == true ? new Pieces(run, graph, blocks) : null;

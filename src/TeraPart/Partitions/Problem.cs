@@ -16,8 +16,7 @@ internal sealed record Problem(Graph Graph, IReadOnlyList<Constraint> Constraint
     /// <summary>Shares the graph's store. Disposing the problem frees only what it added.</summary>
     public static Problem Of(RunContext run, Graph graph, PartitionOptions options)
     {
-        if (options.Blocks < 1 || options.Blocks > graph.VertexCount)
-            throw new InvalidInputException($"cannot make {options.Blocks} blocks of {graph.VertexCount} vertices: no block may be empty, so k must be from 1 to the number of vertices");
+        CheckBlockCount(options.Blocks, graph.VertexCount);
         var shares = options.TargetWeights?.Resolve(options.Blocks, graph.ConstraintCount);
         List<Constraint> constraints =
         [
@@ -32,6 +31,12 @@ internal sealed record Problem(Graph Graph, IReadOnlyList<Constraint> Constraint
         var degrees = VertexWeights.From(run, graph.VertexCount, graph.Totals.MaxDegree, graph.Degree);
         constraints.Add(Constraint.Of("degree sum", graph.ArcCount, options.Blocks, edgeEpsilon, shares?[0]));
         return new Problem(graph.With([.. graph.FurtherWeights, degrees], graph.Sizes), constraints, BalancesEdges: true);
+    }
+
+    public static void CheckBlockCount(int blocks, uint vertices)
+    {
+        if (blocks < 1 || blocks > vertices)
+            throw new InvalidInputException($"cannot make {blocks} blocks of {vertices} vertices: no block may be empty, so k must be from 1 to the number of vertices");
     }
 
     /// <summary>Owns <paramref name="blocks"/>, in which every vertex has a block. All vertices are due for a visit.</summary>

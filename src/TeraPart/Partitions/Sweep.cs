@@ -16,23 +16,24 @@ internal delegate long SweepBody(int worker, Span<uint> vertices, ref Rng rng);
 /// </summary>
 internal static unsafe class Sweep
 {
-    private const int MostVertices = 4096;
-
-    public static int GrainOf(RunContext run, Graph graph) => Math.Min(graph.GrainFor(run.Thresholds.SweepArcs), MostVertices);
+    /// <summary>How far the disk works in front of the workers.</summary>
+    private const int RangesAhead = 32;
 
     public static long Over(RunContext run, Graph graph, NativeArray<Attention> attention, Attention least, ulong seed, SweepBody body)
     {
-        int grain = GrainOf(run, graph);
+        int grain = graph.RangeSize(run.Thresholds);
         var order = new RangeOrder(graph.VertexCount, grain, seed);
         long ranges = order.Count;
         // On a large graph a worker takes several ranges at a time, to keep the team's counters cool.
-        long rangesPerPiece = Math.Clamp(ranges / (run.Team.Size * 256), 1, 64);
+        long rangesPerPiece = Math.Clamp(ranges / (run.Team.Size * 256), 1, 64), ahead = RangesAhead + run.Team.Size * rangesPerPiece;
         return run.Team.Sum(ranges, rangesPerPiece, (worker, first, last) =>
         {
-            uint* vertices = stackalloc uint[MostVertices];
+            uint* vertices = stackalloc uint[Graph.MostRangeVertices];
             long sum = 0;
             for (long index = first; index < last; index++)
             {
+                if (graph.Pages != null && index + ahead < ranges && order.StartOf(index + ahead) is var later && Collect(attention, least, later, Math.Min(later + grain, graph.VertexCount), vertices) > 0)
+                    graph.Pages.ReadAhead(later);
                 long begin = order.StartOf(index);
                 int count = Collect(attention, least, begin, Math.Min(begin + grain, graph.VertexCount), vertices);
                 var rng = new Rng(seed, begin);

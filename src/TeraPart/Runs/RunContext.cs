@@ -14,11 +14,14 @@ internal sealed partial class RunContext : IDisposable
         Clock = new PhaseClock(Memory);
         Log = log ?? NullLogger.Instance;
         Thresholds = thresholds ?? new Thresholds();
+        Budget = new MemoryBudget(Memory, Thresholds);
     }
 
     public WorkerTeam Team { get; }
 
     public MemoryLedger Memory { get; } = new();
+
+    public MemoryBudget Budget { get; }
 
     public PhaseClock Clock { get; }
 
@@ -42,7 +45,9 @@ internal sealed partial class RunContext : IDisposable
 
     public PerWorker<T> PerWorker<T>(Func<T> create) where T : class, IDisposable => new(Team, _ => create());
 
-    public SpillStore NewSpillStore() => new(Memory, Thresholds.ResidentSpillBytes, TempFolder);
+    public SpillStore NewSpillStore() => new(Memory, Math.Min(Thresholds.ResidentSpillBytes, Budget.BufferBytes / 8), TempFolder);
+
+    public Parking NewParking() => new(Memory, TempFolder);
 
     /// <summary>Tells the user of a decision that was taken for them.</summary>
     public void Note(string text) => Note(Log, text);

@@ -27,8 +27,14 @@ internal sealed record Thresholds
     /// <summary>All workers together buffer this many unsorted arcs before they sort them into runs.</summary>
     public int SortArcs { get; init; } = 4 << 20;
 
+    /// <summary>More sorted runs than this are first merged into fewer.</summary>
+    public int MostMergedRuns { get; init; } = 1 << 20;
+
     /// <summary>Temporary data beyond this size goes to disk.</summary>
     public int ResidentSpillBytes { get; init; } = 32 << 20;
+
+    /// <summary>A graph of more bytes goes to disk, even if there is room for it.</summary>
+    public long ResidentGraphBytes { get; init; } = long.MaxValue;
 
     /// <summary>A block with more arcs than this is bisected on a sample of them.</summary>
     public int BisectionArcs { get; init; } = 1 << 26;

@@ -19,10 +19,13 @@ internal static class Harness
         VerticesPerBlock = 8,
         SortArcs = 6000,
         ResidentSpillBytes = 3000,
+        MostMergedRuns = 4,
         BisectionArcs = 256,
     };
 
-    public static RunContext NewRun(int threads = 2, bool lowered = true) => new(threads, thresholds: lowered ? Lowered : null);
+    /// <summary>A graph of more than <paramref name="residentBytes"/> goes to disk.</summary>
+    public static RunContext NewRun(int threads = 2, bool lowered = true, long residentBytes = long.MaxValue) =>
+        new(threads, thresholds: (lowered ? Lowered : new Thresholds()) with { ResidentGraphBytes = residentBytes });
 
     /// <summary>Checks a property on the same cases every time. A failure names the case's seed.</summary>
     public static void ForSeeds(int cases, Action<Random> property)
@@ -48,9 +51,9 @@ internal static class Harness
 
     public static PlainGraph Load(byte[] content, int threads = 2, bool lowered = true) => Loaded.From(content, threads: threads, lowered: lowered).Plain;
 
-    public static (int[] Blocks, PartitionResult Result) Partition(PlainGraph plain, PartitionOptions options, int threads = 2, bool lowered = true, int[]? start = null)
+    public static (int[] Blocks, PartitionResult Result) Partition(PlainGraph plain, PartitionOptions options, int threads = 2, bool lowered = true, int[]? start = null, long residentBytes = long.MaxValue)
     {
-        using var run = NewRun(threads, lowered);
+        using var run = NewRun(threads, lowered, residentBytes);
         Graph graph = plain.Compress(run);
         var given = start == null ? null : run.ToNative(start);
         var result = Partitioner.Partition(run, graph, options, given);

@@ -28,6 +28,7 @@ internal sealed unsafe class CoordinateReader(InputFile file, CoordinateHeader h
         if (options.EdgeWeights && header.ValueCount == 0)
             throw Error("the file has no values, so --edge-weights cannot be used");
 
+        run.Budget.RequireLeast(header.Vertices);
         using var collector = new EdgeCollector(run, options.EdgeWeights);
         var reader = new CoordinateReader(file, header, options, collector);
         using (var blocks = new LineBlocks(run, file, header.Line.Next, header.Line.Number + 1))

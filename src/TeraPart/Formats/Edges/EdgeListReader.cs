@@ -43,6 +43,7 @@ internal sealed unsafe class EdgeListReader(RunContext run, InputFile file, Edge
         if (layout.Doubtful is { } line)
             SettleFirstLine(line);
         using var numbering = new IdNumbering(run, _spool, layout.HasNames ? _names : null);
+        run.Budget.RequireLeast(numbering.Ids.Count);
         _spool.ForEach((worker, edges) =>
         {
             numbering.Translate(edges);

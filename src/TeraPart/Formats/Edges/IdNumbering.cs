@@ -25,7 +25,7 @@ internal sealed class IdNumbering : IDisposable
         {
             (_table, Ids) = (names, names.Rank(areNames: true));
         }
-        else if (declared > 0 || span < (ulong)Math.Min(16 * spool.Count + (1 << 16), Graph.MostVertices))
+        else if (declared > 0 || span < (ulong)Math.Min(Math.Min(16 * spool.Count + (1 << 16), Graph.MostVertices), 4 * Math.Min(run.Memory.Room, Graph.MostVertices)))
         {
             _dense = new RankedSet(run.Memory, (long)span + 1);
             spool.ForEach((_, edges) =>

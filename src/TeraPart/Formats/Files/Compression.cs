@@ -22,6 +22,15 @@ internal static class Compression
         _ => null,
     };
 
+    /// <summary>What the decoder of the first member will keep in memory, as its header tells.</summary>
+    public static long WindowBytes(PeekStream source) => source.Peek(48).Span switch
+    {
+        [(byte)'B', (byte)'Z', (byte)'h', ..] => 6 << 20,
+        [0xFD, (byte)'7', (byte)'z', .. var rest] when rest.IndexOf("\x21\x01"u8) is >= 0 and int filter && rest[(filter + 2)..] is [<= 40 and var size, ..] => (2L | (size & 1L)) << (size / 2 + 11),
+        [0x28, 0xB5, 0x2F, 0xFD, var flags, var size, ..] => (flags & 0x20) != 0 ? 8 << 20 : (8L + (size & 7)) << (7 + (size >> 3)),
+        _ => 0,
+    };
+
     /// <summary>Reads member after member, as parallel compressors write them, and turns a decoder's complaint into ours.</summary>
     private sealed class Decoder(PeekStream source, string name, string kind, Func<Stream> openMember) : ForwardStream
     {

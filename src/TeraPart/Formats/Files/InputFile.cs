@@ -51,6 +51,12 @@ internal sealed class InputFile : IDisposable
     /// <summary>The first bytes. Only before anything is read.</summary>
     public ReadOnlyMemory<byte> Peek(int count) => _stream.Peek(count);
 
+    /// <inheritdoc cref="PeekStream.PeekArrived"/>
+    public ReadOnlyMemory<byte> PeekArrived(int known) => _stream.PeekArrived(known);
+
+    /// <inheritdoc cref="PeekStream.TakeArrived"/>
+    public ReadOnlySpan<byte> TakeArrived() => _stream.TakeArrived();
+
     /// <summary>From now on reads what is inside any compression and archive.</summary>
     public void Unpack()
     {
@@ -62,6 +68,8 @@ internal sealed class InputFile : IDisposable
                 (Name, InnerName) = ($"{Name} ({member.Name})", Compression.WithoutSuffixes(member.Name));
                 ReadThrough(member);
             }
+            if (_run.Budget.HasUserLimit)
+                Charge(Compression.WindowBytes(_stream));
             ReadThrough(Compression.TryOpen(_stream, Name));
         }
     }
@@ -118,11 +126,22 @@ internal sealed class InputFile : IDisposable
         }
     }
 
+    /// <summary>For a file that can seek, and is to be read where it lies. The source takes the file over.</summary>
+    public IByteSource AsSource() => new Source(this);
+
     public InvalidInputException ErrorAtLine(long line, string cause) => new($"{Name}, line {line}: {cause}");
 
     public InvalidInputException ErrorAtByte(long position, string cause) => new($"{Name}, byte {position}: {cause}");
 
     public InvalidInputException Error(string cause) => new($"{Name}: {cause}");
+
+    /// <summary>Tells the ledger of memory that a library takes.</summary>
+    private void Charge(long bytes)
+    {
+        var placeholder = _run.Memory.Reserve<byte>(bytes);
+        _owned.Push(placeholder);
+        placeholder.MarkUsed(bytes);
+    }
 
     private void ReadThrough(Stream? layer)
     {
@@ -149,5 +168,27 @@ internal sealed class InputFile : IDisposable
     {
         while (_owned.TryPop(out var layer))
             layer.Dispose();
+        // A decoder's window is garbage from here on.
+        _stream = new PeekStream(Stream.Null);
+    }
+
+    private sealed unsafe class Source(InputFile file) : IByteSource
+    {
+        public long Length => file.Length;
+
+        public void Read(long position, Span<byte> bytes)
+        {
+            fixed (byte* start = bytes)
+                file.ReadExactly(position, start, bytes.Length);
+        }
+
+        public void ReadAhead(long position, long bytes)
+        {
+            if (file._plain != null)
+                DiskHints.ReadAhead(file._plain, position, bytes);
+            file._copy?.ReadAhead(position, bytes);
+        }
+
+        public void Dispose() => file.Dispose();
     }
 }

@@ -29,6 +29,23 @@ internal sealed class PeekStream(Stream source) : ForwardStream
         return _buffer.AsMemory(_start, Math.Min(count, _end - _start));
     }
 
+    /// <summary>All that has arrived, after waiting for more than <paramref name="known"/> bytes or for the end.</summary>
+    public ReadOnlyMemory<byte> PeekArrived(int known)
+    {
+        if (known >= _buffer.Length)
+            Array.Resize(ref _buffer, Math.Max(4 * ShortRead, 2 * known));
+        Peek(known + 1);
+        return _buffer.AsMemory(_start.._end);
+    }
+
+    /// <summary>Valid until the next call. Empty only at the end.</summary>
+    public ReadOnlySpan<byte> TakeArrived()
+    {
+        var arrived = PeekArrived(0).Span;
+        (_start, _position) = (_end, _position + arrived.Length);
+        return arrived;
+    }
+
     /// <summary>Fills the buffer unless the stream ends, since some decoders take a short read for the end.</summary>
     public override int Read(Span<byte> buffer)
     {

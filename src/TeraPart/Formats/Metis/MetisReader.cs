@@ -23,14 +23,14 @@ internal sealed unsafe class MetisReader : IDisposable
     /// <summary>The first vertex after each stretch of comments, with its line, to find any vertex's line again.</summary>
     private readonly SortedList<uint, long> _lineOfVertex = [];
 
-    private MetisReader(RunContext run, InputFile file, MetisHeader header, bool symmetrize)
+    private MetisReader(RunContext run, InputFile file, MetisHeader header, bool symmetrize, IVertexSink? sink = null)
     {
         (_file, _header, _layout) = (file, header, header.Layout);
         _columns = [.. Enumerable.Range(0, _layout.Leading).Select(_ => new VertexWeights(run.Memory, header.Vertices, long.MaxValue))];
         // The header may be wrong, so the bound comes from the file's size where that is known.
         long mostArcs = file.KnownLength / 2 + 1 ?? 8 * Math.Min(header.Edges, MostStreamedEdges) + (1 << 28);
         var shape = new AdjacencyShape(header.Vertices, mostArcs, _layout.HasEdgeWeights, _layout.WeightCount > 0 ? _columns[^_layout.WeightCount] : VertexWeights.Unit, FirstId: 1);
-        _loader = new AdjacencyLoader(run, shape, symmetrize, ErrorAtVertex);
+        _loader = new AdjacencyLoader(run, shape, symmetrize, ErrorAtVertex, sink);
         _numbers = run.PerWorker(() => new NativeList<long>(run.Memory));
         _targets = run.PerWorker(() => new NativeList<uint>(run.Memory));
         _lineOfVertex[0] = header.Line + 1;
@@ -38,6 +38,7 @@ internal sealed unsafe class MetisReader : IDisposable
 
     public static LoadedGraph Read(RunContext run, InputFile file, MetisHeader header, ReadOptions options)
     {
+        run.Budget.RequireLeast(header.Vertices, header.Layout.Leading);
         using var reader = new MetisReader(run, file, header, options.Symmetrize);
         try
         {
@@ -51,13 +52,25 @@ internal sealed unsafe class MetisReader : IDisposable
         var loaded = reader._loader.Finish(file, GraphFormat.Metis);
         reader.AttachColumns(run, loaded.Graph);
 
-        var graph = loaded.Graph;
-        string mismatch = $"{graph.EdgeCount} edges were found, but the header declares {header.Edges}";
-        if (graph.EdgeCount != header.Edges && !options.Symmetrize)
-            throw file.ErrorAtLine(header.Line, $"{mismatch}; {(graph.ArcCount == header.Edges ? "each edge counts once, though it is listed at both ends" : "correct the header")}");
-        if (graph.EdgeCount != header.Edges)
-            run.Note($"{file.Name}: {mismatch}");
+        reader.CheckEdgeCount(run, loaded.Graph.EdgeCount, options.Symmetrize);
         return loaded;
+    }
+
+    /// <summary>Hands on each vertex as soon as its line has arrived, and keeps no edge.</summary>
+    public static void Stream(RunContext run, InputFile file, MetisHeader header, IVertexSink sink)
+    {
+        using var reader = new MetisReader(run, file, header, symmetrize: false, sink);
+        ArrivingLines.ForEach(run, file, header.BodyStart, header.Line + 1, block => reader.Parse(0, block));
+        reader.CheckEdgeCount(run, reader._loader.FinishSink(file), symmetrize: false);
+    }
+
+    private void CheckEdgeCount(RunContext run, long edges, bool symmetrize)
+    {
+        string mismatch = $"{edges} edges were found, but the header declares {_header.Edges}";
+        if (edges != _header.Edges && !symmetrize)
+            throw _file.ErrorAtLine(_header.Line, $"{mismatch}; {(2 * edges == _header.Edges ? "each edge counts once, though it is listed at both ends" : "correct the header")}");
+        if (edges != _header.Edges)
+            run.Note($"{_file.Name}: {mismatch}");
     }
 
     private void AttachColumns(RunContext run, Graph graph)

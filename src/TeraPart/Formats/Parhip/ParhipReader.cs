@@ -30,6 +30,7 @@ internal sealed unsafe class ParhipReader : IDisposable
         var layout = ParhipLayout.Read(file);
         if (layout.VertexCount == 0 && layout.Targets.Count > 0)
             throw file.ErrorAtByte(8, $"the header declares {layout.Targets.Count} arcs, but no vertices");
+        run.Budget.RequireLeast(layout.VertexCount, layout.VertexWeights.Width == 0 ? 0 : 1);
         using var reader = new ParhipReader(run, file, layout, options.Symmetrize);
         run.Team.For(layout.VertexCount, Graph.GrainFor(layout.VertexCount, layout.Targets.Count, reader._arcsPerRead * 3L / 4), reader.ReadRange);
         return reader._loader.Finish(file, GraphFormat.Parhip);

@@ -48,6 +48,22 @@ internal sealed class TextHead
             throw file.Error($"the first {MostBytes >> 20} MiB hold only comments, or one endless line; that is the limit before a header");
     }
 
+    private TextHead(ReadOnlyMemory<byte> bytes, bool isWhole) => (_bytes, IsWhole) = (bytes, isWhole);
+
+    /// <summary>Waits for no more of a pipe than its first row. Null if there is none.</summary>
+    public static TextHead? UpToFirstRow(InputFile file)
+    {
+        for (int known = 0; known < MostBytes;)
+        {
+            var bytes = file.PeekArrived(known);
+            var head = new TextHead(bytes, isWhole: bytes.Length == known);
+            if (head.Rows.Any())
+                return head;
+            known = head.IsWhole ? MostBytes : bytes.Length;
+        }
+        return null;
+    }
+
     /// <summary>Whether the file has no other lines.</summary>
     public bool IsWhole { get; }
 

@@ -87,6 +87,9 @@ internal sealed unsafe class TpgLayout
 
     public long SizeOf(long segment) => Math.Min(Footer.SegmentVertices, Footer.Vertices - FirstOf(segment));
 
+    /// <summary>They come last in the table.</summary>
+    public long OffsetsOf(long segment) => Segments[segment].Position + Footer.TableBytes(SizeOf(segment)) - sizeof(ushort) * SizeOf(segment);
+
     private static bool IsSound(TpgFooter footer) =>
         footer is { Vertices: >= 0 and <= Graph.MostVertices, SegmentVertices: > 0 and <= MostSegmentVertices, ChunkArcs: > 0 and <= 1 << 16, HasEdgeWeights: 0 or 1, HasSizes: 0 or 1 }
         && footer is { WeightCount: >= 0 and <= Graph.MostConstraints, Ids: >= TpgIds.None and <= TpgIds.Names, Totals.MaxDegree: >= 0 } && footer.SegmentVertices % Graph.GroupSize == 0;

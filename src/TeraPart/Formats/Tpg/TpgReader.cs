@@ -5,25 +5,29 @@ using TeraPart.Runs;
 
 namespace TeraPart.Formats;
 
-/// <summary>Reads segments side by side, straight into their places in the store. Nothing is decoded: checksums vouch for the content.</summary>
+/// <summary>
+/// Reads segments side by side, straight into their places in the store. Nothing is decoded: checksums vouch for the content.
+/// Records that do not fit are only checked, and stay where they lie.
+/// </summary>
 internal sealed unsafe class TpgReader
 {
     private readonly InputFile _file;
     private readonly TpgLayout _layout;
     private readonly VertexWeights[] _columns;
     private readonly (long Records, long Names)[] _before;
+    private readonly bool _isPaged;
 
-    private TpgReader(RunContext run, InputFile file, TpgLayout layout)
+    private TpgReader(RunContext run, InputFile file, TpgLayout layout, bool mayPage)
     {
         var (footer, memory, vertices) = (layout.Footer, run.Memory, (uint)layout.Footer.Vertices);
         (_file, _layout, _before) = (file, layout, new (long, long)[layout.Segments.Length + 1]);
         foreach (var (number, segment) in layout.Segments.Index())
             _before[number + 1] = (_before[number].Records + segment.RecordBytes, _before[number].Names + segment.NameBytes);
-        memory.Forecast = _ => Footprint.OfRun(vertices, file.Length);
-        memory.Require(_before[^1].Records);
+        run.Budget.RequireLeast(vertices, footer.Columns);
+        _isPaged = mayPage && _before[^1].Records > run.Budget.RoomForEdges(vertices) - sizeof(long) * (long)vertices * footer.Columns;
 
         _columns = [.. Enumerable.Range(0, footer.Columns).Select(column => new VertexWeights(memory, vertices, column == 0 && footer.WeightCount > 0 ? footer.Totals.HeaviestVertex : long.MaxValue))];
-        Store = new Graph(memory, vertices, _before[^1].Records, footer.HasEdgeWeights == 1, footer.WeightCount > 0 ? _columns[0] : VertexWeights.Unit, (int)footer.ChunkArcs)
+        Store = new Graph(memory, vertices, _isPaged ? 0 : _before[^1].Records, footer.HasEdgeWeights == 1, footer.WeightCount > 0 ? _columns[0] : VertexWeights.Unit, (int)footer.ChunkArcs)
         {
             Totals = footer.Totals,
             FurtherWeights = [.. _columns.Take((int)footer.WeightCount).Skip(1)],
@@ -40,10 +44,10 @@ internal sealed unsafe class TpgReader
     /// <summary>The caller takes it over.</summary>
     private Graph Store { get; }
 
-    public static LoadedGraph Read(RunContext run, InputFile file)
+    public static LoadedGraph Read(RunContext run, InputFile file, bool mayPage)
     {
         file.MakeSeekable();
-        var reader = new TpgReader(run, file, new TpgLayout(file));
+        var reader = new TpgReader(run, file, new TpgLayout(file), mayPage);
         using var buffers = run.PerWorker(() => new NativeList<long>(run.Memory));
         // A worker takes neighbouring segments, so that two seldom wait for one huge page.
         int count = reader._layout.Segments.Length;
@@ -52,6 +56,8 @@ internal sealed unsafe class TpgReader
             for (long segment = begin; segment < end; segment++)
                 reader.ReadSegment(segment, buffers[worker]);
         });
+        if (reader._isPaged)
+            reader.Store.PageOut(run, file.AsSource(), reader._before[^1].Records, new OffsetLayout(reader._layout.Footer.SegmentVertices, reader._layout.OffsetsOf));
         return new LoadedGraph(reader.Store, GraphFormat.Tpg);
     }
 
@@ -66,8 +72,9 @@ internal sealed unsafe class TpgReader
             const int Piece = 256 << 10;
             for (long done = 0; done < bytes; done += Piece)
             {
-                _file.ReadExactly(position + done, (byte*)destination + done, Math.Min(Piece, bytes - done));
-                checksum.Append(new ReadOnlySpan<byte>((byte*)destination + done, (int)Math.Min(Piece, bytes - done)));
+                byte* place = destination == null ? (byte*)buffer.Resize(Piece / sizeof(long)) : (byte*)destination + done;
+                _file.ReadExactly(position + done, place, Math.Min(Piece, bytes - done));
+                checksum.Append(new ReadOnlySpan<byte>(place, (int)Math.Min(Piece, bytes - done)));
             }
             position += bytes;
         }
@@ -75,7 +82,7 @@ internal sealed unsafe class TpgReader
         var groupStarts = Store.GroupStarts.Slice(first / Graph.GroupSize, TpgLayout.GroupsOf(count));
         Read(Store.GroupStarts.Pointer + first / Graph.GroupSize, groupStarts.Length * sizeof(long));
         foreach (ref long start in groupStarts)
-            start += _before[number].Records;
+            start += _isPaged ? segment.Position + _layout.Footer.TableBytes(count) + segment.NameBytes : _before[number].Records;
         foreach (var column in _columns)
         {
             Read(buffer.Resize(count), count * sizeof(long));
@@ -84,10 +91,10 @@ internal sealed unsafe class TpgReader
         }
         if (Store.Ids?.Values is { } values)
             Read(values.Pointer + first, count * sizeof(ulong));
-        Read(Store.OffsetsInGroup.Pointer + first, count * sizeof(ushort));
+        Read(_isPaged ? null : Store.OffsetsInGroup.Pointer + first, count * sizeof(ushort));
         if (Store.Ids?.Text is { } names)
             Read(names.Pointer + _before[number].Names, segment.NameBytes);
-        Read(Store.Bytes.Pointer + _before[number].Records, segment.RecordBytes);
+        Read(_isPaged ? null : Store.Bytes.Pointer + _before[number].Records, segment.RecordBytes);
         if (checksum.GetCurrentHashAsUInt64() != segment.Checksum)
             throw _file.Error($"bytes {segment.Position} to {position - 1} of this .tpg file, with vertices {first} to {first + count - 1}, are damaged: their checksum is wrong; convert the graph again");
     }

@@ -25,6 +25,7 @@ internal sealed class WebGraphReader(RunContext run, InputFile file, WebGraphPro
         var properties = new WebGraphProperties(file);
         if (properties.Vertices / 8 > file.KnownLength)
             throw properties.Error($"nodes is {properties.Vertices}, but {file.Name} has only {file.KnownLength} bytes; it is cut short");
+        run.Budget.RequireLeast(properties.Vertices);
         using var collector = new EdgeCollector(run, hasEdgeWeights: false);
         using var reader = new WebGraphReader(run, file, properties);
         using var batches = run.PerWorker(() => new NativeList<(uint From, uint To)>(run.Memory));

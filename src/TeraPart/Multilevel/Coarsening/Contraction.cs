@@ -37,7 +37,22 @@ internal sealed unsafe class Contraction : IDisposable
 
     public uint ClusterCount => _clusterCount;
 
+    /// <summary>Once only.</summary>
     public Graph Build(EdgeSampler sampler)
+    {
+        var coarse = _fine.Pages == null ? BuildByCluster(sampler) : BuildByRange(sampler);
+        coarse.FurtherWeights = [.. _fine.FurtherWeights.Select(weights => SumByCluster(weights))];
+        return coarse;
+    }
+
+    private Graph BuildByRange(EdgeSampler sampler)
+    {
+        _members.Dispose();
+        using var spilling = new SpillingContraction(_run, _fine, _labels, _raters, sampler);
+        return spilling.Build(_clusterCount, () => SumByCluster(_fine.VertexWeights, _fine.TotalWeight));
+    }
+
+    private Graph BuildByCluster(EdgeSampler sampler)
     {
         var weights = new VertexWeights(_run.Memory, _clusterCount, _fine.TotalWeight);
         using var builder = new GraphBuilder(_run, _clusterCount, _fine.ArcCount, hasEdgeWeights: true, weights);
@@ -62,18 +77,20 @@ internal sealed unsafe class Contraction : IDisposable
             writer.Flush();
         });
         ContractHubs(builder, sampler);
-        var coarse = builder.Finish();
-        coarse.FurtherWeights = [.. _fine.FurtherWeights.Select(SumByCluster)];
-        return coarse;
+        return builder.Finish();
     }
 
-    public VertexWeights SumByCluster(VertexWeights weights) => VertexWeights.From(_run, _clusterCount, long.MaxValue, cluster =>
+    public VertexWeights SumByCluster(VertexWeights weights, long total = long.MaxValue)
     {
-        long sum = 0;
-        for (uint vertex = _members.First(cluster); vertex != Graph.None; vertex = _members.Next(vertex))
-            sum += weights[vertex];
-        return sum;
-    });
+        var sums = new VertexWeights(_run.Memory, _clusterCount, total);
+        sums.MarkUsed(_clusterCount);
+        _run.Team.ForEach(_labels.Length, vertex =>
+        {
+            if (_labels[vertex] != Graph.None)
+                sums.Add(_labels[vertex], weights[vertex]);
+        });
+        return sums;
+    }
 
     /// <summary>A sampler that leaves about <paramref name="mostArcs"/> arcs, judged from a sample of the clusters.</summary>
     public EdgeSampler SamplerFor(long mostArcs, ulong seed)

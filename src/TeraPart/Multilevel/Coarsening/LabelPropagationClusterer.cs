@@ -78,7 +78,9 @@ internal sealed unsafe class LabelPropagationClusterer : IOrderedVisitor, IDispo
     private int MostRatedArcsIn(int round) => round == 0 && !_graph.HasEdgeWeights ? ClusterChoice.MostDirectArcs : int.MaxValue;
 
     /// <summary>Wide enough for the bands of a mesh, which grow as n to the 2/3.</summary>
-    private long RegionSize => (long)(4 * Math.Pow(_graph.VertexCount, 2 / 3.0) / Graph.GroupSize + 1) * Graph.GroupSize;
+    private long RegionSize => (long)(4 * Math.Pow(_graph.VertexCount, 2 / 3.0) / RangeSize + 1) * RangeSize;
+
+    private int RangeSize => _graph.RangeSize(_run.Thresholds);
 
     /// <summary>
     /// A region that is clustered by its own arcs alone shares nothing, so it needs no order among the workers. A vertex
@@ -86,14 +88,13 @@ internal sealed unsafe class LabelPropagationClusterer : IOrderedVisitor, IDispo
     /// </summary>
     private void VisitRegion(int worker, uint begin, uint end, int round, ulong seed)
     {
-        const int Stretch = 1024;
-        uint* stretch = stackalloc uint[Stretch];
+        uint* range = stackalloc uint[Graph.MostRangeVertices];
         int* scratch = stackalloc int[2 * ClusterChoice.MostDirectArcs];
-        var (rater, rng, order) = (_raters[worker], new Rng(seed, begin), new RangeOrder(end - begin, Stretch, seed));
-        for (long index = 0, lead = 2 * Stretch; index < order.Count && lead > 0; index++)
+        var (rater, rng, order) = (_raters[worker], new Rng(seed, begin), new RangeOrder(end - begin, RangeSize, seed));
+        for (long index = 0, lead = RangeSize; index < order.Count && lead > 0; index++)
         {
             long first = begin + order.StartOf(index);
-            var vertices = new Span<uint>(stretch, Sweep.Collect(_attention, Attention.Interior, first, Math.Min(first + Stretch, end), stretch));
+            var vertices = new Span<uint>(range, Sweep.Collect(_attention, Attention.Interior, first, Math.Min(first + RangeSize, end), range));
             Order(vertices, ref rng);
             uint salt = (uint)rng.Next();
             foreach (uint vertex in vertices)

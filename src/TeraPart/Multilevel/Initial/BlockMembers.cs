@@ -12,12 +12,11 @@ internal sealed unsafe class BlockMembers : IDisposable
 {
     private readonly Graph _graph;
     private readonly NativeArray<uint> _vertices, _positions, _starts;
-    private readonly int _mostArcs;
 
     public BlockMembers(RunContext run, Partition partition)
     {
         var (blocks, k) = (partition.Blocks, partition.BlockCount);
-        (_graph, _mostArcs) = (partition.Graph, run.Thresholds.BisectionArcs);
+        _graph = partition.Graph;
         _vertices = run.Memory.Allocate<uint>(blocks.Length);
         _positions = run.Memory.Allocate<uint>(blocks.Length);
         _starts = run.Memory.Allocate<uint>(k + 1);
@@ -61,8 +60,8 @@ internal sealed unsafe class BlockMembers : IDisposable
         return arcs;
     }
 
-    /// <summary>Copies the block's subgraph. Its vertices are numbered as <see cref="Of"/> lists them.</summary>
-    public SmallGraph Extract(int block, NeighborReader reader, ScratchStack scratch)
+    /// <summary>Copies the block's subgraph, or a sample of it if it has too many arcs. Its vertices are numbered as <see cref="Of"/> lists them.</summary>
+    public SmallGraph Extract(int block, NeighborReader reader, ScratchStack scratch, long mostArcs)
     {
         const long MostWeight = 1 << 29;
         long mark = scratch.Top, arcs = ArcsOf(block);
@@ -70,9 +69,9 @@ internal sealed unsafe class BlockMembers : IDisposable
         for (int shift = 0; ;)
         {
             scratch.Top = mark;
-            var (graph, weight, kept) = Copy(block, reader, scratch, sampler, shift, Math.Min(arcs, _mostArcs));
-            if (kept > _mostArcs)
-                sampler = new EdgeSampler(2 * Math.Max(sampler.Threshold, weight / _mostArcs + 1), (ulong)block);
+            var (graph, weight, kept) = Copy(block, reader, scratch, sampler, shift, Math.Min(arcs, mostArcs));
+            if (kept > mostArcs)
+                sampler = new EdgeSampler(2 * Math.Max(sampler.Threshold, weight / mostArcs + 1), (ulong)block);
             else if (weight >> shift > MostWeight)
                 shift = BitOperations.Log2((ulong)(weight / MostWeight)) + 1;
             else

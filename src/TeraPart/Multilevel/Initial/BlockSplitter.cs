@@ -20,6 +20,9 @@ internal sealed unsafe class BlockSplitter : IDisposable
 {
     private const int ScratchBytesPerArc = 20, FreeScratchBytes = 4 << 20;
 
+    /// <summary>Where memory is short, a block is bisected on as many of its arcs as these bounds leave room for.</summary>
+    private const int MostScratchBytesPerArc = 40, MostScratchBytesPerVertex = 120, FewestSampledArcs = 1 << 14;
+
     /// <summary>What a deterministic run plans for, whatever it has.</summary>
     private const int PlannedWorkers = 16;
 
@@ -63,10 +66,12 @@ internal sealed unsafe class BlockSplitter : IDisposable
         // A copied block is uncompressed, so only as many workers take part as keeps the copies small beside the rest of the run.
         double bytesPerBlock = ScratchBytesPerArc * (_partition.Graph.ArcCount + 4.0 * _partition.Graph.VertexCount) / owed.Length;
         int workers = (int)Math.Min(_run.Team.Size, 2 + Math.Max(FreeScratchBytes, _run.Memory.LiveBytes / 16) / bytesPerBlock);
+        workers = (int)Math.Clamp(_run.Memory.Room / (2 * bytesPerBlock), 1, workers);
         // Workers without a block of their own make further attempts at one.
         int rivals = _lastDepth > depth + 1 ? 1 : (int)Math.Clamp(Math.Min((_run.IsDeterministic ? 2 : workers) / owed.Length, _goal.Effort(depth)), 1, 8);
         var contests = Enumerable.Range(0, rivals > 1 ? owed.Length : 0).Select(_ => new Contest()).ToArray();
-        long arcs = Math.Min(_run.Thresholds.BisectionArcs, Math.Min(_partition.Graph.ArcCount, largest * largest));
+        long mostArcs = Math.Min(_run.Thresholds.BisectionArcs, Math.Max(FewestSampledArcs, (_run.Memory.Room / workers - MostScratchBytesPerVertex * largest) / MostScratchBytesPerArc));
+        long arcs = Math.Min(mostArcs, Math.Min(_partition.Graph.ArcCount, largest * largest));
         using var scratches = _run.PerWorker(() => new ScratchStack(_run.Memory, (1 << 20) + 4096 * largest + 1024 * arcs));
         using var readers = _run.PerWorker(() => new NeighborReader(_partition.Graph, _run.Memory));
         _run.Team.For(owed.Length * rivals, 1, workers, (worker, job, _) =>
@@ -74,7 +79,7 @@ internal sealed unsafe class BlockSplitter : IDisposable
             int block = (int)job / rivals;
             var (scratch, rng) = (scratches[worker], new Rng(_goal.Seed + (ulong)depth, job));
             scratch.Top = 0;
-            var graph = _members.Extract(block, readers[worker], scratch);
+            var graph = _members.Extract(block, readers[worker], scratch, mostArcs);
             var piece = new Piece(_members.Of(block), owed[block], depth, (uint)firstChild[block]);
             Divide(scratch, graph, piece, rivals, rivals > 1 ? (contests[block], job) : null, ref rng);
         });

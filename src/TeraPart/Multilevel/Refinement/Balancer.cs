@@ -51,8 +51,10 @@ internal sealed unsafe class Balancer(RunContext run, Partition partition, PerWo
         _roomy = [.. blocks.Where(block => loads.Room(block) > 0)];
         _mostRoom = _roomy.Length == 0 ? 0 : _roomy.Max(loads.Room);
         double typicalWeight = Math.Max(1, (double)_graph.TotalWeight / _graph.VertexCount / 2);
+        // A candidate takes 8 bytes here, and up to 20 in a growing queue. Too few only cost a further pass.
+        long mostCandidates = Math.Min(Math.Clamp(run.Memory.Room / (8L * overloaded.Length + 24L * run.Team.Size) / 2, 16, MostCandidates), _graph.VertexCount);
         using var candidates = new EvictionCandidates(run.Memory, loads.Count, block =>
-            loads.Room(block) >= 0 ? 0 : (int)Math.Min(16 - 2 * loads.Room(block) / typicalWeight, Math.Min(MostCandidates, _graph.VertexCount)));
+            loads.Room(block) >= 0 ? 0 : (int)Math.Min(16 - 2 * loads.Room(block) / typicalWeight, mostCandidates));
         Sweep.Over(run, _graph, partition.Attention, least, 0, (int worker, Span<uint> vertices, ref Rng _) =>
         {
             foreach (uint vertex in vertices)

@@ -1,3 +1,4 @@
+using TeraPart.Memory;
 using TeraPart.Partitions;
 using TeraPart.Runs;
 using TeraPart.Threading;
@@ -16,13 +17,15 @@ internal sealed class FmRefiner : IDisposable
     private readonly Partition _partition;
     private readonly GainTable _table;
     private readonly PerWorker<LocalSearch> _searches;
-    private readonly long _cut, _budget;
+    private readonly MemoryLedger _memory;
+    private readonly long _cut, _budget, _spareBytes;
     private long _gain, _work;
     private int _round;
 
     private FmRefiner(RunContext run, Partition partition, long cut, long budget)
     {
         (_partition, _cut, _budget) = (partition, cut, budget);
+        (_memory, _spareBytes) = (run.Memory, SpareBytesOf(run));
         _table = new GainTable(run, partition);
         _searches = new PerWorker<LocalSearch>(run.Team, worker => new LocalSearch(partition, _table, run.Memory, worker));
     }
@@ -33,6 +36,8 @@ internal sealed class FmRefiner : IDisposable
     /// <summary>Returns by how much the cut fell. May leave blocks slightly overloaded.</summary>
     public static long Refine(RunContext run, Partition partition, long cut, long budget, ulong seed)
     {
+        if (run.Memory.Room < GainTable.BytesPerVertex * (long)partition.Graph.VertexCount + 2 * SpareBytesOf(run))
+            return 0;
         using var refiner = new FmRefiner(run, partition, cut, budget);
         Sweep.Over(run, partition.Graph, partition.Attention, Attention.Boundary, 0, (int _, Span<uint> vertices, ref Rng _) =>
         {
@@ -46,6 +51,9 @@ internal sealed class FmRefiner : IDisposable
         return refiner._gain;
     }
 
+    /// <summary>Searches end when the table has left only this, which those under way may still use.</summary>
+    private static long SpareBytesOf(RunContext run) => run.Team.Size * (1L << 20);
+
     private long SearchFrom(int worker, Span<uint> seeds, ref Rng rng)
     {
         if (!IsWorthGoingOn)
@@ -56,6 +64,8 @@ internal sealed class FmRefiner : IDisposable
         rng.Shuffle(seeds);
         foreach (uint vertex in seeds)
         {
+            if (_memory.Room < _spareBytes)
+                break;
             if (_partition.Attention[vertex] == Attention.Active)
                 search.AddSeed(vertex);
             if (search.SeedCount >= SeedsPerSearch)

@@ -19,6 +19,9 @@ namespace TeraPart.Multilevel.Refinement;
 /// </summary>
 internal sealed unsafe class GainTable : IDisposable
 {
+    /// <summary>Before any row is built.</summary>
+    public const int BytesPerVertex = 2 * sizeof(uint);
+
     private const uint Moving = 1u << 31, Locked = 1u << 31;
     private const int SlabBytes = 16 << 10;
 

@@ -1,0 +1,65 @@
+using TeraPart.Memory;
+
+namespace TeraPart.Runs;
+
+/// <summary>
+/// Decides what stays in memory. A run needs a few arrays with an entry for each vertex, and some buffers. Edges get
+/// what is left, and go to disk if that is too little.
+/// </summary>
+internal sealed class MemoryBudget(MemoryLedger memory, Thresholds thresholds)
+{
+    /// <summary>What the process takes that the ledger does not see: code, stacks and the managed heap.</summary>
+    public const long OfProcess = 16 << 20;
+
+    /// <summary>The least limit is this, and so much for each vertex.</summary>
+    private const long LeastBase = 32 << 20, LeastPerVertex = 16;
+
+    /// <summary>Labels, cluster weights or a checkpoint, flags, and the coarse vertices in the making.</summary>
+    private const long WorkingBytesPerVertex = 14;
+
+    private long? _userLimit;
+
+    /// <summary>What the chosen options need for each vertex beyond a plain run.</summary>
+    public int FurtherBytesPerVertex { get; set; }
+
+    /// <summary>For an algorithm that reads the edges in order, and gains nothing by holding them.</summary>
+    public bool StreamsEdges { get; set; }
+
+    public bool HasUserLimit => _userLimit != null;
+
+    /// <summary>What all workers together may take to merge sorted runs or to bisect.</summary>
+    public long BufferBytes => Math.Clamp(memory.Limit / 5, 2 << 20, 256 << 20);
+
+    /// <summary>More workers' stacks and tables would not fit beside the vertices.</summary>
+    public static int MostThreads(long limit) => (int)Math.Clamp(limit / OfProcess, 2, int.MaxValue);
+
+    /// <summary>The estimate for a run that holds everything in memory: the graph, its coarse levels, and labels and flags.</summary>
+    public static long OfResidentRun(long vertices, long graphBytes) => OfProcess + graphBytes + Math.Min(graphBytes, 64 * vertices) + 24 * vertices;
+
+    /// <summary>Holds the whole process under <paramref name="userLimit"/>, and under what the system has to give.</summary>
+    public void Impose(long? userLimit)
+    {
+        // The margin is for page tables. Too low a limit is refused later, when the one that would do is known.
+        long available = SystemMemory.AvailableBytes() / 32 * 31 + OfProcess / 2;
+        (_userLimit, memory.Overhead) = (userLimit, OfProcess);
+        memory.Limit = Math.Min(available, Math.Max(userLimit ?? available, LeastBase)) - OfProcess;
+    }
+
+    /// <summary><paramref name="columns"/> counts the weights and sizes that each vertex has.</summary>
+    public long LeastLimit(long vertices, int columns) => LeastBase + vertices * (LeastPerVertex + FurtherBytesPerVertex + (columns > 1 ? 16 : 8) * columns);
+
+    /// <summary>Refuses a user's limit that is too low for so many vertices.</summary>
+    public void RequireLeast(long vertices, int columns = 0)
+    {
+        long least = LeastLimit(vertices, columns);
+        if (least > _userLimit)
+            throw new InsufficientMemoryException($"the limit is {Words.Size(_userLimit.Value)}, which is too low for {vertices} vertices; the least that will do is --memory-limit {((least - 1) >> 20) + 1}M");
+    }
+
+    /// <summary>How many bytes of its edges a new graph may keep in memory.</summary>
+    public long RoomForEdges(long vertices) =>
+        StreamsEdges ? 0 : Math.Clamp(memory.Room - vertices * (2 + WorkingBytesPerVertex + FurtherBytesPerVertex) - BufferBytes, 0, thresholds.ResidentGraphBytes);
+
+    /// <summary>Whether what is not in use should make way for work on a graph of this size.</summary>
+    public bool IsTightFor(long vertices, long graphBytes) => RoomForEdges(2 * vertices) < 2 * graphBytes + BufferBytes;
+}

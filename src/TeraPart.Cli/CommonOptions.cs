@@ -44,12 +44,7 @@ internal sealed class CommonOptions
         RefuseTogether(parsed.GetValue(_quiet) && parsed.GetValue(_verbose), "-q", "-v", "one asks for less and the other for more");
         RefuseTogether(parsed.GetValue(_json) && outputPath == "-", "--json", "-o -", "both need standard output");
         var verbosity = parsed.GetValue(_quiet) ? LogLevel.Error : parsed.GetValue(_verbose) ? LogLevel.Debug : LogLevel.Information;
-        long? limit = parsed.GetValue(_memoryLimit);
-        int wanted = parsed.GetValue(_threads) ?? Math.Min(Environment.ProcessorCount, WorkerTeam.MostThreads), threads = Math.Min(wanted, MemoryBudget.MostThreads(limit ?? long.MaxValue));
-        var invocation = new Invocation(threads, verbosity, parsed.GetValue(_tempFolder), limit);
-        if (threads < wanted)
-            invocation.Run.Note($"the memory limit leaves room for {threads} threads, not {wanted}");
-        return invocation;
+        return new Invocation(new RunSettings { Threads = parsed.GetValue(_threads), MemoryLimit = parsed.GetValue(_memoryLimit), TempDirectory = parsed.GetValue(_tempFolder) }, verbosity);
     }
 
     /// <summary>The summary makes way when the main output is on standard output.</summary>

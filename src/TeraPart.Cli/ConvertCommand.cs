@@ -29,9 +29,9 @@ internal sealed class ConvertCommand
         using var invocation = _common.Start(parsed, idsPath);
         var (run, file) = (invocation.Run, invocation.OpenGraph(parsed.GetRequiredValue(_graph)));
         var (output, idsOutput) = (invocation.OpenOutput(path), idsPath == null ? null : invocation.OpenOutput(idsPath));
-        var graph = GraphFile.Load(run, file, _input.Read(parsed)).Graph;
+        var graph = invocation.Load(file, _input.Read(parsed));
         if (idsOutput != null)
-            PartitionFile.WriteIds(run, graph.Ids ?? throw file.Error("numbers its vertices by position, so --ids has nothing to write"), null, idsOutput);
+            PartitionFile.WriteIds(run, graph.Ids ?? throw file.Error("numbers its vertices by position, so --ids has nothing to write"), idsOutput);
         GraphFile.Write(run, graph, format, output);
         invocation.CommitOutputs();
         _common.Print(parsed, invocation, new Summary().Graph(graph).Costs(run).Written(path), idsPath);

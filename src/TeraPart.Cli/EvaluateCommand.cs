@@ -15,7 +15,7 @@ internal sealed class EvaluateCommand
     private readonly CommonOptions _common = new();
     private readonly InputOptions _input = new();
     private readonly Argument<string> _graph = new("GRAPH") { Description = InputOptions.GraphHelp };
-    private readonly Argument<string> _partition = new("PARTITION") { Description = "A block on each line, or an id and a block." };
+    private readonly Argument<string> _partition = new("PARTITION") { Description = InputOptions.PartitionHelp };
     private readonly LimitOptions _limits = new("Number of blocks. Default: the largest in the file, plus 1.");
 
     public EvaluateCommand()
@@ -35,12 +35,12 @@ internal sealed class EvaluateCommand
         var (run, graphFile, partitionFile) = (invocation.Run, invocation.OpenGraph(parsed.GetRequiredValue(_graph)), invocation.OpenInput(parsed.GetRequiredValue(_partition)));
         var options = _limits.Read(parsed, invocation, _limits.Blocks(parsed));
         run.Budget.FurtherBytesPerVertex = BytesPerVertexForPieces + (options.EdgeEpsilon != null ? sizeof(uint) : 0);
-        var graph = GraphFile.Load(run, graphFile, _input.Read(parsed)).Graph;
+        var graph = invocation.Load(graphFile, _input.Read(parsed));
         int? given = _limits.Blocks(parsed);
         if (given > graph.VertexCount)
             throw new InvalidInputException($"-k is {given}, but the graph has only {graph.VertexCount} vertices");
         var blocks = PartitionReader.Read(run, partitionFile, graph, given);
-        options = options with { Blocks = given ?? LargestOf(run.Team, blocks) + 1 };
+        options = options with { Blocks = given ?? PartitionReader.BlockCountOf(run.Team, blocks) };
 
         run.Clock.Enter(Phase.Evaluation);
         using var problem = Problem.Of(run, graph, options);
@@ -50,16 +50,5 @@ internal sealed class EvaluateCommand
         var summary = new Summary().Graph(graph).Quality(options, quality with { Communication = communication, Pieces = pieces.Count });
         _common.Print(parsed, invocation, summary.Costs(run, showsLines: false), null);
         return ExitCodes.For(quality.Shortfall);
-    }
-
-    private static int LargestOf(WorkerTeam team, NativeArray<uint> blocks)
-    {
-        long largest = 0;
-        team.For(blocks.Length, ParallelArrays.LightGrain, (_, begin, end) =>
-        {
-            foreach (uint block in blocks.Slice(begin, end - begin))
-                Atomic.Max(ref largest, block);
-        });
-        return (int)largest;
     }
 }

@@ -7,6 +7,7 @@ namespace TeraPart.Cli;
 internal sealed class InputOptions
 {
     public const string GraphHelp = "The graph file, compressed or not; - is standard input.";
+    public const string PartitionHelp = "A block on each line, or an id and a block.";
 
     private readonly Option<GraphFormat?> _format = OptionValues.Choice<GraphFormat>("--format", "-f", "Default: told from the content.");
     private readonly Option<bool> _symmetrize = CommonOptions.Flag("--symmetrize", null, "Repair a METIS or ParHIP file that has one-way, repeated or self edges.");

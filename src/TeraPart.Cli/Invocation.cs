@@ -1,6 +1,7 @@
 using System.Runtime.InteropServices;
 using Microsoft.Extensions.Logging;
 using TeraPart.Formats;
+using TeraPart.Graphs;
 using TeraPart.Memory;
 using TeraPart.Runs;
 
@@ -11,7 +12,7 @@ internal sealed class Invocation : IDisposable
 {
     private const PosixSignal FileTooLarge = (PosixSignal)25;
 
-    private readonly List<OutputFile> _outputs = [];
+    private readonly List<IDraft> _outputs = [];
     private readonly List<InputFile> _inputs = [];
     private readonly List<string> _takenPaths = [];
     private readonly PosixSignalRegistration[] _signals;
@@ -19,14 +20,10 @@ internal sealed class Invocation : IDisposable
     private readonly RunMeter _meter;
     private readonly ProgressBar? _progress;
 
-    public Invocation(int threads, LogLevel verbosity, string? tempFolder, long? memoryLimit)
+    public Invocation(RunSettings settings, LogLevel verbosity)
     {
-        // A folder that was asked for must work, and had better fail now than when it is first needed.
-        if (tempFolder != null)
-            SpillStore.CreateFile(tempFolder).Dispose();
         _log = new ConsoleLog(verbosity, () => _progress?.Erase());
-        Run = new RunContext(threads, _log) { TempFolder = tempFolder ?? Path.GetTempPath() };
-        Run.Budget.Impose(memoryLimit);
+        Run = (settings with { Logger = _log }).Start(CancellationToken.None);
         _meter = new RunMeter(Run);
         _progress = verbosity == LogLevel.Information && StandardStreams.ErrorIsTerminal ? new ProgressBar(Run) : null;
         _signals =
@@ -57,6 +54,17 @@ internal sealed class Invocation : IDisposable
         return file;
     }
 
+    /// <summary>Frees the file's buffers, unless the graph stays in it.</summary>
+    public Graph Load(InputFile file, ReadOptions options)
+    {
+        var (graph, format, _) = GraphFile.Load(Run, file, options);
+        if (format != GraphFormat.Tpg || graph.Pages == null)
+            file.Dispose();
+        if (Run.Budget.HasUserLimit)
+            GC.Collect(GC.MaxGeneration, GCCollectionMode.Aggressive, blocking: true, compacting: true);
+        return graph;
+    }
+
     public void CommitOutputs() => _outputs.ForEach(output => output.Commit());
 
     /// <summary>Opens an output after the inputs and before the work. It is removed again unless it is committed.</summary>
@@ -64,12 +72,21 @@ internal sealed class Invocation : IDisposable
     {
         if (path != "-" && _takenPaths.Exists(taken => FileIdentity.AreSame(path, taken)))
             throw new InvalidInputException($"{path}: the output would overwrite the input; name another file");
-        if (_outputs.Exists(output => output.Target != null && path != "" && output.Target == Path.GetFullPath(path)))
+        if (_outputs.Exists(output => path != "" && (output as OutputFile)?.Target == Path.GetFullPath(path)))
             throw new InvalidInputException($"{path}: two outputs cannot have one name");
+        return Track(() => path == "-" ? new OutputFile("standard output", StandardStreams.OpenOutput()) : new OutputFile(path));
+    }
+
+    public OutputFolder OpenFolder(string path) => Track(() => new OutputFolder(path));
+
+    /// <summary>Under the lock, so that a signal finds every draft that exists.</summary>
+    private T Track<T>(Func<T> open) where T : IDraft
+    {
         lock (_outputs)
         {
-            _outputs.Add(path == "-" ? new OutputFile("standard output", StandardStreams.OpenOutput()) : new OutputFile(path));
-            return _outputs[^1];
+            var output = open();
+            _outputs.Add(output);
+            return output;
         }
     }
 

@@ -1,4 +1,5 @@
 using System.CommandLine;
+using TeraPart.OutOfCore;
 using TeraPart.Pulp;
 
 namespace TeraPart.Cli;
@@ -17,8 +18,12 @@ internal sealed class MethodOptions
     private readonly Option<VertexOrder?> _order = OptionValues.Choice<VertexOrder>("--order", null, "How ldg and sml meet the vertices. Default: file.");
     private readonly Option<long?> _batchSize = OptionValues.Create<long?>(
         "--batch-size", null, "N", "Online sml: METIS vertices arrive N at a time, and are placed for good.", (option, text) => OptionValues.Whole(option, text, 1, 1 << 27));
+    private readonly Option<double?> _goBuffer = OptionValues.Create<double?>(
+        "--go-buffer", null, "PERCENT", "How much of the graph go keeps in memory. Default 100.", (option, text) => OptionValues.Whole(option, text.TrimEnd('%'), 1, 100) / 100.0);
+    private readonly Option<long?> _goHubDegree = OptionValues.Create<long?>(
+        "--go-hubs", null, "D", "go swaps no vertex with more than D edges. Default 5000.", (option, text) => OptionValues.Whole(option, text, 1, 1 << 20));
 
-    public void AddTo(Command command) => Array.ForEach<Option>([_algorithm, _preset, _objective, _seed, _deterministic, _refine, _pulp, _passes, _order, _batchSize], command.Options.Add);
+    public void AddTo(Command command) => Array.ForEach<Option>([_algorithm, _preset, _objective, _seed, _deterministic, _refine, _pulp, _passes, _order, _batchSize, _goBuffer, _goHubDegree], command.Options.Add);
 
     public string? StartPath(ParseResult parsed) => parsed.GetValue(_refine);
 
@@ -38,6 +43,8 @@ internal sealed class MethodOptions
         RequireAlgorithm(_pulp, "", Algorithm.Pulp);
         RequireAlgorithm(_passes, "", Algorithm.Ldg);
         RequireAlgorithm(_order, "", Algorithm.Ldg, Algorithm.Sml);
+        RequireAlgorithm(_goBuffer, "", Algorithm.Go);
+        RequireAlgorithm(_goHubDegree, "", Algorithm.Go);
         RequireAlgorithm(_batchSize, "", Algorithm.Sml);
 
         var objective = parsed.GetValue(_objective) ?? limits.Objective;
@@ -53,6 +60,7 @@ internal sealed class MethodOptions
             Seed = parsed.GetValue(_seed),
             Deterministic = parsed.GetValue(_deterministic),
             Pulp = parsed.GetValue(_pulp) ?? limits.Pulp,
+            Go = new GoOptions(parsed.GetValue(_goBuffer) ?? limits.Go.BufferShare, parsed.GetValue(_goHubDegree) ?? limits.Go.HubDegree),
             Passes = parsed.GetValue(_passes) ?? limits.Passes,
             Order = parsed.GetValue(_order) ?? limits.Order,
         };

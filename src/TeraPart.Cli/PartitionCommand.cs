@@ -56,23 +56,12 @@ internal sealed class PartitionCommand
         Partitioner.Plan(run, options, hasStart: startFile != null);
         var (summary, quality) = batchSize is { } size
             ? PartitionOnline(run, file!, options, size, output)
-            : PartitionWhole(run, spec?.Generate(run) ?? Load(run, file!, _input.Read(parsed)), options, startFile, output);
+            : PartitionWhole(run, spec?.Generate(run) ?? invocation.Load(file!, _input.Read(parsed)), options, startFile, output);
         invocation.CommitOutputs();
 
         summary.Quality(options, quality).Costs(run).Field("vectorized", VectorKernels.IsSupported).Written(outputPath);
         _common.Print(parsed, invocation, summary, outputPath);
         return ExitCodes.For(quality.Shortfall);
-    }
-
-    /// <summary>Frees the file's buffers, unless the graph stays in it.</summary>
-    private static Graph Load(RunContext run, InputFile file, ReadOptions options)
-    {
-        var (graph, format, _) = GraphFile.Load(run, file, options);
-        if (format != GraphFormat.Tpg || graph.Pages == null)
-            file.Dispose();
-        if (run.Budget.HasUserLimit)
-            GC.Collect(GC.MaxGeneration, GCCollectionMode.Aggressive, blocking: true, compacting: true);
-        return graph;
     }
 
     private static (Summary, PartitionQuality) PartitionWhole(RunContext run, Graph graph, PartitionOptions options, InputFile? start, OutputFile? output)

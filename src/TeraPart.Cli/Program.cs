@@ -5,7 +5,7 @@ using TeraPart.Cli;
 try
 {
     var root = new PartitionCommand().Root;
-    Array.ForEach([new InfoCommand().Command, new ConvertCommand().Command, new EvaluateCommand().Command, new GenerateCommand().Command], root.Subcommands.Add);
+    Array.ForEach([new InfoCommand().Command, new ConvertCommand().Command, new EvaluateCommand().Command, new GenerateCommand().Command, new SplitCommand().Command, new RunCommand().Command], root.Subcommands.Add);
     var parsed = root.Parse(args, new ParserConfiguration { ResponseFileTokenReplacer = null, EnablePosixBundling = false });
     if (parsed.Errors.Count > 0)
         throw new InvalidInputException($"{parsed.Errors[0].Message.TrimEnd('.')}; see 'terapart --help'");

@@ -1,7 +1,7 @@
 namespace TeraPart;
 
 /// <summary>The user's file or arguments are at fault. The message names the place, the cause and the remedy.</summary>
-internal sealed class InvalidInputException(string message) : Exception(message);
+public sealed class InvalidInputException(string message) : Exception(message);
 
 /// <summary>The ways in which .NET reports that a file failed us.</summary>
 internal static class FileErrors

@@ -1,3 +1,4 @@
+using TeraPart.OutOfCore;
 using TeraPart.Partitions;
 using TeraPart.Pulp;
 
@@ -26,6 +27,9 @@ internal enum Algorithm
     /// <summary>That rule on every level of a hierarchy.</summary>
     Sml,
     Hash,
+
+    /// <summary>Hashing, and then Kernighan-Lin swaps on the out-of-core engine.</summary>
+    Go,
 }
 
 /// <summary>In which order a streaming algorithm meets the vertices.</summary>
@@ -69,6 +73,8 @@ internal sealed record PartitionOptions(int Blocks)
 
     /// <summary>How often LDG streams the graph.</summary>
     public int Passes { get; init; } = 10;
+
+    public GoOptions Go { get; init; } = new();
 
     public PulpOptions Pulp { get; init; } = new();
 

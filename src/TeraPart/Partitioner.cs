@@ -4,6 +4,7 @@ using TeraPart.Memory;
 using TeraPart.Multilevel;
 using TeraPart.Multilevel.Refinement;
 using TeraPart.Objectives;
+using TeraPart.OutOfCore;
 using TeraPart.Partitions;
 using TeraPart.Pulp;
 using TeraPart.Runs;
@@ -24,7 +25,7 @@ internal sealed class Partitioner(RunContext run, PartitionOptions options)
     {
         run.Budget.StreamsEdges = options is { Algorithm: Algorithm.Ldg, Order: VertexOrder.File };
         run.Budget.FurtherBytesPerVertex = (options.Preset == Preset.Strong || hasStart ? 40 : 0) + (options.Contiguous ? 48 : 0)
-            + (options.EdgeEpsilon != null ? 16 : 0) + (options.Algorithm == Algorithm.Sml ? 4 : 0);
+            + (options.EdgeEpsilon != null ? 16 : 0) + (options.Algorithm is Algorithm.Sml or Algorithm.Go ? 4 : 0);
     }
 
     /// <summary>With <paramref name="start"/>, improves that partition, and never returns one that is worse.</summary>
@@ -34,10 +35,7 @@ internal sealed class Partitioner(RunContext run, PartitionOptions options)
         run.Memory.Forecast = live => Math.Max(MemoryBudget.OfProcess + live + live / 4, run.Budget.LeastLimit(graph.VertexCount, graph.ColumnCount));
         using var parking = run.NewParking();
         if (run.Budget.IsTightFor(graph.VertexCount, 0))
-        {
-            parking.Park(graph.Ids?.Values);
-            parking.Park(graph.Ids?.Text);
-        }
+            graph.Ids?.Park(parking);
         run.IsDeterministic = options.Deterministic;
         using var problem = Problem.Of(run, graph, options);
         var (blocks, obstacle) = new Partitioner(run, options).Solve(problem, start);
@@ -98,6 +96,7 @@ internal sealed class Partitioner(RunContext run, PartitionOptions options)
         {
             Algorithm.Multilevel => Cycles.Partition(run, problem, options, start, seed),
             Algorithm.Pulp => PulpPartitioner.Partition(run, problem, options, seed),
+            Algorithm.Go => GoPartitioner.Partition(run, problem, options.Go, seed),
             _ => StreamingPartitioner.Partition(run, problem, options, seed),
         };
 

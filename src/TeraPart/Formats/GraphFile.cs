@@ -25,12 +25,12 @@ internal static class GraphFile
         {
             GraphFormat.Parhip => ParhipReader.Read(run, file, options),
             GraphFormat.Tpg => TpgReader.Read(run, file, mayPage: !options.HoldsTpg),
-            GraphFormat.WebGraph => WebGraphReader.Read(run, file),
+            GraphFormat.WebGraph => WebGraphReader.Read(run, file, options),
             _ => LoadText(run, file, options),
         };
         if (options.EdgeWeights && !loaded.Graph.HasEdgeWeights)
             throw file.Error("has no edge weights, so --edge-weights cannot be used");
-        NoteRepairs(run, file, loaded.Repairs);
+        NoteRepairs(run, file, loaded.Repairs, loaded.Graph.IsDirected);
         loaded.Graph.Announce(run);
         return loaded;
     }
@@ -68,24 +68,30 @@ internal static class GraphFile
     public static long Write(RunContext run, IAdjacency graph, GraphFormat format, OutputFile output)
     {
         run.Clock.Enter(Phase.Writing);
-        bool isTable = format is GraphFormat.Mtx or GraphFormat.Edges;
-        if (isTable && !graph.VertexWeights.AreUnit)
+        NoteLostColumns(run, graph, format);
+        if (format is not (GraphFormat.Edges or GraphFormat.Tpg) && graph.Ids is { } ids)
+            run.Note($"{NameOf(format)} numbers the vertices itself, in order of {(ids.AreNames ? "first appearance" : "id")}; --ids FILE writes the ids in that order, and .tpg keeps them");
+        if (format is GraphFormat.Mtx or GraphFormat.Edges && graph.HasEdgeWeights)
+            run.Note("the edge weights are in the third column; read them with --edge-weights");
+        return WriteSilently(run, graph, format, output);
+    }
+
+    public static void NoteLostColumns(RunContext run, IAdjacency graph, GraphFormat format)
+    {
+        if (format is GraphFormat.Mtx or GraphFormat.Edges && !graph.VertexWeights.AreUnit)
             run.Note($"{NameOf(format)} has no vertex weights, so they are left out; .graph and .tpg keep them");
         if (format is not (GraphFormat.Metis or GraphFormat.Tpg) && (graph.FurtherWeights.Count > 0 || !graph.Sizes.AreUnit))
             run.Note($"{NameOf(format)} has no vertex sizes and no second weight, so they are left out; .graph and .tpg keep them");
-        if (format is not (GraphFormat.Edges or GraphFormat.Tpg) && graph.Ids is { } ids)
-            run.Note($"{NameOf(format)} numbers the vertices itself, in order of {(ids.AreNames ? "first appearance" : "id")}; --ids FILE writes the ids in that order, and .tpg keeps them");
-        if (isTable && graph.HasEdgeWeights)
-            run.Note("the edge weights are in the third column; read them with --edge-weights");
-        return format switch
-        {
-            GraphFormat.Metis => MetisWriter.Write(run, graph, output),
-            GraphFormat.Parhip => ParhipWriter.Write(run, graph, output),
-            GraphFormat.Tpg => TpgWriter.Write(run, graph, output),
-            GraphFormat.Mtx => EdgeWriter.WriteMatrix(run, graph, output),
-            _ => EdgeWriter.WriteList(run, graph, output),
-        };
     }
+
+    public static long WriteSilently(RunContext run, IAdjacency graph, GraphFormat format, OutputFile output) => format switch
+    {
+        GraphFormat.Metis => MetisWriter.Write(run, graph, output),
+        GraphFormat.Parhip => ParhipWriter.Write(run, graph, output),
+        GraphFormat.Tpg => TpgWriter.Write(run, graph, output),
+        GraphFormat.Mtx => EdgeWriter.WriteMatrix(run, graph, output),
+        _ => EdgeWriter.WriteList(run, graph, output),
+    };
 
     private static GraphFormat? DetectBinary(InputFile file)
     {
@@ -112,7 +118,7 @@ internal static class GraphFile
                 GraphFormat.Metis => MetisReader.Read(run, file, MetisHeader.Read(file, head), options),
                 GraphFormat.Mtx => CoordinateReader.Read(run, file, MatrixMarket.ReadHeader(file, head), options),
                 GraphFormat.Dimacs => CoordinateReader.Read(run, file, Dimacs.ReadHeader(file, head), options),
-                _ => EdgeListReader.Read(run, file, EdgeListLayout.Of(run, file, head, options), options),
+                _ => EdgeListReader.Read(run, file, EdgeListLayout.Of(run, file, head, options), EdgeListLayout.DeclaresUndirected(head) ? options with { KeepsDirection = false } : options),
             };
         }
         catch (InvalidInputException error) when (options.Format == null && format is GraphFormat.Metis or GraphFormat.Edges && error.Message.Contains(", line ", StringComparison.Ordinal))
@@ -131,10 +137,10 @@ internal static class GraphFile
             throw file.Error($"{useless} cannot be used with the format {NameOf(format)}");
     }
 
-    private static void NoteRepairs(RunContext run, InputFile file, Repairs repairs)
+    private static void NoteRepairs(RunContext run, InputFile file, Repairs repairs, bool isDirected)
     {
         if (repairs.Repeats > 0)
-            run.Note($"{file.Name}: merged {Words.Count(repairs.Repeats, "repeat")} of an edge, in the same or the opposite direction");
+            run.Note($"{file.Name}: merged {Words.Count(repairs.Repeats, "repeat")} of an {(isDirected ? "arc" : "edge, in the same or the opposite direction")}");
         if (repairs.SelfLoops > 0)
             run.Note($"{file.Name}: dropped {Words.Count(repairs.SelfLoops, "self loop")}");
         if (repairs.ConflictingWeights > 0)

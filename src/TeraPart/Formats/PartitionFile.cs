@@ -16,7 +16,7 @@ internal static class PartitionFile
         if (ids == null)
             WriteBlocks(run, blocks, output);
         else
-            WriteIds(run, ids, blocks, output);
+            WriteValues(run, ids.Count, ids, output, (text, vertex) => text.AddNumber(blocks[vertex], '\n'));
     }
 
     /// <summary>The next lines of a file without ids.</summary>
@@ -28,15 +28,18 @@ internal static class PartitionFile
         output.Write(text.AsSpan());
     }
 
-    /// <summary>Each vertex's id on a line, and its block if there are any.</summary>
-    public static void WriteIds(RunContext run, VertexIds ids, NativeArray<uint>? blocks, OutputFile output) =>
-        OrderedWriter.Write(run, output, ids.Count, LinesPerPiece, (_, begin, end, text) =>
+    /// <summary>Each vertex's id on a line.</summary>
+    public static void WriteIds(RunContext run, VertexIds ids, OutputFile output) => WriteValues(run, ids.Count, null, output, (text, vertex) => text.AddId(ids, vertex, '\n'));
+
+    /// <summary>The same layout for any value. <paramref name="addValue"/> also ends the line.</summary>
+    public static void WriteValues(RunContext run, uint vertices, VertexIds? ids, OutputFile output, Action<NativeList<byte>, uint> addValue) =>
+        OrderedWriter.Write(run, output, vertices, LinesPerPiece, (_, begin, end, text) =>
         {
             for (uint vertex = (uint)begin; vertex < end; vertex++)
             {
-                text.AddId(ids, vertex, blocks == null ? '\n' : '\t');
-                if (blocks != null)
-                    text.AddNumber(blocks[vertex], '\n');
+                if (ids != null)
+                    text.AddId(ids, vertex, '\t');
+                addValue(text, vertex);
             }
         });
 

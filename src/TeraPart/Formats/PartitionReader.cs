@@ -26,6 +26,18 @@ internal sealed unsafe class PartitionReader(RunContext run, InputFile file, Gra
         return reader.Read([.. new TextHead(file).Lines.Where(line => !line.IsBlank && (graph.Ids is { AreNames: true } || !line.IsComment)).Take(2)]);
     }
 
+    /// <summary>The largest block, plus 1.</summary>
+    public static int BlockCountOf(WorkerTeam team, NativeArray<uint> blocks)
+    {
+        long largest = 0;
+        team.For(blocks.Length, ParallelArrays.LightGrain, (_, begin, end) =>
+        {
+            foreach (uint block in blocks.Slice(begin, end - begin))
+                Atomic.Max(ref largest, block);
+        });
+        return (int)largest + 1;
+    }
+
     private NativeArray<uint> Read(HeadLine[] start)
     {
         if (start.Length == 0)

@@ -25,6 +25,9 @@ internal sealed record ReadOptions
     /// <summary>Multiplies those values, and rounds them. Without it they must be whole.</summary>
     public double? WeightScale { get; init; }
 
+    /// <summary>Gives a directed graph, unless the format or the file says that it is undirected.</summary>
+    public bool KeepsDirection { get; init; }
+
     /// <summary>Never leaves a .tpg file where it lies, since an audit needs it in memory.</summary>
     public bool HoldsTpg { get; init; }
 

@@ -18,13 +18,14 @@ internal sealed unsafe class EdgeCollector(RunContext run, bool hasEdgeWeights, 
     /// <summary>A weight shares 64 bits with its target.</summary>
     public const long HeaviestEdge = uint.MaxValue;
 
-    private const int BytesPerSortedArc = 24;
-
     /// <summary>A weight to be summed travels in halves of so many bits, and the bit above marks the high one.</summary>
     private const int HalfBits = 31;
 
     private readonly SortedRuns _runs = new(run);
-    private readonly PerWorker<Buffer> _buffers = NewBuffers(run, new Lazy<long>(() => ArcsPerRun(run)));
+    private readonly PerWorker<Buffer> _buffers = NewBuffers(run, new Lazy<long>(() => SortedRuns.RecordsPerRun(run)));
+
+    /// <summary>Makes a directed graph, which only the out-of-core engine can use.</summary>
+    public bool KeepsDirection { get; init; }
 
     /// <summary>Complete after <see cref="Build"/>.</summary>
     public Repairs Repairs { get; private set; }
@@ -39,7 +40,8 @@ internal sealed unsafe class EdgeCollector(RunContext run, bool hasEdgeWeights, 
         }
         long high = hasEdgeWeights ? weight << 32 : 0;
         buffer.Arcs.Add(first, high | second);
-        buffer.Arcs.Add(second, high | first);
+        if (!KeepsDirection)
+            buffer.Arcs.Add(second, high | first);
         if (buffer.Arcs.Count >= buffer.MostArcs)
             _runs.Add(buffer.Arcs);
     }
@@ -70,24 +72,18 @@ internal sealed unsafe class EdgeCollector(RunContext run, bool hasEdgeWeights, 
 
         long arcs = _runs.RecordCount;
         int mostVertices = (int)Math.Clamp(run.Budget.BufferBytes / run.Team.Size / 128 / Graph.GroupSize, 1, 4096) * Graph.GroupSize;
-        var cuts = _runs.SplitKeys(vertexCount, Math.Min(ArcsPerRun(run) / 16, arcs / (4 * run.Team.Size)), mostVertices, Graph.GroupSize);
+        var cuts = _runs.SplitKeys(vertexCount, Math.Min(SortedRuns.RecordsPerRun(run) / 16, arcs / (4 * run.Team.Size)), mostVertices, Graph.GroupSize);
         using var builder = new GraphBuilder(run, vertexCount, arcs, hasEdgeWeights, vertexWeights);
         using var mergers = run.PerWorker(() => new Merger(run.Memory, hasEdgeWeights, sumsWeights));
         run.Team.For(cuts.Count - 1, 1, (worker, range, _) => mergers[worker].Merge(_runs, (uint)cuts[(int)range], (uint)cuts[(int)range + 1], vertexWeights, builder.Writer(worker)));
         var graph = builder.Finish();
-        Repairs = new Repairs(_buffers.Created.Sum(buffer => buffer.SelfLoops), (arcs - graph.ArcCount) / 2, mergers.Created.Sum(merger => merger.Conflicts), _runs.HasSpilled);
+        graph.IsDirected = KeepsDirection;
+        Repairs = new Repairs(_buffers.Created.Sum(buffer => buffer.SelfLoops), (arcs - graph.ArcCount) / (KeepsDirection ? 1 : 2), mergers.Created.Sum(merger => merger.Conflicts), _runs.HasSpilled);
         return graph;
     }
 
-    private static long ArcsPerRun(RunContext run)
-    {
-        long arcs = Math.Min(run.Thresholds.SortArcs, Math.Max(run.Budget.BufferBytes, run.Memory.Room / 2) / BytesPerSortedArc);
-        return Math.Max(arcs / 128, arcs / run.Team.Size);
-    }
-
-    /// <summary>The first arc sets their size. Where memory is short, a buffer cannot afford to grow by copying.</summary>
-    private static PerWorker<Buffer> NewBuffers(RunContext run, Lazy<long> arcs) =>
-        run.PerWorker(() => new Buffer(new ArcList(run.Memory, arcs.Value * run.Team.Size * BytesPerSortedArc > run.Memory.Limit / 16 ? arcs.Value + 2 : 64), arcs.Value));
+    /// <summary>The first arc sets their size.</summary>
+    private static PerWorker<Buffer> NewBuffers(RunContext run, Lazy<long> arcs) => run.PerWorker(() => new Buffer(SortedRuns.NewBuffer(run, arcs.Value), arcs.Value));
 
     public void Dispose()
     {

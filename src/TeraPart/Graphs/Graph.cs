@@ -72,6 +72,9 @@ internal sealed unsafe class Graph : IAdjacency
     /// <summary>Null if the vertices are known by their position.</summary>
     public VertexIds? Ids { get; internal set; }
 
+    /// <summary>Arcs need not have their reverse. No partitioner takes such a graph.</summary>
+    public bool IsDirected { get; internal set; }
+
     public int ChunkArcs { get; }
 
     public GraphTotals Totals { get; internal set; }
@@ -80,7 +83,7 @@ internal sealed unsafe class Graph : IAdjacency
 
     long IAdjacency.ExpectedArcs => ArcCount;
 
-    public long EdgeCount => Totals.Arcs / 2;
+    public long EdgeCount => IsDirected ? Totals.Arcs : Totals.Arcs / 2;
 
     public long TotalWeight => Totals.VertexWeight;
 
@@ -161,6 +164,7 @@ internal sealed unsafe class Graph : IAdjacency
         parking.Park(GroupStarts);
         parking.Park(OffsetsInGroup);
         Pages?.Park(parking);
+        Ids?.Park(parking);
         foreach (var weights in FurtherWeights.Append(VertexWeights))
             weights.Park(parking);
     }

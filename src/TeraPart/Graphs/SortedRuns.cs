@@ -6,14 +6,15 @@ namespace TeraPart.Graphs;
 
 /// <summary>
 /// Runs of records, each a 32-bit key with a 64-bit value, sorted by key, compressed, and spilled when they outgrow
-/// their memory. An index of their pages lets workers read different ranges of keys side by side.
+/// their memory. An index of their pages lets workers read different ranges of keys side by side. Records that were
+/// added one after the other under one key stay so.
 /// </summary>
-internal sealed unsafe class SortedRuns(RunContext run) : IDisposable
+internal sealed unsafe class SortedRuns(RunContext run, long? residentBytes = null) : IDisposable
 {
-    private const int PageRecords = 1024, PagesPerWrite = 16, BytesPerMergedRecord = 36;
+    private const int PageRecords = 1024, PagesPerWrite = 16, BytesPerSortedRecord = 24, BytesPerMergedRecord = 36;
     private const int MostPageBytes = 3 * (PageRecords * 17 / 4) + 64;
 
-    private readonly SpillStore _store = run.NewSpillStore();
+    private readonly SpillStore _store = run.NewSpillStore(residentBytes);
     private readonly List<NativeList<Page>> _runs = [];
     private NativeArray<uint>? _pageStarts;
 
@@ -23,6 +24,17 @@ internal sealed unsafe class SortedRuns(RunContext run) : IDisposable
 
     /// <summary>What one worker can afford to read at once. It reads a page of every run, so this also bounds their number.</summary>
     private int MostPages => (int)Math.Clamp(run.Budget.BufferBytes / run.Team.Size / (BytesPerMergedRecord * PageRecords), 4, run.Thresholds.MostMergedRuns);
+
+    /// <summary>How many records each worker may gather for a run, if all together may take <paramref name="mostBytes"/>.</summary>
+    public static long RecordsPerRun(RunContext run, long mostBytes = long.MaxValue)
+    {
+        long records = Math.Min(run.Thresholds.SortArcs, Math.Min(mostBytes, Math.Max(run.Budget.BufferBytes, run.Memory.Room / 2)) / BytesPerSortedRecord);
+        return Math.Max(Math.Max(records / 128, records / run.Team.Size), 64);
+    }
+
+    /// <summary>Where memory is short, a buffer cannot afford to grow by copying.</summary>
+    public static ArcList NewBuffer(RunContext run, long records) =>
+        new(run.Memory, records * run.Team.Size * BytesPerSortedRecord > run.Memory.Limit / 16 ? records + 64 : 64);
 
     /// <summary>Sorts the records, whose keys are the list's targets, stores them as one run, and empties the list.</summary>
     public void Add(ArcList records)
@@ -73,10 +85,10 @@ internal sealed unsafe class SortedRuns(RunContext run) : IDisposable
             {
                 var page = pages[index];
                 _store.Read(page.Position, new Span<byte>(bytes, page.Bytes));
-                byte* rest = PortableKernels.ReadValues(PortableKernels.ReadGaps(bytes, page.Count, page.FirstKey, keys), page.Count, low);
+                byte* rest = Kernels.ReadValues(PortableKernels.ReadGaps(bytes, page.Count, page.FirstKey, keys), page.Count, low);
                 bool isWide = rest < bytes + page.Bytes;
                 if (isWide)
-                    PortableKernels.ReadValues(rest, page.Count, high);
+                    Kernels.ReadValues(rest, page.Count, high);
                 var sorted = new Span<uint>(keys, page.Count);
                 int first = ~sorted.BinarySearch(new FirstWith(begin)), count = ~sorted.BinarySearch(new FirstWith(end)) - first;
                 records.Targets.AddRange(sorted.Slice(first, count));

@@ -39,6 +39,12 @@ internal sealed class VertexIds : IDisposable
         return low < Count && NumberOf((uint)low) == number ? (uint)low : Graph.None;
     }
 
+    public void Park(Parking parking)
+    {
+        parking.Park(Values);
+        parking.Park(Text);
+    }
+
     public void Dispose()
     {
         Values?.Dispose();

@@ -1,4 +1,5 @@
 using TeraPart.Graphs;
+using TeraPart.Memory;
 using TeraPart.Multilevel.Refinement;
 using TeraPart.Partitions;
 using TeraPart.Runs;
@@ -21,6 +22,17 @@ internal static class Finisher
         }
         setAside.Place(run, partition);
         EmptyBlockFiller.Fill(run, partition);
+    }
+
+    /// <summary>For an algorithm that does not refine: moves only the vertices that the limits force out.</summary>
+    public static NativeArray<uint> Balance(RunContext run, Problem problem, NativeArray<uint> blocks)
+    {
+        var partition = problem.Start(run, blocks);
+        using var raters = Rater.ByBlock(run, problem.Graph, blocks, problem.Blocks);
+        void Drain() => new Balancer(run, partition, raters).Run();
+        Drain();
+        KeepPromises(run, partition, problem, default, Drain);
+        return partition.TakeBlocks();
     }
 
     private static bool TryNegotiate(RunContext run, Partition partition)

@@ -84,6 +84,22 @@ internal sealed record PartitionQuality(long Cut, Fullest[] Loads, int EmptyBloc
         }) / 2;
     }
 
+    /// <summary>Whatever they weigh, and whether or not they have a reverse.</summary>
+    public static long CrossingArcs(RunContext run, Graph graph, NativeArray<uint> blocks)
+    {
+        using var readers = run.PerWorker(() => new NeighborReader(graph, run.Memory));
+        return run.Team.Sum(graph.VertexCount, graph.GrainFor(run.Thresholds.SweepArcs * 4L), (worker, begin, end) =>
+        {
+            long arcs = 0;
+            for (uint vertex = (uint)begin; vertex < end; vertex++)
+            {
+                for (int count = readers[worker].First(vertex); count > 0; count = readers[worker].Next())
+                    arcs += count - readers[worker].GatherLabels(blocks, count, blocks[vertex]);
+            }
+            return arcs;
+        });
+    }
+
     /// <summary>The weight of the vertex's edges to other blocks.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static long CutAt(NeighborReader reader, Graph graph, NativeArray<uint> blocks, uint vertex)

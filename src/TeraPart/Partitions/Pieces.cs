@@ -8,13 +8,12 @@ namespace TeraPart.Partitions;
 /// <summary>The connected pieces of the blocks, by a union-find that all workers share. They are numbered in the order of their first vertices.</summary>
 internal sealed unsafe class Pieces : IDisposable
 {
-    private readonly NativeArray<uint> _parents, _firstVertices;
+    private readonly NativeArray<uint> _firstVertices;
 
     /// <summary>Without <paramref name="blocks"/>, the pieces are the components of the graph.</summary>
     public Pieces(RunContext run, Graph graph, NativeArray<uint>? blocks)
     {
-        _parents = run.Memory.Allocate<uint>(graph.VertexCount);
-        run.Team.ForEach(graph.VertexCount, vertex => _parents[vertex] = vertex);
+        using var sets = new UnionFind(run.Team, run.Memory, graph.VertexCount);
         using var readers = run.PerWorker(() => new NeighborReader(graph, run.Memory));
         Count = graph.VertexCount - run.Team.Sum(graph.VertexCount, graph.GrainFor(run.Thresholds.SweepArcs), (worker, begin, end) =>
         {
@@ -25,7 +24,7 @@ internal sealed unsafe class Pieces : IDisposable
                 for (int count = reader.First(vertex); count > 0; count = reader.Next())
                 {
                     for (int i = 0; i < count; i++)
-                        joins += reader.Targets[i] < vertex && blocks?[reader.Targets[i]] == blocks?[vertex] && Join(vertex, reader.Targets[i]) ? 1 : 0;
+                        joins += reader.Targets[i] < vertex && blocks?[reader.Targets[i]] == blocks?[vertex] && sets.Join(vertex, reader.Targets[i]) ? 1 : 0;
                 }
             }
             return joins;
@@ -34,8 +33,8 @@ internal sealed unsafe class Pieces : IDisposable
         using var roots = new RankedSet(run.Memory, graph.VertexCount);
         Labels = run.Memory.Allocate<uint>(graph.VertexCount);
         _firstVertices = run.Memory.Allocate<uint>(Count);
-        run.Team.ForEach(graph.VertexCount, vertex => roots.Add(Labels[vertex] = Of(vertex)));
-        _parents.Dispose();
+        run.Team.ForEach(graph.VertexCount, vertex => roots.Add(Labels[vertex] = sets.SetOf(vertex)));
+        sets.Dispose();
         roots.Rank(run.Team);
         run.Team.ForEach(graph.VertexCount, vertex =>
         {
@@ -53,27 +52,6 @@ internal sealed unsafe class Pieces : IDisposable
     public uint FirstVertexOf(uint piece) => _firstVertices[piece];
 
     public BlockCensus Census(RunContext run, VertexWeights weights) => new(run, weights, Labels, Count);
-
-    private uint Of(uint vertex)
-    {
-        for (uint parent, grandparent; (parent = Volatile.Read(ref _parents[vertex])) != vertex; vertex = grandparent)
-        {
-            if ((grandparent = Volatile.Read(ref _parents[parent])) != parent)
-                _parents[vertex] = grandparent;
-        }
-        return vertex;
-    }
-
-    private bool Join(uint first, uint second)
-    {
-        while ((first = Of(first)) != (second = Of(second)))
-        {
-            uint later = Math.Max(first, second);
-            if (Interlocked.CompareExchange(ref _parents[later], Math.Min(first, second), later) == later)
-                return true;
-        }
-        return false;
-    }
 
     public void Dispose()
     {

@@ -13,12 +13,14 @@ internal enum Phase
     Refinement = 4,
     Evaluation = 5,
     Writing = 6,
+    Map = 7,
+    Reduce = 8,
 }
 
 /// <summary>Knows the phase and level that a run is in, and the time and peak of unmanaged memory of each phase.</summary>
 internal sealed class PhaseClock(MemoryLedger memory)
 {
-    private const int PhaseCount = (int)Phase.Writing + 1;
+    private const int PhaseCount = (int)Phase.Reduce + 1;
     private readonly double[] _seconds = new double[PhaseCount];
     private readonly long[] _peakBytes = new long[PhaseCount];
     private long _since = Stopwatch.GetTimestamp();

@@ -8,6 +8,8 @@ namespace TeraPart.Runs;
 /// <summary>All that a run shares: its threads, memory, clock and log. Disposing it frees everything the run made.</summary>
 internal sealed partial class RunContext : IDisposable
 {
+    private readonly bool _isBranch;
+
     public RunContext(int threads, ILogger? log = null, Thresholds? thresholds = null, CancellationToken cancellation = default)
     {
         Team = new WorkerTeam(threads, cancellation);
@@ -15,6 +17,12 @@ internal sealed partial class RunContext : IDisposable
         Log = log ?? NullLogger.Instance;
         Thresholds = thresholds ?? new Thresholds();
         Budget = new MemoryBudget(Memory, Thresholds);
+    }
+
+    private RunContext(RunContext parent)
+    {
+        (Memory, Budget, Thresholds, TempFolder, _isBranch) = (parent.Memory, parent.Budget, parent.Thresholds, parent.TempFolder, true);
+        (Team, Clock, Log) = (new WorkerTeam(1, default), new PhaseClock(new MemoryLedger()), NullLogger.Instance);
     }
 
     public WorkerTeam Team { get; }
@@ -45,7 +53,10 @@ internal sealed partial class RunContext : IDisposable
 
     public PerWorker<T> PerWorker<T>(Func<T> create) where T : class, IDisposable => new(Team, _ => create());
 
-    public SpillStore NewSpillStore() => new(Memory, Math.Min(Thresholds.ResidentSpillBytes, Budget.BufferBytes / 8), TempFolder);
+    public SpillStore NewSpillStore(long? residentBytes = null) => new(Memory, residentBytes ?? Math.Min(Thresholds.ResidentSpillBytes, Budget.BufferBytes / 8), TempFolder);
+
+    /// <summary>A silent run on one thread and the same memory, for a worker that has a whole job to itself.</summary>
+    public RunContext Branch() => new(this);
 
     public Parking NewParking() => new(Memory, TempFolder);
 
@@ -72,6 +83,7 @@ internal sealed partial class RunContext : IDisposable
     public void Dispose()
     {
         Team.Dispose();
-        Memory.Dispose();
+        if (!_isBranch)
+            Memory.Dispose();
     }
 }

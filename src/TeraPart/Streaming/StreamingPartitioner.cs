@@ -1,7 +1,6 @@
 using TeraPart.Graphs;
 using TeraPart.Memory;
 using TeraPart.Multilevel;
-using TeraPart.Multilevel.Refinement;
 using TeraPart.Partitions;
 using TeraPart.Runs;
 using TeraPart.Threading;
@@ -14,12 +13,9 @@ internal static class StreamingPartitioner
     public static NativeArray<uint> Partition(RunContext run, Problem problem, PartitionOptions options, ulong seed)
     {
         run.Clock.Enter(Phase.Refinement);
-        var partition = problem.Start(run, options.Algorithm == Algorithm.Hash ? Hash(run, problem, seed) : Stream(run, problem, options, seed));
-        using var raters = Rater.ByBlock(run, problem.Graph, partition.Blocks, problem.Blocks);
-        void Balance() => new Balancer(run, partition, raters).Run();
-        Balance();
-        Finisher.KeepPromises(run, partition, problem, default, Balance);
-        return partition.TakeBlocks();
+        return Finisher.Balance(run, problem, options.Algorithm == Algorithm.Hash
+            ? HashBlocks.Of(run, problem.Graph.VertexCount, problem.Constraints[0], vertex => Rng.Hash(seed, vertex))
+            : Stream(run, problem, options, seed));
     }
 
     private static NativeArray<uint> Stream(RunContext run, Problem problem, PartitionOptions options, ulong seed)
@@ -33,17 +29,6 @@ internal static class StreamingPartitioner
         var blocks = run.Memory.Allocate<uint>(graph.VertexCount);
         run.Team.Fill(blocks, Graph.None);
         new GreedyStream(run, graph, graph.VertexCount, options.Order).Run(blocks, loads, options.Passes, seed);
-        return blocks;
-    }
-
-    /// <summary>Each block gets a stretch of the hashes as long as its share.</summary>
-    private static NativeArray<uint> Hash(RunContext run, Problem problem, ulong seed)
-    {
-        const long Hashes = 1L << 60;
-        long[] ends = [.. Enumerable.Range(1, problem.Blocks).Select(count => problem.Constraints[0].Share(Hashes, new BlockRange(0, count), new BlockRange(0, problem.Blocks)))];
-        var blocks = run.Memory.Allocate<uint>(problem.Graph.VertexCount);
-        run.Team.ForEach(blocks.Length, vertex =>
-            blocks[vertex] = (uint)(Array.BinarySearch(ends, (long)(Rng.Hash(seed, vertex) % Hashes)) is var found && found < 0 ? ~found : found));
         return blocks;
     }
 }

@@ -72,6 +72,9 @@ internal sealed class WorkerTeam : IDisposable
         return total;
     }
 
+    /// <summary>For a long piece. The team itself checks between pieces.</summary>
+    public void ThrowIfCancelled() => _cancellation.ThrowIfCancellationRequested();
+
     /// <summary>Called from a piece: no further pieces are handed out.</summary>
     public void EndLoop() => Atomic.Max(ref _next, _count);
 

@@ -78,16 +78,10 @@ internal sealed class PlainGraph(int vertexCount)
 
     public long Pieces(IReadOnlyList<int> blocks)
     {
-        var (seen, open, pieces) = (new HashSet<int>(), new Stack<int>(), 0);
-        foreach (int start in Enumerable.Range(0, VertexCount).Where(seen.Add))
-        {
-            for (pieces++, open.Push(start); open.TryPop(out int vertex);)
-            {
-                foreach (int other in Arcs[vertex].Keys.Where(other => blocks[other] == blocks[vertex] && seen.Add(other)))
-                    open.Push(other);
-            }
-        }
-        return pieces;
+        var uncut = new PlainGraph(VertexCount);
+        foreach (var (from, to, _) in Edges.Where(edge => blocks[edge.From] == blocks[edge.To]))
+            uncut.Connect(from, to);
+        return PlainAnalyses.Components(uncut).Max() + 1;
     }
 
     public long[] BlockWeights(IReadOnlyList<int> blocks, int k)

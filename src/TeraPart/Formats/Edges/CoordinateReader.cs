@@ -5,7 +5,7 @@ namespace TeraPart.Formats;
 
 /// <summary>What the header of a Matrix Market or DIMACS file announces.</summary>
 /// <param name="ValueCount">The numbers after each pair of vertices.</param>
-internal sealed record CoordinateHeader(GraphFormat Format, long Vertices, long Entries, int ValueCount, HeadLine Line);
+internal sealed record CoordinateHeader(GraphFormat Format, long Vertices, long Entries, int ValueCount, HeadLine Line, bool IsDirected);
 
 /// <summary>Reads the formats that give the number of vertices, and then one pair from 1 to n on each line.</summary>
 internal sealed unsafe class CoordinateReader(InputFile file, CoordinateHeader header, ReadOptions options, EdgeCollector collector)
@@ -29,7 +29,7 @@ internal sealed unsafe class CoordinateReader(InputFile file, CoordinateHeader h
             throw Error("the file has no values, so --edge-weights cannot be used");
 
         run.Budget.RequireLeast(header.Vertices);
-        using var collector = new EdgeCollector(run, options.EdgeWeights);
+        using var collector = new EdgeCollector(run, options.EdgeWeights) { KeepsDirection = options.KeepsDirection && header.IsDirected };
         var reader = new CoordinateReader(file, header, options, collector);
         using (var blocks = new LineBlocks(run, file, header.Line.Next, header.Line.Number + 1))
             blocks.ForEach(reader.Parse);

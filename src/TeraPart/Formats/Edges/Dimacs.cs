@@ -15,6 +15,6 @@ internal static class Dimacs
         if (!IsProblemLine(problem) || !long.TryParse(problem.Words[2], out long vertices) || !long.TryParse(problem.Words[3], out long entries))
             throw file.ErrorAtLine(problem.Number, "expected the problem line, such as 'p sp VERTICES ARCS'; a comment starts with c");
         bool hasLengths = rows.Skip(1).FirstOrDefault() is { } arc && arc.Words.Length > (char.IsAsciiLetter(arc.Initial) ? 3 : 2);
-        return new CoordinateHeader(GraphFormat.Dimacs, vertices, entries, hasLengths ? 1 : 0, problem);
+        return new CoordinateHeader(GraphFormat.Dimacs, vertices, entries, hasLengths ? 1 : 0, problem, IsDirected: rows.Skip(1).FirstOrDefault()?.Initial is 'a' or 'A');
     }
 }

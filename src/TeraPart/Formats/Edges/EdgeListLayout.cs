@@ -33,6 +33,8 @@ internal sealed record EdgeListLayout(byte Delimiter, HeadLine FirstRow)
 
     public static bool IsOwnHeading(HeadLine line) => line.Text.StartsWith(OwnHeading, StringComparison.Ordinal);
 
+    public static bool DeclaresUndirected(TextHead head) => head.Preamble.Any(line => IsOwnHeading(line) || line.Words is ["%", "sym", ..]);
+
     public static EdgeListLayout Of(RunContext run, InputFile file, TextHead head, ReadOptions options)
     {
         if (head.Preamble.FirstOrDefault(IsOwnHeading) is { } own && head.Rows.First() is var row && Fields.Of(row, (byte)'\t').Length is (2 or 3) and var fields)

@@ -21,7 +21,7 @@ internal sealed unsafe class EdgeListReader(RunContext run, InputFile file, Edge
 
     public static LoadedGraph Read(RunContext run, InputFile file, EdgeListLayout layout, ReadOptions options)
     {
-        using var collector = new EdgeCollector(run, options.EdgeWeights);
+        using var collector = new EdgeCollector(run, options.EdgeWeights) { KeepsDirection = options.KeepsDirection };
         VertexIds ids;
         using (var reader = new EdgeListReader(run, file, layout, options))
             ids = reader.Collect(collector);

@@ -1,6 +1,6 @@
 namespace TeraPart.Formats;
 
-/// <summary>Matrix Market coordinate files. The graph is the structure of A + A^T, so the kind of symmetry does not matter.</summary>
+/// <summary>Matrix Market coordinate files. The graph is the structure of A + A^T, so the kind of symmetry matters only where direction is kept.</summary>
 internal static class MatrixMarket
 {
     public static bool IsBanner(HeadLine line) =>
@@ -21,6 +21,6 @@ internal static class MatrixMarket
 
         // Banners are often wrong about values, so the first entry decides.
         int values = head.Rows.Skip(1).FirstOrDefault() is { } entry ? Math.Clamp(entry.Words.Length - 2, 0, 2) : 0;
-        return new CoordinateHeader(GraphFormat.Mtx, rows, entries, values, size);
+        return new CoordinateHeader(GraphFormat.Mtx, rows, entries, values, size, IsDirected: !kinds.Intersect(["symmetric", "skew-symmetric", "hermitian"]).Any());
     }
 }

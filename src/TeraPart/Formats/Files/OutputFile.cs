@@ -4,7 +4,7 @@ namespace TeraPart.Formats;
 /// Output that appears whole or not at all. It is written to a draft beside its place and renamed on
 /// <see cref="Commit"/>; disposing it earlier removes the draft and leaves an older file as it was.
 /// </summary>
-internal sealed class OutputFile : IDisposable
+internal sealed class OutputFile : IDraft
 {
     private readonly string _name;
     private readonly string? _draft;
@@ -23,7 +23,7 @@ internal sealed class OutputFile : IDisposable
             if (!FileIdentity.IsSpecial(path))
             {
                 Target = new FileInfo(path).LinkTarget == null ? Path.GetFullPath(path) : File.ResolveLinkTarget(path, returnFinalTarget: true)!.FullName;
-                _draft = Path.Join(Path.GetDirectoryName(Target), $".terapart-{Environment.ProcessId}-{Random.Shared.Next():x8}.tmp");
+                _draft = DraftBeside(Target);
             }
             // A device or a pipe cannot be replaced, only written to.
             _stream = new FileStream(_draft ?? path, _draft == null ? FileMode.Open : FileMode.CreateNew, FileAccess.Write, FileShare.ReadWrite | FileShare.Delete, bufferSize: 0);
@@ -39,6 +39,11 @@ internal sealed class OutputFile : IDisposable
 
     /// <summary>The full path of the file to be replaced. Null for a device or a pipe.</summary>
     public string? Target { get; }
+
+    /// <summary>For a writer that needs one.</summary>
+    public Stream Stream => _stream;
+
+    public static string DraftBeside(string target) => Path.Join(Path.GetDirectoryName(target), $".terapart-{Environment.ProcessId}-{Random.Shared.Next():x8}.tmp");
 
     public void Write(ReadOnlySpan<byte> bytes)
     {
@@ -71,7 +76,6 @@ internal sealed class OutputFile : IDisposable
         }
     }
 
-    /// <summary>Removes the draft. Any thread may call it, as a signal handler must.</summary>
     public void Abandon()
     {
         lock (_ending)

@@ -20,6 +20,15 @@ internal static unsafe class TextBytes
         text.Add((byte)separator);
     }
 
+    /// <summary>Appends the shortest text that reads back as the same number, and then <paramref name="separator"/>.</summary>
+    public static void AddReal(this NativeList<byte> text, double number, char separator)
+    {
+        Span<byte> digits = stackalloc byte[32];
+        Utf8Formatter.TryFormat(number, digits, out int length);
+        text.AddRange(digits[..length]);
+        text.Add((byte)separator);
+    }
+
     /// <summary>Appends the number in decimal, and then <paramref name="separator"/>.</summary>
     public static void AddNumber(this NativeList<byte> text, ulong number, char separator)
     {

@@ -20,13 +20,13 @@ internal sealed class WebGraphReader(RunContext run, InputFile file, WebGraphPro
     private uint _vertex;
     private long _arcs;
 
-    public static LoadedGraph Read(RunContext run, InputFile file)
+    public static LoadedGraph Read(RunContext run, InputFile file, ReadOptions options)
     {
         var properties = new WebGraphProperties(file);
         if (properties.Vertices / 8 > file.KnownLength)
             throw properties.Error($"nodes is {properties.Vertices}, but {file.Name} has only {file.KnownLength} bytes; it is cut short");
         run.Budget.RequireLeast(properties.Vertices);
-        using var collector = new EdgeCollector(run, hasEdgeWeights: false);
+        using var collector = new EdgeCollector(run, hasEdgeWeights: false) { KeepsDirection = options.KeepsDirection };
         using var reader = new WebGraphReader(run, file, properties);
         using var batches = run.PerWorker(() => new NativeList<(uint From, uint To)>(run.Memory));
         run.Team.For(properties.Vertices, 1, (worker, _, _) =>

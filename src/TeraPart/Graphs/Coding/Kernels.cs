@@ -10,6 +10,10 @@ internal static unsafe class Kernels
     public static int Gather(uint* table, uint* indices, int count, uint wanted, uint* output) =>
         VectorKernels.IsSupported ? VectorKernels.Gather(table, indices, count, wanted, output) : PortableKernels.Gather(table, indices, count, wanted, output);
 
+    /// <inheritdoc cref="IKernels.ReadValues"/>
+    public static byte* ReadValues(byte* input, int count, uint* output) =>
+        VectorKernels.IsSupported ? VectorKernels.ReadValues(input, count, output) : PortableKernels.ReadValues(input, count, output);
+
     /// <inheritdoc cref="ChunkCodec.Decode"/>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static int Decode(byte* chunk, uint vertex, bool weighted, uint* targets, long* weights, uint* scratch) =>

@@ -8,49 +8,14 @@ using TeraPart.Runs;
 namespace TeraPart.Multilevel.Initial;
 
 /// <summary>The vertices sorted by block, from which a block's subgraph can be copied while the blocks are rewritten.</summary>
-internal sealed unsafe class BlockMembers : IDisposable
+internal sealed unsafe class BlockMembers(RunContext run, Partition partition) : IDisposable
 {
-    private readonly Graph _graph;
-    private readonly NativeArray<uint> _vertices, _positions, _starts;
+    private readonly Graph _graph = partition.Graph;
+    private readonly BlockOrder _order = new(run, partition.Blocks, partition.BlockCount);
 
-    public BlockMembers(RunContext run, Partition partition)
-    {
-        var (blocks, k) = (partition.Blocks, partition.BlockCount);
-        _graph = partition.Graph;
-        _vertices = run.Memory.Allocate<uint>(blocks.Length);
-        _positions = run.Memory.Allocate<uint>(blocks.Length);
-        _starts = run.Memory.Allocate<uint>(k + 1);
+    public uint* Of(int block) => _order.Of(block);
 
-        // A stable counting sort, with no more slices than keeps their counters small beside the vertices.
-        long slices = Math.Clamp(blocks.Length / (16L * k + 4096), 1, run.Team.Size), grain = blocks.Length / slices + 1, stride = k + 16;
-        using var next = run.Memory.Allocate<uint>(slices * stride);
-        run.Team.For(blocks.Length, grain, (_, begin, end) =>
-        {
-            uint* counts = &next.Pointer[begin / grain * stride];
-            for (long vertex = begin; vertex < end; vertex++)
-                counts[Math.Min(blocks[vertex], (uint)k)]++;
-        });
-        for (uint block = 0, sum = 0; block < k; _starts[++block] = sum)
-        {
-            for (long slice = 0; slice < slices; slice++)
-                (next[slice * stride + block], sum) = (sum, sum + next[slice * stride + block]);
-        }
-        run.Team.For(blocks.Length, grain, (_, begin, end) =>
-        {
-            uint* cursors = &next.Pointer[begin / grain * stride];
-            for (long vertex = begin; vertex < end; vertex++)
-            {
-                if (blocks[vertex] == Graph.None)
-                    _positions[vertex] = Graph.None;
-                else
-                    _vertices[_positions[vertex] = cursors[blocks[vertex]]++] = (uint)vertex;
-            }
-        });
-    }
-
-    public uint* Of(int block) => _vertices.Pointer + _starts[block];
-
-    public int SizeOf(int block) => checked((int)(_starts[block + 1] - _starts[block]));
+    public int SizeOf(int block) => checked((int)_order.SizeOf(block));
 
     public long ArcsOf(int block)
     {
@@ -82,7 +47,7 @@ internal sealed unsafe class BlockMembers : IDisposable
     /// <summary>Also returns the total weight and number of the arcs. If they pass the limits, the graph is useless.</summary>
     private (SmallGraph Graph, long ArcWeight, long Arcs) Copy(int block, NeighborReader reader, ScratchStack scratch, EdgeSampler sampler, int shift, long mostArcs)
     {
-        uint start = _starts[block], size = (uint)SizeOf(block);
+        uint start = _order.StartOf(block), size = (uint)SizeOf(block);
         var graph = new SmallGraph(scratch, (int)size, mostArcs + _graph.ChunkArcs, _graph.FurtherWeights.Count);
         var output = graph.Arcs;
         long total = 0, spilled = 0, roundUp = (1L << shift) - 1;
@@ -91,7 +56,7 @@ internal sealed unsafe class BlockMembers : IDisposable
             uint vertex = Of(block)[member];
             for (int count = reader.First(vertex); count > 0; count = reader.Next())
             {
-                reader.GatherLabels(_positions, count, Graph.None);
+                reader.GatherLabels(_order.Positions, count, Graph.None);
                 for (int i = 0; i < count; i++)
                 {
                     uint local = reader.Labels[i] - start;
@@ -114,10 +79,5 @@ internal sealed unsafe class BlockMembers : IDisposable
         return (graph, total, spilled + graph.ArcCount);
     }
 
-    public void Dispose()
-    {
-        _vertices.Dispose();
-        _positions.Dispose();
-        _starts.Dispose();
-    }
+    public void Dispose() => _order.Dispose();
 }

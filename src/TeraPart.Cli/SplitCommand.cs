@@ -1,0 +1,48 @@
+using System.CommandLine;
+using TeraPart.Formats;
+using TeraPart.Splitting;
+
+namespace TeraPart.Cli;
+
+/// <summary><c>terapart split GRAPH PARTITION DIR</c></summary>
+internal sealed class SplitCommand
+{
+    private readonly CommonOptions _common = new();
+    private readonly InputOptions _input = new();
+    private readonly Argument<string> _graph = new("GRAPH") { Description = InputOptions.GraphHelp };
+    private readonly Argument<string> _partition = new("PARTITION") { Description = InputOptions.PartitionHelp };
+    private readonly Argument<string> _folder = new("DIR") { Description = "A folder that is new or empty." };
+    private readonly Option<string> _suffix = OptionValues.Create("--to", null, "SUFFIX", $"The format of the subgraphs: {GraphFile.Suffixes}. Default: .graph.", (_, text) => text.TrimStart('.').ToLowerInvariant());
+    private readonly Option<long?> _hubDegree = OptionValues.Create<long?>(
+        "--split-hubs", null, "D", "Spread the edges of a vertex with more than D over the blocks, D at a time.", (option, text) => OptionValues.Whole(option, text, 1, uint.MaxValue));
+
+    public SplitCommand()
+    {
+        Command = new Command("split", "Write each block's subgraph, ids and halo.") { _graph, _partition, _folder, _suffix, _hubDegree };
+        _input.AddTo(Command);
+        _common.AddTo(Command);
+        Command.SetAction(Execute);
+    }
+
+    public Command Command { get; }
+
+    private int Execute(ParseResult parsed)
+    {
+        var (path, suffix) = (parsed.GetRequiredValue(_folder), parsed.GetValue(_suffix) ?? "graph");
+        GraphFile.FormatOfName($"--to .{suffix}");
+        using var invocation = _common.Start(parsed, null);
+        var (run, graphFile, partitionFile) = (invocation.Run, invocation.OpenGraph(parsed.GetRequiredValue(_graph)), invocation.OpenInput(parsed.GetRequiredValue(_partition)));
+        var folder = invocation.OpenFolder(path);
+
+        run.Budget.FurtherBytesPerVertex = SplitWriter.FurtherBytesPerVertex;
+        var graph = invocation.Load(graphFile, _input.Read(parsed));
+        var blocks = PartitionReader.Read(run, partitionFile, graph, null);
+        int count = PartitionReader.BlockCountOf(run.Team, blocks);
+        long halo = new SplitWriter(graph, blocks, count, suffix, parsed.GetValue(_hubDegree), folder).Write(run);
+        invocation.CommitOutputs();
+
+        var summary = new Summary().Graph(graph).Line("blocks", $"{count}, with {halo} halo vertices in all").Field("blocks", count).Field("haloVertices", halo);
+        _common.Print(parsed, invocation, summary.Costs(run).Written(path), null);
+        return ExitCodes.Success;
+    }
+}

@@ -1,0 +1,81 @@
+namespace TeraPart.Formats;
+
+/// <summary>Output that is committed whole, or else removed.</summary>
+internal interface IDraft : IDisposable
+{
+    void Commit();
+
+    /// <summary>Removes the draft. Any thread may call it, as a signal handler must.</summary>
+    void Abandon();
+}
+
+/// <summary>A folder that appears whole or not at all. It never replaces anything but an empty folder.</summary>
+internal sealed class OutputFolder : IDraft
+{
+    private readonly string _name, _target, _draft;
+    private readonly Lock _ending = new();
+    private bool _ended;
+
+    public OutputFolder(string path)
+    {
+        if (path is "" or "-" || File.Exists(path) || (Directory.Exists(path) && Directory.EnumerateFileSystemEntries(path).Any()))
+            throw new InvalidInputException($"'{path}' cannot be the output: name a folder that is new or empty");
+        (_name, _target) = (path, Path.TrimEndingDirectorySeparator(Path.GetFullPath(path)));
+        _target = new DirectoryInfo(_target).LinkTarget == null ? _target : Directory.ResolveLinkTarget(_target, returnFinalTarget: true)!.FullName;
+        _draft = OutputFile.DraftBeside(_target);
+        Guarded(() => _ = Directory.Exists(Path.GetDirectoryName(_draft)) ? Directory.CreateDirectory(_draft) : throw new DirectoryNotFoundException());
+    }
+
+    /// <summary>From any thread. The file is open only during the call.</summary>
+    public void Write(string name, Action<OutputFile> write)
+    {
+        FileStream? stream = null;
+        lock (_ending)
+        {
+            ObjectDisposedException.ThrowIf(_ended, this);
+            Guarded(() => stream = new FileStream(Path.Join(_draft, name), FileMode.CreateNew, FileAccess.Write, FileShare.ReadWrite | FileShare.Delete, bufferSize: 0));
+        }
+        using var output = new OutputFile(Path.Join(_name, name), stream!);
+        write(output);
+        output.Commit();
+    }
+
+    public void Commit()
+    {
+        lock (_ending)
+        {
+            ObjectDisposedException.ThrowIf(_ended, this);
+            Guarded(() =>
+            {
+                if (Directory.Exists(_target))
+                    Directory.Delete(_target);
+                Directory.Move(_draft, _target);
+            });
+            _ended = true;
+        }
+    }
+
+    public void Abandon()
+    {
+        lock (_ending)
+        {
+            if (!_ended)
+                Directory.Delete(_draft, recursive: true);
+            _ended = true;
+        }
+    }
+
+    private void Guarded(Action act)
+    {
+        try
+        {
+            act();
+        }
+        catch (Exception error) when (FileErrors.IsOne(error))
+        {
+            throw new IOException($"{_name}: cannot be written: {FileErrors.Cause(error)}", error);
+        }
+    }
+
+    public void Dispose() => Abandon();
+}

@@ -1,0 +1,78 @@
+using TeraPart.Formats;
+using TeraPart.Memory;
+using TeraPart.Runs;
+using TeraPart.Threading;
+
+namespace TeraPart.OutOfCore;
+
+/// <summary>Ranks sum to 1, and a vertex without arcs spreads its rank evenly over all.</summary>
+internal sealed unsafe class PageRank(RunContext run, uint vertices) : ArcAnalysis
+{
+    private const double Damping = 0.85, Tolerance = 1e-6;
+
+    private readonly NativeArray<uint> _degrees = run.Memory.Allocate<uint>(vertices);
+
+    /// <summary>What a vertex gives to each of its targets, and what it has been given.</summary>
+    private readonly NativeArray<double> _shares = run.Memory.ReserveDense<double>(vertices), _sums = run.Memory.ReserveDense<double>(vertices);
+    private double _dangling;
+
+    public override int BytesPerVertex => 2 * sizeof(double);
+
+    public override int MessageBytes => sizeof(double);
+
+    public override void NoteDegree(uint vertex, int degree) => _degrees[vertex] = (uint)degree;
+
+    public override void Begin()
+    {
+        _shares.MarkUsed(vertices);
+        _sums.MarkUsed(vertices);
+        SetRanks(1.0 / vertices);
+    }
+
+    public override void Gather(uint target, ReadOnlySpan<uint> sources)
+    {
+        double* shares = _shares.Pointer;
+        double sum = 0;
+        foreach (uint source in sources)
+            sum += shares[source];
+        _sums[target] = sum;
+    }
+
+    public override void Scatter(ReadOnlySpan<Arc> arcs)
+    {
+        double* shares = _shares.Pointer, sums = _sums.Pointer;
+        foreach (var (source, target) in arcs)
+            sums[target] += shares[source];
+    }
+
+    public override bool Step() => SetRanks((1 - Damping + Damping * _dangling) / vertices) >= Tolerance;
+
+    public override void AddValue(NativeList<byte> text, uint vertex) => text.AddReal(_shares[vertex] * Math.Max(1, _degrees[vertex]), '\n');
+
+    /// <summary>Returns the L1 change. Sums are taken over fixed pieces, so their rounding does not depend on the threads.</summary>
+    private double SetRanks(double floor)
+    {
+        var pieces = new (double Change, double Dangling)[vertices / ParallelArrays.LightGrain + 1];
+        run.Team.For(vertices, ParallelArrays.LightGrain, (_, begin, end) =>
+        {
+            double change = 0, dangling = 0;
+            for (long vertex = begin; vertex < end; vertex++)
+            {
+                double rank = floor + Damping * _sums[vertex], divisor = Math.Max(1, _degrees[vertex]);
+                change += Math.Abs(rank - _shares[vertex] * divisor);
+                dangling += _degrees[vertex] == 0 ? rank : 0;
+                (_shares[vertex], _sums[vertex]) = (rank / divisor, 0);
+            }
+            pieces[begin / ParallelArrays.LightGrain] = (change, dangling);
+        });
+        _dangling = pieces.Sum(piece => piece.Dangling);
+        return pieces.Sum(piece => piece.Change);
+    }
+
+    public override void Dispose()
+    {
+        _degrees.Dispose();
+        _shares.Dispose();
+        _sums.Dispose();
+    }
+}

@@ -39,12 +39,12 @@ internal sealed class CommonOptions
     }
 
     /// <summary><paramref name="outputPath"/> is where the command's main output goes, if it has one.</summary>
-    public Invocation Start(ParseResult parsed, string? outputPath)
+    public Invocation Start(ParseResult parsed, string? outputPath, RunSettings? defaults = null, bool isSilent = false)
     {
         RefuseTogether(parsed.GetValue(_quiet) && parsed.GetValue(_verbose), "-q", "-v", "one asks for less and the other for more");
         RefuseTogether(parsed.GetValue(_json) && outputPath == "-", "--json", "-o -", "both need standard output");
-        var verbosity = parsed.GetValue(_quiet) ? LogLevel.Error : parsed.GetValue(_verbose) ? LogLevel.Debug : LogLevel.Information;
-        return new Invocation(new RunSettings { Threads = parsed.GetValue(_threads), MemoryLimit = parsed.GetValue(_memoryLimit), TempDirectory = parsed.GetValue(_tempFolder) }, verbosity);
+        var verbosity = isSilent || parsed.GetValue(_quiet) ? LogLevel.Error : parsed.GetValue(_verbose) ? LogLevel.Debug : LogLevel.Information;
+        return new Invocation((defaults ?? new RunSettings()) with { Threads = parsed.GetValue(_threads) ?? defaults?.Threads, MemoryLimit = parsed.GetValue(_memoryLimit), TempDirectory = parsed.GetValue(_tempFolder) }, verbosity);
     }
 
     /// <summary>The summary makes way when the main output is on standard output.</summary>

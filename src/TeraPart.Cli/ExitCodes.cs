@@ -23,6 +23,8 @@ internal static class ExitCodes
             OutOfMemoryException => "out of memory",
             _ => $"internal error, please report it: {error.GetType().Name}: {error.Message}",
         });
-        return error is InvalidInputException ? BadInput : MachineFailed;
+        return Of(error);
     }
+
+    public static int Of(Exception error) => error is InvalidInputException ? BadInput : MachineFailed;
 }

@@ -20,7 +20,7 @@ internal sealed class InputOptions
     public void AddTo(Command command) => Array.ForEach(All, command.Options.Add);
 
     /// <summary>The name of one of these options that was given, if any.</summary>
-    public string? AnyGiven(ParseResult parsed) => All.Select(option => parsed.GetResult(option)?.IdentifierToken?.Value).FirstOrDefault(name => name != null);
+    public string? AnyGiven(ParseResult parsed, bool besidesFormat = false) => All.Skip(besidesFormat ? 1 : 0).Select(option => parsed.GetResult(option)?.IdentifierToken?.Value).FirstOrDefault(name => name != null);
 
     public ReadOptions Read(ParseResult parsed) => new()
     {

@@ -1,4 +1,5 @@
 using System.CommandLine;
+using TeraPart.Distributed;
 using TeraPart.Formats;
 using TeraPart.Generators;
 using TeraPart.Graphs;
@@ -20,13 +21,15 @@ internal sealed class PartitionCommand
     private readonly Option<string> _output = OptionValues.Create("--output", "-o", "FILE", "Default GRAPH.part.K; - is standard output.", (_, text) => text);
     private readonly Option<bool> _noOutput = CommonOptions.Flag("--no-output", null, "Write no partition file.");
     private readonly Option<string> _generate = OptionValues.Create("--generate", null, "SPEC", $"In place of GRAPH. {GenerateCommand.SpecHelp}", (_, text) => text);
+    private readonly Option<bool> _distributed = CommonOptions.Flag(DistributedRun.Flag, null, "Join the other ranks: mpirun -n 4 terapart --distributed -k 64 web.bin.");
+    private readonly Option<bool> _lowered = new("--lowered-thresholds") { Hidden = true, Arity = ArgumentArity.Zero };
 
     public PartitionCommand()
     {
         Root = new RootCommand("Splits a graph into k blocks of equal weight, cutting few edges.") { _operands };
         _limits.AddTo(Root);
         _method.AddTo(Root);
-        Array.ForEach<Option>([_output, _noOutput, _generate], Root.Options.Add);
+        Array.ForEach<Option>([_output, _noOutput, _generate, _distributed, _lowered], Root.Options.Add);
         _input.AddTo(Root);
         _common.AddTo(Root);
         Root.SetAction(Execute);
@@ -36,6 +39,15 @@ internal sealed class PartitionCommand
 
     private int Execute(ParseResult parsed)
     {
+        if (!parsed.GetValue(_distributed))
+            return Execute(parsed, null, null);
+        var settings = new RunSettings { Threads = DistributedRun.DefaultThreads, Thresholds = parsed.GetValue(_lowered) ? DistributedRun.Lowered : new Thresholds() };
+        return DistributedRun.Run(settings.Thresholds, ranks => Execute(parsed, ranks, settings));
+    }
+
+    private int Execute(ParseResult parsed, Communicator? ranks, RunSettings? defaults)
+    {
+        bool isFirstRank = ranks is not { Rank: > 0 };
         var (path, blocks) = ReadOperands(parsed);
         var spec = parsed.GetValue(_generate) == null ? null : new GeneratorSpec(path);
         if (spec != null && _input.AnyGiven(parsed) is { } inputOption)
@@ -43,21 +55,26 @@ internal sealed class PartitionCommand
         CommonOptions.RefuseTogether(parsed.GetValue(_noOutput) && parsed.GetValue(_output) != null, "-o", "--no-output", "one names a file and the other wants none");
         string? outputPath = parsed.GetValue(_noOutput) ? null : parsed.GetValue(_output) ?? $"{(path == InputFile.StandardInput ? "stdin" : path)}.part.{blocks}";
 
-        using var invocation = _common.Start(parsed, outputPath);
+        using var invocation = _common.Start(parsed, outputPath, defaults, isSilent: !isFirstRank);
         var run = invocation.Run;
         var options = _method.Read(parsed, _limits.Read(parsed, invocation, blocks), _common.HasMemoryLimit(parsed));
         long? batchSize = _method.BatchSize(parsed);
+        if (ranks != null)
+            RefuseWhatCannotBeDistributed(parsed, options, path);
         if (batchSize != null && (spec != null ? "--generate" : _input.Read(parsed) == new ReadOptions { Format = GraphFormat.Metis } ? null : _input.AnyGiven(parsed)) is { } other)
             CommonOptions.RefuseTogether(true, "--batch-size", other, "the online mode reads valid METIS text as it comes");
         var startFile = _method.StartPath(parsed) is { } startPath ? invocation.OpenInput(startPath) : null;
         var file = spec == null ? invocation.OpenGraph(path) : null;
-        var output = outputPath == null ? null : invocation.OpenOutput(outputPath);
+        var output = outputPath == null || !isFirstRank ? null : invocation.OpenOutput(outputPath);
 
         Partitioner.Plan(run, options, hasStart: startFile != null);
-        var (summary, quality) = batchSize is { } size
-            ? PartitionOnline(run, file!, options, size, output)
+        var (summary, quality) = ranks != null
+            ? PartitionDistributed(run, spec == null ? DistributedInput.Load(run, ranks, file!, _input.Read(parsed).Format) : DistributedInput.Generate(run, ranks, spec), options, outputPath != null, output)
+            : batchSize is { } size ? PartitionOnline(run, file!, options, size, output)
             : PartitionWhole(run, spec?.Generate(run) ?? invocation.Load(file!, _input.Read(parsed)), options, startFile, output);
         invocation.CommitOutputs();
+        if (!isFirstRank)
+            return quality.IsFeasible ? ExitCodes.Success : ExitCodes.LimitNotMet;
 
         summary.Quality(options, quality).Costs(run).Field("vectorized", VectorKernels.IsSupported).Written(outputPath);
         _common.Print(parsed, invocation, summary, outputPath);
@@ -70,6 +87,32 @@ internal sealed class PartitionCommand
         if (output != null)
             PartitionFile.Write(run, graph.Ids, result.Blocks, output);
         return (new Summary().Graph(graph), result.Quality);
+    }
+
+    private static (Summary, PartitionQuality) PartitionDistributed(RunContext run, DistributedGraph graph, PartitionOptions options, bool writes, OutputFile? output)
+    {
+        var (ranks, result) = (graph.Ranks, DistributedPartitioner.Partition(run, graph, options));
+        if (writes)
+            DistributedPartitioner.Write(run, graph, result.Blocks, output);
+        long peak = ranks.Reduce(ProcessMemory.PeakResidentBytes(), Reduction.Max), sent = ranks.Reduce(ranks.BytesSent, Reduction.Max);
+        var summary = new Summary().Graph(graph.Owners.VertexCount, graph.Totals.Arcs / 2, ranks.Reduce(graph.Local.SizeInBytes, Reduction.Sum), isOnDisk: false)
+            .Line("ranks", $"{ranks.Size}; the largest peaks at {Words.Size(peak)}, and the busiest sends {Words.Size(sent)}")
+            .Field("ranks", ranks.Size).Field("largestRankMemoryBytes", peak).Field("mostBytesSent", sent);
+        return (summary, result.Quality);
+    }
+
+    private void RefuseWhatCannotBeDistributed(ParseResult parsed, PartitionOptions options, string path)
+    {
+        string? other = options.Algorithm is not (Algorithm.Multilevel or Algorithm.Pulp) ? $"-a {options.Algorithm.ToString().ToLowerInvariant()}"
+            : _method.StartPath(parsed) != null ? "--refine"
+            : options.Preset == Preset.Strong ? "-P strong"
+            : options.Contiguous ? "--contiguous"
+            : options.Objective != Objective.Cut ? "--objective"
+            : options.Deterministic ? "--deterministic"
+            : _common.HasMemoryLimit(parsed) ? "--memory-limit"
+            : path == InputFile.StandardInput ? "standard input"
+            : _input.Read(parsed) with { Format = null } != new ReadOptions() ? _input.AnyGiven(parsed, besidesFormat: true) : null;
+        CommonOptions.RefuseTogether(other != null, DistributedRun.Flag, other ?? "", "that works only within one process");
     }
 
     private static (Summary, PartitionQuality) PartitionOnline(RunContext run, InputFile file, PartitionOptions options, long batchSize, OutputFile? output)

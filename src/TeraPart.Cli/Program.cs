@@ -13,5 +13,5 @@ try
 }
 catch (Exception error)
 {
-    return ExitCodes.Report(error);
+    return args.Contains(DistributedRun.Flag) ? DistributedRun.ReportOnce(() => ExitCodes.Report(error), ExitCodes.Of(error)) : ExitCodes.Report(error);
 }

@@ -20,6 +20,8 @@ public sealed record RunSettings
     /// <summary>Gets notes at Information, and each level's detail at Debug.</summary>
     public ILogger? Logger { get; init; }
 
+    internal Thresholds? Thresholds { get; init; }
+
     internal RunContext Start(CancellationToken cancellation)
     {
         if (Threads is < 1 or > WorkerTeam.MostThreads || MemoryLimit < 1)
@@ -28,7 +30,7 @@ public sealed record RunSettings
         if (TempDirectory != null)
             SpillStore.CreateFile(TempDirectory).Dispose();
         int wanted = Threads ?? Math.Min(Environment.ProcessorCount, WorkerTeam.MostThreads), threads = Math.Min(wanted, MemoryBudget.MostThreads(MemoryLimit ?? long.MaxValue));
-        var run = new RunContext(threads, Logger, cancellation: cancellation) { TempFolder = TempDirectory ?? Path.GetTempPath() };
+        var run = new RunContext(threads, Logger, Thresholds, cancellation) { TempFolder = TempDirectory ?? Path.GetTempPath() };
         run.Budget.Impose(MemoryLimit);
         if (threads < wanted)
             run.Note($"the memory limit leaves room for {threads} threads, not {wanted}");

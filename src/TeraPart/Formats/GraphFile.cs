@@ -93,7 +93,7 @@ internal static class GraphFile
         _ => EdgeWriter.WriteList(run, graph, output),
     };
 
-    private static GraphFormat? DetectBinary(InputFile file)
+    public static GraphFormat? DetectBinary(InputFile file)
     {
         var start = file.Peek(ParhipLayout.HeaderBytes).Span;
         return TpgLayout.Resembles(start) ? GraphFormat.Tpg : WebGraphProperties.Accompany(file) ? GraphFormat.WebGraph : ParhipLayout.Resembles(start) ? GraphFormat.Parhip : null;

@@ -9,11 +9,11 @@ namespace TeraPart.Generators;
 internal static class EdgeFamilies
 {
     /// <summary>R-MAT: each edge descends through the quadrants of the adjacency matrix. Ids are scrambled, so there is no locality.</summary>
-    public static Graph Rmat(RunContext run, uint vertexCount, double degree, (double A, double B, double C) odds, ulong seed)
+    public static IAdjacency Rmat(RunContext run, Share share, uint vertexCount, double degree, (double A, double B, double C) odds, ulong seed)
     {
         int bits = BitOperations.Log2(vertexCount - 1) + 1;
         ulong upToA = Threshold(odds.A), upToB = Threshold(odds.A + odds.B), upToC = Threshold(odds.A + odds.B + odds.C);
-        return Collect(run, vertexCount, (long)(degree * vertexCount / 2), seed, (long _, ref Rng rng) =>
+        return Collect(run, share, vertexCount, (long)(degree * vertexCount / 2), seed, (long _, ref Rng rng) =>
         {
             ulong row = 0, column = 0;
             for (int bit = 0; bit < bits; bit++)
@@ -26,8 +26,8 @@ internal static class EdgeFamilies
     }
 
     /// <summary>A ring lattice in which the far end of each edge is redrawn with the given chance.</summary>
-    public static Graph WattsStrogatz(RunContext run, uint vertexCount, uint degree, double rewiring, ulong seed) =>
-        Collect(run, vertexCount, (long)vertexCount * (degree / 2), seed, (long edge, ref Rng rng) =>
+    public static IAdjacency WattsStrogatz(RunContext run, Share share, uint vertexCount, uint degree, double rewiring, ulong seed) =>
+        Collect(run, share, vertexCount, (long)vertexCount * (degree / 2), seed, (long edge, ref Rng rng) =>
         {
             var (vertex, step) = Math.DivRem(edge, degree / 2);
             long distance = 1 + (rng.Unit() < rewiring ? rng.Below(vertexCount - 1) : step);
@@ -50,8 +50,10 @@ internal static class EdgeFamilies
         return (uint)(id * vertexCount >> bits);
     }
 
-    private static Graph Collect(RunContext run, uint vertexCount, long edges, ulong seed, DrawEdge draw)
+    /// <summary>Every share draws all edges, and keeps the arcs that start in it.</summary>
+    private static IAdjacency Collect(RunContext run, Share share, uint vertexCount, long edges, ulong seed, DrawEdge draw)
     {
+        uint start = share.BeginOf(vertexCount), size = share.EndOf(vertexCount) - start;
         using var collector = new EdgeCollector(run, hasEdgeWeights: false);
         run.Team.For(edges, ParallelArrays.LightGrain, (worker, begin, end) =>
         {
@@ -59,9 +61,12 @@ internal static class EdgeFamilies
             for (long edge = begin; edge < end; edge++)
             {
                 var (first, second) = draw(edge, ref rng);
-                collector.Add(worker, first, second);
+                if (first != second && first - start < size)
+                    collector.AddArc(worker, first - start, second, 0);
+                if (first != second && second - start < size)
+                    collector.AddArc(worker, second - start, first, 0);
             }
         });
-        return collector.Build(vertexCount);
+        return share == Share.All ? collector.Build(size) : new StoredShare(collector.Build(size), start, vertexCount);
     }
 }

@@ -12,7 +12,7 @@ internal sealed class GeneratorSpec
     private readonly string _text;
     private readonly Dictionary<string, string> _values = [];
     private readonly List<string> _known = [];
-    private readonly Func<RunContext, IAdjacency> _create;
+    private readonly Func<RunContext, Share, IAdjacency> _create;
 
     /// <summary>Checks the whole spec at once, and generates nothing yet.</summary>
     public GeneratorSpec(string text)
@@ -36,11 +36,12 @@ internal sealed class GeneratorSpec
             throw Error($"'{unknown}' does not apply here; the keys are {string.Join(", ", _known)}");
     }
 
-    /// <summary>The geometric families and grids compute neighbours on demand. The others are sorted into a graph first.</summary>
-    public IAdjacency Create(RunContext run)
+    /// <summary>The geometric families and grids compute neighbours on demand. The others are sorted into a graph first.
+    /// With a share, only its vertices may be listed.</summary>
+    public IAdjacency Create(RunContext run, Share? share = null)
     {
         run.Clock.Enter(Phase.Loading);
-        return _create(run);
+        return _create(run, share ?? Share.All);
     }
 
     public Graph Generate(RunContext run)
@@ -53,33 +54,33 @@ internal sealed class GeneratorSpec
         return graph;
     }
 
-    private Func<RunContext, IAdjacency> Random(string family, ulong seed)
+    private Func<RunContext, Share, IAdjacency> Random(string family, ulong seed)
     {
         uint n = (uint)Number("n", null, 2, Graph.MostVertices, whole: true);
         double degree = Number("d", Math.Min(16, n - 1), 0.001, n - 1);
         switch (family)
         {
             case "rgg2d":
-                return run => new GeometricGraph(run, n, degree, seed);
+                return (run, share) => new GeometricGraph(run, n, degree, seed, share);
             case "rhg":
                 double gamma = Number("gamma", 3, 2.1, 10);
-                return run => new HyperbolicGraph(run, n, degree, gamma, seed);
+                return (run, _) => new HyperbolicGraph(run, n, degree, gamma, seed);
             case "rmat":
                 double a = Number("a", 0.57, 0, 1), b = Number("b", 0.19, 0, 1), c = Number("c", 0.19, 0, 1);
-                return a + b + c <= 1 ? run => EdgeFamilies.Rmat(run, n, degree, (a, b, c), seed) : throw Error("a + b + c must be at most 1");
+                return a + b + c <= 1 ? (run, share) => EdgeFamilies.Rmat(run, share, n, degree, (a, b, c), seed) : throw Error("a + b + c must be at most 1");
             default:
                 double rewiring = Number("p", 0.1, 0, 1);
-                return degree % 2 == 0 ? run => EdgeFamilies.WattsStrogatz(run, n, (uint)degree, rewiring, seed) : throw Error("d must be even: a vertex has d/2 neighbours on each side");
+                return degree % 2 == 0 ? (run, share) => EdgeFamilies.WattsStrogatz(run, share, n, (uint)degree, rewiring, seed) : throw Error("d must be even: a vertex has d/2 neighbours on each side");
         }
     }
 
-    private Func<RunContext, IAdjacency> Grid(string[] axes)
+    private Func<RunContext, Share, IAdjacency> Grid(string[] axes)
     {
         double side = axes.Any(_values.ContainsKey) ? 0 : Math.Round(Math.Pow(Number("n", null, 1, Graph.MostVertices, whole: true), 1.0 / axes.Length));
         double[] sides = [.. axes.Select(axis => Number(axis, side > 0 ? side : null, 1, Graph.MostVertices, whole: true)), 1];
         if (sides[0] * sides[1] * sides[2] > Graph.MostVertices)
             throw Error($"the limit is {Graph.MostVertices} vertices");
-        return _ => new GridGraph((uint)sides[0], (uint)sides[1], (uint)sides[2]);
+        return (_, _) => new GridGraph((uint)sides[0], (uint)sides[1], (uint)sides[2]);
     }
 
     /// <summary>Takes 1000, 1e3 and 2^10.</summary>

@@ -17,7 +17,7 @@ internal sealed unsafe class GeometricGraph : IAdjacency
     private readonly long _stripHeight;
     private readonly int _stripCount, _reach;
 
-    public GeometricGraph(RunContext run, uint vertexCount, double degree, ulong seed)
+    public GeometricGraph(RunContext run, uint vertexCount, double degree, ulong seed, Share? share = null)
     {
         (VertexCount, ExpectedArcs) = (vertexCount, (long)(degree * vertexCount));
         Radius = (long)Math.Ceiling(Side * Math.Sqrt(degree / (Math.PI * vertexCount)));
@@ -25,7 +25,7 @@ internal sealed unsafe class GeometricGraph : IAdjacency
         _reach = (int)Math.Max(1, Math.Round(Math.Sqrt(degree / 28)));
         _stripHeight = Math.Max(Radius / _reach + 1, Side / (1 << 20));
         _stripCount = (int)(Side / _stripHeight) + 1;
-        _points = new SortedPoints(run, vertexCount, Rng.Hash(seed, 0), _stripCount, StripOf);
+        _points = new SortedPoints(run, vertexCount, Rng.Hash(seed, 0), _stripCount, StripOf, share, _reach);
     }
 
     public uint VertexCount { get; }

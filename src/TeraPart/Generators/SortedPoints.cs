@@ -9,9 +9,9 @@ internal sealed class SortedPoints : IDisposable
 {
     private readonly NativeArray<uint> _ends;
 
-    public SortedPoints(RunContext run, uint count, ulong seed, int buckets, Func<ulong, int> bucketOf)
+    /// <summary>With a share, only its buckets are filled, and <paramref name="margin"/> more on each side. The rest takes no memory.</summary>
+    public SortedPoints(RunContext run, uint count, ulong seed, int buckets, Func<ulong, int> bucketOf, Share? share = null, int margin = 0)
     {
-        Values = run.Memory.Allocate<ulong>(count);
         _ends = run.Memory.Allocate<uint>(buckets);
         run.Team.For(count, ParallelArrays.LightGrain, (_, begin, end) =>
         {
@@ -19,15 +19,22 @@ internal sealed class SortedPoints : IDisposable
                 Interlocked.Increment(ref _ends[bucketOf(Rng.Hash(seed, (ulong)i))]);
         });
         run.Team.ExclusivePrefixSum(_ends);
+        int BucketsUpTo(uint point) => _ends.Slice(0, buckets).LastIndexOfAnyInRange(0u, point) + 1;
+        var part = share ?? Share.All;
+        int first = Math.Max(0, BucketsUpTo(part.BeginOf(count)) - 1 - margin), last = Math.Min(buckets, BucketsUpTo(part.EndOf(count)) + margin);
+        Values = part == Share.All ? run.Memory.Allocate<ulong>(count) : run.Memory.Reserve<ulong>(count);
+        for (int bucket = 0; bucket < buckets; bucket++)
+            _ends[bucket] = bucket >= first && bucket < last ? _ends[bucket] : bucket + 1 < buckets ? _ends[bucket + 1] : count;
         run.Team.For(count, ParallelArrays.LightGrain, (_, begin, end) =>
         {
             for (long i = begin; i < end; i++)
             {
                 ulong point = Rng.Hash(seed, (ulong)i);
-                Values[Interlocked.Increment(ref _ends[bucketOf(point)]) - 1] = point;
+                if (bucketOf(point) is var bucket && bucket >= first && bucket < last)
+                    Values[Interlocked.Increment(ref _ends[bucket]) - 1] = point;
             }
         });
-        run.Team.For(buckets, 1, (_, bucket, _) => Values.Slice(Begin((int)bucket), End((int)bucket) - Begin((int)bucket)).Sort());
+        run.Team.For(last - first, 1, (_, index, _) => Values.Slice(Begin(first + (int)index), End(first + (int)index) - Begin(first + (int)index)).Sort());
     }
 
     public NativeArray<ulong> Values { get; }

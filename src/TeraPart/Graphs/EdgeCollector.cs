@@ -46,7 +46,7 @@ internal sealed unsafe class EdgeCollector(RunContext run, bool hasEdgeWeights, 
             _runs.Add(buffer.Arcs);
     }
 
-    /// <summary>One direction alone, with any weight, for a collector that sums.</summary>
+    /// <summary>One direction alone. A weight above 31 bits needs a collector that sums.</summary>
     public void AddArc(int worker, uint from, uint to, long weight)
     {
         var buffer = _buffers[worker];

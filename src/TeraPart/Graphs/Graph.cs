@@ -2,6 +2,7 @@ using System.Runtime.CompilerServices;
 using TeraPart.Graphs.Coding;
 using TeraPart.Memory;
 using TeraPart.Runs;
+using TeraPart.Threading;
 
 namespace TeraPart.Graphs;
 
@@ -108,6 +109,8 @@ internal sealed unsafe class Graph : IAdjacency
     public long Weight(uint vertex) => VertexWeights[vertex];
 
     public VertexWeights WeightsOf(int constraint) => constraint == 0 ? VertexWeights : FurtherWeights[constraint - 1];
+
+    public long HeaviestOf(WorkerTeam team, int constraint) => constraint == 0 ? Totals.HeaviestVertex : WeightsOf(constraint).Max(team, VertexCount);
 
     /// <summary>A view on the same store, which owns nothing and must not be disposed.</summary>
     public Graph With(IReadOnlyList<VertexWeights> furtherWeights, VertexWeights sizes)

@@ -32,7 +32,7 @@ internal sealed class DeepMultilevel
         (_run, _problem, _input, _rng) = (run, problem, problem.Graph, new Rng(seed));
         _setAside = new SetAside(problem);
         _weight = _input.TotalWeight - _setAside.Weight(run.Team);
-        _schedule = new Schedule(problem, _weight, effort, run.Thresholds);
+        _schedule = new Schedule(problem.Constraints, ShapeOf(_input), _weight, effort, run.Thresholds);
     }
 
     /// <summary>With <paramref name="parents"/> this is a V-cycle: it coarsens without crossing their cuts, and improves the first.</summary>
@@ -54,15 +54,17 @@ internal sealed class DeepMultilevel
         return partition.TakeBlocks();
     }
 
+    private LevelShape ShapeOf(Graph graph) => new(graph.VertexCount, graph.ArcCount, graph.AverageDegree, graph == _input);
+
     private SetAside SetAsideIn(Graph graph) => graph == _input ? _setAside : default;
 
     private Graph Coarsen(Overlay? overlay)
     {
         var graph = _input;
-        for (bool stalled = false; !stalled && !_schedule.IsCoarseEnough(graph);)
+        for (bool stalled = false; !stalled && !_schedule.IsCoarseEnough(ShapeOf(graph));)
         {
             _run.Clock.Enter(Phase.Clustering, _finerLevels.Count);
-            long limit = _schedule.ClusterLimit(graph);
+            long limit = _schedule.ClusterLimit(ShapeOf(graph));
             var labels = LabelPropagationClusterer.Cluster(_run, graph, limit, SetAsideIn(graph), _rng.Next());
             overlay?.Split(labels);
             _run.LogStep(() => $"clusters of weight up to {limit}");
@@ -72,7 +74,7 @@ internal sealed class DeepMultilevel
             overlay?.Contract(labels, contraction.ClusterCount);
             // What is a gain on a sample can be a loss on the graph, and a V-cycle has too little to win to afford that.
             // A sample could also fall apart, which connected blocks must not.
-            var sampler = overlay != null || _problem.IsContiguous ? EdgeSampler.KeepAll : contraction.SamplerFor(Schedule.MostCoarseArcs(graph, contraction.ClusterCount), _rng.Next());
+            var sampler = overlay != null || _problem.IsContiguous ? EdgeSampler.KeepAll : contraction.SamplerFor(Schedule.MostCoarseArcs(ShapeOf(graph), contraction.ClusterCount), _rng.Next());
             _finerLevels.Push(new Level(graph, labels, sampler.DropsEdges, _run.NewParking()));
             stalled = contraction.ClusterCount > graph.VertexCount * StalledShrinkage;
             graph = contraction.Build(sampler);
@@ -137,14 +139,14 @@ internal sealed class DeepMultilevel
 
     private void SplitAndRefine(Partition partition)
     {
-        int depth = _schedule.DepthFor(partition.Graph, _finerLevels.TryPeek(out var finer) ? finer.Graph : null);
+        int depth = _schedule.DepthFor(ShapeOf(partition.Graph), _finerLevels.TryPeek(out var finer) ? ShapeOf(finer.Graph) : null);
         bool splits = depth > BlockPlan.DoublingsFor(partition.BlockCount);
         if (partition.BlockCount > 1)
             Refine(partition, splits);
         if (!splits)
             return;
         _run.Clock.Enter(Phase.Bisection, _finerLevels.Count);
-        BlockSplitter.Split(_run, partition, _schedule.SplitGoalFor(partition.Graph, _rng.Next()), depth);
+        BlockSplitter.Split(_run, partition, _schedule.SplitGoalFor(ShapeOf(partition.Graph), _rng.Next()), depth);
         _run.LogStep(() => $"{partition.BlockCount} blocks");
         Refine(partition, splitFollows: false);
     }
@@ -152,11 +154,15 @@ internal sealed class DeepMultilevel
     private void Refine(Partition partition, bool splitFollows)
     {
         _run.Clock.Enter(Phase.Refinement, _finerLevels.Count);
-        _schedule.SetLimits(_run.Team, partition);
+        for (int index = 0; index < partition.ConstraintCount; index++)
+        {
+            foreach (var (block, limit) in _schedule.LimitsFor(ShapeOf(partition.Graph), partition.BlockCount, index, partition.Graph.HeaviestOf(_run.Team, index)).Index())
+                partition.LoadsOf(index).SetLimit((uint)block, limit);
+        }
         // On a coarse level whole regions move at once, and the finer levels smooth what that leaves.
         if (_problem.IsContiguous && partition.Graph != _input)
             ContiguityRepair.Run(_run, partition, mostPasses: 60);
-        LevelRefiner.Refine(_run, partition, _schedule.BudgetFor(partition.Graph, splitFollows), _rng.Next());
+        LevelRefiner.Refine(_run, partition, _schedule.BudgetFor(ShapeOf(partition.Graph), splitFollows), _rng.Next());
     }
 
     /// <summary>A graph, and each vertex's coarse vertex on the next level, which may have lost edges to sampling.</summary>

@@ -10,11 +10,11 @@ internal sealed class BlockCensus : IDisposable
 {
     private const int CachedBlocks = 1024;
 
-    public BlockCensus(RunContext run, VertexWeights weights, NativeArray<uint> blocks, long blockCount)
+    public BlockCensus(RunContext run, VertexWeights weights, NativeArray<uint> blocks, long blockCount, long? vertices = null)
     {
         Weights = run.Memory.Allocate<long>(blockCount);
         Sizes = run.Memory.Allocate<long>(blockCount);
-        run.Team.For(blocks.Length, ParallelArrays.LightGrain * 4, (_, begin, end) =>
+        run.Team.For(vertices ?? blocks.Length, ParallelArrays.LightGrain * 4, (_, begin, end) =>
         {
             // Sums gather in a small cache first, since few blocks would make hot shared counters.
             Span<Tally> cache = stackalloc Tally[CachedBlocks];

@@ -50,9 +50,11 @@ internal sealed class Constraint
     public long Capacity(BlockRange range) => (long)Int128.Min(Sum(_limitsBefore, range), long.MaxValue / 4);
 
     /// <summary>For a part of the graph that has so much weight and is to fill these blocks, under their own limits.</summary>
-    public Constraint For(long total, IReadOnlyList<int> blocks)
+    public Constraint For(long total, IReadOnlyList<int> blocks) => With(total, [.. blocks.Select(block => Limit(block))]);
+
+    /// <summary>The targets follow the limits.</summary>
+    public Constraint With(long total, long[] limits)
     {
-        long[] limits = [.. blocks.Select(block => Limit(block))];
         Int128 capacity = SumsBefore(limits)[^1];
         return new Constraint(Name, total, limits.Length, Array.ConvertAll(limits, limit => Math.Min(limit, (long)((total * (Int128)limit + capacity - 1) / capacity))), limits);
     }

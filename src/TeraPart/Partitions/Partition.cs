@@ -32,6 +32,8 @@ internal sealed class Partition(Graph graph, NativeArray<uint> blocks, BlockLoad
 
     public NativeArray<Attention> Attention { get; } = attention;
 
+    public Ranks Ranks { get; init; } = new(graph);
+
     public int BlockCount => Loads.Count;
 
     public int ConstraintCount => 1 + Further.Length;
@@ -39,7 +41,9 @@ internal sealed class Partition(Graph graph, NativeArray<uint> blocks, BlockLoad
     public BlockLoads LoadsOf(int constraint) => constraint == 0 ? Loads : Further[constraint - 1];
 
     /// <summary>The weight above the limits. Several constraints are each counted as a share of their total.</summary>
-    public double Overload() => Further.Length == 0 ? Loads.Overload() : Enumerable.Range(0, ConstraintCount).Select(LoadsOf).Sum(each => each.Overload() / Math.Max(1.0, each.TotalWeight()));
+    public double Overload() => Further.Length == 0
+        ? Ranks.Sum(Loads.Overload())
+        : Enumerable.Range(0, ConstraintCount).Select(LoadsOf).Sum(each => Ranks.Sum(each.Overload()) / Math.Max(1.0, Ranks.Sum(each.TotalWeight())));
 
     public bool FitsFurther(uint vertex, uint block)
     {

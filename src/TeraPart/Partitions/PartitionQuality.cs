@@ -30,15 +30,18 @@ internal sealed record PartitionQuality(long Cut, Fullest[] Loads, int EmptyBloc
     public static PartitionQuality Measure(RunContext run, Problem problem, NativeArray<uint> blocks, PartitionOptions? options = null)
     {
         var (graph, loads, empty) = (problem.Graph, new Fullest[problem.Constraints.Count], 0);
+        var ranks = problem.Ranks ?? new Ranks(graph);
         foreach (var (index, constraint) in problem.Constraints.Index())
         {
-            using var census = new BlockCensus(run, graph.WeightsOf(index), blocks, problem.Blocks);
+            using var census = new BlockCensus(run, graph.WeightsOf(index), blocks, problem.Blocks, ranks.Own.Count);
+            ranks.Sum(census.Weights.Slice(0, problem.Blocks));
+            ranks.Sum(census.Sizes.Slice(0, problem.Blocks));
             loads[index] = Fullest.Of(constraint, block => census.Weights[block]);
             empty = census.Sizes.Slice(0, problem.Blocks).Count(0);
         }
         using var pieces = options?.Contiguous == true ? new Pieces(run, graph, blocks) : null;
         var communication = options?.Objective is null or Objective.Cut ? null : Communication.Measure(run, graph, blocks, problem.Blocks);
-        var quality = new PartitionQuality(CutOf(run, graph, blocks), loads, empty, communication, pieces?.Count);
+        var quality = new PartitionQuality(ranks.Sum(CutArcWeight(run, graph, blocks)) / 2, loads, empty, communication, pieces?.Count);
         return quality with { Shortfall = quality.Explain(run, problem) };
     }
 
@@ -64,14 +67,16 @@ internal sealed record PartitionQuality(long Cut, Fullest[] Loads, int EmptyBloc
             uint vertex = 0;
             while (weights[vertex] < heaviest)
                 vertex++;
-            return $"{excess}: vertex {vertex + 1L} (counting from 1) alone weighs {heaviest}; raise epsilon or lower k";
+            return $"{excess}: vertex {(problem.Ranks?.Own.Before ?? 0) + vertex + 1L} (counting from 1) alone weighs {heaviest}; raise epsilon or lower k";
         }
         return Pieces != null ? $"{excess}, and the blocks must stay connected; raise epsilon or lower k"
             : Loads.Length > 1 ? $"{excess}, with {Loads.Length} limits to meet at once; raise epsilon or lower k"
             : heaviest > 1 ? $"{excess}, with vertices of up to {heaviest} to pack; raise epsilon or lower k" : excess;
     }
 
-    public static long CutOf(RunContext run, Graph graph, NativeArray<uint> blocks)
+    public static long CutOf(RunContext run, Graph graph, NativeArray<uint> blocks) => CutArcWeight(run, graph, blocks) / 2;
+
+    public static long CutArcWeight(RunContext run, Graph graph, NativeArray<uint> blocks)
     {
         using var readers = run.PerWorker(() => new NeighborReader(graph, run.Memory));
         return run.Team.Sum(graph.VertexCount, graph.GrainFor(run.Thresholds.SweepArcs * 4L), (worker, begin, end) =>
@@ -81,7 +86,7 @@ internal sealed record PartitionQuality(long Cut, Fullest[] Loads, int EmptyBloc
             for (uint vertex = (uint)begin; vertex < end; vertex++)
                 cut += CutAt(reader, graph, blocks, vertex);
             return cut;
-        }) / 2;
+        });
     }
 
     /// <summary>Whatever they weigh, and whether or not they have a reverse.</summary>

@@ -11,29 +11,32 @@ internal sealed record Problem(Graph Graph, IReadOnlyList<Constraint> Constraint
     /// <summary>The graph is connected, and each block is to be so too.</summary>
     public bool IsContiguous { get; init; }
 
+    /// <summary>Null unless the graph is one rank's part of a larger one.</summary>
+    public Ranks? Ranks { get; init; }
+
     public int Blocks => Constraints[0].Blocks;
 
     /// <summary>Shares the graph's store. Disposing the problem frees only what it added.</summary>
-    public static Problem Of(RunContext run, Graph graph, PartitionOptions options)
+    public static Problem Of(RunContext run, Graph graph, PartitionOptions options, Ranks? ranks = null)
     {
-        CheckBlockCount(options.Blocks, graph.VertexCount);
+        CheckBlockCount(options.Blocks, ranks?.VertexCount ?? graph.VertexCount);
+        long Whole(long part) => ranks?.Sum(part) ?? part;
         var shares = options.TargetWeights?.Resolve(options.Blocks, graph.ConstraintCount);
         List<Constraint> constraints =
         [
             .. Enumerable.Range(0, graph.ConstraintCount).Select(index => Constraint.Of(
                 graph.ConstraintCount == 1 ? "weight" : $"weight {index + 1}",
-                index == 0 ? graph.TotalWeight : graph.WeightsOf(index).Sum(run.Team, graph.VertexCount),
+                Whole(index == 0 ? graph.TotalWeight : graph.WeightsOf(index).Sum(run.Team, graph.VertexCount)),
                 options.Blocks, options.Epsilon, shares?[index])),
         ];
         if (options.EdgeEpsilon is not { } edgeEpsilon)
-            return new Problem(graph, constraints);
-
+            return new Problem(graph, constraints) { Ranks = ranks };
         var degrees = VertexWeights.From(run, graph.VertexCount, graph.Totals.MaxDegree, graph.Degree);
-        constraints.Add(Constraint.Of("degree sum", graph.ArcCount, options.Blocks, edgeEpsilon, shares?[0]));
-        return new Problem(graph.With([.. graph.FurtherWeights, degrees], graph.Sizes), constraints, BalancesEdges: true);
+        constraints.Add(Constraint.Of("degree sum", Whole(graph.ArcCount), options.Blocks, edgeEpsilon, shares?[0]));
+        return new Problem(graph.With([.. graph.FurtherWeights, degrees], graph.Sizes), constraints, BalancesEdges: true) { Ranks = ranks };
     }
 
-    public static void CheckBlockCount(int blocks, uint vertices)
+    public static void CheckBlockCount(int blocks, long vertices)
     {
         if (blocks < 1 || blocks > vertices)
             throw new InvalidInputException($"cannot make {blocks} blocks of {vertices} vertices: no block may be empty, so k must be from 1 to the number of vertices");
@@ -42,7 +45,7 @@ internal sealed record Problem(Graph Graph, IReadOnlyList<Constraint> Constraint
     /// <summary>Owns <paramref name="blocks"/>, in which every vertex has a block. All vertices are due for a visit.</summary>
     public Partition Start(RunContext run, NativeArray<uint> blocks)
     {
-        var partition = new Partition(Graph, blocks, new BlockLoads(run.Memory, Blocks), run.Memory.Allocate<Attention>(Graph.VertexCount));
+        var partition = new Partition(Graph, blocks, new BlockLoads(run.Memory, Blocks), run.Memory.Allocate<Attention>(Graph.VertexCount)) { Ranks = Ranks ?? new Ranks(Graph) };
         run.Team.Fill(partition.Attention, Attention.Active);
         partition.Recount(run, firstConstraint: 0);
         foreach (var (index, constraint) in Constraints.Index())

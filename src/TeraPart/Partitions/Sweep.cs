@@ -19,11 +19,11 @@ internal static unsafe class Sweep
     /// <summary>How far the disk works in front of the workers.</summary>
     private const int RangesAhead = 32;
 
-    public static long Over(RunContext run, Graph graph, NativeArray<Attention> attention, Attention least, ulong seed, SweepBody body)
+    public static long Over(RunContext run, Graph graph, NativeArray<Attention> attention, Attention least, ulong seed, SweepBody body, int batch = 0, int batches = 1)
     {
         int grain = graph.RangeSize(run.Thresholds);
         var order = new RangeOrder(graph.VertexCount, grain, seed);
-        long ranges = order.Count;
+        long skipped = order.Count * batch / batches, ranges = order.Count * (batch + 1) / batches - skipped;
         // On a large graph a worker takes several ranges at a time, to keep the team's counters cool.
         long rangesPerPiece = Math.Clamp(ranges / (run.Team.Size * 256), 1, 64), ahead = RangesAhead + run.Team.Size * rangesPerPiece;
         return run.Team.Sum(ranges, rangesPerPiece, (worker, first, last) =>
@@ -32,9 +32,9 @@ internal static unsafe class Sweep
             long sum = 0;
             for (long index = first; index < last; index++)
             {
-                if (graph.Pages != null && index + ahead < ranges && order.StartOf(index + ahead) is var later && Collect(attention, least, later, Math.Min(later + grain, graph.VertexCount), vertices) > 0)
+                if (graph.Pages != null && index + ahead < ranges && order.StartOf(skipped + index + ahead) is var later && Collect(attention, least, later, Math.Min(later + grain, graph.VertexCount), vertices) > 0)
                     graph.Pages.ReadAhead(later);
-                long begin = order.StartOf(index);
+                long begin = order.StartOf(skipped + index);
                 int count = Collect(attention, least, begin, Math.Min(begin + grain, graph.VertexCount), vertices);
                 var rng = new Rng(seed, begin);
                 sum += count == 0 ? 0 : body(worker, new Span<uint>(vertices, count), ref rng);

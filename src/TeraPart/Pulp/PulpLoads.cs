@@ -29,9 +29,23 @@ internal sealed class PulpLoads(BlockLoads current)
     /// <summary>Positive for a block below <paramref name="bound"/>, and the larger the emptier it is.</summary>
     public double Pull(uint block, double bound) => bound / Math.Max(1, Estimate(block)) - 1;
 
-    /// <summary>Makes the changes part of the sizes. With several ranks, their changes are summed first.</summary>
-    public void Synchronize()
+    /// <summary>Replaces the sizes by true ones.</summary>
+    public void Reset(long[] sizes, long limit)
     {
+        for (uint block = 0; block < sizes.Length; block++)
+        {
+            Current.SetLimit(block, limit);
+            Current.SetWeight(block, _sizes[block] = sizes[block]);
+        }
+    }
+
+    /// <summary>Makes the changes of all ranks part of the sizes.</summary>
+    public void Synchronize(Ranks ranks)
+    {
+        long[] changes = [.. _sizes.Select((size, block) => Current.Weight((uint)block) - size)];
+        ranks.Sum(changes);
+        for (uint block = 0; block < _sizes.Length; block++)
+            Current.SetWeight(block, _sizes[block] + changes[block]);
         Worst = 1;
         for (uint block = 0; block < _sizes.Length; block++)
             Worst = Math.Max(Worst, (_sizes[block] = Current.Weight(block)) / Math.Max(1.0, Current.Limit(block)));

@@ -14,8 +14,6 @@ namespace TeraPart.Pulp;
 /// </summary>
 internal sealed class PulpPartitioner : IDisposable
 {
-    private const int Ranks = 1;
-
     private readonly RunContext _run;
     private readonly Partition _partition;
     private readonly PulpOptions _options;
@@ -49,18 +47,23 @@ internal sealed class PulpPartitioner : IDisposable
 
     public static NativeArray<uint> Partition(RunContext run, Problem problem, PartitionOptions options, ulong seed)
     {
+        // The method treats its limits as goals, and can miss them by far.
+        var partition = problem.Start(run, Propagate(run, problem, options, seed));
+        void Balance() => LevelRefiner.Refine(run, partition, default, seed);
+        Balance();
+        Finisher.KeepPromises(run, partition, problem, default, Balance);
+        return partition.TakeBlocks();
+    }
+
+    /// <summary>The method alone, on one rank or many. Its blocks may break their limits.</summary>
+    public static NativeArray<uint> Propagate(RunContext run, Problem problem, PartitionOptions options, ulong seed)
+    {
         run.Clock.Enter(Phase.Refinement);
         using var pulp = new PulpPartitioner(run, problem, options.Pulp, seed);
         bool hasWeights = problem.Constraints.Count > (problem.BalancesEdges ? 2 : 1);
         pulp.RunStage(hasWeights ? Stage.Weights : Stage.Vertices);
         if (options.Objective == Objective.MaxCut || (problem.BalancesEdges && !hasWeights))
             pulp.RunStage(Stage.EdgesAndCuts);
-
-        // The method treats its limits as goals, and can miss them by far.
-        run.Team.Fill(pulp._partition.Attention, Attention.Active);
-        void Balance() => LevelRefiner.Refine(run, pulp._partition, default, seed);
-        Balance();
-        Finisher.KeepPromises(run, pulp._partition, problem, default, Balance);
         return pulp._partition.TakeBlocks();
     }
 
@@ -71,30 +74,27 @@ internal sealed class PulpPartitioner : IDisposable
         for (int iteration = 0; iteration < total; iteration++)
         {
             _isBalancing = iteration % perCycle < _options.BalanceIterations;
-            Synchronize(Ranks * double.Lerp(_options.Y, _options.X, (double)iteration / total));
+            Synchronize(_partition.Ranks.Count * double.Lerp(_options.Y, _options.X, (double)iteration / total));
             if (_isBalancing)
                 UpdateBiases(isFirst: iteration % perCycle == 0);
             Sweep.Over(_run, _partition.Graph, _partition.Attention, Attention.Boundary, _rng.Next(), VisitAll);
         }
-        _run.LogStep(() => $"cut {PartitionQuality.CutOf(_run, _partition.Graph, _partition.Blocks)} after the stage of {stage}, with limits used up to {_loads.Max(loads => loads.Worst):F2} times");
+        _run.LogStep(() => $"after the stage of {stage}, limits are used up to {_loads.Max(loads => loads.Worst):F2} times");
     }
 
     /// <summary>The one place where ranks must exchange anything: their moved vertices, and their changes to the sizes.</summary>
     private void Synchronize(double multiplier)
     {
+        _partition.Ranks.ShareBlocks(_partition);
         if (_stage == Stage.EdgesAndCuts)
         {
             long[] cuts = Communication.Measure(_run, _partition.Graph, _partition.Blocks, _partition.BlockCount).BlockCuts;
-            long mean = (long)cuts.Average();
-            for (uint block = 0; block < cuts.Length; block++)
-            {
-                _cuts.Current.SetLimit(block, mean);
-                _cuts.Current.SetWeight(block, cuts[block]);
-            }
+            _partition.Ranks.Sum(cuts);
+            _cuts.Reset(cuts, (long)cuts.Average());
         }
         foreach (var loads in _loads.Append(_cuts))
         {
-            loads.Synchronize();
+            loads.Synchronize(_partition.Ranks);
             loads.Multiplier = multiplier;
         }
     }

@@ -20,26 +20,30 @@ internal static class PulpSeeding
         using var attention = run.Memory.Allocate<Attention>(graph.VertexCount);
         using var loads = new BlockLoads(run.Memory, problem.Blocks);
         using var raters = Rater.ByBlock(run, graph, blocks, problem.Blocks);
-        var growing = new Partition(graph, blocks, loads, attention);
+        var ranks = problem.Ranks ?? new Ranks(graph);
+        var (growing, sizes) = (new Partition(graph, blocks, loads, attention), new PulpLoads(loads));
         run.Team.Fill(blocks, Graph.None);
         run.Team.Fill(chosen, Graph.None);
 
-        var rng = new Rng(seed);
+        var (rng, roots) = (new Rng(seed), new HashSet<long>());
         for (uint block = 0; block < problem.Blocks; block++)
         {
-            // Floyd's sampling gives distinct roots in k draws, however close k is to n.
-            uint bound = graph.VertexCount - (uint)problem.Blocks + block, root = rng.Below(bound + 1);
-            root = chosen[root] == Graph.None ? root : bound;
-            (chosen[root], attention[root]) = (block, Attention.Active);
+            // Floyd's sampling gives distinct roots in k draws, however close k is to n. Every rank draws the same.
+            long bound = ranks.VertexCount - problem.Blocks + block, root = (long)Math.BigMul(rng.Next(), (ulong)bound + 1, out _);
+            roots.Add(root = roots.Contains(root) ? bound : root);
+            if ((ulong)(root -= ranks.Own.Before) < ranks.Own.Count)
+                (chosen[root], attention[root]) = (block, Attention.Active);
         }
-
-        while (Sweep.Over(run, graph, attention, Attention.Active, 0, Settle) > 0)
+        while (ranks.Sum(Sweep.Over(run, graph, attention, Attention.Active, 0, Settle)) > 0)
+        {
+            ranks.ShareBlocks(growing);
+            sizes.Synchronize(ranks);
             Sweep.Over(run, graph, attention, Attention.Active, rng.Next(), Choose);
-
+        }
         run.Team.For(graph.VertexCount, ParallelArrays.LightGrain, (_, begin, end) =>
         {
             for (long vertex = begin; vertex < end; vertex++)
-                blocks[vertex] = blocks[vertex] != Graph.None ? blocks[vertex] : new Rng(seed, vertex).Below((uint)problem.Blocks);
+                blocks[vertex] = blocks[vertex] != Graph.None ? blocks[vertex] : new Rng(seed, ranks.Own.Before + vertex).Below((uint)problem.Blocks);
         });
         return blocks;
 

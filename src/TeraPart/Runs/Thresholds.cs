@@ -33,6 +33,12 @@ internal sealed record Thresholds
     /// <summary>Temporary data beyond this size goes to disk.</summary>
     public int ResidentSpillBytes { get; init; } = 32 << 20;
 
+    /// <summary>MPI counts in 32 bits, so a larger exchange goes in pieces.</summary>
+    public int ExchangeBytes { get; init; } = 1 << 30;
+
+    /// <summary>Where the global ids of a distributed graph start.</summary>
+    public ulong FirstGlobalId { get; init; }
+
     /// <summary>A graph of more bytes goes to disk, even if there is room for it.</summary>
     public long ResidentGraphBytes { get; init; } = long.MaxValue;
 

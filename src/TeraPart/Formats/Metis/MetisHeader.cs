@@ -9,6 +9,11 @@ internal sealed record MetisLine(bool HasSizes, int WeightCount, bool HasEdgeWei
 
     public int Stride { get; } = HasEdgeWeights ? 2 : 1;
 
+    /// <summary>What is missing from a line of so many numbers, if anything.</summary>
+    public string? FaultOf(long vertex, long count) =>
+        count < Leading ? $"vertex {vertex + 1} lacks the {(WeightCount > 0 ? "weight" : "size")} that the header's fmt announces"
+        : ((count - Leading) & (Stride - 1)) != 0 ? $"the last neighbour of vertex {vertex + 1} lacks the edge weight that the header's fmt announces" : null;
+
     /// <summary>Null if fmt or ncon is not valid.</summary>
     public static MetisLine? Of(long[] header)
     {
@@ -21,11 +26,13 @@ internal sealed record MetisLine(bool HasSizes, int WeightCount, bool HasEdgeWei
 }
 
 /// <summary>The line <c>n m [fmt [ncon]]</c> of a METIS file, and where the vertex lines start.</summary>
-internal sealed record MetisHeader(uint Vertices, long Edges, MetisLine Layout, long Line, long BodyStart)
+internal sealed record MetisHeader(long AllVertices, long Edges, MetisLine Layout, long Line, long BodyStart)
 {
     private const string Expected = "a METIS header is 'vertices edges [fmt [ncon]]'";
 
-    public static MetisHeader Read(InputFile file, TextHead head)
+    public uint Vertices => checked((uint)AllVertices);
+
+    public static MetisHeader Read(InputFile file, TextHead head, long mostVertices = Graph.MostVertices)
     {
         var line = head.Rows.First();
         InvalidInputException Error(string cause) => file.ErrorAtLine(line.Number, cause);
@@ -36,10 +43,10 @@ internal sealed record MetisHeader(uint Vertices, long Edges, MetisLine Layout, 
         var layout = MetisLine.Of(numbers) ?? throw Error(MetisLine.Of(numbers[..3]) == null
             ? $"fmt is {numbers[2]}, but it must be up to three digits of 0 or 1: sizes, vertex weights, edge weights"
             : $"ncon is {numbers[3]}, but it must be at most {Graph.MostConstraints}, and fmt must announce vertex weights (010)");
-        if (numbers[0] > Graph.MostVertices)
-            throw Error($"the header declares {line.Words[0]} vertices, and the limit is {Graph.MostVertices}");
+        if (numbers[0] > mostVertices)
+            throw Error($"the header declares {line.Words[0]} vertices, and the limit is {mostVertices}");
         if (numbers[0] > file.KnownLength - line.Next + 1)
             throw Error($"the header declares {numbers[0]} vertices, but only {file.KnownLength - line.Next} bytes follow; the header is wrong or the file is cut short");
-        return new MetisHeader((uint)numbers[0], numbers[1], layout, line.Number, line.Next);
+        return new MetisHeader(numbers[0], numbers[1], layout, line.Number, line.Next);
     }
 }

@@ -117,7 +117,7 @@ internal sealed unsafe class MetisReader : IDisposable
     {
         int leading = _layout.Leading, stride = _layout.Stride;
         if (count < leading || ((count - leading) & (stride - 1)) != 0)
-            throw MissingNumber(vertex, count < leading);
+            throw ErrorAtVertex(vertex, _layout.FaultOf(vertex, count)!);
         for (int column = 0; column < leading; column++)
             _columns[column].Set(vertex, numbers[column]);
         long weight = _layout.WeightCount > 0 ? numbers[leading - _layout.WeightCount] : 1, degree = (count - leading) >> (stride - 1);
@@ -132,10 +132,6 @@ internal sealed unsafe class MetisReader : IDisposable
         }
         _loader.Add(worker, vertex, weight, targets, _layout.HasEdgeWeights ? numbers : null, degree);
     }
-
-    private InvalidInputException MissingNumber(uint vertex, bool atStart) => ErrorAtVertex(vertex, atStart
-        ? $"vertex {vertex + 1} lacks the {(_layout.WeightCount > 0 ? "weight" : "size")} that the header's fmt announces"
-        : $"the last neighbour of vertex {vertex + 1} lacks the edge weight that the header's fmt announces");
 
     private void NoteLine(long vertex, long line)
     {

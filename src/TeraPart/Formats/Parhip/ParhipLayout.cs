@@ -17,12 +17,12 @@ internal sealed record ParhipLayout(Section Offsets, Section Targets, Section Ve
     public const int HeaderBytes = 24;
     private const ulong AllFlags = 63;
 
-    public uint VertexCount => (uint)VertexWeights.Count;
+    public uint VertexCount => checked((uint)VertexWeights.Count);
 
     public long Flags => (EdgeWeights.Width == 0 ? 1 : 0) | (VertexWeights.Width == 0 ? 2 : 0) | (Offsets.Width == 4 ? 4 : 0)
         | (Targets.Width == 4 ? 8 : 0) | (VertexWeights.Width < 8 ? 16 : 0) | (EdgeWeights.Width < 8 ? 32 : 0);
 
-    public static ParhipLayout Arrange(uint vertices, long arcs, int offsetWidth, int targetWidth, int vertexWeightWidth, int edgeWeightWidth)
+    public static ParhipLayout Arrange(long vertices, long arcs, int offsetWidth, int targetWidth, int vertexWeightWidth, int edgeWeightWidth)
     {
         var offsets = new Section(HeaderBytes, offsetWidth, vertices + 1L);
         var targets = new Section(offsets.End, targetWidth, arcs);
@@ -33,7 +33,7 @@ internal sealed record ParhipLayout(Section Offsets, Section Targets, Section Ve
     /// <summary>The format has no magic number, but no text starts with seven zero bytes after a small one.</summary>
     public static bool Resembles(ReadOnlySpan<byte> start) => start.Length >= 8 && BinaryPrimitives.ReadUInt64LittleEndian(start) <= AllFlags;
 
-    public static ParhipLayout Read(InputFile file)
+    public static ParhipLayout Read(InputFile file, long mostVertices = Graph.MostVertices)
     {
         Span<byte> header = stackalloc byte[HeaderBytes];
         if (file.Read(0, header) < HeaderBytes)
@@ -42,13 +42,13 @@ internal sealed record ParhipLayout(Section Offsets, Section Targets, Section Ve
         ulong vertices = BinaryPrimitives.ReadUInt64LittleEndian(header[8..]), arcs = BinaryPrimitives.ReadUInt64LittleEndian(header[16..]);
         if (flags > AllFlags)
             throw file.ErrorAtByte(0, $"the flags are 0x{flags:X}, but ParHIP knows only the lowest six bits; is this another format?");
-        if (vertices > Graph.MostVertices)
-            throw file.ErrorAtByte(8, $"the header declares {vertices} vertices, and the limit is {Graph.MostVertices}");
+        if (vertices > (ulong)mostVertices)
+            throw file.ErrorAtByte(8, $"the header declares {vertices} vertices, and the limit is {mostVertices}");
         if (arcs > (ulong)file.Length)
             throw file.ErrorAtByte(16, $"the header declares {arcs} arcs, but the file has {file.Length} bytes; it is damaged or cut short");
 
         bool Has(int bit) => (flags >> bit & 1) != 0;
-        var layout = Arrange((uint)vertices, (long)arcs, Has(2) ? 4 : 8, Has(3) ? 4 : 8, Has(1) ? 0 : Has(4) ? 4 : 8, Has(0) ? 0 : Has(5) ? 4 : 8);
+        var layout = Arrange((long)vertices, (long)arcs, Has(2) ? 4 : 8, Has(3) ? 4 : 8, Has(1) ? 0 : Has(4) ? 4 : 8, Has(0) ? 0 : Has(5) ? 4 : 8);
         long length = layout.EdgeWeights.End;
         if (length == file.Length)
             return layout;

@@ -10,6 +10,7 @@ internal sealed unsafe class ParhipReader : IDisposable
 {
     private readonly InputFile _file;
     private readonly ParhipLayout _layout;
+    private readonly ParhipSections _sections;
     private readonly AdjacencyLoader _loader;
     private readonly PerWorker<Buffers> _buffers;
     private readonly int _arcsPerRead;
@@ -17,6 +18,7 @@ internal sealed unsafe class ParhipReader : IDisposable
     private ParhipReader(RunContext run, InputFile file, ParhipLayout layout, bool symmetrize)
     {
         (_file, _layout, _arcsPerRead) = (file, layout, Math.Max(1, run.Thresholds.ReadBytes / sizeof(uint)));
+        _sections = new ParhipSections(file, layout);
         var weights = layout.VertexWeights.Width == 0
             ? VertexWeights.Unit
             : new VertexWeights(run.Memory, layout.VertexCount, layout.VertexWeights.Width == 4 ? uint.MaxValue : long.MaxValue);
@@ -39,8 +41,8 @@ internal sealed unsafe class ParhipReader : IDisposable
     private void ReadRange(int worker, long begin, long end)
     {
         var buffers = _buffers[worker];
-        long* firstArc = ReadArcIndices(buffers.Offsets, begin, end) - begin;
-        long* vertexWeights = ReadWeights(_layout.VertexWeights, buffers.VertexWeights, begin, end - begin);
+        long* firstArc = _sections.ReadArcIndices(buffers.Offsets, begin, end) - begin;
+        long* vertexWeights = _sections.ReadWeights(_layout.VertexWeights, buffers.VertexWeights, begin, end - begin);
         for (long first = begin, next; first < end; first = next)
         {
             next = first + 1;
@@ -48,7 +50,7 @@ internal sealed unsafe class ParhipReader : IDisposable
                 next++;
             long arcs = firstArc[next] - firstArc[first];
             uint* targets = ReadTargets(buffers.Targets, firstArc, first, arcs);
-            long* weights = ReadWeights(_layout.EdgeWeights, buffers.EdgeWeights, firstArc[first], arcs);
+            long* weights = _sections.ReadWeights(_layout.EdgeWeights, buffers.EdgeWeights, firstArc[first], arcs);
             for (long vertex = first; vertex < next; vertex++)
             {
                 long at = firstArc[vertex] - firstArc[first], weight = vertexWeights == null ? 1 : vertexWeights[vertex - begin];
@@ -58,31 +60,12 @@ internal sealed unsafe class ParhipReader : IDisposable
         _loader.Flush(worker);
     }
 
-    /// <summary>Turns the byte positions of the vertices from begin to end, inclusive, into arc numbers.</summary>
-    private long* ReadArcIndices(NativeList<long> buffer, long begin, long end)
-    {
-        long* offsets = ReadWide(_layout.Offsets, buffer, begin, end - begin + 1);
-        var targets = _layout.Targets;
-        int shift = int.Log2(targets.Width);
-        long previous = targets.Start;
-        for (long vertex = begin; vertex <= end; vertex++)
-        {
-            long offset = offsets[vertex - begin];
-            long least = vertex == _layout.VertexCount ? targets.End : previous, most = vertex == 0 ? targets.Start : targets.End;
-            if (offset < least || offset > most || ((offset - targets.Start) & (targets.Width - 1)) != 0)
-                throw _file.ErrorAtByte(_layout.Offsets.PositionOf(vertex), $"offset {vertex} is {(ulong)offset}, but it must be the byte position of a neighbour, from {least} to {most}");
-            offsets[vertex - begin] = (offset - targets.Start) >> shift;
-            previous = offset;
-        }
-        return offsets;
-    }
-
     private uint* ReadTargets(NativeList<uint> buffer, long* firstArc, long vertex, long count)
     {
         var section = _layout.Targets;
         long start = firstArc[vertex];
         uint* targets = buffer.Resize(count * section.Width / sizeof(uint));
-        ReadRaw(section, targets, start, count);
+        _sections.ReadRaw(section, targets, start, count);
         for (long i = 0; section.Width == 8 && i < count; i++)
         {
             ulong target = ((ulong*)targets)[i];
@@ -97,36 +80,10 @@ internal sealed unsafe class ParhipReader : IDisposable
         return targets;
     }
 
-    private long* ReadWeights(Section section, NativeList<long> buffer, long first, long count)
-    {
-        if (section.Width == 0)
-            return null;
-        long* weights = ReadWide(section, buffer, first, count);
-        for (long i = 0; i < count; i++)
-        {
-            // Writers store weights as signed numbers, so a set top bit is damage or a negative weight.
-            long weight = section.Width == 4 ? (int)weights[i] : weights[i];
-            if (weight is < 0 or >= GraphTotals.MostWeight)
-                throw _file.ErrorAtByte(section.PositionOf(first + i), $"a weight is {weight}, but it must be 0 or more, and below 2^60");
-        }
-        return weights;
-    }
-
-    private long* ReadWide(Section section, NativeList<long> buffer, long first, long count)
-    {
-        long* values = buffer.Resize(count);
-        ReadRaw(section, values, first, count);
-        for (long i = count - 1; section.Width == 4 && i >= 0; i--)
-            values[i] = ((uint*)values)[i];
-        return values;
-    }
-
-    private void ReadRaw(Section section, void* destination, long first, long count) => _file.ReadExactly(section.PositionOf(first), destination, count * section.Width);
-
     private InvalidInputException ErrorAtVertex(uint vertex, string cause)
     {
         long position = 0;
-        ReadRaw(_layout.Offsets, &position, vertex, 1);
+        _sections.ReadRaw(_layout.Offsets, &position, vertex, 1);
         return _file.ErrorAtByte(position, cause);
     }
 

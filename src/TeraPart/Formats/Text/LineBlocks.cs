@@ -18,7 +18,7 @@ internal readonly unsafe struct LineBlock(byte* start, byte* end, long firstLine
 /// Cuts a text file into blocks that workers parse side by side, reading each byte once. A worker reads a piece and
 /// counts its lines; a stream's pieces are read in turn. Then, in turn, it takes over the unfinished group of lines before it and passes on its own.
 /// </summary>
-internal sealed unsafe class LineBlocks(RunContext run, InputFile file, long start, long firstLine, int recordsPerGroup = 1) : IDisposable
+internal sealed unsafe class LineBlocks(RunContext run, InputFile file, long start, long firstLine, int recordsPerGroup = 1, long? end = null) : IDisposable
 {
     public const byte Comment = (byte)'%';
 
@@ -32,7 +32,7 @@ internal sealed unsafe class LineBlocks(RunContext run, InputFile file, long sta
 
     public void ForEach(Action<int, LineBlock> parse)
     {
-        run.Team.For(file.CanSeek ? (file.Length - start) / _pieceBytes + 1 : long.MaxValue / 2, 1, (worker, piece, _) =>
+        run.Team.For(file.CanSeek ? ((end ?? file.Length) - start) / _pieceBytes + 1 : long.MaxValue / 2, 1, (worker, piece, _) =>
         {
             if (Cut(worker, piece) is { } block)
                 parse(worker, block);
@@ -52,6 +52,7 @@ internal sealed unsafe class LineBlocks(RunContext run, InputFile file, long sta
             {
                 buffer = _buffers[worker];
                 text = new Span<byte>(buffer.Resize(headroom + _pieceBytes + 1) + headroom, _pieceBytes);
+                text = text[..(int)Math.Min(_pieceBytes, (end ?? long.MaxValue) - start - piece * _pieceBytes)];
                 text = text[..(length = piece > _lastPiece ? 0 : file.Read(start + piece * _pieceBytes, text))];
                 if (length < _pieceBytes && piece < _lastPiece)
                     EndAt(piece);

@@ -83,7 +83,7 @@ internal sealed unsafe class TpgLayout
 
     public static long GroupsOf(long vertices) => (vertices + Graph.GroupSize - 1) / Graph.GroupSize;
 
-    public long FirstOf(long segment) => segment * Footer.SegmentVertices;
+    public long FirstOf(long segment) => Math.Min(segment * Footer.SegmentVertices, Footer.Vertices);
 
     public long SizeOf(long segment) => Math.Min(Footer.SegmentVertices, Footer.Vertices - FirstOf(segment));
 

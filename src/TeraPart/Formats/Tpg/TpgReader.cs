@@ -16,12 +16,15 @@ internal sealed unsafe class TpgReader
     private readonly VertexWeights[] _columns;
     private readonly (long Records, long Names)[] _before;
     private readonly bool _isPaged;
+    private readonly int _firstSegment;
+    private readonly long _skippedNames;
 
-    private TpgReader(RunContext run, InputFile file, TpgLayout layout, bool mayPage)
+    private TpgReader(RunContext run, InputFile file, TpgLayout layout, bool mayPage, int firstSegment, int endSegment)
     {
-        var (footer, memory, vertices) = (layout.Footer, run.Memory, (uint)layout.Footer.Vertices);
-        (_file, _layout, _before) = (file, layout, new (long, long)[layout.Segments.Length + 1]);
-        foreach (var (number, segment) in layout.Segments.Index())
+        var (footer, memory, vertices) = (layout.Footer, run.Memory, (uint)(layout.FirstOf(endSegment) - layout.FirstOf(firstSegment)));
+        (_file, _layout, _before) = (file, layout, new (long, long)[endSegment - firstSegment + 1]);
+        (_firstSegment, _skippedNames) = (firstSegment, layout.Segments[..firstSegment].Sum(segment => segment.NameBytes));
+        foreach (var (number, segment) in layout.Segments[firstSegment..endSegment].Index())
             _before[number + 1] = (_before[number].Records + segment.RecordBytes, _before[number].Names + segment.NameBytes);
         run.Budget.RequireLeast(vertices, footer.Columns);
         _isPaged = mayPage && _before[^1].Records > run.Budget.RoomForEdges(vertices) - sizeof(long) * (long)vertices * footer.Columns;
@@ -33,7 +36,7 @@ internal sealed unsafe class TpgReader
             FurtherWeights = [.. _columns.Take((int)footer.WeightCount).Skip(1)],
             Sizes = footer.HasSizes == 1 ? _columns[^1] : VertexWeights.Unit,
             Ids = footer.ListsIds ? new VertexIds(memory.Allocate<ulong>(vertices), footer.Ids == TpgIds.Names ? memory.Allocate<byte>(_before[^1].Names) : null)
-                : footer.Ids == TpgIds.Consecutive ? VertexIds.Consecutive(vertices, footer.FirstId) : null,
+                : footer.Ids == TpgIds.Consecutive ? VertexIds.Consecutive(vertices, footer.FirstId + (ulong)layout.FirstOf(firstSegment)) : null,
         };
         Store.Bytes.PreferHugePages(0);
         Store.Bytes.MarkUsed(Store.Bytes.Length);
@@ -47,10 +50,17 @@ internal sealed unsafe class TpgReader
     public static LoadedGraph Read(RunContext run, InputFile file, bool mayPage)
     {
         file.MakeSeekable();
-        var reader = new TpgReader(run, file, new TpgLayout(file), mayPage);
+        var layout = new TpgLayout(file);
+        return new LoadedGraph(Read(run, file, layout, mayPage, 0, layout.Segments.Length), GraphFormat.Tpg);
+    }
+
+    /// <summary>Some segments alone. Their vertices count from 0, and so their targets are too low by as much, modulo 2^32.</summary>
+    public static Graph Read(RunContext run, InputFile file, TpgLayout layout, bool mayPage, int firstSegment, int endSegment)
+    {
+        var reader = new TpgReader(run, file, layout, mayPage, firstSegment, endSegment);
         using var buffers = run.PerWorker(() => new NativeList<long>(run.Memory));
         // A worker takes neighbouring segments, so that two seldom wait for one huge page.
-        int count = reader._layout.Segments.Length;
+        int count = endSegment - firstSegment;
         run.Team.For(count, Math.Clamp(count / (4 * run.Team.Size), 1, 32), (worker, begin, end) =>
         {
             for (long segment = begin; segment < end; segment++)
@@ -58,12 +68,12 @@ internal sealed unsafe class TpgReader
         });
         if (reader._isPaged)
             reader.Store.PageOut(run, file.AsSource(), reader._before[^1].Records, new OffsetLayout(reader._layout.Footer.SegmentVertices, reader._layout.OffsetsOf));
-        return new LoadedGraph(reader.Store, GraphFormat.Tpg);
+        return reader.Store;
     }
 
     private void ReadSegment(long number, NativeList<long> buffer)
     {
-        var (segment, first, count) = (_layout.Segments[number], _layout.FirstOf(number), _layout.SizeOf(number));
+        var (segment, first, count) = (_layout.Segments[_firstSegment + number], _layout.FirstOf(number), _layout.SizeOf(_firstSegment + number));
         var checksum = new XxHash3();
         long position = segment.Position;
         void Read(void* destination, long bytes)
@@ -93,9 +103,13 @@ internal sealed unsafe class TpgReader
             Read(values.Pointer + first, count * sizeof(ulong));
         Read(_isPaged ? null : Store.OffsetsInGroup.Pointer + first, count * sizeof(ushort));
         if (Store.Ids?.Text is { } names)
+        {
             Read(names.Pointer + _before[number].Names, segment.NameBytes);
+            foreach (ref ulong end in Store.Ids.Values!.Slice(first, count))
+                end -= (ulong)_skippedNames;
+        }
         Read(_isPaged ? null : Store.Bytes.Pointer + _before[number].Records, segment.RecordBytes);
         if (checksum.GetCurrentHashAsUInt64() != segment.Checksum)
-            throw _file.Error($"bytes {segment.Position} to {position - 1} of this .tpg file, with vertices {first} to {first + count - 1}, are damaged: their checksum is wrong; convert the graph again");
+            throw _file.Error($"bytes {segment.Position} to {position - 1} of this .tpg file, with {count} vertices from {_layout.FirstOf(_firstSegment + number)} on, are damaged: their checksum is wrong; convert the graph again");
     }
 }

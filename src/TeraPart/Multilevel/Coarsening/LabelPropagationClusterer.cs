@@ -40,18 +40,19 @@ internal sealed unsafe class LabelPropagationClusterer : IOrderedVisitor, IDispo
     }
 
     /// <summary>Returns a label for each vertex. No cluster of several vertices weighs much more than the limit.</summary>
-    public static NativeArray<uint> Cluster(RunContext run, Graph graph, long weightLimit, SetAside setAside, ulong seed)
+    public static NativeArray<uint> Cluster(RunContext run, Graph graph, long weightLimit, SetAside setAside, ulong seed, IClusterExchange? exchange = null)
     {
         using var clustering = new Clustering(run, graph, weightLimit, setAside);
         using var clusterer = new LabelPropagationClusterer(run, graph, clustering);
         long vertices = clustering.CountClusters(run.Team);
-        clusterer.Propagate(seed);
-        if (clustering.CountClusters(run.Team) > vertices / 2)
+        exchange?.Synchronize(clustering);
+        clusterer.Propagate(seed, exchange);
+        if (exchange?.Finish(clustering) ?? clustering.CountClusters(run.Team) > vertices / 2)
             TwoHopClusterer.JoinSingletons(run, graph, clustering, clusterer._attention, clusterer._raters);
         return clustering.Labels;
     }
 
-    private void Propagate(ulong seed)
+    private void Propagate(ulong seed, IClusterExchange? exchange)
     {
         _run.Team.Fill(_attention, Attention.Active);
         using var ordered = _run.IsDeterministic ? new OrderedSweep(_run, _graph) : null;
@@ -63,11 +64,15 @@ internal sealed unsafe class LabelPropagationClusterer : IOrderedVisitor, IDispo
         for (int round = 0; round < Rounds; round++)
         {
             _mostRatedArcs = MostRatedArcsIn(round);
-            if (ordered != null)
-                ordered.Over(_attention, Attention.Active, Rng.Hash(seed, (ulong)round), this);
-            else
-                Sweep.Over(_run, _graph, _attention, Attention.Active, Rng.Hash(seed, (ulong)round), VisitAll);
-            VisitHubs();
+            for (int batch = 0, batches = exchange?.Batches ?? 1; batch < batches; batch++)
+            {
+                if (ordered != null)
+                    ordered.Over(_attention, Attention.Active, Rng.Hash(seed, (ulong)round), this);
+                else
+                    Sweep.Over(_run, _graph, _attention, Attention.Active, Rng.Hash(seed, (ulong)round), VisitAll, batch, batches);
+                VisitHubs();
+                exchange?.Synchronize(_clustering);
+            }
         }
     }
 

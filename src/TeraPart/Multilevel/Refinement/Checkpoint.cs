@@ -29,8 +29,10 @@ internal sealed class Checkpoint : IDisposable
     /// <summary>Saves the partition, whose cut is given, or returns to the saved one if that is better. Returns the cut.</summary>
     public long KeepBetter(long cut)
     {
-        if (!SaveIfBetter(cut))
-            Restore();
+        if (SaveIfBetter(cut))
+            return Cut;
+        Restore();
+        _partition.Ranks.Settle(_partition);
         return Cut;
     }
 

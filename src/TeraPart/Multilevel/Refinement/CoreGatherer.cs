@@ -20,11 +20,11 @@ internal static class CoreGatherer
     /// <summary>Returns whether it moved the core, which overloads a block.</summary>
     public static bool TryGather(RunContext run, Partition partition, PerWorker<Rater> raters, long cut)
     {
-        var graph = partition.Graph;
-        long uncut = graph.Totals.ArcWeight / 2 - cut;
-        if (graph.Totals.MaxDegree < 8 * graph.AverageDegree || 5 * cut < uncut)
+        var (graph, ranks) = (partition.Graph, partition.Ranks);
+        long uncut = ranks.Totals.ArcWeight / 2 - cut;
+        if (ranks.Totals.MaxDegree < 8 * ranks.AverageDegree || 5 * cut < uncut)
             return false;
-        long leastDegree = LeastDegreeOfCore(run, graph, (long)(Fill * partition.Loads.Limit(0)));
+        long leastDegree = LeastDegreeOfCore(run, graph, ranks, (long)(Fill * ranks.TrueLimit(partition, 0)));
         using var core = new RankedSet(run.Memory, graph.VertexCount);
         long ForCore(Func<int, uint, long> visit) => run.Team.Sum(graph.VertexCount, graph.GrainFor(4L * run.Thresholds.SweepArcs), (worker, begin, end) =>
         {
@@ -39,7 +39,12 @@ internal static class CoreGatherer
             core.Add(vertex);
             return 0;
         });
-        if (ForCore((worker, vertex) => WeightInto(core, raters[worker].Reader, vertex)) / 2 < Promising * uncut)
+        ranks.ToGhosts(vertex => core.Contains(vertex) ? 1u : 0, (ghost, isCore) =>
+        {
+            if (isCore == 1)
+                core.Add(ghost);
+        });
+        if (ranks.Sum(ForCore((worker, vertex) => WeightInto(core, raters[worker].Reader, vertex))) / 2 < Promising * uncut)
             return false;
         ForCore((_, vertex) =>
         {
@@ -66,7 +71,7 @@ internal static class CoreGatherer
     }
 
     /// <summary>From a histogram with eight classes to each doubling of the degree.</summary>
-    private static long LeastDegreeOfCore(RunContext run, Graph graph, long room)
+    private static long LeastDegreeOfCore(RunContext run, Graph graph, Ranks ranks, long room)
     {
         var weights = new long[Classes];
         run.Team.For(graph.VertexCount, 4 * ParallelArrays.LightGrain, (_, begin, end) =>
@@ -82,6 +87,7 @@ internal static class CoreGatherer
             for (int index = 0; index < Classes; index++)
                 Interlocked.Add(ref weights[index], found[index]);
         });
+        ranks.Sum(weights);
         int least = Classes;
         while (least > 1 && (room -= weights[least - 1]) >= 0)
             least--;

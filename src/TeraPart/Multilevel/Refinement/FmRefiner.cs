@@ -27,6 +27,8 @@ internal sealed class FmRefiner : IDisposable
         (_partition, _cut, _budget) = (partition, cut, budget);
         (_memory, _spareBytes) = (run.Memory, SpareBytesOf(run));
         _table = new GainTable(run, partition);
+        for (uint ghost = partition.Ranks.Own.Count; ghost < partition.Graph.VertexCount; ghost++)
+            _table.Owner(ghost) = LocalSearch.OwnedElsewhere;
         _searches = new PerWorker<LocalSearch>(run.Team, worker => new LocalSearch(partition, _table, run.Memory, worker));
     }
 

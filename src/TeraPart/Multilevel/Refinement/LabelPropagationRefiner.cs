@@ -27,7 +27,7 @@ internal sealed unsafe class LabelPropagationRefiner(RunContext run, Partition p
     private float _temperature;
     private long _work, _doubleGain;
 
-    /// <summary>What all rounds have cost, in arcs.</summary>
+    /// <summary>What all rounds have cost this rank, in arcs.</summary>
     public long Work => _work;
 
     /// <summary>Never raises the cut and never overloads a block. Returns by how much the cut fell.</summary>
@@ -43,7 +43,15 @@ internal sealed unsafe class LabelPropagationRefiner(RunContext run, Partition p
     {
         (_temperature, _prices) = (temperature, prices);
         if (_ordered == null)
-            return Sweep.Over(run, partition.Graph, partition.Attention, least, seed, VisitAll);
+        {
+            long gain = 0;
+            for (int batch = 0; batch < partition.Ranks.Batches; batch++)
+            {
+                gain += Sweep.Over(run, partition.Graph, partition.Attention, least, seed, VisitAll, batch, partition.Ranks.Batches);
+                partition.Ranks.Settle(partition);
+            }
+            return partition.Ranks.Sum(gain);
+        }
         _doubleGain = 0;
         _ordered.Over(partition.Attention, least, seed, this);
         return _doubleGain / 2;

@@ -32,7 +32,7 @@ internal sealed class LevelRefiner : IDisposable
     }
 
     /// <summary>Most edges are cut, though the blocks are large: the graph has shown no structure, and annealing would find none.</summary>
-    private bool IsShapeless => _cut > 0.3 * _partition.Graph.Totals.ArcWeight && _partition.Graph.VertexCount > 4000L * _partition.BlockCount;
+    private bool IsShapeless => _cut > 0.3 * Ranks.Totals.ArcWeight && Ranks.VertexCount > 4000L * _partition.BlockCount;
 
     /// <summary>With an empty budget, this only balances and propagates labels.</summary>
     public static void Refine(RunContext run, Partition partition, RefinementBudget budget, ulong seed)
@@ -44,10 +44,10 @@ internal sealed class LevelRefiner : IDisposable
     private void Run(RefinementBudget budget)
     {
         long projectedCut = _cut = SurveyBoundary(Attention.Active);
-        _cut -= _balancer.Run();
+        _cut -= Balance();
         _cut -= _propagation.Round(_rng.Next());
-        long roundCost = Math.Max(1, _propagation.Work);
-        using (var best = new Checkpoint(_run, _partition, _cut))
+        long roundCost = Math.Max(1, Ranks.Sum(_propagation.Work));
+        using (var best = new Checkpoint(_run, _partition, ExactCut()))
         {
             if (budget.IsFinal && CoreGatherer.TryGather(_run, _partition, _raters, _cut))
                 SettleCore(best);
@@ -57,7 +57,7 @@ internal sealed class LevelRefiner : IDisposable
             if (!IsShapeless)
                 Anneal((int)Math.Min(budget.Annealing / roundCost, budget.MostHotRounds));
             Propagate();
-            _cut = best.KeepBetter(_cut);
+            _cut = best.KeepBetter(ExactCut());
         }
         _run.LogStep(() => $"cut {projectedCut} before and {_cut} after label propagation");
 
@@ -67,15 +67,22 @@ internal sealed class LevelRefiner : IDisposable
         }
         else if (budget.LocalSearch > 0)
         {
-            _cut -= FmRefiner.Refine(_run, _partition, _cut, budget.LocalSearch, _rng.Next());
-            _cut -= _balancer.Run();
+            _cut -= Ranks.Sum(FmRefiner.Refine(_run, _partition, _cut / Ranks.Count, budget.LocalSearch / Ranks.Count + 1, _rng.Next()));
+            _cut -= Balance();
         }
         if (budget.Flows > 0 && !IsIrregular)
             RefinePairs(PairMethod.Flow, budget.Flows);
     }
 
     /// <summary>Uneven degrees and a long boundary. Flows find nothing there, and Jet finds little elsewhere.</summary>
-    private bool IsIrregular => _partition.Graph.Totals.MaxDegree > 4 * _partition.Graph.AverageDegree && _cut > 0.02 * _partition.Graph.Totals.ArcWeight;
+    private bool IsIrregular => Ranks.Totals.MaxDegree > 4 * Ranks.AverageDegree && _cut > 0.02 * Ranks.Totals.ArcWeight;
+
+    private Ranks Ranks => _partition.Ranks;
+
+    private long Balance() => Ranks.Balance(_partition, _balancer.Run);
+
+    /// <summary>Ranks that move neighbours at the same time misjudge their gains.</summary>
+    private long ExactCut() => _cut = Ranks.Count > 1 ? SurveyBoundary(Attention.Boundary) : _cut;
 
     private void Propagate()
     {
@@ -90,11 +97,12 @@ internal sealed class LevelRefiner : IDisposable
 
     private void SettleCore(Checkpoint best)
     {
+        Ranks.Settle(_partition);
         _cut = SurveyBoundary(Attention.Active);
-        _cut -= _balancer.Run();
+        _cut -= Balance();
         _cut -= _propagation.OverloadingRound(_rng.Next(), _balancer.Prices);
-        _cut -= _balancer.Run();
-        long gathered = _cut;
+        _cut -= Balance();
+        long gathered = ExactCut();
         _cut = best.KeepBetter(gathered);
         _run.LogStep(() => $"cut {gathered} with the hubs in one block");
     }
@@ -107,8 +115,8 @@ internal sealed class LevelRefiner : IDisposable
             long before = _cut;
             _cut -= _propagation.OverloadingRound(_rng.Next(), _balancer.Prices);
             bool overloaded = _partition.Overload() > 0;
-            _cut -= _balancer.Run();
-            _cut = best.KeepBetter(_cut);
+            _cut -= Balance();
+            _cut = best.KeepBetter(ExactCut());
             if (!overloaded || before - _cut <= WorthOvershooting * _cut)
                 return;
         }
@@ -122,7 +130,7 @@ internal sealed class LevelRefiner : IDisposable
         {
             long record = best.Cut;
             jet.Iterate(temperature);
-            _balancer.Run();
+            Balance();
             inVain = best.SaveIfBetter(_cut = SurveyBoundary(Attention.Active)) && record - _cut > Worthwhile * _cut ? 0 : inVain + 1;
         }
         _cut = best.KeepBetter(_cut);
@@ -147,7 +155,7 @@ internal sealed class LevelRefiner : IDisposable
     }
 
     /// <summary>Returns the cut. Marks the interior, and the boundary as at least <paramref name="least"/>.</summary>
-    private long SurveyBoundary(Attention least) => Sweep.Over(_run, _partition.Graph, _partition.Attention, Attention.Boundary, 0, (int worker, Span<uint> vertices, ref Rng _) =>
+    private long SurveyBoundary(Attention least) => Ranks.Sum(Sweep.Over(_run, _partition.Graph, _partition.Attention, Attention.Boundary, 0, (int worker, Span<uint> vertices, ref Rng _) =>
     {
         var reader = _raters[worker].Reader;
         long cut = 0;
@@ -158,7 +166,7 @@ internal sealed class LevelRefiner : IDisposable
             cut += leaving;
         }
         return cut;
-    }) / 2;
+    })) / 2;
 
     public void Dispose()
     {

@@ -15,6 +15,9 @@ namespace TeraPart.Multilevel.Refinement;
 /// </summary>
 internal sealed unsafe class LocalSearch : IDisposable
 {
+    /// <summary>An owner that no search has and none frees.</summary>
+    public const uint OwnedElsewhere = 1;
+
     private const int ClaimBits = 12, MostClaims = 1 << ClaimBits, Targets = 3, MostTouchedBlocks = 120;
     private const uint FrozenBase = 1u << 31;
 

@@ -1,0 +1,55 @@
+using TeraPart.Graphs;
+
+namespace TeraPart.Partitions;
+
+/// <summary>
+/// The other processes that hold parts of a graph, as a refiner sees them. As it stands there are none. Otherwise the
+/// local graph ends in ghosts, which have neither arcs nor weight, and every rank must make the same calls.
+/// </summary>
+internal class Ranks(Graph graph)
+{
+    public virtual int Count => 1;
+
+    /// <summary>A sweep is cut into so many, with an exchange after each.</summary>
+    public virtual int Batches => 1;
+
+    /// <summary>Of the whole graph.</summary>
+    public virtual GraphTotals Totals => graph.Totals;
+
+    public virtual long VertexCount => graph.VertexCount;
+
+    /// <summary>The vertices before the ghosts, and how many other ranks own before them.</summary>
+    public virtual (long Before, uint Count) Own => (0, graph.VertexCount);
+
+    public double AverageDegree => (double)Totals.Arcs / Math.Max(1, VertexCount - Totals.IsolatedVertices);
+
+    public virtual void Sum(Span<long> values)
+    {
+    }
+
+    public long Sum(long value)
+    {
+        Sum(new Span<long>(ref value));
+        return value;
+    }
+
+    /// <summary>Hands each ghost the value of its vertex.</summary>
+    public virtual void ToGhosts(Func<uint, uint> valueOf, Action<uint, uint> receive)
+    {
+    }
+
+    /// <summary>Tells the ghosts their blocks, and marks the vertices next to them as due.</summary>
+    public virtual void ShareBlocks(Partition partition)
+    {
+    }
+
+    /// <summary>Also deals out each block's room afresh, so that ranks that keep to their own limits keep to the true ones.</summary>
+    public virtual void Settle(Partition partition)
+    {
+    }
+
+    public virtual long TrueLimit(Partition partition, uint block) => partition.Loads.Limit(block);
+
+    /// <summary>Runs the local balancer as often as it takes, and returns the gain of all ranks.</summary>
+    public virtual long Balance(Partition partition, Func<long> drain) => drain();
+}

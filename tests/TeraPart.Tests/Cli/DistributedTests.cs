@@ -1,0 +1,131 @@
+using System.Text.RegularExpressions;
+using TeraPart.Tests.Support;
+
+namespace TeraPart.Tests.Cli;
+
+/// <summary>Real launchers and libraries, talking through shared memory only.</summary>
+public sealed class DistributedTests : IDisposable
+{
+    private const string OpenMpi = "mpirun.openmpi", Mpich = "mpirun.mpich";
+
+    /// <summary>Gives global ids beyond 2^32, exchanges in pieces, and many levels.</summary>
+    private const string Lowered = "--lowered-thresholds";
+
+    private readonly TempFolder _folder = new();
+
+    [WithToolsFact(OpenMpi)]
+    public void EveryFormatGivesAValidPartitionOnOneToFourRanks()
+    {
+        var random = new Random(1);
+        for (int ranks = 1; ranks <= 4; ranks++)
+        {
+            var plain = Shapes.Mixed(random, 900, random.Pick(1, 9, 1L << 40));
+            _folder.Write("g.graph", "% about\n" + plain.ToMetis(random).Replace("\n\n", "\n\n% between\n", StringComparison.Ordinal));
+            _folder.Write("g.bin", plain.ToParhip(plain.HasEdgeWeights ? 0 : random.Pick(0, 15)));
+            _folder.Write("g.tpg", Loaded.Convert(plain.ToParhip(), TeraPart.Formats.GraphFormat.Tpg));
+            foreach (string name in new[] { "g.graph", "g.bin", "g.tpg" })
+                AssertValid(plain, ranks, $"{name} {Lowered} -t {random.Pick(1, 3)} -P {random.Pick("fast", "default")}", random.Pick(2, 7, 64, 450));
+        }
+    }
+
+    [WithToolsFact(Mpich)]
+    public void MpichWorksToo()
+    {
+        var grid = Shapes.Grid(120, 100);
+        _folder.Write("grid", grid.ToMetis());
+        Assert.InRange(AssertValid(grid, 2, "grid", 16, Mpich), 500, 900);
+        _folder.Write("bad", "4 2\n2\n3\n4\n1\n");
+        Launch(2, $"bad 2 {Lowered}", Mpich).Failed(2, "only one of its ends");
+    }
+
+    [WithToolsFact(OpenMpi)]
+    public void GeneratedGraphsAreTheSameAsInOneProcessAndCutNearlyAsWell()
+    {
+        foreach (string spec in new[] { "rgg2d,n=60000,d=12", "rhg,n=30000", "rmat,n=20000", "ws,n=30000", "grid3d,n=50000" })
+        {
+            long cut = Launch(3, $"--generate {spec} -k 24 -o out --json").Succeeded()["cut"];
+            Assert.Equal(cut, _folder.Run($"terapart generate {spec} g.bin -q && terapart evaluate g.bin out -k 24 --json").Succeeded()["cut"]);
+            Assert.InRange(cut, 1, 1.3 * _folder.Run("terapart g.bin 24 -t 1 --no-output --json").Succeeded()["cut"]);
+        }
+    }
+
+    [WithToolsFact(OpenMpi)]
+    public void MoreRanksThanVerticesAndAsManyBlocks()
+    {
+        _folder.Write("path", Shapes.Path(3).ToMetis());
+        Assert.Equal(2, AssertValid(Shapes.Path(3), 4, "path", 3));
+        Assert.Equal(0, AssertValid(Shapes.Path(3), 4, "path", 1));
+        AssertValid(Shapes.Path(3), 4, "path -a pulp", 2);
+        _folder.Write("isolated", "3 1\n2\n1\n");
+        AssertValid(new PlainGraph(3).Connect(0, 1), 3, "isolated", 2);
+        _folder.Write("grid", Shapes.Grid(20, 20).ToMetis());
+        AssertValid(Shapes.Grid(20, 20), 3, $"grid {Lowered}", 400);
+    }
+
+    [WithToolsFact(OpenMpi)]
+    public void BothAlgorithmsMeetSeveralConstraints()
+    {
+        var grid = Shapes.Grid(40, 40);
+        long[] marks = [.. Enumerable.Range(0, 1600).Select(vertex => vertex % 40 < 10 && vertex < 400 ? 1L : 0)];
+        _folder.Write("grid", $"1600 {grid.EdgeCount} 010 2\n" + string.Concat(grid.ToMetis().Split('\n')[1..^1].Select((line, vertex) => $"1 {marks[vertex]} {line}\n")));
+        foreach (string options in new[] { Lowered, "-a pulp", "-a pulp --balance-edges 0.05" })
+        {
+            Assert.InRange(AssertValid(grid, 3, $"grid {options}", 4), 80, 800);
+            Assert.True(PlainGraph.IsBalanced(marks, _folder.ReadBlocks("out"), 4));
+        }
+    }
+
+    [WithToolsFact(OpenMpi)]
+    public void NamesSurvive()
+    {
+        _folder.Write("ring", string.Concat(Enumerable.Range(0, 300_000).Select(vertex => $"v{vertex} v{(vertex + 1) % 300_000}\n")));
+        _folder.Run("terapart convert ring ring.tpg").Succeeded();
+        long cut = Launch(3, "ring.tpg 5 -o out --json").Succeeded()["cut"];
+        Assert.Equal((5, 5), (cut, _folder.Run("terapart evaluate ring out --json").Succeeded()["cut"]));
+    }
+
+    [WithToolsFact(OpenMpi)]
+    public void AnyFailureEndsAllRanksWithOneMessageAndNoOutput()
+    {
+        string[] lines = Shapes.Grid(30, 30).ToMetis().Split('\n');
+        _folder.Write("good", string.Join('\n', lines));
+        _folder.Write("bad", string.Join('\n', lines.Select((line, index) => index == 850 ? "12 x" : line)));
+        _folder.Write("heavy", "3 2 10\n9 2\n1 1 3\n1 2\n");
+        _folder.Write("list", "a b\nb c\n");
+        _folder.Write("out", "old");
+        foreach (var (arguments, exitCode, phrase) in new[]
+        {
+            ("bad 4 -o out", 2, "line 851"), ("missing 4 -o out", 2, "no such file"), ("good 901 -o out", 2, "no block may be empty"), ("good 4 -o nowhere/out", 1, "cannot be written"),
+            ("list 2 -o out", 2, "terapart convert"), ("good 4 --contiguous", 2, "--contiguous"), ("good -k many", 2, "whole number"), ("heavy 2 --no-output", 3, "above the limit"),
+        })
+        {
+            var outcome = Launch(3, arguments);
+            outcome.Failed(exitCode, phrase);
+            Assert.Single(Regex.Matches(outcome.Error, "^terapart:", RegexOptions.Multiline));
+        }
+        Assert.Equal("old", File.ReadAllText(_folder["out"]));
+        Assert.Equal(["bad", "good", "heavy", "list", "out"], _folder.Names);
+    }
+
+    [Fact]
+    public void WithoutMpiTheMessageSaysWhatToInstall() => _folder.Run("TERAPART_MPI=./none.so terapart --distributed graph 2").Failed(1, "install Open MPI or MPICH");
+
+    private long AssertValid(PlainGraph plain, int ranks, string arguments, int k, string launcher = OpenMpi)
+    {
+        var outcome = Launch(ranks, $"{arguments} -k {k} -o out --json", launcher).Succeeded();
+        int[] blocks = _folder.ReadBlocks("out");
+        plain.AssertValid(blocks, k);
+        Assert.Equal((ranks, plain.EdgeCount, plain.Cut(blocks)), (outcome["ranks"], outcome["edges"], outcome["cut"]));
+        return outcome["cut"];
+    }
+
+    private Outcome Launch(int ranks, string arguments, string launcher = OpenMpi)
+    {
+        string options = launcher == Mpich
+            ? "-launcher fork -hosts 127.0.0.1 -genv UCX_TLS sm,self"
+            : $"--oversubscribe --mca pml ob1 --mca btl self,vader --mca oob_tcp_if_include lo --mca mpi_yield_when_idle 1{(Environment.IsPrivilegedProcess ? " --allow-run-as-root" : "")}";
+        return _folder.Run($"{launcher} {options} -n {ranks} terapart --distributed {arguments}");
+    }
+
+    public void Dispose() => _folder.Dispose();
+}

@@ -22,7 +22,7 @@ internal sealed unsafe class NativeArray<T> : IDisposable where T : unmanaged
 
     public T* Pointer { get; private set; }
 
-    public long Length { get; }
+    public long Length { get; private set; }
 
     public long UsedBytes => _used * sizeof(T);
 
@@ -50,6 +50,18 @@ internal sealed unsafe class NativeArray<T> : IDisposable where T : unmanaged
         long before = Atomic.Max(ref _used, length);
         if (length > before)
             _ledger.Charge((length - before) * sizeof(T));
+    }
+
+    /// <summary>Keeps the contents, but may move them. False if the system cannot do that without a copy.</summary>
+    public bool TryGrow(long length)
+    {
+        _ledger.Require((length - Length) * sizeof(T));
+        void* grown = VirtualMemory.TryGrow(Pointer, ReservedBytes, checked(length * sizeof(T) + Overhang));
+        if (grown == null)
+            return false;
+        Pointer = (T*)grown;
+        MarkUsed(Length = length);
+        return true;
     }
 
     /// <summary>Gives up the contents and their memory until they are marked used again. The pointer stays valid.</summary>

@@ -42,7 +42,11 @@ internal sealed unsafe class NativeList<T>(MemoryLedger ledger, long capacity = 
 
     private void Grow(long needed)
     {
-        var larger = ledger.Allocate<T>(Math.Max(needed, _items.Length * 3 / 2));
+        long length = Math.Max(needed, _items.Length * 3 / 2);
+        if (_items.TryGrow(length))
+            return;
+        var larger = ledger.Reserve<T>(length);
+        larger.MarkUsed(length);
         Buffer.MemoryCopy(_items.Pointer, larger.Pointer, larger.UsedBytes, Count * sizeof(T));
         _items.Dispose();
         _items = larger;

@@ -11,7 +11,7 @@ internal static unsafe partial class VirtualMemory
 {
     private const long SmallestMapping = 96 << 10;
     private const long HugePage = 2 << 20;
-    private const int ReadWrite = 3, Private = 2, AdviseUnneeded = 4, AdviseHugePages = 14;
+    private const int ReadWrite = 3, Private = 2, MayMove = 1, AdviseUnneeded = 4, AdviseHugePages = 14;
 
     private static bool IsMapped(long bytes) =>
         bytes >= SmallestMapping && (OperatingSystem.IsLinux() || OperatingSystem.IsMacOS());
@@ -37,6 +37,10 @@ internal static unsafe partial class VirtualMemory
             NativeMemory.Free(address);
     }
 
+    /// <summary>Moves a mapping's pages into a larger one, which copies and touches nothing. Null where that cannot be done.</summary>
+    public static void* TryGrow(void* address, long bytes, long newBytes) =>
+        OperatingSystem.IsLinux() && IsMapped(bytes) && Remap(address, (nuint)bytes, (nuint)newBytes, MayMove) is not -1 and var moved ? (void*)moved : null;
+
     /// <summary>Gives the pages of an allocation back, but keeps its addresses. The contents are lost.</summary>
     public static void Discard(void* address, long bytes)
     {
@@ -56,6 +60,9 @@ internal static unsafe partial class VirtualMemory
 
     [LibraryImport("libc", EntryPoint = "mmap")]
     private static partial nint Map(nint address, nuint length, int protection, int flags, int file, nint offset);
+
+    [LibraryImport("libc", EntryPoint = "mremap")]
+    private static partial nint Remap(void* address, nuint length, nuint newLength, int flags);
 
     [LibraryImport("libc", EntryPoint = "munmap")]
     private static partial int Unmap(void* address, nuint length);

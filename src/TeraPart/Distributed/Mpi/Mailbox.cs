@@ -4,7 +4,7 @@ using TeraPart.Runs;
 namespace TeraPart.Distributed;
 
 /// <summary>Items that all workers address to any ranks, to be delivered in one exchange.</summary>
-internal sealed unsafe class Mailbox<T>(RunContext run, Communicator ranks) : IDisposable where T : unmanaged
+internal sealed unsafe class Mailbox<T>(RunContext run, Communicator ranks, bool isReused = false) : IDisposable where T : unmanaged
 {
     private readonly NativeList<T>?[] _lists = new NativeList<T>?[ranks.Size * run.Team.Size];
 
@@ -22,6 +22,9 @@ internal sealed unsafe class Mailbox<T>(RunContext run, Communicator ranks) : ID
             items.MarkUsed(end += list.Count);
             Buffer.MemoryCopy(list.Pointer, items.Pointer + end - list.Count, list.Count * sizeof(T), list.Count * sizeof(T));
             counts[index / run.Team.Size] += list.Count;
+            list.Clear();
+            if (isReused)
+                continue;
             list.Dispose();
             _lists[index] = null;
         }

@@ -1,3 +1,4 @@
+using TeraPart.Graphs;
 using TeraPart.Memory;
 using TeraPart.Multilevel.Coarsening;
 using TeraPart.Runs;
@@ -39,9 +40,25 @@ internal sealed class ClusterExchange(RunContext run, DistributedGraph graph, in
 
     public bool Finish(Clustering clustering)
     {
+        if (graph.Totals.IsolatedVertices > 0)
+            run.Team.For(graph.OwnCount, ParallelArrays.LightGrain, (_, begin, end) => PackIsolated(clustering, (uint)begin, (uint)end));
         long own = graph.OwnCount - run.Team.Sum(graph.OwnCount, ParallelArrays.LightGrain, (_, begin, end) => clustering.Weights.Slice(begin, end - begin).Count(0));
         run.Team.ForEach(_told.Length, place => clustering.Weights[graph.OwnCount + place] = clustering.Limit + 1);
         return graph.Ranks.Reduce(own, Reduction.Sum) > graph.Owners.VertexCount / 2;
+    }
+
+    /// <summary>They cut nothing wherever they go, and would swell every level. Small packs still fill any gap in a block.</summary>
+    private void PackIsolated(Clustering clustering, uint begin, uint end)
+    {
+        for (uint vertex = begin, pack = Graph.None; vertex < end; vertex++)
+        {
+            if (graph.Local.Degree(vertex) > 0)
+                continue;
+            if (pack != Graph.None && clustering.Weights[pack] + clustering.WeightOf(vertex) <= clustering.Limit / 4)
+                clustering.MoveAlone(vertex, clustering.WeightOf(vertex), vertex, pack);
+            else
+                pack = vertex;
+        }
     }
 
     public void Dispose() => _told.Dispose();

@@ -18,7 +18,7 @@ internal sealed class DistributedMultilevel
     private const double StalledShrinkage = 0.95;
 
     /// <summary>A level is copied once it is this much smaller than the input, and small in itself.</summary>
-    private const long CopyShare = 12, MostCopiedVertices = 1 << 18, MostCopiedArcs = 1 << 22;
+    private const long CopyShare = 128, MostCopiedVertices = 1 << 18, MostCopiedArcs = 1 << 22;
 
     private readonly RunContext _run;
     private readonly DistributedGraph _input;

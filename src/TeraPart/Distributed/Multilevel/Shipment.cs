@@ -15,7 +15,7 @@ internal static unsafe class Shipment
         VertexWeights[] columns = [.. Enumerable.Range(0, local.ConstraintCount).Select(_ => VertexWeights.From(run, count, long.MaxValue, _ => 0))];
         using var collector = new EdgeCollector(run, hasEdgeWeights: true, sumsWeights: true);
         using var readers = run.PerWorker(() => new NeighborReader(local, run.Memory));
-        using var mailbox = new Mailbox<(uint Source, uint Target, long Weight)>(run, ranks);
+        using var mailbox = new Mailbox<(uint Source, uint Target, long Weight)>(run, ranks, isReused: true);
         void Post(int worker, int rank, (uint, uint, long) item)
         {
             for (int to = isBroadcast ? 0 : rank; to < (isBroadcast ? ranks.Size : rank + 1); to++)

@@ -81,8 +81,8 @@ internal sealed class LevelRefiner : IDisposable
 
     private long Balance() => Ranks.Balance(_partition, _balancer.Run);
 
-    /// <summary>Ranks that move neighbours at the same time misjudge their gains.</summary>
-    private long ExactCut() => _cut = Ranks.Count > 1 ? SurveyBoundary(Attention.Boundary) : _cut;
+    /// <summary>Ranks that move neighbours at the same time misjudge their gains, which matters where they share many.</summary>
+    private long ExactCut() => _cut = Ranks.Batches > 1 ? SurveyBoundary(Attention.Boundary) : _cut;
 
     private void Propagate()
     {

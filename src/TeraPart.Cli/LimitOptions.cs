@@ -12,6 +12,9 @@ internal sealed class LimitOptions(string blocksHelp)
     private readonly Option<string> _targetWeights = OptionValues.Create("--target-weights", null, "FILE", "Unequal shares, as for gpmetis's -tpwgts: lines such as 0-3=0.1.", (_, text) => text);
     private readonly Option<bool> _contiguous = CommonOptions.Flag("--contiguous", null, "Every block is connected.");
 
+    public static Option<string> NewReportOption() => OptionValues.Create("--report", null, "FILE.html", "Also write a page about the result.", (_, text) =>
+        text != "-" ? text : throw new InvalidInputException("--report needs a file name"));
+
     public static int ParseBlocks(string option, string text) => (int)OptionValues.Whole(option, text, 1, 1 << 30);
 
     public void AddTo(Command command) => Array.ForEach<Option>([_blocks, _epsilon, _edgeEpsilon, _targetWeights, _contiguous], command.Options.Add);

@@ -19,11 +19,14 @@ internal static class OptionValues
 
     public static Option<T?> Choice<T>(string name, string? alias, string description) where T : struct, Enum
     {
-        string[] names = [.. Enum.GetNames<T>().Select(choice => typeof(T) == typeof(Objective) ? JsonNamingPolicy.KebabCaseLower.ConvertName(choice) : choice.ToLowerInvariant())];
-        return Create<T?>(name, alias, string.Join('|', names), description, (option, text) =>
+        string[] names = [.. Enum.GetNames<T>().Select(word => typeof(T) == typeof(Objective) ? JsonNamingPolicy.KebabCaseLower.ConvertName(word) : word.ToLowerInvariant())];
+        var choice = Create<T?>(name, alias, string.Join('|', names), description, (option, text) =>
             Array.IndexOf(names, text.ToLowerInvariant()) is >= 0 and int index
                 ? Enum.GetValues<T>()[index]
                 : throw new InvalidInputException($"{option} is '{text}', but it must be one of {string.Join(", ", names)}"));
+        choice.CompletionSources.Clear();
+        choice.CompletionSources.Add(names);
+        return choice;
     }
 
     public static long Whole(string option, string text, long least, long most) =>

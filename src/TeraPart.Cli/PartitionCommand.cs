@@ -5,6 +5,7 @@ using TeraPart.Generators;
 using TeraPart.Graphs;
 using TeraPart.Graphs.Coding;
 using TeraPart.Partitions;
+using TeraPart.Reports;
 using TeraPart.Runs;
 using TeraPart.Streaming;
 
@@ -13,6 +14,15 @@ namespace TeraPart.Cli;
 /// <summary><c>terapart -k K GRAPH</c></summary>
 internal sealed class PartitionCommand
 {
+    private const string About = """
+        Splits a graph into k blocks of equal weight, cutting few edges. Examples:
+          terapart -k 64 mesh.graph
+          terapart -k 64 -P fast --balance-edges 10% edges.csv.gz
+          terapart -k 64 -P strong --contiguous mesh.graph --report mesh.html
+          terapart -k 30000 --memory-limit 1G huge.tpg
+          mpirun -n 4 terapart --distributed -k 64 web.bin
+        """;
+
     private readonly CommonOptions _common = new();
     private readonly Argument<string[]> _operands = new("GRAPH [K]") { Description = "The graph file (- is standard input), and the number of blocks unless -k gives it.", Arity = ArgumentArity.ZeroOrMore };
     private readonly LimitOptions _limits = new("Number of blocks, from 1 to the number of vertices.");
@@ -22,14 +32,15 @@ internal sealed class PartitionCommand
     private readonly Option<bool> _noOutput = CommonOptions.Flag("--no-output", null, "Write no partition file.");
     private readonly Option<string> _generate = OptionValues.Create("--generate", null, "SPEC", $"In place of GRAPH. {GenerateCommand.SpecHelp}", (_, text) => text);
     private readonly Option<bool> _distributed = CommonOptions.Flag(DistributedRun.Flag, null, "Join the other ranks: mpirun -n 4 terapart --distributed -k 64 web.bin.");
+    private readonly Option<string> _report = LimitOptions.NewReportOption();
     private readonly Option<bool> _lowered = new("--lowered-thresholds") { Hidden = true, Arity = ArgumentArity.Zero };
 
     public PartitionCommand()
     {
-        Root = new RootCommand("Splits a graph into k blocks of equal weight, cutting few edges.") { _operands };
+        Root = new RootCommand(About) { _operands };
         _limits.AddTo(Root);
         _method.AddTo(Root);
-        Array.ForEach<Option>([_output, _noOutput, _generate, _distributed, _lowered], Root.Options.Add);
+        Array.ForEach<Option>([_output, _noOutput, _generate, _report, _distributed, _lowered], Root.Options.Add);
         _input.AddTo(Root);
         _common.AddTo(Root);
         Root.SetAction(Execute);
@@ -59,6 +70,7 @@ internal sealed class PartitionCommand
         var run = invocation.Run;
         var options = _method.Read(parsed, _limits.Read(parsed, invocation, blocks), _common.HasMemoryLimit(parsed));
         long? batchSize = _method.BatchSize(parsed);
+        CommonOptions.RefuseTogether(parsed.GetValue(_report) != null && (ranks != null || batchSize != null), "--report", ranks != null ? DistributedRun.Flag : "--batch-size", "a report needs the whole graph; 'terapart evaluate' makes one");
         if (ranks != null)
             RefuseWhatCannotBeDistributed(parsed, options, path);
         if (batchSize != null && (spec != null ? "--generate" : _input.Read(parsed) == new ReadOptions { Format = GraphFormat.Metis } ? null : _input.AnyGiven(parsed)) is { } other)
@@ -66,12 +78,14 @@ internal sealed class PartitionCommand
         var startFile = _method.StartPath(parsed) is { } startPath ? invocation.OpenInput(startPath) : null;
         var file = spec == null ? invocation.OpenGraph(path) : null;
         var output = outputPath == null || !isFirstRank ? null : invocation.OpenOutput(outputPath);
+        var report = parsed.GetValue(_report) is { } reportPath ? invocation.OpenOutput(reportPath) : null;
 
         Partitioner.Plan(run, options, hasStart: startFile != null);
+        run.Budget.FurtherBytesPerVertex += report == null ? 0 : HtmlReport.FurtherBytesPerVertex;
         var (summary, quality) = ranks != null
             ? PartitionDistributed(run, spec == null ? DistributedInput.Load(run, ranks, file!, _input.Read(parsed).Format) : DistributedInput.Generate(run, ranks, spec), options, outputPath != null, output)
             : batchSize is { } size ? PartitionOnline(run, file!, options, size, output)
-            : PartitionWhole(run, spec?.Generate(run) ?? invocation.Load(file!, _input.Read(parsed)), options, startFile, output);
+            : PartitionWhole(run, spec?.Generate(run) ?? invocation.Load(file!, _input.Read(parsed)), options, startFile, output, (report, path));
         invocation.CommitOutputs();
         if (!isFirstRank)
             return quality.IsFeasible ? ExitCodes.Success : ExitCodes.LimitNotMet;
@@ -81,11 +95,13 @@ internal sealed class PartitionCommand
         return ExitCodes.For(quality.Shortfall);
     }
 
-    private static (Summary, PartitionQuality) PartitionWhole(RunContext run, Graph graph, PartitionOptions options, InputFile? start, OutputFile? output)
+    private static (Summary, PartitionQuality) PartitionWhole(RunContext run, Graph graph, PartitionOptions options, InputFile? start, OutputFile? output, (OutputFile? File, string Title) report)
     {
         var result = Partitioner.Partition(run, graph, options, start == null ? null : PartitionReader.Read(run, start, graph, options.Blocks));
         if (output != null)
             PartitionFile.Write(run, graph.Ids, result.Blocks, output);
+        if (report.File != null)
+            HtmlReport.Write(run, report.Title, graph, result.Blocks, options, result.Quality, report.File);
         return (new Summary().Graph(graph), result.Quality);
     }
 

@@ -4,8 +4,18 @@ using TeraPart.Cli;
 
 try
 {
+    if (Path.GetFileName(Environment.GetCommandLineArgs()[0]) == GpmetisCommand.Name)
+        return new GpmetisCommand(args).Execute();
+    if (args is [GpmetisCommand.Name, ..])
+        return new GpmetisCommand(args.AsSpan(1)).Execute();
+
     var root = new PartitionCommand().Root;
-    Array.ForEach([new InfoCommand().Command, new ConvertCommand().Command, new EvaluateCommand().Command, new GenerateCommand().Command, new SplitCommand().Command, new RunCommand().Command], root.Subcommands.Add);
+    Command[] commands =
+    [
+        new InfoCommand().Command, new ConvertCommand().Command, new EvaluateCommand().Command, new GenerateCommand().Command, new SplitCommand().Command, new RunCommand().Command,
+        new(GpmetisCommand.Name, GpmetisCommand.About), CompletionCommand.Create(),
+    ];
+    Array.ForEach(commands, root.Subcommands.Add);
     var parsed = root.Parse(args, new ParserConfiguration { ResponseFileTokenReplacer = null, EnablePosixBundling = false });
     if (parsed.Errors.Count > 0)
         throw new InvalidInputException($"{parsed.Errors[0].Message.TrimEnd('.')}; see 'terapart --help'");

@@ -4,7 +4,8 @@ using TeraPart.Pulp;
 
 namespace TeraPart;
 
-internal enum Preset
+/// <summary>How much time the multilevel algorithm spends on a lower cut.</summary>
+public enum Preset
 {
     /// <summary>Refines with label propagation only.</summary>
     Fast,
@@ -16,9 +17,13 @@ internal enum Preset
     Strong,
 }
 
-internal enum Algorithm
+/// <summary>The method. All of them keep the limits and leave no block empty.</summary>
+public enum Algorithm
 {
+    /// <summary>Deep multilevel partitioning, which cuts least.</summary>
     Multilevel,
+
+    /// <summary>XtraPuLP's label propagation on the input alone.</summary>
     Pulp,
 
     /// <summary>Linear deterministic greedy, with restreaming.</summary>
@@ -26,21 +31,18 @@ internal enum Algorithm
 
     /// <summary>That rule on every level of a hierarchy.</summary>
     Sml,
+
+    /// <summary>Ignores the edges.</summary>
     Hash,
 
     /// <summary>Hashing, and then Kernighan-Lin swaps on the out-of-core engine.</summary>
     Go,
 }
 
-/// <summary>In which order a streaming algorithm meets the vertices.</summary>
-internal enum VertexOrder
+/// <summary>What is to be as low as possible.</summary>
+public enum Objective
 {
-    File,
-    Random,
-}
-
-internal enum Objective
-{
+    /// <summary>The weight of the edges between blocks.</summary>
     Cut,
 
     /// <summary>The sum, over the vertices, of a vertex's size times the number of other blocks next to it.</summary>
@@ -50,7 +52,16 @@ internal enum Objective
     MaxCut,
 }
 
-internal sealed record PartitionOptions(int Blocks)
+/// <summary>In which order a streaming algorithm meets the vertices.</summary>
+internal enum VertexOrder
+{
+    File,
+    Random,
+}
+
+/// <summary>What a partition must meet, and how it is to be found.</summary>
+/// <param name="Blocks">From 1 to the number of vertices.</param>
+public sealed record PartitionOptions(int Blocks)
 {
     /// <summary>In each weight, a block holds at most floor((1 + Epsilon) * ceil(its share of the total)).</summary>
     public decimal Epsilon { get; init; } = 0.03m;
@@ -58,29 +69,45 @@ internal sealed record PartitionOptions(int Blocks)
     /// <summary>If given, the same for the sum of the degrees.</summary>
     public decimal? EdgeEpsilon { get; init; }
 
-    /// <summary>Null for equal shares.</summary>
-    public TargetWeights? TargetWeights { get; init; }
+    /// <summary>One positive number for each block, in proportion to its size. Null for equal blocks.</summary>
+    public IReadOnlyList<double>? Shares { get; init; }
 
+    /// <summary>Every block is connected.</summary>
     public bool Contiguous { get; init; }
 
+    /// <inheritdoc cref="TeraPart.Objective"/>
     public Objective Objective { get; init; }
 
+    /// <inheritdoc cref="TeraPart.Algorithm"/>
     public Algorithm Algorithm { get; init; }
 
+    /// <inheritdoc cref="TeraPart.Preset"/>
     public Preset Preset { get; init; } = Preset.Default;
-
-    public VertexOrder Order { get; init; }
-
-    /// <summary>How often LDG streams the graph.</summary>
-    public int Passes { get; init; } = 10;
-
-    public GoOptions Go { get; init; } = new();
-
-    public PulpOptions Pulp { get; init; } = new();
 
     /// <summary>On one thread, one seed always gives the same partition.</summary>
     public long Seed { get; init; }
 
     /// <summary>One seed gives the same partition on any number of threads. Only for the multilevel algorithm.</summary>
     public bool Deterministic { get; init; }
+
+    /// <summary>Shares by block and weight, in place of <see cref="Shares"/>.</summary>
+    internal TargetWeights? TargetWeights { get; init; }
+
+    /// <summary>One for each weight, in place of <see cref="Epsilon"/>.</summary>
+    internal IReadOnlyList<decimal>? Epsilons { get; init; }
+
+    /// <summary>Also lowers the largest number of blocks next to any one.</summary>
+    internal bool MinimizesNeighbors { get; init; }
+
+    /// <summary>Whole multilevel runs, if more than the preset makes.</summary>
+    internal int Attempts { get; init; } = 1;
+
+    internal VertexOrder Order { get; init; }
+
+    /// <summary>How often LDG streams the graph.</summary>
+    internal int Passes { get; init; } = 10;
+
+    internal GoOptions Go { get; init; } = new();
+
+    internal PulpOptions Pulp { get; init; } = new();
 }

@@ -62,7 +62,7 @@ internal sealed class Partitioner(RunContext run, PartitionOptions options)
         if (components is not { Obstacle: null })
         {
             var blocks = RunAlgorithm(problem, start, (ulong)options.Seed);
-            return (options.Objective == Objective.Cut ? blocks : Finish(problem, blocks, (ulong)options.Seed), components?.Obstacle);
+            return (options is { Objective: Objective.Cut, MinimizesNeighbors: false } ? blocks : Finish(problem, blocks, (ulong)options.Seed), components?.Obstacle);
         }
         if (components.Count > 1 && start != null)
             run.Note("the graph has several components, so connected blocks are made afresh; the given partition is kept only if it is better");
@@ -90,7 +90,11 @@ internal sealed class Partitioner(RunContext run, PartitionOptions options)
         return best.Take();
     }
 
+    /// <summary>Parting two blocks needs room in a third, so that is held back.</summary>
     private NativeArray<uint> RunAlgorithm(Problem problem, NativeArray<uint>? start, ulong seed) =>
+        RunWithin(options.MinimizesNeighbors ? problem with { Constraints = [.. problem.Constraints.Select(constraint => constraint.Tightened())] } : problem, start, seed);
+
+    private NativeArray<uint> RunWithin(Problem problem, NativeArray<uint>? start, ulong seed) =>
         problem.Blocks == 1 ? run.Memory.Allocate<uint>(problem.Graph.VertexCount)
         : options.Algorithm switch
         {
@@ -125,12 +129,15 @@ internal sealed class Partitioner(RunContext run, PartitionOptions options)
             _ => figures.BlockCuts.Sum() / 2,
         };
 
+        using var detacher = isContiguous ? new Detacher(partition, run.Memory) : null;
+        MoveRule? rule = detacher == null ? null : (vertex, _, group) => detacher.TryDetach(vertex, MostArcsOfACheck, group);
+        using var neighbors = options.MinimizesNeighbors ? new NeighborReducer(run, partition, rule) : null;
+        neighbors?.Run();
         var before = Measure();
         using var best = new Checkpoint(run, partition, ValueOf(before));
-        using var detacher = isContiguous ? new Detacher(partition, run.Memory) : null;
         using var volume = options.Objective == Objective.Volume ? new VolumeObjective(run, partition) : null;
         var objective = volume ?? (options.Objective == Objective.MaxCut ? new MaxCutObjective(partition, before.BlockCuts) : new MoveObjective(partition));
-        using var polisher = new Polisher(run, partition, objective, detacher == null ? null : (vertex, _, group) => detacher.TryDetach(vertex, MostArcsOfACheck, group));
+        using var polisher = new Polisher(run, partition, objective, rule, neighbors);
         polisher.Run(Effort.Of(options.Preset).PolishRounds, seed);
         long after = best.KeepBetter(ValueOf(Measure()));
         run.LogStep(() => $"{options.Objective} polished to {after}");

@@ -5,7 +5,11 @@ using TeraPart.Threading;
 namespace TeraPart.Formats;
 
 /// <summary>What a header says of the graph. Messages number vertices from <paramref name="FirstId"/>, as the file does.</summary>
-internal sealed record AdjacencyShape(uint VertexCount, long MostArcs, bool HasEdgeWeights, VertexWeights VertexWeights, uint FirstId);
+internal sealed record AdjacencyShape(uint VertexCount, long MostArcs, bool HasEdgeWeights, VertexWeights VertexWeights, uint FirstId)
+{
+    /// <summary>The other way out of a fault in the arcs.</summary>
+    public string Remedy { get; init; } = "or repair the graph with --symmetrize";
+}
 
 /// <summary>
 /// What the formats that list each vertex's neighbours share: every list is checked and compressed as it arrives, and
@@ -13,8 +17,6 @@ internal sealed record AdjacencyShape(uint VertexCount, long MostArcs, bool HasE
 /// </summary>
 internal sealed unsafe class AdjacencyLoader(RunContext run, AdjacencyShape shape, bool symmetrize, Func<uint, string, InvalidInputException> errorAtVertex, IVertexSink? sink = null) : IDisposable
 {
-    private const string Remedy = "or repair the graph with --symmetrize";
-
     private readonly PerWorker<ArcChecker> _checkers = run.PerWorker(() => new ArcChecker(run.Memory, shape.VertexCount));
     private readonly GraphBuilder? _builder = symmetrize || sink != null ? null : new(run, shape.VertexCount, shape.MostArcs, shape.HasEdgeWeights, shape.VertexWeights);
     private readonly EdgeCollector? _collector = symmetrize ? new(run, shape.HasEdgeWeights) : null;
@@ -43,24 +45,26 @@ internal sealed unsafe class AdjacencyLoader(RunContext run, AdjacencyShape shap
 
     public void Flush(int worker) => _builder?.Writer(worker).Flush();
 
-    public LoadedGraph Finish(InputFile file, GraphFormat format)
+    public LoadedGraph Finish(InputFile file, GraphFormat format) => new(Finish(file.Error), format, _collector?.Repairs ?? default);
+
+    public Graph Finish(Func<string, InvalidInputException> error)
     {
         var graph = _builder?.Finish() ?? _collector!.Build(shape.VertexCount, shape.VertexWeights);
         if (graph.TotalWeight >= GraphTotals.MostWeight || graph.Totals.ArcWeight >= GraphTotals.MostWeight)
-            throw file.Error(WeightsTooLarge);
+            throw error(WeightsTooLarge);
         if (ArcChecker.AreSymmetric(_checkers.Created))
-            return new LoadedGraph(graph, format, _collector?.Repairs ?? default);
+            return graph;
 
-        var arc = UnmatchedArc.Find(run, graph) ?? throw file.Error("some edge is listed at only one of its ends");
+        var arc = UnmatchedArc.Find(run, graph) ?? throw error("some edge is listed at only one of its ends");
         long from = Id(arc.From), to = Id(arc.To);
         throw errorAtVertex(arc.From, arc.ReverseWeight is { } reverse
-            ? $"the edge from {from} to {to} weighs {arc.Weight}, but {reverse} on the way back; give both directions one weight, {Remedy}"
-            : $"vertex {from} lists {to}, but {to} does not list {from}; list every edge at both of its ends, {Remedy}");
+            ? $"the edge from {from} to {to} weighs {arc.Weight}, but {reverse} on the way back; give both directions one weight, {shape.Remedy}"
+            : $"vertex {from} lists {to}, but {to} does not list {from}; list every edge at both of its ends, {shape.Remedy}");
     }
 
     public static string WeightsTooLarge => "the weights are too large: those of the vertices must sum to less than 2^60, and those of the edges to less than 2^59";
 
-    public string DescribeOutOfRange(uint vertex, ulong listed) =>
+    public string DescribeOutOfRange(uint vertex, Int128 listed) =>
         $"vertex {Id(vertex)} lists neighbour {listed}, but vertices are numbered {shape.FirstId} to {Id(shape.VertexCount) - 1}"
         + (listed == 0 ? "; the file seems to count from 0, so add 1 to every neighbour" : "");
 
@@ -91,9 +95,9 @@ internal sealed unsafe class AdjacencyLoader(RunContext run, AdjacencyShape shap
 
     private string Describe(ArcFault fault, uint vertex, uint culprit) => fault switch
     {
-        ArcFault.OutOfRange => DescribeOutOfRange(vertex, (ulong)Id(culprit)),
-        ArcFault.SelfLoop => $"vertex {Id(vertex)} lists itself; remove the self loop, {(shape.FirstId == 1 ? "add 1 to every neighbour if the file seems to count from 0, " : "")}{Remedy}",
-        _ => $"vertex {Id(vertex)} lists neighbour {Id(culprit)} more than once; merge the repeats, {Remedy}",
+        ArcFault.OutOfRange => DescribeOutOfRange(vertex, Id(culprit)),
+        ArcFault.SelfLoop => $"vertex {Id(vertex)} lists itself; remove the self loop, {(shape.FirstId == 1 ? "add 1 to every neighbour if the file seems to count from 0, " : "")}{shape.Remedy}",
+        _ => $"vertex {Id(vertex)} lists neighbour {Id(culprit)} more than once; merge the repeats, {shape.Remedy}",
     };
 
     public void Dispose()

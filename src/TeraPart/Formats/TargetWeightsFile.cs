@@ -7,7 +7,6 @@ namespace TeraPart.Formats;
 internal static class TargetWeightsFile
 {
     private const int MostBytes = 256 << 20;
-    private const decimal LargestShare = 1e15m;
 
     public static TargetWeights Read(InputFile file)
     {
@@ -26,7 +25,7 @@ internal static class TargetWeightsFile
             text.Split('-') is { Length: 1 or 2 } ends && int.TryParse(ends[0], out int first) && int.TryParse(ends[^1], out int last) && first <= last ? (first, last) : throw Error();
 
         if (line.Text.Split('=') is not [var target, var value] || target.Split(':') is not { Length: 1 or 2 } ranges
-            || !decimal.TryParse(value, NumberStyles.Float, CultureInfo.InvariantCulture, out decimal share) || share is <= 0 or > LargestShare)
+            || !decimal.TryParse(value, NumberStyles.Float, CultureInfo.InvariantCulture, out decimal share) || share is <= 0 or > TargetWeights.LargestShare)
         {
             throw Error();
         }

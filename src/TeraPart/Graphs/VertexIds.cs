@@ -1,3 +1,5 @@
+using System.Globalization;
+using System.Text;
 using TeraPart.Memory;
 
 namespace TeraPart.Graphs;
@@ -29,6 +31,8 @@ internal sealed class VertexIds : IDisposable
     public long NameStart(long vertex) => vertex == 0 ? 0 : (long)Values![vertex - 1];
 
     public ReadOnlySpan<byte> NameOf(uint vertex) => Text!.Slice(NameStart(vertex), NameStart(vertex + 1L) - NameStart(vertex));
+
+    public string TextOf(uint vertex) => AreNames ? Encoding.UTF8.GetString(NameOf(vertex)) : NumberOf(vertex).ToString(CultureInfo.InvariantCulture);
 
     /// <summary>The vertex with that number, or None.</summary>
     public uint Find(ulong number)

@@ -17,6 +17,7 @@ internal static class Cycles
     public static NativeArray<uint> Partition(RunContext run, Problem problem, PartitionOptions options, NativeArray<uint>? start, ulong seed)
     {
         var (effort, rng) = (Effort.Of(options.Preset), new Rng(seed, 1));
+        effort = effort with { Attempts = Math.Max(effort.Attempts, options.Attempts) };
         NativeArray<uint> Run(params NativeArray<uint>[] parents) => DeepMultilevel.Partition(run, problem, effort, parents, rng.Next());
 
         var first = start == null ? Run() : Run(start);

@@ -11,7 +11,7 @@ namespace TeraPart.Objectives;
 /// Anneals a finished partition for any objective, within the limits. Moves are proposed in parallel and judged again
 /// one by one, so an objective may depend on more than a vertex's neighbours, and a rule may forbid a move.
 /// </summary>
-internal sealed class Polisher(RunContext run, Partition partition, MoveObjective objective, MoveRule? rule) : IOrderedVisitor, IDisposable
+internal sealed class Polisher(RunContext run, Partition partition, MoveObjective objective, MoveRule? rule, NeighborReducer? neighbors = null) : IOrderedVisitor, IDisposable
 {
     private const double StartTemperature = 0.22, EndTemperature = 0.06;
     private const int ColdRounds = 3;
@@ -64,7 +64,7 @@ internal sealed class Polisher(RunContext run, Partition partition, MoveObjectiv
             if (rater.Map.RatingOf(target) == 0 || objective.Gain(0, vertex, rater.Map, own, target) < BitConverter.Int64BitsToDouble(proposal.Value))
                 continue;
             _group.Clear();
-            if (rule?.Invoke(vertex, 0, _group) == false || _group.Count > 0)
+            if (rule?.Invoke(vertex, 0, _group) == false || _group.Count > 0 || neighbors?.TryAccept(vertex, target) == false)
                 continue;
             objective.Move(vertex, rater.Map, target);
             proposals[accepted++] = proposal;

@@ -52,6 +52,9 @@ internal sealed class Constraint
     /// <summary>For a part of the graph that has so much weight and is to fill these blocks, under their own limits.</summary>
     public Constraint For(long total, IReadOnlyList<int> blocks) => With(total, [.. blocks.Select(block => Limit(block))]);
 
+    /// <summary>With half of each block's slack held back.</summary>
+    public Constraint Tightened() => new(Name, Total, Blocks, _targets, [.. _limits.Zip(_targets, (limit, target) => (limit + target) / 2)]);
+
     /// <summary>The targets follow the limits.</summary>
     public Constraint With(long total, long[] limits)
     {

@@ -21,13 +21,15 @@ internal sealed record Problem(Graph Graph, IReadOnlyList<Constraint> Constraint
     {
         CheckBlockCount(options.Blocks, ranks?.VertexCount ?? graph.VertexCount);
         long Whole(long part) => ranks?.Sum(part) ?? part;
-        var shares = options.TargetWeights?.Resolve(options.Blocks, graph.ConstraintCount);
+        var shares = (options.Shares == null ? options.TargetWeights : TargetWeights.Of(options.Shares.Select(decimal.CreateSaturating)))?.Resolve(options.Blocks, graph.ConstraintCount);
+        if (options.Epsilons is { } epsilons && epsilons.Count != graph.ConstraintCount)
+            throw new InvalidInputException($"there are {Words.Count(epsilons.Count, "imbalance")}, but each vertex has {Words.Count(graph.ConstraintCount, "weight")}");
         List<Constraint> constraints =
         [
             .. Enumerable.Range(0, graph.ConstraintCount).Select(index => Constraint.Of(
                 graph.ConstraintCount == 1 ? "weight" : $"weight {index + 1}",
                 Whole(index == 0 ? graph.TotalWeight : graph.WeightsOf(index).Sum(run.Team, graph.VertexCount)),
-                options.Blocks, options.Epsilon, shares?[index])),
+                options.Blocks, options.Epsilons?[index] ?? options.Epsilon, shares?[index])),
         ];
         if (options.EdgeEpsilon is not { } edgeEpsilon)
             return new Problem(graph, constraints) { Ranks = ranks };

@@ -6,6 +6,16 @@ internal sealed record TargetShare((int First, int Last) Blocks, (int First, int
 /// <summary>Unequal shares, as gpmetis has them: later entries win, unlisted blocks split the rest, and a full list is normalised.</summary>
 internal sealed record TargetWeights(string Name, IReadOnlyList<TargetShare> Entries)
 {
+    public const decimal LargestShare = 1e15m;
+
+    /// <summary>A share for each block, or with several <paramref name="constraints"/> those of each block in turn.</summary>
+    public static TargetWeights Of(IEnumerable<decimal> shares, int constraints = 1) => new("the shares",
+    [
+        .. shares.Select((share, index) => share is > 0 and <= LargestShare
+            ? new TargetShare((index / constraints, index / constraints), constraints == 1 ? null : (index % constraints, index % constraints), share, $"share {index}")
+            : throw new InvalidInputException($"share {index} must be a number above 0, and at most {LargestShare}")),
+    ]);
+
     /// <summary>For each constraint, each block's share.</summary>
     public decimal[][] Resolve(int blocks, int constraints)
     {

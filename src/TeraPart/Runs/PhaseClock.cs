@@ -21,9 +21,12 @@ internal enum Phase
 internal sealed class PhaseClock(MemoryLedger memory)
 {
     private const int PhaseCount = (int)Phase.Reduce + 1;
-    private readonly double[] _seconds = new double[PhaseCount];
-    private readonly long[] _peakBytes = new long[PhaseCount];
     private long _since = Stopwatch.GetTimestamp();
+
+    public Action<Phase, int>? Entered { get; set; }
+
+    /// <summary>Seconds and peak bytes by phase and level, in the order in which they first came up.</summary>
+    public OrderedDictionary<(Phase Phase, int Level), (double Seconds, long PeakBytes)> Steps { get; } = [];
 
     public Phase Current { get; private set; }
 
@@ -34,14 +37,15 @@ internal sealed class PhaseClock(MemoryLedger memory)
 
     public static string NameOf(Phase phase) => phase.ToString().ToLowerInvariant();
 
-    public double SecondsIn(Phase phase) => _seconds[(int)phase];
+    public double SecondsIn(Phase phase) => Steps.Sum(step => step.Key.Phase == phase ? step.Value.Seconds : 0);
 
-    public long PeakBytesIn(Phase phase) => _peakBytes[(int)phase];
+    public long PeakBytesIn(Phase phase) => Steps.Select(step => step.Key.Phase == phase ? step.Value.PeakBytes : 0).DefaultIfEmpty().Max();
 
     public void Enter(Phase phase, int level = 0)
     {
         Lap();
         (Current, Level) = (phase, level);
+        Entered?.Invoke(phase, level);
     }
 
     /// <summary>Books the time and memory since the last lap to the current phase, and returns them.</summary>
@@ -50,8 +54,8 @@ internal sealed class PhaseClock(MemoryLedger memory)
         long now = Stopwatch.GetTimestamp(), peak = memory.TakeRecentPeak();
         double seconds = Stopwatch.GetElapsedTime(_since, now).TotalSeconds;
         _since = now;
-        _seconds[(int)Current] += seconds;
-        _peakBytes[(int)Current] = Math.Max(_peakBytes[(int)Current], peak);
+        var before = Steps.GetValueOrDefault((Current, Level));
+        Steps[(Current, Level)] = (before.Seconds + seconds, Math.Max(before.PeakBytes, peak));
         return (seconds, peak);
     }
 }

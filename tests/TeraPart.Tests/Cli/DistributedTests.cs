@@ -67,7 +67,7 @@ public sealed class DistributedTests : IDisposable
     {
         var grid = Shapes.Grid(40, 40);
         long[] marks = [.. Enumerable.Range(0, 1600).Select(vertex => vertex % 40 < 10 && vertex < 400 ? 1L : 0)];
-        _folder.Write("grid", $"1600 {grid.EdgeCount} 010 2\n" + string.Concat(grid.ToMetis().Split('\n')[1..^1].Select((line, vertex) => $"1 {marks[vertex]} {line}\n")));
+        _folder.Write("grid", grid.ToMetisWith(marks));
         foreach (string options in new[] { Lowered, "-a pulp", "-a pulp --balance-edges 0.05" })
         {
             Assert.InRange(AssertValid(grid, 3, $"grid {options}", 4), 80, 800);

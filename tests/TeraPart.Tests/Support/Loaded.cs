@@ -30,7 +30,7 @@ internal sealed record Loaded(PlainGraph Plain, GraphFormat Format, string[]? Id
         var (graph, format, _) = GraphFile.Load(run, file, options ?? new ReadOptions());
         GraphAudit.Check(run, graph, cause => new InvalidOperationException(cause));
         string[]? ids = graph.Ids is not { } known ? null
-            : [.. Enumerable.Range(0, (int)known.Count).Select(vertex => known.AreNames ? Encoding.UTF8.GetString(known.NameOf((uint)vertex)) : $"{known.NumberOf((uint)vertex)}")];
+            : [.. Enumerable.Range(0, (int)known.Count).Select(vertex => known.TextOf((uint)vertex))];
         var loaded = new Loaded(PlainGraph.From(run, graph), format, ids, log.Notes.ToString());
         file.Dispose();
         graph.Dispose();

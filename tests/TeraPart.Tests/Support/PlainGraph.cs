@@ -120,6 +120,9 @@ internal sealed class PlainGraph(int vertexCount)
         return text.ToString();
     }
 
+    /// <summary>Of a graph without weights, with a second vertex weight.</summary>
+    public string ToMetisWith(long[] second) => $"{VertexCount} {EdgeCount} 010 2\n" + string.Concat(ToMetis().Split('\n')[1..^1].Select((line, vertex) => $"1 {second[vertex]} {line}\n"));
+
     /// <summary><paramref name="narrow"/> has one bit each for 4-byte offsets, neighbours, vertex weights and edge weights.</summary>
     public byte[] ToParhip(int narrow = 0)
     {

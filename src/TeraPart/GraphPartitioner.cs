@@ -1,0 +1,80 @@
+using TeraPart.Partitions;
+using TeraPart.Runs;
+using TeraPart.Threading;
+
+namespace TeraPart;
+
+/// <summary>Where a call has got to.</summary>
+/// <param name="Phase">Such as loading, clustering or refinement.</param>
+/// <param name="Level">0 is the input graph, and each further level is coarser.</param>
+public readonly record struct PartitionProgress(string Phase, int Level);
+
+/// <summary>The best partition that was found, and what it is worth.</summary>
+public sealed class Partitioning
+{
+    internal Partitioning(int[] blocks, string[]? ids, PartitionQuality quality) =>
+        (Blocks, Ids, Cut, Imbalance, Shortfall) = (blocks, ids, quality.Cut, quality.Loads.Max(load => load.Imbalance), quality.Shortfall);
+
+    /// <summary>Each vertex's block, from 0.</summary>
+    public IReadOnlyList<int> Blocks { get; }
+
+    /// <summary>What an edge list file calls each vertex. Null where vertices are known by their position.</summary>
+    public IReadOnlyList<string>? Ids { get; }
+
+    /// <summary>The weight of the edges between blocks.</summary>
+    public long Cut { get; }
+
+    /// <summary>By what fraction the fullest block passes its share, in the worst weight.</summary>
+    public double Imbalance { get; }
+
+    /// <summary>Whether every limit holds. It always does for unit weights and no further constraint.</summary>
+    public bool IsFeasible => Shortfall == null;
+
+    /// <summary>Which limit is not met, and why. Null if all are.</summary>
+    public string? Shortfall { get; }
+}
+
+/// <summary>The library's way in. Calls share nothing, so several may run at once.</summary>
+public static class GraphPartitioner
+{
+    /// <summary>Splits a graph into blocks.</summary>
+    /// <exception cref="InvalidInputException">The graph or the options are at fault.</exception>
+    /// <exception cref="InsufficientMemoryException">Not even the vertices fit in memory.</exception>
+    /// <exception cref="IOException">A file or the temporary folder failed.</exception>
+    /// <exception cref="OperationCanceledException">The call was cancelled.</exception>
+    public static Partitioning Partition(
+        GraphSource graph, PartitionOptions options, RunSettings? settings = null, IProgress<PartitionProgress>? progress = null, CancellationToken cancellation = default)
+    {
+        ArgumentNullException.ThrowIfNull(graph);
+        ArgumentNullException.ThrowIfNull(options);
+        Check(options, settings);
+        cancellation.ThrowIfCancellationRequested();
+        using var run = (settings ?? new RunSettings()).Start(cancellation);
+        run.Clock.Entered = (phase, level) => progress?.Report(new PartitionProgress(PhaseClock.NameOf(phase), level));
+        Partitioner.Plan(run, options, hasStart: false);
+
+        var loaded = graph.Load(run);
+        if (loaded.VertexCount > Array.MaxLength)
+            throw new InvalidInputException($"the graph has {loaded.VertexCount} vertices, and an array holds {Array.MaxLength}; use the terapart command");
+        var (blocks, quality) = Partitioner.Partition(run, loaded, options);
+        var result = new int[loaded.VertexCount];
+        string[]? ids = loaded.Ids == null ? null : new string[result.Length];
+        run.Team.ForEach(result.Length, vertex =>
+        {
+            result[vertex] = (int)blocks[vertex];
+            ids?[vertex] = loaded.Ids!.TextOf(vertex);
+        });
+        return new Partitioning(result, ids, quality);
+    }
+
+    private static void Check(PartitionOptions options, RunSettings? settings)
+    {
+        string? fault = options.Epsilon < 0 || options.EdgeEpsilon < 0 ? "an epsilon must be 0 or more"
+            : !Enum.IsDefined(options.Preset) || !Enum.IsDefined(options.Algorithm) || !Enum.IsDefined(options.Objective) ? "there is no such preset, algorithm or objective"
+            : options.Algorithm != Algorithm.Multilevel && (options.Deterministic || options.Preset != Preset.Default) ? "Deterministic and Preset belong to the multilevel algorithm"
+            : settings?.MemoryLimit != null && (options.Deterministic || options.Objective == Objective.Volume) ? "MemoryLimit cannot be used with Deterministic or Objective.Volume"
+            : options.Shares != null && options.Shares.Count != options.Blocks ? $"there are {options.Shares.Count} shares for {options.Blocks} blocks" : null;
+        if (fault != null)
+            throw new InvalidInputException(fault);
+    }
+}

@@ -13,6 +13,7 @@ internal sealed class GeneratorSpec
     private readonly Dictionary<string, string> _values = [];
     private readonly List<string> _known = [];
     private readonly Func<RunContext, Share, IAdjacency> _create;
+    private long _vertices;
 
     /// <summary>Checks the whole spec at once, and generates nothing yet.</summary>
     public GeneratorSpec(string text)
@@ -41,6 +42,7 @@ internal sealed class GeneratorSpec
     public IAdjacency Create(RunContext run, Share? share = null)
     {
         run.Clock.Enter(Phase.Loading);
+        run.Budget.RequireLeast(_vertices);
         return _create(run, share ?? Share.All);
     }
 
@@ -57,6 +59,7 @@ internal sealed class GeneratorSpec
     private Func<RunContext, Share, IAdjacency> Random(string family, ulong seed)
     {
         uint n = (uint)Number("n", null, 2, Graph.MostVertices, whole: true);
+        _vertices = n;
         double degree = Number("d", Math.Min(16, n - 1), 0.001, n - 1);
         switch (family)
         {
@@ -80,6 +83,7 @@ internal sealed class GeneratorSpec
         double[] sides = [.. axes.Select(axis => Number(axis, side > 0 ? side : null, 1, Graph.MostVertices, whole: true)), 1];
         if (sides[0] * sides[1] * sides[2] > Graph.MostVertices)
             throw Error($"the limit is {Graph.MostVertices} vertices");
+        _vertices = (long)(sides[0] * sides[1] * sides[2]);
         return (_, _) => new GridGraph((uint)sides[0], (uint)sides[1], (uint)sides[2]);
     }
 

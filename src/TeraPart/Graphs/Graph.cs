@@ -14,6 +14,9 @@ internal record struct GraphTotals(long Arcs, long ArcWeight, long VertexWeight,
 
     public static long AddWeights(long sum, long weight) => Math.Min(sum + weight, MostWeight);
 
+    /// <summary>Over the vertices that have an edge.</summary>
+    public readonly double AverageDegreeOf(long vertices) => (double)Arcs / Math.Max(1, vertices - IsolatedVertices);
+
     public readonly GraphTotals Plus(GraphTotals other) => new(
         Arcs + other.Arcs,
         AddWeights(ArcWeight, other.ArcWeight),
@@ -88,7 +91,7 @@ internal sealed unsafe class Graph : IAdjacency
 
     public long TotalWeight => Totals.VertexWeight;
 
-    public double AverageDegree => (double)ArcCount / Math.Max(1, VertexCount - Totals.IsolatedVertices);
+    public double AverageDegree => Totals.AverageDegreeOf(VertexCount);
 
     /// <summary>What the graph takes in memory or on disk, offsets and weights included.</summary>
     public long SizeInBytes => (Pages?.RecordBytes ?? Bytes.UsedBytes) + GroupStarts.UsedBytes + sizeof(ushort) * (long)VertexCount + VertexWeights.SizeInBytes;

@@ -97,8 +97,7 @@ internal sealed class DeepMultilevel
     /// <summary>From the <paramref name="given"/> blocks, or else from a single one.</summary>
     private Partition StartOn(Graph graph, NativeArray<uint>? given)
     {
-        var loads = new BlockLoads(_run.Memory, given == null ? 1 : _problem.Blocks);
-        var partition = new Partition(graph, _run.Memory.Allocate<uint>(graph.VertexCount), loads, _run.Memory.Allocate<Attention>(graph.VertexCount));
+        var partition = new Partition(_run, graph, _run.Memory.Allocate<uint>(graph.VertexCount), given == null ? 1 : _problem.Blocks);
         if (given != null)
             _run.Team.Copy(given, partition.Blocks);
         partition.Recount(_run, firstConstraint: 0);
@@ -108,7 +107,7 @@ internal sealed class DeepMultilevel
             partition.Attention[vertex] = setAside.Contains(vertex) ? Attention.Interior : Attention.Active;
             if (!setAside.Contains(vertex))
                 return;
-            loads.Add(partition.Blocks[vertex], -graph.Weight(vertex));
+            partition.Loads.Add(partition.Blocks[vertex], -graph.Weight(vertex));
             partition.Blocks[vertex] = Graph.None;
         });
         return partition;

@@ -20,6 +20,12 @@ internal enum Attention : byte
 /// <summary>A partition of one level while it is being worked on. A vertex that is set aside has block None.</summary>
 internal sealed class Partition(Graph graph, NativeArray<uint> blocks, BlockLoads loads, NativeArray<Attention> attention)
 {
+    /// <summary>Takes over the blocks. No weight is counted yet, and no vertex is due.</summary>
+    public Partition(RunContext run, Graph graph, NativeArray<uint> blocks, int blockCount)
+        : this(graph, blocks, new BlockLoads(run.Memory, blockCount), run.Memory.Allocate<Attention>(graph.VertexCount))
+    {
+    }
+
     public Graph Graph { get; } = graph;
 
     public NativeArray<uint> Blocks { get; } = blocks;

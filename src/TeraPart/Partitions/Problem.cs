@@ -47,7 +47,7 @@ internal sealed record Problem(Graph Graph, IReadOnlyList<Constraint> Constraint
     /// <summary>Owns <paramref name="blocks"/>, in which every vertex has a block. All vertices are due for a visit.</summary>
     public Partition Start(RunContext run, NativeArray<uint> blocks)
     {
-        var partition = new Partition(Graph, blocks, new BlockLoads(run.Memory, Blocks), run.Memory.Allocate<Attention>(Graph.VertexCount)) { Ranks = Ranks ?? new Ranks(Graph) };
+        var partition = new Partition(run, Graph, blocks, Blocks) { Ranks = Ranks ?? new Ranks(Graph) };
         run.Team.Fill(partition.Attention, Attention.Active);
         partition.Recount(run, firstConstraint: 0);
         foreach (var (index, constraint) in Constraints.Index())

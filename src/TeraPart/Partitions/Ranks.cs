@@ -21,7 +21,7 @@ internal class Ranks(Graph graph)
     /// <summary>The vertices before the ghosts, and how many other ranks own before them.</summary>
     public virtual (long Before, uint Count) Own => (0, graph.VertexCount);
 
-    public double AverageDegree => (double)Totals.Arcs / Math.Max(1, VertexCount - Totals.IsolatedVertices);
+    public double AverageDegree => Totals.AverageDegreeOf(VertexCount);
 
     public virtual void Sum(Span<long> values)
     {

@@ -62,6 +62,16 @@ public sealed class ConstraintCommandTests : IDisposable
     [InlineData("--pulp 1,1,1,1,1", "-a pulp")]
     [InlineData("-a pulp --pulp 1,1", "five numbers")]
     [InlineData("--objective area", "cut, volume, max-cut")]
+    [InlineData("--memory-limit lots", "512M")]
+    [InlineData("--memory-limit 1G --deterministic", "--deterministic")]
+    [InlineData("--memory-limit 1G --objective volume", "--objective volume")]
+    [InlineData("--passes 3", "-a ldg")]
+    [InlineData("-a ldg --batch-size 9", "-a sml")]
+    [InlineData("-a hash --order random", "--order")]
+    [InlineData("--batch-size 9 --contiguous", "--contiguous")]
+    [InlineData("--batch-size 9 --symmetrize", "--symmetrize")]
+    [InlineData("--batch-size 9 --report page.html", "--report")]
+    [InlineData("--go-buffer 25", "-a go")]
     public void OptionsThatDoNotGoTogetherAreRefusedByName(string options, string message) => _folder.Run($"terapart missing 4 {options}").Failed(2, message);
 
     [WithToolsFact("gpmetis")]

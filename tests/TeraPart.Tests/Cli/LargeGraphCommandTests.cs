@@ -31,6 +31,9 @@ public sealed class LargeGraphCommandTests : IDisposable
     }
 
     [Fact]
+    public void AGeneratorNamesTheLeastLimitBeforeItStarts() => _folder.Run("terapart --generate rgg2d,n=2^30 -k 2 --memory-limit 1G").Failed(1, "--memory-limit 16416M");
+
+    [Fact]
     public void SpillFilesHaveNoNameEvenWhileTheyAreOpen()
     {
         _folder.Run("""
@@ -85,17 +88,6 @@ public sealed class LargeGraphCommandTests : IDisposable
         _folder.Run("cat bad | terapart - 2 --batch-size 2 -o out").Failed(2, message);
         Assert.Equal(["bad"], _folder.Names);
     }
-
-    [Theory]
-    [InlineData("--memory-limit lots", "512M")]
-    [InlineData("--memory-limit 1G --deterministic", "--deterministic")]
-    [InlineData("--memory-limit 1G --objective volume", "--objective volume")]
-    [InlineData("--passes 3", "-a ldg")]
-    [InlineData("-a ldg --batch-size 9", "-a sml")]
-    [InlineData("-a hash --order random", "--order")]
-    [InlineData("--batch-size 9 --contiguous", "--contiguous")]
-    [InlineData("--batch-size 9 --symmetrize", "--symmetrize")]
-    public void OptionsThatDoNotGoTogetherAreRefusedByName(string options, string message) => _folder.Run($"terapart missing 4 {options}").Failed(2, message);
 
     public void Dispose() => _folder.Dispose();
 }

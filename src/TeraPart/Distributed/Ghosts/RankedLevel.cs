@@ -12,7 +12,7 @@ namespace TeraPart.Distributed;
 /// </summary>
 internal sealed class RankedLevel(RunContext run, DistributedGraph graph) : Ranks(graph.Local), IDisposable
 {
-    private const int RoundsByDemand = 4;
+    private const int RoundsByDemand = 4, MostTurns = 16;
 
     private NativeArray<uint>? _lastSent;
     private NativeArray<uint>? _sentFrom;
@@ -60,7 +60,7 @@ internal sealed class RankedLevel(RunContext run, DistributedGraph graph) : Rank
         Settle(partition);
         long gain = 0;
         double overload = partition.Overload();
-        for (int round = 0, inVain = 0; overload > 0 && inVain < RoundsByDemand + Count; round++)
+        for (int round = 0, inVain = 0; overload > 0 && inVain < RoundsByDemand + Count && round < MostTurns * (RoundsByDemand + Count); round++)
         {
             if (round > 0)
             {
@@ -70,8 +70,6 @@ internal sealed class RankedLevel(RunContext run, DistributedGraph graph) : Rank
             gain += drain();
             Settle(partition);
             (inVain, overload) = partition.Overload() is var left && left < overload ? (0, left) : (inVain + 1, left);
-            if (round >= 16 * (RoundsByDemand + Count))
-                break;
         }
         return Sum(gain);
     }

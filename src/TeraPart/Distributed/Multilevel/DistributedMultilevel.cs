@@ -80,7 +80,7 @@ internal sealed class DistributedMultilevel
         var coarse = Solve(coarseGraph, graph, level + 1);
 
         _run.Clock.Enter(Phase.Refinement, level);
-        var fine = new Partition(graph.Local, _run.Memory.Allocate<uint>(graph.Local.VertexCount), new BlockLoads(_run.Memory, coarse.BlockCount), _run.Memory.Allocate<Attention>(graph.Local.VertexCount)) { Ranks = ranks };
+        var fine = new Partition(_run, graph.Local, _run.Memory.Allocate<uint>(graph.Local.VertexCount), coarse.BlockCount) { Ranks = ranks };
         contraction.Project(coarse, fine.Blocks, fine.Attention);
         coarse.TakeBlocks().Dispose();
         fine.Recount(_run, firstConstraint: 0);
@@ -115,7 +115,7 @@ internal sealed class DistributedMultilevel
 
     private Partition Start(DistributedGraph graph, RankedLevel ranks, NativeArray<uint> blocks, int blockCount)
     {
-        var partition = new Partition(graph.Local, blocks, new BlockLoads(_run.Memory, blockCount), _run.Memory.Allocate<Attention>(blocks.Length)) { Ranks = ranks };
+        var partition = new Partition(_run, graph.Local, blocks, blockCount) { Ranks = ranks };
         _run.Team.Fill(partition.Attention, Attention.Active);
         partition.Recount(_run, firstConstraint: 0);
         return partition;
@@ -133,7 +133,7 @@ internal sealed class DistributedMultilevel
         [.. _constraints.Select((_, index) => _schedule.LimitsFor(ShapeOf(graph), blockCount, index, Ranks.Reduce(graph.Local.HeaviestOf(_run.Team, index), Reduction.Max)))];
 
     private LevelShape ShapeOf(DistributedGraph graph) =>
-        new(graph.Owners.VertexCount, graph.Totals.Arcs, (double)graph.Totals.Arcs / Math.Max(1, graph.Owners.VertexCount - graph.Totals.IsolatedVertices), graph == _input);
+        new(graph.Owners.VertexCount, graph.Totals.Arcs, graph.Totals.AverageDegreeOf(graph.Owners.VertexCount), graph == _input);
 
     private ulong OwnSeed() => Rng.Hash(_rng.Next(), (ulong)Ranks.Rank);
 }

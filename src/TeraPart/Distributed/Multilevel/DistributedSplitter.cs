@@ -31,7 +31,7 @@ internal static class DistributedSplitter
 
         int[] hosted = [.. Enumerable.Range(0, blockCount).Where(block => HostOf(block) == ranks.Rank)];
         using var guests = Shipment.Send(run, graph, checked((uint)hosted.Sum(block => sizes[block])), vertex => (HostOf(blocks[vertex]), numbers[vertex], blocks[vertex]), isBroadcast: false);
-        var partition = new Partition(guests, run.Memory.Allocate<uint>(guests.VertexCount), new BlockLoads(run.Memory, blockCount), run.Memory.Allocate<Attention>(guests.VertexCount));
+        var partition = new Partition(run, guests, run.Memory.Allocate<uint>(guests.VertexCount), blockCount);
         run.Team.For(hosted.Length, 1, (_, index, _) => partition.Blocks.Slice(starts[hosted[index]], sizes[hosted[index]]).Fill((uint)hosted[index]));
         BlockSplitter.Split(run, partition, goal, lastDepth);
         using var result = partition.TakeBlocks();

@@ -42,7 +42,7 @@ internal sealed record PartitionQuality(long Cut, Fullest[] Loads, int EmptyBloc
         using var pieces = options?.Contiguous == true ? new Pieces(run, graph, blocks) : null;
         var communication = options?.Objective is null or Objective.Cut ? null : Communication.Measure(run, graph, blocks, problem.Blocks);
         var quality = new PartitionQuality(ranks.Sum(CutArcWeight(run, graph, blocks)) / 2, loads, empty, communication, pieces?.Count);
-        return quality with { Shortfall = quality.Explain(run, problem) };
+        return quality with { Shortfall = quality.Explain(run, problem, ranks) };
     }
 
     /// <summary>Meeting the limits ranks first.</summary>
@@ -51,7 +51,7 @@ internal sealed record PartitionQuality(long Cut, Fullest[] Loads, int EmptyBloc
         : objective == Objective.Volume ? Communication!.Volume <= other.Communication!.Volume
         : Cut <= other.Cut && (objective == Objective.Cut || Communication!.MaxBlockCut <= other.Communication!.MaxBlockCut);
 
-    private string? Explain(RunContext run, Problem problem)
+    private string? Explain(RunContext run, Problem problem, Ranks ranks)
     {
         if (EmptyBlocks > 0)
             return $"{Words.Count(EmptyBlocks, "block")} without a vertex";
@@ -61,13 +61,14 @@ internal sealed record PartitionQuality(long Cut, Fullest[] Loads, int EmptyBloc
 
         var (load, constraint, weights) = (Loads[index], problem.Constraints[index], problem.Graph.WeightsOf(index));
         string excess = $"block {load.Block} has a {constraint.Name} of {load.Weight}, above the limit of {load.Limit}";
-        long heaviest = weights.Max(run.Team, problem.Graph.VertexCount);
+        long heaviest = ranks.Max(weights.Max(run.Team, problem.Graph.VertexCount));
         if (heaviest > constraint.LargestLimit)
         {
             uint vertex = 0;
-            while (weights[vertex] < heaviest)
+            while (vertex < ranks.Own.Count && weights[vertex] < heaviest)
                 vertex++;
-            return $"{excess}: vertex {(problem.Ranks?.Own.Before ?? 0) + vertex + 1L} (counting from 1) alone weighs {heaviest}; raise epsilon or lower k";
+            long first = -ranks.Max(vertex < ranks.Own.Count ? -(ranks.Own.Before + vertex) : long.MinValue);
+            return $"{excess}: vertex {first + 1} (counting from 1) alone weighs {heaviest}; raise epsilon or lower k";
         }
         return Pieces != null ? $"{excess}, and the blocks must stay connected; raise epsilon or lower k"
             : Loads.Length > 1 ? $"{excess}, with {Loads.Length} limits to meet at once; raise epsilon or lower k"

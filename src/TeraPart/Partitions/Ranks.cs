@@ -33,6 +33,8 @@ internal class Ranks(Graph graph)
         return value;
     }
 
+    public virtual long Max(long value) => value;
+
     /// <summary>Hands each ghost the value of its vertex.</summary>
     public virtual void ToGhosts(Func<uint, uint> valueOf, Action<uint, uint> receive)
     {

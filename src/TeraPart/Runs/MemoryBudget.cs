@@ -56,9 +56,9 @@ internal sealed class MemoryBudget(MemoryLedger memory, Thresholds thresholds)
             throw new InsufficientMemoryException($"the limit is {Words.Size(_userLimit.Value)}, which is too low for {vertices} vertices; the least that will do is --memory-limit {((least - 1) >> 20) + 1}M");
     }
 
-    /// <summary>How many bytes of its edges a new graph may keep in memory.</summary>
+    /// <summary>How many bytes of its edges a new graph may keep in memory. A merge can read twice what it aims at, so buffers count double.</summary>
     public long RoomForEdges(long vertices) =>
-        StreamsEdges ? 0 : Math.Clamp(memory.Room - vertices * (2 + WorkingBytesPerVertex + FurtherBytesPerVertex) - BufferBytes, 0, thresholds.ResidentGraphBytes);
+        StreamsEdges ? 0 : Math.Clamp(memory.Room - vertices * (2 + WorkingBytesPerVertex + FurtherBytesPerVertex) - 2 * BufferBytes, 0, thresholds.ResidentGraphBytes);
 
     /// <summary>Whether what is not in use should make way for work on a graph of this size.</summary>
     public bool IsTightFor(long vertices, long graphBytes) => RoomForEdges(2 * vertices) < 2 * graphBytes + BufferBytes;

@@ -90,13 +90,13 @@ public sealed class DistributedTests : IDisposable
         string[] lines = Shapes.Grid(30, 30).ToMetis().Split('\n');
         _folder.Write("good", string.Join('\n', lines));
         _folder.Write("bad", string.Join('\n', lines.Select((line, index) => index == 850 ? "12 x" : line)));
-        _folder.Write("heavy", "3 2 10\n9 2\n1 1 3\n1 2\n");
+        _folder.Write("heavy", "3 2 10\n1 2\n1 1 3\n9 2\n");
         _folder.Write("list", "a b\nb c\n");
         _folder.Write("out", "old");
         foreach (var (arguments, exitCode, phrase) in new[]
         {
             ("bad 4 -o out", 2, "line 851"), ("missing 4 -o out", 2, "no such file"), ("good 901 -o out", 2, "no block may be empty"), ("good 4 -o nowhere/out", 1, "cannot be written"),
-            ("list 2 -o out", 2, "terapart convert"), ("good 4 --contiguous", 2, "--contiguous"), ("good -k many", 2, "whole number"), ("heavy 2 --no-output", 3, "above the limit"),
+            ("list 2 -o out", 2, "terapart convert"), ("good 4 --contiguous", 2, "--contiguous"), ("good -k many", 2, "whole number"), ("heavy 2 --no-output", 3, "vertex 3 (counting from 1) alone weighs 9"),
         })
         {
             var outcome = Launch(3, arguments);

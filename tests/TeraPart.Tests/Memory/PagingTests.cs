@@ -1,5 +1,6 @@
 using System.Text;
 using TeraPart.Formats;
+using TeraPart.Generators;
 using TeraPart.Multilevel.Coarsening;
 using TeraPart.Tests.Support;
 
@@ -29,6 +30,16 @@ public class PagingTests
             Assert.Equal(plain.Arcs[vertex].Keys, arcs.Targets.AsSpan().ToArray().Select(target => (int)target));
         }
     });
+
+    [Fact]
+    public void WithoutAUsersLimitTooLittleMemorySendsTheEdgesToDisk()
+    {
+        using var run = Harness.NewRun(lowered: false);
+        run.Memory.Limit = 16 << 20;
+        var graph = new GeneratorSpec("ws,n=2^15,d=512,p=1").Generate(run);
+        Assert.True(graph.Pages != null && graph.SizeInBytes > 16 << 20);
+        Assert.True(Partitioner.Partition(run, graph, new PartitionOptions(8) { Preset = Preset.Fast }).Quality.IsFeasible);
+    }
 
     [Fact]
     public void ADegreeBeyondTwoBytesIsKept()

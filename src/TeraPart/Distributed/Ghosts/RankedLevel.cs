@@ -33,6 +33,8 @@ internal sealed class RankedLevel(RunContext run, DistributedGraph graph) : Rank
 
     public override void Sum(Span<long> values) => graph.Ranks.Reduce(values, Reduction.Sum);
 
+    public override long Max(long value) => graph.Ranks.Reduce(value, Reduction.Max);
+
     public override void ToGhosts(Func<uint, uint> valueOf, Action<uint, uint> receive) => graph.ToGhosts(valueOf, receive);
 
     public override long TrueLimit(Partition partition, uint block) => Limits[0][block];

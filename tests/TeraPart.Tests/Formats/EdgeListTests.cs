@@ -22,6 +22,13 @@ public class EdgeListTests
     [InlineData("1  2 # first/  2\t\t3/# more/3 7")]
     [InlineData("1 2\r2 3\r3 7\r")]
     [InlineData("1 2 0.5/2 3 1e3/3 7 -1")]
+    [InlineData("id,friend_id,weight/1,2,9/2,3,9/3,7,9")]
+    [InlineData("id,friend_id,since/1,2,9/2,3,9/2,1,9/3,7,9")]
+    [InlineData("id,a,b/0,1,2/1,2,3/2,3,7")]
+    [InlineData("start,end,source,target/10,20,1,2/30,40,2,3/50,60,3,7")]
+    [InlineData("Edge list of roads/1 2 9/2 3 9/3 7 9")]
+    [InlineData("\"from\" \"to\"/\"1\" 1 2/\"2\" 2 3/\"3\" 3 7")]
+    [InlineData("\"# nodes, edges\",/\"#more, still\",/1,2/2,3/3,7")]
     public void DialectsGiveOneGraph(string text)
     {
         var loaded = Loaded.From(text);
@@ -44,6 +51,10 @@ public class EdgeListTests
     [InlineData("3 2/1 2 5/2 3 5", "1|2|3", "1-2 2-3")]
     [InlineData("3 4/1 2/2 3", "1|2|3|4", "1-2 2-3 3-4")]
     [InlineData("0 1", "0|1", "0-1")]
+    [InlineData("source,target/\"#ai\",ml/\"#ai\",bo/ml,bo", "#ai|ml|bo", "#ai-bo #ai-ml bo-ml")]
+    [InlineData("a b {'weight': 1, 'color': 'r'}/c d {'weight': 1, 'color': 'r'}", "a|b|c|d", "a-b c-d")]
+    [InlineData("a,b,x;y/b,c,x;y/c,a,x;y", "a|b|c", "a-b a-c b-c")]
+    [InlineData("Al B Cy,Di/Di A Al,Al B Cy", "Al B Cy|Di|Di A Al", "Al B Cy-Di Al B Cy-Di A Al")]
     public void IdsAreKeptInTheirOrder(string text, string ids, string edges)
     {
         var loaded = Loaded.From(text);
@@ -57,6 +68,9 @@ public class EdgeListTests
     [InlineData("3 2/1 2/2 3", "line 1 is taken as the numbers of vertices and edges")]
     [InlineData("id1,id2/1,2", "line 1 is taken as a heading")]
     [InlineData("person,pal/al,bo/bo,cy", "line 1 is taken as an edge")]
+    [InlineData("weight,dst,src/9,1,2/9,2,3", "columns 3 and 2, 'src' and 'dst', are taken as the ends")]
+    [InlineData("a,b,x;y/c,d,x;y", "separated by ';'")]
+    [InlineData("#ai,ml/ml,bo/bo,cy", "line 1 is taken as a comment")]
     public void NotesSayWhatWasDecided(string text, string note) => Assert.Contains(note, Loaded.From(text).Notes, StringComparison.Ordinal);
 
     [Theory]
@@ -76,7 +90,23 @@ public class EdgeListTests
     [InlineData("4 9/1 2 5/2 3 5/3 4 5/1 3 5", "line 1: this looks like a header")]
     [InlineData("source,target", "found no edge")]
     [InlineData("# nothing", "holds no graph")]
+    [InlineData("source,target/#ai,ml/ml,bo", "line 2: this may be a comment or a name")]
+    [InlineData("#ai,ml/#ai,bo/ml,bo", "line 1: this may be a comment or a name")]
+    [InlineData("caller,callee,start,end/1,2,100,160/2,3,200,260", "line 1: the start and end columns may be times")]
+    [InlineData("1,2,3,4/2,3,4/3,4/5,6,7,8/6,7,8,9/7,8,9,1/8,9,1,2/9,1,2,3", "line 2: found 3 fields")]
+    [InlineData("1,2,5/2,30,5/30,41,5/40,41,5/41,1", "line 5: found 2 fields")]
     public void WhatIsUnclearIsRefused(string text, string message) => Loaded.AssertRefused(message, () => Loaded.From(text));
+
+    [Fact]
+    public void WhatOnlyALongListShowsIsNotTakenForEdges()
+    {
+        static string Path(int edges, string prefix = "") => string.Concat(Enumerable.Range(1, edges).Select(vertex => $"{prefix}{vertex} {prefix}{vertex + 1}/"));
+        Loaded.AssertRefused("line 1: this looks like a header", () => Loaded.From($"1000 3000/{Path(300)}"));
+        Loaded.AssertRefused("line 1: this looks like a header", () => Loaded.From($"100 99/{Path(80)}"));
+        Assert.Contains("line 1 is taken as an edge", Loaded.From($"100 99/1 100/{Path(80)}").Notes, StringComparison.Ordinal);
+        Loaded.AssertRefused("line 302: the heading comes again", () => Loaded.From($"source target/{Path(300, "n")}source target/a b"));
+        Loaded.AssertRefused("line 1: the heading is one field short", () => Loaded.From($"from to/{Path(20).Replace("/", " 7/", StringComparison.Ordinal)}"));
+    }
 
     [Fact]
     public void ValuesAreWeightsOnlyWhenAsked()

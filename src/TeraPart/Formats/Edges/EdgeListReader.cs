@@ -64,11 +64,13 @@ internal sealed unsafe class EdgeListReader(RunContext run, InputFile file, Edge
         {
             if ((uint)(*text - '0') > 9 && TrySkipComment(ref text, line))
                 continue;
-            int count = Fields.Split(ref text, layout.Delimiter, row);
+            int count = Fields.Split(ref text, layout.Delimiter, row, out int cells);
             if (count == 0)
                 continue;
-            if (count < layout.Width.Least || count > layout.Width.Most)
+            if (count < layout.Width.Least || count > layout.Width.Most || cells < layout.LeastCells)
                 throw WrongWidth(count, line);
+            if (layout.HeadingOfEnds is var (source, target) && row[layout.SourceColumn].Bytes.SequenceEqual(source) && row[layout.TargetColumn].Bytes.SequenceEqual(target))
+                throw file.ErrorAtLine(line, "the heading comes again; remove the line, or give -f edges if it is an edge");
             if (options.EdgeWeights && count <= layout.ValueColumn)
                 throw file.ErrorAtLine(line, $"column {layout.ValueColumn + 1} is missing, which --edge-weights needs");
             uint weight = options.EdgeWeights ? (uint)_values.ToWeight(_values.Parse(row[layout.ValueColumn], line), line) : 1;
@@ -89,7 +91,7 @@ internal sealed unsafe class EdgeListReader(RunContext run, InputFile file, Edge
         if (*at is not ((byte)'#' or (byte)'%') || Fields.IsSpreadsheetError(new ReadOnlySpan<byte>(at, (int)(Fields.EndOfLine(at) - at))))
             return false;
         if (layout.HasNames && at[1] > ' ' && at[1] != *at)
-            throw file.ErrorAtLine(line, $"this may be a comment or a name that starts with {(char)*at}; put the name in quotes, or a blank after the {(char)*at}");
+            throw file.ErrorAtLine(line, EdgeListLayout.CommentOrName((char)*at));
         text = Fields.EndOfLine(at) + 1;
         return true;
     }
@@ -119,18 +121,22 @@ internal sealed unsafe class EdgeListReader(RunContext run, InputFile file, Edge
         ulong[] numbers = [.. Fields.Of(line, layout.Delimiter).Select(cell => ulong.Parse(cell, CultureInfo.InvariantCulture))];
         var (vertices, edges, rows, largest) = (numbers[0], numbers[1], (ulong)_spool.Count, _spool.LargestId);
         bool coversIds = vertices >= largest, fitsIds = coversIds && vertices / 2 <= largest;
+        // A file that was cut early has not come to its high ids yet.
+        bool looksCut = rows >= Telling && ((fitsIds && edges > vertices + 1) || (vertices > largest && edges > Math.Max(largest, rows) && edges >= vertices - 1));
         if ((layout.HasValues || coversIds) && (rows == edges || (fitsIds && rows == 2 * edges)))
         {
             run.Note($"{file.Name}: line {line.Number} is taken as the numbers of vertices and edges; if it is an edge, put the heading 'source target' above it");
             AddDeclaredVertices(vertices);
         }
-        else if (layout.HasValues && (options.Format == null || options.EdgeWeights) || (options.Format == null && rows >= Telling && fitsIds && edges > vertices + 1))
+        else if (layout.HasValues && (options.Format == null || options.EdgeWeights) || (options.Format == null && looksCut))
         {
             throw file.ErrorAtLine(line.Number, $"this looks like a header of {vertices} vertices and {edges} edges, but {rows} rows follow; "
                 + "the file may be cut short. Remove the line if it is a wrong header, or give -f edges if it is an edge");
         }
         else
         {
+            if (coversIds && rows >= Telling && edges > rows && options.Format == null)
+                run.Note($"{file.Name}: line {line.Number} is taken as an edge; if it gives the numbers of vertices and edges, the file is cut short");
             _spool.Add(0, [new RawEdge(vertices, edges, 1)]);
         }
     }

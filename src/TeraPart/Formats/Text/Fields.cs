@@ -32,6 +32,8 @@ internal readonly unsafe struct Field(byte* start, byte* end)
     public static string Show(ReadOnlySpan<byte> word) =>
         string.Concat(Encoding.UTF8.GetString(word[..Math.Min(word.Length, 40)]).Select(letter => char.IsControl(letter) ? '?' : letter));
 
+    public static string Show(string word) => Show(Encoding.UTF8.GetBytes(word));
+
     private static bool TryUnusualWhole(ReadOnlySpan<byte> text, out ulong value)
     {
         // Not 7.000, where the point may separate thousands.
@@ -54,10 +56,13 @@ internal static unsafe class Fields
     /// Moves <paramref name="text"/> past the line, which must end in a newline. Returns the number of fields up to the
     /// last that is not empty, and stores the first <see cref="Most"/>. Quotes are undone in place.
     /// </summary>
-    public static int Split(ref byte* text, byte delimiter, Field* fields)
+    public static int Split(ref byte* text, byte delimiter, Field* fields) => Split(ref text, delimiter, fields, out _);
+
+    /// <summary><paramref name="cells"/> counts the empty fields at the end too.</summary>
+    public static int Split(ref byte* text, byte delimiter, Field* fields, out int cells)
     {
         byte* at = text;
-        int count = 0, filled = 0;
+        int count = cells = 0, filled = 0;
         byte tab = delimiter == '\t' ? (byte)' ' : (byte)'\t';
         while (true)
         {
@@ -97,6 +102,7 @@ internal static unsafe class Fields
             if (*at++ != '\n')
                 continue;
             text = at;
+            cells = count;
             return filled;
         }
     }

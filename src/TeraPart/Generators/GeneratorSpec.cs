@@ -67,7 +67,7 @@ internal sealed class GeneratorSpec
                 return (run, share) => new GeometricGraph(run, n, degree, seed, share);
             case "rhg":
                 double gamma = Number("gamma", 3, 2.1, 10);
-                return (run, _) => new HyperbolicGraph(run, n, degree, gamma, seed);
+                return (run, share) => new HyperbolicGraph(run, n, degree, gamma, seed, share);
             case "rmat":
                 double a = Number("a", 0.57, 0, 1), b = Number("b", 0.19, 0, 1), c = Number("c", 0.19, 0, 1);
                 return a + b + c <= 1 ? (run, share) => EdgeFamilies.Rmat(run, share, n, degree, (a, b, c), seed) : throw Error("a + b + c must be at most 1");

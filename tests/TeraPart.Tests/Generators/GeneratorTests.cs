@@ -28,6 +28,21 @@ public class GeneratorTests
     });
 
     [Fact]
+    public void AShareOfRhgHasTheSameEdgesInLessMemory() => Harness.ForSeeds(6, random =>
+    {
+        const uint Vertices = 200_000;
+        using var run = Harness.NewRun(random.Pick(1, 16));
+        var (gamma, seed, share) = (random.Pick(2.6, 3, 7), (ulong)random.Next(), new Share(random.Pick(0, 7, 15), 16));
+        using var whole = new HyperbolicGraph(run, Vertices, 8, gamma, seed);
+        long wholeBytes = run.Memory.LiveBytes;
+        using var part = new HyperbolicGraph(run, Vertices, 8, gamma, seed, share);
+        Assert.InRange(run.Memory.LiveBytes - wholeBytes, 1, wholeBytes / 2);
+        using AdjacencyScan expected = new(run, whole), actual = new(run, part);
+        for (uint vertex = share.BeginOf(Vertices); vertex < share.EndOf(Vertices); vertex++)
+            Assert.True(expected.ArcsOf(0, vertex).Targets.AsSpan().SequenceEqual(actual.ArcsOf(0, vertex).Targets.AsSpan()));
+    });
+
+    [Fact]
     public void GridsAreGrids()
     {
         Shapes.Grid(70, 3).AssertSame(Generate("grid2d,x=70,y=3"));

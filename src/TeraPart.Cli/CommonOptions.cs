@@ -42,7 +42,7 @@ internal sealed class CommonOptions
     public Invocation Start(ParseResult parsed, string? outputPath, RunSettings? defaults = null, bool isSilent = false)
     {
         RefuseTogether(parsed.GetValue(_quiet) && parsed.GetValue(_verbose), "-q", "-v", "one asks for less and the other for more");
-        RefuseTogether(parsed.GetValue(_json) && outputPath == "-", "--json", "-o -", "both need standard output");
+        RefuseTogether(parsed.GetValue(_json) && StandardStreams.IsOutput(outputPath), "--json", $"-o {outputPath}", "both need standard output");
         var verbosity = isSilent || parsed.GetValue(_quiet) ? LogLevel.Error : parsed.GetValue(_verbose) ? LogLevel.Debug : LogLevel.Information;
         return new Invocation((defaults ?? new RunSettings()) with { Threads = parsed.GetValue(_threads) ?? defaults?.Threads, MemoryLimit = parsed.GetValue(_memoryLimit), TempDirectory = parsed.GetValue(_tempFolder) }, verbosity);
     }
@@ -54,6 +54,6 @@ internal sealed class CommonOptions
         if (parsed.GetValue(_json))
             StandardStreams.Output.Write(summary.ToJson());
         else if (!parsed.GetValue(_quiet))
-            (outputPath == "-" ? StandardStreams.Error : StandardStreams.Output).Write(summary.ToText());
+            (StandardStreams.IsOutput(outputPath) ? StandardStreams.Error : StandardStreams.Output).Write(summary.ToText());
     }
 }

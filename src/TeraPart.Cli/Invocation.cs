@@ -72,9 +72,9 @@ internal sealed class Invocation : IDisposable
     {
         if (path != "-" && _takenPaths.Exists(taken => FileIdentity.AreSame(path, taken)))
             throw new InvalidInputException($"{path}: the output would overwrite the input; name another file");
-        if (_outputs.Exists(output => path != "" && (output as OutputFile)?.Target == Path.GetFullPath(path)))
+        if (_outputs.Exists(output => path is not ("" or "-") && output is OutputFile { Target: { } target } && target == FileIdentity.Resolve(path)))
             throw new InvalidInputException($"{path}: two outputs cannot have one name");
-        return Track(() => path == "-" ? new OutputFile("standard output", StandardStreams.OpenOutput()) : new OutputFile(path));
+        return Track(() => StandardStreams.DescriptorOf(path) is { } descriptor ? new OutputFile(path == "-" ? "standard output" : path, StandardStreams.Open(descriptor)) : new OutputFile(path));
     }
 
     public OutputFolder OpenFolder(string path) => Track(() => new OutputFolder(path));

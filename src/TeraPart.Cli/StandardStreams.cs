@@ -10,13 +10,21 @@ internal static partial class StandardStreams
 {
     private const int OutputDescriptor = 1, ErrorDescriptor = 2;
 
-    public static TextWriter Output { get; } = new StreamWriter(OpenOutput()) { AutoFlush = true };
+    public static TextWriter Output { get; } = new StreamWriter(Open(OutputDescriptor)) { AutoFlush = true };
 
     public static TextWriter Error { get; } = TextWriter.Synchronized(new StreamWriter(Open(ErrorDescriptor)) { AutoFlush = true });
 
     public static bool ErrorIsTerminal => OperatingSystem.IsWindows() ? !Console.IsErrorRedirected : IsTerminal(ErrorDescriptor) == 1;
 
-    public static Stream OpenOutput() => Open(OutputDescriptor);
+    public static bool IsOutput(string? path) => path != null && DescriptorOf(path) == OutputDescriptor;
+
+    /// <summary>The open descriptor that a path stands for. Whatever file is behind it must be written on, not replaced.</summary>
+    public static int? DescriptorOf(string path) => path switch
+    {
+        "-" or "/dev/stdout" => OutputDescriptor,
+        "/dev/stderr" => ErrorDescriptor,
+        _ => Path.GetDirectoryName(path) is "/dev/fd" or "/proc/self/fd" && File.Exists(path) && int.TryParse(Path.GetFileName(path), out int descriptor) ? descriptor : null,
+    };
 
     public static void Complain(string message) => Say($"terapart: {message}\n");
 
@@ -32,7 +40,7 @@ internal static partial class StandardStreams
         }
     }
 
-    private static Stream Open(int descriptor) => !OperatingSystem.IsWindows() ? new DescriptorStream(descriptor)
+    public static Stream Open(int descriptor) => !OperatingSystem.IsWindows() ? new DescriptorStream(descriptor)
         : descriptor == OutputDescriptor ? Console.OpenStandardOutput() : Console.OpenStandardError();
 
     [LibraryImport("libc", EntryPoint = "isatty")]

@@ -16,13 +16,13 @@ internal sealed class OutputFile : IDraft
     public OutputFile(string path)
     {
         _name = path;
-        if (path.Length == 0 || Directory.Exists(path))
+        if (path.Length == 0 || Path.EndsInDirectorySeparator(path) || Directory.Exists(path))
             throw new InvalidInputException($"'{path}' cannot be the output: name a file, not a folder");
         try
         {
             if (!FileIdentity.IsSpecial(path))
             {
-                Target = new FileInfo(path).LinkTarget == null ? Path.GetFullPath(path) : File.ResolveLinkTarget(path, returnFinalTarget: true)!.FullName;
+                Target = FileIdentity.Resolve(path);
                 _draft = DraftBeside(Target);
             }
             // A device or a pipe cannot be replaced, only written to.

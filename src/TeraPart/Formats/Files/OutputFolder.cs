@@ -20,8 +20,9 @@ internal sealed class OutputFolder : IDraft
     {
         if (path is "" or "-" || File.Exists(path) || (Directory.Exists(path) && Directory.EnumerateFileSystemEntries(path).Any()))
             throw new InvalidInputException($"'{path}' cannot be the output: name a folder that is new or empty");
-        (_name, _target) = (path, Path.TrimEndingDirectorySeparator(Path.GetFullPath(path)));
-        _target = new DirectoryInfo(_target).LinkTarget == null ? _target : Directory.ResolveLinkTarget(_target, returnFinalTarget: true)!.FullName;
+        if (FileIdentity.IsFolderInUse(path))
+            throw new InvalidInputException($"'{path}' cannot be the output: it is the current folder or a mount point, which cannot be replaced whole; name a new folder in it");
+        (_name, _target) = (path, FileIdentity.Resolve(path));
         _draft = OutputFile.DraftBeside(_target);
         Guarded(() => _ = Directory.Exists(Path.GetDirectoryName(_draft)) ? Directory.CreateDirectory(_draft) : throw new DirectoryNotFoundException());
     }
@@ -48,7 +49,11 @@ internal sealed class OutputFolder : IDraft
             Guarded(() =>
             {
                 if (Directory.Exists(_target))
+                {
+                    if (!OperatingSystem.IsWindows())
+                        File.SetUnixFileMode(_draft, File.GetUnixFileMode(_target));
                     Directory.Delete(_target);
+                }
                 Directory.Move(_draft, _target);
             });
             _ended = true;

@@ -47,7 +47,7 @@ internal sealed class EvaluateCommand
 
         run.Clock.Enter(Phase.Evaluation);
         using var problem = Problem.Of(run, graph, options);
-        var quality = PartitionQuality.Measure(run, problem, blocks, options);
+        var quality = PartitionQuality.Measure(run, problem, blocks, options).Naming(graph.Ids);
         var communication = Communication.Measure(run, graph, blocks, options.Blocks);
         using (var pieces = new Pieces(run, graph, blocks))
             quality = quality with { Communication = communication, Pieces = pieces.Count };

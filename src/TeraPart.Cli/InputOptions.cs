@@ -26,7 +26,7 @@ internal sealed class InputOptions
     {
         Format = parsed.GetValue(_format),
         Symmetrize = parsed.GetValue(_symmetrize),
-        EdgeWeights = parsed.GetValue(_edgeWeights) || parsed.GetValue(_weightScale) != null,
+        EdgeWeights = parsed.GetValue(_edgeWeights),
         WeightScale = parsed.GetValue(_weightScale),
         Names = parsed.GetValue(_names),
     };

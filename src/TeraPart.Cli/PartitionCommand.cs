@@ -73,7 +73,7 @@ internal sealed class PartitionCommand
         CommonOptions.RefuseTogether(parsed.GetValue(_report) != null && (ranks != null || batchSize != null), "--report", ranks != null ? DistributedRun.Flag : "--batch-size", "a report needs the whole graph; 'terapart evaluate' makes one");
         if (ranks != null)
             RefuseWhatCannotBeDistributed(parsed, options, path);
-        if (batchSize != null && (spec != null ? "--generate" : _input.Read(parsed) == new ReadOptions { Format = GraphFormat.Metis } ? null : _input.AnyGiven(parsed)) is { } other)
+        if (batchSize != null && (spec != null ? "--generate" : _input.AnyGiven(parsed, besidesFormat: _input.Read(parsed).Format == GraphFormat.Metis)) is { } other)
             CommonOptions.RefuseTogether(true, "--batch-size", other, "the online mode reads valid METIS text as it comes");
         var startFile = _method.StartPath(parsed) is { } startPath ? invocation.OpenInput(startPath) : null;
         var file = spec == null ? invocation.OpenGraph(path) : null;

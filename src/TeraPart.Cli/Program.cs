@@ -19,6 +19,9 @@ try
     var parsed = root.Parse(args, new ParserConfiguration { ResponseFileTokenReplacer = null, EnablePosixBundling = false });
     if (parsed.Errors.Count > 0)
         throw new InvalidInputException($"{parsed.Errors[0].Message.TrimEnd('.')}; see 'terapart --help'");
+    // The parser would hand these to the root, where the command never sees them.
+    if (parsed.CommandResult.Command is { } command && command != root && args[0] != command.Name && parsed.Action == command.Action)
+        throw new InvalidInputException($"'{args[0]}' stands before the command; start with 'terapart {command.Name}', or write a file of that name as ./{command.Name}");
     return parsed.Invoke(new InvocationConfiguration { EnableDefaultExceptionHandler = false, Output = StandardStreams.Output, Error = StandardStreams.Error });
 }
 catch (Exception error)

@@ -35,7 +35,7 @@ internal sealed class Summary
 
     public Summary Quality(PartitionOptions options, PartitionQuality quality)
     {
-        var weights = options.EdgeEpsilon == null ? quality.Loads : quality.Loads[..^1];
+        var weights = quality.WeightLoads;
         var worst = weights.MaxBy(load => load.Imbalance);
         static string Describe(Fullest load) => $"{load.Imbalance * 100:F2}% (heaviest block {load.Weight}, limit {load.Limit})";
 

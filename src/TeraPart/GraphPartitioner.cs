@@ -13,7 +13,7 @@ public readonly record struct PartitionProgress(string Phase, int Level);
 public sealed class Partitioning
 {
     internal Partitioning(int[] blocks, string[]? ids, PartitionQuality quality) =>
-        (Blocks, Ids, Cut, Imbalance, Shortfall) = (blocks, ids, quality.Cut, quality.Loads.Max(load => load.Imbalance), quality.Shortfall);
+        (Blocks, Ids, Cut, Imbalance, Shortfall) = (blocks, ids, quality.Cut, quality.Imbalance, quality.Shortfall);
 
     /// <summary>Each vertex's block, from 0.</summary>
     public IReadOnlyList<int> Blocks { get; }
@@ -24,7 +24,7 @@ public sealed class Partitioning
     /// <summary>The weight of the edges between blocks.</summary>
     public long Cut { get; }
 
-    /// <summary>By what fraction the fullest block passes its share, in the worst weight.</summary>
+    /// <summary>By what fraction the fullest block passes its share, in the worst of the vertex weights.</summary>
     public double Imbalance { get; }
 
     /// <summary>Whether every limit holds. It always does for unit weights and no further constraint.</summary>

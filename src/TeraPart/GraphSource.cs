@@ -14,9 +14,11 @@ public class GraphSource
 
     /// <summary>A file in any format that terapart reads, compressed or not.</summary>
     /// <param name="path">The file.</param>
-    /// <param name="edgeWeights">Takes a third column, matrix entries or arc lengths as edge weights.</param>
-    public static GraphSource FromFile(string path, bool edgeWeights = false) => new(run =>
-        GraphFile.Load(run, run.Memory.Own(new InputFile(run, WebGraphProperties.GraphPathFor(path))), new ReadOptions { EdgeWeights = edgeWeights }).Graph);
+    /// <param name="options">By default the format is told from the content, and nothing is repaired.</param>
+    public static GraphSource FromFile(string path, ReadOptions? options = null) => new(run =>
+        options?.WeightScale is <= 0 or double.NaN or double.PositiveInfinity || (options?.Format is { } format && !Enum.IsDefined(format))
+            ? throw new InvalidInputException("WeightScale must be a number above 0, and Format one of the formats")
+            : GraphFile.Load(run, run.Memory.Own(new InputFile(run, WebGraphProperties.GraphPathFor(path))), options ?? new ReadOptions()).Graph);
 
     /// <summary>Compressed sparse rows from 0, with every edge at both of its ends.</summary>
     /// <param name="offsets">Where each vertex's neighbours start, and last where they end.</param>

@@ -23,7 +23,7 @@ internal sealed class Partitioner(RunContext run, PartitionOptions options)
     /// <summary>Before the graph is loaded, so that it leaves room for what these options need.</summary>
     public static void Plan(RunContext run, PartitionOptions options, bool hasStart)
     {
-        run.Budget.StreamsEdges = options is { Algorithm: Algorithm.Ldg, Order: VertexOrder.File };
+        run.Budget.StreamsEdges = options is { Algorithm: Algorithm.Ldg, Order: VertexOrder.File } or { Algorithm: Algorithm.Go, Go.BufferShare: < 1 };
         run.Budget.FurtherBytesPerVertex = (options.Preset == Preset.Strong || hasStart ? 40 : 0) + (options.Contiguous ? 48 : 0)
             + (options.EdgeEpsilon != null ? 16 : 0) + (options.Algorithm is Algorithm.Sml or Algorithm.Go ? 4 : 0);
     }
@@ -49,7 +49,7 @@ internal sealed class Partitioner(RunContext run, PartitionOptions options)
         }
         run.LogStep(() => $"cut {quality.Cut}");
         parking.BringBack();
-        return new PartitionResult(blocks, quality with { Shortfall = quality.IsFeasible ? null : obstacle ?? quality.Shortfall });
+        return new PartitionResult(blocks, quality with { Shortfall = quality.IsFeasible ? null : obstacle ?? quality.Naming(graph.Ids).Shortfall });
     }
 
     /// <summary>Also returns the reason, if the blocks cannot be connected at all.</summary>
@@ -90,9 +90,18 @@ internal sealed class Partitioner(RunContext run, PartitionOptions options)
         return best.Take();
     }
 
-    /// <summary>Parting two blocks needs room in a third, so that is held back.</summary>
-    private NativeArray<uint> RunAlgorithm(Problem problem, NativeArray<uint>? start, ulong seed) =>
-        RunWithin(options.MinimizesNeighbors ? problem with { Constraints = [.. problem.Constraints.Select(constraint => constraint.Tightened())] } : problem, start, seed);
+    /// <summary>Parting two blocks needs room in a third, so that is held back, unless the weights need it all.</summary>
+    private NativeArray<uint> RunAlgorithm(Problem problem, NativeArray<uint>? start, ulong seed)
+    {
+        if (options.MinimizesNeighbors)
+        {
+            var blocks = RunWithin(problem with { Constraints = [.. problem.Constraints.Select(constraint => constraint.Tightened())] }, start, seed);
+            if (PartitionQuality.Measure(run, problem, blocks).IsFeasible)
+                return blocks;
+            blocks.Dispose();
+        }
+        return RunWithin(problem, start, seed);
+    }
 
     private NativeArray<uint> RunWithin(Problem problem, NativeArray<uint>? start, ulong seed) =>
         problem.Blocks == 1 ? run.Memory.Allocate<uint>(problem.Graph.VertexCount)

@@ -27,8 +27,14 @@ internal sealed class Components : IDisposable
             return;
         }
         _blocksOf = ShareOut();
-        if (Count > 1 && Enumerable.Range(0, (int)Count).Any(component => Fullness(component, _blocksOf[component]) > 1))
-            Obstacle = $"the {Count} components of the graph need more than {problem.Blocks} connected blocks to stay within the limits; raise k or epsilon, or drop --contiguous";
+        if (Count == 1 || Enumerable.Range(0, (int)Count).All(component => Fullness(component, _blocksOf[component]) <= 1))
+            return;
+        bool areEqual = problem.Constraints.All(constraint => Enumerable.Range(0, problem.Blocks).All(block => constraint.Limit(block) == constraint.LargestLimit));
+        if (!areEqual && SearchForShares() is { } shares)
+            _blocksOf = shares;
+        else
+            Obstacle = (areEqual ? $"the {Count} components of the graph need more than {problem.Blocks} connected blocks to stay" : $"no way was found to share the unequal blocks among the {Count} components of the graph")
+                + " within the limits; raise k or epsilon, or drop --contiguous";
     }
 
     public long Count => _pieces.Count;
@@ -82,6 +88,43 @@ internal sealed class Components : IDisposable
         }
         Array.ForEach(shares, own => own.Sort());
         return shares;
+    }
+
+    /// <summary>Unequal blocks make a covering problem, which the greedy rule may miss. This fills the components in turn, from shuffled blocks.</summary>
+    private List<int>[]? SearchForShares()
+    {
+        const int MostSteps = 1 << 22;
+        int[] order = [.. Enumerable.Range(0, _problem.Blocks)];
+        var rng = new Rng(0);
+        for (int attempt = 0; attempt <= MostSteps / (order.Length + 64); attempt++)
+        {
+            rng.Shuffle(order.AsSpan());
+            var (shares, left) = (new List<int>[Count], new Stack<int>(order));
+            if (!Enumerable.Range(0, shares.Length).All(component => TryCover(component, shares[component] = [], left)))
+                continue;
+            foreach (var (component, own) in shares.Index().OrderByDescending(entry => _censuses[0].Sizes[entry.Index]))
+            {
+                while (own.Count < _censuses[0].Sizes[component] && left.TryPop(out int block))
+                    own.Add(block);
+                own.Sort();
+            }
+            return shares;
+        }
+        return null;
+    }
+
+    private bool TryCover(int component, List<int> own, Stack<int> left)
+    {
+        long[] missing = Array.ConvertAll(_censuses, census => census.Weights[component]);
+        while (own.Count == 0 || Array.Exists(missing, weight => weight > 0))
+        {
+            if (own.Count == _censuses[0].Sizes[component] || !left.TryPop(out int block))
+                return false;
+            own.Add(block);
+            for (int index = 0; index < missing.Length; index++)
+                missing[index] = Math.Max(0, missing[index] - _problem.Constraints[index].Limit(block));
+        }
+        return true;
     }
 
     private double Fullness(int component, List<int> blocks) =>

@@ -26,8 +26,16 @@ internal static class DistributedPartitioner
         var partition = problem.Start(run, blocks);
         ranks.Limits = [.. problem.Constraints.Select(constraint => Enumerable.Range(0, problem.Blocks).Select(block => constraint.Limit(block)).ToArray())];
         ranks.Settle(partition);
+        void Refine() => LevelRefiner.Refine(run, partition, default, Rng.Hash((ulong)options.Seed, (ulong)graph.Ranks.Rank));
         if (options.Algorithm == Algorithm.Pulp || partition.Overload() > 0)
-            LevelRefiner.Refine(run, partition, default, Rng.Hash((ulong)options.Seed, (ulong)graph.Ranks.Rank));
+            Refine();
+        if (partition.Overload() > 0)
+        {
+            Finisher.BalanceOnRanks(run, partition, problem.Constraints[0]);
+            ranks.Settle(partition);
+            run.Team.Fill(partition.Attention, Attention.Active);
+            Refine();
+        }
         FillEmptyBlocks(run, graph, partition, problem.Constraints[0]);
         ranks.ShareBlocks(partition);
 

@@ -35,6 +35,24 @@ internal static class Finisher
         return partition.TakeBlocks();
     }
 
+    /// <summary>The last resorts on several ranks. Each applies them to its own vertices, within the room that it is dealt.</summary>
+    public static void BalanceOnRanks(RunContext run, Partition partition, Constraint first)
+    {
+        using var raters = Rater.ByBlock(run, partition.Graph, partition.Blocks, partition.BlockCount);
+        using var before = new Checkpoint(run, partition, 0);
+        partition.Ranks.Balance(partition, () =>
+        {
+            if (partition.Further.Length > 0)
+                new NegotiatingBalancer(run, partition, raters).Run(MostPasses, new float[partition.BlockCount]);
+            else if (partition.Loads.Overload() > 0)
+                Repacker.TryRepack(run, partition, first.With(partition.Loads.TotalWeight(), [.. Enumerable.Range(0, partition.BlockCount).Select(block => partition.Loads.Limit((uint)block))]));
+            run.Team.Fill(partition.Attention, Attention.Active);
+            return new Balancer(run, partition, raters).Run();
+        });
+        // A tie goes to the partition as it was.
+        before.KeepBetter(1);
+    }
+
     private static bool TryNegotiate(RunContext run, Partition partition)
     {
         using var raters = Rater.ByBlock(run, partition.Graph, partition.Blocks, partition.BlockCount);

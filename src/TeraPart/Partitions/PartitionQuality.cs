@@ -25,6 +25,14 @@ internal sealed record PartitionQuality(long Cut, Fullest[] Loads, int EmptyBloc
     /// <summary>Why a limit is not met. Null if all are.</summary>
     public string? Shortfall { get; init; }
 
+    /// <summary>Those of the vertex weights, without the degree sum.</summary>
+    public Fullest[] WeightLoads { get; private init; } = Loads;
+
+    public double Imbalance => WeightLoads.Max(load => load.Imbalance);
+
+    /// <summary>The position of a vertex that is too heavy for any block, and what the shortfall says before and after it.</summary>
+    private (string Before, long Vertex, string After)? Culprit { get; init; }
+
     private double Overload => Loads.Max(load => Math.Max(0, load.Weight - load.Limit) / (load.Limit + 1.0));
 
     public static PartitionQuality Measure(RunContext run, Problem problem, NativeArray<uint> blocks, PartitionOptions? options = null)
@@ -41,9 +49,14 @@ internal sealed record PartitionQuality(long Cut, Fullest[] Loads, int EmptyBloc
         }
         using var pieces = options?.Contiguous == true ? new Pieces(run, graph, blocks) : null;
         var communication = options?.Objective is null or Objective.Cut ? null : Communication.Measure(run, graph, blocks, problem.Blocks);
-        var quality = new PartitionQuality(ranks.Sum(CutArcWeight(run, graph, blocks)) / 2, loads, empty, communication, pieces?.Count);
-        return quality with { Shortfall = quality.Explain(run, problem, ranks) };
+        var quality = new PartitionQuality(ranks.Sum(CutArcWeight(run, graph, blocks)) / 2, loads, empty, communication, pieces?.Count) { WeightLoads = problem.BalancesEdges ? loads[..^1] : loads };
+        return quality.Explained(run, problem, ranks);
     }
+
+    /// <summary>Calls a vertex in the shortfall by the user's id. That is a step of its own, since ids may be on disk during a run.</summary>
+    public PartitionQuality Naming(VertexIds? ids) => Culprit is var (before, vertex, after)
+        ? this with { Shortfall = $"{before}{(ids == null ? $"{vertex + 1} (counting from 1)" : $"'{ids.TextOf((uint)vertex)}'")}{after}" }
+        : this;
 
     /// <summary>Meeting the limits ranks first.</summary>
     public bool IsNoWorseThan(PartitionQuality other, Objective objective) =>
@@ -51,13 +64,13 @@ internal sealed record PartitionQuality(long Cut, Fullest[] Loads, int EmptyBloc
         : objective == Objective.Volume ? Communication!.Volume <= other.Communication!.Volume
         : Cut <= other.Cut && (objective == Objective.Cut || Communication!.MaxBlockCut <= other.Communication!.MaxBlockCut);
 
-    private string? Explain(RunContext run, Problem problem, Ranks ranks)
+    private PartitionQuality Explained(RunContext run, Problem problem, Ranks ranks)
     {
         if (EmptyBlocks > 0)
-            return $"{Words.Count(EmptyBlocks, "block")} without a vertex";
+            return this with { Shortfall = $"{Words.Count(EmptyBlocks, "block")} without a vertex" };
         int index = Array.FindIndex(Loads, load => load.Weight > load.Limit);
         if (index < 0)
-            return Pieces > problem.Blocks ? $"the {problem.Blocks} blocks fall into {Pieces} connected pieces" : null;
+            return Pieces > problem.Blocks ? this with { Shortfall = $"the {problem.Blocks} blocks fall into {Pieces} connected pieces" } : this;
 
         var (load, constraint, weights) = (Loads[index], problem.Constraints[index], problem.Graph.WeightsOf(index));
         string excess = $"block {load.Block} has a {constraint.Name} of {load.Weight}, above the limit of {load.Limit}";
@@ -68,11 +81,12 @@ internal sealed record PartitionQuality(long Cut, Fullest[] Loads, int EmptyBloc
             while (vertex < ranks.Own.Count && weights[vertex] < heaviest)
                 vertex++;
             long first = -ranks.Max(vertex < ranks.Own.Count ? -(ranks.Own.Before + vertex) : long.MinValue);
-            return $"{excess}: vertex {first + 1} (counting from 1) alone weighs {heaviest}; raise epsilon or lower k";
+            return (this with { Culprit = ($"{excess}: vertex ", first, $" alone weighs {heaviest}; raise epsilon or lower k") }).Naming(null);
         }
-        return Pieces != null ? $"{excess}, and the blocks must stay connected; raise epsilon or lower k"
+        string reason = Pieces != null ? $"{excess}, and the blocks must stay connected; raise epsilon or lower k"
             : Loads.Length > 1 ? $"{excess}, with {Loads.Length} limits to meet at once; raise epsilon or lower k"
             : heaviest > 1 ? $"{excess}, with vertices of up to {heaviest} to pack; raise epsilon or lower k" : excess;
+        return this with { Shortfall = reason };
     }
 
     public static long CutOf(RunContext run, Graph graph, NativeArray<uint> blocks) => CutArcWeight(run, graph, blocks) / 2;

@@ -41,7 +41,7 @@ internal static class HtmlReport
         Figure("Blocks", $"{options.Blocks:N0}");
         Figure("Cut", $"{quality.Cut:N0}");
         Figure("Share of edges cut", $"{200.0 * quality.Cut / Math.Max(1, graph.Totals.ArcWeight):F2}%");
-        Figure("Imbalance", $"{100 * quality.Loads.Max(load => load.Imbalance):F2}%");
+        Figure("Imbalance", $"{100 * quality.Imbalance:F2}%");
         Figure("Vertices", $"{graph.VertexCount:N0}");
         Figure("Edges", $"{graph.EdgeCount:N0}");
         if (quality.Communication is { } communication)

@@ -22,7 +22,7 @@ public sealed class DistributedTests : IDisposable
             var plain = Shapes.Mixed(random, 900, random.Pick(1, 9, 1L << 40));
             _folder.Write("g.graph", "% about\n" + plain.ToMetis(random).Replace("\n\n", "\n\n% between\n", StringComparison.Ordinal));
             _folder.Write("g.bin", plain.ToParhip(plain.HasEdgeWeights ? 0 : random.Pick(0, 15)));
-            _folder.Write("g.tpg", Loaded.Convert(plain.ToParhip(), TeraPart.Formats.GraphFormat.Tpg));
+            _folder.Write("g.tpg", Loaded.Convert(plain.ToParhip(), GraphFormat.Tpg));
             foreach (string name in new[] { "g.graph", "g.bin", "g.tpg" })
                 AssertValid(plain, ranks, $"{name} {Lowered} -t {random.Pick(1, 3)} -P {random.Pick("fast", "default")}", random.Pick(2, 7, 64, 450));
         }
@@ -72,6 +72,19 @@ public sealed class DistributedTests : IDisposable
         {
             Assert.InRange(AssertValid(grid, 3, $"grid {options}", 4), 80, 800);
             Assert.True(PlainGraph.IsBalanced(marks, _folder.ReadBlocks("out"), 4));
+        }
+    }
+
+    [WithToolsFact(OpenMpi)]
+    public void WeightsThatNoSingleMoveBalancesArePacked()
+    {
+        var random = new Random(1);
+        long[] weights = [.. Enumerable.Range(0, 10_000).Select(_ => random.NextInt64(50, 100))];
+        _folder.Write("ring", Shapes.WeightedRing(weights));
+        foreach (var (ranks, options) in new[] { (2, ""), (4, Lowered), (3, "-a pulp") })
+        {
+            Launch(ranks, $"ring -k 1000 -o out {options}").Succeeded();
+            Assert.True(PlainGraph.IsBalanced(weights, _folder.ReadBlocks("out"), 1000));
         }
     }
 

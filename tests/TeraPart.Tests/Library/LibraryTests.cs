@@ -76,4 +76,16 @@ public class LibraryTests
     {
         public void Report(PartitionProgress value) => listen(value);
     }
+
+    [Fact]
+    public void AFileIsReadWithTheOptionsOfTheCommand()
+    {
+        using var folder = new TempFolder();
+        static long CutOf(string path, ReadOptions? options) => GraphPartitioner.Partition(GraphSource.FromFile(path, options), new PartitionOptions(2)).Cut;
+        string oneWay = folder.Write("ring.graph", "4 2\n2\n3\n4\n1\n"), list = folder.Write("list", "a b 0.5\n");
+        Assert.Throws<InvalidInputException>(() => CutOf(oneWay, null));
+        Assert.Equal(2, CutOf(oneWay, new ReadOptions { Symmetrize = true }));
+        Assert.Equal(5, CutOf(list, new ReadOptions { Format = GraphFormat.Edges, WeightScale = 10 }));
+        Assert.Throws<InvalidInputException>(() => CutOf(list, new ReadOptions { WeightScale = 0 }));
+    }
 }

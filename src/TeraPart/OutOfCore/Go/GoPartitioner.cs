@@ -69,5 +69,5 @@ internal sealed class GoPartitioner : GraphProgram<Tie>
 
     /// <summary>The balanced hash: steps of the golden ratio visit every block's share evenly, in any stretch of vertices.</summary>
     private static NativeArray<uint> Deal(RunContext run, Problem problem, ulong seed) =>
-        HashBlocks.Of(run, problem.Graph.VertexCount, problem.Constraints[0], vertex => seed + vertex * 0x9E3779B97F4A7C15);
+        HashBlocks.Of(run, problem.Graph.VertexCount, problem.Constraints[0], vertex => Rng.Hash(seed, 0) + vertex * 0x9E3779B97F4A7C15);
 }

@@ -72,9 +72,12 @@ internal sealed record PartitionQuality(long Cut, Fullest[] Loads, int EmptyBloc
         if (index < 0)
             return Pieces > problem.Blocks ? this with { Shortfall = $"the {problem.Blocks} blocks fall into {Pieces} connected pieces" } : this;
 
+        // A vertex that fits nowhere is the cause, whichever other limits it upsets.
+        long HeaviestOf(int weight) => ranks.Max(problem.Graph.WeightsOf(weight).Max(run.Team, problem.Graph.VertexCount));
+        index = Enumerable.Range(0, Loads.Length).FirstOrDefault(each => HeaviestOf(each) > problem.Constraints[each].LargestLimit, index);
         var (load, constraint, weights) = (Loads[index], problem.Constraints[index], problem.Graph.WeightsOf(index));
         string excess = $"block {load.Block} has a {constraint.Name} of {load.Weight}, above the limit of {load.Limit}";
-        long heaviest = ranks.Max(weights.Max(run.Team, problem.Graph.VertexCount));
+        long heaviest = HeaviestOf(index);
         if (heaviest > constraint.LargestLimit)
         {
             uint vertex = 0;

@@ -32,8 +32,8 @@ internal static class Charts
         return svg.Put($"<text x='{Left + Width}' y='{Top + Height + 18}' text-anchor='end'>emptiest: block {sorted[^1].Block}, {sorted[^1].Weight:N0}</text></svg>").ToString();
     }
 
-    /// <summary>Darker by the square root of the cut, so that small borders still show.</summary>
-    public static string HeatMap(BlockGraph blocks)
+    /// <summary>Darker by the square root of the cut, so that small borders still show. It comes row by row, since it can take a megabyte.</summary>
+    public static IEnumerable<string> HeatMap(BlockGraph blocks)
     {
         const int Margin = 44;
         double cell = (double)(Side - Margin) / blocks.Cuts.Length, most = LargestCut(blocks);
@@ -45,12 +45,14 @@ internal static class Charts
                 svg.Put($"<rect class='bar' x='{Margin + column * cell:F1}' y='{Margin / 2 + row * cell:F1}' width='{cell:F1}' height='{cell:F1}' opacity='{0.06 + 0.94 * Math.Sqrt(cut / most):F2}'>");
                 svg.Put($"<title>{blocks.NameOf(row)}, {blocks.NameOf(column)}: {cut:N0}</title></rect>");
             }
+            yield return svg.ToString();
+            svg.Clear();
             if (row % ((blocks.Cuts.Length + 7) / 8) != 0)
                 continue;
             svg.Put($"<text x='{Margin - 5}' y='{Margin / 2 + (row + 0.5) * cell + 4:F1}' text-anchor='end'>{row * blocks.BlocksPerGroup}</text>");
             svg.Put($"<text x='{Margin + (row + 0.5) * cell:F1}' y='{Margin / 2 - 6}' text-anchor='middle'>{row * blocks.BlocksPerGroup}</text>");
         }
-        return svg.Put($"<text x='{Side}' y='{Side - 4}' text-anchor='end'>darkest: {blocks.Cuts.SelectMany(cuts => cuts.Values).DefaultIfEmpty().Max():N0}</text></svg>").ToString();
+        yield return svg.Put($"<text x='{Side}' y='{Side - 4}' text-anchor='end'>darkest: {blocks.Cuts.SelectMany(cuts => cuts.Values).DefaultIfEmpty().Max():N0}</text></svg>").ToString();
     }
 
     /// <summary>Only each group's strongest ties are drawn, or a social graph would be all ink.</summary>

@@ -51,8 +51,10 @@ internal static class HtmlReport
         AddWeights(page, run, graph, blocks, options, quality);
         var groups = new BlockGraph(run, graph, blocks, options.Blocks, MostGroups);
         string unit = groups.BlocksPerGroup == 1 ? "blocks" : $"groups of {groups.BlocksPerGroup} consecutive blocks";
-        page.Put($"<div class='pair'><section><h2>Cut between blocks</h2><p>Edge weight between {unit}.</p>{Charts.HeatMap(groups)}</section>");
-        page.Put($"<section><h2>The blocks as a graph</h2><p>The strongest ties of the {unit}.</p>{Charts.Drawing(groups)}</section></div>");
+        page.Put($"<div class='pair'><section><h2>Cut between blocks</h2><p>Edge weight between {unit}.</p>");
+        foreach (string part in Charts.HeatMap(groups).Prepend(page.ToString()))
+            output.Write(Encoding.UTF8.GetBytes(part));
+        page.Clear().Put($"</section><section><h2>The blocks as a graph</h2><p>The strongest ties of the {unit}.</p>{Charts.Drawing(groups)}</section></div>");
         AddCosts(page, run.Clock);
         output.Write(Encoding.UTF8.GetBytes(page.Append("</html>\n").ToString()));
     }

@@ -55,6 +55,12 @@ public sealed class OptionEffectTests : IDisposable
         Assert.InRange(outcome["peakMemoryBytes"], 1, 33 << 20);
     }
 
+    [Theory]
+    [InlineData("rgg2d,n=18000,d=200 -k 2 -P strong")]
+    [InlineData("rmat,n=50000,d=24 -k 3072 -P fast --report r.html")]
+    public void FlowsAndReportsKeepToTheLimit(string arguments) =>
+        Assert.InRange(_folder.Run($"terapart --generate {arguments} --memory-limit 33M --no-output --json").Succeeded()["peakMemoryBytes"], 1, 33 << 20);
+
     [Fact]
     public void MinconnLeavesTheRoomThatWeightsNeed()
     {

@@ -34,7 +34,9 @@ internal sealed unsafe class PairRefiner(RunContext run, Partition partition, Pa
     /// <summary>Returns by how much the cut fell. Stops when <paramref name="budget"/> arcs are spent, or sooner if they yield too little.</summary>
     public long Refine(PerWorker<Rater> raters, long cut, long budget)
     {
-        using var regions = run.PerWorker(() => new PairRegion(partition, _places, run.Memory));
+        // The other half is for the pairs' boundaries. A repeatable run must not look at what is free.
+        long bytesPerWorker = run.IsDeterministic ? long.MaxValue : run.Memory.Room / 2 / run.Team.Size;
+        using var regions = run.PerWorker(() => new PairRegion(partition, _places, run.Memory, bytesPerWorker));
         long gain = 0;
         var hasChanged = new bool[partition.BlockCount];
         Array.Fill(hasChanged, true);

@@ -8,11 +8,12 @@ namespace TeraPart.Multilevel.Pairs;
 /// <summary>
 /// One worker's copy of the band around the cut between two blocks. The rest of each block becomes one terminal vertex,
 /// and the two terminals come last. Workers share <paramref name="places"/>, since their blocks differ.
+/// The band ends where the work on it would take more than <paramref name="mostBytes"/>.
 /// </summary>
-internal sealed unsafe class PairRegion(Partition partition, NativeArray<int> places, MemoryLedger memory) : IDisposable
+internal sealed unsafe class PairRegion(Partition partition, NativeArray<int> places, MemoryLedger memory, long mostBytes) : IDisposable
 {
     public const int MostArcs = 1 << 24;
-    private const long MostWeight = 1 << 29;
+    private const long MostWeight = 1 << 29, BytesPerArc = 24, BytesPerVertex = 192;
 
     private readonly Graph _graph = partition.Graph;
     private readonly NativeList<uint> _vertices = new(memory);
@@ -20,7 +21,7 @@ internal sealed unsafe class PairRegion(Partition partition, NativeArray<int> pl
     /// <summary>Hops from the cut, counting from 1: positive in the first block and negative in the second.</summary>
     private readonly NativeList<int> _depths = new(memory);
     private BlockPair _pair;
-    private long _arcs;
+    private long _arcs, _bytesLeft;
 
     public NeighborReader Reader { get; } = new(partition.Graph, memory);
 
@@ -40,6 +41,7 @@ internal sealed unsafe class PairRegion(Partition partition, NativeArray<int> pl
         {
             uint block = BlockOf(side);
             long weight = partition.Loads.Weight(block), room = (long)Math.Min(0.8 * weight, share * weight + Math.Max(0, partition.Loads.Room(BlockOf(1 - side))));
+            _bytesLeft = mostBytes / 2;
             int head = Count, step = 1 - 2 * side;
             for (int i = 0; i < pair.Count; i++)
                 TryAdd(pairs.VertexOf(pair, i), block, step, ref room);
@@ -78,6 +80,10 @@ internal sealed unsafe class PairRegion(Partition partition, NativeArray<int> pl
     {
         if (partition.Blocks[vertex] != block || places[vertex] != 0 || _graph.Weight(vertex) > room || _arcs + _graph.Degree(vertex) > MostArcs)
             return;
+        long bytes = BytesPerVertex + BytesPerArc * _graph.Degree(vertex) + sizeof(long) * partition.Further.Length;
+        if (bytes > _bytesLeft)
+            return;
+        _bytesLeft -= bytes;
         (room, _arcs) = (room - _graph.Weight(vertex), _arcs + _graph.Degree(vertex));
         _vertices.Add(vertex);
         _depths.Add(depth);

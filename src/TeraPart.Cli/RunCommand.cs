@@ -35,7 +35,8 @@ internal sealed class RunCommand
     private int Execute(ParseResult parsed)
     {
         var (name, path) = (parsed.GetRequiredValue(_analysis), parsed.GetRequiredValue(_graph));
-        var options = _input.Read(parsed) with { KeepsDirection = !parsed.GetValue(_undirected) && !_input.Read(parsed).Symmetrize };
+        var options = _input.Read(parsed);
+        options = options with { KeepsDirection = !parsed.GetValue(_undirected) && !options.Symmetrize };
         CommonOptions.RefuseTogether(options.EdgeWeights, $"run {name}", "--edge-weights", "it counts every arc alike");
         string outputPath = parsed.GetValue(_output) ?? $"{(path == InputFile.StandardInput ? "stdin" : path)}.{name}";
         using var invocation = _common.Start(parsed, outputPath);

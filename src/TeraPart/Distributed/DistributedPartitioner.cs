@@ -32,7 +32,6 @@ internal static class DistributedPartitioner
         if (partition.Overload() > 0)
         {
             Finisher.BalanceOnRanks(run, partition, problem.Constraints[0]);
-            ranks.Settle(partition);
             run.Team.Fill(partition.Attention, Attention.Active);
             Refine();
         }

@@ -99,8 +99,13 @@ internal sealed unsafe class HyperbolicGraph : IAdjacency
             {
                 if (vertex - _first < own)
                     _ownAngles[vertex - _first] = angle;
-                if (GrowthOf(vertex) is var size && RingOf(size) is var ring && IsKept(sector, ring) && next[ring * count + sector]++ is var place)
-                    (ringAngles[place], ringPoints[place]) = (angle, (vertex, size));
+                float pointGrowth = GrowthOf(vertex);
+                int ring = RingOf(pointGrowth);
+                if (IsKept(sector, ring))
+                {
+                    uint place = next[ring * count + sector]++;
+                    (ringAngles[place], ringPoints[place]) = (angle, (vertex, pointGrowth));
+                }
                 vertex++;
             }
         });

@@ -10,7 +10,7 @@ internal sealed class SortedPoints : IDisposable
     private readonly NativeArray<uint> _ends;
 
     /// <summary>With a share, only its buckets are filled, and <paramref name="margin"/> more on each side. The rest takes no memory.</summary>
-    public SortedPoints(RunContext run, uint count, ulong seed, int buckets, Func<ulong, int> bucketOf, Share? share = null, int margin = 0)
+    public SortedPoints(RunContext run, uint count, ulong seed, int buckets, Func<ulong, int> bucketOf, Share? share, int margin)
     {
         _ends = run.Memory.Allocate<uint>(buckets);
         run.Team.For(count, ParallelArrays.LightGrain, (_, begin, end) =>

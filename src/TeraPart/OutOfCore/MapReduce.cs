@@ -21,8 +21,7 @@ internal static unsafe class MapReduce<TValue> where TValue : unmanaged
     {
         if (sizeof(TValue) > LargestValue || program.Partitions < 1)
             throw new InvalidInputException($"a program needs at least one partition, and values of at most {LargestValue} bytes");
-        // A merge reads whole keys, so it can take twice what it aims at.
-        long RoomForValues() => Math.Clamp(run.Memory.Room - program.BytesPerVertex * (long)graph.VertexCount - 2 * run.Budget.BufferBytes, 0, Math.Min(mostResidentBytes, 1L << 40));
+        long RoomForValues() => Math.Clamp(run.Memory.Room - program.BytesPerVertex * (long)graph.VertexCount - run.Budget.MergeReserve, 0, Math.Min(mostResidentBytes, 1L << 40));
 
         run.Clock.Enter(Phase.Map);
         program.BeforeMap();

@@ -30,6 +30,9 @@ internal sealed class MemoryBudget(MemoryLedger memory, Thresholds thresholds)
     /// <summary>What all workers together may take to merge sorted runs or to bisect.</summary>
     public long BufferBytes => Math.Clamp(memory.Limit / 5, 2 << 20, 256 << 20);
 
+    /// <summary>What to leave free for a merge. It reads whole keys, so it can take twice what it aims at.</summary>
+    public long MergeReserve => 2 * BufferBytes;
+
     /// <summary>More workers' stacks and tables would not fit beside the vertices.</summary>
     public static int MostThreads(long limit) => (int)Math.Clamp(limit / OfProcess, 2, int.MaxValue);
 
@@ -56,9 +59,9 @@ internal sealed class MemoryBudget(MemoryLedger memory, Thresholds thresholds)
             throw new InsufficientMemoryException($"the limit is {Words.Size(_userLimit.Value)}, which is too low for {vertices} vertices; the least that will do is --memory-limit {((least - 1) >> 20) + 1}M");
     }
 
-    /// <summary>How many bytes of its edges a new graph may keep in memory. A merge can read twice what it aims at, so buffers count double.</summary>
+    /// <summary>How many bytes of its edges a new graph may keep in memory.</summary>
     public long RoomForEdges(long vertices) =>
-        StreamsEdges ? 0 : Math.Clamp(memory.Room - vertices * (2 + WorkingBytesPerVertex + FurtherBytesPerVertex) - 2 * BufferBytes, 0, thresholds.ResidentGraphBytes);
+        StreamsEdges ? 0 : Math.Clamp(memory.Room - vertices * (2 + WorkingBytesPerVertex + FurtherBytesPerVertex) - MergeReserve, 0, thresholds.ResidentGraphBytes);
 
     /// <summary>Whether what is not in use should make way for work on a graph of this size.</summary>
     public bool IsTightFor(long vertices, long graphBytes) => RoomForEdges(2 * vertices) < 2 * graphBytes + BufferBytes;

@@ -80,7 +80,7 @@ public sealed class DistributedTests : IDisposable
     {
         var random = new Random(1);
         long[] weights = [.. Enumerable.Range(0, 10_000).Select(_ => random.NextInt64(50, 100))];
-        _folder.Write("ring", Shapes.WeightedRing(weights));
+        _folder.Write("ring", Shapes.WeightedRing(weights).ToMetis());
         foreach (var (ranks, options) in new[] { (2, ""), (4, Lowered), (3, "-a pulp") })
         {
             Launch(ranks, $"ring -k 1000 -o out {options}").Succeeded();

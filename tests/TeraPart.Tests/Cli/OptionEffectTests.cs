@@ -66,7 +66,7 @@ public sealed class OptionEffectTests : IDisposable
     {
         // Multiples of 10 fit under the limit of 415, but not under the 409 that is left with half of the slack.
         long[] weights = [.. Enumerable.Range(1, 11_500).Select(vertex => 20 + 10L * (vertex % 4))];
-        _folder.Write("ring", Shapes.WeightedRing(weights));
+        _folder.Write("ring", Shapes.WeightedRing(weights).ToMetis());
         _folder.Run("terapart gpmetis -minconn ring 1000").Succeeded();
         Assert.True(PlainGraph.IsBalanced(weights, _folder.ReadBlocks("ring.part.1000"), 1000));
     }

@@ -71,7 +71,10 @@ internal static class Shapes
     /// <summary>Of any magnitude up to the heaviest, 0 included.</summary>
     private static long Weight(Random random, long heaviest) => heaviest == 1 ? 1 : random.NextInt64(1 + (heaviest >> random.Next(1 + (int)long.Log2(heaviest))));
 
-    /// <summary>As METIS text.</summary>
-    public static string WeightedRing(long[] weights) =>
-        $"{weights.Length} {weights.Length} 010\n{string.Concat(weights.Select((weight, vertex) => $"{weight} {(vertex + weights.Length - 1) % weights.Length + 1} {(vertex + 1) % weights.Length + 1}\n"))}";
+    public static PlainGraph WeightedRing(long[] weights)
+    {
+        var ring = Cycle(weights.Length);
+        weights.CopyTo(ring.Weights, 0);
+        return ring;
+    }
 }

@@ -55,7 +55,7 @@ internal sealed unsafe class CoordinateReader(InputFile file, CoordinateHeader h
                 text = Fields.EndOfLine(text) + 1;
                 continue;
             }
-            int count = Fields.Split(ref text, Fields.Blanks, row);
+            int count = Fields.Split(ref text, Fields.Blanks, row, out _);
             if (count == 0)
                 continue;
             int tags = count > 0 && !_isMatrix && row[0].Bytes is [(byte)'a' or (byte)'A' or (byte)'e' or (byte)'E'] ? 1 : 0;

@@ -18,9 +18,8 @@ internal static partial class FileIdentity
         : Path.GetFullPath(path) == Path.GetFullPath(other);
 
     /// <summary>Whether replacing the folder would fail, or pull it from under the caller.</summary>
-    public static bool IsFolderInUse(string path) => OperatingSystem.IsLinux()
-        ? StatusOf(path) is { } folder && ((folder.Attributes & MountRoot) != 0 || (StatusOf(".") is { } current && (folder.Inode, folder.Device) == (current.Inode, current.Device)))
-        : Resolve(path) == Environment.CurrentDirectory;
+    public static bool IsFolderInUse(string path) =>
+        Resolve(path) == Environment.CurrentDirectory || (OperatingSystem.IsLinux() && StatusOf(path) is { } folder && (folder.Attributes & MountRoot) != 0);
 
     /// <summary>The full path that a write would reach. It need not exist yet.</summary>
     public static string Resolve(string path)

@@ -45,6 +45,13 @@ internal sealed class OutputFile : IDraft
 
     public static string DraftBeside(string target) => Path.Join(Path.GetDirectoryName(target), $".terapart-{Environment.ProcessId}-{Random.Shared.Next():x8}.tmp");
 
+    /// <summary>Gives a draft the permissions of the file or folder that it replaces, if there is one.</summary>
+    public static void InheritMode(string draft, string target)
+    {
+        if (!OperatingSystem.IsWindows() && Path.Exists(target))
+            File.SetUnixFileMode(draft, File.GetUnixFileMode(target));
+    }
+
     public void Write(ReadOnlySpan<byte> bytes)
     {
         try
@@ -88,8 +95,7 @@ internal sealed class OutputFile : IDraft
 
     private static void Replace(string draft, string target)
     {
-        if (!OperatingSystem.IsWindows() && File.Exists(target))
-            File.SetUnixFileMode(draft, File.GetUnixFileMode(target));
+        InheritMode(draft, target);
         File.Move(draft, target, overwrite: true);
     }
 

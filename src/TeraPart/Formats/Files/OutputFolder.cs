@@ -48,12 +48,9 @@ internal sealed class OutputFolder : IDraft
             ObjectDisposedException.ThrowIf(_ended, this);
             Guarded(() =>
             {
+                OutputFile.InheritMode(_draft, _target);
                 if (Directory.Exists(_target))
-                {
-                    if (!OperatingSystem.IsWindows())
-                        File.SetUnixFileMode(_draft, File.GetUnixFileMode(_target));
                     Directory.Delete(_target);
-                }
                 Directory.Move(_draft, _target);
             });
             _ended = true;

@@ -55,10 +55,8 @@ internal static unsafe class Fields
     /// <summary>
     /// Moves <paramref name="text"/> past the line, which must end in a newline. Returns the number of fields up to the
     /// last that is not empty, and stores the first <see cref="Most"/>. Quotes are undone in place.
+    /// <paramref name="cells"/> counts the empty fields at the end too.
     /// </summary>
-    public static int Split(ref byte* text, byte delimiter, Field* fields) => Split(ref text, delimiter, fields, out _);
-
-    /// <summary><paramref name="cells"/> counts the empty fields at the end too.</summary>
     public static int Split(ref byte* text, byte delimiter, Field* fields, out int cells)
     {
         byte* at = text;
@@ -114,7 +112,7 @@ internal static unsafe class Fields
         fixed (byte* copy = (byte[])[.. line.Bytes.Span, (byte)'\n'])
         {
             byte* text = copy;
-            var cells = new string[Math.Clamp(Split(ref text, delimiter, fields), 0, Most)];
+            var cells = new string[Math.Clamp(Split(ref text, delimiter, fields, out _), 0, Most)];
             for (int i = 0; i < cells.Length; i++)
                 cells[i] = Encoding.UTF8.GetString(fields[i].Bytes);
             return cells;

@@ -19,7 +19,7 @@ internal sealed record HeadLine(long Number, long Start, long Next, ReadOnlyMemo
     public string[] Words => _words ??= Text.Split([' ', '\t', '\r'], StringSplitOptions.RemoveEmptyEntries);
 
     /// <summary>Null unless all words are whole numbers. One that is too large comes back as the largest.</summary>
-    public long[]? Numbers => Array.TrueForAll(Words, word => !word.AsSpan().ContainsAnyExceptInRange('0', '9'))
+    public long[]? Numbers => Array.TrueForAll(Words, CellKinds.IsWhole)
         ? Array.ConvertAll(Words, word => long.TryParse(word, out long number) ? number : long.MaxValue)
         : null;
 }

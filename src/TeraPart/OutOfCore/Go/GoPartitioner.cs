@@ -40,7 +40,7 @@ internal sealed class GoPartitioner : GraphProgram<Tie>
 
     public static NativeArray<uint> Partition(RunContext run, Problem problem, GoOptions options, ulong seed)
     {
-        var blocks = Deal(run, problem, seed);
+        var blocks = Deal(run, problem, Rng.Hash(seed, 0));
         long bufferBytes = options.BufferShare >= 1 ? long.MaxValue : (long)(options.BufferShare * sizeof(uint) * problem.Graph.ArcCount);
         var outcome = MapReduce<Tie>.Run(run, problem.Graph, new GoPartitioner(run, problem, blocks, options.HubDegree), bufferBytes);
         run.LogStep(() => $"swapped, {(outcome.Spilled ? "with" : "without")} the disk");
@@ -68,6 +68,6 @@ internal sealed class GoPartitioner : GraphProgram<Tie>
     }
 
     /// <summary>The balanced hash: steps of the golden ratio visit every block's share evenly, in any stretch of vertices.</summary>
-    private static NativeArray<uint> Deal(RunContext run, Problem problem, ulong seed) =>
-        HashBlocks.Of(run, problem.Graph.VertexCount, problem.Constraints[0], vertex => Rng.Hash(seed, 0) + vertex * 0x9E3779B97F4A7C15);
+    private static NativeArray<uint> Deal(RunContext run, Problem problem, ulong offset) =>
+        HashBlocks.Of(run, problem.Graph.VertexCount, problem.Constraints[0], vertex => offset + vertex * 0x9E3779B97F4A7C15);
 }

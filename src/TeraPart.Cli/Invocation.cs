@@ -12,6 +12,12 @@ internal sealed class Invocation : IDisposable
 {
     private const PosixSignal FileTooLarge = (PosixSignal)25;
 
+    /// <summary>
+    /// Left alone, a file that passes its size limit would end the process with its draft still there. The handler
+    /// runs on another thread, maybe after the failed write has ended the command, so it is never removed.
+    /// </summary>
+    private static PosixSignalRegistration? _fileTooLarge;
+
     private readonly List<IDraft> _outputs = [];
     private readonly List<InputFile> _inputs = [];
     private readonly List<string> _takenPaths = [];
@@ -26,13 +32,12 @@ internal sealed class Invocation : IDisposable
         Run = (settings with { Logger = _log }).Start(CancellationToken.None);
         _meter = new RunMeter(Run);
         _progress = verbosity == LogLevel.Information && StandardStreams.ErrorIsTerminal ? new ProgressBar(Run) : null;
+        _fileTooLarge ??= PosixSignalRegistration.Create(OperatingSystem.IsWindows() ? PosixSignal.SIGQUIT : FileTooLarge, signal => signal.Cancel = true);
         _signals =
         [
             PosixSignalRegistration.Create(PosixSignal.SIGINT, _ => Quit(ExitCodes.Interrupted)),
             PosixSignalRegistration.Create(PosixSignal.SIGTERM, _ => Quit(ExitCodes.Terminated)),
             PosixSignalRegistration.Create(PosixSignal.SIGHUP, _ => Quit(ExitCodes.HungUp)),
-            // Left alone, a file that passes its size limit would end the process with its draft still there.
-            PosixSignalRegistration.Create(OperatingSystem.IsWindows() ? PosixSignal.SIGQUIT : FileTooLarge, signal => signal.Cancel = true),
         ];
     }
 

@@ -39,6 +39,13 @@ public sealed class OutputPathTests : IDisposable
     }
 
     [Fact]
+    public void AFileOverItsSizeLimitGivesOneExitCodeHoweverLateTheSignalIsHandled()
+    {
+        _folder.Write("grid", Shapes.Grid(100, 100).ToMetis());
+        Assert.Equal("1\n", _folder.Run("ulimit -f 8; for try in $(seq 400); do terapart convert grid grid.tpg -q; echo $?; done | sort -u").Output);
+    }
+
+    [Fact]
     public void SplitKeepsAFoldersModeAndSparesTheCurrentOne()
     {
         _folder.Run("terapart -k 2 g.graph -o p && mkdir -m 700 pieces").Succeeded();

@@ -30,7 +30,10 @@ internal sealed class Schedule(IReadOnlyList<Constraint> constraints, LevelShape
     {
         double epsilon = Math.Clamp(constraints[0].Capacity(new BlockRange(0, _k)) / Math.Max(1.0, constraints[0].Total) - 1, 0.03, 0.1), average = Math.Max(1, (double)weight / graph.VertexCount);
         double slack = epsilon * weight / Math.Clamp(graph.VertexCount / thresholds.VerticesPerBlock, 2, Math.Max(2, _k));
-        return (long)Math.Max(Math.Min(slack, MostShrinkage * average), 2 * Math.Ceiling(average));
+        // Two average vertices must always fit. A cluster counts each by its largest share of any weight, and where the
+        // weights lie apart those shares add up to all of them.
+        double averageBulk = Math.Max(1, (double)weight * constraints.Count / graph.VertexCount);
+        return (long)Math.Max(Math.Min(slack, MostShrinkage * average), 2 * Math.Ceiling(averageBulk));
     }
 
     /// <summary>A large level is thinned out if its edges hardly shrink while its degree grows, as in social graphs.</summary>

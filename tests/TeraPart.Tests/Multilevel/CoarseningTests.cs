@@ -1,4 +1,6 @@
+using TeraPart.Multilevel;
 using TeraPart.Multilevel.Coarsening;
+using TeraPart.Partitions;
 
 namespace TeraPart.Tests.Multilevel;
 
@@ -51,6 +53,22 @@ public class CoarseningTests
             Assert.Equal(expected.Order(), Enumerable.Range(0, (int)rater.Rate()).Select(position => rater.Take(position)).ToArray().Order());
         }
     });
+
+    [Theory]
+    [InlineData(2, true)]
+    [InlineData(64, false)]
+    public void WeightsThatLieApartDoNotStallTheCoarsening(int classes, bool lowered)
+    {
+        var grid = Shapes.Grid(96, 96);
+        for (int each = 0; each < classes; each++)
+            grid.FurtherWeights.Add([.. Enumerable.Range(0, grid.VertexCount).Select(vertex => vertex * classes / grid.VertexCount == each ? 1L : 0)]);
+        using var run = Harness.NewRun(1, lowered);
+        var graph = grid.Compress(run);
+        using var problem = Problem.Of(run, graph, new PartitionOptions(200));
+        var shape = new LevelShape(graph.VertexCount, graph.ArcCount, graph.AverageDegree, IsInput: true);
+        long limit = new Schedule(problem.Constraints, shape, graph.TotalWeight, Effort.Of(Preset.Fast), run.Thresholds).ClusterLimit(shape);
+        Assert.InRange(LabelPropagationClusterer.Cluster(run, graph, limit, default, 1).ToInts().Distinct().Count(), 1, 0.7 * grid.VertexCount);
+    }
 
     [Fact]
     public void ClustersKeepToTheLimit() => Harness.ForSeeds(40, random =>

@@ -146,4 +146,18 @@ public class EdgeListTests
         var edges = rows.Where(row => row.From != row.To).Select(row => string.Join('-', new[] { row.From, row.To }.Order(StringComparer.Ordinal)));
         Assert.Equal(string.Join(' ', edges.Distinct().Order(StringComparer.Ordinal)), loaded.Edges);
     });
+
+    [Fact]
+    public void ManyScatteredIdsOfEveryLengthKeepTheirEdges() => Harness.ForSeeds(6, random =>
+    {
+        ulong[] ids = [.. Enumerable.Range(0, 30_000).Select(_ => (2 * (ulong)random.NextInt64() + 1) >> random.Next(64)).Append(0u).Distinct()];
+        var lines = ids.Zip(ids[1..], (from, to) => $"{from}{random.Pick(" ", "  ", "\t")}{to}\n");
+        var loaded = Loaded.From(Encoding.ASCII.GetBytes(string.Concat(lines)), threads: random.Pick(1, 2, 16), lowered: random.Next(2) == 0);
+
+        ulong[] found = Array.ConvertAll(loaded.Ids!, ulong.Parse);
+        Assert.Equal(ids.Order(), found);
+        Assert.Equal(
+            ids.Zip(ids[1..], (from, to) => (Math.Min(from, to), Math.Max(from, to))).Order(),
+            loaded.Plain.Edges.Select(edge => (found[edge.From], found[edge.To])).Order());
+    });
 }

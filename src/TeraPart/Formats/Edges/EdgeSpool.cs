@@ -35,7 +35,7 @@ internal sealed unsafe class EdgeSpool(RunContext run, bool hasWeights) : IDispo
     }
 
     /// <summary>Hands each batch to some worker, as a copy that it may change.</summary>
-    public void ForEach(Action<int, Span<RawEdge>> visit, bool keepsChanges = false)
+    public void ForEach(Action<int, Span<RawEdge>> visit)
     {
         using var copies = run.PerWorker(() => new NativeList<RawEdge>(run.Memory));
         run.Team.For(_batches.Count, 1, (worker, index, _) =>
@@ -52,8 +52,6 @@ internal sealed unsafe class EdgeSpool(RunContext run, bool hasWeights) : IDispo
                 edge.Weight = hasWeights ? *at++ : 1;
             }
             visit(worker, edges);
-            if (keepsChanges)
-                CollectionsMarshal.AsSpan(_batches)[(int)index] = Store(worker, edges).Batch;
         });
     }
 

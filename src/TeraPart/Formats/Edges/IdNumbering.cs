@@ -7,12 +7,13 @@ namespace TeraPart.Formats;
 
 /// <summary>
 /// Numbers the vertices of an edge list: numbers in ascending order, names in order of first appearance. Numbers that
-/// lie close together need a bit each. Scattered ones go through a table, as names do.
+/// lie close together need a bit each. Scattered ones need a table, as names do.
 /// </summary>
 internal sealed class IdNumbering : IDisposable
 {
     private readonly RankedSet? _dense;
-    private readonly NameTable? _table;
+    private readonly NameTable? _names;
+    private readonly ScatteredIds? _scattered;
     private readonly ulong _smallest;
 
     /// <summary>With <paramref name="names"/>, the spool holds its handles.</summary>
@@ -23,7 +24,7 @@ internal sealed class IdNumbering : IDisposable
         ulong span = declared > 0 ? declared - 1 : spool.LargestId - _smallest;
         if (names != null)
         {
-            (_table, Ids) = (names, names.Rank(areNames: true));
+            (_names, Ids) = (names, names.Rank());
         }
         else if (declared > 0 || span < (ulong)Math.Min(Math.Min(16 * spool.Count + (1 << 16), Graph.MostVertices), 4 * Math.Min(run.Memory.Room, Graph.MostVertices)))
         {
@@ -45,9 +46,8 @@ internal sealed class IdNumbering : IDisposable
         }
         else
         {
-            _table = new NameTable(run);
-            spool.ForEach((worker, edges) => ToHandles(_table, worker, edges), keepsChanges: true);
-            Ids = _table.Rank(areNames: false);
+            _scattered = new ScatteredIds(run, spool);
+            Ids = new VertexIds(_scattered.Numbers, null);
         }
     }
 
@@ -56,24 +56,10 @@ internal sealed class IdNumbering : IDisposable
     /// <summary>Replaces what the spool holds by vertices.</summary>
     public void Translate(Span<RawEdge> edges)
     {
-        _table?.ToRanks(edges);
+        _names?.ToRanks(edges);
+        _scattered?.ToRanks(edges);
         for (int i = 0; _dense != null && i < edges.Length; i++)
             (edges[i].Source, edges[i].Target) = (_dense.RankOf((long)(edges[i].Source - _smallest)), _dense.RankOf((long)(edges[i].Target - _smallest)));
-    }
-
-    private static unsafe void ToHandles(NameTable table, int worker, Span<RawEdge> edges)
-    {
-        const int Batch = 1024;
-        ulong* ids = stackalloc ulong[2 * Batch];
-        Span<Mention> mentions = stackalloc Mention[2 * Batch];
-        for (int count; (count = Math.Min(Batch, edges.Length)) > 0; edges = edges[count..])
-        {
-            for (int i = 0; i < 2 * count; i++)
-                mentions[i] = new Mention(new Field((byte*)(ids + i), (byte*)(ids + i + 1)), ids[i] = i % 2 == 0 ? edges[i / 2].Source : edges[i / 2].Target);
-            table.Intern(worker, mentions[..(2 * count)]);
-            for (int i = 0; i < count; i++)
-                (edges[i].Source, edges[i].Target) = (mentions[2 * i].OrderThenHandle, mentions[2 * i + 1].OrderThenHandle);
-        }
     }
 
     private VertexIds ListDense(RunContext run, RankedSet present, long span)
@@ -96,6 +82,7 @@ internal sealed class IdNumbering : IDisposable
     public void Dispose()
     {
         _dense?.Dispose();
-        _table?.Dispose();
+        _names?.Dispose();
+        _scattered?.Dispose();
     }
 }

@@ -1,5 +1,6 @@
 using System.Buffers;
 using System.Globalization;
+using System.Numerics;
 using System.Runtime.CompilerServices;
 using System.Text;
 
@@ -17,6 +18,8 @@ internal readonly unsafe struct Field(byte* start, byte* end)
         const int SafeDigits = 19;
         ulong sum = 0;
         byte* at = start;
+        for (ulong digits; end - at >= 8 && EightDigits.Others(digits = EightDigits.At(at)) == 0; at += 8)
+            sum = sum * 100_000_000 + (ulong)EightDigits.ValueOf(digits);
         for (uint digit; at < end && (digit = *at - (uint)'0') <= 9; at++)
             sum = sum * 10 + digit;
         value = sum;
@@ -53,8 +56,8 @@ internal static unsafe class Fields
     private static readonly SearchValues<byte> ErrorLetters = SearchValues.Create("ABCDEFGHIJKLMNOPQRSTUVWXYZ/0"u8);
 
     /// <summary>
-    /// Moves <paramref name="text"/> past the line, which must end in a newline. Returns the number of fields up to the
-    /// last that is not empty, and stores the first <see cref="Most"/>. Quotes are undone in place.
+    /// Moves <paramref name="text"/> past the line, which must end in a newline with 8 readable bytes after it. Returns
+    /// the number of fields up to the last that is not empty, and stores the first <see cref="Most"/>. Quotes are undone in place.
     /// <paramref name="cells"/> counts the empty fields at the end too.
     /// </summary>
     public static int Split(ref byte* text, byte delimiter, Field* fields, out int cells)
@@ -82,12 +85,14 @@ internal static unsafe class Fields
             }
             else if (delimiter == Blanks)
             {
+                at = SkipDigits(at);
                 while (*at > ' ' || *at is not ((byte)' ' or (byte)'\t' or (byte)'\r' or (byte)'\n'))
                     at++;
                 end = at;
             }
             else
             {
+                at = SkipDigits(at);
                 while (*at != delimiter && *at != '\n')
                     at++;
                 for (end = at; end > start && end[-1] is (byte)' ' or (byte)'\t' or (byte)'\r';)
@@ -109,7 +114,7 @@ internal static unsafe class Fields
     public static string[] Of(HeadLine line, byte delimiter)
     {
         var fields = stackalloc Field[Most];
-        fixed (byte* copy = (byte[])[.. line.Bytes.Span, (byte)'\n'])
+        fixed (byte* copy = (byte[])[.. line.Bytes.Span, (byte)'\n', .. new byte[8]])
         {
             byte* text = copy;
             var cells = new string[Math.Clamp(Split(ref text, delimiter, fields, out _), 0, Most)];
@@ -128,6 +133,15 @@ internal static unsafe class Fields
         while (*text != '\n')
             text++;
         return text;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static byte* SkipDigits(byte* text)
+    {
+        ulong others;
+        while ((others = EightDigits.Others(EightDigits.At(text))) == 0)
+            text += 8;
+        return text + (BitOperations.TrailingZeroCount(others) >> 3);
     }
 
     /// <summary>Returns the end of the content, which now starts where the opening quote was. Null if the quotes are wrong.</summary>

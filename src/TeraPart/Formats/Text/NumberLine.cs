@@ -1,5 +1,4 @@
 using System.Numerics;
-using System.Runtime.CompilerServices;
 using TeraPart.Graphs;
 using TeraPart.Memory;
 
@@ -15,12 +14,12 @@ internal static unsafe class NumberLine
         numbers.Clear();
         while (true)
         {
-            ulong digits = Unsafe.ReadUnaligned<ulong>(at) ^ 0x3030303030303030;
-            int bits = BitOperations.TrailingZeroCount((digits | digits + 0x7676767676767676) & 0x8080808080808080) & ~7;
+            ulong digits = EightDigits.At(at);
+            int bits = BitOperations.TrailingZeroCount(EightDigits.Others(digits)) & ~7;
             byte* word = at;
             if (bits > 0)
             {
-                long value = ValueOf(digits << (64 - bits));
+                long value = EightDigits.ValueOf(digits << (64 - bits));
                 at += bits >> 3;
                 for (; bits == 64 && (uint)(*at - '0') <= 9 && value < GraphTotals.MostWeight; at++)
                     value = (long)Math.Min((ulong)value * 10 + *at - '0', GraphTotals.MostWeight);
@@ -52,14 +51,5 @@ internal static unsafe class NumberLine
         return !bytes.ContainsAnyExceptInRange((byte)'0', (byte)'9') ? $"{shown} is too large; numbers must be below 2^60"
             : bytes[0] == '-' ? $"'{shown}' is negative; ids and weights must be 0 or more"
             : $"'{shown}' is not a whole number";
-    }
-
-    /// <summary>Eight digits, one in each byte and the first lowest, combined in three steps.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static long ValueOf(ulong digits)
-    {
-        digits = (digits * 10 + (digits >> 8)) & 0x00FF00FF00FF00FF;
-        digits = (digits * 100 + (digits >> 16)) & 0x0000FFFF0000FFFF;
-        return (uint)(digits * 10000 + (digits >> 32));
     }
 }

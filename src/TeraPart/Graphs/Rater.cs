@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using TeraPart.Graphs.Coding;
 using TeraPart.Memory;
 using TeraPart.Runs;
 using TeraPart.Threading;
@@ -10,20 +11,21 @@ internal sealed unsafe class Rater : IDisposable
 {
     private readonly Graph _graph;
     private readonly NativeArray<uint> _labels;
+    private readonly NarrowLabels? _narrow;
     private readonly long _labelLimit;
 
     /// <summary>Rating gives up beyond <paramref name="labelLimit"/> distinct labels, which bounds the table.</summary>
-    public Rater(Graph graph, NativeArray<uint> labels, uint labelCount, long labelLimit, MemoryLedger memory)
+    public Rater(Graph graph, NativeArray<uint> labels, uint labelCount, long labelLimit, MemoryLedger memory, NarrowLabels? narrow = null)
     {
-        (_graph, _labels, _labelLimit) = (graph, labels, labelLimit);
+        (_graph, _labels, _labelLimit, _narrow) = (graph, labels, labelLimit, narrow);
         MostLabels = Math.Min(labelLimit + graph.ChunkArcs, labelCount);
         Reader = new NeighborReader(graph, memory);
         Map = new RatingMap(memory, MostLabels, labelCount);
     }
 
     /// <summary>Raters that sum edge weight by block. They never give up, since a vertex has few blocks around it.</summary>
-    public static PerWorker<Rater> ByBlock(RunContext run, Graph graph, NativeArray<uint> blocks, int blockCount) =>
-        run.PerWorker(() => new Rater(graph, blocks, (uint)blockCount, Math.Min(blockCount, graph.Totals.MaxDegree), run.Memory));
+    public static PerWorker<Rater> ByBlock(RunContext run, Graph graph, NativeArray<uint> blocks, int blockCount, NarrowLabels? narrow = null) =>
+        run.PerWorker(() => new Rater(graph, blocks, (uint)blockCount, Math.Min(blockCount, graph.Totals.MaxDegree), run.Memory, narrow));
 
     public NeighborReader Reader { get; }
 
@@ -36,7 +38,7 @@ internal sealed unsafe class Rater : IDisposable
     public int Open(uint vertex, uint own, out int arcsToOwn)
     {
         int count = Reader.First(vertex);
-        arcsToOwn = Reader.GatherLabels(_labels, count, own);
+        arcsToOwn = Gather(count, own);
         return count;
     }
 
@@ -60,13 +62,30 @@ internal sealed unsafe class Rater : IDisposable
     {
         int count = Reader.Next();
         if (count > 0)
-            Reader.GatherLabels(_labels, count, Graph.None);
+            Gather(count, Graph.None);
         return count;
     }
 
     /// <summary>Goes back to the first chunk of the vertex that was just rated, which had <paramref name="count"/> arcs.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public int Reopen(uint vertex, int count) => Reader.HoldsAllArcs ? count : Open(vertex, Graph.None, out _);
+
+    /// <summary>Changes a label, and its narrow copy.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void Relabel(uint vertex, uint label)
+    {
+        _labels[vertex] = label;
+        if (HasNarrowLabels)
+            _narrow!.Current[vertex] = (byte)label;
+    }
+
+    private bool HasNarrowLabels => _narrow != null && _narrow.Current != null;
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private int Gather(int count, uint own) => HasNarrowLabels ? GatherNarrow(count, own) : Reader.GatherLabels(_labels, count, own);
+
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private int GatherNarrow(int count, uint own) => Kernels.Gather(_narrow!.Current, Reader.Targets, count, own, Reader.Labels);
 
     private bool RateChunks(uint vertex, int count)
     {

@@ -1,6 +1,7 @@
 using TeraPart.Graphs;
 using TeraPart.Memory;
 using TeraPart.Runs;
+using TeraPart.Threading;
 
 namespace TeraPart.Partitions;
 
@@ -86,6 +87,13 @@ internal sealed class Partition(Graph graph, NativeArray<uint> blocks, BlockLoad
                 Attention[reader.Targets[i]] = Partitions.Attention.Active;
         }
     }
+
+    /// <summary>Marks every vertex that has a block as due.</summary>
+    public void WakeAll(WorkerTeam team) => team.For(Graph.VertexCount, ParallelArrays.LightGrain, (_, begin, end) =>
+    {
+        for (long vertex = begin; vertex < end; vertex++)
+            Attention[vertex] = (Partitions.Attention)((int)Partitions.Attention.Active * (Blocks[vertex] != Graph.None ? 1 : 0));
+    });
 
     /// <summary>Counts the blocks' weights afresh. The further loads are made anew, without limits.</summary>
     public void Recount(RunContext run, int firstConstraint)

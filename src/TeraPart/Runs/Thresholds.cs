@@ -21,6 +21,9 @@ internal sealed record Thresholds
     /// <summary>About this many arcs make one piece of a parallel sweep.</summary>
     public int SweepArcs { get; init; } = 16 << 10;
 
+    /// <summary>So many labels of four bytes stay in a core's own cache.</summary>
+    public int CachedLabels { get; init; } = 256 << 10;
+
     /// <summary>Coarsening ends at twice this, and a block with more vertices is bisected at once.</summary>
     public int VerticesPerBlock { get; init; } = 2000;
 

@@ -38,6 +38,10 @@ public unsafe class CodecTests
             fixed (uint* source = table, at = indices, output = found)
                 Assert.Equal(expected.Count(value => value == wanted), vector ? VectorKernels.Gather(source, at, count, wanted, output) : PortableKernels.Gather(source, at, count, wanted, output));
             Assert.Equal(expected, found.Take(count));
+            fixed (uint* at = indices, output = found)
+            fixed (byte* source = (byte[])[.. table.Select(value => (byte)value), 9, 9, 9])
+                Assert.Equal(expected.Count(value => value == wanted), vector ? VectorKernels.Gather(source, at, count, (byte)wanted, output) : PortableKernels.Gather(source, at, count, (byte)wanted, output));
+            Assert.Equal(expected.Select(value => value & 0xFF), found.Take(count));
         }
     });
 

@@ -80,6 +80,45 @@ public class RefinementTests
     });
 
     [Fact]
+    public void NarrowLabelsChangeNoMove() => Harness.ForSeeds(20, random =>
+    {
+        var plain = Shapes.Mixed(random, 900, random.Pick(1, 50));
+        int k = random.Pick(2, 60, NarrowLabels.MostLabels);
+        int[] start = [.. plain.Weights.Select(_ => k - 1 - random.Next(1 + k / 2))];
+        int[] Refine(bool isNarrow)
+        {
+            using var run = Harness.NewRun(1);
+            var partition = PartitionOf(run, plain, k, vertex => start[vertex], plain.Limit(k, 0.3m));
+            using var narrow = new NarrowLabels(run.Team, run.Memory, partition.Blocks);
+            if (isNarrow)
+                narrow.Enable();
+            using var raters = Rater.ByBlock(run, partition.Graph, partition.Blocks, k, narrow);
+            new Balancer(run, partition, raters, narrow).Run();
+            Assert.NotEqual(0, new LabelPropagationRefiner(run, partition, raters, narrow).Round(1));
+            return partition.Blocks.ToInts();
+        }
+        Assert.Equal(Refine(isNarrow: false), Refine(isNarrow: true));
+    });
+
+    [Fact]
+    public void AnOverloadedCoreShedsItsLeavesAndStaysWhole()
+    {
+        // Only the clique is on the boundary. Twelve leaves lie in the interior, and cost one edge each.
+        var plain = new PlainGraph(40);
+        foreach (var (from, to, _) in Shapes.Clique(20).Edges)
+            plain.Connect(from, to);
+        for (int vertex = 0; vertex < 20; vertex++)
+            plain.Connect(vertex, 32 + vertex % 8).Connect(0, 20 + vertex % 12);
+        using var run = Harness.NewRun(1);
+        var partition = PartitionOf(run, plain, 2, vertex => vertex / 32, 26);
+        for (int leaf = 20; leaf < 32; leaf++)
+            partition.Attention[leaf] = Attention.Interior;
+        using var raters = Rater.ByBlock(run, partition.Graph, partition.Blocks, partition.BlockCount);
+        Assert.Equal(-6, new Balancer(run, partition, raters) { EvictsFromInterior = true }.Run());
+        Assert.All(partition.Blocks.ToInts()[..20], block => Assert.Equal(0, block));
+    }
+
+    [Fact]
     public void FmClimbsOutOfWhatLabelPropagationCannotLeave()
     {
         // Vertices 4 and 5 hold each other in the wrong block: either move alone loses.

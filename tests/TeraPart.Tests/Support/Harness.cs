@@ -16,6 +16,7 @@ internal static class Harness
         FirstPhaseClustersOfTeam = 0,
         ReadBytes = 64,
         SweepArcs = 64,
+        CachedLabels = 300,
         VerticesPerBlock = 8,
         SortArcs = 6000,
         ResidentSpillBytes = 3000,

@@ -1,3 +1,4 @@
+using System.Numerics;
 using System.Runtime.CompilerServices;
 
 namespace TeraPart.Graphs.Coding;
@@ -7,7 +8,7 @@ internal static unsafe class Kernels
 {
     /// <inheritdoc cref="IKernels.Gather"/>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static int Gather(uint* table, uint* indices, int count, uint wanted, uint* output) =>
+    public static int Gather<T>(T* table, uint* indices, int count, uint wanted, uint* output) where T : unmanaged, IBinaryInteger<T> =>
         VectorKernels.IsSupported ? VectorKernels.Gather(table, indices, count, wanted, output) : PortableKernels.Gather(table, indices, count, wanted, output);
 
     /// <inheritdoc cref="IKernels.ReadValues"/>

@@ -1,3 +1,4 @@
+using System.Numerics;
 using System.Runtime.CompilerServices;
 
 namespace TeraPart.Graphs.Coding;
@@ -36,11 +37,11 @@ internal readonly unsafe struct PortableKernels : IKernels
             output[i] = first + i;
     }
 
-    public static int Gather(uint* table, uint* indices, int count, uint wanted, uint* output)
+    public static int Gather<T>(T* table, uint* indices, int count, uint wanted, uint* output) where T : unmanaged, IBinaryInteger<T>
     {
         int matches = 0;
         for (int i = 0; i < count; i++)
-            matches += (output[i] = table[indices[i]]) == wanted ? 1 : 0;
+            matches += (output[i] = uint.CreateTruncating(table[indices[i]])) == wanted ? 1 : 0;
         return matches;
     }
 

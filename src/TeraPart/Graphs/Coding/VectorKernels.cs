@@ -67,7 +67,7 @@ internal readonly unsafe struct VectorKernels : IKernels
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static int Gather(uint* table, uint* indices, int count, uint wanted, uint* output)
+    public static int Gather<T>(T* table, uint* indices, int count, uint wanted, uint* output) where T : unmanaged, IBinaryInteger<T>
     {
         // Eight loads and blends beat the gather instruction, which is microcoded on AMD and on patched Intel cores.
         Vector256<uint>.Zero.Store(indices + count);
@@ -78,6 +78,8 @@ internal readonly unsafe struct VectorKernels : IKernels
             var lower = Avx2.Blend(Avx2.Blend(Spread(table + at[0]), Spread(table + at[1]), 0x02), Avx2.Blend(Spread(table + at[2]), Spread(table + at[3]), 0x08), 0x0C);
             var upper = Avx2.Blend(Avx2.Blend(Spread(table + at[4]), Spread(table + at[5]), 0x20), Avx2.Blend(Spread(table + at[6]), Spread(table + at[7]), 0x80), 0xC0);
             var values = Avx2.Blend(lower, upper, 0xF0);
+            if (sizeof(T) == 1)
+                values &= Vector256.Create(0xFFu);
             values.Store(output + i);
             matches += BitOperations.PopCount((Vector256.Equals(values, Vector256.Create(wanted)) & Lanes.Below(count - i)).ExtractMostSignificantBits());
         }
@@ -85,7 +87,7 @@ internal readonly unsafe struct VectorKernels : IKernels
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static Vector256<uint> Spread(uint* value) => Avx2.BroadcastScalarToVector256(value);
+    private static Vector256<uint> Spread(void* value) => Avx2.BroadcastScalarToVector256((uint*)value);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static Vector256<uint> ReadEight(byte* lengthBytes, int remaining, ref byte* data)

@@ -10,7 +10,7 @@ namespace TeraPart.Multilevel.Refinement;
 /// Drains overloaded blocks, losing as little cut as it can for each unit of weight. It never overloads another
 /// block. With unit weights it always succeeds.
 /// </summary>
-internal sealed unsafe class Balancer(RunContext run, Partition partition, PerWorker<Rater> raters)
+internal sealed unsafe class Balancer(RunContext run, Partition partition, PerWorker<Rater> raters, NarrowLabels? narrow = null)
 {
     private const int MostCandidates = 1 << 24, NegotiatingPasses = 12;
 
@@ -24,16 +24,19 @@ internal sealed unsafe class Balancer(RunContext run, Partition partition, PerWo
     /// <summary>For each block, the cut that its latest eviction lost per unit of weight.</summary>
     public float[] Prices { get; } = new float[partition.BlockCount];
 
+    /// <summary>Where degrees are uneven, a leaf deep inside a block can be cheaper to evict than most of its boundary.</summary>
+    public bool EvictsFromInterior { get; set; }
+
     /// <summary>Returns by how much the cut fell, which is mostly negative. Costs O(k) if nothing is overloaded.</summary>
     public long Run()
     {
         if (partition.Further.Length > 0)
             return new NegotiatingBalancer(run, partition, raters).Run(NegotiatingPasses, Prices);
         long gain = 0;
-        var least = Attention.Boundary;
+        var least = EvictsFromInterior ? Attention.Interior : Attention.Boundary;
         for (long overload = partition.Loads.Overload(), before; overload > 0;)
         {
-            gain += Pass(least);
+            gain += narrow?.During(() => Pass(least)) ?? Pass(least);
             (before, overload) = (overload, partition.Loads.Overload());
             if (overload == before && least == Attention.Interior)
                 break;
@@ -96,7 +99,7 @@ internal sealed unsafe class Balancer(RunContext run, Partition partition, PerWo
             uint target = move.Target != Graph.None && loads.TryMove(block, move.Target, weight) ? move.Target : MoveAnywhere(block, weight, ref cursor);
             if (target == Graph.None)
                 continue;
-            partition.Blocks[vertex] = target;
+            rater.Relabel(vertex, target);
             partition.Attention[vertex] = Attention.Active;
             gain += rater.Map.RatingOf(target) - rater.Map.RatingOf(block);
             Prices[block] = Math.Max(0, (float)(rater.Map.RatingOf(block) - rater.Map.RatingOf(target)) / weight);

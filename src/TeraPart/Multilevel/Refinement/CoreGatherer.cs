@@ -51,11 +51,7 @@ internal static class CoreGatherer
             partition.Move(vertex, 0);
             return 0;
         });
-        run.Team.For(graph.VertexCount, ParallelArrays.LightGrain, (_, begin, end) =>
-        {
-            for (long vertex = begin; vertex < end; vertex++)
-                partition.Attention[vertex] = partition.Blocks[vertex] == Graph.None ? Attention.Interior : Attention.Active;
-        });
+        partition.WakeAll(run.Team);
         return true;
     }
 

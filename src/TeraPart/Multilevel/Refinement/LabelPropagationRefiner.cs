@@ -10,7 +10,7 @@ namespace TeraPart.Multilevel.Refinement;
 /// Label propagation with blocks as labels: each vertex that is due moves to the block that it is most strongly tied
 /// to. Moves that gain nothing are made too, since they let a boundary wander to where it can be shortened.
 /// </summary>
-internal sealed unsafe class LabelPropagationRefiner(RunContext run, Partition partition, PerWorker<Rater> raters) : IOrderedVisitor, IDisposable
+internal sealed unsafe class LabelPropagationRefiner(RunContext run, Partition partition, PerWorker<Rater> raters, NarrowLabels? narrow = null) : IOrderedVisitor, IDisposable
 {
     /// <summary>A loss of more than so many temperatures is too unlikely to be worth a visit.</summary>
     private const float LossLimit = 3;
@@ -30,6 +30,9 @@ internal sealed unsafe class LabelPropagationRefiner(RunContext run, Partition p
     /// <summary>What all rounds have cost this rank, in arcs.</summary>
     public long Work => _work;
 
+    /// <summary>Where a round's moves would wake nearly every vertex, waking them all afterwards is cheaper.</summary>
+    public bool IsEveryVertexDue { get; set; }
+
     /// <summary>Never raises the cut and never overloads a block. Returns by how much the cut fell.</summary>
     public long Round(ulong seed) => RunRound(Attention.Active, seed, 0, null);
 
@@ -47,9 +50,12 @@ internal sealed unsafe class LabelPropagationRefiner(RunContext run, Partition p
             long gain = 0;
             for (int batch = 0; batch < partition.Ranks.Batches; batch++)
             {
-                gain += Sweep.Over(run, partition.Graph, partition.Attention, least, seed, VisitAll, batch, partition.Ranks.Batches);
+                long Visit() => Sweep.Over(run, partition.Graph, partition.Attention, least, seed, VisitAll, batch, partition.Ranks.Batches);
+                gain += narrow?.During(Visit) ?? Visit();
                 partition.Ranks.Settle(partition);
             }
+            if (IsEveryVertexDue)
+                partition.WakeAll(run.Team);
             return partition.Ranks.Sum(gain);
         }
         _doubleGain = 0;
@@ -176,8 +182,8 @@ internal sealed unsafe class LabelPropagationRefiner(RunContext run, Partition p
             return 0;
         if (_hasFurther)
             partition.MoveFurther(vertex, own, target);
-        partition.Blocks[vertex] = target;
-        for (count = rater.Reopen(vertex, count); count > 0; count = rater.Next())
+        rater.Relabel(vertex, target);
+        for (count = IsEveryVertexDue ? 0 : rater.Reopen(vertex, count); count > 0; count = rater.Next())
             Sweep.WakeNeighbors(rater.Reader, count, target, partition.Attention);
         return gain;
     }

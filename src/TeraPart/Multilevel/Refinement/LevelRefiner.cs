@@ -18,6 +18,7 @@ internal sealed class LevelRefiner : IDisposable
     private readonly RunContext _run;
     private readonly Partition _partition;
     private readonly PerWorker<Rater> _raters;
+    private readonly NarrowLabels _narrow;
     private readonly Balancer _balancer;
     private readonly LabelPropagationRefiner _propagation;
     private Rng _rng;
@@ -26,13 +27,17 @@ internal sealed class LevelRefiner : IDisposable
     private LevelRefiner(RunContext run, Partition partition, ulong seed)
     {
         (_run, _partition, _rng) = (run, partition, new Rng(seed));
-        _raters = Rater.ByBlock(run, partition.Graph, partition.Blocks, partition.BlockCount);
-        _balancer = new Balancer(run, partition, _raters);
-        _propagation = new LabelPropagationRefiner(run, partition, _raters);
+        _narrow = new NarrowLabels(run.Team, run.Memory, partition.Blocks);
+        _raters = Rater.ByBlock(run, partition.Graph, partition.Blocks, partition.BlockCount, _narrow);
+        _balancer = new Balancer(run, partition, _raters, _narrow);
+        _propagation = new LabelPropagationRefiner(run, partition, _raters, _narrow);
     }
 
     /// <summary>Most edges are cut, though the blocks are large: the graph has shown no structure, and annealing would find none.</summary>
     private bool IsShapeless => _cut > 0.3 * Ranks.Totals.ArcWeight && Ranks.VertexCount > 4000L * _partition.BlockCount;
+
+    /// <summary>Many labels, and so long a boundary that a sweep looks at far more arcs than there are vertices.</summary>
+    private bool LookupsMissTheCache => _partition.Graph.VertexCount > _run.Thresholds.CachedLabels && _cut > 0.1 * Ranks.Totals.ArcWeight && Ranks.Count == 1;
 
     /// <summary>With an empty budget, this only balances and propagates labels.</summary>
     public static void Refine(RunContext run, Partition partition, RefinementBudget budget, ulong seed)
@@ -44,6 +49,10 @@ internal sealed class LevelRefiner : IDisposable
     private void Run(RefinementBudget budget)
     {
         long projectedCut = _cut = SurveyBoundary(Attention.Active);
+        _balancer.EvictsFromInterior = IsIrregular;
+        _propagation.IsEveryVertexDue = IsShapeless && Ranks.Count == 1;
+        if (LookupsMissTheCache && _partition.BlockCount <= NarrowLabels.MostLabels && !_run.Budget.IsTightFor(_partition.Graph.VertexCount, 0))
+            _narrow.Enable();
         _cut -= Balance();
         _cut -= _propagation.Round(_rng.Next());
         long roundCost = Math.Max(1, Ranks.Sum(_propagation.Work));
@@ -172,6 +181,7 @@ internal sealed class LevelRefiner : IDisposable
     {
         _propagation.Dispose();
         _raters.Dispose();
+        _narrow.Dispose();
     }
 }
 

@@ -44,7 +44,7 @@ internal static class EdgeFamilies
         ulong mask = (1UL << bits) - 1;
         for (ulong round = 0; round < 3; round++)
         {
-            id = (id + seed + round) * 0x9E3779B97F4A7C15 & mask;
+            id = (id + seed + round) * Scatter.Golden64 & mask;
             id ^= id >> (bits / 2 + 1);
         }
         return (uint)(id * vertexCount >> bits);

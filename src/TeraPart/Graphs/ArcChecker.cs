@@ -37,6 +37,8 @@ internal sealed unsafe class ArcChecker(MemoryLedger memory, uint vertexCount) :
         return Accumulate(vertex, targets, weights, count) ? ArcFault.None : SortAndFindFault(vertex, targets, weights, count, out culprit);
     }
 
+    public ArcFault SortAndCheck(uint vertex, Arcs arcs, out uint culprit) => SortAndCheck(vertex, arcs.Targets.Pointer, arcs.Weights.Pointer, arcs.Count, out culprit);
+
     /// <summary>Adds the arcs to the sums. Returns whether they are in order and free of faults.</summary>
     private bool Accumulate(uint vertex, uint* targets, long* weights, long count)
     {

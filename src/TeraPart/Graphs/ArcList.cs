@@ -13,6 +13,9 @@ internal sealed unsafe class ArcList(MemoryLedger memory, long capacity = 64) : 
 
     public long Count => Targets.Count;
 
+    /// <summary>Valid until the list grows.</summary>
+    public Arcs All => new(Targets.All, Weights.Count == 0 ? default : Weights.All);
+
     public long* WeightsOrNull => Weights.Count == 0 ? null : Weights.Pointer;
 
     public void Clear()

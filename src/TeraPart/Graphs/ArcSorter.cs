@@ -11,6 +11,8 @@ internal sealed unsafe class ArcSorter(MemoryLedger memory) : IDisposable
     private readonly NativeList<uint> _targets = new(memory, MostByRank + 2 * Vector<uint>.Count);
     private readonly NativeList<long> _weights = new(memory, MostByRank);
 
+    public void Sort(Arcs arcs) => Sort(arcs.Targets.Pointer, arcs.Weights.Pointer, arcs.Count);
+
     /// <summary><paramref name="weights"/> may be null.</summary>
     public void Sort(uint* targets, long* weights, long count)
     {
@@ -23,7 +25,7 @@ internal sealed unsafe class ArcSorter(MemoryLedger memory) : IDisposable
     private bool TrySortByRank(uint* targets, long* weights, int count)
     {
         int* ranks = stackalloc int[MostByRank + Vector<int>.Count];
-        int* keys = (int*)_targets.Resize(count + Vector<int>.Count);
+        int* keys = (int*)_targets.Resize(count + Vector<int>.Count).Pointer;
         long* oldWeights = _weights.Resize(count);
         for (nint i = 0; i < count; i++)
         {

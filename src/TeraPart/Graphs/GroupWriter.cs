@@ -30,7 +30,7 @@ internal sealed unsafe class GroupWriter(GraphBuilder builder, Graph graph, uint
         weights = CountArcs(weights, degree);
         if (degree <= graph.ChunkArcs)
         {
-            byte* record = _batch.Resize(start + ChunkCodec.MostBytes(1, degree, weights != null)) + start;
+            byte* record = _batch.Resize(start + ChunkCodec.MostBytes(1, degree, weights != null)).Pointer + start;
             long bytes = ChunkCodec.Encode(record, vertex, targets, weights, (int)degree, _scratch.Pointer) - record;
             if (bytes <= Graph.LongestRecord)
             {
@@ -39,10 +39,10 @@ internal sealed unsafe class GroupWriter(GraphBuilder builder, Graph graph, uint
             }
         }
         _pointers.Add(start);
-        WritePointer(_batch.Resize(start + Graph.PointerRecordBytes) + start, StoreChunkList(vertex, targets, weights, degree));
+        WritePointer(_batch.Resize(start + Graph.PointerRecordBytes).Pointer + start, StoreChunkList(vertex, targets, weights, degree));
     }
 
-    /// <summary>Adds a vertex whose arcs follow through <see cref="CompleteDeferred"/>, after the flush.</summary>
+    /// <summary>Adds a vertex whose arcs follow through <see cref="CompleteDeferred(uint, Arcs)"/>, after the flush.</summary>
     public void AddDeferred(uint vertex, long weight)
     {
         long start = BeginRecord(vertex, weight);
@@ -56,6 +56,10 @@ internal sealed unsafe class GroupWriter(GraphBuilder builder, Graph graph, uint
         WritePointer(record, StoreChunkList(vertex, targets, CountArcs(weights, degree), degree) - position);
         builder.Write(position, record, Graph.PointerRecordBytes);
     }
+
+    public void Add(uint vertex, long weight, Arcs arcs) => Add(vertex, weight, arcs.Targets.Pointer, arcs.Weights.Pointer, arcs.Count);
+
+    public void CompleteDeferred(uint vertex, Arcs arcs) => CompleteDeferred(vertex, arcs.Targets.Pointer, arcs.Weights.Pointer, arcs.Count);
 
     public void Flush()
     {

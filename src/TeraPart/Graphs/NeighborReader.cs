@@ -26,22 +26,23 @@ internal sealed unsafe class NeighborReader : INeighborLister
         _window = graph.Pages == null ? null : new RecordWindow(graph, graph.Pages, memory);
         int length = (int)(Math.Min(graph.ChunkArcs, graph.Totals.MaxDegree) + 39) & -8;
         _buffers = memory.Allocate<long>(3 * length);
-        Weights = _buffers.Pointer;
-        Targets = (uint*)(Weights + length);
-        Labels = Targets + length;
-        _scratch = Labels + length;
+        Weights = _buffers.All.Part(0, length);
+        var narrow = _buffers.All.From(length).As<uint>();
+        Targets = narrow.Part(0, length);
+        Labels = narrow.Part(length, length);
+        _scratch = narrow.From(2 * length).Pointer;
         new Span<long>(Weights, length).Fill(1);
     }
 
-    public uint* Targets { get; }
+    public Buffer<uint> Targets { get; }
 
     public bool HasWeights => _weighted;
 
     /// <summary>All 1 in an unweighted graph.</summary>
-    public long* Weights { get; }
+    public Buffer<long> Weights { get; }
 
     /// <summary>What <see cref="GatherLabels"/> found.</summary>
-    public uint* Labels { get; }
+    public Buffer<uint> Labels { get; }
 
     /// <summary>Whether the buffers hold all arcs of the vertex.</summary>
     public bool HoldsAllArcs => _nextChunk + _chunksLeft <= 1;
@@ -77,7 +78,7 @@ internal sealed unsafe class NeighborReader : INeighborLister
     {
         var outside = Vector256<uint>.Zero;
         for (nint i = 0; i < count; i += 8)
-            outside |= Vector256.GreaterThanOrEqual(Vector256.Load(Targets + i) - Vector256.Create(first), Vector256.Create(size)) & Lanes.Below(count - i);
+            outside |= Vector256.GreaterThanOrEqual(Vector256.Load(Targets.Pointer + i) - Vector256.Create(first), Vector256.Create(size)) & Lanes.Below(count - i);
         if (outside == Vector256<uint>.Zero)
             return count;
         int kept = 0;
@@ -101,8 +102,8 @@ internal sealed unsafe class NeighborReader : INeighborLister
         for (nint i = 0; i < count; i += 8)
         {
             var present = Lanes.Below(count - i).AsInt32();
-            var isOwn = Vector256.Equals(Vector256.Load(Labels + i), Vector256.Create(own)).AsInt32();
-            Vector256<long> lower = Vector256.Load(Weights + i) & Vector256.WidenLower(present), upper = Vector256.Load(Weights + i + 4) & Vector256.WidenUpper(present);
+            var isOwn = Vector256.Equals(Vector256.Load(Labels.Pointer + i), Vector256.Create(own)).AsInt32();
+            Vector256<long> lower = Vector256.Load(Weights.Pointer + i) & Vector256.WidenLower(present), upper = Vector256.Load(Weights.Pointer + i + 4) & Vector256.WidenUpper(present);
             total += lower + upper;
             toOwn += (lower & Vector256.WidenLower(isOwn)) + (upper & Vector256.WidenUpper(isOwn));
         }

@@ -11,7 +11,7 @@ namespace TeraPart.Graphs;
 /// </summary>
 internal sealed unsafe class RatingMap : IDisposable
 {
-    private const uint Fibonacci = 0x9E3779B1;
+    private const uint Fibonacci = Scatter.Golden32;
     private const int FewestSlots = 256;
 
     private readonly NativeArray<long> _memory;

@@ -92,7 +92,7 @@ internal sealed unsafe class SortedRuns(RunContext run, long? residentBytes = nu
                 var sorted = new Span<uint>(keys, page.Count);
                 int first = ~sorted.BinarySearch(new FirstWith(begin)), count = ~sorted.BinarySearch(new FirstWith(end)) - first;
                 records.Targets.AddRange(sorted.Slice(first, count));
-                long* values = records.Weights.Resize(records.Count) + records.Count - count;
+                long* values = records.Weights.Resize(records.Count).Pointer + records.Count - count;
                 for (int i = 0; i < count; i++)
                     values[i] = isWide ? (long)high[first + i] << 32 | low[first + i] : low[first + i];
             }

@@ -1,4 +1,3 @@
-using TeraPart.Threading;
 
 namespace TeraPart.Memory;
 

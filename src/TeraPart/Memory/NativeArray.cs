@@ -1,6 +1,5 @@
 using System.Diagnostics;
 using System.Runtime.CompilerServices;
-using TeraPart.Threading;
 
 namespace TeraPart.Memory;
 
@@ -23,6 +22,9 @@ internal sealed unsafe class NativeArray<T> : IDisposable where T : unmanaged
     public T* Pointer { get; private set; }
 
     public long Length { get; private set; }
+
+    /// <summary>Valid until the array grows or is freed.</summary>
+    public Buffer<T> All => new(Pointer, Length);
 
     public long UsedBytes => _used * sizeof(T);
 

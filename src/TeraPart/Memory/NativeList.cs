@@ -9,6 +9,9 @@ internal sealed unsafe class NativeList<T>(MemoryLedger ledger, long capacity = 
 
     public long Count { get; private set; }
 
+    /// <summary>Valid until the list grows.</summary>
+    public Buffer<T> All => new(_items.Pointer, Count);
+
     public T* Pointer => _items.Pointer;
 
     public ref T this[long index] => ref _items[index];
@@ -30,12 +33,12 @@ internal sealed unsafe class NativeList<T>(MemoryLedger ledger, long capacity = 
 
     /// <summary>Keeps the existing elements. New ones are undefined.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public T* Resize(long count)
+    public Buffer<T> Resize(long count)
     {
         if (count > _items.Length)
             Grow(count);
         Count = count;
-        return _items.Pointer;
+        return All;
     }
 
     public void Clear() => Count = 0;

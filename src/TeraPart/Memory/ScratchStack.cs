@@ -13,7 +13,7 @@ internal sealed unsafe class ScratchStack(MemoryLedger ledger, long capacity) : 
     public long Top { get; set; }
 
     /// <summary>The contents are undefined.</summary>
-    public T* Take<T>(long count) where T : unmanaged
+    public Buffer<T> Take<T>(long count) where T : unmanaged
     {
         var start = Peek<T>(count);
         Top += (count * sizeof(T) + Alignment - 1) & -Alignment;
@@ -23,15 +23,15 @@ internal sealed unsafe class ScratchStack(MemoryLedger ledger, long capacity) : 
     }
 
     /// <summary>Where the next Take starts, for output of which only an upper bound is known.</summary>
-    public T* Peek<T>(long mostCount) where T : unmanaged =>
+    public Buffer<T> Peek<T>(long mostCount) where T : unmanaged =>
         Top + mostCount * sizeof(T) <= _bytes.Length
-            ? (T*)(_bytes.Pointer + Top)
+            ? new Buffer<T>((T*)(_bytes.Pointer + Top), mostCount)
             : throw new InsufficientMemoryException($"a scratch reservation of {_bytes.Length >> 20} MiB is used up");
 
-    public T* TakeFilled<T>(int count, T value) where T : unmanaged
+    public Buffer<T> TakeFilled<T>(int count, T value) where T : unmanaged
     {
         var items = Take<T>(count);
-        new Span<T>(items, count).Fill(value);
+        items.Span.Fill(value);
         return items;
     }
 

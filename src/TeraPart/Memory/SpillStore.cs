@@ -1,5 +1,4 @@
 using Microsoft.Win32.SafeHandles;
-using TeraPart.Threading;
 
 namespace TeraPart.Memory;
 

@@ -107,7 +107,7 @@ internal sealed unsafe class MergedValues<TValue>(RunContext run, int partitions
                 new Span<long>(carried, (int)count).CopyTo(new Span<long>(records, (int)count));
                 continue;
             }
-            long* copy = (long*)space.Bytes.Resize(count * stride * sizeof(long));
+            long* copy = (long*)space.Bytes.Resize(count * stride * sizeof(long)).Pointer;
             new Span<long>(records, checked((int)count * stride)).CopyTo(new Span<long>(copy, (int)count * stride));
             for (long i = 0; i < count; i++)
                 new Span<long>(copy + carried[i] * stride, stride).CopyTo(new Span<long>(records + i * stride, stride));

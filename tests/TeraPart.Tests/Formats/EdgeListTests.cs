@@ -136,7 +136,7 @@ public class EdgeListTests
     public void ShuffledListsMatchADictionary() => Harness.ForSeeds(60, random =>
     {
         int kind = random.Next(4);
-        string Id(int vertex) => kind switch { 0 => $"{vertex}", 1 => $"{vertex * 7 + 1000}", 2 => $"{(ulong)vertex * 0x9E3779B97F4A7C15}", _ => $"v{vertex:x}" };
+        string Id(int vertex) => kind switch { 0 => $"{vertex}", 1 => $"{vertex * 7 + 1000}", 2 => $"{(ulong)vertex * Scatter.Golden64}", _ => $"v{vertex:x}" };
         (string From, string To)[] rows = [.. Enumerable.Range(0, random.Next(20, 6000)).Select(_ => (Id(random.Next(900)), Id(random.Next(900))))];
         string delimiter = random.Pick(" ", "\t", ",", ";");
         var loaded = Loaded.From(Encoding.ASCII.GetBytes(string.Concat(rows.Select(row => $"{row.From}{delimiter}{row.To}\n"))), threads: random.Pick(1, 2, 16));

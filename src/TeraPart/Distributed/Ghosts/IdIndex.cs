@@ -53,7 +53,7 @@ internal sealed class IdIndex(MemoryLedger memory) : IDisposable
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private long SlotOf(ulong id)
     {
-        long slot = (long)(id * 0x9E3779B97F4A7C15 >> _shift);
+        long slot = (long)(id * Scatter.Golden64 >> _shift);
         while (_keys[slot] != 0 && _keys[slot] != id + 1)
             slot = (slot + 1) & (_keys.Length - 1);
         return slot;

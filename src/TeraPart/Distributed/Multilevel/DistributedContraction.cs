@@ -1,3 +1,4 @@
+using TeraPart.Collections;
 using TeraPart.Graphs;
 using TeraPart.Memory;
 using TeraPart.Multilevel.Coarsening;

@@ -1,5 +1,6 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
+using TeraPart.Collections;
 using TeraPart.Memory;
 using TeraPart.Runs;
 using TeraPart.Threading;

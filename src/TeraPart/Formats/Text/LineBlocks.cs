@@ -51,7 +51,7 @@ internal sealed unsafe class LineBlocks(RunContext run, InputFile file, long sta
             using (Turnstile.Pass? inOrder = file.CanSeek ? null : _reading.Enter(piece))
             {
                 buffer = _buffers[worker];
-                text = new Span<byte>(buffer.Resize(headroom + _pieceBytes + 1) + headroom, _pieceBytes);
+                text = new Span<byte>(buffer.Resize(headroom + _pieceBytes + 1).Pointer + headroom, _pieceBytes);
                 text = text[..(int)Math.Min(_pieceBytes, (end ?? long.MaxValue) - start - piece * _pieceBytes)];
                 text = text[..(length = piece > _lastPiece ? 0 : file.Read(start + piece * _pieceBytes, text))];
                 if (length < _pieceBytes && piece < _lastPiece)

@@ -33,7 +33,7 @@ internal static unsafe class TextBytes
     public static void AddNumber(this NativeList<byte> text, ulong number, char separator)
     {
         long start = text.Count;
-        byte* digits = text.Resize(start + LongestNumber + 1) + start;
+        byte* digits = text.Resize(start + LongestNumber + 1).Pointer + start;
         Utf8Formatter.TryFormat(number, new Span<byte>(digits, LongestNumber), out int length);
         digits[length] = (byte)separator;
         text.Resize(start + length + 1);

@@ -82,7 +82,7 @@ internal sealed unsafe class TpgReader
             const int Piece = 256 << 10;
             for (long done = 0; done < bytes; done += Piece)
             {
-                byte* place = destination == null ? (byte*)buffer.Resize(Piece / sizeof(long)) : (byte*)destination + done;
+                byte* place = destination == null ? (byte*)buffer.Resize(Piece / sizeof(long)).Pointer : (byte*)destination + done;
                 _file.ReadExactly(position + done, place, Math.Min(Piece, bytes - done));
                 checksum.Append(new ReadOnlySpan<byte>(place, (int)Math.Min(Piece, bytes - done)));
             }

@@ -85,7 +85,7 @@ internal sealed unsafe class RecordWindow(Graph graph, PagedRecords pages, Memor
     {
         long before = buffer.Count, length = Math.Min(end, pages.Source.Length) - start;
         if (length > 0)
-            pages.Source.Read(start, new Span<byte>(buffer.Resize(before + length) + before, (int)length));
+            pages.Source.Read(start, new Span<byte>(buffer.Resize(before + length).Pointer + before, (int)length));
     }
 
     public void Dispose()

@@ -18,7 +18,7 @@ internal readonly unsafe struct ClusterChoice(Clustering clustering, uint own, i
     /// <summary>Up to this degree, comparing all pairs of labels in vector registers beats a table.</summary>
     public const int MostDirectArcs = 32;
 
-    private const uint Fibonacci = 0x9E3779B1;
+    private const uint Fibonacci = Scatter.Golden32;
     private const int ChanceShift = 20;
     private readonly int _penaltyShift = favorsLight ? 2 : 31;
 
@@ -47,7 +47,7 @@ internal readonly unsafe struct ClusterChoice(Clustering clustering, uint own, i
         for (nint i = 0; i < count; i += 8)
         {
             var present = Lanes.Below(count - i).AsInt32();
-            (Vector256.Narrow(Vector256.Load(reader.Weights + i), Vector256.Load(reader.Weights + i + 4)) & present).Store(arcWeights + i);
+            (Vector256.Narrow(Vector256.Load(reader.Weights.Pointer + i), Vector256.Load(reader.Weights.Pointer + i + 4)) & present).Store(arcWeights + i);
         }
         Kernels.Gather((uint*)clustering.Weights.Pointer, labels, count, 0, clusterWeights);
 

@@ -79,7 +79,7 @@ internal sealed unsafe class HubRater(RunContext run, Graph graph, NativeArray<u
         for (int position = 0; position < map.Count; position++)
         {
             uint key = map.LabelAt(position) + 1, found;
-            long slot = (long)(key * 0x9E3779B97F4A7C15 >> _shift);
+            long slot = (long)(key * Scatter.Golden64 >> _shift);
             while ((found = _table[slot].Key) != key && (found != 0 || ((found = Interlocked.CompareExchange(ref _table[slot].Key, key, 0)) != 0 && found != key)))
                 slot = (slot + 1) & mask;
             Interlocked.Add(ref _table[slot].Rating, map.RatingAt(position));

@@ -112,7 +112,7 @@ internal static unsafe class SmallCoarsener
             float rating = (float)ratings[cluster] / (weights[cluster] + own + 1);
             ratings[cluster] = 0;
             // The lowest bits of the rating give way to chance, which breaks ties.
-            long score = (long)(BitConverter.SingleToUInt32Bits(rating) ^ ((uint)cluster ^ salt) * 0x9E3779B1 >> 22) << 31 | (uint)cluster;
+            long score = (long)(BitConverter.SingleToUInt32Bits(rating) ^ ((uint)cluster ^ salt) * Scatter.Golden32 >> 22) << 31 | (uint)cluster;
             best = Branchless.Max(best, score | (heaviest - weights[cluster]) >> 63);
         }
         return best < 0 ? -1 : (int)best & int.MaxValue;

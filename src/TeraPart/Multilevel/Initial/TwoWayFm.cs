@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using TeraPart.Collections;
 using TeraPart.Memory;
 using TeraPart.Threading;
 
@@ -42,7 +43,7 @@ internal unsafe struct TwoWayFm
             _heapPairs[vertex] = (byte)(2 * DominantConstraint(vertex));
         _heaps = scratch.Take<MaxHeap>(_heapCount);
         for (int heap = 0; heap < _heapCount; heap++)
-            _heaps[heap] = new MaxHeap(scratch.Take<MaxHeap.Entry>(_heapCount == 2 ? n : new Span<byte>(_heapPairs, n).Count((byte)(heap & ~1))), _positions);
+            _heaps[heap] = new MaxHeap(scratch.Take<MaxHeap.Entry>(_heapCount == 2 ? n : new Span<byte>(_heapPairs, n).Count((byte)(heap & ~1))), new Buffer<int>(_positions, n));
     }
 
     private readonly BisectionScore Score => _goal.Score(_weight0, _further0, _cut);
@@ -115,7 +116,7 @@ internal unsafe struct TwoWayFm
         for (int vertex = 0; vertex < _movable; vertex++)
         {
             if (_gains[vertex] > -_degrees[vertex])
-                HeapOf(vertex).Push(vertex, (long)_gains[vertex] << 32 | ((uint)vertex ^ salt) * 0x9E3779B1 >> 16);
+                HeapOf(vertex).Push(vertex, (long)_gains[vertex] << 32 | ((uint)vertex ^ salt) * Scatter.Golden32 >> 16);
         }
         _clock = 1 << 16;
         var best = Score;

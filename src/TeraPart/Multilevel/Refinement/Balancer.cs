@@ -1,3 +1,4 @@
+using TeraPart.Collections;
 using TeraPart.Graphs;
 using TeraPart.Memory;
 using TeraPart.Partitions;
@@ -161,7 +162,7 @@ internal sealed unsafe class Balancer(RunContext run, Partition partition, PerWo
         public void Push(long entry)
         {
             _heap.Add(entry);
-            BinaryHeap.SiftUp(_heap.AsSpan(), entry);
+            new NumberHeap(_heap.All).Push(entry);
         }
 
         public bool TryPop(out long entry)
@@ -172,7 +173,7 @@ internal sealed unsafe class Balancer(RunContext run, Partition partition, PerWo
             long last = _heap[_heap.Count - 1];
             _heap.Resize(_heap.Count - 1);
             if (_heap.Count > 0)
-                BinaryHeap.SiftDown(_heap.AsSpan(), 0, last);
+                new NumberHeap(_heap.All).ReplaceTop(last);
             return true;
         }
 

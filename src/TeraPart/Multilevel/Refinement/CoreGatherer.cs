@@ -1,4 +1,5 @@
 using System.Numerics;
+using TeraPart.Collections;
 using TeraPart.Graphs;
 using TeraPart.Partitions;
 using TeraPart.Runs;

@@ -1,3 +1,4 @@
+using TeraPart.Collections;
 using TeraPart.Memory;
 using TeraPart.Threading;
 
@@ -25,7 +26,7 @@ internal sealed class EvictionCandidates : IDisposable
     public static long Entry(float priority, uint vertex)
     {
         int bits = BitConverter.SingleToInt32Bits(priority);
-        return (long)(bits ^ (int)((uint)(bits >> 31) >> 1) ^ (int)(vertex * 0x9E3779B1 >> 24)) << 32 | vertex;
+        return (long)(bits ^ (int)((uint)(bits >> 31) >> 1) ^ (int)(vertex * Scatter.Golden32 >> 24)) << 32 | vertex;
     }
 
     /// <summary>The block's entries, each inverted bit by bit, which is what puts the worst on top.</summary>
@@ -37,11 +38,11 @@ internal sealed class EvictionCandidates : IDisposable
         if (entry <= Volatile.Read(ref shelf.Worst))
             return;
         Atomic.Lock(ref shelf.Gate);
-        var heap = _entries.Slice(shelf.Start, shelf.Capacity);
+        var heap = _entries.All.Part(shelf.Start, shelf.Capacity);
         if (shelf.Count < heap.Length)
-            BinaryHeap.SiftUp(heap[..++shelf.Count], ~entry);
+            new NumberHeap(heap.Part(0, ++shelf.Count)).Push(~entry);
         else if (entry > ~heap[0])
-            BinaryHeap.SiftDown(heap, 0, ~entry);
+            new NumberHeap(heap).ReplaceTop(~entry);
         if (shelf.Count == heap.Length)
             shelf.Worst = ~heap[0];
         Atomic.Unlock(ref shelf.Gate);

@@ -78,7 +78,7 @@ internal readonly unsafe struct GainRow(byte* start, int blockCount)
 
     private static int WidthLogFor(int bits) => BitsFor((ulong)Math.Max(0, bits - 1) >> 3);
 
-    private int HomeOf(uint block) => (int)(block * 0x9E3779B1 >> (32 - CapacityBits));
+    private int HomeOf(uint block) => (int)(block * Scatter.Golden32 >> (32 - CapacityBits));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private uint BlockOf<T>(T entry) where T : unmanaged, IBinaryInteger<T> => uint.CreateTruncating(entry) & (uint)((1L << BlockBits) - 1);

@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using TeraPart.Collections;
 using TeraPart.Graphs;
 using TeraPart.Memory;
 using TeraPart.Partitions;
@@ -55,7 +56,7 @@ internal sealed unsafe class LocalSearch : IDisposable
         _heapEntries = memory.Allocate<MaxHeap.Entry>(MostClaims);
         _heapPositions = memory.Allocate<int>(MostClaims);
         _moves = memory.Allocate<int>(MostClaims);
-        _heap = new MaxHeap(_heapEntries.Pointer, _heapPositions.Pointer);
+        _heap = new MaxHeap(_heapEntries.All, _heapPositions.All);
     }
 
     /// <summary>The arcs that this worker's searches have looked at.</summary>

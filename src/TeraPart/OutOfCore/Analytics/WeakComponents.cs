@@ -1,3 +1,4 @@
+using TeraPart.Collections;
 using TeraPart.Formats;
 using TeraPart.Memory;
 using TeraPart.Runs;

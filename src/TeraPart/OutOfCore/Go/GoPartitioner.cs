@@ -7,10 +7,6 @@ using TeraPart.Threading;
 
 namespace TeraPart.OutOfCore;
 
-/// <param name="BufferShare">How much of the graph's adjacency lists may stay in memory.</param>
-/// <param name="HubDegree">A vertex of a higher degree is never swapped.</param>
-internal sealed record GoOptions(double BufferShare = 1, long HubDegree = 5000);
-
 internal readonly record struct Tie(uint Neighbor, uint Weight);
 
 /// <summary>
@@ -69,5 +65,5 @@ internal sealed class GoPartitioner : GraphProgram<Tie>
 
     /// <summary>The balanced hash: steps of the golden ratio visit every block's share evenly, in any stretch of vertices.</summary>
     private static NativeArray<uint> Deal(RunContext run, Problem problem, ulong offset) =>
-        HashBlocks.Of(run, problem.Graph.VertexCount, problem.Constraints[0], vertex => offset + vertex * 0x9E3779B97F4A7C15);
+        HashBlocks.Of(run, problem.Graph.VertexCount, problem.Constraints[0], vertex => offset + vertex * Scatter.Golden64);
 }

@@ -40,7 +40,7 @@ internal sealed unsafe class IntervalSwapper(MemoryLedger memory, NativeArray<ui
     {
         _offers.Clear();
         for (int index = 0; index < _vertices.Count; index++)
-            MakeOffer(index, (uint)(index + round) * 0x9E3779B1);
+            MakeOffer(index, (uint)(index + round) * Scatter.Golden32);
         var offers = _offers.AsSpan();
         offers.Sort();
 

@@ -1,7 +1,8 @@
 using System.Numerics;
 using TeraPart.Memory;
+using TeraPart.Threading;
 
-namespace TeraPart.Threading;
+namespace TeraPart.Collections;
 
 /// <summary>A set of numbers below a bound, at a bit each. Many threads fill it, and then it tells each member's rank.</summary>
 internal sealed class RankedSet(MemoryLedger memory, long bound) : IDisposable

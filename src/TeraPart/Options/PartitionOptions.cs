@@ -1,7 +1,3 @@
-using TeraPart.OutOfCore;
-using TeraPart.Partitions;
-using TeraPart.Pulp;
-
 namespace TeraPart;
 
 /// <summary>How much time the multilevel algorithm spends on a lower cut.</summary>

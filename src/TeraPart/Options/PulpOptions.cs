@@ -1,4 +1,4 @@
-namespace TeraPart.Pulp;
+namespace TeraPart;
 
 /// <summary>The defaults are the XtraPuLP paper's.</summary>
 /// <param name="X">How much a rank's own changes count at the end, as a multiple of the number of ranks.</param>

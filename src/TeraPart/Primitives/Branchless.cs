@@ -1,6 +1,6 @@
 using System.Runtime.CompilerServices;
 
-namespace TeraPart.Threading;
+namespace TeraPart.Primitives;
 
 /// <summary>Inside a loop the compiler turns every choice into a branch, even one that nothing can predict.</summary>
 internal static class Branchless

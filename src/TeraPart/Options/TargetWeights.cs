@@ -1,4 +1,4 @@
-namespace TeraPart.Partitions;
+namespace TeraPart;
 
 /// <summary>The share of each block in a range, for a range of constraints or all of them. <paramref name="Place"/> names it in messages.</summary>
 internal sealed record TargetShare((int First, int Last) Blocks, (int First, int Last)? Constraints, decimal Share, string Place);

@@ -1,7 +1,7 @@
 using System.Runtime.CompilerServices;
 using TeraPart.Memory;
 
-namespace TeraPart.Formats;
+namespace TeraPart.Collections;
 
 /// <summary>
 /// The slots of a table of ids that many workers fill at once, by linear probing. A slot holds a hash above

@@ -1,4 +1,4 @@
-namespace TeraPart.Threading;
+namespace TeraPart.Primitives;
 
 internal static class Atomic
 {

@@ -1,4 +1,4 @@
-namespace TeraPart;
+namespace TeraPart.Primitives;
 
 /// <summary>Figures as messages spell them.</summary>
 internal static class Words

@@ -1,6 +1,7 @@
 using TeraPart.Memory;
+using TeraPart.Threading;
 
-namespace TeraPart.Threading;
+namespace TeraPart.Collections;
 
 /// <summary>Disjoint sets that all workers may join at once. A set is known by its smallest member, whatever the order of the joins.</summary>
 internal sealed class UnionFind : IDisposable

@@ -1,7 +1,7 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
 
-namespace TeraPart.Threading;
+namespace TeraPart.Primitives;
 
 internal static class Lanes
 {

@@ -1,11 +1,10 @@
 using System.Runtime.CompilerServices;
 
-namespace TeraPart.Threading;
+namespace TeraPart.Primitives;
 
 /// <summary>SplitMix64. A stream is cheap to derive, so each piece of work gets its own from the seed.</summary>
 internal struct Rng(ulong seed)
 {
-    private const ulong Golden = 0x9E3779B97F4A7C15;
     private ulong _state = seed;
 
     public Rng(ulong seed, long stream) : this(Hash(seed, (ulong)stream))
@@ -13,10 +12,10 @@ internal struct Rng(ulong seed)
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static ulong Hash(ulong seed, ulong value) => Mix(seed + (value + 1) * Golden);
+    public static ulong Hash(ulong seed, ulong value) => Mix(seed + (value + 1) * Scatter.Golden64);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public ulong Next() => Mix(_state += Golden);
+    public ulong Next() => Mix(_state += Scatter.Golden64);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public uint Below(uint bound) => (uint)((Next() >> 32) * bound >> 32);

@@ -1,11 +1,15 @@
+using System.Diagnostics;
 using TeraPart.Graphs;
 using TeraPart.Runs;
 using TeraPart.Threading;
 
 namespace TeraPart.Formats;
 
-/// <summary>What a header says of the graph. Messages number vertices from <paramref name="FirstId"/>, as the file does.</summary>
-internal sealed record AdjacencyShape(uint VertexCount, long MostArcs, bool HasEdgeWeights, VertexWeights VertexWeights, uint FirstId)
+/// <summary>
+/// What a header says of the graph. Messages number vertices from <paramref name="FirstId"/>, as the file does.
+/// </summary>
+internal sealed record AdjacencyShape(
+    uint VertexCount, long MostArcs, bool HasEdgeWeights, VertexWeights VertexWeights, uint FirstId)
 {
     /// <summary>The other way out of a fault in the arcs.</summary>
     public string Remedy { get; init; } = "or repair the graph with --symmetrize";
@@ -13,92 +17,157 @@ internal sealed record AdjacencyShape(uint VertexCount, long MostArcs, bool HasE
 
 /// <summary>
 /// What the formats that list each vertex's neighbours share: every list is checked and compressed as it arrives, and
-/// the whole is checked for symmetry. To symmetrize, the arcs go to an <see cref="EdgeCollector"/> instead. With a sink, they go there and no graph is made.
+/// the whole is checked for symmetry. To symmetrize, the arcs go to an <see cref="EdgeCollector"/> instead. With a
+/// sink, they go there and no graph is made.
 /// </summary>
-internal sealed unsafe class AdjacencyLoader(RunContext run, AdjacencyShape shape, bool symmetrize, Func<uint, string, InvalidInputException> errorAtVertex, IVertexSink? sink = null) : IDisposable
+internal sealed class AdjacencyLoader : IDisposable
 {
-    private readonly PerWorker<ArcChecker> _checkers = run.PerWorker(() => new ArcChecker(run.Memory, shape.VertexCount));
-    private readonly GraphBuilder? _builder = symmetrize || sink != null ? null : new(run, shape.VertexCount, shape.MostArcs, shape.HasEdgeWeights, shape.VertexWeights);
-    private readonly EdgeCollector? _collector = symmetrize ? new(run, shape.HasEdgeWeights) : null;
-    private GraphTotals _passed;
+    public const string WeightsTooLarge = "the weights are too large: those of the vertices must sum to less than "
+        + "2^60, and those of the edges to less than 2^59";
 
-    /// <summary><paramref name="weights"/> is null in a graph without edge weights. The lists are reordered.</summary>
-    public void Add(int worker, uint vertex, long weight, uint* targets, long* weights, long degree)
+    private const string OneSidedEdge = "some edge is listed at only one of its ends";
+
+    private readonly RunContext _run;
+    private readonly AdjacencyShape _shape;
+    private readonly Func<uint, string, InvalidInputException> _errorAtVertex;
+    private readonly PerWorker<ArcChecker> _checkers;
+
+    // The arcs go to exactly one of these three.
+    private readonly GraphBuilder? _builder;
+    private readonly EdgeCollector? _collector;
+    private readonly IVertexSink? _sink;
+
+    private GraphTotals _passedToSink;
+
+    public AdjacencyLoader(
+        RunContext run,
+        AdjacencyShape shape,
+        bool symmetrize,
+        Func<uint, string, InvalidInputException> errorAtVertex,
+        IVertexSink? sink = null)
     {
-        if (_collector != null)
-        {
-            Collect(worker, vertex, weight, targets, weights, degree);
-            return;
-        }
-        var fault = _checkers[worker].SortAndCheck(vertex, targets, weights, degree, out uint culprit);
-        if (fault != ArcFault.None)
-            throw errorAtVertex(vertex, Describe(fault, vertex, culprit));
-        if (sink != null)
-            Pass(vertex, weight, targets, weights, degree);
+        Debug.Assert(!symmetrize || sink == null, "A sink cannot wait for the reverse arcs.");
+        (_run, _shape, _errorAtVertex) = (run, shape, errorAtVertex);
+        _checkers = run.PerWorker(() => new ArcChecker(run.Memory, shape.VertexCount));
+        if (symmetrize)
+            _collector = new EdgeCollector(run, shape.HasEdgeWeights);
+        else if (sink != null)
+            _sink = sink;
         else
-            _builder!.Writer(worker).Add(vertex, weight, targets, weights, degree);
+            _builder = new(run, shape.VertexCount, shape.MostArcs, shape.HasEdgeWeights, shape.VertexWeights);
     }
 
-    /// <summary>Returns the number of edges that went to the sink.</summary>
-    public long FinishSink(InputFile file) =>
-        ArcChecker.AreSymmetric(_checkers.Created) ? _passed.Arcs / 2 : throw file.Error("some edge is listed at only one of its ends, or with two weights; 'terapart info' names it");
+    /// <summary>The arcs are reordered, and need eight readable elements after them.</summary>
+    public void Add(int worker, uint vertex, long weight, Arcs arcs)
+    {
+        Debug.Assert(vertex < _shape.VertexCount && arcs.HasWeights == _shape.HasEdgeWeights);
+        if (_collector != null)
+        {
+            Collect(worker, vertex, weight, arcs);
+            return;
+        }
+        var fault = _checkers[worker].SortAndCheck(vertex, arcs, out uint culprit);
+        if (fault != ArcFault.None)
+            throw _errorAtVertex(vertex, Describe(fault, vertex, culprit));
+        if (_sink != null)
+            PassToSink(vertex, weight, arcs);
+        else
+            _builder!.Writer(worker).Add(vertex, weight, arcs);
+    }
 
     public void Flush(int worker) => _builder?.Writer(worker).Flush();
 
-    public LoadedGraph Finish(InputFile file, GraphFormat format) => new(Finish(file.Error), format, _collector?.Repairs ?? default);
+    /// <summary>Returns the number of edges that went to the sink.</summary>
+    public long FinishSink(InputFile file)
+    {
+        if (!ArcChecker.AreSymmetric(_checkers.Created))
+            throw file.Error($"{OneSidedEdge}, or with two weights; 'terapart info' names it");
+        return _passedToSink.Arcs / 2;
+    }
+
+    public LoadedGraph Finish(InputFile file, GraphFormat format)
+    {
+        var graph = Finish(file.Error);
+        return new LoadedGraph(graph, format, _collector?.Repairs ?? default);
+    }
 
     public Graph Finish(Func<string, InvalidInputException> error)
     {
-        var graph = _builder?.Finish() ?? _collector!.Build(shape.VertexCount, shape.VertexWeights);
-        if (graph.TotalWeight >= GraphTotals.MostWeight || graph.Totals.ArcWeight >= GraphTotals.MostWeight)
+        var graph = _builder?.Finish() ?? _collector!.Build(_shape.VertexCount, _shape.VertexWeights);
+        if (IsTooHeavy(graph.Totals))
             throw error(WeightsTooLarge);
         if (ArcChecker.AreSymmetric(_checkers.Created))
             return graph;
 
-        var arc = UnmatchedArc.Find(run, graph) ?? throw error("some edge is listed at only one of its ends");
-        long from = Id(arc.From), to = Id(arc.To);
-        throw errorAtVertex(arc.From, arc.ReverseWeight is { } reverse
-            ? $"the edge from {from} to {to} weighs {arc.Weight}, but {reverse} on the way back; give both directions one weight, {shape.Remedy}"
-            : $"vertex {from} lists {to}, but {to} does not list {from}; list every edge at both of its ends, {shape.Remedy}");
+        var arc = UnmatchedArc.Find(_run, graph) ?? throw error(OneSidedEdge);
+        long from = Id(arc.From);
+        long to = Id(arc.To);
+        string cause = arc.ReverseWeight is { } reverse
+            ? $"the edge from {from} to {to} weighs {arc.Weight}, but {reverse} on the way back; "
+                + "give both directions one weight"
+            : $"vertex {from} lists {to}, but {to} does not list {from}; list every edge at both of its ends";
+        throw _errorAtVertex(arc.From, $"{cause}, {_shape.Remedy}");
     }
 
-    public static string WeightsTooLarge => "the weights are too large: those of the vertices must sum to less than 2^60, and those of the edges to less than 2^59";
+    /// <summary>The weights after a vertex's first do not pass through a loader, so they are checked apart.</summary>
+    public static bool HasTooHeavyFurtherWeights(WorkerTeam team, Graph graph) =>
+        graph.FurtherWeights.Any(weights => weights.Sum(team, graph.VertexCount) >= GraphTotals.MostWeight);
 
-    public string DescribeOutOfRange(uint vertex, Int128 listed) =>
-        $"vertex {Id(vertex)} lists neighbour {listed}, but vertices are numbered {shape.FirstId} to {Id(shape.VertexCount) - 1}"
-        + (listed == 0 ? "; the file seems to count from 0, so add 1 to every neighbour" : "");
-
-    private long Id(uint vertex) => vertex + (long)shape.FirstId;
-
-    private void Pass(uint vertex, long weight, uint* targets, long* weights, long degree)
+    public string DescribeOutOfRange(uint vertex, Int128 listed)
     {
-        _passed = _passed.Plus(new GraphTotals { Arcs = degree, VertexWeight = weight });
-        for (long i = 0; weights != null && i < degree; i++)
-            _passed.ArcWeight = GraphTotals.AddWeights(_passed.ArcWeight, weights[i]);
-        if (Math.Max(_passed.VertexWeight, _passed.ArcWeight) >= GraphTotals.MostWeight)
-            throw errorAtVertex(vertex, WeightsTooLarge);
-        sink!.Add(weight, targets, weights, degree);
+        string range = $"{_shape.FirstId} to {Id(_shape.VertexCount) - 1}";
+        string hint = listed == 0 ? "; the file seems to count from 0, so add 1 to every neighbour" : "";
+        return $"vertex {Id(vertex)} lists neighbour {listed}, but vertices are numbered {range}{hint}";
     }
 
-    private void Collect(int worker, uint vertex, long weight, uint* targets, long* weights, long degree)
+    private static bool IsTooHeavy(in GraphTotals totals) =>
+        totals.VertexWeight >= GraphTotals.MostWeight || totals.ArcWeight >= GraphTotals.MostWeight;
+
+    private long Id(uint vertex) => vertex + (long)_shape.FirstId;
+
+    private void PassToSink(uint vertex, long weight, Arcs arcs)
     {
-        shape.VertexWeights.Set(vertex, weight);
-        for (long i = 0; i < degree; i++)
+        _passedToSink = _passedToSink.Plus(new GraphTotals { Arcs = arcs.Count, VertexWeight = weight });
+        if (arcs.HasWeights)
         {
-            if (targets[i] >= shape.VertexCount)
-                throw errorAtVertex(vertex, Describe(ArcFault.OutOfRange, vertex, targets[i]));
-            if (weights != null && weights[i] > EdgeCollector.HeaviestEdge)
-                throw errorAtVertex(vertex, $"an edge weighs {weights[i]}, and with --symmetrize the limit is {EdgeCollector.HeaviestEdge}");
-            _collector!.Add(worker, vertex, targets[i], weights == null ? 1 : weights[i]);
+            for (long i = 0; i < arcs.Count; i++)
+                _passedToSink.ArcWeight = GraphTotals.AddWeights(_passedToSink.ArcWeight, arcs.Weights[i]);
+        }
+        if (IsTooHeavy(_passedToSink))
+            throw _errorAtVertex(vertex, WeightsTooLarge);
+        _sink!.Add(weight, arcs);
+    }
+
+    private void Collect(int worker, uint vertex, long weight, Arcs arcs)
+    {
+        _shape.VertexWeights.Set(vertex, weight);
+        for (long i = 0; i < arcs.Count; i++)
+        {
+            uint target = arcs.Targets[i];
+            long edgeWeight = arcs.WeightAt(i);
+            if (target >= _shape.VertexCount)
+                throw _errorAtVertex(vertex, Describe(ArcFault.OutOfRange, vertex, target));
+            if (edgeWeight > EdgeCollector.HeaviestEdge)
+                throw _errorAtVertex(vertex, DescribeHeavyEdge(edgeWeight));
+            _collector!.Add(worker, vertex, target, edgeWeight);
         }
     }
+
+    private static string DescribeHeavyEdge(long weight) =>
+        $"an edge weighs {weight}, and with --symmetrize the limit is {EdgeCollector.HeaviestEdge}";
 
     private string Describe(ArcFault fault, uint vertex, uint culprit) => fault switch
     {
         ArcFault.OutOfRange => DescribeOutOfRange(vertex, Id(culprit)),
-        ArcFault.SelfLoop => $"vertex {Id(vertex)} lists itself; remove the self loop, {(shape.FirstId == 1 ? "add 1 to every neighbour if the file seems to count from 0, " : "")}{shape.Remedy}",
-        _ => $"vertex {Id(vertex)} lists neighbour {Id(culprit)} more than once; merge the repeats, {shape.Remedy}",
+        ArcFault.SelfLoop => DescribeSelfLoop(vertex),
+        _ => $"vertex {Id(vertex)} lists neighbour {Id(culprit)} more than once; merge the repeats, {_shape.Remedy}",
     };
+
+    private string DescribeSelfLoop(uint vertex)
+    {
+        string hint = _shape.FirstId == 1 ? "add 1 to every neighbour if the file seems to count from 0, " : "";
+        return $"vertex {Id(vertex)} lists itself; remove the self loop, {hint}{_shape.Remedy}";
+    }
 
     public void Dispose()
     {

@@ -1,13 +1,13 @@
 using System.Numerics;
 using TeraPart.Graphs;
-using TeraPart.Memory;
 using TeraPart.Runs;
 using TeraPart.Threading;
 
 namespace TeraPart.Formats;
 
 /// <summary>A caller's arrays, as METIS takes them. They are only read, and checked like any file.</summary>
-internal sealed unsafe class CsrArrays<T>(long vertices, T* offsets, T* neighbors) where T : unmanaged, IBinaryInteger<T>
+internal sealed unsafe class CsrArrays<T>(long vertices, T* offsets, T* neighbors)
+    where T : unmanaged, IBinaryInteger<T>
 {
     /// <summary>Offsets and neighbours count from 0 or from 1.</summary>
     public int FirstIndex { get; init; }
@@ -21,53 +21,96 @@ internal sealed unsafe class CsrArrays<T>(long vertices, T* offsets, T* neighbor
 
     public T* EdgeWeights { get; init; }
 
+    private int WeightColumns => VertexWeights == null ? 0 : WeightCount;
+
     public Graph Load(RunContext run)
     {
         run.Clock.Enter(Phase.Loading);
-        if (vertices is < 0 or > Graph.MostVertices || WeightCount > Graph.MostConstraints || offsets == null || StartOf(0) != 0 || StartOf(vertices) < 0 || (neighbors == null && StartOf(vertices) > 0))
-            throw new InvalidInputException($"the arrays need 0 to {Graph.MostVertices} vertices, at most {Graph.MostConstraints} weights each, and offsets that start at {FirstIndex}");
-        run.Budget.RequireLeast(vertices, VertexWeights == null ? 0 : WeightCount);
-        Graphs.VertexWeights[] columns = [.. Enumerable.Range(0, VertexWeights == null ? 0 : WeightCount).Select(column => Column(run, VertexWeights + column, WeightCount))];
-        var shape = new AdjacencyShape((uint)vertices, StartOf(vertices), EdgeWeights != null, columns.FirstOrDefault(), (uint)FirstIndex) { Remedy = "or add the edges one by one" };
-        using var loader = new AdjacencyLoader(run, shape, symmetrize: false, (_, cause) => new InvalidInputException(cause));
+        if (!HaveSoundShape())
+        {
+            throw new InvalidInputException($"the arrays need 0 to {Graph.MostVertices} vertices, "
+                + $"at most {Graph.MostConstraints} weights each, and offsets that start at {FirstIndex}");
+        }
+        run.Budget.RequireLeast(vertices, WeightColumns);
+        var columns = new VertexWeights[WeightColumns];
+        for (int column = 0; column < columns.Length; column++)
+            columns[column] = CopyColumn(run, VertexWeights + column, stride: WeightCount);
+
+        var graph = Compress(run, columns.FirstOrDefault());
+        graph.FurtherWeights = [.. columns.Skip(1)];
+        graph.Sizes = Sizes == null ? Graphs.VertexWeights.Unit : CopyColumn(run, Sizes, stride: 1);
+        if (AdjacencyLoader.HasTooHeavyFurtherWeights(run.Team, graph))
+            throw new InvalidInputException(AdjacencyLoader.WeightsTooLarge);
+        return graph;
+    }
+
+    private bool HaveSoundShape()
+    {
+        if (vertices is < 0 or > Graph.MostVertices || WeightCount > Graph.MostConstraints)
+            return false;
+        if (offsets == null || StartOf(0) != 0)
+            return false;
+        long arcs = StartOf(vertices);
+        return arcs == 0 || (arcs > 0 && neighbors != null);
+    }
+
+    private Graph Compress(RunContext run, VertexWeights weights)
+    {
+        long arcs = StartOf(vertices);
+        var shape = new AdjacencyShape((uint)vertices, arcs, EdgeWeights != null, weights, (uint)FirstIndex)
+        {
+            Remedy = "or add the edges one by one",
+        };
+        using var loader = new AdjacencyLoader(run, shape, symmetrize: false, (_, cause) => new(cause));
         using var lists = run.PerWorker(() => new ArcList(run.Memory));
-        run.Team.For(vertices, Graph.GrainFor(vertices, shape.MostArcs, run.Thresholds.SweepArcs), (worker, begin, end) =>
+        run.Team.For(vertices, Graph.GrainFor(vertices, arcs, run.Thresholds.SweepArcs), (worker, begin, end) =>
         {
             for (uint vertex = (uint)begin; vertex < end; vertex++)
-            {
-                var arcs = Copy(vertex, lists[worker], loader);
-                loader.Add(worker, vertex, shape.VertexWeights[vertex], arcs.Targets.Pointer, EdgeWeights == null ? null : arcs.Weights.Pointer, arcs.Count);
-            }
+                loader.Add(worker, vertex, weights[vertex], CopyArcs(vertex, lists[worker], loader));
             loader.Flush(worker);
         });
-        var graph = loader.Finish(cause => new InvalidInputException(cause));
-        (graph.FurtherWeights, graph.Sizes) = ([.. columns.Skip(1)], Sizes == null ? default : Column(run, Sizes, 1));
-        return graph.FurtherWeights.All(weights => weights.Sum(run.Team, graph.VertexCount) < GraphTotals.MostWeight) ? graph : throw new InvalidInputException(AdjacencyLoader.WeightsTooLarge);
+        return loader.Finish(cause => new InvalidInputException(cause));
     }
 
     private long StartOf(long vertex) => long.CreateTruncating(offsets[vertex]) - FirstIndex;
 
-    private ArcList Copy(uint vertex, ArcList arcs, AdjacencyLoader loader)
+    private Arcs CopyArcs(uint vertex, ArcList scratch, AdjacencyLoader loader)
     {
-        long start = StartOf(vertex), degree = StartOf(vertex + 1L) - start;
-        if (start < 0 || degree < 0 || start + degree > StartOf(vertices))
-            throw new InvalidInputException($"the offsets must ascend, but those of vertex {vertex + FirstIndex} are {start + FirstIndex} and {start + degree + FirstIndex}");
-        uint* targets = arcs.Targets.Resize(degree);
-        long* weights = arcs.Weights.Resize(EdgeWeights == null ? 0 : degree);
-        for (long i = 0; i < degree; i++)
+        long start = StartOf(vertex);
+        long end = StartOf(vertex + 1L);
+        if (start < 0 || end < start || end > StartOf(vertices))
+        {
+            throw new InvalidInputException("the offsets must ascend, "
+                + $"but those of vertex {vertex + FirstIndex} are {start + FirstIndex} and {end + FirstIndex}");
+        }
+        var targets = scratch.Targets.Resize(end - start);
+        var weights = EdgeWeights == null ? default : scratch.Weights.Resize(end - start);
+        for (long i = 0; i < targets.Length; i++)
         {
             long listed = long.CreateTruncating(neighbors[start + i]);
-            targets[i] = (ulong)(listed - FirstIndex) < (ulong)vertices ? (uint)(listed - FirstIndex) : throw new InvalidInputException(loader.DescribeOutOfRange(vertex, listed));
+            ulong target = (ulong)(listed - FirstIndex);
+            if (target >= (ulong)vertices)
+                throw new InvalidInputException(loader.DescribeOutOfRange(vertex, listed));
+            targets[i] = (uint)target;
             if (EdgeWeights != null)
                 weights[i] = WeightOf(EdgeWeights[start + i], vertex);
         }
-        return arcs;
+        return new Arcs(targets, weights);
     }
 
-    private Graphs.VertexWeights Column(RunContext run, T* values, int stride) =>
-        Graphs.VertexWeights.From(run, (uint)vertices, sizeof(T) == sizeof(int) ? int.MaxValue : long.MaxValue, vertex => WeightOf(values[(long)vertex * stride], vertex));
+    private VertexWeights CopyColumn(RunContext run, T* values, long stride)
+    {
+        long heaviestPossible = sizeof(T) == sizeof(int) ? int.MaxValue : long.MaxValue;
+        return Graphs.VertexWeights.From(
+            run, (uint)vertices, heaviestPossible, vertex => WeightOf(values[vertex * stride], vertex));
+    }
 
-    private long WeightOf(T value, uint vertex) => long.CreateTruncating(value) is >= 0 and < GraphTotals.MostWeight and var weight
-        ? weight
-        : throw new InvalidInputException($"a weight at vertex {vertex + FirstIndex} is {value}, but it must be 0 or more, and below 2^60");
+    private long WeightOf(T value, uint vertex)
+    {
+        long weight = long.CreateTruncating(value);
+        if (weight is >= 0 and < GraphTotals.MostWeight)
+            return weight;
+        throw new InvalidInputException(
+            $"a weight at vertex {vertex + FirstIndex} is {value}, but it must be 0 or more, and below 2^60");
+    }
 }

@@ -10,6 +10,12 @@ internal static class GraphFile
 {
     public const string Suffixes = ".graph, .bin, .tpg, .mtx, .edges";
 
+    /// <summary>So many bytes at the start show whether a file is plain text.</summary>
+    private const int SniffedBytes = 4096;
+
+    /// <summary>Before this share of a file is loaded, the memory in use says too little of the whole.</summary>
+    private const double LeastProgressToForecast = 0.25;
+
     public static string NameOf(GraphFormat format) => format.ToString().ToLowerInvariant();
 
     /// <summary>Loads and validates a graph, and notes whatever was merged, dropped or left aside.</summary>
@@ -17,10 +23,10 @@ internal static class GraphFile
     {
         run.Clock.Enter(Phase.Loading);
         file.Unpack();
-        run.Memory.Forecast = live => MemoryBudget.OfProcess + (long)(live / (run.Team.LoopProgress is > 0.25 and var done ? done : 1));
+        run.Memory.Forecast = live => Forecast(live, run.Team.LoopProgress);
         var format = options.Format ?? DetectBinary(file);
-        if (format is { } binary)
-            Check(file, options, binary);
+        if (format is { } known)
+            CheckOptions(file, options, known);
         var loaded = format switch
         {
             GraphFormat.Parhip => ParhipReader.Read(run, file, options),
@@ -35,18 +41,21 @@ internal static class GraphFile
         return loaded;
     }
 
-    /// <summary>Starts on a METIS file whose vertices are wanted as they arrive; see <see cref="MetisReader.Stream"/>.</summary>
+    /// <summary>
+    /// Starts on a METIS file whose vertices are wanted as they arrive; see <see cref="MetisReader.Stream"/>.
+    /// </summary>
     public static MetisHeader OpenMetisStream(InputFile file)
     {
         // Telling archives and encodings apart needs a long look ahead, which would stall a slow pipe of plain text.
-        if (file.CanSeek || file.Peek(2).Span is not [(>= (byte)'0' and <= (byte)'9') or (byte)'%' or (byte)' ', > 0])
+        if (file.CanSeek || !StartsLikePlainMetis(file))
         {
             file.Unpack();
             file.DecodeText();
         }
         try
         {
-            return MetisHeader.Read(file, TextHead.UpToFirstRow(file) ?? throw file.Error("the file holds no graph"));
+            var head = TextHead.UpToFirstRow(file) ?? throw file.Error("the file holds no graph");
+            return MetisHeader.Read(file, head);
         }
         catch (InvalidInputException error)
         {
@@ -70,7 +79,11 @@ internal static class GraphFile
         run.Clock.Enter(Phase.Writing);
         NoteLostColumns(run, graph, format);
         if (format is not (GraphFormat.Edges or GraphFormat.Tpg) && graph.Ids is { } ids)
-            run.Note($"{NameOf(format)} numbers the vertices itself, in order of {(ids.AreNames ? "first appearance" : "id")}; --ids FILE writes the ids in that order, and .tpg keeps them");
+        {
+            string order = ids.AreNames ? "first appearance" : "id";
+            run.Note($"{NameOf(format)} numbers the vertices itself, in order of {order}; "
+                + "--ids FILE writes the ids in that order, and .tpg keeps them");
+        }
         if (format is GraphFormat.Mtx or GraphFormat.Edges && graph.HasEdgeWeights)
             run.Note("the edge weights are in the third column; read them with --edge-weights");
         return WriteSilently(run, graph, format, output);
@@ -78,39 +91,55 @@ internal static class GraphFile
 
     public static void NoteLostColumns(RunContext run, IAdjacency graph, GraphFormat format)
     {
+        const string Consequence = "so they are left out; .graph and .tpg keep them";
         if (format is GraphFormat.Mtx or GraphFormat.Edges && !graph.VertexWeights.AreUnit)
-            run.Note($"{NameOf(format)} has no vertex weights, so they are left out; .graph and .tpg keep them");
-        if (format is not (GraphFormat.Metis or GraphFormat.Tpg) && (graph.FurtherWeights.Count > 0 || !graph.Sizes.AreUnit))
-            run.Note($"{NameOf(format)} has no vertex sizes and no second weight, so they are left out; .graph and .tpg keep them");
+            run.Note($"{NameOf(format)} has no vertex weights, {Consequence}");
+        bool hasFurtherColumns = graph.FurtherWeights.Count > 0 || !graph.Sizes.AreUnit;
+        if (format is not (GraphFormat.Metis or GraphFormat.Tpg) && hasFurtherColumns)
+            run.Note($"{NameOf(format)} has no vertex sizes and no second weight, {Consequence}");
     }
 
-    public static long WriteSilently(RunContext run, IAdjacency graph, GraphFormat format, OutputFile output) => format switch
-    {
-        GraphFormat.Metis => MetisWriter.Write(run, graph, output),
-        GraphFormat.Parhip => ParhipWriter.Write(run, graph, output),
-        GraphFormat.Tpg => TpgWriter.Write(run, graph, output),
-        GraphFormat.Mtx => EdgeWriter.WriteMatrix(run, graph, output),
-        _ => EdgeWriter.WriteList(run, graph, output),
-    };
+    public static long WriteSilently(RunContext run, IAdjacency graph, GraphFormat format, OutputFile output) =>
+        format switch
+        {
+            GraphFormat.Metis => MetisWriter.Write(run, graph, output),
+            GraphFormat.Parhip => ParhipWriter.Write(run, graph, output),
+            GraphFormat.Tpg => TpgWriter.Write(run, graph, output),
+            GraphFormat.Mtx => EdgeWriter.WriteMatrix(run, graph, output),
+            _ => EdgeWriter.WriteList(run, graph, output),
+        };
 
     public static GraphFormat? DetectBinary(InputFile file)
     {
         var start = file.Peek(ParhipLayout.HeaderBytes).Span;
-        return TpgLayout.Resembles(start) ? GraphFormat.Tpg : WebGraphProperties.Accompany(file) ? GraphFormat.WebGraph : ParhipLayout.Resembles(start) ? GraphFormat.Parhip : null;
+        if (TpgLayout.Resembles(start))
+            return GraphFormat.Tpg;
+        if (WebGraphProperties.Accompany(file))
+            return GraphFormat.WebGraph;
+        return ParhipLayout.Resembles(start) ? GraphFormat.Parhip : null;
     }
+
+    /// <summary>What the process will need once the whole file is loaded.</summary>
+    private static long Forecast(long liveBytes, double progress)
+    {
+        double loadedShare = progress > LeastProgressToForecast ? progress : 1;
+        return MemoryBudget.OfProcess + (long)(liveBytes / loadedShare);
+    }
+
+    /// <summary>In UTF-16, the second byte would be 0.</summary>
+    private static bool StartsLikePlainMetis(InputFile file) =>
+        file.Peek(2).Span is [(>= (byte)'0' and <= (byte)'9') or (byte)'%' or (byte)' ', > 0];
 
     private static LoadedGraph LoadText(RunContext run, InputFile file, ReadOptions options)
     {
         file.DecodeText();
-        if (file.Peek(4096).Span.IndexOfAnyInRange((byte)0, (byte)8) is >= 0 and int binary)
-            throw file.ErrorAtByte(binary, "a control byte shows that this is not text, and it is no known binary format; a damaged .tpg or ParHIP file looks like this, and so does a WebGraph without its .properties beside it");
-        if (file.Peek(4096).Span.IndexOf((byte)'\e') is >= 0 and int escape)
-            throw file.ErrorAtByte(escape, "the text holds a terminal's escape codes; save it again without colours");
+        RequirePlainText(file);
         var head = new TextHead(file);
         if (!head.Rows.Any())
             throw file.Error("the file holds no graph, only comments or nothing at all");
         var format = options.Format ?? FormatDetector.OfText(head, file.InnerName);
-        Check(file, options, format);
+        CheckOptions(file, options, format);
+        bool isGuessed = options.Format == null && format is GraphFormat.Metis or GraphFormat.Edges;
         try
         {
             return format switch
@@ -118,32 +147,67 @@ internal static class GraphFile
                 GraphFormat.Metis => MetisReader.Read(run, file, MetisHeader.Read(file, head), options),
                 GraphFormat.Mtx => CoordinateReader.Read(run, file, MatrixMarket.ReadHeader(file, head), options),
                 GraphFormat.Dimacs => CoordinateReader.Read(run, file, Dimacs.ReadHeader(file, head), options),
-                _ => EdgeListReader.Read(run, file, EdgeListLayout.Of(run, file, head, options), EdgeListLayout.DeclaresUndirected(head) ? options with { KeepsDirection = false } : options),
+                _ => LoadEdgeList(run, file, head, options),
             };
         }
-        catch (InvalidInputException error) when (options.Format == null && format is GraphFormat.Metis or GraphFormat.Edges && error.Message.Contains(", line ", StringComparison.Ordinal))
+        catch (InvalidInputException error) when (isGuessed && BlamesLine(error))
         {
-            throw new InvalidInputException($"{error.Message} (read as {(format == GraphFormat.Metis ? "METIS" : "an edge list")}; -f names another format)");
+            string guess = format == GraphFormat.Metis ? "METIS" : "an edge list";
+            throw new InvalidInputException($"{error.Message} (read as {guess}; -f names another format)");
         }
     }
 
-    /// <summary>Refuses an option that means nothing for the format.</summary>
-    private static void Check(InputFile file, ReadOptions options, GraphFormat format)
+    private static LoadedGraph LoadEdgeList(RunContext run, InputFile file, TextHead head, ReadOptions options)
     {
-        string? useless = options.Names && format != GraphFormat.Edges ? "--names"
-            : options.WeightScale != null && format is not (GraphFormat.Edges or GraphFormat.Mtx or GraphFormat.Dimacs) ? "--weight-scale"
-            : options.EdgeWeights && format == GraphFormat.WebGraph ? "--edge-weights" : null;
-        if (useless != null)
-            throw file.Error($"{useless} cannot be used with the format {NameOf(format)}");
+        var layout = EdgeListLayout.Of(run, file, head, options);
+        if (EdgeListLayout.DeclaresUndirected(head))
+            options = options with { KeepsDirection = false };
+        return EdgeListReader.Read(run, file, layout, options);
+    }
+
+    private static bool BlamesLine(InvalidInputException error) =>
+        error.Message.Contains(", line ", StringComparison.Ordinal);
+
+    private static void RequirePlainText(InputFile file)
+    {
+        var start = file.Peek(SniffedBytes).Span;
+        int control = start.IndexOfAnyInRange((byte)'\0', (byte)'\b');
+        if (control >= 0)
+        {
+            throw file.ErrorAtByte(
+                control,
+                "a control byte shows that this is not text, and it is no known binary format; a damaged .tpg or "
+                + "ParHIP file looks like this, and so does a WebGraph without its .properties beside it");
+        }
+        int escape = start.IndexOf((byte)'\e');
+        if (escape >= 0)
+            throw file.ErrorAtByte(escape, "the text holds a terminal's escape codes; save it again without colours");
+    }
+
+    /// <summary>Refuses an option that means nothing for the format.</summary>
+    private static void CheckOptions(InputFile file, ReadOptions options, GraphFormat format)
+    {
+        InvalidInputException Useless(string option) =>
+            file.Error($"{option} cannot be used with the format {NameOf(format)}");
+
+        if (options.Names && format != GraphFormat.Edges)
+            throw Useless("--names");
+        if (options.WeightScale != null && format is not (GraphFormat.Edges or GraphFormat.Mtx or GraphFormat.Dimacs))
+            throw Useless("--weight-scale");
+        if (options.EdgeWeights && format == GraphFormat.WebGraph)
+            throw Useless("--edge-weights");
     }
 
     private static void NoteRepairs(RunContext run, InputFile file, Repairs repairs, bool isDirected)
     {
+        void Note(string repair) => run.Note($"{file.Name}: {repair}");
+
+        string repeated = isDirected ? "an arc" : "an edge, in the same or the opposite direction";
         if (repairs.Repeats > 0)
-            run.Note($"{file.Name}: merged {Words.Count(repairs.Repeats, "repeat")} of an {(isDirected ? "arc" : "edge, in the same or the opposite direction")}");
+            Note($"merged {Words.Count(repairs.Repeats, "repeat")} of {repeated}");
         if (repairs.SelfLoops > 0)
-            run.Note($"{file.Name}: dropped {Words.Count(repairs.SelfLoops, "self loop")}");
+            Note($"dropped {Words.Count(repairs.SelfLoops, "self loop")}");
         if (repairs.ConflictingWeights > 0)
-            run.Note($"{file.Name}: kept the largest weight of {Words.Count(repairs.ConflictingWeights, "edge")} with several");
+            Note($"kept the largest weight of {Words.Count(repairs.ConflictingWeights, "edge")} with several");
     }
 }

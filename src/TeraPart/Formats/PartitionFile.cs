@@ -1,14 +1,20 @@
 using System.Buffers.Text;
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 using TeraPart.Graphs;
 using TeraPart.Memory;
 using TeraPart.Runs;
 
 namespace TeraPart.Formats;
 
-/// <summary>One 0-based block number per line, line i for vertex i. Vertices that have ids get <c>ID&lt;TAB&gt;BLOCK</c>.</summary>
+/// <summary>
+/// One 0-based block number per line, line i for vertex i. Vertices that have ids get <c>ID&lt;TAB&gt;BLOCK</c>.
+/// </summary>
 internal static class PartitionFile
 {
-    private const int LongestLine = 11, LinesPerPiece = 16 << 10;
+    /// <summary>Ten digits and a newline.</summary>
+    private const int LongestLine = 11;
+    private const int LinesPerPiece = 16 << 10;
 
     public static void Write(RunContext run, VertexIds? ids, NativeArray<uint> blocks, OutputFile output)
     {
@@ -29,10 +35,12 @@ internal static class PartitionFile
     }
 
     /// <summary>Each vertex's id on a line.</summary>
-    public static void WriteIds(RunContext run, VertexIds ids, OutputFile output) => WriteValues(run, ids.Count, null, output, (text, vertex) => text.AddId(ids, vertex, '\n'));
+    public static void WriteIds(RunContext run, VertexIds ids, OutputFile output) =>
+        WriteValues(run, ids.Count, null, output, (text, vertex) => text.AddId(ids, vertex, '\n'));
 
     /// <summary>The same layout for any value. <paramref name="addValue"/> also ends the line.</summary>
-    public static void WriteValues(RunContext run, uint vertices, VertexIds? ids, OutputFile output, Action<NativeList<byte>, uint> addValue) =>
+    public static void WriteValues(
+        RunContext run, uint vertices, VertexIds? ids, OutputFile output, Action<NativeList<byte>, uint> addValue) =>
         OrderedWriter.Write(run, output, vertices, LinesPerPiece, (_, begin, end, text) =>
         {
             for (uint vertex = (uint)begin; vertex < end; vertex++)
@@ -43,28 +51,40 @@ internal static class PartitionFile
             }
         });
 
-    private static unsafe void WriteBlocks(RunContext run, NativeArray<uint> blocks, OutputFile output)
-    {
+    private static void WriteBlocks(RunContext run, NativeArray<uint> blocks, OutputFile output) =>
         OrderedWriter.Write(run, output, blocks.Length, LinesPerPiece, (_, begin, end, text) =>
         {
-            byte* at = text.Resize((end - begin) * LongestLine);
-            uint previous = uint.MaxValue;
-            int length = 0;
-            foreach (uint block in blocks.Slice(begin, end - begin))
-            {
-                // Neighbouring vertices mostly share a block, and copying a line is cheaper than formatting it.
-                if (block == previous && length <= sizeof(ulong))
-                {
-                    *(ulong*)at = *(ulong*)(at - length);
-                }
-                else
-                {
-                    Utf8Formatter.TryFormat(previous = block, new Span<byte>(at, LongestLine), out length);
-                    at[length++] = (byte)'\n';
-                }
-                at += length;
-            }
-            text.Resize(at - text.Pointer);
+            var room = text.Resize((end - begin) * LongestLine);
+            long length = FormatBlocks(blocks.Slice(begin, end - begin), room);
+            text.Resize(length);
         });
+
+    /// <summary>Returns the number of bytes.</summary>
+    private static long FormatBlocks(ReadOnlySpan<uint> blocks, Buffer<byte> text)
+    {
+        long at = 0;
+        uint previous = Graph.None;
+        int lineLength = 0;
+        foreach (uint block in blocks)
+        {
+            // Neighbouring vertices mostly share a block, and copying a line is cheaper than formatting it.
+            if (block == previous && lineLength <= sizeof(ulong))
+            {
+                CopyEightBytes(text, from: at - lineLength, to: at);
+            }
+            else
+            {
+                Utf8Formatter.TryFormat(block, text.Slice(at, LongestLine), out int digits);
+                text[at + digits] = (byte)'\n';
+                lineLength = digits + 1;
+                previous = block;
+            }
+            at += lineLength;
+        }
+        return at;
     }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static void CopyEightBytes(Buffer<byte> text, long from, long to) =>
+        MemoryMarshal.Write(text.Slice(to, sizeof(ulong)), MemoryMarshal.Read<ulong>(text.Slice(from, sizeof(ulong))));
 }

@@ -11,6 +11,8 @@ namespace TeraPart.Formats;
 internal sealed class InputFile : IDisposable
 {
     public const string StandardInput = "-";
+
+    /// <summary>Of compression and archives within each other. A crafted file could have them without end.</summary>
     private const int MostLayers = 4;
 
     private readonly RunContext _run;
@@ -22,13 +24,17 @@ internal sealed class InputFile : IDisposable
 
     public InputFile(RunContext run, string path)
     {
-        (_run, Location, Name) = (run, path, path == StandardInput ? "standard input" : path);
+        (_run, Location) = (run, path);
+        Name = path == StandardInput ? "standard input" : path;
         InnerName = Compression.WithoutSuffixes(path);
         var source = path == StandardInput ? Console.OpenStandardInput() : Open(path);
         _owned.Push(source);
         _stream = new PeekStream(source);
         if (source is FileStream { CanSeek: true, Length: > 0 } file)
-            (_plain, _length) = (file.SafeFileHandle, file.Length);
+        {
+            _plain = file.SafeFileHandle;
+            _length = file.Length;
+        }
     }
 
     /// <summary>The path as it was given.</summary>
@@ -37,7 +43,9 @@ internal sealed class InputFile : IDisposable
     /// <summary>What messages call it.</summary>
     public string Name { get; private set; }
 
-    /// <summary>The name of the content: without the suffixes of compression, or that of the file in an archive.</summary>
+    /// <summary>
+    /// The name of the content: without the suffixes of compression, or that of the file in an archive.
+    /// </summary>
     public string InnerName { get; private set; }
 
     public bool CanSeek => _plain != null || _copy != null;
@@ -62,10 +70,11 @@ internal sealed class InputFile : IDisposable
     {
         for (int layer = 0; layer < MostLayers; layer++)
         {
-            if (TarMember.Resembles(Peek(512).Span))
+            if (TarMember.Resembles(Peek(TarMember.HeaderBytes).Span))
             {
                 var member = new TarMember(_run, _stream, Name);
-                (Name, InnerName) = ($"{Name} ({member.Name})", Compression.WithoutSuffixes(member.Name));
+                Name = $"{Name} ({member.Name})";
+                InnerName = Compression.WithoutSuffixes(member.Name);
                 ReadThrough(member);
             }
             if (_run.Budget.HasUserLimit)
@@ -74,7 +83,7 @@ internal sealed class InputFile : IDisposable
         }
     }
 
-    /// <summary>From now on reads text with one byte to an ASCII letter, and a newline at the end of each line.</summary>
+    /// <summary>From now on reads text with one byte to an ASCII letter, and a newline after each line.</summary>
     public void DecodeText()
     {
         ReadThrough(TextEncoding.TryTranscode(_stream));
@@ -86,44 +95,37 @@ internal sealed class InputFile : IDisposable
     {
         if (CanSeek)
             return;
-        _owned.Push(_copy = _run.NewSpillStore());
+        _copy = _run.NewSpillStore();
+        _owned.Push(_copy);
         _copy.AppendAll(_stream.Read);
         _length = _copy.Length;
     }
 
-    /// <summary>Fills the buffer, or as much of it as the file has left, and returns the number of bytes. A stream cannot go back.</summary>
+    /// <summary>
+    /// Fills the buffer, or as much of it as the file has left, and returns the number of bytes. A stream cannot go
+    /// back.
+    /// </summary>
     public int Read(long position, Span<byte> buffer)
     {
         if (_copy != null)
-        {
-            buffer = buffer[..(int)Math.Clamp(Length - position, 0, buffer.Length)];
-            _copy.Read(position, buffer);
-            return buffer.Length;
-        }
-        if (_plain == null)
-        {
-            while (_stream.Position < position)
-            {
-                if (_stream.ReadByte() < 0)
-                    return 0;
-            }
-            return _stream.Read(buffer);
-        }
-        int filled = 0;
-        for (int read; filled < buffer.Length && (read = RandomAccess.Read(_plain, buffer[filled..], position + filled)) > 0;)
-            filled += read;
-        return filled;
+            return ReadCopy(_copy, position, buffer);
+        if (_plain != null)
+            return ReadPlain(_plain, position, buffer);
+        return ReadStream(position, buffer);
     }
 
-    public unsafe void ReadExactly(long position, void* destination, long bytes)
+    public void ReadExactly(long position, Span<byte> destination)
+    {
+        if (Read(position, destination) < destination.Length)
+            throw new IOException($"{Name}: the file became shorter while it was read");
+    }
+
+    /// <summary>For more bytes than a span may hold.</summary>
+    public void ReadExactly(long position, Buffer<byte> destination)
     {
         const int LongestRead = 1 << 30;
-        for (long done = 0; done < bytes; done += LongestRead)
-        {
-            var piece = new Span<byte>((byte*)destination + done, (int)Math.Min(LongestRead, bytes - done));
-            if (Read(position + done, piece) < piece.Length)
-                throw new IOException($"{Name}: the file became shorter while it was read");
-        }
+        for (long done = 0; done < destination.Length; done += LongestRead)
+            ReadExactly(position + done, destination.Slice(done, Math.Min(LongestRead, destination.Length - done)));
     }
 
     /// <summary>For a file that can seek, and is to be read where it lies. The source takes the file over.</summary>
@@ -134,6 +136,36 @@ internal sealed class InputFile : IDisposable
     public InvalidInputException ErrorAtByte(long position, string cause) => new($"{Name}, byte {position}: {cause}");
 
     public InvalidInputException Error(string cause) => new($"{Name}: {cause}");
+
+    private int ReadCopy(SpillStore copy, long position, Span<byte> buffer)
+    {
+        int available = (int)Math.Clamp(Length - position, 0, buffer.Length);
+        copy.Read(position, buffer[..available]);
+        return available;
+    }
+
+    private static int ReadPlain(SafeFileHandle file, long position, Span<byte> buffer)
+    {
+        int filled = 0;
+        while (filled < buffer.Length)
+        {
+            int read = RandomAccess.Read(file, buffer[filled..], position + filled);
+            if (read == 0)
+                break;
+            filled += read;
+        }
+        return filled;
+    }
+
+    private int ReadStream(long position, Span<byte> buffer)
+    {
+        while (_stream.Position < position)
+        {
+            if (_stream.ReadByte() < 0)
+                return 0;
+        }
+        return _stream.Read(buffer);
+    }
 
     /// <summary>Tells the ledger of memory that a library takes.</summary>
     private void Charge(long bytes)
@@ -148,21 +180,32 @@ internal sealed class InputFile : IDisposable
         if (layer == null)
             return;
         _owned.Push(layer);
-        (_stream, _plain, _length) = (new PeekStream(layer), null, null);
+        _stream = new PeekStream(layer);
+        _plain = null;
+        _length = null;
     }
 
     private static FileStream Open(string path)
     {
         try
         {
-            return new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete, bufferSize: 0, FileOptions.SequentialScan);
+            const FileShare Freely = FileShare.ReadWrite | FileShare.Delete;
+            return new(path, FileMode.Open, FileAccess.Read, Freely, bufferSize: 0, FileOptions.SequentialScan);
         }
-        catch (Exception error) when (error is FileNotFoundException or DirectoryNotFoundException or UnauthorizedAccessException or ArgumentException or PathTooLongException)
+        catch (Exception error) when (error is UnauthorizedAccessException || MeansNoSuchFile(error))
         {
-            string cause = Directory.Exists(path) ? "it is a folder" : error is UnauthorizedAccessException ? "permission denied" : "no such file";
+            string cause = error switch
+            {
+                _ when Directory.Exists(path) => "it is a folder",
+                UnauthorizedAccessException => "permission denied",
+                _ => "no such file",
+            };
             throw new InvalidInputException($"{path}: cannot be read: {cause}");
         }
     }
+
+    private static bool MeansNoSuchFile(Exception error) =>
+        error is FileNotFoundException or DirectoryNotFoundException or ArgumentException or PathTooLongException;
 
     public void Dispose()
     {
@@ -172,15 +215,11 @@ internal sealed class InputFile : IDisposable
         _stream = new PeekStream(Stream.Null);
     }
 
-    private sealed unsafe class Source(InputFile file) : IByteSource
+    private sealed class Source(InputFile file) : IByteSource
     {
         public long Length => file.Length;
 
-        public void Read(long position, Span<byte> bytes)
-        {
-            fixed (byte* start = bytes)
-                file.ReadExactly(position, start, bytes.Length);
-        }
+        public void Read(long position, Span<byte> bytes) => file.ReadExactly(position, bytes);
 
         public void ReadAhead(long position, long bytes)
         {

@@ -7,7 +7,8 @@ namespace TeraPart.Formats;
 internal static class OrderedWriter
 {
     /// <summary>Formats the pieces of [0, count) side by side, and writes them in order.</summary>
-    public static void Write(RunContext run, OutputFile output, long count, int grain, Action<int, long, long, NativeList<byte>> format)
+    public static void Write(
+        RunContext run, OutputFile output, long count, int grain, Action<int, long, long, NativeList<byte>> format)
     {
         using var buffers = run.PerWorker(() => new NativeList<byte>(run.Memory));
         var turnstile = new Turnstile();
@@ -22,6 +23,7 @@ internal static class OrderedWriter
             }
             finally
             {
+                // A piece that fails must take its turn too, or those after it would wait for ever.
                 using var turn = turnstile.Enter(begin / grain);
                 if (formatted != null)
                     output.Write(formatted.AsSpan());

@@ -20,13 +20,17 @@ internal sealed class OutputFile : IDraft
             throw new InvalidInputException($"'{path}' cannot be the output: name a file, not a folder");
         try
         {
-            if (!FileIdentity.IsSpecial(path))
+            if (FileIdentity.IsSpecial(path))
+            {
+                // A device or a pipe cannot be replaced, only written to.
+                _stream = OpenUnbuffered(path, FileMode.Open);
+            }
+            else
             {
                 Target = FileIdentity.Resolve(path);
                 _draft = DraftBeside(Target);
+                _stream = OpenUnbuffered(_draft, FileMode.CreateNew);
             }
-            // A device or a pipe cannot be replaced, only written to.
-            _stream = new FileStream(_draft ?? path, _draft == null ? FileMode.Open : FileMode.CreateNew, FileAccess.Write, FileShare.ReadWrite | FileShare.Delete, bufferSize: 0);
         }
         catch (Exception error) when (FileErrors.IsOne(error))
         {
@@ -43,7 +47,15 @@ internal sealed class OutputFile : IDraft
     /// <summary>For a writer that needs one.</summary>
     public Stream Stream => _stream;
 
-    public static string DraftBeside(string target) => Path.Join(Path.GetDirectoryName(target), $".terapart-{Environment.ProcessId}-{Random.Shared.Next():x8}.tmp");
+    public static string DraftBeside(string target)
+    {
+        string name = $".terapart-{Environment.ProcessId}-{Random.Shared.Next():x8}.tmp";
+        return Path.Join(Path.GetDirectoryName(target), name);
+    }
+
+    /// <summary>The file can be removed while it is open, as <see cref="Abandon"/> needs.</summary>
+    public static FileStream OpenUnbuffered(string path, FileMode mode) =>
+        new(path, mode, FileAccess.Write, FileShare.ReadWrite | FileShare.Delete, bufferSize: 0);
 
     /// <summary>Gives a draft the permissions of the file or folder that it replaces, if there is one.</summary>
     public static void InheritMode(string draft, string target)
@@ -99,7 +111,8 @@ internal sealed class OutputFile : IDraft
         File.Move(draft, target, overwrite: true);
     }
 
-    private IOException Failure(Exception error) => new($"{_name}: cannot be written: {FileErrors.Cause(error)}", error);
+    private IOException Failure(Exception error) =>
+        new($"{_name}: cannot be written: {FileErrors.Cause(error)}", error);
 
     public void Dispose()
     {

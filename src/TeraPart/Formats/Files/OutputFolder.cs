@@ -18,13 +18,17 @@ internal sealed class OutputFolder : IDraft
 
     public OutputFolder(string path)
     {
-        if (path is "" or "-" || File.Exists(path) || (Directory.Exists(path) && Directory.EnumerateFileSystemEntries(path).Any()))
+        if (path is "" or "-" || IsTaken(path))
             throw new InvalidInputException($"'{path}' cannot be the output: name a folder that is new or empty");
         if (FileIdentity.IsFolderInUse(path))
-            throw new InvalidInputException($"'{path}' cannot be the output: it is the current folder or a mount point, which cannot be replaced whole; name a new folder in it");
-        (_name, _target) = (path, FileIdentity.Resolve(path));
+        {
+            throw new InvalidInputException($"'{path}' cannot be the output: it is the current folder or a mount "
+                + "point, which cannot be replaced whole; name a new folder in it");
+        }
+        _name = path;
+        _target = FileIdentity.Resolve(path);
         _draft = OutputFile.DraftBeside(_target);
-        Guarded(() => _ = Directory.Exists(Path.GetDirectoryName(_draft)) ? Directory.CreateDirectory(_draft) : throw new DirectoryNotFoundException());
+        Guarded(CreateDraft);
     }
 
     /// <summary>From any thread. The file is open only during the call.</summary>
@@ -34,7 +38,7 @@ internal sealed class OutputFolder : IDraft
         lock (_ending)
         {
             ObjectDisposedException.ThrowIf(_ended, this);
-            Guarded(() => stream = new FileStream(Path.Join(_draft, name), FileMode.CreateNew, FileAccess.Write, FileShare.ReadWrite | FileShare.Delete, bufferSize: 0));
+            Guarded(() => stream = OutputFile.OpenUnbuffered(Path.Join(_draft, name), FileMode.CreateNew));
         }
         using var output = new OutputFile(Path.Join(_name, name), stream!);
         write(output);
@@ -65,6 +69,17 @@ internal sealed class OutputFolder : IDraft
                 Directory.Delete(_draft, recursive: true);
             _ended = true;
         }
+    }
+
+    private static bool IsTaken(string path) =>
+        File.Exists(path) || (Directory.Exists(path) && Directory.EnumerateFileSystemEntries(path).Any());
+
+    private void CreateDraft()
+    {
+        // CreateDirectory would make the missing parents too, and they would outlast a failed run.
+        if (!Directory.Exists(Path.GetDirectoryName(_draft)))
+            throw new DirectoryNotFoundException();
+        Directory.CreateDirectory(_draft);
     }
 
     private void Guarded(Action act)

@@ -1,9 +1,15 @@
 namespace TeraPart.Formats;
 
-/// <summary>A buffered stream whose next bytes can be looked at without being used up. It does not own its source.</summary>
+/// <summary>
+/// A buffered stream whose next bytes can be looked at without being used up. It does not own its source.
+/// </summary>
 internal sealed class PeekStream(Stream source) : ForwardStream
 {
+    /// <summary>A read of less goes through the buffer.</summary>
     private const int ShortRead = 16 << 10;
+
+    /// <summary>What a pipe holds on Linux, and so what may arrive at once.</summary>
+    private const int PipeBytes = 64 << 10;
 
     private byte[] _buffer = [];
     private int _start, _end;
@@ -13,27 +19,29 @@ internal sealed class PeekStream(Stream source) : ForwardStream
     public override long Position => _position;
 
     /// <summary>Known once the source's end has been met.</summary>
-    public long? KnownLength => _isDrained ? _position + _end - _start : null;
+    public long? KnownLength => _isDrained ? _position + Buffered : null;
+
+    private int Buffered => _end - _start;
 
     /// <summary>Shorter than <paramref name="count"/> only at the end.</summary>
     public ReadOnlyMemory<byte> Peek(int count)
     {
-        if (_end - _start < count && !_isDrained)
+        if (Buffered < count && !_isDrained)
         {
-            byte[] target = _buffer.Length >= count ? _buffer : GC.AllocateUninitializedArray<byte>(Math.Max(count, ShortRead));
-            _buffer.AsSpan(_start.._end).CopyTo(target);
-            (_buffer, _start, _end) = (target, 0, _end - _start);
+            MakeRoom(count);
             while (_end < count && !_isDrained)
                 _end += Fetch(_buffer.AsSpan(_end));
         }
-        return _buffer.AsMemory(_start, Math.Min(count, _end - _start));
+        return _buffer.AsMemory(_start, Math.Min(count, Buffered));
     }
 
-    /// <summary>All that has arrived, after waiting for more than <paramref name="known"/> bytes or for the end.</summary>
+    /// <summary>
+    /// All that has arrived, after waiting for more than <paramref name="known"/> bytes or for the end.
+    /// </summary>
     public ReadOnlyMemory<byte> PeekArrived(int known)
     {
         if (known >= _buffer.Length)
-            Array.Resize(ref _buffer, Math.Max(4 * ShortRead, 2 * known));
+            Array.Resize(ref _buffer, Math.Max(PipeBytes, 2 * known));
         Peek(known + 1);
         return _buffer.AsMemory(_start.._end);
     }
@@ -42,7 +50,8 @@ internal sealed class PeekStream(Stream source) : ForwardStream
     public ReadOnlySpan<byte> TakeArrived()
     {
         var arrived = PeekArrived(0).Span;
-        (_start, _position) = (_end, _position + arrived.Length);
+        _start = _end;
+        _position += arrived.Length;
         return arrived;
     }
 
@@ -50,17 +59,19 @@ internal sealed class PeekStream(Stream source) : ForwardStream
     public override int Read(Span<byte> buffer)
     {
         int filled = 0;
-        while (filled < buffer.Length && (_start < _end || !_isDrained))
+        while (filled < buffer.Length && (Buffered > 0 || !_isDrained))
         {
             var rest = buffer[filled..];
-            if (_start == _end && rest.Length >= ShortRead)
+            if (Buffered == 0 && rest.Length >= ShortRead)
             {
                 filled += Fetch(rest);
                 continue;
             }
-            var ready = Peek(_start < _end ? Math.Min(rest.Length, _end - _start) : rest.Length).Span;
+            int wanted = Buffered > 0 ? Math.Min(rest.Length, Buffered) : rest.Length;
+            var ready = Peek(wanted).Span;
             ready.CopyTo(rest);
-            (_start, filled) = (_start + ready.Length, filled + ready.Length);
+            _start += ready.Length;
+            filled += ready.Length;
         }
         _position += filled;
         return filled;
@@ -68,10 +79,23 @@ internal sealed class PeekStream(Stream source) : ForwardStream
 
     public override int ReadByte()
     {
-        if (_start == _end)
+        if (Buffered == 0)
             return base.ReadByte();
+        byte value = _buffer[_start];
+        _start++;
         _position++;
-        return _buffer[_start++];
+        return value;
+    }
+
+    /// <summary>Moves the unread bytes to the front of a buffer that holds at least so many.</summary>
+    private void MakeRoom(int count)
+    {
+        var unread = _buffer.AsSpan(_start.._end);
+        if (_buffer.Length < count)
+            _buffer = GC.AllocateUninitializedArray<byte>(Math.Max(count, ShortRead));
+        unread.CopyTo(_buffer);
+        _start = 0;
+        _end = unread.Length;
     }
 
     private int Fetch(Span<byte> buffer)

@@ -2,9 +2,15 @@ using System.Text;
 
 namespace TeraPart.Formats;
 
-/// <summary>Brings text as other systems save it into the one form that the parsers know: bytes, with lines that end in a newline.</summary>
+/// <summary>
+/// Brings text as other systems save it into the one form that the parsers know: bytes, with lines that end in a
+/// newline.
+/// </summary>
 internal static class TextEncoding
 {
+    /// <summary>So many bytes at the start show how lines end.</summary>
+    private const int SniffedBytes = 4096;
+
     /// <summary>Null unless the text is UTF-16 or UTF-32, with or without a byte-order mark.</summary>
     public static Stream? TryTranscode(PeekStream text) => text.Peek(4).Span switch
     {
@@ -16,10 +22,15 @@ internal static class TextEncoding
     };
 
     /// <summary>Null unless lines end in a carriage return alone.</summary>
-    public static Stream? TryEndLines(PeekStream text) =>
-        text.Peek(4096).Span is var start && start.TrimEnd("\r\n"u8) is var lines && lines.Contains((byte)'\r') && !lines.Contains((byte)'\n') ? new ReturnsAsNewlines(text) : null;
+    public static Stream? TryEndLines(PeekStream text)
+    {
+        var lines = text.Peek(SniffedBytes).Span.TrimEnd("\r\n"u8);
+        bool hasOnlyReturns = lines.Contains((byte)'\r') && !lines.Contains((byte)'\n');
+        return hasOnlyReturns ? new ReturnsAsNewlines(text) : null;
+    }
 
-    private static Stream Transcode(Stream text, Encoding encoding) => Encoding.CreateTranscodingStream(text, encoding, Encoding.UTF8, leaveOpen: true);
+    private static Stream Transcode(Stream text, Encoding encoding) =>
+        Encoding.CreateTranscodingStream(text, encoding, Encoding.UTF8, leaveOpen: true);
 
     private sealed class ReturnsAsNewlines(Stream text) : ForwardStream
     {

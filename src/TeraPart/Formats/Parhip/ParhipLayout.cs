@@ -6,55 +6,102 @@ namespace TeraPart.Formats;
 /// <summary>A run of equally wide little-endian numbers in a file. An absent section has width 0.</summary>
 internal readonly record struct Section(long Start, int Width, long Count)
 {
+    public bool IsPresent => Width != 0;
+
     public long End => PositionOf(Count);
 
     public long PositionOf(long index) => Start + index * Width;
+}
+
+/// <summary>The bits of a ParHIP file's first word. A narrow number takes 4 bytes, and any other 8.</summary>
+[Flags]
+internal enum ParhipTraits : ulong
+{
+    NoEdgeWeights = 1,
+    NoVertexWeights = 2,
+    NarrowOffsets = 4,
+    NarrowTargets = 8,
+    NarrowVertexWeights = 16,
+    NarrowEdgeWeights = 32,
+    All = 63,
 }
 
 /// <summary>Where the sections of a ParHIP binary file lie, as its header says.</summary>
 internal sealed record ParhipLayout(Section Offsets, Section Targets, Section VertexWeights, Section EdgeWeights)
 {
     public const int HeaderBytes = 24;
-    private const ulong AllFlags = 63;
+
+    // Where the header has its three words.
+    public const int FlagsAt = 0, VerticesAt = 8, ArcsAt = 16;
 
     public uint VertexCount => checked((uint)VertexWeights.Count);
 
-    public long Flags => (EdgeWeights.Width == 0 ? 1 : 0) | (VertexWeights.Width == 0 ? 2 : 0) | (Offsets.Width == 4 ? 4 : 0)
-        | (Targets.Width == 4 ? 8 : 0) | (VertexWeights.Width < 8 ? 16 : 0) | (EdgeWeights.Width < 8 ? 32 : 0);
+    public long FileBytes => EdgeWeights.End;
 
-    public static ParhipLayout Arrange(long vertices, long arcs, int offsetWidth, int targetWidth, int vertexWeightWidth, int edgeWeightWidth)
+    /// <summary>Absent weights count as narrow.</summary>
+    public ParhipTraits Flags =>
+        (EdgeWeights.IsPresent ? 0 : ParhipTraits.NoEdgeWeights)
+        | (VertexWeights.IsPresent ? 0 : ParhipTraits.NoVertexWeights)
+        | (Offsets.Width < sizeof(long) ? ParhipTraits.NarrowOffsets : 0)
+        | (Targets.Width < sizeof(long) ? ParhipTraits.NarrowTargets : 0)
+        | (VertexWeights.Width < sizeof(long) ? ParhipTraits.NarrowVertexWeights : 0)
+        | (EdgeWeights.Width < sizeof(long) ? ParhipTraits.NarrowEdgeWeights : 0);
+
+    public static ParhipLayout Arrange(
+        long vertices, long arcs, int offsetWidth, int targetWidth, int vertexWeightWidth, int edgeWeightWidth)
     {
         var offsets = new Section(HeaderBytes, offsetWidth, vertices + 1L);
         var targets = new Section(offsets.End, targetWidth, arcs);
         var vertexWeights = new Section(targets.End, vertexWeightWidth, vertices);
-        return new ParhipLayout(offsets, targets, vertexWeights, new Section(vertexWeights.End, edgeWeightWidth, arcs));
+        var edgeWeights = new Section(vertexWeights.End, edgeWeightWidth, arcs);
+        return new ParhipLayout(offsets, targets, vertexWeights, edgeWeights);
     }
 
     /// <summary>The format has no magic number, but no text starts with seven zero bytes after a small one.</summary>
-    public static bool Resembles(ReadOnlySpan<byte> start) => start.Length >= 8 && BinaryPrimitives.ReadUInt64LittleEndian(start) <= AllFlags;
+    public static bool Resembles(ReadOnlySpan<byte> start) =>
+        BinaryPrimitives.TryReadUInt64LittleEndian(start, out ulong flags) && flags <= (ulong)ParhipTraits.All;
 
     public static ParhipLayout Read(InputFile file, long mostVertices = Graph.MostVertices)
     {
         Span<byte> header = stackalloc byte[HeaderBytes];
         if (file.Read(0, header) < HeaderBytes)
             throw file.ErrorAtByte(file.Length, $"the file ends inside the {HeaderBytes}-byte ParHIP header");
-        ulong flags = BinaryPrimitives.ReadUInt64LittleEndian(header);
-        ulong vertices = BinaryPrimitives.ReadUInt64LittleEndian(header[8..]), arcs = BinaryPrimitives.ReadUInt64LittleEndian(header[16..]);
-        if (flags > AllFlags)
-            throw file.ErrorAtByte(0, $"the flags are 0x{flags:X}, but ParHIP knows only the lowest six bits; is this another format?");
+        ulong flags = BinaryPrimitives.ReadUInt64LittleEndian(header[FlagsAt..]);
+        ulong vertices = BinaryPrimitives.ReadUInt64LittleEndian(header[VerticesAt..]);
+        ulong arcs = BinaryPrimitives.ReadUInt64LittleEndian(header[ArcsAt..]);
+        if (flags > (ulong)ParhipTraits.All)
+        {
+            throw file.ErrorAtByte(FlagsAt, $"the flags are 0x{flags:X}, "
+                + "but ParHIP knows only the lowest six bits; is this another format?");
+        }
         if (vertices > (ulong)mostVertices)
-            throw file.ErrorAtByte(8, $"the header declares {vertices} vertices, and the limit is {mostVertices}");
+        {
+            throw file.ErrorAtByte(
+                VerticesAt, $"the header declares {vertices} vertices, and the limit is {mostVertices}");
+        }
         if (arcs > (ulong)file.Length)
-            throw file.ErrorAtByte(16, $"the header declares {arcs} arcs, but the file has {file.Length} bytes; it is damaged or cut short");
+        {
+            throw file.ErrorAtByte(ArcsAt, $"the header declares {arcs} arcs, "
+                + $"but the file has {file.Length} bytes; it is damaged or cut short");
+        }
 
-        bool Has(int bit) => (flags >> bit & 1) != 0;
-        var layout = Arrange((long)vertices, (long)arcs, Has(2) ? 4 : 8, Has(3) ? 4 : 8, Has(1) ? 0 : Has(4) ? 4 : 8, Has(0) ? 0 : Has(5) ? 4 : 8);
-        long length = layout.EdgeWeights.End;
+        var layout = Arrange((long)vertices, (long)arcs, (ParhipTraits)flags);
+        long length = layout.FileBytes;
         if (length == file.Length)
             return layout;
-        throw file.ErrorAtByte(
-            Math.Min(length, file.Length),
-            $"{vertices} vertices and {arcs} arcs with flags {flags} take {length} bytes, but the file has {file.Length}; "
-            + (length > file.Length ? "it is cut short, or its header is damaged" : "its header is damaged"));
+        string need = $"{vertices} vertices and {arcs} arcs with flags {flags} take {length} bytes";
+        string cause = length > file.Length ? "it is cut short, or its header is damaged" : "its header is damaged";
+        throw file.ErrorAtByte(Math.Min(length, file.Length), $"{need}, but the file has {file.Length}; {cause}");
+    }
+
+    private static ParhipLayout Arrange(long vertices, long arcs, ParhipTraits flags)
+    {
+        int Width(ParhipTraits narrow) => flags.HasFlag(narrow) ? sizeof(int) : sizeof(long);
+
+        int offsetWidth = Width(ParhipTraits.NarrowOffsets);
+        int targetWidth = Width(ParhipTraits.NarrowTargets);
+        int vertexWidth = flags.HasFlag(ParhipTraits.NoVertexWeights) ? 0 : Width(ParhipTraits.NarrowVertexWeights);
+        int edgeWidth = flags.HasFlag(ParhipTraits.NoEdgeWeights) ? 0 : Width(ParhipTraits.NarrowEdgeWeights);
+        return Arrange(vertices, arcs, offsetWidth, targetWidth, vertexWidth, edgeWidth);
     }
 }

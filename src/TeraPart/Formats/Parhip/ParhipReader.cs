@@ -6,7 +6,7 @@ using TeraPart.Threading;
 namespace TeraPart.Formats;
 
 /// <summary>Reads ParHIP binary of every width in one parallel pass, straight into the compressed store.</summary>
-internal sealed unsafe class ParhipReader : IDisposable
+internal sealed class ParhipReader : IDisposable
 {
     private readonly InputFile _file;
     private readonly ParhipLayout _layout;
@@ -17,12 +17,18 @@ internal sealed unsafe class ParhipReader : IDisposable
 
     private ParhipReader(RunContext run, InputFile file, ParhipLayout layout, bool symmetrize)
     {
-        (_file, _layout, _arcsPerRead) = (file, layout, Math.Max(1, run.Thresholds.ReadBytes / sizeof(uint)));
+        (_file, _layout) = (file, layout);
+        _arcsPerRead = Math.Max(1, run.Thresholds.ReadBytes / sizeof(uint));
         _sections = new ParhipSections(file, layout);
-        var weights = layout.VertexWeights.Width == 0
-            ? VertexWeights.Unit
-            : new VertexWeights(run.Memory, layout.VertexCount, layout.VertexWeights.Width == 4 ? uint.MaxValue : long.MaxValue);
-        _loader = new AdjacencyLoader(run, new AdjacencyShape(layout.VertexCount, layout.Targets.Count, layout.EdgeWeights.Width != 0, weights, FirstId: 0), symmetrize, ErrorAtVertex);
+
+        uint vertices = layout.VertexCount;
+        long heaviestPossible = layout.VertexWeights.Width == sizeof(uint) ? uint.MaxValue : long.MaxValue;
+        var weights = layout.VertexWeights.IsPresent
+            ? new VertexWeights(run.Memory, vertices, heaviestPossible)
+            : VertexWeights.Unit;
+        long arcs = layout.Targets.Count;
+        var shape = new AdjacencyShape(vertices, arcs, layout.EdgeWeights.IsPresent, weights, FirstId: 0);
+        _loader = new AdjacencyLoader(run, shape, symmetrize, ErrorAtVertex);
         _buffers = run.PerWorker(() => new Buffers(run.Memory));
     }
 
@@ -30,62 +36,90 @@ internal sealed unsafe class ParhipReader : IDisposable
     {
         file.MakeSeekable();
         var layout = ParhipLayout.Read(file);
-        if (layout.VertexCount == 0 && layout.Targets.Count > 0)
-            throw file.ErrorAtByte(8, $"the header declares {layout.Targets.Count} arcs, but no vertices");
-        run.Budget.RequireLeast(layout.VertexCount, layout.VertexWeights.Width == 0 ? 0 : 1);
+        uint vertices = layout.VertexCount;
+        long arcs = layout.Targets.Count;
+        if (vertices == 0 && arcs > 0)
+            throw file.ErrorAtByte(ParhipLayout.VerticesAt, $"the header declares {arcs} arcs, but no vertices");
+        run.Budget.RequireLeast(vertices, layout.VertexWeights.IsPresent ? 1 : 0);
         using var reader = new ParhipReader(run, file, layout, options.Symmetrize);
-        run.Team.For(layout.VertexCount, Graph.GrainFor(layout.VertexCount, layout.Targets.Count, reader._arcsPerRead * 3L / 4), reader.ReadRange);
+
+        // A range aims at less than a read holds, so that one read mostly suffices.
+        long arcsPerRange = reader._arcsPerRead * 3L / 4;
+        run.Team.For(vertices, Graph.GrainFor(vertices, arcs, arcsPerRange), reader.ReadRange);
         return reader._loader.Finish(file, GraphFormat.Parhip);
     }
 
     private void ReadRange(int worker, long begin, long end)
     {
         var buffers = _buffers[worker];
-        long* firstArc = _sections.ReadArcIndices(buffers.Offsets, begin, end) - begin;
-        long* vertexWeights = _sections.ReadWeights(_layout.VertexWeights, buffers.VertexWeights, begin, end - begin);
-        for (long first = begin, next; first < end; first = next)
+        long count = end - begin;
+
+        // These two are indexed from the start of the range, as are first, next and i.
+        var firstArc = _sections.ReadFirstArcs(buffers.Offsets, begin, end);
+        var vertexWeights = _sections.ReadCheckedWeights(_layout.VertexWeights, buffers.VertexWeights, begin, count);
+        long first = 0;
+        while (first < count)
         {
-            next = first + 1;
-            while (next < end && firstArc[next + 1] - firstArc[first] <= _arcsPerRead)
-                next++;
-            long arcs = firstArc[next] - firstArc[first];
-            uint* targets = ReadTargets(buffers.Targets, firstArc, first, arcs);
-            long* weights = _sections.ReadWeights(_layout.EdgeWeights, buffers.EdgeWeights, firstArc[first], arcs);
-            for (long vertex = first; vertex < next; vertex++)
+            long next = EndOfRead(firstArc, first);
+            var arcs = ReadArcs(buffers, begin + first, firstArc.Part(first, next - first + 1));
+            for (long i = first; i < next; i++)
             {
-                long at = firstArc[vertex] - firstArc[first], weight = vertexWeights == null ? 1 : vertexWeights[vertex - begin];
-                _loader.Add(worker, (uint)vertex, weight, targets + at, weights == null ? null : weights + at, firstArc[vertex + 1] - firstArc[vertex]);
+                long weight = vertexWeights.IsEmpty ? 1 : vertexWeights[i];
+                long degree = firstArc[i + 1] - firstArc[i];
+                _loader.Add(worker, (uint)(begin + i), weight, arcs.Part(firstArc[i] - firstArc[first], degree));
             }
+            first = next;
         }
         _loader.Flush(worker);
     }
 
-    private uint* ReadTargets(NativeList<uint> buffer, long* firstArc, long vertex, long count)
+    /// <summary>Where the vertices end whose arcs fit into one read. There is at least one.</summary>
+    private long EndOfRead(Buffer<long> firstArc, long first)
     {
-        var section = _layout.Targets;
-        long start = firstArc[vertex];
-        uint* targets = buffer.Resize(count * section.Width / sizeof(uint));
-        _sections.ReadRaw(section, targets, start, count);
-        for (long i = 0; section.Width == 8 && i < count; i++)
-        {
-            ulong target = ((ulong*)targets)[i];
-            if (target >= _layout.VertexCount)
-            {
-                while (firstArc[vertex + 1] <= start + i)
-                    vertex++;
-                throw _file.ErrorAtByte(section.PositionOf(start + i), _loader.DescribeOutOfRange((uint)vertex, target));
-            }
-            targets[i] = (uint)target;
-        }
-        return targets;
+        long lastEnd = firstArc.Length - 1;
+        long arcLimit = firstArc[first] + _arcsPerRead;
+        long end = first + 1;
+        while (end < lastEnd && firstArc[end + 1] <= arcLimit)
+            end++;
+        return end;
     }
 
-    private InvalidInputException ErrorAtVertex(uint vertex, string cause)
+    /// <summary><paramref name="firstArc"/> has where each vertex's arcs start, and where the last one's end.</summary>
+    private Arcs ReadArcs(Buffers buffers, long firstVertex, Buffer<long> firstArc)
     {
-        long position = 0;
-        _sections.ReadRaw(_layout.Offsets, &position, vertex, 1);
-        return _file.ErrorAtByte(position, cause);
+        var section = _layout.Targets;
+        long start = firstArc[0];
+        long count = firstArc[firstArc.Length - 1] - start;
+        var targets = buffers.Targets.Resize(count * section.Width / sizeof(uint));
+        _sections.ReadRaw(section, targets.As<byte>(), start, count);
+        if (section.Width == sizeof(ulong))
+            NarrowInPlace(targets, firstVertex, firstArc);
+        var weights = _sections.ReadCheckedWeights(_layout.EdgeWeights, buffers.EdgeWeights, start, count);
+        return new Arcs(targets.Part(0, count), weights);
     }
+
+    /// <summary>The loader checks the targets, but would not see the upper half of a wide one.</summary>
+    private void NarrowInPlace(Buffer<uint> targets, long firstVertex, Buffer<long> firstArc)
+    {
+        uint vertices = _layout.VertexCount;
+        var wide = targets.As<ulong>();
+        for (long i = 0; i < wide.Length; i++)
+        {
+            ulong target = wide[i];
+            if (target >= vertices)
+                throw OutOfRange(target, firstArc[0] + i, firstVertex, firstArc);
+            targets[i] = (uint)target;
+        }
+    }
+
+    private InvalidInputException OutOfRange(ulong target, long arc, long firstVertex, Buffer<long> firstArc)
+    {
+        long vertex = firstVertex + Ascending.CountBelow<long>(firstArc.Span, arc + 1) - 1;
+        return _file.ErrorAtByte(_layout.Targets.PositionOf(arc), _loader.DescribeOutOfRange((uint)vertex, target));
+    }
+
+    private InvalidInputException ErrorAtVertex(uint vertex, string cause) =>
+        _file.ErrorAtByte(_sections.ReadOffset(vertex), cause);
 
     public void Dispose()
     {

@@ -1,53 +1,96 @@
+using System.Diagnostics;
 using TeraPart.Graphs;
 using TeraPart.Memory;
 
 namespace TeraPart.Formats;
 
-/// <summary>Reads and checks stretches of the sections of a ParHIP file.</summary>
-internal sealed unsafe class ParhipSections(InputFile file, ParhipLayout layout)
+/// <summary>
+/// Reads and checks stretches of the sections of a ParHIP file. What is returned lies in the list that was given.
+/// </summary>
+internal sealed class ParhipSections(InputFile file, ParhipLayout layout)
 {
     /// <summary>Turns the byte positions of the vertices from begin to end, inclusive, into arc numbers.</summary>
-    public long* ReadArcIndices(NativeList<long> buffer, long begin, long end)
+    public Buffer<long> ReadFirstArcs(NativeList<long> buffer, long begin, long end)
     {
-        long* offsets = ReadWide(layout.Offsets, buffer, begin, end - begin + 1);
+        var offsets = ReadWidened(layout.Offsets, buffer, begin, end - begin + 1);
         var targets = layout.Targets;
+        long vertices = layout.VertexWeights.Count;
         int shift = int.Log2(targets.Width);
         long previous = targets.Start;
         for (long vertex = begin; vertex <= end; vertex++)
         {
+            // Offsets ascend from the very start of the targets to their very end.
+            long least = vertex == vertices ? targets.End : previous;
+            long most = vertex == 0 ? targets.Start : targets.End;
             long offset = offsets[vertex - begin];
-            long least = vertex == layout.VertexWeights.Count ? targets.End : previous, most = vertex == 0 ? targets.Start : targets.End;
-            if (offset < least || offset > most || ((offset - targets.Start) & (targets.Width - 1)) != 0)
-                throw file.ErrorAtByte(layout.Offsets.PositionOf(vertex), $"offset {vertex} is {(ulong)offset}, but it must be the byte position of a neighbour, from {least} to {most}");
-            offsets[vertex - begin] = (offset - targets.Start) >> shift;
+            long bytesBefore = offset - targets.Start;
+            if (offset < least || offset > most || (bytesBefore & (targets.Width - 1)) != 0)
+                throw WrongOffset(vertex, offset, least, most);
+            offsets[vertex - begin] = bytesBefore >> shift;
             previous = offset;
         }
         return offsets;
     }
 
-    public long* ReadWeights(Section section, NativeList<long> buffer, long first, long count)
+    /// <summary>The default buffer if the file lacks the section.</summary>
+    public Buffer<long> ReadCheckedWeights(Section section, NativeList<long> buffer, long first, long count)
     {
-        if (section.Width == 0)
-            return null;
-        long* weights = ReadWide(section, buffer, first, count);
+        if (!section.IsPresent)
+            return default;
+        var weights = ReadWidened(section, buffer, first, count);
         for (long i = 0; i < count; i++)
         {
             // Writers store weights as signed numbers, so a set top bit is damage or a negative weight.
-            long weight = section.Width == 4 ? (int)weights[i] : weights[i];
+            long weight = section.Width == sizeof(int) ? (int)weights[i] : weights[i];
             if (weight is < 0 or >= GraphTotals.MostWeight)
-                throw file.ErrorAtByte(section.PositionOf(first + i), $"a weight is {weight}, but it must be 0 or more, and below 2^60");
+                throw WrongWeight(section.PositionOf(first + i), weight);
         }
         return weights;
     }
 
-    public long* ReadWide(Section section, NativeList<long> buffer, long first, long count)
+    /// <summary>Numbers of either width, in 8 bytes each.</summary>
+    public Buffer<long> ReadWidened(Section section, NativeList<long> buffer, long first, long count)
     {
-        long* values = buffer.Resize(count);
-        ReadRaw(section, values, first, count);
-        for (long i = count - 1; section.Width == 4 && i >= 0; i--)
-            values[i] = ((uint*)values)[i];
+        var values = buffer.Resize(count);
+        ReadRaw(section, values.As<byte>(), first, count);
+        if (section.Width == sizeof(uint))
+        {
+            // From the back, so that no number is overwritten before it is widened.
+            var narrow = values.As<uint>();
+            for (long i = count - 1; i >= 0; i--)
+                values[i] = narrow[i];
+        }
         return values;
     }
 
-    public void ReadRaw(Section section, void* destination, long first, long count) => file.ReadExactly(section.PositionOf(first), destination, count * section.Width);
+    /// <summary>Numbers as they are in the file, to the front of the destination.</summary>
+    public void ReadRaw(Section section, Buffer<byte> destination, long first, long count)
+    {
+        Debug.Assert(section.IsPresent && first >= 0 && first + count <= section.Count);
+        file.ReadExactly(section.PositionOf(first), destination.Part(0, count * section.Width));
+    }
+
+    /// <summary>The byte position of the vertex's neighbours, unchecked.</summary>
+    public long ReadOffset(long vertex)
+    {
+        var offset = Buffer<long>.Over(stackalloc long[] { 0 });
+        ReadRaw(layout.Offsets, offset.As<byte>(), vertex, 1);
+        return offset[0];
+    }
+
+    public unsafe long* ReadArcIndices(NativeList<long> buffer, long begin, long end) => // TRANSITION
+        ReadFirstArcs(buffer, begin, end).Pointer;
+
+    public unsafe long* ReadWeights(Section section, NativeList<long> buffer, long first, long count) => // TRANSITION
+        ReadCheckedWeights(section, buffer, first, count).Pointer;
+
+    public unsafe long* ReadWide(Section section, NativeList<long> buffer, long first, long count) => // TRANSITION
+        ReadWidened(section, buffer, first, count).Pointer;
+
+    private InvalidInputException WrongOffset(long vertex, long offset, long least, long most) => file.ErrorAtByte(
+        layout.Offsets.PositionOf(vertex),
+        $"offset {vertex} is {(ulong)offset}, but it must be the byte position of a neighbour, from {least} to {most}");
+
+    private InvalidInputException WrongWeight(long position, long weight) =>
+        file.ErrorAtByte(position, $"a weight is {weight}, but it must be 0 or more, and below 2^60");
 }

@@ -15,27 +15,32 @@ internal sealed class BitReader(InputFile file, int zetaK)
 {
     private const int WidestNumber = 48;
 
+    /// <summary>With more bits than this at hand, the word has no room for another byte.</summary>
+    private const int MostBitsToRefill = 56;
+
     private readonly byte[] _buffer = new byte[64 << 10];
+
+    /// <summary>Where the buffer lies in the file.</summary>
     private long _bufferStart;
-    private int _next, _end, _bitCount;
 
-    /// <summary>The next bits, at the top.</summary>
+    /// <summary>The unread part of the buffer.</summary>
+    private int _next, _end;
+
+    /// <summary>The next <see cref="_bitCount"/> bits, at the top, and zeros below them.</summary>
     private ulong _bits;
+    private int _bitCount;
 
-    /// <summary>Whether only padding is left.</summary>
-    public bool IsAtEnd
+    /// <summary>Skips zeros, and returns whether the file ends with them.</summary>
+    public bool SkipPadding()
     {
-        get
+        while (_bits == 0)
         {
-            for (; _bits == 0; _bitCount = 0)
-            {
-                if (!TryRefill())
-                    return true;
-                if (_bits != 0)
-                    break;
-            }
-            return false;
+            if (!TryRefill())
+                return true;
+            if (_bits == 0)
+                _bitCount = 0;
         }
+        return false;
     }
 
     public long Read(BitCode code) => code switch
@@ -46,15 +51,23 @@ internal sealed class BitReader(InputFile file, int zetaK)
         _ => ReadUnary(),
     };
 
-    public InvalidInputException Error(string cause) => file.ErrorAtByte(_bufferStart + _next - (_bitCount + 7) / 8, $"{cause}; the file is damaged or cut short, or its properties belong to another");
+    public InvalidInputException Error(string cause)
+    {
+        long position = _bufferStart + _next - (_bitCount + 7) / 8;
+        return file.ErrorAtByte(
+            position, $"{cause}; the file is damaged or cut short, or its properties belong to another");
+    }
 
-    private long WithLeadingOne(long bits) => 1L << (int)bits | ReadBits(bits);
+    private long WithLeadingOne(long bits) => (1L << (int)bits) | ReadBits(bits);
 
     /// <summary>The power of 2^k in unary, then the rest in minimal binary.</summary>
     private long ReadZeta()
     {
-        long shift = ReadUnary() * zetaK, value = ReadBits(shift + zetaK - 1), least = 1L << (int)shift;
-        return (value < least ? value + least : 2 * value + ReadBits(1)) - 1;
+        long shift = ReadUnary() * zetaK;
+        long value = ReadBits(shift + zetaK - 1);
+        long least = 1L << (int)shift;
+        long fromOne = value < least ? value + least : 2 * value + ReadBits(1);
+        return fromOne - 1;
     }
 
     private long ReadUnary()
@@ -62,11 +75,14 @@ internal sealed class BitReader(InputFile file, int zetaK)
         long zeros = 0;
         while (_bits == 0)
         {
-            (zeros, _bitCount) = (zeros + _bitCount, 0);
+            zeros += _bitCount;
+            _bitCount = 0;
             Refill();
         }
         int last = BitOperations.LeadingZeroCount(_bits);
-        (_bits, _bitCount) = (_bits << last << 1, _bitCount - last - 1);
+        // In two steps, since a shift by 64 would shift nothing.
+        _bits = _bits << last << 1;
+        _bitCount -= last + 1;
         return zeros + last;
     }
 
@@ -76,8 +92,10 @@ internal sealed class BitReader(InputFile file, int zetaK)
             throw Error("a number is impossibly large");
         while (_bitCount < count)
             Refill();
+        // In two steps, since the count may be 0.
         long value = (long)(_bits >> 1 >> (63 - (int)count));
-        (_bits, _bitCount) = (_bits << (int)count, _bitCount - (int)count);
+        _bits <<= (int)count;
+        _bitCount -= (int)count;
         return value;
     }
 
@@ -90,9 +108,17 @@ internal sealed class BitReader(InputFile file, int zetaK)
     private bool TryRefill()
     {
         if (_next == _end)
-            (_bufferStart, _end, _next) = (_bufferStart + _end, file.Read(_bufferStart + _end, _buffer), 0);
-        for (; _bitCount <= 56 && _next < _end; _bitCount += 8)
-            _bits |= (ulong)_buffer[_next++] << (56 - _bitCount);
+        {
+            _bufferStart += _end;
+            _end = file.Read(_bufferStart, _buffer);
+            _next = 0;
+        }
+        while (_bitCount <= MostBitsToRefill && _next < _end)
+        {
+            _bits |= (ulong)_buffer[_next] << (MostBitsToRefill - _bitCount);
+            _next++;
+            _bitCount += 8;
+        }
         return _end > 0;
     }
 }

@@ -1,4 +1,4 @@
-using System.Text;
+using System.Buffers;
 using CommunityToolkit.HighPerformance;
 using TeraPart.Graphs;
 
@@ -8,6 +8,13 @@ namespace TeraPart.Formats;
 internal sealed class WebGraphProperties
 {
     private const int MostBytes = 1 << 20;
+    private const int MostWindow = 4096;
+    private const int DefaultZetaK = 3, MostZetaK = 16;
+
+    /// <summary>So many bytes at the start show whether a file is METIS text.</summary>
+    private const int SniffedBytes = 256;
+
+    private static readonly SearchValues<byte> DigitsAndBlanks = SearchValues.Create("0123456789 \t\r"u8);
 
     private readonly Dictionary<string, string> _values = [];
     private readonly Dictionary<string, BitCode> _codes = new()
@@ -27,27 +34,14 @@ internal sealed class WebGraphProperties
         _path = PathFor(graph);
         if (!File.Exists(_path))
             throw graph.Error($"a WebGraph needs its properties beside it, but there is no {_path}");
-        foreach (var line in TextOf(_path).Tokenize('\n'))
-        {
-            if (line.ToString().Split('=', 2, StringSplitOptions.TrimEntries) is [var key, var value])
-                _values[key] = value;
-        }
-        if (!_values.GetValueOrDefault("graphclass", "").EndsWith("BVGraph", StringComparison.Ordinal))
-            throw Error($"graphclass is '{_values.GetValueOrDefault("graphclass")}', but only BVGraph can be read");
-        if (_values.GetValueOrDefault("endianness", "big") != "big" || _values.GetValueOrDefault("version", "0") != "0")
-            throw Error("only version 0 of BVGraph, which is big-endian, can be read");
-        foreach (string flag in _values.GetValueOrDefault("compressionflags", "").Split('|', StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries))
-        {
-            int split = flag.LastIndexOf('_');
-            if (split < 0 || !_codes.ContainsKey(flag[..split]) || !Enum.TryParse(flag[(split + 1)..], ignoreCase: true, out BitCode code) || !Enum.IsDefined(code))
-                throw Error($"the compression flag {flag} is not supported; the codes must be unary, gamma, delta or zeta");
-            _codes[flag[..split]] = code;
-        }
+        ReadValues();
+        CheckVariant();
+        ReadCodes();
         Vertices = (uint)Number("nodes", 0, Graph.MostVertices);
         Arcs = Number("arcs", 0, long.MaxValue);
-        Window = (int)Number("windowsize", 0, 4096);
+        Window = (int)Number("windowsize", 0, MostWindow);
         ShortestInterval = (int)Number("minintervallength", 0, int.MaxValue);
-        ZetaK = _values.ContainsKey("zetak") ? (int)Number("zetak", 1, 16) : 3;
+        ZetaK = _values.ContainsKey("zetak") ? (int)Number("zetak", 1, MostZetaK) : DefaultZetaK;
     }
 
     public uint Vertices { get; }
@@ -63,24 +57,86 @@ internal sealed class WebGraphProperties
     public int ZetaK { get; }
 
     /// <summary>Whether the file is a WebGraph, and not METIS text that has taken its name.</summary>
-    public static bool Accompany(InputFile file) =>
-        file.InnerName.EndsWith(".graph", StringComparison.Ordinal) && PathFor(file) is var path && File.Exists(path) && TextOf(path).Contains("graphclass", StringComparison.Ordinal)
-        && !Array.TrueForAll(Encoding.Latin1.GetString(file.Peek(256).Span).Split('\n'), line => line.StartsWith('%') || line.All(letter => letter is (>= '0' and <= '9') or ' ' or '\t' or '\r'));
+    public static bool Accompany(InputFile file)
+    {
+        if (!file.InnerName.EndsWith(".graph", StringComparison.Ordinal))
+            return false;
+        string path = PathFor(file);
+        bool hasProperties = File.Exists(path) && TextOf(path).Contains("graphclass", StringComparison.Ordinal);
+        return hasProperties && !IsMetisText(file.Peek(SniffedBytes).Span);
+    }
 
     /// <summary>People name a WebGraph by its base name or its properties too.</summary>
-    public static string GraphPathFor(string path) =>
-        path.EndsWith(".properties", StringComparison.Ordinal) && File.Exists(path) ? Path.ChangeExtension(path, ".graph")
-        : !Path.Exists(path) && File.Exists(path + ".properties") ? path + ".graph" : path;
+    public static string GraphPathFor(string path)
+    {
+        if (path.EndsWith(".properties", StringComparison.Ordinal) && File.Exists(path))
+            return Path.ChangeExtension(path, ".graph");
+        bool isBaseName = !Path.Exists(path) && File.Exists(path + ".properties");
+        return isBaseName ? path + ".graph" : path;
+    }
+
+    public static string PathFor(InputFile graph) =>
+        Path.ChangeExtension(Compression.WithoutSuffixes(graph.Location), ".properties");
 
     public BitCode CodeOf(string part) => _codes[part];
 
     public InvalidInputException Error(string cause) => new($"{_path}: {cause}");
 
-    public static string PathFor(InputFile graph) => Path.ChangeExtension(Compression.WithoutSuffixes(graph.Location), ".properties");
+    private static bool IsMetisText(ReadOnlySpan<byte> start)
+    {
+        foreach (var line in start.Tokenize((byte)'\n'))
+        {
+            if (!line.StartsWith((byte)'%') && line.ContainsAnyExcept(DigitsAndBlanks))
+                return false;
+        }
+        return true;
+    }
 
     private static string TextOf(string path) => new FileInfo(path).Length <= MostBytes ? File.ReadAllText(path) : "";
 
-    private long Number(string key, long least, long most) => long.TryParse(_values.GetValueOrDefault(key), out long value) && value >= least && value <= most
-        ? value
-        : throw Error($"{key} is '{_values.GetValueOrDefault(key)}', but it must be a whole number from {least} to {most}");
+    private void ReadValues()
+    {
+        foreach (var line in TextOf(_path).Tokenize('\n'))
+        {
+            if (line.ToString().Split('=', 2, StringSplitOptions.TrimEntries) is [var key, var value])
+                _values[key] = value;
+        }
+    }
+
+    private void CheckVariant()
+    {
+        string graphClass = ValueOf("graphclass");
+        if (!graphClass.EndsWith("BVGraph", StringComparison.Ordinal))
+            throw Error($"graphclass is '{graphClass}', but only BVGraph can be read");
+        if (ValueOf("endianness", otherwise: "big") != "big" || ValueOf("version", otherwise: "0") != "0")
+            throw Error("only version 0 of BVGraph, which is big-endian, can be read");
+    }
+
+    /// <summary>A flag such as BLOCK_COUNT_DELTA gives one part of a list another code.</summary>
+    private void ReadCodes()
+    {
+        const StringSplitOptions Tidily = StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries;
+        foreach (string flag in ValueOf("compressionflags").Split('|', Tidily))
+        {
+            int split = flag.LastIndexOf('_');
+            string part = flag[..Math.Max(0, split)];
+            bool isCode = Enum.TryParse(flag[(split + 1)..], ignoreCase: true, out BitCode code);
+            if (!_codes.ContainsKey(part) || !isCode || !Enum.IsDefined(code))
+            {
+                throw Error(
+                    $"the compression flag {flag} is not supported; the codes must be unary, gamma, delta or zeta");
+            }
+            _codes[part] = code;
+        }
+    }
+
+    private string ValueOf(string key, string otherwise = "") => _values.GetValueOrDefault(key, otherwise);
+
+    private long Number(string key, long least, long most)
+    {
+        string text = ValueOf(key);
+        if (!long.TryParse(text, out long value) || value < least || value > most)
+            throw Error($"{key} is '{text}', but it must be a whole number from {least} to {most}");
+        return value;
+    }
 }

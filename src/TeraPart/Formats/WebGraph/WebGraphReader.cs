@@ -11,10 +11,19 @@ namespace TeraPart.Formats;
 /// </summary>
 internal sealed class WebGraphReader(RunContext run, InputFile file, WebGraphProperties properties) : IDisposable
 {
+    /// <summary>A batch has the work of so many ranges of a sweep, so that turns change seldom.</summary>
+    private const long RangesPerBatch = 4;
+
     private readonly BitReader _bits = new(file, properties.ZetaK);
-    private readonly NativeList<uint>[] _recent = [.. Enumerable.Range(0, properties.Window + 1).Select(_ => new NativeList<uint>(run.Memory))];
-    private readonly (BitCode Degree, BitCode Reference, BitCode BlockCount, BitCode Block, BitCode Residual) _codes =
-        (properties.CodeOf("OUTDEGREES"), properties.CodeOf("REFERENCES"), properties.CodeOf("BLOCK_COUNT"), properties.CodeOf("BLOCKS"), properties.CodeOf("RESIDUALS"));
+    private readonly BitCode _degreeCode = properties.CodeOf("OUTDEGREES");
+    private readonly BitCode _referenceCode = properties.CodeOf("REFERENCES");
+    private readonly BitCode _blockCountCode = properties.CodeOf("BLOCK_COUNT");
+    private readonly BitCode _blockCode = properties.CodeOf("BLOCKS");
+    private readonly BitCode _residualCode = properties.CodeOf("RESIDUALS");
+
+    /// <summary>A ring of the list being decoded and those that it may copy from.</summary>
+    private readonly NativeList<uint>[] _recent =
+        [.. Enumerable.Range(0, properties.Window + 1).Select(_ => new NativeList<uint>(run.Memory))];
 
     private readonly Lock _decoding = new();
     private uint _vertex;
@@ -23,10 +32,17 @@ internal sealed class WebGraphReader(RunContext run, InputFile file, WebGraphPro
     public static LoadedGraph Read(RunContext run, InputFile file, ReadOptions options)
     {
         var properties = new WebGraphProperties(file);
+        // Every vertex takes a bit at least.
         if (properties.Vertices / 8 > file.KnownLength)
-            throw properties.Error($"nodes is {properties.Vertices}, but {file.Name} has only {file.KnownLength} bytes; it is cut short");
+        {
+            throw properties.Error(
+                $"nodes is {properties.Vertices}, but {file.Name} has only {file.KnownLength} bytes; it is cut short");
+        }
         run.Budget.RequireLeast(properties.Vertices);
-        using var collector = new EdgeCollector(run, hasEdgeWeights: false) { KeepsDirection = options.KeepsDirection };
+        using var collector = new EdgeCollector(run, hasEdgeWeights: false)
+        {
+            KeepsDirection = options.KeepsDirection,
+        };
         using var reader = new WebGraphReader(run, file, properties);
         using var batches = run.PerWorker(() => new NativeList<(uint From, uint To)>(run.Memory));
         run.Team.For(properties.Vertices, 1, (worker, _, _) =>
@@ -35,44 +51,57 @@ internal sealed class WebGraphReader(RunContext run, InputFile file, WebGraphPro
             foreach (var (from, to) in batches[worker].AsSpan())
                 collector.Add(worker, from, to);
         });
-        if (reader._arcs != properties.Arcs || !reader._bits.IsAtEnd)
-            throw reader._bits.Error($"{properties.Arcs} arcs are declared, but {(reader._arcs == properties.Arcs ? "more data follows them" : $"{reader._arcs} were found")}");
+        reader.CheckEnd();
         var graph = collector.Build(properties.Vertices);
         return new LoadedGraph(graph, GraphFormat.WebGraph, collector.Repairs);
+    }
+
+    private void CheckEnd()
+    {
+        if (_arcs != properties.Arcs)
+            throw _bits.Error($"{properties.Arcs} arcs are declared, but {_arcs} were found");
+        if (!_bits.SkipPadding())
+            throw _bits.Error($"{properties.Arcs} arcs are declared, but more data follows them");
     }
 
     private void DecodeBatch(NativeList<(uint, uint)> batch)
     {
         batch.Clear();
+        long mostWork = RangesPerBatch * run.Thresholds.SweepArcs;
         lock (_decoding)
         {
             // If this batch fails, there is nothing left for the others.
             uint vertex = _vertex;
             _vertex = properties.Vertices;
-            for (long work = 0; vertex < properties.Vertices && work + batch.Count < 4L * run.Thresholds.SweepArcs; work++, vertex++)
+            long work = 0;
+            while (vertex < properties.Vertices && work < mostWork)
             {
                 var list = _recent[vertex % _recent.Length];
                 DecodeList(vertex, list);
                 for (long i = 0; i < list.Count; i++)
                     batch.Add((vertex, list[i]));
+                work += 1 + list.Count;
+                vertex++;
             }
-            if ((_vertex = vertex) == properties.Vertices)
+            _vertex = vertex;
+            if (vertex == properties.Vertices)
                 run.Team.EndLoop();
         }
     }
 
     private void DecodeList(uint vertex, NativeList<uint> list)
     {
-        long degree = _bits.Read(_codes.Degree);
-        if (degree > Math.Min(properties.Vertices, int.MaxValue) || (_arcs += degree) > properties.Arcs)
+        long degree = _bits.Read(_degreeCode);
+        _arcs += degree;
+        if (degree > Math.Min(properties.Vertices, int.MaxValue) || _arcs > properties.Arcs)
             throw _bits.Error($"vertex {vertex} has {degree} arcs, which is more than the properties allow");
         list.Clear();
         if (degree > 0 && properties.Window > 0)
             CopyBlocks(vertex, list);
         if (list.Count < degree && properties.ShortestInterval > 0)
             ReadIntervals(vertex, list, degree);
-        for (long target = -1; list.Count < degree;)
-            Add(list, target = target < 0 ? Near(vertex, _bits.Read(_codes.Residual)) : target + 1 + _bits.Read(_codes.Residual));
+        if (list.Count < degree)
+            ReadResiduals(vertex, list, degree);
         if (list.Count > degree)
             throw _bits.Error($"vertex {vertex} copies more arcs than it has");
         list.AsSpan().Sort();
@@ -81,15 +110,18 @@ internal sealed class WebGraphReader(RunContext run, InputFile file, WebGraphPro
     /// <summary>Blocks of an earlier list are copied and skipped in turn. The last block is implied.</summary>
     private void CopyBlocks(uint vertex, NativeList<uint> list)
     {
-        long distance = _bits.Read(_codes.Reference);
+        long distance = _bits.Read(_referenceCode);
         if (distance > Math.Min(vertex, properties.Window))
             throw _bits.Error($"vertex {vertex} refers to a list outside the window");
         if (distance == 0)
             return;
         var rest = _recent[(vertex - distance) % _recent.Length].AsSpan();
-        for (long block = 0, blocks = _bits.Read(_codes.BlockCount); block <= blocks; block++)
+        long blocks = _bits.Read(_blockCountCode);
+        for (long block = 0; block <= blocks; block++)
         {
-            long length = block == blocks ? rest.Length : _bits.Read(_codes.Block) + Math.Min(block, 1);
+            // Only the first block can be empty, so the others are stored less 1.
+            long shortest = Math.Min(block, 1);
+            long length = block == blocks ? rest.Length : shortest + _bits.Read(_blockCode);
             if (length > rest.Length)
                 throw _bits.Error($"vertex {vertex} copies past the end of a list");
             if (block % 2 == 0)
@@ -98,12 +130,16 @@ internal sealed class WebGraphReader(RunContext run, InputFile file, WebGraphPro
         }
     }
 
+    /// <summary>Runs of consecutive targets. The first lies near the vertex, and each other after a gap.</summary>
     private void ReadIntervals(uint vertex, NativeList<uint> list, long degree)
     {
-        for (long left = _bits.Read(BitCode.Gamma), end = -1; left > 0; left--)
+        long intervals = _bits.Read(BitCode.Gamma);
+        long end = 0;
+        for (long interval = 0; interval < intervals; interval++)
         {
-            long first = end < 0 ? Near(vertex, _bits.Read(BitCode.Gamma)) : end + 1 + _bits.Read(BitCode.Gamma);
-            end = first + _bits.Read(BitCode.Gamma) + properties.ShortestInterval;
+            long gap = _bits.Read(BitCode.Gamma);
+            long first = interval == 0 ? Near(vertex, gap) : end + 1 + gap;
+            end = first + properties.ShortestInterval + _bits.Read(BitCode.Gamma);
             if (end - first > degree - list.Count)
                 throw _bits.Error($"the intervals of vertex {vertex} hold more arcs than it has");
             for (long target = first; target < end; target++)
@@ -111,10 +147,27 @@ internal sealed class WebGraphReader(RunContext run, InputFile file, WebGraphPro
         }
     }
 
-    private static long Near(uint vertex, long zigZag) => vertex + (zigZag >> 1 ^ -(zigZag & 1));
+    /// <summary>The targets that are left. The first lies near the vertex, and each other after a gap.</summary>
+    private void ReadResiduals(uint vertex, NativeList<uint> list, long degree)
+    {
+        long target = Near(vertex, _bits.Read(_residualCode));
+        Add(list, target);
+        while (list.Count < degree)
+        {
+            target += 1 + _bits.Read(_residualCode);
+            Add(list, target);
+        }
+    }
 
-    private void Add(NativeList<uint> list, long target) =>
-        list.Add((ulong)target < properties.Vertices ? (uint)target : throw _bits.Error($"an arc leads to {target}, but vertices are numbered 0 to {properties.Vertices - 1}"));
+    /// <summary>The distances 0, -1, 1, -2 and so on are stored as 0, 1, 2, 3.</summary>
+    private static long Near(uint vertex, long zigZag) => vertex + ((zigZag >> 1) ^ -(zigZag & 1));
+
+    private void Add(NativeList<uint> list, long target)
+    {
+        if ((ulong)target >= properties.Vertices)
+            throw _bits.Error($"an arc leads to {target}, but vertices are numbered 0 to {properties.Vertices - 1}");
+        list.Add((uint)target);
+    }
 
     public void Dispose() => Array.ForEach(_recent, list => list.Dispose());
 }

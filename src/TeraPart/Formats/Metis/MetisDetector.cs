@@ -1,0 +1,110 @@
+namespace TeraPart.Formats;
+
+/// <summary>Tells the first lines of a METIS file from those of a table of numbers, such as an edge list.</summary>
+internal static class MetisDetector
+{
+    /// <summary>The lines whose widths are compared.</summary>
+    private const int Glance = 64;
+
+    /// <summary>So many arcs with their reverse are no accident, and outweigh one that is broken.</summary>
+    private const int Convincing = 8;
+
+    /// <summary>The share of a table's rows that are as wide as its first. The rest may be damaged.</summary>
+    private const double LeastShareAlike = 0.75;
+
+    /// <summary><paramref name="body"/> has the lines after the header that are no comments.</summary>
+    public static bool IsMetis(long[] header, IEnumerable<HeadLine> body, bool isWhole, string suffix)
+    {
+        var (vertices, edges) = (header[0], header[1]);
+        bool isNamedMetis = suffix is ".graph" or ".metis";
+        bool isNamedTable = suffix is ".csv" or ".tsv" or ".edges" or ".mtx";
+        int[] widths = [.. body.Where(line => !line.IsBlank).Take(Glance).Select(line => line.Words.Length)];
+        if (widths.Length == 0)
+            return edges == 0 || isNamedMetis;
+        if (vertices == 0 || (isNamedTable && widths.Min() > 1))
+            return false;
+        if (!IsShapedLikeTable(header, widths))
+            return true;
+        return IsMetisDespiteShape(header, [.. body], widths[0], isWhole, isNamedMetis);
+    }
+
+    /// <summary>A table has rows of one width, and at least two columns.</summary>
+    private static bool IsShapedLikeTable(long[] header, int[] widths)
+    {
+        int columns = widths[0];
+        if (columns < 2 || (header.Length == 4 && columns != 4))
+            return false;
+        return widths.Count(width => width == columns) >= LeastShareAlike * widths.Length;
+    }
+
+    /// <summary>
+    /// A graph of even degrees is shaped like a table. But only in a METIS file do the lines list each other, and does
+    /// the header count them.
+    /// </summary>
+    private static bool IsMetisDespiteShape(long[] header, List<HeadLine> lines, int width, bool isWhole, bool isNamed)
+    {
+        var (vertices, edges) = (header[0], header[1]);
+        var layout = MetisLine.Of(header);
+        var (matched, broken, open) = layout == null
+            ? new ArcCensus(Matched: 0, Broken: 1, Open: 0)
+            : CountMutualArcs(layout, vertices, lines);
+        bool isRegular = layout != null && CountsAgree(layout, width, vertices, edges);
+
+        bool listEachOther = matched >= Convincing || (matched > 0 && open == 0);
+        bool mayListEachOtherLater = isRegular && !isWhole && isNamed;
+        if (broken == 0 && (listEachOther || mayListEachOtherLater))
+            return true;
+        if (matched > Convincing * broken)
+            return true;
+
+        // The blank line of an isolated last vertex may be missing, and further blank lines may follow.
+        int rows = lines.FindLastIndex(line => !line.IsBlank) + 1;
+        bool hasAllLines = isWhole && rows <= vertices && vertices <= lines.Count + 1;
+        bool isAllPairs = width == 2 && header.Length == 2;
+        if (hasAllLines && isRegular && (!isAllPairs || isNamed))
+            return true;
+
+        bool isRagged = lines.Exists(line => !line.IsBlank && line.Words.Length != width);
+        return isRagged && (hasAllLines || isNamed);
+    }
+
+    /// <summary>Whether the header would be right if all lines were so wide.</summary>
+    private static bool CountsAgree(MetisLine layout, int width, Int128 vertices, Int128 edges)
+    {
+        int degree = (width - layout.Leading) / layout.Stride;
+        return vertices * degree == 2 * edges;
+    }
+
+    /// <summary>Reads the lines as METIS.</summary>
+    private static ArcCensus CountMutualArcs(MetisLine layout, long vertices, List<HeadLine> lines)
+    {
+        var arcs = new HashSet<(long From, long To)>();
+        int invalid = 0;
+        foreach (var (index, line) in lines.Index())
+        {
+            if (line.Numbers is not { } numbers)
+            {
+                invalid++;
+                continue;
+            }
+            long from = index + 1;
+            for (int i = layout.Leading; i < numbers.Length; i += layout.Stride)
+            {
+                long to = numbers[i];
+                if (to < 1 || to > vertices || to == from || arcs.Contains((from, to)))
+                    invalid++;
+                else
+                    arcs.Add((from, to));
+            }
+        }
+        int matched = arcs.Count(arc => arcs.Contains((arc.To, arc.From)));
+        int open = arcs.Count(arc => arc.To > lines.Count);
+        int oneSided = arcs.Count - matched - open;
+        return new ArcCensus(matched, invalid + oneSided, open);
+    }
+
+    /// <summary>
+    /// An arc is matched if its reverse is listed, and open if the line of its target lies beyond those at hand.
+    /// </summary>
+    private readonly record struct ArcCensus(int Matched, int Broken, int Open);
+}

@@ -1,0 +1,27 @@
+namespace TeraPart.Formats;
+
+/// <summary>Finds the line of a vertex in a METIS file again, for a message. Any thread may use it.</summary>
+internal sealed class VertexLines(MetisHeader header)
+{
+    /// <summary>The first vertex after the header and after each stretch of comments, with its line.</summary>
+    private readonly SortedList<uint, long> _lineOfVertex = new() { [0] = header.Line + 1 };
+
+    /// <summary>Notes that the vertex stands on this line, unless more comments come first.</summary>
+    public void Note(long vertex, long line)
+    {
+        bool followsNoComment = line == header.Line + 1 + vertex;
+        if (vertex >= header.Vertices || followsNoComment)
+            return;
+        lock (_lineOfVertex)
+            _lineOfVertex[(uint)vertex] = Math.Max(line, _lineOfVertex.GetValueOrDefault((uint)vertex));
+    }
+
+    public long LineOf(uint vertex)
+    {
+        lock (_lineOfVertex)
+        {
+            var (earlier, line) = _lineOfVertex.Last(entry => entry.Key <= vertex);
+            return line + (vertex - earlier);
+        }
+    }
+}

@@ -1,21 +1,28 @@
 using System.Numerics;
+using System.Runtime.CompilerServices;
+using CommunityToolkit.HighPerformance.Helpers;
 using TeraPart.Memory;
 using TeraPart.Threading;
 
 namespace TeraPart.Collections;
 
-/// <summary>A set of numbers below a bound, at a bit each. Many threads fill it, and then it tells each member's rank.</summary>
+/// <summary>
+/// A set of numbers below a bound, at a bit each. Many threads fill it, and then it tells each member's rank.
+/// </summary>
 internal sealed class RankedSet(MemoryLedger memory, long bound) : IDisposable
 {
     private readonly NativeArray<ulong> _bits = memory.Allocate<ulong>(bound / 64 + 1);
+
+    /// <summary>The number of members in all earlier words.</summary>
     private readonly NativeArray<uint> _before = memory.Allocate<uint>(bound / 64 + 1);
 
-    public bool Contains(long number) => (_bits[number >> 6] >> (int)number & 1) != 0;
+    public bool Contains(long number) => BitHelper.HasFlag(_bits[WordOf(number)], PlaceInWord(number));
 
     public void Add(long number)
     {
+        // Looking first spares most of the atomic writes, since a number is usually added many times.
         if (!Contains(number))
-            Interlocked.Or(ref _bits[number >> 6], 1UL << (int)number);
+            Interlocked.Or(ref _bits[WordOf(number)], 1UL << PlaceInWord(number));
     }
 
     /// <summary>Ends the filling, and returns the number of members.</summary>
@@ -30,7 +37,17 @@ internal sealed class RankedSet(MemoryLedger memory, long bound) : IDisposable
     }
 
     /// <summary>The number of smaller members.</summary>
-    public uint RankOf(long number) => _before[number >> 6] + (uint)BitOperations.PopCount(_bits[number >> 6] & ((1UL << (int)number) - 1));
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public uint RankOf(long number)
+    {
+        long word = WordOf(number);
+        ulong smaller = _bits[word] & ((1UL << PlaceInWord(number)) - 1);
+        return _before[word] + (uint)BitOperations.PopCount(smaller);
+    }
+
+    private static long WordOf(long number) => number >> 6;
+
+    private static int PlaceInWord(long number) => (int)number & 63;
 
     public void Dispose()
     {

@@ -3,7 +3,10 @@ using TeraPart.Threading;
 
 namespace TeraPart.Collections;
 
-/// <summary>Disjoint sets that all workers may join at once. A set is known by its smallest member, whatever the order of the joins.</summary>
+/// <summary>
+/// Disjoint sets that all workers may join at once. A set is known by its smallest member, whatever the order of the
+/// joins.
+/// </summary>
 internal sealed class UnionFind : IDisposable
 {
     private readonly NativeArray<uint> _parents;
@@ -14,26 +17,36 @@ internal sealed class UnionFind : IDisposable
         team.ForEach(count, member => _parents[member] = member);
     }
 
+    /// <summary>Halves the path on its way. That needs no atomic write, since any ancestor will do as parent.</summary>
     public uint SetOf(uint member)
     {
-        for (uint parent, grandparent; (parent = Volatile.Read(ref _parents[member])) != member; member = grandparent)
+        while (true)
         {
-            if ((grandparent = Volatile.Read(ref _parents[parent])) != parent)
+            uint parent = Volatile.Read(ref _parents[member]);
+            if (parent == member)
+                return member;
+            uint grandparent = Volatile.Read(ref _parents[parent]);
+            if (grandparent != parent)
                 _parents[member] = grandparent;
+            member = grandparent;
         }
-        return member;
     }
 
     /// <summary>Returns whether the sets differed.</summary>
     public bool Join(uint first, uint second)
     {
-        while ((first = SetOf(first)) != (second = SetOf(second)))
+        while (true)
         {
+            first = SetOf(first);
+            second = SetOf(second);
+            if (first == second)
+                return false;
+            uint earlier = Math.Min(first, second);
             uint later = Math.Max(first, second);
-            if (Interlocked.CompareExchange(ref _parents[later], Math.Min(first, second), later) == later)
+            // This fails if another worker has just given the later root a parent.
+            if (Interlocked.CompareExchange(ref _parents[later], earlier, later) == later)
                 return true;
         }
-        return false;
     }
 
     public void Dispose() => _parents.Dispose();

@@ -1,3 +1,5 @@
+using System.Diagnostics;
+using System.Runtime.InteropServices;
 using TeraPart.Graphs;
 using TeraPart.Memory;
 using TeraPart.Multilevel.Refinement;
@@ -7,93 +9,161 @@ using TeraPart.Threading;
 
 namespace TeraPart.Contiguity;
 
-/// <summary>Makes every block of a connected graph connected, and then balances the blocks by moves that keep them so.</summary>
-internal static unsafe class ContiguityRepair
+/// <summary>
+/// Makes every block of a connected graph connected, and then balances the blocks by moves that keep them so.
+/// </summary>
+internal static class ContiguityRepair
 {
+    /// <summary>The search for what a move would cut off may scan so many more arcs with each pass.</summary>
+    private const long SearchedArcsPerPass = 1000;
+
+    /// <summary>The ties to a block that has room for a piece count so many times.</summary>
+    private const double RoomBonus = 2;
+
     public static void Run(RunContext run, Partition partition, int mostPasses)
     {
         using var raters = Rater.ByBlock(run, partition.Graph, partition.Blocks, partition.BlockCount);
         AbsorbStrays(run, partition, raters[0]);
+
         using var detacher = new Detacher(partition, run.Memory);
-        var balancer = new NegotiatingBalancer(run, partition, raters, (vertex, pass, group) => detacher.TryDetach(vertex, 1000L * (1 + pass), group));
+        bool KeepsConnected(uint vertex, int pass, NativeList<uint> group) =>
+            detacher.TryDetach(vertex, SearchedArcsPerPass * (1 + pass), group);
+        var balancer = new NegotiatingBalancer(run, partition, raters, KeepsConnected);
         balancer.Run(mostPasses, new float[partition.BlockCount]);
     }
 
-    /// <summary>Each block keeps its heaviest piece. Every other piece joins a kept one that it is tied to, with room if possible.</summary>
+    /// <summary>
+    /// Each block keeps its heaviest piece. Every other piece joins a kept one that it is tied to, with room if
+    /// possible.
+    /// </summary>
     private static void AbsorbStrays(RunContext run, Partition partition, Rater rater)
     {
         using var strays = ListStrays(run, partition);
-        var waiting = new Queue<(long Start, long End)>();
-        for (long start = 0, end = 0; start < strays.Count; start = end)
-        {
-            for (; end < strays.Count && strays[end] >> 32 == strays[start] >> 32; end++)
-            {
-                uint vertex = (uint)strays[end];
-                for (int constraint = 0; constraint < partition.ConstraintCount; constraint++)
-                    partition.LoadsOf(constraint).Add(partition.Blocks[vertex], -partition.Graph.WeightsOf(constraint)[vertex]);
-                partition.Blocks[vertex] = Graph.None;
-            }
-            waiting.Enqueue((start, end));
-        }
+        foreach (ulong stray in strays.AsSpan())
+            SetAside(partition, VertexOf(stray));
 
+        var waiting = new Queue<Buffer<ulong>>(SplitIntoPieces(strays.All));
         var ties = new Dictionary<uint, long>();
         while (waiting.TryDequeue(out var piece))
         {
-            long weight = 0;
-            ties.Clear();
-            for (long i = piece.Start; i < piece.End; i++)
-            {
-                weight += partition.Graph.Weight((uint)strays[i]);
-                for (int count = rater.Open((uint)strays[i], Graph.None, out _); count > 0; count = rater.Next())
-                {
-                    for (int arc = 0; arc < count; arc++)
-                        ties[rater.Reader.Labels[arc]] = ties.GetValueOrDefault(rater.Reader.Labels[arc]) + rater.Reader.Weights[arc];
-                }
-            }
-            ties.Remove(Graph.None);
+            SumTies(rater, piece, ties);
             // A piece among other strays waits until one of them has a block.
             if (ties.Count == 0)
             {
                 waiting.Enqueue(piece);
                 continue;
             }
-            uint block = ties.MaxBy(tie => (tie.Value * (partition.Loads.Room(tie.Key) >= weight ? 2.0 : 1), partition.Loads.Room(tie.Key))).Key;
-            for (long i = piece.Start; i < piece.End; i++)
-            {
-                uint vertex = (uint)strays[i];
-                for (int constraint = 0; constraint < partition.ConstraintCount; constraint++)
-                    partition.LoadsOf(constraint).Add(block, partition.Graph.WeightsOf(constraint)[vertex]);
-                (partition.Blocks[vertex], partition.Attention[vertex]) = (block, Attention.Active);
-                partition.WakeAround(rater.Reader, vertex);
-            }
+            uint block = BestBlock(partition.Loads, ties, WeightOf(partition.Graph, piece));
+            foreach (ulong stray in piece.Span)
+                Join(partition, rater.Reader, VertexOf(stray), block);
         }
     }
 
-    /// <summary>Each stray vertex below the name of its piece, sorted.</summary>
+    /// <summary>The vertices outside the heaviest piece of their block, sorted by piece.</summary>
     private static NativeList<ulong> ListStrays(RunContext run, Partition partition)
     {
         using var pieces = new Pieces(run, partition.Graph, partition.Blocks);
         using var census = pieces.Census(run, partition.Graph.VertexWeights);
-        var kept = new long[partition.BlockCount];
-        Array.Fill(kept, -1);
-        for (uint piece = 0; piece < pieces.Count; piece++)
-        {
-            ref long best = ref kept[partition.Blocks[pieces.FirstVertexOf(piece)]];
-            best = best < 0 || census.Weights[piece] > census.Weights[best] ? piece : best;
-        }
-
+        uint[] kept = HeaviestPieces(partition, pieces, census);
         var strays = new NativeList<ulong>(run.Memory);
         run.Team.For(partition.Graph.VertexCount, ParallelArrays.LightGrain, (_, begin, end) =>
         {
             for (uint vertex = (uint)begin; vertex < end; vertex++)
             {
-                if (kept[partition.Blocks[vertex]] == pieces.Labels[vertex])
+                uint piece = pieces.Labels[vertex];
+                if (piece == kept[partition.Blocks[vertex]])
                     continue;
                 lock (strays)
-                    strays.Add((ulong)pieces.Labels[vertex] << 32 | vertex);
+                    strays.Add(Stray(piece, vertex));
             }
         });
         strays.AsSpan().Sort();
         return strays;
     }
+
+    /// <summary>One for each block, or None if it is empty.</summary>
+    private static uint[] HeaviestPieces(Partition partition, Pieces pieces, BlockCensus census)
+    {
+        var heaviest = new uint[partition.BlockCount];
+        Array.Fill(heaviest, Graph.None);
+        for (uint piece = 0; piece < pieces.Count; piece++)
+        {
+            uint block = partition.Blocks[pieces.FirstVertexOf(piece)];
+            if (heaviest[block] == Graph.None || census.Weights[piece] > census.Weights[heaviest[block]])
+                heaviest[block] = piece;
+        }
+        return heaviest;
+    }
+
+    private static IEnumerable<Buffer<ulong>> SplitIntoPieces(Buffer<ulong> strays)
+    {
+        long start = 0;
+        for (long end = 1; end <= strays.Length; end++)
+        {
+            if (end < strays.Length && PieceOf(strays[end]) == PieceOf(strays[start]))
+                continue;
+            yield return strays.Part(start, end - start);
+            start = end;
+        }
+    }
+
+    /// <summary>Fills <paramref name="ties"/> with the piece's edge weight to each block.</summary>
+    private static void SumTies(Rater rater, Buffer<ulong> piece, Dictionary<uint, long> ties)
+    {
+        var reader = rater.Reader;
+        ties.Clear();
+        foreach (ulong stray in piece.Span)
+        {
+            for (int count = rater.Open(VertexOf(stray), Graph.None, out _); count > 0; count = rater.Next())
+            {
+                for (int i = 0; i < count; i++)
+                    CollectionsMarshal.GetValueRefOrAddDefault(ties, reader.Labels[i], out _) += reader.Weights[i];
+            }
+        }
+        ties.Remove(Graph.None);
+    }
+
+    private static long WeightOf(Graph graph, Buffer<ulong> piece)
+    {
+        long weight = 0;
+        foreach (ulong stray in piece.Span)
+            weight += graph.Weight(VertexOf(stray));
+        return weight;
+    }
+
+    /// <summary>The most strongly tied, and the roomiest among equals.</summary>
+    private static uint BestBlock(BlockLoads loads, Dictionary<uint, long> ties, long weight)
+    {
+        (double Strength, long Room) Appeal(KeyValuePair<uint, long> tie)
+        {
+            long room = loads.Room(tie.Key);
+            return (tie.Value * (room >= weight ? RoomBonus : 1), room);
+        }
+        return ties.MaxBy(Appeal).Key;
+    }
+
+    private static void SetAside(Partition partition, uint vertex)
+    {
+        uint block = partition.Blocks[vertex];
+        for (int constraint = 0; constraint < partition.ConstraintCount; constraint++)
+            partition.LoadsOf(constraint).Add(block, -partition.Graph.WeightsOf(constraint)[vertex]);
+        partition.Blocks[vertex] = Graph.None;
+    }
+
+    private static void Join(Partition partition, NeighborReader reader, uint vertex, uint block)
+    {
+        Debug.Assert(partition.Blocks[vertex] == Graph.None);
+        for (int constraint = 0; constraint < partition.ConstraintCount; constraint++)
+            partition.LoadsOf(constraint).Add(block, partition.Graph.WeightsOf(constraint)[vertex]);
+        partition.Blocks[vertex] = block;
+        partition.Attention[vertex] = Attention.Active;
+        partition.WakeAround(reader, vertex);
+    }
+
+    /// <summary>A vertex and its piece as one number, which sorts by the piece.</summary>
+    private static ulong Stray(uint piece, uint vertex) => (ulong)piece << 32 | vertex;
+
+    private static uint PieceOf(ulong stray) => (uint)(stray >> 32);
+
+    private static uint VertexOf(ulong stray) => (uint)stray;
 }

@@ -1,10 +1,11 @@
 namespace TeraPart.Graphs;
 
 /// <summary>Takes the vertices of a graph one by one, in order, in place of a store.</summary>
-internal unsafe interface IVertexSink
+internal interface IVertexSink
 {
-    /// <summary>Targets ascend, and <paramref name="weights"/> may be null. Neither list outlives the call.</summary>
-    void Add(long weight, uint* targets, long* weights, long degree);
+    /// <summary>Targets ascend. The arcs do not outlive the call.</summary>
+    void Add(long weight, Arcs arcs);
 
-    void Add(long weight, Arcs arcs) => Add(weight, arcs.Targets.Pointer, arcs.Weights.Pointer, arcs.Count);
+    unsafe void Add(long weight, uint* targets, long* weights, long degree) => // TRANSITION
+        Add(weight, new Arcs(new(targets, degree), new(weights, degree)));
 }

@@ -1,4 +1,3 @@
-
 namespace TeraPart.Memory;
 
 /// <summary>
@@ -13,7 +12,7 @@ internal sealed class MemoryLedger : IDisposable
     /// <summary>Live bytes beyond this are refused, which is kinder than being killed by the kernel.</summary>
     public long Limit { get; set; } = long.MaxValue;
 
-    /// <summary>What the whole run is thought to need, given the bytes that are live, for the message of a refusal.</summary>
+    /// <summary>For the message of a refusal: what the whole run is thought to need, given the live bytes.</summary>
     public Func<long, long> Forecast { get; set; } = live => live;
 
     public long LiveBytes => Volatile.Read(ref _live);
@@ -21,7 +20,7 @@ internal sealed class MemoryLedger : IDisposable
     /// <summary>What may still be taken.</summary>
     public long Room => Limit - LiveBytes;
 
-    /// <summary>What the process takes besides. Messages count it in, so that they compare with the user's limit.</summary>
+    /// <summary>What the process takes besides. Messages count it in, to compare with the user's limit.</summary>
     public long Overhead { get; set; }
 
     public long PeakBytes => Volatile.Read(ref _peak);
@@ -42,10 +41,10 @@ internal sealed class MemoryLedger : IDisposable
         return array;
     }
 
-    /// <summary>A zeroed upper bound, which may pass physical memory. Only what is marked used counts as live.</summary>
+    /// <summary>A zeroed upper bound, which may pass physical memory. Only what is marked used is live.</summary>
     public NativeArray<T> Reserve<T>(long length) where T : unmanaged => Own(new NativeArray<T>(this, length));
 
-    /// <summary>Sees to it that a block or a temporary file is freed in the end, unless it is released before.</summary>
+    /// <summary>Has a block or a temporary file freed in the end, unless it is released before.</summary>
     internal T Own<T>(T resource) where T : IDisposable
     {
         lock (_blocks)
@@ -57,8 +56,12 @@ internal sealed class MemoryLedger : IDisposable
     public void Require(long bytes)
     {
         long needed = LiveBytes + bytes;
-        if (needed > Limit)
-            throw new InsufficientMemoryException($"this graph needs about {Words.Size(Math.Max(needed + Overhead, Forecast(needed)))}, but only {Words.Size(Limit + Overhead)} are available to this process");
+        if (needed <= Limit)
+            return;
+        string wanted = Words.Size(Math.Max(needed + Overhead, Forecast(needed)));
+        string available = Words.Size(Limit + Overhead);
+        throw new InsufficientMemoryException(
+            $"this graph needs about {wanted}, but only {available} are available to this process");
     }
 
     /// <summary>The most bytes that were live since the last call.</summary>

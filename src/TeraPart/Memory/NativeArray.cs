@@ -28,14 +28,16 @@ internal sealed unsafe class NativeArray<T> : IDisposable where T : unmanaged
 
     public long UsedBytes => _used * sizeof(T);
 
-    private long ReservedBytes => checked(Length * sizeof(T) + Overhang);
+    public bool IsFreed => Pointer == null;
+
+    private long ReservedBytes => BytesToReserve(Length);
 
     public ref T this[long index]
     {
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
         get
         {
-            Debug.Assert((ulong)index < (ulong)Length && Pointer != null);
+            Debug.Assert((ulong)index < (ulong)Length && !IsFreed);
             return ref Pointer[index];
         }
     }
@@ -58,15 +60,16 @@ internal sealed unsafe class NativeArray<T> : IDisposable where T : unmanaged
     public bool TryGrow(long length)
     {
         _ledger.Require((length - Length) * sizeof(T));
-        void* grown = VirtualMemory.TryGrow(Pointer, ReservedBytes, checked(length * sizeof(T) + Overhang));
+        void* grown = VirtualMemory.TryGrow(Pointer, ReservedBytes, BytesToReserve(length));
         if (grown == null)
             return false;
         Pointer = (T*)grown;
-        MarkUsed(Length = length);
+        Length = length;
+        MarkUsed(length);
         return true;
     }
 
-    /// <summary>Gives up the contents and their memory until they are marked used again. The pointer stays valid.</summary>
+    /// <summary>Gives up the contents and their memory until they are marked used again. The address stays.</summary>
     public void Discard()
     {
         VirtualMemory.Discard(Pointer, ReservedBytes);
@@ -74,11 +77,14 @@ internal sealed unsafe class NativeArray<T> : IDisposable where T : unmanaged
         _used = 0;
     }
 
-    public void PreferHugePages(long start) => VirtualMemory.PreferHugePages(Pointer + start, (Length - start) * sizeof(T));
+    public void PreferHugePages(long start) =>
+        VirtualMemory.PreferHugePages(Pointer + start, (Length - start) * sizeof(T));
+
+    private static long BytesToReserve(long length) => checked(length * sizeof(T) + Overhang);
 
     public void Dispose()
     {
-        if (Pointer == null)
+        if (IsFreed)
             return;
         VirtualMemory.Free(Pointer, ReservedBytes);
         Pointer = null;

@@ -50,7 +50,7 @@ internal sealed unsafe class NativeList<T>(MemoryLedger ledger, long capacity = 
             return;
         var larger = ledger.Reserve<T>(length);
         larger.MarkUsed(length);
-        Buffer.MemoryCopy(_items.Pointer, larger.Pointer, larger.UsedBytes, Count * sizeof(T));
+        All.CopyTo(larger.All);
         _items.Dispose();
         _items = larger;
     }

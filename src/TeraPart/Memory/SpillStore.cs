@@ -8,6 +8,8 @@ namespace TeraPart.Memory;
 /// </summary>
 internal sealed class SpillStore(MemoryLedger memory, long memoryBytes, string folder) : IByteSource
 {
+    private const int CopyBufferBytes = 256 << 10;
+
     private readonly NativeArray<byte> _resident = memory.Reserve<byte>(memoryBytes);
     private readonly Lazy<SafeFileHandle> _file = new(() => memory.Own(CreateFile(folder)));
     private long _length;
@@ -48,9 +50,10 @@ internal sealed class SpillStore(MemoryLedger memory, long memoryBytes, string f
     /// <summary>Appends all that <paramref name="read"/> yields, until it returns 0.</summary>
     public void AppendAll(Func<Span<byte>, int> read)
     {
-        using var buffer = memory.Allocate<byte>(256 << 10);
-        for (int count; (count = read(buffer.Slice(0, buffer.Length))) > 0;)
-            Append(buffer.Slice(0, count));
+        using var buffer = memory.Allocate<byte>(CopyBufferBytes);
+        var bytes = buffer.All.Span;
+        for (int count = read(bytes); count > 0; count = read(bytes))
+            Append(bytes[..count]);
     }
 
     public void Read(long position, Span<byte> bytes)
@@ -58,10 +61,12 @@ internal sealed class SpillStore(MemoryLedger memory, long memoryBytes, string f
         int done = ResidentPart(position, bytes.Length);
         if (done > 0)
             _resident.Slice(position, done).CopyTo(bytes);
-        for (int read; done < bytes.Length; done += read)
+        while (done < bytes.Length)
         {
-            if ((read = RandomAccess.Read(_file.Value, bytes[done..], position + done - memoryBytes)) == 0)
+            int read = RandomAccess.Read(_file.Value, bytes[done..], position + done - memoryBytes);
+            if (read == 0)
                 throw new IOException($"{folder}: temporary data was lost");
+            done += read;
         }
     }
 
@@ -88,8 +93,12 @@ internal sealed class SpillStore(MemoryLedger memory, long memoryBytes, string f
         }
     }
 
-    private static IOException Failure(string folder, Exception error) =>
-        new($"{folder}: temporary data cannot be written: {FileErrors.Cause(error)}; name another folder with --temp-dir", error);
+    private static IOException Failure(string folder, Exception error)
+    {
+        string cause = FileErrors.Cause(error);
+        return new IOException(
+            $"{folder}: temporary data cannot be written: {cause}; name another folder with --temp-dir", error);
+    }
 
     public void Dispose()
     {

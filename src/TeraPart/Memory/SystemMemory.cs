@@ -3,28 +3,71 @@ namespace TeraPart.Memory;
 /// <summary>How much more memory this process can touch before the kernel ends it.</summary>
 internal static class SystemMemory
 {
-    /// <summary>The least of what the machine has free and what each enclosing control group allows. <paramref name="root"/> holds proc and sys.</summary>
+    /// <summary>The first version of control groups writes a huge number for "no limit".</summary>
+    private const long NoLimit = long.MaxValue / 2;
+
+    private static readonly GroupFiles Version1 = new("sys/fs/cgroup/memory", "memory.limit_in_bytes", "total_rss ");
+    private static readonly GroupFiles Version2 = new("sys/fs/cgroup", "memory.max", "anon ");
+
+    /// <summary>The least of what the machine has free and what each enclosing control group allows.</summary>
+    /// <param name="root">The folder that holds proc and sys.</param>
     public static long AvailableBytes(string root = "/")
     {
-        string info = Read(root, "proc/meminfo");
-        long available = ValueOf(info, "MemAvailable:") is { } free ? (free + (ValueOf(info, "SwapFree:") ?? 0)) << 10 : long.MaxValue;
+        long available = FreeOnMachine(root);
         foreach (string line in Read(root, "proc/self/cgroup").Split('\n'))
         {
-            if (line.Split(':', 3) is not [_, var controllers and ("" or "memory"), var path])
+            if (line.Split(':', 3) is not [_, var controllers, var path] || FilesOf(controllers) is not { } files)
                 continue;
-            var (folder, limitFile, usedKey) = controllers == "" ? ("sys/fs/cgroup", "memory.max", "anon ") : ("sys/fs/cgroup/memory", "memory.limit_in_bytes", "total_rss ");
             for (string? group = path; group != null; group = Path.GetDirectoryName(group))
-            {
-                // Cached files are charged to the group too, but make way.
-                if (ValueOf(Read(root, $"{folder}/{group}/{limitFile}"), "") is { } limit && limit < long.MaxValue / 2)
-                    available = Math.Min(available, limit - (ValueOf(Read(root, $"{folder}/{group}/memory.stat"), usedKey) ?? 0));
-            }
+                available = Math.Min(available, FreeInGroup(root, files, group));
         }
         return available;
     }
 
-    private static long? ValueOf(string text, string key) =>
-        Array.Find(text.Split('\n'), line => line.StartsWith(key, StringComparison.Ordinal)) is { } found && long.TryParse(found.AsSpan(key.Length).TrimEnd("kB"), out long value) ? value : null;
+    private static long FreeOnMachine(string root)
+    {
+        string info = Read(root, "proc/meminfo");
+        if (ValueOf(info, "MemAvailable:") is not { } freeKiB)
+            return long.MaxValue;
+        long swapKiB = ValueOf(info, "SwapFree:") ?? 0;
+        return (freeKiB + swapKiB) << 10;
+    }
 
-    private static string Read(string root, string path) => Path.Join(root, path) is var file && File.Exists(file) ? File.ReadAllText(file) : "";
+    private static long FreeInGroup(string root, GroupFiles files, string group)
+    {
+        string folder = $"{files.Folder}/{group}";
+        long limit = ValueOf(Read(root, $"{folder}/{files.LimitFile}"), key: "") ?? NoLimit;
+        if (limit >= NoLimit)
+            return long.MaxValue;
+        // Cached files are charged to the group too, but make way.
+        long used = ValueOf(Read(root, $"{folder}/memory.stat"), files.UsedKey) ?? 0;
+        return limit - used;
+    }
+
+    /// <summary>Null for a hierarchy that does not control memory.</summary>
+    private static GroupFiles? FilesOf(string controllers) => controllers switch
+    {
+        "" => Version2,
+        "memory" => Version1,
+        _ => null,
+    };
+
+    /// <summary>The number after the key, on the first line that starts with it.</summary>
+    private static long? ValueOf(string text, string key)
+    {
+        string? line = Array.Find(text.Split('\n'), each => each.StartsWith(key, StringComparison.Ordinal));
+        if (line == null)
+            return null;
+        return long.TryParse(line.AsSpan(key.Length).TrimEnd("kB"), out long value) ? value : null;
+    }
+
+    /// <summary>Empty if there is no such file.</summary>
+    private static string Read(string root, string path)
+    {
+        string file = Path.Join(root, path);
+        return File.Exists(file) ? File.ReadAllText(file) : "";
+    }
+
+    /// <summary>Where a group's limit is, and which line of its memory.stat tells what it uses.</summary>
+    private sealed record GroupFiles(string Folder, string LimitFile, string UsedKey);
 }

@@ -11,19 +11,28 @@ internal static unsafe partial class VirtualMemory
 {
     private const long SmallestMapping = 96 << 10;
     private const long HugePage = 2 << 20;
-    private const int ReadWrite = 3, Private = 2, MayMove = 1, AdviseUnneeded = 4, AdviseHugePages = 14;
+
+    // From sys/mman.h.
+    private const int ReadWrite = 3;
+    private const int Private = 2;
+    private const int LinuxAnonymous = 0x20, LinuxNoReserve = 0x4000;
+    private const int MacAnonymous = 0x1000, MacNoReserve = 0x40;
+    private const int MayMove = 1;
+    private const int AdviseUnneeded = 4, AdviseHugePages = 14;
+    private const nint Failed = -1;
 
     private static bool IsMapped(long bytes) =>
         bytes >= SmallestMapping && (OperatingSystem.IsLinux() || OperatingSystem.IsMacOS());
 
-    private static int AnonymousWithoutReserve => OperatingSystem.IsLinux() ? 0x20 | 0x4000 : 0x1000 | 0x40;
+    private static int AnonymousWithoutReserve =>
+        OperatingSystem.IsLinux() ? LinuxAnonymous | LinuxNoReserve : MacAnonymous | MacNoReserve;
 
     public static void* Allocate(long bytes)
     {
         if (!IsMapped(bytes))
             return NativeMemory.AllocZeroed((nuint)bytes);
         nint address = Map(0, (nuint)bytes, ReadWrite, Private | AnonymousWithoutReserve, -1, 0);
-        return address != -1
+        return address != Failed
             ? (void*)address
             : throw new InsufficientMemoryException(
                 $"the system refused {bytes >> 20} MiB of address space; check 'ulimit -v' and vm.overcommit_memory");
@@ -37,9 +46,14 @@ internal static unsafe partial class VirtualMemory
             NativeMemory.Free(address);
     }
 
-    /// <summary>Moves a mapping's pages into a larger one, which copies and touches nothing. Null where that cannot be done.</summary>
-    public static void* TryGrow(void* address, long bytes, long newBytes) =>
-        OperatingSystem.IsLinux() && IsMapped(bytes) && Remap(address, (nuint)bytes, (nuint)newBytes, MayMove) is not -1 and var moved ? (void*)moved : null;
+    /// <summary>Moves a mapping's pages into a larger one without touching them. Null where that fails.</summary>
+    public static void* TryGrow(void* address, long bytes, long newBytes)
+    {
+        if (!OperatingSystem.IsLinux() || !IsMapped(bytes))
+            return null;
+        nint moved = Remap(address, (nuint)bytes, (nuint)newBytes, MayMove);
+        return moved == Failed ? null : (void*)moved;
+    }
 
     /// <summary>Gives the pages of an allocation back, but keeps its addresses. The contents are lost.</summary>
     public static void Discard(void* address, long bytes)
@@ -53,7 +67,8 @@ internal static unsafe partial class VirtualMemory
     /// <summary>Fewer page faults and TLB misses, for a range that is touched without holes.</summary>
     public static void PreferHugePages(void* address, long bytes)
     {
-        long first = ((long)address + HugePage - 1) & -HugePage, end = ((long)address + bytes) & -HugePage;
+        long first = ((long)address + HugePage - 1) & -HugePage;
+        long end = ((long)address + bytes) & -HugePage;
         if (OperatingSystem.IsLinux() && end > first)
             _ = Advise((void*)first, (nuint)(end - first), AdviseHugePages);
     }

@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using TeraPart.Graphs;
 using TeraPart.Partitions;
 
@@ -6,7 +7,11 @@ namespace TeraPart.Objectives;
 /// <summary>The total cut, plus a price on each block's own cut that rises steeply towards the worst block's.</summary>
 internal sealed class MaxCutObjective(Partition partition, long[] blockCuts) : MoveObjective(partition)
 {
-    private const double Steepness = 12, PriceAtTheWorst = 6;
+    /// <summary>The power of a block's cut, as a share of the worst, that its price grows with.</summary>
+    private const double Steepness = 12;
+
+    /// <summary>What a further unit of cut costs the worst block, on top of the 1 that it costs any.</summary>
+    private const double PriceAtTheWorst = 6;
 
     private double _worst;
 
@@ -16,20 +21,22 @@ internal sealed class MaxCutObjective(Partition partition, long[] blockCuts) : M
 
     public override double Gain(int worker, uint vertex, RatingMap ties, uint from, uint to)
     {
-        var (fromChange, toChange) = Changes(ties, from, to);
-        return (Cost(blockCuts[from]) + Cost(blockCuts[to]) - Cost(blockCuts[from] + fromChange) - Cost(blockCuts[to] + toChange)) / 2;
+        var (fromChange, toChange) = Communication.CutChanges(ties, from, to);
+        double before = Cost(blockCuts[from]) + Cost(blockCuts[to]);
+        double saved = before - Cost(blockCuts[from] + fromChange) - Cost(blockCuts[to] + toChange);
+        // An edge counts in the cuts of two blocks.
+        return saved / 2;
     }
 
     public override void Move(uint vertex, RatingMap ties, uint to)
     {
         uint from = Partition.Blocks[vertex];
-        var (fromChange, toChange) = Changes(ties, from, to);
-        (blockCuts[from], blockCuts[to]) = (blockCuts[from] + fromChange, blockCuts[to] + toChange);
+        Debug.Assert(from != to);
+        var (fromChange, toChange) = Communication.CutChanges(ties, from, to);
+        blockCuts[from] += fromChange;
+        blockCuts[to] += toChange;
         Partition.Move(vertex, to);
     }
-
-    private static (long From, long To) Changes(RatingMap ties, uint from, uint to) =>
-        TotalOf(ties) is var total ? (2 * ties.RatingOf(from) - total, total - 2 * ties.RatingOf(to)) : default;
 
     private double Cost(long cut) => cut + PriceAtTheWorst * _worst / Steepness * Math.Pow(cut / _worst, Steepness);
 }

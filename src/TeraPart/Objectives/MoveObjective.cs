@@ -11,24 +11,19 @@ internal class MoveObjective(Partition partition)
     /// <summary>How many of a vertex's most strongly tied blocks are worth judging.</summary>
     public virtual int Candidates => 1;
 
-    /// <summary>The size of a loss that is small for this vertex. <paramref name="ties"/> holds its edge weight by block.</summary>
-    public virtual double LossScale(uint vertex, RatingMap ties) => TotalOf(ties) / Math.Sqrt(Partition.Graph.Degree(vertex));
+    /// <summary>The size of a loss that is small for this vertex.</summary>
+    /// <param name="ties">The vertex's edge weight by block.</param>
+    public virtual double LossScale(uint vertex, RatingMap ties) =>
+        Communication.TotalOf(ties) / Math.Sqrt(Partition.Graph.Degree(vertex));
 
     /// <summary>May run on many workers at once, but never during a move.</summary>
-    public virtual double Gain(int worker, uint vertex, RatingMap ties, uint from, uint to) => ties.RatingOf(to) - ties.RatingOf(from);
+    public virtual double Gain(int worker, uint vertex, RatingMap ties, uint from, uint to) =>
+        ties.RatingOf(to) - ties.RatingOf(from);
 
     /// <summary>Runs on worker 0.</summary>
     public virtual void Move(uint vertex, RatingMap ties, uint to) => Partition.Move(vertex, to);
 
     public virtual void BeginRound()
     {
-    }
-
-    protected static long TotalOf(RatingMap ties)
-    {
-        long total = 0;
-        for (int position = 0; position < ties.Count; position++)
-            total += ties.RatingAt(position);
-        return total;
     }
 }

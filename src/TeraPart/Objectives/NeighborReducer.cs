@@ -11,8 +11,9 @@ namespace TeraPart.Objectives;
 /// Lowers the largest number of blocks next to any one. A block with that many gives up a short border: the vertices
 /// along one side of it go to third blocks, which then lie in between. For one thread, since only borders are touched.
 /// </summary>
-internal sealed unsafe class NeighborReducer : IDisposable
+internal sealed class NeighborReducer : IDisposable
 {
+    /// <summary>A block tries to give up only so many of its shortest borders.</summary>
     private const int BordersTried = 8;
 
     private readonly RunContext _run;
@@ -23,19 +24,24 @@ internal sealed unsafe class NeighborReducer : IDisposable
 
     /// <summary>For each block, its number of arcs to each adjacent one.</summary>
     private readonly Dictionary<uint, long>[] _borders;
+
+    /// <summary>The number of arcs to each block, of the vertex that <see cref="TiesOf"/> saw last.</summary>
     private readonly Dictionary<uint, long> _ties = [];
+
+    /// <summary>The most neighbours that a block had when the round began.</summary>
     private int _most;
 
     public NeighborReducer(RunContext run, Partition partition, MoveRule? rule)
     {
         (_run, _partition, _rule) = (run, partition, rule);
-        (_reader, _cutOff) = (new NeighborReader(partition.Graph, run.Memory), new NativeList<uint>(run.Memory));
+        _reader = new NeighborReader(partition.Graph, run.Memory);
+        _cutOff = new NativeList<uint>(run.Memory);
         _borders = [.. Enumerable.Range(0, partition.BlockCount).Select(_ => new Dictionary<uint, long>())];
         using var order = new BlockOrder(run, partition.Blocks, partition.BlockCount);
         using var readers = run.PerWorker(() => new NeighborReader(partition.Graph, run.Memory));
         run.Team.For(_borders.Length, 1, (worker, block, _) =>
         {
-            foreach (uint vertex in new Span<uint>(order.Of((int)block), (int)order.SizeOf((int)block)))
+            foreach (uint vertex in VerticesOf(order, (uint)block))
                 CountTies(readers[worker], vertex, _borders[block]);
             _borders[block].Remove((uint)block);
         });
@@ -43,21 +49,13 @@ internal sealed unsafe class NeighborReducer : IDisposable
 
     public void Run()
     {
-        for (bool hasHelped = true; hasHelped;)
-        {
-            using var order = new BlockOrder(_run, _partition.Blocks, _partition.BlockCount);
-            (_most, hasHelped) = (_borders.Max(borders => borders.Count), false);
-            for (uint block = 0; block < _borders.Length; block++)
-            {
-                _run.Team.ThrowIfCancelled();
-                hasHelped |= _borders[block].Count == _most && _borders[block].OrderBy(border => (border.Value, border.Key)).Take(BordersTried).ToArray()
-                    .Any(border => TryPart(order, block, border.Key) || TryPart(order, border.Key, block));
-            }
-        }
+        bool hasHelped = true;
+        while (hasHelped)
+            hasHelped = RunRound();
         _run.LogStep(() => $"at most {_most} neighbouring blocks");
     }
 
-    /// <summary>Books a move that is about to be made, unless it would give a block more neighbours than the most.</summary>
+    /// <summary>Books a move that is about to be made, unless it would raise the most neighbours of a block.</summary>
     public bool TryAccept(uint vertex, uint target)
     {
         if (!Admits(vertex, target, _most))
@@ -66,19 +64,49 @@ internal sealed unsafe class NeighborReducer : IDisposable
         return true;
     }
 
-    /// <summary>Moves the vertices of <paramref name="side"/> that touch <paramref name="other"/>, or else none.</summary>
+    /// <summary>Returns whether any of the blocks with the most neighbours has lost one.</summary>
+    private bool RunRound()
+    {
+        using var order = new BlockOrder(_run, _partition.Blocks, _partition.BlockCount);
+        _most = _borders.Max(borders => borders.Count);
+        bool hasHelped = false;
+        for (uint block = 0; block < _borders.Length; block++)
+        {
+            _run.Team.ThrowIfCancelled();
+            if (_borders[block].Count == _most)
+                hasHelped |= TryDropNeighbor(order, block);
+        }
+        return hasHelped;
+    }
+
+    private bool TryDropNeighbor(BlockOrder order, uint block)
+    {
+        var shortest = _borders[block].OrderBy(border => (border.Value, border.Key)).Take(BordersTried).ToArray();
+        foreach (var (neighbor, _) in shortest)
+        {
+            if (TryPart(order, block, neighbor) || TryPart(order, neighbor, block))
+                return true;
+        }
+        return false;
+    }
+
+    /// <summary>Moves the vertices of <paramref name="side"/> that touch <paramref name="other"/>, or none.</summary>
     private bool TryPart(BlockOrder order, uint side, uint other)
     {
-        List<uint> waiting = [], moved = [];
-        foreach (uint vertex in new Span<uint>(order.Of((int)side), (int)order.SizeOf((int)side)))
+        List<uint> waiting = [];
+        foreach (uint vertex in VerticesOf(order, side))
         {
             if (_partition.Blocks[vertex] == side && TiesOf(vertex).ContainsKey(other))
                 waiting.Add(vertex);
         }
-        // The move spreads along the border from its ends. Where it gets stuck, a vertex goes to a block that it does not touch.
-        while (waiting.RemoveAll(vertex => TryLeave(vertex, side, TargetsOf(vertex, side, other), moved)) > 0
-            || (waiting.Count > 0 && _rule == null && TryLeave(waiting[0], side, [.. _borders[side].Keys.Where(_borders[other].ContainsKey).OrderByDescending(_partition.Loads.Room)], moved)))
+
+        // The move spreads along the border from its ends, so the passes take turns in their direction.
+        List<uint> moved = [];
+        while (waiting.Count > 0)
         {
+            int gone = waiting.RemoveAll(vertex => TryLeave(vertex, side, TargetsOf(vertex, side, other), moved));
+            if (gone == 0 && !TryJump(waiting[0], side, other, moved))
+                break;
             waiting.Reverse();
         }
         if (!_borders[side].ContainsKey(other))
@@ -88,19 +116,41 @@ internal sealed unsafe class NeighborReducer : IDisposable
         return false;
     }
 
-    /// <summary>The blocks that a vertex touches, the most strongly tied first. Joining the other side would only shift the border.</summary>
-    private uint[] TargetsOf(uint vertex, uint side, uint other) =>
-        [.. TiesOf(vertex).Where(tie => tie.Key != other || !_ties.ContainsKey(side)).OrderByDescending(tie => (tie.Value, tie.Key)).Select(tie => tie.Key)];
+    /// <summary>
+    /// Where the move gets stuck, a vertex goes to a block next to both sides, which it need not touch. Under a rule it
+    /// may not, since that block would fall apart.
+    /// </summary>
+    private bool TryJump(uint vertex, uint side, uint other, List<uint> moved)
+    {
+        if (_rule != null)
+            return false;
+        var nextToBoth = _borders[side].Keys.Where(_borders[other].ContainsKey);
+        return TryLeave(vertex, side, [.. nextToBoth.OrderByDescending(_partition.Loads.Room)], moved);
+    }
 
+    /// <summary>The blocks that a vertex touches, the most strongly tied first.</summary>
+    private uint[] TargetsOf(uint vertex, uint side, uint other)
+    {
+        var ties = TiesOf(vertex);
+        // While the vertex touches its own side, joining the other would only shift the border.
+        bool mayJoinOther = !ties.ContainsKey(side);
+        var allowed = ties.Where(tie => tie.Key != other || mayJoinOther);
+        return [.. allowed.OrderByDescending(tie => (tie.Value, tie.Key)).Select(tie => tie.Key)];
+    }
+
+    /// <summary>Moves the vertex to the first target that can take it. True also if it has left already.</summary>
     private bool TryLeave(uint vertex, uint side, uint[] targets, List<uint> moved)
     {
         if (_partition.Blocks[vertex] != side)
             return true;
+        bool wouldEmptySide = _partition.Loads.Weight(side) <= _partition.Graph.Weight(vertex);
+        if (wouldEmptySide)
+            return false;
         foreach (uint target in targets)
         {
-            _cutOff.Clear();
-            _cutOff.Add(vertex);
-            if (target == side || _partition.Loads.Weight(side) <= _partition.Graph.Weight(vertex) || !_partition.Fits(vertex, target) || !Admits(vertex, target, _most - 1) || _rule?.Invoke(vertex, 0, _cutOff) == false || _cutOff.Count > 1)
+            if (target == side || !_partition.Fits(vertex, target))
+                continue;
+            if (!Admits(vertex, target, _most - 1) || !MayMoveAlone(vertex))
                 continue;
             Move(vertex, target);
             moved.Add(vertex);
@@ -109,15 +159,25 @@ internal sealed unsafe class NeighborReducer : IDisposable
         return false;
     }
 
+    private bool MayMoveAlone(uint vertex)
+    {
+        if (_rule == null)
+            return true;
+        _cutOff.Clear();
+        _cutOff.Add(vertex);
+        return _rule(vertex, 0, _cutOff) && _cutOff.Count == 1;
+    }
+
     /// <summary>Whether every block that gains a neighbour by the move has at most so many afterwards.</summary>
     private bool Admits(uint vertex, uint target, int most)
     {
-        int gained = 0;
+        int neighborsOfTarget = _borders[target].Count;
         foreach (uint block in TiesOf(vertex).Keys)
         {
             if (block == target || _borders[target].ContainsKey(block))
                 continue;
-            if (_borders[block].Count + 1 > most || _borders[target].Count + ++gained > most)
+            neighborsOfTarget++;
+            if (neighborsOfTarget > most || _borders[block].Count + 1 > most)
                 return false;
         }
         return true;
@@ -134,17 +194,32 @@ internal sealed unsafe class NeighborReducer : IDisposable
     /// <summary>For the vertex whose ties were counted last.</summary>
     private void Book(uint from, uint to)
     {
-        void Change(uint block, uint other, long arcs)
-        {
-            if (block != other && (_borders[block][other] = _borders[other][block] = _borders[block].GetValueOrDefault(other) + arcs) == 0)
-                _ = _borders[block].Remove(other) && _borders[other].Remove(block);
-        }
         foreach (var (block, arcs) in _ties)
         {
-            Change(from, block, -arcs);
-            Change(to, block, arcs);
+            ChangeBorder(from, block, -arcs);
+            ChangeBorder(to, block, arcs);
         }
     }
+
+    private void ChangeBorder(uint block, uint other, long change)
+    {
+        if (block == other)
+            return;
+        long arcs = _borders[block].GetValueOrDefault(other) + change;
+        if (arcs == 0)
+        {
+            _borders[block].Remove(other);
+            _borders[other].Remove(block);
+        }
+        else
+        {
+            _borders[block][other] = arcs;
+            _borders[other][block] = arcs;
+        }
+    }
+
+    private static unsafe Span<uint> VerticesOf(BlockOrder order, uint block) =>
+        new(order.Of((int)block), (int)order.SizeOf((int)block));
 
     private Dictionary<uint, long> TiesOf(uint vertex)
     {
@@ -158,7 +233,10 @@ internal sealed unsafe class NeighborReducer : IDisposable
         for (int count = reader.First(vertex); count > 0; count = reader.Next())
         {
             for (int i = 0; i < count; i++)
-                CollectionsMarshal.GetValueRefOrAddDefault(ties, _partition.Blocks[reader.Targets[i]], out _)++;
+            {
+                uint block = _partition.Blocks[reader.Targets[i]];
+                CollectionsMarshal.GetValueRefOrAddDefault(ties, block, out _)++;
+            }
         }
     }
 

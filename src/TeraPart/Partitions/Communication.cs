@@ -5,7 +5,7 @@ using TeraPart.Runs;
 namespace TeraPart.Partitions;
 
 /// <summary>What a partition makes its blocks exchange.</summary>
-/// <param name="Volume">The sum, over the vertices, of a vertex's size times the number of other blocks next to it.</param>
+/// <param name="Volume">The sum of each vertex's size times the number of other blocks next to it.</param>
 /// <param name="BlockCuts">For each block, the weight of the edges that leave it.</param>
 internal sealed record Communication(long Volume, long[] BlockCuts)
 {
@@ -14,7 +14,8 @@ internal sealed record Communication(long Volume, long[] BlockCuts)
     public static Communication Measure(RunContext run, Graph graph, NativeArray<uint> blocks, int blockCount)
     {
         using var raters = Rater.ByBlock(run, graph, blocks, blockCount);
-        var (blockCuts, volumes) = (new long[blockCount], new Int128[run.Team.Size]);
+        var blockCuts = new long[blockCount];
+        var volumes = new Int128[run.Team.Size];
         run.Team.For(graph.VertexCount, graph.GrainFor(4L * run.Thresholds.SweepArcs), (worker, begin, end) =>
         {
             var rater = raters[worker];
@@ -26,15 +27,40 @@ internal sealed record Communication(long Volume, long[] BlockCuts)
                 rater.Rate(vertex);
                 for (int position = 0; position < rater.Map.Count; position++)
                 {
-                    if (rater.Map.LabelAt(position) != own)
-                        (volume, cut) = (volume + graph.Sizes[vertex], cut + rater.Map.RatingAt(position));
+                    if (rater.Map.LabelAt(position) == own)
+                        continue;
+                    volume += graph.Sizes[vertex];
+                    cut += rater.Map.RatingAt(position);
                 }
+                // Consecutive vertices of one block share an update of its counter.
                 if (cut > 0 && (vertex + 1 == end || blocks[vertex + 1] != own))
-                    (_, cut) = (Interlocked.Add(ref blockCuts[own], cut), 0);
+                {
+                    Interlocked.Add(ref blockCuts[own], cut);
+                    cut = 0;
+                }
             }
             volumes[worker] += volume;
         });
         var total = volumes.Aggregate((sum, part) => sum + part);
-        return new Communication(total <= long.MaxValue ? (long)total : throw new InvalidInputException("the communication volume passes 2^63; scale the vertex sizes down"), blockCuts);
+        if (total > long.MaxValue)
+            throw new InvalidInputException("the communication volume passes 2^63; scale the vertex sizes down");
+        return new Communication((long)total, blockCuts);
+    }
+
+    /// <summary>What a move adds to the cuts of its two blocks. No other block's cut changes.</summary>
+    /// <param name="ties">The vertex's edge weight by block.</param>
+    public static (long From, long To) CutChanges(RatingMap ties, uint from, uint to)
+    {
+        long total = TotalOf(ties);
+        return (2 * ties.RatingOf(from) - total, total - 2 * ties.RatingOf(to));
+    }
+
+    /// <summary>The weight of all of a vertex's edges.</summary>
+    public static long TotalOf(RatingMap ties)
+    {
+        long total = 0;
+        for (int position = 0; position < ties.Count; position++)
+            total += ties.RatingAt(position);
+        return total;
     }
 }

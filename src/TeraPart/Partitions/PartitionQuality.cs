@@ -5,21 +5,15 @@ using TeraPart.Runs;
 
 namespace TeraPart.Partitions;
 
-/// <summary>How one weight is spread. The block is the one that is fullest against its limit.</summary>
-internal readonly record struct Fullest(int Block, long Weight, long Target, long Limit)
-{
-    public double Imbalance => Target == 0 ? 0 : (double)(Weight - Target) / Target;
-
-    public static Fullest Of(Constraint constraint, Func<int, long> weightOf) => Enumerable.Range(0, constraint.Blocks)
-        .Select(block => new Fullest(block, weightOf(block), constraint.Target(block), constraint.Limit(block))).MaxBy(load => (load.Weight > load.Limit, load.Imbalance, load.Weight));
-}
-
-/// <summary>What a partition is worth, counted afresh from the graph and trusting nothing that a refiner tracked.</summary>
+/// <summary>What a partition is worth, counted from the graph and not from what a refiner tracked.</summary>
 /// <param name="Loads">One for each constraint.</param>
 /// <param name="Communication">Only if the objective is not the cut.</param>
 /// <param name="Pieces">Only if blocks must be connected.</param>
-internal sealed record PartitionQuality(long Cut, Fullest[] Loads, int EmptyBlocks, Communication? Communication, long? Pieces)
+internal sealed record PartitionQuality(
+    long Cut, Fullest[] Loads, int EmptyBlocks, Communication? Communication, long? Pieces)
 {
+    private const string Remedy = "raise epsilon or lower k";
+
     public bool IsFeasible => Shortfall == null;
 
     /// <summary>Why a limit is not met. Null if all are.</summary>
@@ -30,69 +24,119 @@ internal sealed record PartitionQuality(long Cut, Fullest[] Loads, int EmptyBloc
 
     public double Imbalance => WeightLoads.Max(load => load.Imbalance);
 
-    /// <summary>The position of a vertex that is too heavy for any block, and what the shortfall says before and after it.</summary>
-    private (string Before, long Vertex, string After)? Culprit { get; init; }
+    private HeavyVertex? Culprit { get; init; }
 
     private double Overload => Loads.Max(load => Math.Max(0, load.Weight - load.Limit) / (load.Limit + 1.0));
 
-    public static PartitionQuality Measure(RunContext run, Problem problem, NativeArray<uint> blocks, PartitionOptions? options = null)
+    /// <summary>How far the partition is from its limits. Less is better, and the first part counts most.</summary>
+    private (bool IsInfeasible, double Overload, int EmptyBlocks) Violation => (!IsFeasible, Overload, EmptyBlocks);
+
+    public static PartitionQuality Measure(
+        RunContext run, Problem problem, NativeArray<uint> blocks, PartitionOptions? options = null)
     {
-        var (graph, loads, empty) = (problem.Graph, new Fullest[problem.Constraints.Count], 0);
+        var graph = problem.Graph;
         var ranks = problem.Ranks ?? new Ranks(graph);
+        var loads = new Fullest[problem.Constraints.Count];
+        int emptyBlocks = 0;
         foreach (var (index, constraint) in problem.Constraints.Index())
         {
             using var census = new BlockCensus(run, graph.WeightsOf(index), blocks, problem.Blocks, ranks.Own.Count);
-            ranks.Sum(census.Weights.Slice(0, problem.Blocks));
-            ranks.Sum(census.Sizes.Slice(0, problem.Blocks));
+            ranks.Sum(census.Weights.All.Span);
+            ranks.Sum(census.Sizes.All.Span);
             loads[index] = Fullest.Of(constraint, block => census.Weights[block]);
-            empty = census.Sizes.Slice(0, problem.Blocks).Count(0);
+            emptyBlocks = census.Sizes.All.Span.Count(0);
         }
         using var pieces = options?.Contiguous == true ? new Pieces(run, graph, blocks) : null;
-        var communication = options?.Objective is null or Objective.Cut ? null : Communication.Measure(run, graph, blocks, problem.Blocks);
-        var quality = new PartitionQuality(ranks.Sum(CutArcWeight(run, graph, blocks)) / 2, loads, empty, communication, pieces?.Count) { WeightLoads = problem.BalancesEdges ? loads[..^1] : loads };
+        bool onlyCutCounts = options?.Objective is null or Objective.Cut;
+        var communication = onlyCutCounts ? null : Communication.Measure(run, graph, blocks, problem.Blocks);
+        long cut = ranks.Sum(CutArcWeight(run, graph, blocks)) / 2;
+        var quality = new PartitionQuality(cut, loads, emptyBlocks, communication, pieces?.Count)
+        {
+            WeightLoads = problem.BalancesEdges ? loads[..^1] : loads,
+        };
         return quality.Explained(run, problem, ranks);
     }
 
-    /// <summary>Calls a vertex in the shortfall by the user's id. That is a step of its own, since ids may be on disk during a run.</summary>
-    public PartitionQuality Naming(VertexIds? ids) => Culprit is var (before, vertex, after)
-        ? this with { Shortfall = $"{before}{(ids == null ? $"{vertex + 1} (counting from 1)" : $"'{ids.TextOf((uint)vertex)}'")}{after}" }
-        : this;
+    /// <summary>
+    /// Calls a vertex in the shortfall by the user's id. That is a step of its own, since ids may be on disk during a
+    /// run.
+    /// </summary>
+    public PartitionQuality Naming(VertexIds? ids) =>
+        Culprit == null ? this : this with { Shortfall = Culprit.Describe(ids) };
 
     /// <summary>Meeting the limits ranks first.</summary>
-    public bool IsNoWorseThan(PartitionQuality other, Objective objective) =>
-        (!IsFeasible, Overload, EmptyBlocks).CompareTo((!other.IsFeasible, other.Overload, other.EmptyBlocks)) is not 0 and int order ? order < 0
-        : objective == Objective.Volume ? Communication!.Volume <= other.Communication!.Volume
-        : Cut <= other.Cut && (objective == Objective.Cut || Communication!.MaxBlockCut <= other.Communication!.MaxBlockCut);
+    public bool IsNoWorseThan(PartitionQuality other, Objective objective)
+    {
+        int order = Violation.CompareTo(other.Violation);
+        if (order != 0)
+            return order < 0;
+        return objective switch
+        {
+            Objective.Cut => Cut <= other.Cut,
+            Objective.Volume => Communication!.Volume <= other.Communication!.Volume,
+            _ => Cut <= other.Cut && Communication!.MaxBlockCut <= other.Communication!.MaxBlockCut,
+        };
+    }
 
+    /// <summary>With the shortfall, if there is one.</summary>
     private PartitionQuality Explained(RunContext run, Problem problem, Ranks ranks)
     {
         if (EmptyBlocks > 0)
             return this with { Shortfall = $"{Words.Count(EmptyBlocks, "block")} without a vertex" };
-        int index = Array.FindIndex(Loads, load => load.Weight > load.Limit);
-        if (index < 0)
-            return Pieces > problem.Blocks ? this with { Shortfall = $"the {problem.Blocks} blocks fall into {Pieces} connected pieces" } : this;
-
-        // A vertex that fits nowhere is the cause, whichever other limits it upsets.
-        long HeaviestOf(int weight) => ranks.Max(problem.Graph.WeightsOf(weight).Max(run.Team, problem.Graph.VertexCount));
-        index = Enumerable.Range(0, Loads.Length).FirstOrDefault(each => HeaviestOf(each) > problem.Constraints[each].LargestLimit, index);
-        var (load, constraint, weights) = (Loads[index], problem.Constraints[index], problem.Graph.WeightsOf(index));
-        string excess = $"block {load.Block} has a {constraint.Name} of {load.Weight}, above the limit of {load.Limit}";
-        long heaviest = HeaviestOf(index);
-        if (heaviest > constraint.LargestLimit)
-        {
-            uint vertex = 0;
-            while (vertex < ranks.Own.Count && weights[vertex] < heaviest)
-                vertex++;
-            long first = -ranks.Max(vertex < ranks.Own.Count ? -(ranks.Own.Before + vertex) : long.MinValue);
-            return (this with { Culprit = ($"{excess}: vertex ", first, $" alone weighs {heaviest}; raise epsilon or lower k") }).Naming(null);
-        }
-        string reason = Pieces != null ? $"{excess}, and the blocks must stay connected; raise epsilon or lower k"
-            : Loads.Length > 1 ? $"{excess}, with {Loads.Length} limits to meet at once; raise epsilon or lower k"
-            : heaviest > 1 ? $"{excess}, with vertices of up to {heaviest} to pack; raise epsilon or lower k" : excess;
-        return this with { Shortfall = reason };
+        int overloaded = Array.FindIndex(Loads, load => load.IsOverloaded);
+        if (overloaded >= 0)
+            return WithOverloadExplained(run, problem, ranks, overloaded);
+        if (Pieces > problem.Blocks)
+            return this with { Shortfall = $"the {problem.Blocks} blocks fall into {Pieces} connected pieces" };
+        return this;
     }
 
-    public static long CutOf(RunContext run, Graph graph, NativeArray<uint> blocks) => CutArcWeight(run, graph, blocks) / 2;
+    /// <param name="overloaded">The first constraint that is broken.</param>
+    private PartitionQuality WithOverloadExplained(RunContext run, Problem problem, Ranks ranks, int overloaded)
+    {
+        var graph = problem.Graph;
+        long HeaviestOf(int index) => ranks.Max(graph.WeightsOf(index).Max(run.Team, graph.VertexCount));
+        string ExcessOf(int index) => $"block {Loads[index].Block} has a {problem.Constraints[index].Name} "
+            + $"of {Loads[index].Weight}, above the limit of {Loads[index].Limit}";
+
+        // A vertex that fits nowhere is the cause, whichever other limits it upsets.
+        for (int index = 0; index < Loads.Length; index++)
+        {
+            long heaviest = HeaviestOf(index);
+            if (heaviest <= problem.Constraints[index].LargestLimit)
+                continue;
+            long vertex = FirstVertexWeighing(heaviest, graph.WeightsOf(index), ranks);
+            var culprit = new HeavyVertex(ExcessOf(index), vertex, heaviest);
+            return this with { Culprit = culprit, Shortfall = culprit.Describe(ids: null) };
+        }
+        string excess = ExcessOf(overloaded);
+        string? difficulty = Difficulty(HeaviestOf(overloaded));
+        return this with { Shortfall = difficulty == null ? excess : $"{excess}, {difficulty}; {Remedy}" };
+    }
+
+    /// <summary>What makes the limits hard to meet, if anything does.</summary>
+    private string? Difficulty(long heaviestVertex)
+    {
+        if (Pieces != null)
+            return "and the blocks must stay connected";
+        if (Loads.Length > 1)
+            return $"with {Loads.Length} limits to meet at once";
+        return heaviestVertex > 1 ? $"with vertices of up to {heaviestVertex} to pack" : null;
+    }
+
+    /// <summary>Its position among the vertices of all ranks.</summary>
+    private static long FirstVertexWeighing(long weight, VertexWeights weights, Ranks ranks)
+    {
+        uint vertex = 0;
+        while (vertex < ranks.Own.Count && weights[vertex] < weight)
+            vertex++;
+        long position = vertex < ranks.Own.Count ? ranks.Own.Before + vertex : long.MaxValue;
+        // The least over the ranks.
+        return -ranks.Max(-position);
+    }
+
+    public static long CutOf(RunContext run, Graph graph, NativeArray<uint> blocks) =>
+        CutArcWeight(run, graph, blocks) / 2;
 
     public static long CutArcWeight(RunContext run, Graph graph, NativeArray<uint> blocks)
     {
@@ -113,11 +157,12 @@ internal sealed record PartitionQuality(long Cut, Fullest[] Loads, int EmptyBloc
         using var readers = run.PerWorker(() => new NeighborReader(graph, run.Memory));
         return run.Team.Sum(graph.VertexCount, graph.GrainFor(run.Thresholds.SweepArcs * 4L), (worker, begin, end) =>
         {
+            var reader = readers[worker];
             long arcs = 0;
             for (uint vertex = (uint)begin; vertex < end; vertex++)
             {
-                for (int count = readers[worker].First(vertex); count > 0; count = readers[worker].Next())
-                    arcs += count - readers[worker].GatherLabels(blocks, count, blocks[vertex]);
+                for (int count = reader.First(vertex); count > 0; count = reader.Next())
+                    arcs += count - reader.GatherLabels(blocks, count, blocks[vertex]);
             }
             return arcs;
         });
@@ -141,5 +186,16 @@ internal sealed record PartitionQuality(long Cut, Fullest[] Loads, int EmptyBloc
             cut += total - inside;
         }
         return cut;
+    }
+
+    /// <summary>A vertex that is too heavy for any block.</summary>
+    /// <param name="Excess">Says which block is overloaded, and by how much.</param>
+    private sealed record HeavyVertex(string Excess, long Position, long Weight)
+    {
+        public string Describe(VertexIds? ids)
+        {
+            string name = ids == null ? $"{Position + 1} (counting from 1)" : $"'{ids.TextOf((uint)Position)}'";
+            return $"{Excess}: vertex {name} alone weighs {Weight}; {Remedy}";
+        }
     }
 }

@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using TeraPart.Collections;
 using TeraPart.Graphs;
 using TeraPart.Memory;
@@ -6,8 +7,11 @@ using TeraPart.Threading;
 
 namespace TeraPart.Partitions;
 
-/// <summary>The connected pieces of the blocks, by a union-find that all workers share. They are numbered in the order of their first vertices.</summary>
-internal sealed unsafe class Pieces : IDisposable
+/// <summary>
+/// The connected pieces of the blocks, by a union-find that all workers share. They are numbered in the order of their
+/// first vertices.
+/// </summary>
+internal sealed class Pieces : IDisposable
 {
     private readonly NativeArray<uint> _firstVertices;
 
@@ -16,33 +20,23 @@ internal sealed unsafe class Pieces : IDisposable
     {
         using var sets = new UnionFind(run.Team, run.Memory, graph.VertexCount);
         using var readers = run.PerWorker(() => new NeighborReader(graph, run.Memory));
-        Count = graph.VertexCount - run.Team.Sum(graph.VertexCount, graph.GrainFor(run.Thresholds.SweepArcs), (worker, begin, end) =>
-        {
-            var reader = readers[worker];
-            long joins = 0;
-            for (uint vertex = (uint)begin; vertex < end; vertex++)
-            {
-                for (int count = reader.First(vertex); count > 0; count = reader.Next())
-                {
-                    for (int i = 0; i < count; i++)
-                        joins += reader.Targets[i] < vertex && blocks?[reader.Targets[i]] == blocks?[vertex] && sets.Join(vertex, reader.Targets[i]) ? 1 : 0;
-                }
-            }
-            return joins;
-        });
+        long joins = run.Team.Sum(
+            graph.VertexCount,
+            graph.GrainFor(run.Thresholds.SweepArcs),
+            (worker, begin, end) => JoinNeighbors(sets, readers[worker], blocks, begin, end));
+        Count = graph.VertexCount - joins;
 
         using var roots = new RankedSet(run.Memory, graph.VertexCount);
         Labels = run.Memory.Allocate<uint>(graph.VertexCount);
         _firstVertices = run.Memory.Allocate<uint>(Count);
-        run.Team.ForEach(graph.VertexCount, vertex => roots.Add(Labels[vertex] = sets.SetOf(vertex)));
-        sets.Dispose();
-        roots.Rank(run.Team);
         run.Team.ForEach(graph.VertexCount, vertex =>
         {
-            if (Labels[vertex] == vertex)
-                _firstVertices[roots.RankOf(vertex)] = vertex;
-            Labels[vertex] = roots.RankOf(Labels[vertex]);
+            uint root = sets.SetOf(vertex);
+            Labels[vertex] = root;
+            roots.Add(root);
         });
+        sets.Dispose();
+        NumberByRank(run.Team, roots);
     }
 
     public long Count { get; }
@@ -53,6 +47,43 @@ internal sealed unsafe class Pieces : IDisposable
     public uint FirstVertexOf(uint piece) => _firstVertices[piece];
 
     public BlockCensus Census(RunContext run, VertexWeights weights) => new(run, weights, Labels, Count);
+
+    /// <summary>Joins each vertex with its earlier neighbours in its block. Returns the number of joins.</summary>
+    private static long JoinNeighbors(
+        UnionFind sets, NeighborReader reader, NativeArray<uint>? blocks, long begin, long end)
+    {
+        long joins = 0;
+        for (uint vertex = (uint)begin; vertex < end; vertex++)
+        {
+            for (int count = reader.First(vertex); count > 0; count = reader.Next())
+            {
+                for (int i = 0; i < count; i++)
+                {
+                    uint neighbor = reader.Targets[i];
+                    if (neighbor >= vertex || (blocks != null && blocks[neighbor] != blocks[vertex]))
+                        continue;
+                    if (sets.Join(vertex, neighbor))
+                        joins++;
+                }
+            }
+        }
+        return joins;
+    }
+
+    /// <summary>Replaces each label, which is the first vertex of a piece, by its rank among those.</summary>
+    private void NumberByRank(WorkerTeam team, RankedSet roots)
+    {
+        uint rootCount = roots.Rank(team);
+        Debug.Assert(rootCount == Count);
+        team.ForEach(Labels.Length, vertex =>
+        {
+            uint root = Labels[vertex];
+            uint piece = roots.RankOf(root);
+            Labels[vertex] = piece;
+            if (root == vertex)
+                _firstVertices[piece] = vertex;
+        });
+    }
 
     public void Dispose()
     {

@@ -15,8 +15,12 @@ internal static class Atomic
 
     public static void Max(ref uint location, uint value)
     {
-        for (uint seen; (seen = Volatile.Read(ref location)) < value;)
-            Interlocked.CompareExchange(ref location, value, seen);
+        while (true)
+        {
+            uint seen = Volatile.Read(ref location);
+            if (seen >= value || Interlocked.CompareExchange(ref location, value, seen) == seen)
+                return;
+        }
     }
 
     /// <summary>Adds <paramref name="amount"/> unless the sum would pass <paramref name="limit"/>.</summary>
@@ -35,12 +39,14 @@ internal static class Atomic
     /// <summary>Subtracts <paramref name="amount"/> unless less than <paramref name="floor"/> would be left.</summary>
     public static bool TrySubtract(ref long location, long amount, long floor)
     {
-        for (long seen; (seen = Volatile.Read(ref location)) - amount >= floor;)
+        while (true)
         {
+            long seen = Volatile.Read(ref location);
+            if (seen - amount < floor)
+                return false;
             if (Interlocked.CompareExchange(ref location, seen - amount, seen) == seen)
                 return true;
         }
-        return false;
     }
 
     /// <summary>Takes a spin lock that is free at 0.</summary>

@@ -5,6 +5,9 @@ namespace TeraPart.Primitives;
 /// <summary>SplitMix64. A stream is cheap to derive, so each piece of work gets its own from the seed.</summary>
 internal struct Rng(ulong seed)
 {
+    /// <summary>The precision of a double.</summary>
+    private const int DoubleBits = 53;
+
     private ulong _state = seed;
 
     public Rng(ulong seed, long stream) : this(Hash(seed, (ulong)stream))
@@ -15,7 +18,11 @@ internal struct Rng(ulong seed)
     public static ulong Hash(ulong seed, ulong value) => Mix(seed + (value + 1) * Scatter.Golden64);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public ulong Next() => Mix(_state += Scatter.Golden64);
+    public ulong Next()
+    {
+        _state += Scatter.Golden64;
+        return Mix(_state);
+    }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public uint Below(uint bound) => (uint)((Next() >> 32) * bound >> 32);
@@ -24,7 +31,7 @@ internal struct Rng(ulong seed)
     public int Below(int bound) => (int)Below((uint)bound);
 
     /// <summary>Uniform in [0, 1).</summary>
-    public double Unit() => (long)(Next() >> 11) * (1.0 / (1L << 53));
+    public double Unit() => (long)(Next() >> (64 - DoubleBits)) * (1.0 / (1L << DoubleBits));
 
     public void Shuffle<T>(Span<T> items)
     {
@@ -35,16 +42,20 @@ internal struct Rng(ulong seed)
         }
     }
 
-    /// <summary>Shuffles within short stretches, which is random enough for a sweep and keeps it in the fastest cache.</summary>
+    /// <summary>Shuffles within short stretches, which is random enough for a sweep and stays in the cache.</summary>
     public void ShuffleLocally(Span<uint> items)
     {
+        // A byte picks a place in a stretch, so one draw serves eight items.
         const int Stretch = 256;
         ulong bytes = 0;
-        for (int i = 0; i < items.Length; i++, bytes >>= 8)
+        for (int i = 0; i < items.Length; i++)
         {
-            if (i % 8 == 0)
+            if (i % sizeof(ulong) == 0)
                 bytes = Next();
-            int other = (i & -Stretch) + ((i % Stretch + 1) * (byte)bytes >> 8);
+            int stretchStart = i & -Stretch;
+            int choices = i % Stretch + 1;
+            int other = stretchStart + (choices * (byte)bytes >> 8);
+            bytes >>= 8;
             (items[i], items[other]) = (items[other], items[i]);
         }
     }

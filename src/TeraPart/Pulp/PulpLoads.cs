@@ -19,6 +19,7 @@ internal sealed class PulpLoads(BlockLoads current)
     /// <summary>The weight of this quantity in a balancing score. It grows for as long as a limit is broken.</summary>
     public double Bias { get; set; } = 1;
 
+    /// <summary>How many times this rank's changes count in an estimate.</summary>
     public double Multiplier { get; set; }
 
     public double Estimate(uint block) => _sizes[block] + Multiplier * (Current.Weight(block) - _sizes[block]);
@@ -29,13 +30,17 @@ internal sealed class PulpLoads(BlockLoads current)
     /// <summary>Positive for a block below <paramref name="bound"/>, and the larger the emptier it is.</summary>
     public double Pull(uint block, double bound) => bound / Math.Max(1, Estimate(block)) - 1;
 
+    /// <summary>The pull of a block that is measured against its ceiling.</summary>
+    public double Pull(uint block) => Pull(block, Ceiling(block));
+
     /// <summary>Replaces the sizes by true ones.</summary>
     public void Reset(long[] sizes, long limit)
     {
         for (uint block = 0; block < sizes.Length; block++)
         {
+            _sizes[block] = sizes[block];
             Current.SetLimit(block, limit);
-            Current.SetWeight(block, _sizes[block] = sizes[block]);
+            Current.SetWeight(block, sizes[block]);
         }
     }
 
@@ -44,10 +49,12 @@ internal sealed class PulpLoads(BlockLoads current)
     {
         long[] changes = [.. _sizes.Select((size, block) => Current.Weight((uint)block) - size)];
         ranks.Sum(changes);
-        for (uint block = 0; block < _sizes.Length; block++)
-            Current.SetWeight(block, _sizes[block] + changes[block]);
         Worst = 1;
         for (uint block = 0; block < _sizes.Length; block++)
-            Worst = Math.Max(Worst, (_sizes[block] = Current.Weight(block)) / Math.Max(1.0, Current.Limit(block)));
+        {
+            _sizes[block] += changes[block];
+            Current.SetWeight(block, _sizes[block]);
+            Worst = Math.Max(Worst, _sizes[block] / Math.Max(1.0, Current.Limit(block)));
+        }
     }
 }

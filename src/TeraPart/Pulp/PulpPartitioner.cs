@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using TeraPart.Graphs;
 using TeraPart.Memory;
 using TeraPart.Multilevel;
@@ -10,7 +11,7 @@ namespace TeraPart.Pulp;
 
 /// <summary>
 /// XtraPuLP: label propagation on the input alone, in phases that pull vertices into light blocks and phases that only
-/// lower the cut. An iteration reads block sizes through <see cref="PulpLoads"/> and ends in <see cref="Synchronize"/>.
+/// lower the cut. An iteration starts with <see cref="Synchronize"/>, and reads sizes through <see cref="PulpLoads"/>.
 /// </summary>
 internal sealed class PulpPartitioner : IDisposable
 {
@@ -18,6 +19,8 @@ internal sealed class PulpPartitioner : IDisposable
     private readonly Partition _partition;
     private readonly PulpOptions _options;
     private readonly PerWorker<Rater> _raters;
+
+    /// <summary>One for each constraint. If edges are balanced, the last is the degree sum.</summary>
     private readonly PulpLoads[] _loads;
     private readonly PulpLoads _cuts;
     private Stage _stage;
@@ -26,10 +29,14 @@ internal sealed class PulpPartitioner : IDisposable
 
     private PulpPartitioner(RunContext run, Problem problem, PulpOptions options, ulong seed)
     {
-        (_run, _options, _rng) = (run, options, new Rng(seed));
-        _partition = problem.Start(run, PulpSeeding.Grow(run, problem, _rng.Next()));
+        (_run, _options) = (run, options);
+        _rng = new Rng(seed);
+        var grown = PulpSeeding.Grow(run, problem, _rng.Next());
+        _partition = problem.Start(run, grown);
         _raters = Rater.ByBlock(run, problem.Graph, _partition.Blocks, problem.Blocks);
-        _loads = [.. Enumerable.Range(0, _partition.ConstraintCount).Select(index => new PulpLoads(_partition.LoadsOf(index)))];
+        _loads = new PulpLoads[_partition.ConstraintCount];
+        for (int index = 0; index < _loads.Length; index++)
+            _loads[index] = new PulpLoads(_partition.LoadsOf(index));
         _cuts = new PulpLoads(new BlockLoads(run.Memory, problem.Blocks));
     }
 
@@ -70,28 +77,28 @@ internal sealed class PulpPartitioner : IDisposable
     private void RunStage(Stage stage)
     {
         _stage = stage;
-        int perCycle = _options.BalanceIterations + _options.RefinementIterations, total = _options.OuterIterations * perCycle;
-        for (int iteration = 0; iteration < total; iteration++)
+        int perCycle = _options.BalanceIterations + _options.RefinementIterations;
+        int iterations = _options.OuterIterations * perCycle;
+        for (int iteration = 0; iteration < iterations; iteration++)
         {
-            _isBalancing = iteration % perCycle < _options.BalanceIterations;
-            Synchronize(_partition.Ranks.Count * double.Lerp(_options.Y, _options.X, (double)iteration / total));
+            int withinCycle = iteration % perCycle;
+            double progress = (double)iteration / iterations;
+            _isBalancing = withinCycle < _options.BalanceIterations;
+            Synchronize(multiplier: _partition.Ranks.Count * double.Lerp(_options.Y, _options.X, progress));
             if (_isBalancing)
-                UpdateBiases(isFirst: iteration % perCycle == 0);
+                UpdateBiases(startsCycle: withinCycle == 0);
             Sweep.Over(_run, _partition.Graph, _partition.Attention, Attention.Boundary, _rng.Next(), VisitAll);
         }
-        _run.LogStep(() => $"after the stage of {stage}, limits are used up to {_loads.Max(loads => loads.Worst):F2} times");
+        _run.LogStep(() =>
+            $"after the stage of {stage}, limits are used up to {_loads.Max(loads => loads.Worst):F2} times");
     }
 
-    /// <summary>The one place where ranks must exchange anything: their moved vertices, and their changes to the sizes.</summary>
+    /// <summary>Only here do ranks exchange anything: their moved vertices, and their changes to the sizes.</summary>
     private void Synchronize(double multiplier)
     {
         _partition.Ranks.ShareBlocks(_partition);
         if (_stage == Stage.EdgesAndCuts)
-        {
-            long[] cuts = Communication.Measure(_run, _partition.Graph, _partition.Blocks, _partition.BlockCount).BlockCuts;
-            _partition.Ranks.Sum(cuts);
-            _cuts.Reset(cuts, (long)cuts.Average());
-        }
+            RecountCuts();
         foreach (var loads in _loads.Append(_cuts))
         {
             loads.Synchronize(_partition.Ranks);
@@ -99,11 +106,24 @@ internal sealed class PulpPartitioner : IDisposable
         }
     }
 
-    private void UpdateBiases(bool isFirst)
+    /// <summary>The average cut serves as each block's limit.</summary>
+    private void RecountCuts()
     {
+        var communication = Communication.Measure(_run, _partition.Graph, _partition.Blocks, _partition.BlockCount);
+        long[] cuts = communication.BlockCuts;
+        _partition.Ranks.Sum(cuts);
+        _cuts.Reset(cuts, limit: (long)cuts.Average());
+    }
+
+    private void UpdateBiases(bool startsCycle)
+    {
+        double Raised(PulpLoads loads) => (startsCycle ? 1 : loads.Bias) * loads.Worst;
+
         foreach (var loads in _loads)
-            loads.Bias = loads.Worst > 1 ? (isFirst ? 1 : loads.Bias) * loads.Worst : 1;
-        _cuts.Bias = _loads.Length > 1 && _loads[^1].Worst > 1 ? 1 : (isFirst ? 1 : _cuts.Bias) * _cuts.Worst;
+            loads.Bias = loads.Worst > 1 ? Raised(loads) : 1;
+        // The cuts gain weight only once the edges are balanced.
+        bool edgesAreOverloaded = _loads.Length > 1 && _loads[^1].Worst > 1;
+        _cuts.Bias = edgesAreOverloaded ? 1 : Raised(_cuts);
     }
 
     private long VisitAll(int worker, Span<uint> vertices, ref Rng rng)
@@ -114,29 +134,60 @@ internal sealed class PulpPartitioner : IDisposable
         foreach (uint vertex in vertices)
         {
             rater.Rate(vertex);
-            uint own = _partition.Blocks[vertex], best = own;
-            double bestScore = Score(vertex, own, own, ties.RatingOf(own));
-            long total = 0;
-            for (int position = 0, equals = 1; position < ties.Count; total += ties.RatingAt(position++))
+            uint own = _partition.Blocks[vertex];
+            bool isInterior = ties.Count == 0 || (ties.Count == 1 && ties.LabelAt(0) == own);
+            if (isInterior)
             {
-                uint block = ties.LabelAt(position);
-                double score = block == own ? 0 : Score(vertex, own, block, ties.RatingAt(position));
-                if (score > 0 && score >= bestScore && (score > bestScore ? (equals = 1) > 0 : rng.Below(++equals) == 0) && HasRoom(vertex, block))
-                    (best, bestScore) = (block, score);
-            }
-            if (ties.Count == 0 || (ties.Count == 1 && ties.LabelAt(0) == own))
                 _partition.Attention[vertex] = Attention.Interior;
-            if (best == own || _partition.Loads.Weight(own) <= _partition.Graph.Weight(vertex))
+                continue;
+            }
+            uint best = BestBlock(vertex, own, ties, ref rng);
+            if (best == own || WouldEmpty(own, vertex))
                 continue;
             if (_stage == Stage.EdgesAndCuts)
-            {
-                _cuts.Current.Add(own, 2 * ties.RatingOf(own) - total);
-                _cuts.Current.Add(best, total - 2 * ties.RatingOf(best));
-            }
+                BookCuts(ties, own, best);
             _partition.Move(vertex, best);
             _partition.WakeAround(rater.Reader, vertex);
         }
         return 0;
+    }
+
+    /// <summary>The block with the highest score that has room. Chance decides among equals.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private uint BestBlock(uint vertex, uint own, RatingMap ties, ref Rng rng)
+    {
+        uint best = own;
+        double bestScore = Score(vertex, own, own, ties.RatingOf(own));
+        int equals = 1;
+        for (int position = 0; position < ties.Count; position++)
+        {
+            uint block = ties.LabelAt(position);
+            if (block == own)
+                continue;
+            double score = Score(vertex, own, block, ties.RatingAt(position));
+            bool isContender = score > 0 && score >= bestScore;
+            if (!isContender)
+                continue;
+            // The n-th of equal blocks wins one time in n, which gives all of them the same chance.
+            equals = score > bestScore ? 1 : equals + 1;
+            bool wins = equals == 1 || rng.Below(equals) == 0;
+            if (wins && HasRoom(vertex, block))
+            {
+                best = block;
+                bestScore = score;
+            }
+        }
+        return best;
+    }
+
+    private bool WouldEmpty(uint block, uint vertex) =>
+        _partition.Loads.Weight(block) <= _partition.Graph.Weight(vertex);
+
+    private void BookCuts(RatingMap ties, uint from, uint to)
+    {
+        var (fromChange, toChange) = Communication.CutChanges(ties, from, to);
+        _cuts.Current.Add(from, fromChange);
+        _cuts.Current.Add(to, toChange);
     }
 
     /// <summary>The vertex's ties to a block, in a balancing phase times how much the block wants more.</summary>
@@ -144,33 +195,52 @@ internal sealed class PulpPartitioner : IDisposable
     {
         if (!_isBalancing)
             return ties;
-        if (_stage == Stage.Vertices)
-            return ties * Math.Max(0, _loads[0].Pull(block, _loads[0].Current.Limit(block)));
-        if (_stage == Stage.EdgesAndCuts)
+        return ties * _stage switch
         {
-            double Wish(PulpLoads loads) => loads.Bias * Math.Max(0, loads.Pull(block, loads.Ceiling(block)));
-            return ties * ((_loads.Length > 1 ? Wish(_loads[^1]) : 0) + Wish(_cuts));
-        }
+            Stage.Vertices => PullByVertices(block),
+            Stage.EdgesAndCuts => PullByEdgesAndCuts(block),
+            _ => PullByWeights(vertex, own, block),
+        };
+    }
 
-        // Each weight pulls the vertex from a fuller block to an emptier one, as far as the vertex carries that weight.
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private double PullByVertices(uint block) => Math.Max(0, _loads[0].Pull(block, _loads[0].Current.Limit(block)));
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private double PullByEdgesAndCuts(uint block)
+    {
+        double byEdges = _loads.Length > 1 ? BiasedPull(_loads[^1], block) : 0;
+        return byEdges + BiasedPull(_cuts, block);
+    }
+
+    private static double BiasedPull(PulpLoads loads, uint block) => loads.Bias * Math.Max(0, loads.Pull(block));
+
+    /// <summary>Each weight pulls the vertex from a fuller block to an emptier one, as far as it carries any.</summary>
+    private double PullByWeights(uint vertex, uint own, uint block)
+    {
         double pull = 0;
-        foreach (var (index, loads) in _loads.Index())
+        for (int index = 0; index < _loads.Length; index++)
         {
-            double share = (double)_partition.Graph.WeightsOf(index)[vertex] / Math.Max(1, loads.Current.Limit(block));
-            pull += (loads.Pull(block, loads.Ceiling(block)) - loads.Pull(own, loads.Ceiling(own))) * share * loads.Bias;
+            var loads = _loads[index];
+            double weight = _partition.Graph.WeightsOf(index)[vertex];
+            double share = weight / Math.Max(1, loads.Current.Limit(block));
+            pull += (loads.Pull(block) - loads.Pull(own)) * share * loads.Bias;
         }
-        return ties * pull;
+        return pull;
     }
 
     /// <summary>No move may raise the worst imbalance of a weight that the stage looks after.</summary>
     private bool HasRoom(uint vertex, uint block)
     {
-        for (int index = 0; index < (_stage == Stage.Vertices ? 1 : _loads.Length); index++)
+        int weightsWatched = _stage == Stage.Vertices ? 1 : _loads.Length;
+        for (int index = 0; index < weightsWatched; index++)
         {
-            if (_partition.Graph.WeightsOf(index)[vertex] is > 0 and long weight && _loads[index].Estimate(block) + weight > _loads[index].Ceiling(block))
+            long weight = _partition.Graph.WeightsOf(index)[vertex];
+            if (weight > 0 && _loads[index].Estimate(block) + weight > _loads[index].Ceiling(block))
                 return false;
         }
-        return _isBalancing || _stage != Stage.EdgesAndCuts || _cuts.Estimate(block) <= _cuts.Ceiling(block);
+        bool watchesCuts = _stage == Stage.EdgesAndCuts && !_isBalancing;
+        return !watchesCuts || _cuts.Estimate(block) <= _cuts.Ceiling(block);
     }
 
     public void Dispose()

@@ -6,79 +6,163 @@ using TeraPart.Threading;
 
 namespace TeraPart.Pulp;
 
-/// <summary>XtraPuLP's initialisation: blocks grow from random roots, a layer at a time, each vertex joining a random adjacent block.</summary>
-internal static class PulpSeeding
+/// <summary>
+/// XtraPuLP's initialisation: blocks grow from random roots, a layer at a time, each vertex joining a random adjacent
+/// block. All vertices of a layer choose before any of them settles, so a block grows by one layer in each round.
+/// </summary>
+internal sealed class PulpSeeding : IDisposable
 {
     /// <summary>A block stops growing at this multiple of its limit.</summary>
     private const int MostOverload = 2;
 
+    private readonly RunContext _run;
+    private readonly Graph _graph;
+    private readonly Constraint _limits;
+    private readonly Ranks _ranks;
+    private readonly NativeArray<uint> _blocks, _chosen;
+    private readonly NativeArray<Attention> _attention;
+    private readonly BlockLoads _loads;
+    private readonly PerWorker<Rater> _raters;
+    private readonly Partition _growing;
+
+    private PulpSeeding(RunContext run, Problem problem, NativeArray<uint> blocks)
+    {
+        _run = run;
+        _graph = problem.Graph;
+        _limits = problem.Constraints[0];
+        _ranks = problem.Ranks ?? new Ranks(_graph);
+        _blocks = blocks;
+        _chosen = run.Memory.Allocate<uint>(_graph.VertexCount);
+        _attention = run.Memory.Allocate<Attention>(_graph.VertexCount);
+        _loads = new BlockLoads(run.Memory, problem.Blocks);
+        _raters = Rater.ByBlock(run, _graph, blocks, problem.Blocks);
+        _growing = new Partition(_graph, blocks, _loads, _attention);
+        run.Team.Fill(_blocks, Graph.None);
+        run.Team.Fill(_chosen, Graph.None);
+    }
+
     public static NativeArray<uint> Grow(RunContext run, Problem problem, ulong seed)
     {
-        var graph = problem.Graph;
-        var blocks = run.Memory.Allocate<uint>(graph.VertexCount);
-        using var chosen = run.Memory.Allocate<uint>(graph.VertexCount);
-        using var attention = run.Memory.Allocate<Attention>(graph.VertexCount);
-        using var loads = new BlockLoads(run.Memory, problem.Blocks);
-        using var raters = Rater.ByBlock(run, graph, blocks, problem.Blocks);
-        var ranks = problem.Ranks ?? new Ranks(graph);
-        var (growing, sizes) = (new Partition(graph, blocks, loads, attention), new PulpLoads(loads));
-        run.Team.Fill(blocks, Graph.None);
-        run.Team.Fill(chosen, Graph.None);
+        var blocks = run.Memory.Allocate<uint>(problem.Graph.VertexCount);
+        using var seeding = new PulpSeeding(run, problem, blocks);
+        var rng = new Rng(seed);
+        seeding.ChooseRoots(ref rng);
+        seeding.GrowLayers(ref rng);
+        seeding.ScatterUnreached(seed);
+        return blocks;
+    }
 
-        var (rng, roots) = (new Rng(seed), new HashSet<long>());
-        for (uint block = 0; block < problem.Blocks; block++)
+    /// <summary>Floyd's sampling gives distinct roots in k draws, however close k is to n. All ranks agree.</summary>
+    private void ChooseRoots(ref Rng rng)
+    {
+        var roots = new HashSet<long>();
+        for (uint block = 0; block < _loads.Count; block++)
         {
-            // Floyd's sampling gives distinct roots in k draws, however close k is to n. Every rank draws the same.
-            long bound = ranks.VertexCount - problem.Blocks + block, root = (long)Math.BigMul(rng.Next(), (ulong)bound + 1, out _);
-            roots.Add(root = roots.Contains(root) ? bound : root);
-            if ((ulong)(root -= ranks.Own.Before) < ranks.Own.Count)
-                (chosen[root], attention[root]) = (block, Attention.Active);
+            long last = _ranks.VertexCount - _loads.Count + block;
+            long drawn = (long)Math.BigMul(rng.Next(), (ulong)last + 1, out _);
+            long root = roots.Contains(drawn) ? last : drawn;
+            roots.Add(root);
+
+            long vertex = root - _ranks.Own.Before;
+            if (vertex >= 0 && vertex < _ranks.Own.Count)
+            {
+                _chosen[vertex] = block;
+                _attention[vertex] = Attention.Active;
+            }
         }
-        while (ranks.Sum(Sweep.Over(run, graph, attention, Attention.Active, 0, Settle)) > 0)
+    }
+
+    private void GrowLayers(ref Rng rng)
+    {
+        var sizes = new PulpLoads(_loads);
+        while (true)
         {
-            ranks.ShareBlocks(growing);
-            sizes.Synchronize(ranks);
-            Sweep.Over(run, graph, attention, Attention.Active, rng.Next(), Choose);
+            long settled = Sweep.Over(_run, _graph, _attention, Attention.Active, 0, Settle);
+            if (_ranks.Sum(settled) == 0)
+                return;
+            _ranks.ShareBlocks(_growing);
+            sizes.Synchronize(_ranks);
+            Sweep.Over(_run, _graph, _attention, Attention.Active, rng.Next(), Choose);
         }
-        run.Team.For(graph.VertexCount, ParallelArrays.LightGrain, (_, begin, end) =>
+    }
+
+    /// <summary>Puts the vertices in the blocks that they have chosen, and returns how many there were.</summary>
+    private long Settle(int worker, Span<uint> vertices, ref Rng rng)
+    {
+        long settled = 0;
+        foreach (uint vertex in vertices)
+        {
+            uint block = _chosen[vertex];
+            if (_blocks[vertex] != Graph.None || block == Graph.None)
+                continue;
+            _blocks[vertex] = block;
+            _loads.Add(block, _graph.Weight(vertex));
+            _growing.WakeAround(_raters[worker].Reader, vertex);
+            settled++;
+        }
+        return settled;
+    }
+
+    private long Choose(int worker, Span<uint> vertices, ref Rng rng)
+    {
+        var rater = _raters[worker];
+        foreach (uint vertex in vertices)
+        {
+            ulong salt = rng.Next();
+            uint block = _blocks[vertex] == Graph.None ? AnyAdjacentBlock(rater, vertex, salt) : Graph.None;
+            if (block == Graph.None)
+            {
+                _attention[vertex] = Attention.Interior;
+                continue;
+            }
+            _chosen[vertex] = block;
+            _attention[vertex] = Attention.Active;
+        }
+        return 0;
+    }
+
+    /// <summary>
+    /// One that may still grow, or None. The least hash picks evenly among the blocks, however many edges lead to each.
+    /// </summary>
+    private uint AnyAdjacentBlock(Rater rater, uint vertex, ulong salt)
+    {
+        uint picked = Graph.None;
+        ulong leastHash = ulong.MaxValue;
+        for (int count = rater.Open(vertex, Graph.None, out _); count > 0; count = rater.Next())
+        {
+            foreach (uint block in rater.Reader.Labels.Slice(0, count))
+            {
+                if (block == Graph.None)
+                    continue;
+                ulong hash = Rng.Hash(salt, block);
+                if (hash < leastHash && MayGrow(block))
+                {
+                    leastHash = hash;
+                    picked = block;
+                }
+            }
+        }
+        return picked;
+    }
+
+    private bool MayGrow(uint block) => _loads.Weight(block) / MostOverload < _limits.Limit(block);
+
+    /// <summary>Gives a random block to each vertex that no block has grown to.</summary>
+    private void ScatterUnreached(ulong seed) =>
+        _run.Team.For(_graph.VertexCount, ParallelArrays.LightGrain, (_, begin, end) =>
         {
             for (long vertex = begin; vertex < end; vertex++)
-                blocks[vertex] = blocks[vertex] != Graph.None ? blocks[vertex] : new Rng(seed, ranks.Own.Before + vertex).Below((uint)problem.Blocks);
+            {
+                if (_blocks[vertex] == Graph.None)
+                    _blocks[vertex] = new Rng(seed, _ranks.Own.Before + vertex).Below((uint)_loads.Count);
+            }
         });
-        return blocks;
 
-        long Settle(int worker, Span<uint> vertices, ref Rng unused)
-        {
-            long settled = 0;
-            foreach (uint vertex in vertices)
-            {
-                if (blocks[vertex] != Graph.None || chosen[vertex] == Graph.None)
-                    continue;
-                loads.Add(blocks[vertex] = chosen[vertex], graph.Weight(vertex));
-                growing.WakeAround(raters[worker].Reader, vertex);
-                settled++;
-            }
-            return settled;
-        }
-
-        unsafe long Choose(int worker, Span<uint> vertices, ref Rng draws)
-        {
-            var rater = raters[worker];
-            foreach (uint vertex in vertices)
-            {
-                // The least hash picks evenly among the adjacent blocks, however many edges lead to each.
-                ulong salt = draws.Next(), least = ulong.MaxValue;
-                for (int count = blocks[vertex] == Graph.None ? rater.Open(vertex, Graph.None, out _) : 0; count > 0; count = rater.Next())
-                {
-                    foreach (uint block in new Span<uint>(rater.Reader.Labels, count))
-                    {
-                        if (block != Graph.None && Rng.Hash(salt, block) is var hash && hash < least && loads.Weight(block) / MostOverload < problem.Constraints[0].Limit(block))
-                            (least, chosen[vertex]) = (hash, block);
-                    }
-                }
-                attention[vertex] = least < ulong.MaxValue ? Attention.Active : Attention.Interior;
-            }
-            return 0;
-        }
+    public void Dispose()
+    {
+        _raters.Dispose();
+        _loads.Dispose();
+        _attention.Dispose();
+        _chosen.Dispose();
     }
 }

@@ -17,7 +17,7 @@ internal enum Phase
     Reduce = 8,
 }
 
-/// <summary>Knows the phase and level that a run is in, and the time and peak of unmanaged memory of each phase.</summary>
+/// <summary>Knows the phase and level that a run is in, and each phase's time and peak of unmanaged memory.</summary>
 internal sealed class PhaseClock(MemoryLedger memory)
 {
     private const int PhaseCount = (int)Phase.Reduce + 1;
@@ -37,9 +37,12 @@ internal sealed class PhaseClock(MemoryLedger memory)
 
     public static string NameOf(Phase phase) => phase.ToString().ToLowerInvariant();
 
-    public double SecondsIn(Phase phase) => Steps.Sum(step => step.Key.Phase == phase ? step.Value.Seconds : 0);
+    public double SecondsIn(Phase phase) => StepsOf(phase).Sum(step => step.Seconds);
 
-    public long PeakBytesIn(Phase phase) => Steps.Select(step => step.Key.Phase == phase ? step.Value.PeakBytes : 0).DefaultIfEmpty().Max();
+    public long PeakBytesIn(Phase phase) => StepsOf(phase).Select(step => step.PeakBytes).DefaultIfEmpty().Max();
+
+    private IEnumerable<(double Seconds, long PeakBytes)> StepsOf(Phase phase) =>
+        Steps.Where(step => step.Key.Phase == phase).Select(step => step.Value);
 
     public void Enter(Phase phase, int level = 0)
     {
@@ -51,7 +54,8 @@ internal sealed class PhaseClock(MemoryLedger memory)
     /// <summary>Books the time and memory since the last lap to the current phase, and returns them.</summary>
     public (double Seconds, long PeakBytes) Lap()
     {
-        long now = Stopwatch.GetTimestamp(), peak = memory.TakeRecentPeak();
+        long now = Stopwatch.GetTimestamp();
+        long peak = memory.TakeRecentPeak();
         double seconds = Stopwatch.GetElapsedTime(_since, now).TotalSeconds;
         _since = now;
         var before = Steps.GetValueOrDefault((Current, Level));

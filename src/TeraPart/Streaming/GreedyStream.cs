@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using TeraPart.Graphs;
 using TeraPart.Memory;
 using TeraPart.Partitions;
@@ -11,9 +12,16 @@ namespace TeraPart.Streaming;
 /// of the part that is still free. Each pass empties the parts, but remembers where the neighbours went.
 /// Only the first <paramref name="movable"/> vertices are placed; the others keep their labels.
 /// </summary>
-internal sealed unsafe class GreedyStream(RunContext run, Graph graph, uint movable, VertexOrder order)
+internal sealed class GreedyStream(RunContext run, Graph graph, uint movable, VertexOrder order)
 {
+    /// <summary>How many random parts a vertex tries when no part next to it has room.</summary>
     private const int MostTrials = 256;
+
+    /// <summary>How far the disk works in front of the workers.</summary>
+    private const long RangesAhead = 64;
+
+    /// <summary>Lets a full part still attract weightless vertices, and a limit of 0 be divided by.</summary>
+    private const double Sliver = 1e-9;
 
     /// <summary>
     /// <paramref name="loads"/> holds the parts' limits, and any weight that they start each pass with. A label beyond
@@ -25,18 +33,21 @@ internal sealed unsafe class GreedyStream(RunContext run, Graph graph, uint mova
         using var shuffled = order == VertexOrder.Random ? Shuffled(seed) : null;
         using var startWeights = run.Memory.Allocate<long>(loads.Count);
         run.Team.ForEach(loads.Count, part => startWeights[part] = loads.Weight(part));
-        int range = graph.RangeSize(run.Thresholds);
+        int rangeSize = graph.RangeSize(run.Thresholds);
         for (int pass = 0; pass < passes; pass++)
         {
             run.Team.ForEach(loads.Count, part => loads.SetWeight(part, startWeights[part]));
             ulong passSeed = Rng.Hash(seed, (ulong)pass);
-            run.Team.For(movable, range, (worker, begin, end) =>
+            run.Team.For(movable, rangeSize, (worker, begin, end) =>
             {
-                if (begin + 64L * range < movable)
-                    graph.Pages?.ReadAhead(begin + 64L * range);
-                var (rater, rng) = (raters[worker], new Rng(passSeed, begin));
-                long* scratch = stackalloc long[Tally.ScratchLength];
-                using var tally = new Tally(loads, run.Team.Size, scratch);
+                long ahead = begin + RangesAhead * rangeSize;
+                if (ahead < movable)
+                    graph.Pages?.ReadAhead(ahead);
+
+                var rater = raters[worker];
+                var rng = new Rng(passSeed, begin);
+                var scratch = Buffer<long>.Over(stackalloc long[PartTally.ScratchLength]);
+                using var tally = new PartTally(loads, run.Team.Size, scratch);
                 for (long index = begin; index < end; index++)
                 {
                     uint vertex = shuffled?[index] ?? (uint)index;
@@ -46,93 +57,83 @@ internal sealed unsafe class GreedyStream(RunContext run, Graph graph, uint mova
         }
     }
 
-    private uint Place(Rater rater, in Tally tally, BlockLoads loads, uint vertex, ref Rng rng)
+    private uint Place(Rater rater, in PartTally tally, BlockLoads loads, uint vertex, ref Rng rng)
     {
-        var (map, weight, parts) = (rater.Map, graph.Weight(vertex), (uint)loads.Count);
-        map.Clear();
-        map.Prepare(Math.Min(graph.Degree(vertex), rater.MostLabels));
-        for (int count = rater.Open(vertex, Graph.None, out _); count > 0; count = rater.Next())
-        {
-            for (int i = 0; i < count; i++)
-                rater.Reader.Labels[i] = Math.Min(rater.Reader.Labels[i], parts);
-            map.AddArcs(rater.Reader, count);
-        }
-
-        (uint Part, double Score) best = (Graph.None, 0);
-        for (int position = 0; position < map.Count; position++)
-        {
-            uint part = map.LabelAt(position);
-            long room = part < parts ? tally.Room(part) : -1;
-            if (room >= weight && map.RatingAt(position) * (room + 1e-9) / (loads.Limit(part) + 1e-9) is var score && score > best.Score)
-                best = (part, score);
-        }
-        uint chosen = best.Part != Graph.None ? best.Part : AnyWithRoom(tally, parts, weight, ref rng);
-        tally.Add(chosen, weight);
-        return chosen;
+        long weight = graph.Weight(vertex);
+        uint parts = (uint)loads.Count;
+        RateParts(rater, vertex, parts);
+        uint part = MostAttractive(rater.Map, tally, loads, weight);
+        if (part == Graph.None)
+            part = AnyWithRoom(tally, parts, weight, ref rng);
+        tally.Add(part, weight);
+        return part;
     }
 
-    /// <summary>Or else the roomiest of those that were tried.</summary>
-    private static uint AnyWithRoom(in Tally tally, uint parts, long weight, ref Rng rng)
+    /// <summary>Sums the vertex's edge weight by part. All labels beyond the parts count as one.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void RateParts(Rater rater, uint vertex, uint parts)
     {
-        uint best = rng.Below(parts);
-        for (uint trial = 0; tally.Room(best) < weight && trial < MostTrials; trial++)
-            best = rng.Below(parts) is var part && tally.Room(part) > tally.Room(best) ? part : best;
+        var ties = rater.Map;
+        ties.Clear();
+        ties.Prepare(Math.Min(graph.Degree(vertex), rater.MostLabels));
+        for (int count = rater.Open(vertex, Graph.None, out _); count > 0; count = rater.Next())
+        {
+            var labels = rater.Reader.Labels;
+            for (int i = 0; i < count; i++)
+                labels[i] = Math.Min(labels[i], parts);
+            ties.AddArcs(rater.Reader, count);
+        }
+    }
+
+    /// <summary>The greedy rule. None if no part next to the vertex has room for its weight.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static uint MostAttractive(RatingMap ties, in PartTally tally, BlockLoads loads, long weight)
+    {
+        uint parts = (uint)loads.Count;
+        uint best = Graph.None;
+        double bestScore = 0;
+        for (int position = 0; position < ties.Count; position++)
+        {
+            uint part = ties.LabelAt(position);
+            if (part >= parts)
+                continue;
+            long room = tally.Room(part);
+            if (room < weight)
+                continue;
+            double score = ties.RatingAt(position) * (room + Sliver) / (loads.Limit(part) + Sliver);
+            if (score > bestScore)
+            {
+                best = part;
+                bestScore = score;
+            }
+        }
         return best;
     }
 
-    private NativeArray<uint> Shuffled(ulong seed)
+    /// <summary>Or else the roomiest of those that were tried.</summary>
+    private static uint AnyWithRoom(in PartTally tally, uint parts, long weight, ref Rng rng)
     {
-        var (vertices, rng) = (run.Memory.Allocate<uint>(movable), new Rng(seed));
-        for (uint vertex = 0; vertex < movable; vertex++)
+        uint best = rng.Below(parts);
+        for (int trial = 0; trial < MostTrials && tally.Room(best) < weight; trial++)
         {
-            uint other = rng.Below(vertex + 1);
-            (vertices[vertex], vertices[other]) = (vertices[other], vertex);
+            uint part = rng.Below(parts);
+            if (tally.Room(part) > tally.Room(best))
+                best = part;
         }
-        return vertices;
+        return best;
     }
 
-    /// <summary>
-    /// With few parts the shared counters would be hot, so a worker gathers small amounts before it adds them. Racing
-    /// workers may overload a part by that much, which the balancer mends.
-    /// </summary>
-    private readonly ref struct Tally : IDisposable
+    /// <summary>Fills and shuffles in one pass: each vertex takes a random place, whose holder goes last.</summary>
+    private NativeArray<uint> Shuffled(ulong seed)
     {
-        public const int ScratchLength = RoomAccount.ScratchLength;
-
-        private readonly BlockLoads _loads;
-        private readonly long* _room, _pending;
-        private readonly long _mostPending;
-
-        public Tally(BlockLoads loads, int workers, long* scratch)
+        var vertices = run.Memory.Allocate<uint>(movable);
+        var rng = new Rng(seed);
+        for (uint vertex = 0; vertex < movable; vertex++)
         {
-            (_loads, _mostPending) = (loads, loads.Limit(0) / (256 * workers));
-            if (loads.Count > RoomAccount.MostBlocks)
-                return;
-            _room = scratch;
-            _pending = scratch + RoomAccount.MostBlocks;
-            for (uint part = 0; part < loads.Count; part++)
-                (_room[part], _pending[part]) = (loads.Room(part), 0);
+            uint place = rng.Below(vertex + 1);
+            vertices[vertex] = vertices[place];
+            vertices[place] = vertex;
         }
-
-        public long Room(uint part) => _room == null ? _loads.Room(part) : _room[part] - _pending[part];
-
-        public void Add(uint part, long weight)
-        {
-            if (_room == null)
-            {
-                _loads.Add(part, weight);
-            }
-            else if ((_pending[part] += weight) > _mostPending)
-            {
-                _loads.Add(part, _pending[part]);
-                (_room[part], _pending[part]) = (_loads.Room(part), 0);
-            }
-        }
-
-        public void Dispose()
-        {
-            for (uint part = 0; _room != null && part < _loads.Count; part++)
-                _loads.Add(part, _pending[part]);
-        }
+        return vertices;
     }
 }

@@ -13,9 +13,10 @@ internal static class StreamingPartitioner
     public static NativeArray<uint> Partition(RunContext run, Problem problem, PartitionOptions options, ulong seed)
     {
         run.Clock.Enter(Phase.Refinement);
-        return Finisher.Balance(run, problem, options.Algorithm == Algorithm.Hash
+        var blocks = options.Algorithm == Algorithm.Hash
             ? HashBlocks.Of(run, problem.Graph.VertexCount, problem.Constraints[0], vertex => Rng.Hash(seed, vertex))
-            : Stream(run, problem, options, seed));
+            : Stream(run, problem, options, seed);
+        return Finisher.Balance(run, problem, blocks);
     }
 
     private static NativeArray<uint> Stream(RunContext run, Problem problem, PartitionOptions options, ulong seed)

@@ -1,3 +1,4 @@
+using TeraPart.Graphs;
 using TeraPart.Streaming;
 using TeraPart.Tests.Support;
 
@@ -45,7 +46,7 @@ public class StreamingTests
     }
 
     [Fact]
-    public unsafe void TheOnlineModeIsBalancedAfterEveryBatchAndCountsItsCut() => Harness.ForSeeds(80, random =>
+    public void TheOnlineModeIsBalancedAfterEveryBatchAndCountsItsCut() => Harness.ForSeeds(80, random =>
     {
         var plain = Shapes.Mixed(random, random.Next(1, random.Pick(20, 1200)), random.Pick(1, 9));
         var options = new PartitionOptions(1 + random.Next(Math.Min(plain.VertexCount, random.Pick(3, 30)))) { Epsilon = random.Pick(0, 0.03m, 3) };
@@ -57,11 +58,13 @@ public class StreamingTests
             blocks.AddRange(batch.ToArray().Select(block => (int)block));
             Assert.True(PlainGraph.IsBalanced(plain.Weights.Take(blocks.Count), blocks, options.Blocks, options.Epsilon));
         });
+        using var list = new ArcList(run.Memory);
         foreach (var arcs in plain.Arcs)
         {
-            fixed (uint* targets = arcs.Keys.Select(target => (uint)target).ToArray())
-            fixed (long* weights = arcs.Values.ToArray())
-                online.Add(1, targets, weights, arcs.Count);
+            list.Clear();
+            foreach (var (target, weight) in arcs)
+                list.Add((uint)target, weight);
+            online.Add(1, list.All);
         }
         plain.AssertValid(blocks, options.Blocks, options.Epsilon);
         Assert.Equal((plain.Cut(blocks), true), (online.Quality().Cut, online.Quality().IsFeasible));

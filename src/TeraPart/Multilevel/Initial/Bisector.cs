@@ -1,63 +1,108 @@
 using TeraPart.Memory;
-using TeraPart.Threading;
 
 namespace TeraPart.Multilevel.Initial;
 
 /// <summary>A sequential multilevel bisection of a small graph, which allocates only from its scratch stack.</summary>
-internal static unsafe class Bisector
+internal readonly ref struct Bisector
 {
-    private const int Coarsest = 40, PortfolioAttempts = 4;
+    /// <summary>A graph of at most so many vertices goes to the portfolio.</summary>
+    private const int Coarsest = 40;
+
+    private const int FewestPortfolioAttempts = 4, MostPortfolioAttempts = 16, MostAttemptsPerLevel = 64;
 
     /// <summary>A cluster holds at most this many average vertices, and never more than a 16th of the graph.</summary>
     private const double ClusterSize = 12, ClustersPerGraph = 16;
+
+    /// <summary>Clusters per vertex above which heavier clusters are tried, and above which coarsening ends.</summary>
+    private const double SlowShrinking = 0.7, StalledShrinking = 0.9;
+
+    /// <summary>A vertex costs about as much work as this many arcs.</summary>
+    private const double ArcsPerVertex = 8;
+
+    private readonly ScratchStack _scratch;
+    private readonly BisectionGoal _finalGoal;
+    private readonly ref Rng _rng;
+
+    private Bisector(ScratchStack scratch, in BisectionGoal finalGoal, ref Rng rng)
+    {
+        (_scratch, _finalGoal) = (scratch, finalGoal);
+        _rng = ref rng;
+    }
 
     /// <summary>
     /// More <paramref name="effort"/> buys more attempts. They fork on the coarser levels, where they are cheap and
     /// where the shape of the cut is decided.
     /// </summary>
-    public static BisectionScore Bisect(ScratchStack scratch, in SmallGraph graph, BisectionGoal goal, double effort, byte* sides, ref Rng rng) =>
-        BestOf(scratch, graph, goal, goal, effort * Size(graph), sides, ref rng);
+    public static BisectionScore Bisect(
+        ScratchStack scratch,
+        in SmallGraph graph,
+        in BisectionGoal goal,
+        double effort,
+        Buffer<byte> sides,
+        ref Rng rng)
+    {
+        var score = new Bisector(scratch, goal, ref rng).BestOf(graph, goal, effort * Size(graph), sides);
+        graph.AssertCut(sides, score.Cut);
+        return score;
+    }
 
-    private static double Size(in SmallGraph graph) => graph.ArcCount + 8.0 * graph.VertexCount;
+    private static double Size(in SmallGraph graph) => graph.ArcCount + ArcsPerVertex * graph.VertexCount;
 
     /// <summary>Spends about <paramref name="budget"/> arcs on this level, and half as many on the next.</summary>
-    private static BisectionScore BestOf(ScratchStack scratch, in SmallGraph graph, BisectionGoal goal, BisectionGoal finalGoal, double budget, byte* bestSides, ref Rng rng)
+    private BisectionScore BestOf(in SmallGraph graph, in BisectionGoal goal, double budget, Buffer<byte> bestSides)
     {
+        double affordable = budget / Size(graph);
         if (graph.VertexCount <= Coarsest)
-            return Portfolio.Bisect(scratch, graph, goal, (int)Math.Clamp(budget / Size(graph), PortfolioAttempts, 4 * PortfolioAttempts), bestSides, ref rng);
-        int attempts = (int)Math.Clamp(budget / Size(graph), 1, 64);
-        byte* sides = scratch.Take<byte>(graph.VertexCount);
+        {
+            int portfolioAttempts = (int)Math.Clamp(affordable, FewestPortfolioAttempts, MostPortfolioAttempts);
+            return Portfolio.Bisect(_scratch, graph, goal, portfolioAttempts, bestSides, ref _rng);
+        }
+
+        int attempts = (int)Math.Clamp(affordable, 1, MostAttemptsPerLevel);
+        var sides = _scratch.Take<byte>(graph.VertexCount);
         var best = BisectionScore.Worst;
         for (int attempt = 0; attempt < attempts; attempt++)
         {
-            long mark = scratch.Top;
-            var score = Attempt(scratch, graph, goal, finalGoal, budget / attempts / 2, sides, ref rng);
-            scratch.Top = mark;
+            long mark = _scratch.Top;
+            var score = Attempt(graph, goal, coarseBudget: budget / attempts / 2, sides);
+            _scratch.Top = mark;
             if (!score.Beats(best))
                 continue;
             best = score;
-            Buffer.MemoryCopy(sides, bestSides, graph.VertexCount, graph.VertexCount);
+            sides.CopyTo(bestSides);
         }
         return best;
     }
 
-    private static BisectionScore Attempt(ScratchStack scratch, in SmallGraph graph, BisectionGoal goal, BisectionGoal finalGoal, double budget, byte* sides, ref Rng rng)
+    private BisectionScore Attempt(in SmallGraph graph, in BisectionGoal goal, double coarseBudget, Buffer<byte> sides)
     {
-        long mark = scratch.Top;
-        int* clusters = scratch.Take<int>(graph.VertexCount);
-        long heaviest = (long)(graph.TotalWeight / ClustersPerGraph), weightLimit = (long)Math.Min(heaviest, ClusterSize * graph.TotalWeight / graph.VertexCount);
-        int clusterCount = SmallCoarsener.Cluster(scratch, graph, weightLimit, clusters, ref rng);
-        if (clusterCount > graph.VertexCount * 0.7 && weightLimit < heaviest)
-            clusterCount = SmallCoarsener.Cluster(scratch, graph, heaviest, clusters, ref rng);
-        if (clusterCount > graph.VertexCount * 0.9)
-            return Portfolio.Bisect(scratch, graph, goal, PortfolioAttempts, sides, ref rng);
+        long mark = _scratch.Top;
+        var clusters = _scratch.Take<int>(graph.VertexCount);
+        int clusterCount = Cluster(graph, clusters);
+        if (clusterCount > graph.VertexCount * StalledShrinking)
+            return Portfolio.Bisect(_scratch, graph, goal, FewestPortfolioAttempts, sides, ref _rng);
 
-        var coarse = SmallCoarsener.Contract(scratch, graph, clusters, clusterCount);
-        byte* coarseSides = scratch.Take<byte>(clusterCount);
-        BestOf(scratch, coarse, finalGoal.Loosened(coarse), finalGoal, budget, coarseSides, ref rng);
+        var coarse = SmallCoarsener.Contract(_scratch, graph, clusters, clusterCount);
+        var coarseSides = _scratch.Take<byte>(clusterCount);
+        var coarseScore = BestOf(coarse, _finalGoal.Loosened(coarse.Weights), coarseBudget, coarseSides);
         for (int vertex = 0; vertex < graph.VertexCount; vertex++)
             sides[vertex] = coarseSides[clusters[vertex]];
-        scratch.Top = mark;
-        return new TwoWayFm(scratch, graph, goal).Refine(sides, ref rng);
+        graph.AssertCut(sides, coarseScore.Cut);
+        _scratch.Top = mark;
+
+        var fm = new TwoWayFm(_scratch, graph, goal);
+        return fm.Refine(sides, ref _rng);
+    }
+
+    /// <summary>Returns the number of clusters.</summary>
+    private int Cluster(in SmallGraph graph, Buffer<int> clusters)
+    {
+        long total = graph.Weights.Total;
+        long highestLimit = (long)(total / ClustersPerGraph);
+        long limit = (long)Math.Min(highestLimit, ClusterSize * total / graph.VertexCount);
+        int clusterCount = SmallCoarsener.Cluster(_scratch, graph, limit, clusters, ref _rng);
+        if (clusterCount > graph.VertexCount * SlowShrinking && limit < highestLimit)
+            clusterCount = SmallCoarsener.Cluster(_scratch, graph, highestLimit, clusters, ref _rng);
+        return clusterCount;
     }
 }

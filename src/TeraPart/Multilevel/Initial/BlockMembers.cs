@@ -1,4 +1,5 @@
 using System.Numerics;
+using System.Runtime.CompilerServices;
 using TeraPart.Graphs;
 using TeraPart.Memory;
 using TeraPart.Multilevel.Coarsening;
@@ -7,77 +8,106 @@ using TeraPart.Runs;
 
 namespace TeraPart.Multilevel.Initial;
 
-/// <summary>The vertices sorted by block, from which a block's subgraph can be copied while the blocks are rewritten.</summary>
-internal sealed unsafe class BlockMembers(RunContext run, Partition partition) : IDisposable
+/// <summary>
+/// The vertices sorted by block, from which a block's subgraph can be copied while the blocks are rewritten.
+/// </summary>
+internal sealed class BlockMembers(RunContext run, Partition partition) : IDisposable
 {
     private readonly Graph _graph = partition.Graph;
     private readonly BlockOrder _order = new(run, partition.Blocks, partition.BlockCount);
 
-    public uint* Of(int block) => _order.Of(block);
+    public unsafe Buffer<uint> Of(int block) => new(_order.Of(block), SizeOf(block));
 
     public int SizeOf(int block) => checked((int)_order.SizeOf(block));
 
-    public long ArcsOf(int block)
-    {
-        long arcs = 0;
-        for (int i = 0, size = SizeOf(block); i < size; i++)
-            arcs += _graph.Degree(Of(block)[i]);
-        return arcs;
-    }
-
-    /// <summary>Copies the block's subgraph, or a sample of it if it has too many arcs. Its vertices are numbered as <see cref="Of"/> lists them.</summary>
+    /// <summary>
+    /// Copies the block's subgraph, or a sample of it if it has too many arcs. Its vertices are numbered as
+    /// <see cref="Of"/> lists them.
+    /// </summary>
     public SmallGraph Extract(int block, NeighborReader reader, ScratchStack scratch, long mostArcs)
     {
-        const long MostWeight = 1 << 29;
-        long mark = scratch.Top, arcs = ArcsOf(block);
+        var weights = SmallWeights.Gather(scratch, _graph, Of(block));
+        long capacity = Math.Min(DegreeSum(block), mostArcs);
+        long mark = scratch.Top;
         var sampler = EdgeSampler.KeepAll;
-        for (int shift = 0; ;)
+        int shift = 0;
+        while (true)
         {
             scratch.Top = mark;
-            var (graph, weight, kept) = Copy(block, reader, scratch, sampler, shift, Math.Min(arcs, mostArcs));
-            if (kept > mostArcs)
-                sampler = new EdgeSampler(2 * Math.Max(sampler.Threshold, weight / mostArcs + 1), (ulong)block);
-            else if (weight >> shift > MostWeight)
-                shift = BitOperations.Log2((ulong)(weight / MostWeight)) + 1;
+            // The capacity is checked only after each chunk.
+            var graph = new SmallGraph(scratch, weights, capacity + _graph.ChunkArcs);
+            var (arcs, arcWeight) = CopyArcs(block, reader, sampler, shift, capacity, graph);
+            graph.Finish(scratch);
+            if (arcs > mostArcs)
+            {
+                long threshold = 2 * Math.Max(sampler.Threshold, arcWeight / mostArcs + 1);
+                sampler = new EdgeSampler(threshold, (ulong)block);
+            }
+            else if (arcWeight >> shift > SmallGraph.MostArcWeight)
+            {
+                shift = BitOperations.Log2((ulong)(arcWeight / SmallGraph.MostArcWeight)) + 1;
+            }
             else
+            {
                 return graph;
+            }
         }
     }
 
-    /// <summary>Also returns the total weight and number of the arcs. If they pass the limits, the graph is useless.</summary>
-    private (SmallGraph Graph, long ArcWeight, long Arcs) Copy(int block, NeighborReader reader, ScratchStack scratch, EdgeSampler sampler, int shift, long mostArcs)
+    private long DegreeSum(int block)
     {
-        uint start = _order.StartOf(block), size = (uint)SizeOf(block);
-        var graph = new SmallGraph(scratch, (int)size, mostArcs + _graph.ChunkArcs, _graph.FurtherWeights.Count);
+        var members = Of(block);
+        long sum = 0;
+        for (long i = 0; i < members.Length; i++)
+            sum += _graph.Degree(members[i]);
+        return sum;
+    }
+
+    /// <summary>
+    /// Returns the number of sampled arcs inside the block, and their weight before scaling. If they pass the capacity,
+    /// they are still counted, but the graph is useless.
+    /// </summary>
+    private (long Arcs, long ArcWeight) CopyArcs(
+        int block, NeighborReader reader, EdgeSampler sampler, int shift, long capacity, in SmallGraph graph)
+    {
+        var members = Of(block);
         var output = graph.Arcs;
-        long total = 0, spilled = 0, roundUp = (1L << shift) - 1;
+        uint start = _order.StartOf(block);
+        uint size = (uint)members.Length;
+        long kept = 0;
+        long overwritten = 0;
+        long arcWeight = 0;
         for (int member = 0; member < size; member++)
         {
-            uint vertex = Of(block)[member];
+            uint vertex = members[member];
             for (int count = reader.First(vertex); count > 0; count = reader.Next())
             {
                 reader.GatherLabels(_order.Positions, count, Graph.None);
                 for (int i = 0; i < count; i++)
                 {
-                    uint local = reader.Labels[i] - start;
-                    long weight = sampler.DropsEdges ? sampler.Sample(vertex, reader.Targets[i], reader.Weights[i]) : reader.Weights[i];
-                    weight &= -(local < size ? 1L : 0L);
-                    *output = new SmallArc((int)local, (int)((weight + roundUp) >> shift));
-                    output += weight > 0 ? 1 : 0;
-                    total += weight;
+                    uint target = reader.Labels[i] - start;
+                    long weight = reader.Weights[i];
+                    if (sampler.DropsEdges)
+                        weight = sampler.Sample(vertex, reader.Targets[i], weight);
+                    weight = ZeroUnless(target < size, weight);
+                    output[kept] = new SmallArc((int)target, (int)SmallGraph.ScaleDown(weight, shift));
+                    kept += weight > 0 ? 1 : 0;
+                    arcWeight += weight;
                 }
-                if (output - graph.Arcs <= mostArcs)
-                    continue;
-                spilled += output - graph.Arcs;
-                output = graph.Arcs;
+                if (kept > capacity)
+                {
+                    overwritten += kept;
+                    kept = 0;
+                }
             }
-            for (int index = 0; index < graph.FurtherCount; index++)
-                graph.FurtherOf(member)[index] = _graph.FurtherWeights[index][vertex];
-            graph.EndVertex(member, _graph.Weight(vertex), output);
+            graph.EndVertex(member, kept);
         }
-        graph.Finish(scratch);
-        return (graph, total, spilled + graph.ArcCount);
+        return (overwritten + kept, arcWeight);
     }
+
+    /// <summary>Without a branch, since nothing predicts which arcs leave the block.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static long ZeroUnless(bool condition, long value) => value & -(condition ? 1L : 0L);
 
     public void Dispose() => _order.Dispose();
 }

@@ -1,120 +1,104 @@
-using System.Runtime.CompilerServices;
 using TeraPart.Memory;
-using TeraPart.Threading;
 
 namespace TeraPart.Multilevel.Initial;
 
 /// <summary>One level of sequential coarsening inside a bisection.</summary>
-internal static unsafe class SmallCoarsener
+internal static class SmallCoarsener
 {
-    /// <summary>One pass of label propagation, in which a vertex that was joined stays put. Returns the number of clusters.</summary>
-    public static int Cluster(ScratchStack scratch, in SmallGraph graph, long weightLimit, int* clusters, ref Rng rng)
+    private const int None = ClusterRatings.None;
+
+    /// <summary>
+    /// One pass of label propagation, in which a vertex that was joined stays put. Numbers the clusters from 0, and
+    /// returns how many there are.
+    /// </summary>
+    public static int Cluster(
+        ScratchStack scratch, in SmallGraph graph, long weightLimit, Buffer<int> clusters, ref Rng rng)
     {
         long mark = scratch.Top;
         int n = graph.VertexCount;
-        int* order = scratch.Take<int>(n), touched = scratch.Take<int>(n + 1), ratings = scratch.TakeFilled(n, 0);
-        long* weights = scratch.Take<long>(n);
-        byte* joined = scratch.TakeFilled(n, (byte)0);
+        var order = scratch.Take<int>(n);
+        var ratings = new ClusterRatings(scratch, n);
+        var weights = scratch.Take<long>(n);
+        var wasJoined = scratch.TakeFilled(n, false);
+        var bulk = graph.Weights.Bulk;
         for (int vertex = 0; vertex < n; vertex++)
         {
-            (order[vertex], clusters[vertex]) = (vertex, vertex);
-            weights[vertex] = graph.Bulk[vertex];
+            order[vertex] = vertex;
+            clusters[vertex] = vertex;
+            weights[vertex] = bulk[vertex];
         }
-        rng.Shuffle(new Span<int>(order, n));
-        int loner = -1;
+        rng.Shuffle(order.Span);
+
+        int loner = None;
         for (int i = 0; i < n; i++)
         {
             int vertex = order[i];
-            if (joined[vertex] != 0)
+            if (wasJoined[vertex])
                 continue;
-            long weight = graph.Bulk[vertex];
-            int count = Rate(graph, vertex, clusters, ratings, touched), best = Choose(touched, count, ratings, weights, weightLimit - weight, weight, (uint)rng.Next());
-            // Isolated vertices pair up, or they would stall the coarsening.
+            long weight = weights[vertex];
+            nint count = ratings.Add(graph.ArcsOf(vertex), clusters, count: 0);
+            int best = ratings.TakeBest(count, weights, weightLimit, weight, salt: (uint)rng.Next());
             if (count == 0)
-                (best, loner) = loner >= 0 && weights[loner] + weight <= weightLimit ? (loner, -1) : (-1, vertex);
-            if (best < 0)
+            {
+                // Isolated vertices pair up, or they would stall the coarsening.
+                bool pairsUp = loner != None && weights[loner] + weight <= weightLimit;
+                best = pairsUp ? loner : None;
+                loner = pairsUp ? None : vertex;
+            }
+            if (best == None)
                 continue;
             clusters[vertex] = best;
             weights[best] += weight;
-            joined[best] = 1;
+            wasJoined[best] = true;
         }
 
-        int clusterCount = 0;
-        for (int vertex = 0; vertex < n; vertex++)
-        {
-            order[vertex] = clusterCount;
-            clusterCount += clusters[vertex] == vertex ? 1 : 0;
-        }
-        for (int vertex = 0; vertex < n; vertex++)
-            clusters[vertex] = order[clusters[vertex]];
+        int clusterCount = Renumber(clusters, numbers: order);
         scratch.Top = mark;
         return clusterCount;
     }
 
-    public static SmallGraph Contract(ScratchStack scratch, in SmallGraph graph, int* clusters, int clusterCount)
+    public static SmallGraph Contract(ScratchStack scratch, in SmallGraph graph, Buffer<int> clusters, int clusterCount)
     {
-        int* first = scratch.TakeFilled(clusterCount, -1), next = scratch.Take<int>(graph.VertexCount);
-        int* ratings = scratch.TakeFilled(clusterCount, 0), touched = scratch.Take<int>(clusterCount + 1);
+        var firstMember = scratch.TakeFilled(clusterCount, None);
+        var nextMember = scratch.Take<int>(graph.VertexCount);
         for (int vertex = graph.VertexCount - 1; vertex >= 0; vertex--)
-            (next[vertex], first[clusters[vertex]]) = (first[clusters[vertex]], vertex);
-        var coarse = new SmallGraph(scratch, clusterCount, graph.ArcCount, graph.FurtherCount);
-        var output = coarse.Arcs;
+        {
+            int cluster = clusters[vertex];
+            nextMember[vertex] = firstMember[cluster];
+            firstMember[cluster] = vertex;
+        }
+
+        var ratings = new ClusterRatings(scratch, clusterCount);
+        var coarse = new SmallGraph(scratch, graph.Weights.Contract(scratch, clusters, clusterCount), graph.ArcCount);
+        long arcCount = 0;
         for (int cluster = 0; cluster < clusterCount; cluster++)
         {
-            long weight = 0;
-            int count = 0;
-            ratings[cluster] = 1; // so that it is never listed as its own neighbour
-            for (int vertex = first[cluster]; vertex >= 0; vertex = next[vertex])
-            {
-                weight += graph.Weights[vertex];
-                count += Rate(graph, vertex, clusters, ratings, touched + count);
-            }
-            ratings[cluster] = 0;
-            for (int i = 0; i < count; i++)
-            {
-                *output++ = new SmallArc(touched[i], ratings[touched[i]]);
-                ratings[touched[i]] = 0;
-            }
-            coarse.EndVertex(cluster, weight, output);
-        }
-        for (int index = 0; index < graph.FurtherCount; index++)
-        {
-            for (int cluster = 0; cluster < clusterCount; cluster++)
-                coarse.FurtherOf(cluster)[index] = 0;
-            for (int vertex = 0; vertex < graph.VertexCount; vertex++)
-                coarse.FurtherOf(clusters[vertex])[index] += graph.FurtherOf(vertex)[index];
+            // A cluster is not its own neighbour.
+            ratings.Hide(cluster);
+            nint degree = 0;
+            for (int vertex = firstMember[cluster]; vertex != None; vertex = nextMember[vertex])
+                degree = ratings.Add(graph.ArcsOf(vertex), clusters, degree);
+            ratings.Unhide(cluster);
+
+            ratings.TakeArcs(degree, coarse.Arcs.From(arcCount));
+            arcCount += degree;
+            coarse.EndVertex(cluster, arcCount);
         }
         coarse.Finish(scratch);
         return coarse;
     }
 
-    /// <summary>Adds the vertex's arcs, which all weigh something, to the ratings. Lists and counts the clusters that are new.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static int Rate(in SmallGraph graph, int vertex, int* clusters, int* ratings, int* touched)
+    /// <summary>Replaces each cluster's leader by its rank among the leaders. Returns their number.</summary>
+    private static int Renumber(Buffer<int> clusters, Buffer<int> numbers)
     {
-        nint count = 0;
-        for (SmallArc* arc = graph.Begin(vertex), end = graph.End(vertex); arc < end; arc++)
+        int leaders = 0;
+        for (long vertex = 0; vertex < clusters.Length; vertex++)
         {
-            int cluster = touched[count] = clusters[arc->Target], before = ratings[cluster];
-            count += before == 0 ? 1 : 0;
-            ratings[cluster] = before + arc->Weight;
+            numbers[vertex] = leaders;
+            leaders += clusters[vertex] == vertex ? 1 : 0;
         }
-        return (int)count;
-    }
-
-    /// <summary>The cluster with room that has the best rating for its weight, or -1. Clears the ratings.</summary>
-    private static int Choose(int* touched, int count, int* ratings, long* weights, long heaviest, long own, uint salt)
-    {
-        long best = -1;
-        for (int i = 0; i < count; i++)
-        {
-            int cluster = touched[i];
-            float rating = (float)ratings[cluster] / (weights[cluster] + own + 1);
-            ratings[cluster] = 0;
-            // The lowest bits of the rating give way to chance, which breaks ties.
-            long score = (long)(BitConverter.SingleToUInt32Bits(rating) ^ ((uint)cluster ^ salt) * Scatter.Golden32 >> 22) << 31 | (uint)cluster;
-            best = Branchless.Max(best, score | (heaviest - weights[cluster]) >> 63);
-        }
-        return best < 0 ? -1 : (int)best & int.MaxValue;
+        for (long vertex = 0; vertex < clusters.Length; vertex++)
+            clusters[vertex] = numbers[clusters[vertex]];
+        return leaders;
     }
 }

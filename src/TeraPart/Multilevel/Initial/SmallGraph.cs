@@ -1,97 +1,93 @@
+using System.Diagnostics;
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 using TeraPart.Memory;
 
 namespace TeraPart.Multilevel.Initial;
 
-internal struct SmallArc(int target, int weight)
+internal readonly record struct SmallArc(int Target, int Weight);
+
+/// <summary>A block's subgraph as plain arrays on one worker's scratch stack.</summary>
+internal readonly struct SmallGraph
 {
-    public int Target = target, Weight = weight;
-}
+    /// <summary>Edge weights are scaled down to about this sum, so that twice any gain or flow fits 31 bits.</summary>
+    public const long MostArcWeight = 1 << 29;
 
-/// <summary>
-/// A block's subgraph as plain arrays on one worker's scratch stack. Its edge weights are scaled so that their sum
-/// fits 31 bits.
-/// </summary>
-internal unsafe struct SmallGraph
-{
-    public int VertexCount;
-    public int* FirstArc;
-    public SmallArc* Arcs;
-    public long* Weights;
-    public long TotalWeight, HeaviestVertex;
+    public readonly SmallWeights Weights;
 
-    /// <summary>What limits a cluster: the weight, or a vertex's largest share of any weight in units of the first.</summary>
-    public long* Bulk;
-    public int FurtherCount;
-    private readonly long* _further;
-
-    /// <summary>Write the arcs from <see cref="Arcs"/> on, end each vertex, then <see cref="Finish"/>. Take nothing meanwhile.</summary>
-    public SmallGraph(ScratchStack scratch, int vertexCount, long mostArcs, int furtherCount)
+    /// <summary>
+    /// Write the <see cref="Arcs"/> in order, end each vertex, then <see cref="Finish"/>. Take nothing from the stack
+    /// meanwhile.
+    /// </summary>
+    public SmallGraph(ScratchStack scratch, in SmallWeights weights, long mostArcs)
     {
-        (VertexCount, FurtherCount) = (vertexCount, furtherCount);
-        FirstArc = scratch.Take<int>(vertexCount + 1);
-        Weights = scratch.Take<long>(vertexCount);
-        Bulk = furtherCount == 0 ? Weights : scratch.Take<long>(vertexCount);
-        _further = scratch.Take<long>((long)vertexCount * furtherCount);
-        Arcs = scratch.Peek<SmallArc>(mostArcs + 1);
+        Weights = weights;
+        FirstArc = scratch.Take<int>(weights.VertexCount + 1);
         FirstArc[0] = 0;
+        Arcs = scratch.Peek<SmallArc>(mostArcs + 1);
     }
 
-    public readonly int ArcCount => FirstArc[VertexCount];
+    /// <summary>Also for the vertex after the last.</summary>
+    public Buffer<int> FirstArc { get; }
 
-    public readonly SmallArc* Begin(int vertex) => Arcs + FirstArc[vertex];
+    /// <summary>Has a spare place, so that a loop can write every arc and count only those that it keeps.</summary>
+    public Buffer<SmallArc> Arcs { get; }
 
-    public readonly SmallArc* End(int vertex) => Arcs + FirstArc[vertex + 1];
+    public int VertexCount => Weights.VertexCount;
 
-    /// <summary>The vertex's further weights, to read or to fill in.</summary>
-    public readonly Span<long> FurtherOf(int vertex) => new(_further + (long)vertex * FurtherCount, FurtherCount);
+    public int ArcCount => FirstArc[VertexCount];
 
-    public readonly (long Total, long Heaviest) SurveyFurther(int index)
+    /// <summary>Compares two sides without a branch.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static int OneIfSame(int side, int otherSide) => side ^ otherSide ^ 1;
+
+    /// <summary>Rounds up, so that no edge vanishes.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static long ScaleDown(long arcWeight, int shift) => -(-arcWeight >> shift);
+
+    /// <summary>Meant for foreach, which checks no index.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public ReadOnlySpan<SmallArc> ArcsOf(int vertex)
     {
-        long total = 0, heaviest = 0;
-        for (int vertex = 0; vertex < VertexCount; vertex++)
-            (total, heaviest) = (total + FurtherOf(vertex)[index], Math.Max(heaviest, FurtherOf(vertex)[index]));
-        return (total, heaviest);
+        int first = FirstArc[vertex];
+        return MemoryMarshal.CreateReadOnlySpan(in Arcs[first], FirstArc[vertex + 1] - first);
     }
 
-    public void EndVertex(int vertex, long weight, SmallArc* end)
-    {
-        FirstArc[vertex + 1] = (int)(end - Arcs);
-        Weights[vertex] = weight;
-        TotalWeight += weight;
-        HeaviestVertex = Math.Max(HeaviestVertex, weight);
-    }
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void EndVertex(int vertex, long arcsSoFar) => FirstArc[vertex + 1] = (int)arcsSoFar;
 
-    public readonly void Finish(ScratchStack scratch)
-    {
-        scratch.Take<SmallArc>(ArcCount);
-        for (int index = 0; index < FurtherCount; index++)
-        {
-            double scale = TotalWeight / Math.Max(1.0, SurveyFurther(index).Total);
-            for (int vertex = 0; vertex < VertexCount; vertex++)
-                Bulk[vertex] = Math.Max((index == 0 ? Weights : Bulk)[vertex], (long)(scale * FurtherOf(vertex)[index]));
-        }
-    }
+    public void Finish(ScratchStack scratch) => scratch.Take<SmallArc>(ArcCount);
 
-    /// <summary>The subgraph of one side. <paramref name="numbers"/> holds each vertex's number within its side.</summary>
-    public readonly SmallGraph Side(ScratchStack scratch, byte* sides, int side, int* numbers, int size)
+    /// <summary>The subgraph of a side, in which each of its vertices has one of <paramref name="numbers"/>.</summary>
+    public SmallGraph Side(ScratchStack scratch, Buffer<byte> sides, int side, Buffer<int> numbers, int size)
     {
-        var half = new SmallGraph(scratch, size, ArcCount, FurtherCount);
+        var half = new SmallGraph(scratch, Weights.Side(scratch, sides, side, size), ArcCount);
         var output = half.Arcs;
+        long kept = 0;
         for (int vertex = 0; vertex < VertexCount; vertex++)
         {
             if (sides[vertex] != side)
                 continue;
-            for (SmallArc* arc = Begin(vertex), end = End(vertex); arc < end; arc++)
+            foreach (var arc in ArcsOf(vertex))
             {
-                int target = arc->Target;
-                *output = new SmallArc(numbers[target], arc->Weight);
-                output += sides[target] ^ side ^ 1;
+                output[kept] = new SmallArc(numbers[arc.Target], arc.Weight);
+                kept += OneIfSame(sides[arc.Target], side);
             }
-            if (FurtherCount > 0)
-                FurtherOf(vertex).CopyTo(half.FurtherOf(numbers[vertex]));
-            half.EndVertex(numbers[vertex], Weights[vertex], output);
+            half.EndVertex(numbers[vertex], kept);
         }
         half.Finish(scratch);
         return half;
+    }
+
+    [Conditional("DEBUG")]
+    public void AssertCut(Buffer<byte> sides, long cut)
+    {
+        long cutArcs = 0;
+        for (int vertex = 0; vertex < VertexCount; vertex++)
+        {
+            foreach (var arc in ArcsOf(vertex))
+                cutArcs += arc.Weight * (sides[vertex] ^ sides[arc.Target]);
+        }
+        Debug.Assert(cutArcs == 2 * cut, "The tracked cut is the true one.");
     }
 }

@@ -1,241 +1,228 @@
+using System.Diagnostics;
 using System.Runtime.CompilerServices;
-using TeraPart.Collections;
 using TeraPart.Memory;
-using TeraPart.Threading;
 
 namespace TeraPart.Multilevel.Initial;
 
-/// <summary>Fiduccia-Mattheyses refinement of a bisection: move the best vertex, even at a loss, and rewind to the best state.</summary>
-internal unsafe struct TwoWayFm
+/// <summary>
+/// Fiduccia-Mattheyses refinement of a bisection: move the best vertex, even at a loss, and rewind to the best state.
+/// </summary>
+internal struct TwoWayFm
 {
-    private const int Locked = -2;
-    private const int MostPasses = 4;
+    /// <summary>Another pass follows only if the last one changed the overload, or saved a part of the cut.</summary>
+    private const int MostPasses = 4, CutPerWorthwhileGain = 1000;
 
     /// <summary>A pass ends after a tenth of the vertices have moved in vain, within these bounds.</summary>
-    private const int LeastPatience = 12, MostPatience = 100;
+    private const int VerticesPerVainMove = 10, LeastPatience = 12, MostPatience = 100;
+
+    /// <summary>A pass starts with random ranks of so many bits, and its clock starts above them.</summary>
+    private const int RandomRankBits = 16;
 
     private readonly SmallGraph _graph;
-    private readonly BisectionGoal _goal;
-    private readonly int* _gains, _degrees, _positions, _moves;
+    private readonly Buffer<int> _gains, _degrees, _moves;
+    private readonly int _movable;
+    private MoveQueues _queues;
+    private SideLoads _loads;
+    private Buffer<byte> _sides;
+    private long _cut;
 
-    /// <summary>One for each side and constraint. A vertex waits in that of the weight that it has the largest share of.</summary>
-    private readonly MaxHeap* _heaps;
-    private readonly byte* _heapPairs;
-    private readonly long* _further0;
-    private readonly int _heapCount, _movable;
-    private byte* _sides;
-    private long _weight0, _cut;
+    /// <summary>Among equal gains the latest goes first, which keeps a pass at work in one place.</summary>
     private uint _clock;
 
     /// <summary>The last <paramref name="fixedVertices"/> never move.</summary>
-    public TwoWayFm(ScratchStack scratch, in SmallGraph graph, BisectionGoal goal, int fixedVertices = 0)
+    public TwoWayFm(ScratchStack scratch, in SmallGraph graph, in BisectionGoal goal, int fixedVertices = 0)
     {
         int n = graph.VertexCount;
-        (_graph, _goal, _heapCount, _movable) = (graph, goal, 2 + 2 * graph.FurtherCount, n - fixedVertices);
+        _graph = graph;
+        _movable = n - fixedVertices;
         _gains = scratch.Take<int>(n);
         _degrees = scratch.Take<int>(n);
         _moves = scratch.Take<int>(n);
-        _positions = scratch.TakeFilled(n, MaxHeap.Absent);
-        new Span<int>(_positions + _movable, fixedVertices).Fill(Locked);
-        _further0 = scratch.Take<long>(graph.FurtherCount);
-        _heapPairs = scratch.TakeFilled(n, (byte)0);
-        for (int vertex = 0; graph.FurtherCount > 0 && vertex < n; vertex++)
-            _heapPairs[vertex] = (byte)(2 * DominantConstraint(vertex));
-        _heaps = scratch.Take<MaxHeap>(_heapCount);
-        for (int heap = 0; heap < _heapCount; heap++)
-            _heaps[heap] = new MaxHeap(scratch.Take<MaxHeap.Entry>(_heapCount == 2 ? n : new Span<byte>(_heapPairs, n).Count((byte)(heap & ~1))), new Buffer<int>(_positions, n));
+        _loads = new SideLoads(scratch, goal);
+        _queues = new MoveQueues(scratch, graph.Weights, goal, fixedVertices);
     }
 
-    private readonly BisectionScore Score => _goal.Score(_weight0, _further0, _cut);
+    private readonly BisectionScore Score
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => _loads.Score(_cut);
+    }
 
-    public BisectionScore Judge(byte* sides)
+    public BisectionScore Judge(Buffer<byte> sides)
     {
         Load(sides);
         return Score;
     }
 
-    public BisectionScore Refine(byte* sides, ref Rng rng)
+    public BisectionScore Refine(Buffer<byte> sides, ref Rng rng)
     {
         Load(sides);
         return Improve(ref rng);
     }
 
-    /// <summary>Greedy growing: side 0 starts from a random vertex and takes the best neighbour until it has its share.</summary>
-    public BisectionScore GrowAndRefine(byte* sides, ref Rng rng)
+    /// <summary>Side 0 starts from a random vertex, and takes the best neighbour until it has its share.</summary>
+    public BisectionScore GrowAndRefine(Buffer<byte> sides, ref Rng rng)
     {
-        new Span<byte>(sides, _graph.VertexCount).Fill(1);
+        sides.Span.Fill(1);
         Load(sides);
-        int moves = 0, cursor = rng.Below(_graph.VertexCount);
-        while (_weight0 < _goal.Share0 && HeapToRelieve(1, ref cursor) is >= 0 and int heap)
-            Move(_moves[moves++] = _heaps[heap].Pop());
-        Unlock(moves);
+        _queues.SearchAfter(rng.Below(_graph.VertexCount));
+        int moves = 0;
+        while (_loads.Surplus < 0)
+        {
+            int queue = _queues.ToRelieve(side: 1, _sides, _gains);
+            if (queue == MoveQueues.None)
+                break;
+            int vertex = _queues.PopAndLock(queue);
+            _moves[moves++] = vertex;
+            Move(vertex);
+        }
+        _queues.Reset(_moves.Part(0, moves));
         return Improve(ref rng);
     }
 
-    private void Load(byte* sides)
+    private void Load(Buffer<byte> sides)
     {
-        _sides = sides;
-        long weight0 = 0, cutArcs = 0;
+        Debug.Assert(sides.Length == _graph.VertexCount);
+        long cutArcs = 0;
         for (int vertex = 0; vertex < _graph.VertexCount; vertex++)
         {
-            int degree = 0, toSide1 = 0;
-            for (SmallArc* arc = _graph.Begin(vertex), end = _graph.End(vertex); arc < end; arc++)
+            int degree = 0;
+            int toSide1 = 0;
+            foreach (var arc in _graph.ArcsOf(vertex))
             {
-                degree += arc->Weight;
-                toSide1 += arc->Weight * sides[arc->Target];
+                degree += arc.Weight;
+                toSide1 += arc.Weight * sides[arc.Target];
             }
-            int side = sides[vertex], external = toSide1 + side * (degree - 2 * toSide1);
-            (_degrees[vertex], _gains[vertex]) = (degree, 2 * external - degree);
+            int external = BySide(sides[vertex], onSide0: toSide1, onSide1: degree - toSide1);
+            _degrees[vertex] = degree;
+            _gains[vertex] = 2 * external - degree;
             cutArcs += external;
-            weight0 += _graph.Weights[vertex] * (1 - side);
         }
-        (_weight0, _cut) = (weight0, cutArcs / 2);
-        for (int index = 0; index < _graph.FurtherCount; index++)
-        {
-            _further0[index] = 0;
-            for (int vertex = 0; vertex < _graph.VertexCount; vertex++)
-                _further0[index] += _graph.FurtherOf(vertex)[index] * (1 - sides[vertex]);
-        }
+        _sides = sides;
+        _cut = cutArcs / 2;
+        _loads.Recount(_graph.Weights, sides);
     }
 
     private BisectionScore Improve(ref Rng rng)
     {
+        var score = Score;
         for (int pass = 0; pass < MostPasses; pass++)
         {
-            var before = Score;
-            Pass(ref rng);
-            if (Score.Overload == before.Overload && before.Cut - _cut <= before.Cut / 1000)
+            var before = score;
+            score = Pass(before, ref rng);
+            bool gainedLittle = before.Cut - score.Cut <= before.Cut / CutPerWorthwhileGain;
+            if (gainedLittle && score.Overload == before.Overload)
                 break;
         }
-        return Score;
+        _graph.AssertCut(_sides, score.Cut);
+        _loads.AssertCounted(_graph.Weights, _sides);
+        return score;
     }
 
-    private void Pass(ref Rng rng)
+    /// <summary>Takes the present score, and returns the new one.</summary>
+    private BisectionScore Pass(BisectionScore best, ref Rng rng)
     {
-        uint salt = (uint)rng.Next();
-        for (int vertex = 0; vertex < _movable; vertex++)
+        QueueBoundary(salt: (uint)rng.Next());
+        _queues.SearchAfter(rng.Below(_graph.VertexCount));
+        int patience = Math.Clamp(_graph.VertexCount / VerticesPerVainMove, LeastPatience, MostPatience);
+        int moves = 0;
+        int bestMoves = 0;
+        while (moves - bestMoves < patience)
         {
-            if (_gains[vertex] > -_degrees[vertex])
-                HeapOf(vertex).Push(vertex, (long)_gains[vertex] << 32 | ((uint)vertex ^ salt) * Scatter.Golden32 >> 16);
-        }
-        _clock = 1 << 16;
-        var best = Score;
-        int moves = 0, bestMoves = 0, patience = Math.Clamp(_graph.VertexCount / 10, LeastPatience, MostPatience);
-        int cursor = rng.Below(_graph.VertexCount);
-        while (moves - bestMoves < patience && ChooseHeap(ref cursor) is >= 0 and int heap)
-        {
-            Move(_moves[moves++] = _heaps[heap].Pop());
-            if (Score.Beats(best))
-                (best, bestMoves) = (Score, moves);
+            int queue = ChooseQueue();
+            if (queue == MoveQueues.None)
+                break;
+            int vertex = _queues.PopAndLock(queue);
+            _moves[moves++] = vertex;
+            Move(vertex);
+            var score = Score;
+            if (score.Beats(best))
+                (best, bestMoves) = (score, moves);
         }
         for (int move = moves - 1; move >= bestMoves; move--)
             Undo(_moves[move]);
-        Unlock(moves);
-    }
-
-    /// <summary>An overloaded side must give, of the weight that it has most too much of. Otherwise the better gain does, and on a tie the heavier side.</summary>
-    private readonly int ChooseHeap(ref int cursor)
-    {
-        double worst = _heapCount == 2 ? _goal.Excess(_weight0) : _goal.RelativeExcess(_weight0);
-        int pair = 0;
-        for (int index = 0; index < _graph.FurtherCount; index++)
-        {
-            if (_goal.Further![index].RelativeExcess(_further0[index]) is var excess && Math.Abs(excess) > Math.Abs(worst))
-                (worst, pair) = (excess, 2 * index + 2);
-        }
-        if (worst != 0)
-        {
-            int wanted = pair + (worst > 0 ? 0 : 1);
-            return _heaps[wanted].Count > 0 || (_heapCount > 2 && PushAny(wanted, ref cursor)) ? wanted : HeapToRelieve(wanted & 1, ref cursor);
-        }
-        int first = BestHeap(0), second = BestHeap(1);
-        if (first < 0 || second < 0)
-            return Math.Max(first, second);
-        long lead = (_heaps[first].TopKey >> 32) - (_heaps[second].TopKey >> 32);
-        return (lead != 0 ? lead > 0 : _weight0 > _goal.Share0) ? first : second;
-    }
-
-    /// <summary>The side's heap with the best gain, or -1 if all are empty.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private readonly int BestHeap(int side)
-    {
-        int best = _heaps[side].Count > 0 ? side : -1;
-        for (int heap = side + 2; heap < _heapCount; heap += 2)
-            best = _heaps[heap].Count > 0 && (best < 0 || _heaps[heap].TopKey > _heaps[best].TopKey) ? heap : best;
+        _queues.Reset(_moves.Part(0, moves));
+        Debug.Assert(Score == best, "A pass rewinds to its best state.");
         return best;
     }
 
-    private readonly int HeapToRelieve(int side, ref int cursor)
+    private void QueueBoundary(uint salt)
     {
-        int best = BestHeap(side);
-        for (int heap = side; best < 0 && heap < _heapCount; heap += 2)
-            best = PushAny(heap, ref cursor) ? heap : -1;
-        return best;
-    }
-
-    /// <summary>A side without a boundary, as in a disconnected graph, offers any vertex.</summary>
-    private readonly bool PushAny(int heap, ref int cursor)
-    {
-        for (int tried = 0; tried < _graph.VertexCount; tried++)
+        for (int vertex = 0; vertex < _movable; vertex++)
         {
-            cursor = cursor + 1 == _graph.VertexCount ? 0 : cursor + 1;
-            if (_heapPairs[cursor] + _sides[cursor] != heap || _positions[cursor] == Locked)
+            int gain = _gains[vertex];
+            bool isInterior = gain <= -_degrees[vertex];
+            if (isInterior)
                 continue;
-            _heaps[heap].Push(cursor, (long)_gains[cursor] << 32);
-            return true;
+            _queues.Push(vertex, _sides[vertex], gain, rank: Scatter.ToBits((uint)vertex ^ salt, RandomRankBits));
         }
-        return false;
+        _clock = 1 << RandomRankBits;
+    }
+
+    /// <summary>
+    /// An overloaded side must give, of the weight that it has most too much of. Otherwise the better gain does, and on
+    /// a tie the heavier side.
+    /// </summary>
+    private int ChooseQueue()
+    {
+        var (constraint, excess) = _loads.MostPressing();
+        if (excess != 0)
+            return _queues.ToRelieve(side: excess > 0 ? 0 : 1, constraint, _sides, _gains);
+
+        int queue0 = _queues.BestOf(0);
+        int queue1 = _queues.BestOf(1);
+        if (queue0 == MoveQueues.None)
+            return queue1;
+        if (queue1 == MoveQueues.None)
+            return queue0;
+        long lead = _queues.TopGain(queue0) - _queues.TopGain(queue1);
+        if (lead == 0)
+            lead = _loads.Surplus;
+        return lead > 0 ? queue0 : queue1;
     }
 
     private void Move(int vertex)
     {
         int side = Flip(vertex);
-        _positions[vertex] = Locked;
-        for (SmallArc* arc = _graph.Begin(vertex), end = _graph.End(vertex); arc < end; arc++)
+        foreach (var arc in _graph.ArcsOf(vertex))
         {
-            int neighbor = arc->Target, neighborSide = _sides[neighbor];
-            int gain = _gains[neighbor] += (4 * (neighborSide ^ side) - 2) * arc->Weight;
-            // Among equal gains the latest goes first, which keeps a pass at work in one place.
-            if (_positions[neighbor] != Locked)
-                HeapOf(neighbor).Set(neighbor, (long)gain << 32 | _clock++);
+            int neighbor = arc.Target;
+            int neighborSide = _sides[neighbor];
+            int gain = _gains[neighbor] + GainChange(arc.Weight, side, neighborSide);
+            _gains[neighbor] = gain;
+            if (_queues.IsLocked(neighbor))
+                continue;
+            uint now = _clock++;
+            _queues.Set(neighbor, neighborSide, gain, rank: now);
         }
     }
 
     private void Undo(int vertex)
     {
         int side = Flip(vertex);
-        for (SmallArc* arc = _graph.Begin(vertex), end = _graph.End(vertex); arc < end; arc++)
-            _gains[arc->Target] += (4 * (_sides[arc->Target] ^ side) - 2) * arc->Weight;
+        var gains = _gains;
+        var sides = _sides;
+        foreach (var arc in _graph.ArcsOf(vertex))
+            gains[arc.Target] += GainChange(arc.Weight, side, sides[arc.Target]);
     }
 
-    /// <summary>Returns the vertex's new side.</summary>
+    /// <summary>Changes all but the neighbours' gains. Returns the vertex's new side.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private int Flip(int vertex)
     {
-        int side = _sides[vertex] ^= 1;
-        _weight0 += (1 - 2 * side) * _graph.Weights[vertex];
-        for (int index = 0; index < _graph.FurtherCount; index++)
-            _further0[index] += (1 - 2 * side) * _graph.FurtherOf(vertex)[index];
+        int side = _sides[vertex] ^ 1;
+        _sides[vertex] = (byte)side;
+        _loads.Move(_graph.Weights, vertex, side);
         _cut -= _gains[vertex];
         _gains[vertex] = -_gains[vertex];
         return side;
     }
 
-    private void Unlock(int moves)
-    {
-        for (int heap = 0; heap < _heapCount; heap++)
-            _heaps[heap].Clear();
-        for (int move = 0; move < moves; move++)
-            _positions[_moves[move]] = MaxHeap.Absent;
-    }
-
+    /// <summary>Twice the weight for an edge that is now cut, and minus that for one that is no longer.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private readonly ref MaxHeap HeapOf(int vertex) => ref _heaps[_heapPairs[vertex] + _sides[vertex]];
+    private static int GainChange(int weight, int side, int otherSide) => (4 * (side ^ otherSide) - 2) * weight;
 
-    private readonly int DominantConstraint(int vertex)
-    {
-        (double Share, int Constraint) best = (_graph.Weights[vertex] / Math.Max(1.0, _graph.TotalWeight), 0);
-        foreach (var (index, goal) in _goal.Further!.Index())
-            best = _graph.FurtherOf(vertex)[index] / Math.Max(1.0, goal.Share0 + goal.Share1) is var share && share > best.Share ? (share, index + 1) : best;
-        return best.Constraint;
-    }
+    /// <summary>Chooses without a branch.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static int BySide(int side, int onSide0, int onSide1) => onSide0 + side * (onSide1 - onSide0);
 }

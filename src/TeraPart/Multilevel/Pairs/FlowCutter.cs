@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using TeraPart.Memory;
 using TeraPart.Multilevel.Initial;
 
@@ -5,242 +6,163 @@ namespace TeraPart.Multilevel.Pairs;
 
 /// <summary>
 /// A balanced minimum cut between the last two vertices of a small graph. While neither side of a maximum flow is heavy
-/// enough, the lighter one takes all that it reaches and pierces its cut, and the flow is augmented by Dinic's method.
+/// enough, the lighter one takes all that it reaches and pierces its cut, and the flow is augmented.
 /// </summary>
-internal unsafe struct FlowCutter
+internal struct FlowCutter
 {
-    private const byte Free = 0, Reached = 2, Fixed = 4;
+    /// <summary>Augmenting is dear, so after every few times one more vertex is pierced at once.</summary>
+    private const int AugmentationsPerPiercing = 3;
+
+    /// <summary>Without new flow, a side pierces about a quarter of the weight that it needs at once.</summary>
+    private const int StepsPerNeed = 4;
 
     private readonly SmallGraph _graph;
-    private readonly BisectionGoal _goal;
-    private readonly Arc* _arcs;
-    private readonly Side* _sides;
+    private readonly WeightGoal _goal;
+    private readonly Buffer<int> _depths;
+    private readonly Buffer<Rim> _rims;
+    private MaxFlow _flow;
+    private long _rimWork;
 
-    /// <summary>Free, or Reached or Fixed plus a side.</summary>
-    private readonly byte* _states;
-    private readonly int* _depths, _levels, _cursors, _path;
-    private long _flow, _work;
-
-    /// <summary><paramref name="depths"/> tells how deep each vertex lay in the first block, or negated in the second.</summary>
-    public FlowCutter(ScratchStack scratch, in SmallGraph graph, BisectionGoal goal, int* depths)
+    /// <param name="depths">How deep each vertex lay in the first block, or negated in the second.</param>
+    public FlowCutter(ScratchStack scratch, in SmallGraph graph, in BisectionGoal goal, Buffer<int> depths)
     {
         int n = graph.VertexCount;
-        (_graph, _goal) = (graph, goal);
+        _graph = graph;
+        _goal = goal.First;
         _depths = depths;
-        _states = scratch.TakeFilled(n, Free);
-        _levels = scratch.Take<int>(n);
-        _cursors = scratch.Take<int>(n);
-        _path = scratch.Take<int>(n);
-        _arcs = scratch.Take<Arc>(graph.ArcCount);
-        _sides = scratch.Take<Side>(2);
+        _flow = new MaxFlow(scratch, graph);
+        _rims = scratch.Take<Rim>(2);
         for (int side = 0; side < 2; side++)
-            _sides[side] = new Side { Members = scratch.Take<int>(n), Rim = scratch.Take<int>(n), IsOnRim = scratch.TakeFilled(n, false) };
-
-        Buffer.MemoryCopy(graph.FirstArc, _cursors, n * sizeof(int), n * sizeof(int));
-        for (int from = 0; from < n; from++)
-        {
-            for (SmallArc* arc = graph.Begin(from), end = graph.End(from); arc < end; arc++)
-            {
-                if (arc->Target < from)
-                    continue;
-                int forward = _cursors[from]++, backward = _cursors[arc->Target]++;
-                (_arcs[forward], _arcs[backward]) = (new Arc(arc->Target, backward, arc->Weight), new Arc(from, forward, arc->Weight));
-            }
-        }
+            _rims[side] = new Rim { Vertices = scratch.Take<int>(n), WasListed = scratch.TakeFilled(n, false) };
     }
+
+    /// <summary>The arcs and vertices looked at so far.</summary>
+    public readonly long Work => _flow.Work + _rimWork;
+
+    /// <summary>A flow knows only the first weight, so its cut may break the limits of others.</summary>
+    public static bool HeedsAllOf(in BisectionGoal goal) => goal.ConstraintCount == 1;
 
     /// <summary>Writes the sides only if it finds a feasible cut of at most <paramref name="mostCut"/>.</summary>
-    public bool TryCut(long mostCut, byte* sides, ref long work)
+    public bool TryCut(long mostCut, Buffer<byte> sides)
     {
-        Fix(0, _graph.VertexCount - 2);
-        Fix(1, _graph.VertexCount - 1);
-        int winner = -1;
-        for (int side = 0, augmentations = 0; Augment(side, mostCut) && (winner = GrowWithoutFlow(out side)) < 0 && Pierce(side, 1 + augmentations / 3, mayAugment: true);)
-            augmentations++;
-        work += _work;
-        for (int vertex = 0; winner >= 0 && vertex < _graph.VertexCount; vertex++)
-            sides[vertex] = (byte)(_states[vertex] != Free && (_states[vertex] & 1) == winner ? winner : 1 - winner);
-        return winner >= 0;
-    }
+        _flow.Fix(0, TerminalOf(0));
+        _flow.Fix(1, TerminalOf(1));
+        if (FindFeasibleSide(mostCut) is not { } winner)
+            return false;
+        for (int vertex = 0; vertex < _graph.VertexCount; vertex++)
+            sides[vertex] = (byte)(_flow.Holds(winner, vertex) ? winner : 1 - winner);
 
-    /// <summary>How much more a side must weigh for the other to be within its limit.</summary>
-    private readonly long Need(int side) => _graph.TotalWeight - (side == 0 ? _goal.Limit1 : _goal.Limit0) - _sides[side].Weight;
-
-    /// <summary>Returns the side whose cut is feasible, or -1 if the <paramref name="lighter"/> one cannot grow without more flow.</summary>
-    private int GrowWithoutFlow(out int lighter)
-    {
-        while (true)
-        {
-            lighter = Need(0) >= Need(1) ? 0 : 1;
-            for (int side = 0; side < 2; side++)
-            {
-                if (Need(side) <= 0 && _sides[side].Weight <= (side == 0 ? _goal.Limit0 : _goal.Limit1))
-                    return side;
-            }
-            long typicalWeight = (_graph.TotalWeight - _graph.Weights[_graph.VertexCount - 1] - _graph.Weights[_graph.VertexCount - 2]) / _graph.VertexCount + 1;
-            if (!Pierce(lighter, (int)Math.Clamp(Need(lighter) / (4 * typicalWeight), 1, _graph.VertexCount), mayAugment: false))
-                return -1;
-            Spread(lighter);
-        }
-    }
-
-    /// <summary>Fixes all that the side reaches, and then those next to it that lay deepest on its side of the old cut.</summary>
-    private bool Pierce(int side, int most, bool mayAugment)
-    {
-        ref var own = ref _sides[side];
-        for (int i = own.Closed; i < own.Count; i++)
-            _states[own.Members[i]] = (byte)(Fixed + side);
-        for (; own.Closed < own.Count; own.Closed++)
-        {
-            for (int arc = _graph.FirstArc[own.Members[own.Closed]], end = _graph.FirstArc[own.Members[own.Closed] + 1]; arc < end; arc++)
-            {
-                if (_states[_arcs[arc].Head] < Fixed && !own.IsOnRim[_arcs[arc].Head])
-                    own.IsOnRim[own.Rim[own.RimCount++] = _arcs[arc].Head] = true;
-            }
-        }
-        own.FixedCount = own.Count;
-        if (mayAugment)
-            Forget(1 - side);
-
-        int deepest = int.MinValue, kept = 0, sign = 1 - 2 * side;
-        _work += own.RimCount;
-        for (int i = 0; i < own.RimCount; i++)
-        {
-            int vertex = own.Rim[kept] = own.Rim[i];
-            kept += _states[vertex] < Fixed ? 1 : 0;
-            deepest = _states[vertex] == Free ? Math.Max(deepest, sign * _depths[vertex]) : deepest;
-        }
-        own.RimCount = kept;
-        for (int i = kept - 1; i >= 0 && own.Count - own.Closed < most; i--)
-        {
-            if (_states[own.Rim[i]] == Free && sign * _depths[own.Rim[i]] == deepest)
-                Fix(side, own.Rim[i]);
-        }
-        return own.Count > own.Closed;
-    }
-
-    /// <summary>Makes the flow maximal from the side's new terminals, and finds what both sides reach. False if it passes the bound.</summary>
-    private bool Augment(int side, long mostCut)
-    {
-        Forget(1 - side);
-        for (; Spread(side); Forget(side))
-        {
-            for (int i = _sides[side].Closed; i < _sides[side].FixedCount; i++)
-                PushFrom(side, _sides[side].Members[i]);
-            if (_flow > mostCut)
-                return false;
-        }
-        Spread(1 - side);
+        Debug.Assert(_flow.Value <= mostCut && _goal.Excess(_graph.Weights.SumOnSide0(0, sides)) == 0);
+        _graph.AssertCut(sides, _flow.Value);
         return true;
     }
 
-    /// <summary>A breadth-first search along arcs with room. Returns whether it met the other side's terminals.</summary>
-    private bool Spread(int side)
-    {
-        ref var own = ref _sides[side];
-        var (met, goal, count, weight) = (false, Fixed + 1 - side, own.Count, own.Weight);
-        for (int head = own.Closed; head < count; head++)
-        {
-            int vertex = own.Members[head], level = _levels[vertex] + 1, end = _graph.FirstArc[vertex + 1];
-            _work += end - (_cursors[vertex] = _graph.FirstArc[vertex]);
-            for (int arc = _cursors[vertex]; arc < end; arc++)
-            {
-                int next = _arcs[arc].Head;
-                if (_arcs[arc].Room[side] == 0)
-                    continue;
-                met |= _states[next] == goal;
-                if (_states[next] != Free)
-                    continue;
-                (_states[next], _levels[next], own.Members[count++]) = ((byte)(Reached + side), level, next);
-                weight += _graph.Weights[next];
-            }
-        }
-        (own.Count, own.Weight) = (count, weight);
-        return met;
-    }
+    private readonly int TerminalOf(int side) => _graph.VertexCount - 2 + side;
 
-    /// <summary>Saturates every path from the terminal that climbs the levels of the last search.</summary>
-    private void PushFrom(int side, int terminal)
-    {
-        for (int vertex = terminal, length = 0; ;)
-        {
-            if (_states[vertex] == Fixed + 1 - side)
-            {
-                length = Saturate(side, length);
-            }
-            else if (TryAdvance(side, vertex))
-            {
-                _path[length++] = _cursors[vertex];
-            }
-            else
-            {
-                if (length-- == 0)
-                    return;
-                _levels[vertex] = -1;
-            }
-            vertex = length == 0 ? terminal : _arcs[_path[length - 1]].Head;
-        }
-    }
+    /// <summary>How much more a side must weigh for the other to be within its limit.</summary>
+    private readonly long Need(int side) => _graph.Weights.Total - _goal.LimitOf(1 - side) - _flow.WeightOf(side);
 
-    private readonly bool TryAdvance(int side, int vertex)
+    private readonly bool IsFeasible(int side) => Need(side) <= 0 && _flow.WeightOf(side) <= _goal.LimitOf(side);
+
+    private int? FindFeasibleSide(long mostCut)
     {
-        int arc = _cursors[vertex], end = _graph.FirstArc[vertex + 1], level = _levels[vertex] + 1;
-        for (; arc < end; arc++)
+        int side = 0;
+        for (int augmentations = 0; _flow.Augment(side, mostCut); augmentations++)
         {
-            int next = _arcs[arc].Head;
-            if (_arcs[arc].Room[side] > 0 && (_states[next] == Reached + side ? _levels[next] == level : _states[next] == Fixed + 1 - side))
+            if (GrowWithoutFlow(out side) is { } feasibleSide)
+                return feasibleSide;
+            int piercings = 1 + augmentations / AugmentationsPerPiercing;
+            if (!Pierce(side, piercings, mayAugment: true))
                 break;
         }
-        return (_cursors[vertex] = arc) < end;
+        return null;
     }
 
-    /// <summary>Returns how much of the path is left before its first full arc.</summary>
-    private int Saturate(int side, int length)
+    /// <summary>Returns a side whose cut is feasible, or null if the lighter one needs more flow to grow.</summary>
+    private int? GrowWithoutFlow(out int lighter)
     {
-        int narrowest = 0;
-        for (int i = 1; i < length; i++)
-            narrowest = _arcs[_path[i]].Room[side] < _arcs[_path[narrowest]].Room[side] ? i : narrowest;
-        int amount = _arcs[_path[narrowest]].Room[side];
-        for (int i = 0; i < length; i++)
+        long terminalWeight = _graph.Weights[TerminalOf(0)] + _graph.Weights[TerminalOf(1)];
+        long typicalWeight = (_graph.Weights.Total - terminalWeight) / _graph.VertexCount + 1;
+        while (true)
         {
-            Arc* arc = _arcs + _path[i], reverse = _arcs + arc->Reverse;
-            reverse->Room[1 - side] = arc->Room[side] -= amount;
-            reverse->Room[side] = arc->Room[1 - side] += amount;
+            lighter = Need(0) >= Need(1) ? 0 : 1;
+            if (IsFeasible(0))
+                return 0;
+            if (IsFeasible(1))
+                return 1;
+            int piercings = (int)Math.Clamp(Need(lighter) / (StepsPerNeed * typicalWeight), 1, _graph.VertexCount);
+            if (!Pierce(lighter, piercings, mayAugment: false))
+                return null;
+            _flow.Spread(lighter);
         }
-        (_flow, _work) = (_flow + amount, _work + length);
-        return narrowest;
     }
 
-    private readonly void Fix(int side, int vertex)
+    /// <summary>
+    /// Fixes all that the side reaches, and then at most so many vertices next to it, of those that lay deepest on its
+    /// side of the old cut. False if there is none.
+    /// </summary>
+    private bool Pierce(int side, int most, bool mayAugment)
     {
-        ref var own = ref _sides[side];
-        (_states[vertex], _levels[vertex], own.Members[own.Count++]) = ((byte)(Fixed + side), 0, vertex);
-        (own.FixedCount, own.Weight) = (own.Count, own.Weight + _graph.Weights[vertex]);
+        ref var rim = ref _rims[side];
+        Extend(ref rim, _flow.Close(side));
+        // A vertex that the other side reaches opens a path for more flow.
+        if (mayAugment)
+            _flow.Forget(1 - side);
+
+        int sign = 1 - 2 * side;
+        int deepest = PruneAndFindDeepest(ref rim, sign);
+        int pierced = 0;
+        for (int i = rim.Count - 1; i >= 0 && pierced < most; i--)
+        {
+            int vertex = rim.Vertices[i];
+            if (!_flow.IsFree(vertex) || sign * _depths[vertex] != deepest)
+                continue;
+            _flow.Fix(side, vertex);
+            pierced++;
+        }
+        return pierced > 0;
     }
 
-    /// <summary>Frees what the side only reaches.</summary>
-    private readonly void Forget(int side)
+    private readonly void Extend(ref Rim rim, Buffer<int> newlyClosed)
     {
-        for (ref var own = ref _sides[side]; own.Count > own.FixedCount; own.Weight -= _graph.Weights[own.Members[own.Count]])
-            _states[own.Members[--own.Count]] = Free;
+        for (long member = 0; member < newlyClosed.Length; member++)
+        {
+            var arcs = _flow.ArcsOf(newlyClosed[member]);
+            for (long arc = 0; arc < arcs.Length; arc++)
+            {
+                int neighbor = arcs[arc].Head;
+                if (_flow.IsFixed(neighbor) || rim.WasListed[neighbor])
+                    continue;
+                rim.WasListed[neighbor] = true;
+                rim.Vertices[rim.Count++] = neighbor;
+            }
+        }
     }
 
-    /// <summary>Its members are the fixed ones that no room leads out of, then the other fixed ones, then those that it reaches.</summary>
-    private struct Side
+    /// <summary>Drops the vertices that were fixed, and returns the greatest signed depth of a free one.</summary>
+    private int PruneAndFindDeepest(ref Rim rim, int sign)
     {
-        public int* Members, Rim;
-        public bool* IsOnRim;
-        public int Closed, FixedCount, Count, RimCount;
-        public long Weight;
+        var vertices = rim.Vertices;
+        int deepest = int.MinValue;
+        int kept = 0;
+        for (int i = 0; i < rim.Count; i++)
+        {
+            int vertex = vertices[i];
+            vertices[kept] = vertex;
+            kept += _flow.IsFixed(vertex) ? 0 : 1;
+            if (_flow.IsFree(vertex))
+                deepest = Math.Max(deepest, sign * _depths[vertex]);
+        }
+        _rimWork += rim.Count;
+        rim.Count = kept;
+        return deepest;
     }
 
-    private struct Arc
+    /// <summary>The neighbours of a side's closed terminals, from which it picks those to pierce.</summary>
+    private struct Rim
     {
-        public readonly int Head, Reverse;
-
-        /// <summary>For a search from the source, and for one that runs backwards from the sink.</summary>
-        public fixed int Room[2];
-
-        public Arc(int head, int reverse, int capacity) => (Head, Reverse, Room[0], Room[1]) = (head, reverse, capacity, capacity);
+        public Buffer<int> Vertices;
+        public Buffer<bool> WasListed;
+        public int Count;
     }
 }

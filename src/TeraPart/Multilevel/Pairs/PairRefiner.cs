@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using TeraPart.Graphs;
 using TeraPart.Memory;
 using TeraPart.Multilevel.Initial;
@@ -20,88 +21,145 @@ internal enum PairMethod
 /// Improves the cut between two blocks at a time, and returns to the pairs of blocks that changed. Pairs that run side
 /// by side share no block, so the outcome does not depend on the threads.
 /// </summary>
-internal sealed unsafe class PairRefiner(RunContext run, Partition partition, PairMethod method, ulong seed) : IDisposable
+internal sealed class PairRefiner(RunContext run, Partition partition, PairMethod method, ulong seed) : IDisposable
 {
     private const int MostRounds = 6;
-    private const double Worthwhile = 0.002, LeastYield = 0.01, TrialShare = 0.15;
+
+    /// <summary>Another round follows only if the last one saved this share of the cut.</summary>
+    private const double Worthwhile = 0.002;
+
+    /// <summary>After a trial share of the budget, work must save the cut at this rate per whole budget.</summary>
+    private const double TrialShare = 0.15, LeastYield = 0.01;
+
+    /// <summary>Growing, copying and judging a band cost as much for each arc as so many steps of a flow.</summary>
+    private const long WorkPerCopiedArc = 8;
+
+    /// <summary>The address space of a worker's stack, which is enough even for a band of one arc per vertex.</summary>
+    private const long ReservedBytes = 1 << 20, ReservedBytesPerArc = 256, ReservedBytesPerConstraint = 48;
 
     private readonly NativeArray<int> _places = run.Memory.Allocate<int>(partition.Graph.VertexCount);
-    private readonly PerWorker<ScratchStack> _scratches = run.PerWorker(() =>
-        new ScratchStack(run.Memory, (1 << 20) + (256L + 48 * partition.ConstraintCount) * Math.Min(PairRegion.MostArcs, partition.Graph.ArcCount + 1)));
-
+    private readonly PerWorker<ScratchStack> _scratches = run.PerWorker(() => NewScratch(run, partition));
     private long _work;
 
-    /// <summary>Returns by how much the cut fell. Stops when <paramref name="budget"/> arcs are spent, or sooner if they yield too little.</summary>
+    /// <summary>The other half is for the pairs' boundaries. A repeatable run must not look at what is free.</summary>
+    private long BytesPerWorker => run.IsDeterministic ? long.MaxValue : run.Memory.Room / 2 / run.Team.Size;
+
+    private BandWidth Width => method == PairMethod.Flow ? new(Hops: 12, Share: 0.4) : new(Hops: 3, Share: 0.5);
+
+    /// <summary>
+    /// Returns by how much the cut fell. Stops when <paramref name="budget"/> arcs are spent, or sooner if they yield
+    /// too little.
+    /// </summary>
     public long Refine(PerWorker<Rater> raters, long cut, long budget)
     {
-        // The other half is for the pairs' boundaries. A repeatable run must not look at what is free.
-        long bytesPerWorker = run.IsDeterministic ? long.MaxValue : run.Memory.Room / 2 / run.Team.Size;
+        long bytesPerWorker = BytesPerWorker;
         using var regions = run.PerWorker(() => new PairRegion(partition, _places, run.Memory, bytesPerWorker));
-        long gain = 0;
         var hasChanged = new bool[partition.BlockCount];
         Array.Fill(hasChanged, true);
-        for (long round = 0, before = -cut; round < MostRounds && gain - before > Worthwhile * cut; round++)
+        long gain = 0;
+        long lastRoundsGain = cut;
+        for (int round = 0; round < MostRounds && lastRoundsGain > Worthwhile * cut; round++)
         {
             using var pairs = new BlockPairs(run, partition, raters, hasChanged);
             Array.Clear(hasChanged);
-            before = gain;
+            long gainBefore = gain;
             foreach (var wave in pairs.Waves)
             {
-                if ((double)_work / budget is var spent && (spent >= 1 || gain < (spent - TrialShare) * LeastYield * cut))
+                if (ShouldStop(gain, cut, budget))
                     return gain;
                 gain += run.Team.Sum(wave.Count, 1, (worker, index, _) =>
                 {
                     var pair = wave[(int)index];
-                    long found = Improve(regions[worker], _scratches[worker], pairs, pair, new Rng(seed + (ulong)round, pair.Start));
+                    var rng = new Rng(seed + (ulong)round, pair.Start);
+                    long found = Improve(regions[worker], _scratches[worker], pairs, pair, ref rng);
                     if (found > 0)
-                        hasChanged[pair.First] = hasChanged[pair.Second] = true;
+                    {
+                        hasChanged[pair.First] = true;
+                        hasChanged[pair.Second] = true;
+                    }
                     return found;
                 });
             }
+            lastRoundsGain = gain - gainBefore;
         }
         return gain;
     }
 
-    private long Improve(PairRegion region, ScratchStack scratch, BlockPairs pairs, BlockPair pair, Rng rng)
+    private static ScratchStack NewScratch(RunContext run, Partition partition)
     {
-        bool isFlow = method == PairMethod.Flow;
-        region.Grow(pairs, pair, isFlow ? 12 : 3, isFlow ? 0.4 : 0.5);
+        long mostArcs = Math.Min(PairRegion.MostArcs, partition.Graph.ArcCount + 1);
+        long bytesPerArc = ReservedBytesPerArc + ReservedBytesPerConstraint * partition.ConstraintCount;
+        return new ScratchStack(run.Memory, ReservedBytes + bytesPerArc * mostArcs);
+    }
+
+    private bool ShouldStop(long gain, long cut, long budget)
+    {
+        double spent = (double)_work / budget;
+        double leastGain = (spent - TrialShare) * LeastYield * cut;
+        return spent >= 1 || gain < leastGain;
+    }
+
+    private long Improve(PairRegion region, ScratchStack scratch, BlockPairs pairs, BlockPair pair, ref Rng rng)
+    {
+        region.Grow(pairs, pair, Width);
         scratch.Top = 0;
         var graph = region.Copy(scratch);
-        byte* sides = scratch.Take<byte>(graph.VertexCount);
-        for (int index = 0; index < graph.VertexCount; index++)
-            sides[index] = (byte)(index < region.Count ? region.Depths[index] > 0 ? 0 : 1 : index - region.Count);
+        Interlocked.Add(ref _work, WorkPerCopiedArc * graph.ArcCount);
+        var sides = scratch.Take<byte>(graph.VertexCount);
+        region.WriteOldSides(sides);
 
-        var goal = GoalOf(partition.Loads, pair) with { Further = partition.Further.Length == 0 ? null : Array.ConvertAll(partition.Further, loads => GoalOf(loads, pair)) };
-        var fm = new TwoWayFm(scratch, graph, goal, fixedVertices: 2);
-        var before = fm.Judge(sides);
-        long work = 8L * graph.ArcCount, gain = 0;
-        bool found = !isFlow || new FlowCutter(scratch, graph, goal, region.Depths).TryCut(before.Cut, sides, ref work);
-        // A flow knows only the first weight, so FM gets the chance to mend the others.
-        if (found && (isFlow && goal.Further == null ? fm.Judge(sides) : fm.Refine(sides, ref rng)).Beats(before) && (gain = Apply(region, index => sides[index])) < 0)
-            gain += Apply(region, index => region.Depths[index] > 0 ? 0 : 1);
+        var goal = BisectionGoal.Between(partition, pair.First, pair.Second);
+        bool isBetter = TryImproveSides(scratch, graph, goal, region.Depths, sides, ref rng);
+        long gain = isBetter ? ApplyUnlessWorse(region, sides) : 0;
         region.Clear();
-        Interlocked.Add(ref _work, work);
         return gain;
     }
 
-    /// <summary>A block that is overloaded already may stay so.</summary>
-    private static BisectionGoal GoalOf(BlockLoads loads, BlockPair pair)
+    private bool TryImproveSides(
+        ScratchStack scratch,
+        in SmallGraph graph,
+        in BisectionGoal goal,
+        Buffer<int> depths,
+        Buffer<byte> sides,
+        ref Rng rng)
     {
-        long weight = loads.Weight(pair.First) + loads.Weight(pair.Second);
-        long limit0 = Math.Max(loads.Limit(pair.First), loads.Weight(pair.First)), limit1 = Math.Max(loads.Limit(pair.Second), loads.Weight(pair.Second));
-        long share0 = (long)((Int128)weight * limit0 / Math.Max(1, limit0 + limit1));
-        return new BisectionGoal(share0, weight - share0, limit0, limit1);
+        var fm = new TwoWayFm(scratch, graph, goal, fixedVertices: 2);
+        var before = fm.Judge(sides);
+        if (method == PairMethod.LocalSearch)
+            return fm.Refine(sides, ref rng).Beats(before);
+
+        var cutter = new FlowCutter(scratch, graph, goal, depths);
+        bool hasCut = cutter.TryCut(before.Cut, sides);
+        Interlocked.Add(ref _work, cutter.Work);
+        if (!hasCut)
+            return false;
+        // FM gets the chance to mend what the flow did not heed.
+        var after = FlowCutter.HeedsAllOf(goal) ? fm.Judge(sides) : fm.Refine(sides, ref rng);
+        return after.Beats(before);
     }
 
     /// <summary>Returns the true gain, which scaled weights can make differ from the region's.</summary>
-    private long Apply(PairRegion region, Func<int, int> sideOf)
+    private long ApplyUnlessWorse(PairRegion region, Buffer<byte> sides)
+    {
+        long gain = Apply(region, sides);
+        if (gain >= 0)
+            return gain;
+        region.WriteOldSides(sides);
+        long regained = Apply(region, sides);
+        Debug.Assert(gain + regained == 0, "Moving back restores the cut.");
+        return 0;
+    }
+
+    /// <summary>Moves the region's vertices to the blocks of their sides, and returns the gain.</summary>
+    private long Apply(PairRegion region, Buffer<byte> sides)
     {
         var reader = region.Reader;
         long gain = 0;
         for (int index = 0; index < region.Count; index++)
         {
-            uint vertex = region.VertexAt(index), from = partition.Blocks[vertex], to = region.BlockOf(sideOf(index));
+            uint vertex = region.VertexAt(index);
+            uint from = partition.Blocks[vertex];
+            uint to = region.BlockOf(sides[index]);
             if (from == to)
                 continue;
             for (int count = reader.First(vertex); count > 0; count = reader.Next())

@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using TeraPart.Graphs;
 using TeraPart.Memory;
 using TeraPart.Multilevel.Initial;
@@ -5,67 +6,89 @@ using TeraPart.Partitions;
 
 namespace TeraPart.Multilevel.Pairs;
 
+/// <summary>How far a band reaches into each block.</summary>
+/// <param name="Share">Of the block's weight, beyond what the other block has room for.</param>
+internal readonly record struct BandWidth(int Hops, double Share);
+
 /// <summary>
-/// One worker's copy of the band around the cut between two blocks. The rest of each block becomes one terminal vertex,
-/// and the two terminals come last. Workers share <paramref name="places"/>, since their blocks differ.
-/// The band ends where the work on it would take more than <paramref name="mostBytes"/>.
+/// One worker's copy of the band around the cut between two blocks. The first block's vertices come first. The rest of
+/// each block becomes one terminal vertex, and the two terminals come last.
 /// </summary>
-internal sealed unsafe class PairRegion(Partition partition, NativeArray<int> places, MemoryLedger memory, long mostBytes) : IDisposable
+/// <param name="places">Each vertex's index in its band plus 1, or 0. Workers share it, as their blocks differ.</param>
+/// <param name="mostBytes">The band ends where the work on it would take more.</param>
+internal sealed class PairRegion(Partition partition, NativeArray<int> places, MemoryLedger memory, long mostBytes)
+    : IDisposable
 {
     public const int MostArcs = 1 << 24;
-    private const long MostWeight = 1 << 29, BytesPerArc = 24, BytesPerVertex = 192;
+
+    /// <summary>What the copy, FM and a flow take together.</summary>
+    private const long BytesPerArc = 24, BytesPerVertex = 184, BytesPerVertexWeight = sizeof(long);
+
+    /// <summary>Some of each block must be left for its terminal.</summary>
+    private const double LargestShare = 0.8;
+
+    /// <summary>Edge weights lose so many more bits each time that their sum does not fit.</summary>
+    private const int ShiftStep = 4;
 
     private readonly Graph _graph = partition.Graph;
+    private readonly long _bytesPerVertex = BytesPerVertex + BytesPerVertexWeight * partition.ConstraintCount;
     private readonly NativeList<uint> _vertices = new(memory);
-
-    /// <summary>Hops from the cut, counting from 1: positive in the first block and negative in the second.</summary>
     private readonly NativeList<int> _depths = new(memory);
     private BlockPair _pair;
-    private long _arcs, _bytesLeft;
+    private int _countInFirst;
+    private long _arcs;
+
+    /// <summary>What the side that is growing may still take.</summary>
+    private long _weightLeft, _bytesLeft;
 
     public NeighborReader Reader { get; } = new(partition.Graph, memory);
 
+    /// <summary>Without the terminals.</summary>
     public int Count => (int)_vertices.Count;
 
-    public int* Depths => _depths.Pointer;
+    /// <summary>Hops from the cut, counting from 1: positive in the first block and negative in the second.</summary>
+    public Buffer<int> Depths => _depths.All;
 
     public uint VertexAt(int index) => _vertices[index];
 
     public uint BlockOf(int side) => side == 0 ? _pair.First : _pair.Second;
 
-    /// <summary>Each side takes at most <paramref name="share"/> of its block, beyond what the other block has room for.</summary>
-    public void Grow(BlockPairs pairs, BlockPair pair, int mostHops, double share)
+    public void Grow(BlockPairs pairs, BlockPair pair, BandWidth width)
     {
-        (_pair, _arcs) = (pair, 0);
-        for (int side = 0; side < 2; side++)
-        {
-            uint block = BlockOf(side);
-            long weight = partition.Loads.Weight(block), room = (long)Math.Min(0.8 * weight, share * weight + Math.Max(0, partition.Loads.Room(BlockOf(1 - side))));
-            _bytesLeft = mostBytes / 2;
-            int head = Count, step = 1 - 2 * side;
-            for (int i = 0; i < pair.Count; i++)
-                TryAdd(pairs.VertexOf(pair, i), block, step, ref room);
-            for (; head < Count && Math.Abs(_depths[head]) < mostHops && room > 0; head++)
-            {
-                for (int count = Reader.First(_vertices[head]); count > 0; count = Reader.Next())
-                {
-                    for (int i = 0; i < count; i++)
-                        TryAdd(Reader.Targets[i], block, _depths[head] + step, ref room);
-                }
-            }
-        }
+        Debug.Assert(Count == 0, "The last band was cleared.");
+        _pair = pair;
+        _arcs = 0;
+        GrowSide(pairs, 0, width);
+        _countInFirst = Count;
+        GrowSide(pairs, 1, width);
     }
 
     /// <summary>Edge weights are scaled down if their sum would not fit.</summary>
     public SmallGraph Copy(ScratchStack scratch)
     {
+        var first = (_pair.First, _vertices.All.Part(0, _countInFirst));
+        var second = (_pair.Second, _vertices.All.From(_countInFirst));
+        var weights = SmallWeights.GatherWithRest(scratch, partition, first, second);
         long mark = scratch.Top;
-        for (int shift = 0; ; shift += 4)
+        for (int shift = 0; ; shift += ShiftStep)
         {
             scratch.Top = mark;
-            if (TryCopy(scratch, shift, out var graph))
-                return graph;
+            var toTerminals = scratch.TakeFilled(2 * Count, 0);
+            var graph = new SmallGraph(scratch, weights, _arcs + 2L * Count);
+            if (!TryCopyBand(graph, shift, toTerminals))
+                continue;
+            CopyTerminals(graph, toTerminals);
+            graph.Finish(scratch);
+            return graph;
         }
+    }
+
+    /// <summary>Where the vertices of the copy lay when the band was grown.</summary>
+    public void WriteOldSides(Buffer<byte> sides)
+    {
+        sides.Part(0, _countInFirst).Clear();
+        sides.From(_countInFirst).Span.Fill(1);
+        sides[TerminalOf(0)] = 0;
     }
 
     public void Clear()
@@ -76,73 +99,109 @@ internal sealed unsafe class PairRegion(Partition partition, NativeArray<int> pl
         _depths.Clear();
     }
 
-    private void TryAdd(uint vertex, uint block, int depth, ref long room)
+    private int TerminalOf(int side) => Count + side;
+
+    /// <summary>A breadth-first search from the cut into one block.</summary>
+    private void GrowSide(BlockPairs pairs, int side, BandWidth width)
     {
-        if (partition.Blocks[vertex] != block || places[vertex] != 0 || _graph.Weight(vertex) > room || _arcs + _graph.Degree(vertex) > MostArcs)
+        uint block = BlockOf(side);
+        long weight = partition.Loads.Weight(block);
+        long roomInOther = Math.Max(0, partition.Loads.Room(BlockOf(1 - side)));
+        _weightLeft = (long)Math.Min(LargestShare * weight, width.Share * weight + roomInOther);
+        _bytesLeft = mostBytes / 2;
+
+        int start = Count;
+        int step = 1 - 2 * side;
+        for (int i = 0; i < _pair.Count; i++)
+            TryAdd(pairs.VertexOf(_pair, i), block, step);
+        for (int head = start; head < Count; head++)
+        {
+            int depth = _depths[head];
+            if (Math.Abs(depth) >= width.Hops || _weightLeft <= 0)
+                break;
+            for (int count = Reader.First(_vertices[head]); count > 0; count = Reader.Next())
+            {
+                for (int i = 0; i < count; i++)
+                    TryAdd(Reader.Targets[i], block, depth + step);
+            }
+        }
+    }
+
+    private void TryAdd(uint vertex, uint block, int depth)
+    {
+        if (partition.Blocks[vertex] != block || places[vertex] != 0)
             return;
-        long bytes = BytesPerVertex + BytesPerArc * _graph.Degree(vertex) + sizeof(long) * partition.Further.Length;
-        if (bytes > _bytesLeft)
+        long weight = _graph.Weight(vertex);
+        if (weight > _weightLeft)
             return;
+        long degree = _graph.Degree(vertex);
+        long bytes = _bytesPerVertex + BytesPerArc * degree;
+        if (_arcs + degree > MostArcs || bytes > _bytesLeft)
+            return;
+
+        _weightLeft -= weight;
         _bytesLeft -= bytes;
-        (room, _arcs) = (room - _graph.Weight(vertex), _arcs + _graph.Degree(vertex));
+        _arcs += degree;
         _vertices.Add(vertex);
         _depths.Add(depth);
         places[vertex] = Count;
     }
 
-    private bool TryCopy(ScratchStack scratch, int shift, out SmallGraph graph)
+    /// <summary>
+    /// Writes the arcs of all but the terminals. Those of a vertex into the rest of a side are summed into one, whose
+    /// weight is kept in <paramref name="toTerminals"/> at 2 * index + side. False if the weights do not fit.
+    /// </summary>
+    private bool TryCopyBand(in SmallGraph graph, int shift, Buffer<int> toTerminals)
     {
-        int further = partition.Further.Length;
-        int* toTerminals = scratch.TakeFilled(2 * Count, 0);
-        long* rest = scratch.Take<long>(2 * (1 + further));
-        for (int i = 0; i < 2 * (1 + further); i++)
-            rest[i] = partition.LoadsOf(i / 2).Weight(BlockOf(i % 2));
-        graph = new SmallGraph(scratch, Count + 2, _arcs + 2L * Count, further);
         var output = graph.Arcs;
-        long total = 0, roundUp = (1L << shift) - 1;
+        long arcCount = 0;
+        long arcWeight = 0;
         for (int index = 0; index < Count; index++)
         {
-            uint vertex = _vertices[index];
-            for (int count = Reader.First(vertex); count > 0; count = Reader.Next())
+            var toTerminal = toTerminals.Part(2 * index, 2);
+            for (int count = Reader.First(_vertices[index]); count > 0; count = Reader.Next())
             {
                 Reader.GatherLabels(partition.Blocks, count, Graph.None);
                 for (int i = 0; i < count; i++)
                 {
-                    long weight = (Reader.Weights[i] + roundUp) >> shift;
-                    if ((Reader.Labels[i] != _pair.First && Reader.Labels[i] != _pair.Second) || weight == 0)
+                    uint block = Reader.Labels[i];
+                    long weight = SmallGraph.ScaleDown(Reader.Weights[i], shift);
+                    if ((block != _pair.First && block != _pair.Second) || weight == 0)
                         continue;
-                    if ((total += weight) > MostWeight)
+                    arcWeight += weight;
+                    if (arcWeight > SmallGraph.MostArcWeight)
                         return false;
-                    if (places[Reader.Targets[i]] is > 0 and int place)
-                        *output++ = new SmallArc(place - 1, (int)weight);
+                    int place = places[Reader.Targets[i]];
+                    if (place > 0)
+                        output[arcCount++] = new SmallArc(place - 1, (int)weight);
                     else
-                        toTerminals[2 * index + (Reader.Labels[i] == _pair.First ? 0 : 1)] += (int)weight;
+                        toTerminal[block == _pair.First ? 0 : 1] += (int)weight;
                 }
             }
             for (int side = 0; side < 2; side++)
             {
-                if (toTerminals[2 * index + side] > 0)
-                    *output++ = new SmallArc(Count + side, toTerminals[2 * index + side]);
+                if (toTerminal[side] > 0)
+                    output[arcCount++] = new SmallArc(TerminalOf(side), toTerminal[side]);
             }
-            int own = _depths[index] > 0 ? 0 : 1;
-            for (int i = 0; i < further; i++)
-                rest[2 * (i + 1) + own] -= graph.FurtherOf(index)[i] = _graph.FurtherWeights[i][vertex];
-            rest[own] -= _graph.Weight(vertex);
-            graph.EndVertex(index, _graph.Weight(vertex), output);
+            graph.EndVertex(index, arcCount);
         }
+        return true;
+    }
+
+    private void CopyTerminals(in SmallGraph graph, Buffer<int> toTerminals)
+    {
+        var output = graph.Arcs;
+        long arcCount = graph.FirstArc[TerminalOf(0)];
         for (int side = 0; side < 2; side++)
         {
             for (int index = 0; index < Count; index++)
             {
-                if (toTerminals[2 * index + side] > 0)
-                    *output++ = new SmallArc(index, toTerminals[2 * index + side]);
+                int weight = toTerminals[2 * index + side];
+                if (weight > 0)
+                    output[arcCount++] = new SmallArc(index, weight);
             }
-            for (int i = 0; i < further; i++)
-                graph.FurtherOf(Count + side)[i] = rest[2 * (i + 1) + side];
-            graph.EndVertex(Count + side, rest[side], output);
+            graph.EndVertex(TerminalOf(side), arcCount);
         }
-        graph.Finish(scratch);
-        return true;
     }
 
     public void Dispose()

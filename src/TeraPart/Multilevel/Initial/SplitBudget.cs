@@ -1,0 +1,74 @@
+using TeraPart.Graphs;
+using TeraPart.Runs;
+
+namespace TeraPart.Multilevel.Initial;
+
+/// <summary>How many workers and how much memory the bisections of a graph's blocks may take.</summary>
+internal sealed class SplitBudget
+{
+    /// <summary>What a bisection typically takes, where a vertex counts as some arcs.</summary>
+    private const double TypicalBytesPerArc = 20, ArcsPerVertex = 4;
+
+    /// <summary>Beyond two blocks, the copies may take these bytes, or a 16th of what the run holds.</summary>
+    private const int FreeWorkers = 2, FreeBytes = 4 << 20, LiveBytesPerScratchByte = 16;
+
+    /// <summary>Where memory is short, a block is bisected on as many arcs as these bounds leave room for.</summary>
+    private const int MostBytesPerArc = 40, MostBytesPerVertex = 120, FewestSampledArcs = 1 << 14;
+
+    /// <summary>Address space costs nothing until it is touched, so a stack reserves far more than it needs.</summary>
+    private const long ReservedBytes = 1 << 20, ReservedBytesPerVertex = 4096, ReservedBytesPerArc = 1024;
+
+    /// <summary>What a deterministic run plans for, whatever it has.</summary>
+    private const int DeterministicTeamSize = 16, DeterministicWorkers = 2;
+
+    private const int MostRivals = 8;
+
+    private readonly RunContext _run;
+    private readonly int _blockCount;
+
+    /// <param name="largestBlock">Its number of vertices.</param>
+    public SplitBudget(RunContext run, Graph graph, int blockCount, long largestBlock)
+    {
+        (_run, _blockCount) = (run, blockCount);
+
+        // A copied block is uncompressed, so only as many workers take part as keeps the copies small beside the rest.
+        double bytesPerBlock = TypicalBytesPerArc * (graph.ArcCount + ArcsPerVertex * graph.VertexCount) / blockCount;
+        int wanted = (int)Math.Min(run.Team.Size, FreeWorkers + ModestBytes / bytesPerBlock);
+        Workers = (int)Math.Clamp(Room / (2 * bytesPerBlock), 1, wanted);
+
+        long bytesForArcs = Room / Workers - MostBytesPerVertex * largestBlock;
+        long affordableArcs = Math.Max(FewestSampledArcs, bytesForArcs / MostBytesPerArc);
+        MostArcs = Math.Min(run.Thresholds.BisectionArcs, affordableArcs);
+
+        long possibleArcs = Math.Min(graph.ArcCount, largestBlock * largestBlock);
+        long copiedArcs = Math.Min(MostArcs, possibleArcs);
+        ScratchBytes = ReservedBytes + ReservedBytesPerVertex * largestBlock + ReservedBytesPerArc * copiedArcs;
+    }
+
+    public int Workers { get; }
+
+    /// <summary>A block with more arcs is sampled.</summary>
+    public long MostArcs { get; }
+
+    /// <summary>What each worker's stack reserves.</summary>
+    public long ScratchBytes { get; }
+
+    private long Room => _run.Memory.Room;
+
+    /// <summary>What is small beside the rest of the run.</summary>
+    private long ModestBytes => Math.Max(FreeBytes, _run.Memory.LiveBytes / LiveBytesPerScratchByte);
+
+    private int PlannedWorkers => _run.IsDeterministic ? DeterministicWorkers : Workers;
+
+    /// <summary>Whether so many blocks give every worker something to do.</summary>
+    public static bool KeepsTeamBusy(RunContext run, int blockCount) => blockCount >= 2 * PlannedTeamSize(run);
+
+    /// <summary>How many workers bisect each block. Those without a block of their own make further attempts.</summary>
+    public int Rivals(double effort)
+    {
+        int workersPerBlock = PlannedWorkers / _blockCount;
+        return (int)Math.Clamp(Math.Min(workersPerBlock, effort), 1, MostRivals);
+    }
+
+    private static int PlannedTeamSize(RunContext run) => run.IsDeterministic ? DeterministicTeamSize : run.Team.Size;
+}

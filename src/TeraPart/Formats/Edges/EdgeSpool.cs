@@ -1,4 +1,3 @@
-using System.Runtime.InteropServices;
 using TeraPart.Memory;
 using TeraPart.Runs;
 using TeraPart.Threading;
@@ -8,11 +7,14 @@ namespace TeraPart.Formats;
 /// <summary>An edge between the user's ids.</summary>
 internal record struct RawEdge(ulong Source, ulong Target, uint Weight);
 
-/// <summary>Batches of edges in temporary storage, with ids of 4 bytes wherever those of a batch fit.</summary>
-internal sealed unsafe class EdgeSpool(RunContext run, bool hasWeights) : IDisposable
+/// <summary>
+/// Batches of edges in temporary storage. An edge is stored as words of 4 bytes: the low halves of its ids, their high
+/// halves if any id of the batch needs them, and its weight if there are weights.
+/// </summary>
+internal sealed class EdgeSpool(RunContext run, bool hasWeights) : IDisposable
 {
     private readonly SpillStore _store = run.NewSpillStore();
-    private readonly List<(long Position, int Count, bool IsWide)> _batches = [];
+    private readonly List<Batch> _batches = [];
     private readonly PerWorker<NativeList<uint>> _words = run.PerWorker(() => new NativeList<uint>(run.Memory));
 
     public long Count { get; private set; }
@@ -26,11 +28,17 @@ internal sealed unsafe class EdgeSpool(RunContext run, bool hasWeights) : IDispo
 
     public void Add(int worker, ReadOnlySpan<RawEdge> edges)
     {
-        var (batch, smallest, largest) = Store(worker, edges);
+        var (smallest, largest) = RangeOfIds(edges);
+        bool isWide = largest > uint.MaxValue;
+        var words = WordsFor(worker, edges.Length, isWide);
+        Pack(edges, words, isWide);
+        long position = _store.Append(words.As<byte>().Span);
         lock (_batches)
         {
-            _batches.Add(batch);
-            (Count, SmallestId, LargestId) = (Count + edges.Length, Math.Min(SmallestId, smallest), Math.Max(LargestId, largest));
+            _batches.Add(new Batch(position, edges.Length, isWide));
+            Count += edges.Length;
+            SmallestId = Math.Min(SmallestId, smallest);
+            LargestId = Math.Max(LargestId, largest);
         }
     }
 
@@ -40,44 +48,72 @@ internal sealed unsafe class EdgeSpool(RunContext run, bool hasWeights) : IDispo
         using var copies = run.PerWorker(() => new NativeList<RawEdge>(run.Memory));
         run.Team.For(_batches.Count, 1, (worker, index, _) =>
         {
-            var (position, count, isWide) = _batches[(int)index];
-            uint* at = _words[worker].Resize(WordsFor(count, isWide));
-            _store.Read(position, MemoryMarshal.AsBytes(_words[worker].AsSpan()));
-            var edges = new Span<RawEdge>(copies[worker].Resize(count), count);
-            foreach (ref var edge in edges)
-            {
-                (edge.Source, edge.Target) = (*at++, *at++);
-                if (isWide)
-                    (edge.Source, edge.Target) = (edge.Source | (ulong)*at++ << 32, edge.Target | (ulong)*at++ << 32);
-                edge.Weight = hasWeights ? *at++ : 1;
-            }
+            var batch = _batches[(int)index];
+            var words = WordsFor(worker, batch.Count, batch.IsWide);
+            _store.Read(batch.Position, words.As<byte>().Span);
+            var edges = copies[worker].Resize(batch.Count).Span;
+            Unpack(words, edges, batch.IsWide);
             visit(worker, edges);
         });
     }
-
-    private ((long, int, bool) Batch, ulong Smallest, ulong Largest) Store(int worker, ReadOnlySpan<RawEdge> edges)
-    {
-        ulong smallest = ulong.MaxValue, largest = 0;
-        foreach (var edge in edges)
-            (smallest, largest) = (Math.Min(smallest, Math.Min(edge.Source, edge.Target)), Math.Max(largest, Math.Max(edge.Source, edge.Target)));
-        bool isWide = largest > uint.MaxValue;
-        uint* at = _words[worker].Resize(WordsFor(edges.Length, isWide));
-        foreach (var edge in edges)
-        {
-            (*at++, *at++) = ((uint)edge.Source, (uint)edge.Target);
-            if (isWide)
-                (*at++, *at++) = ((uint)(edge.Source >> 32), (uint)(edge.Target >> 32));
-            if (hasWeights)
-                *at++ = edge.Weight;
-        }
-        return ((_store.Append(MemoryMarshal.AsBytes(_words[worker].AsSpan())), edges.Length, isWide), smallest, largest);
-    }
-
-    private long WordsFor(long edges, bool isWide) => edges * ((isWide ? 4 : 2) + (hasWeights ? 1 : 0));
 
     public void Dispose()
     {
         _store.Dispose();
         _words.Dispose();
     }
+
+    private static (ulong Smallest, ulong Largest) RangeOfIds(ReadOnlySpan<RawEdge> edges)
+    {
+        ulong smallest = ulong.MaxValue;
+        ulong largest = 0;
+        foreach (var edge in edges)
+        {
+            smallest = Math.Min(smallest, Math.Min(edge.Source, edge.Target));
+            largest = Math.Max(largest, Math.Max(edge.Source, edge.Target));
+        }
+        return (smallest, largest);
+    }
+
+    private Buffer<uint> WordsFor(int worker, long edges, bool isWide) =>
+        _words[worker].Resize(edges * WordsPerEdge(isWide));
+
+    private int WordsPerEdge(bool isWide) => (isWide ? 4 : 2) + (hasWeights ? 1 : 0);
+
+    private void Pack(ReadOnlySpan<RawEdge> edges, Buffer<uint> words, bool isWide)
+    {
+        long stride = WordsPerEdge(isWide);
+        foreach (var edge in edges)
+        {
+            words[0] = (uint)edge.Source;
+            words[1] = (uint)edge.Target;
+            if (isWide)
+            {
+                words[2] = (uint)(edge.Source >> 32);
+                words[3] = (uint)(edge.Target >> 32);
+            }
+            if (hasWeights)
+                words[stride - 1] = edge.Weight;
+            words = words.From(stride);
+        }
+    }
+
+    private void Unpack(Buffer<uint> words, Span<RawEdge> edges, bool isWide)
+    {
+        long stride = WordsPerEdge(isWide);
+        foreach (ref var edge in edges)
+        {
+            edge.Source = words[0];
+            edge.Target = words[1];
+            if (isWide)
+            {
+                edge.Source |= (ulong)words[2] << 32;
+                edge.Target |= (ulong)words[3] << 32;
+            }
+            edge.Weight = hasWeights ? words[stride - 1] : 1;
+            words = words.From(stride);
+        }
+    }
+
+    private readonly record struct Batch(long Position, int Count, bool IsWide);
 }

@@ -8,34 +8,46 @@ namespace TeraPart.Formats;
 /// <summary>Writes each edge once, on a line of its own. Both methods return the number of edges.</summary>
 internal static class EdgeWriter
 {
+    /// <summary>Appends the ends of an edge, and then <paramref name="after"/>.</summary>
+    private delegate void EndsWriter(NativeList<byte> text, uint lower, uint higher, char after);
+
     /// <summary>The lower triangle of a symmetric matrix.</summary>
     public static long WriteMatrix(RunContext run, IAdjacency graph, OutputFile output)
     {
         using var scan = new AdjacencyScan(run, graph);
-        output.Write(Encoding.ASCII.GetBytes(
-            $"%%MatrixMarket matrix coordinate {(graph.HasEdgeWeights ? "integer" : "pattern")} symmetric\n{graph.VertexCount} {graph.VertexCount} {scan.CountArcs() / 2}\n"));
-        return WriteEdges(run, graph, scan, output, ' ', keepsIsolated: false, (text, vertex, target, separator) =>
+        string valueKind = graph.HasEdgeWeights ? "integer" : "pattern";
+        string banner = $"%%MatrixMarket matrix coordinate {valueKind} symmetric";
+        string size = $"{graph.VertexCount} {graph.VertexCount} {scan.CountArcs() / 2}";
+        output.Write(Encoding.ASCII.GetBytes($"{banner}\n{size}\n"));
+        return WriteEdges(run, graph, scan, output, ' ', keepsIsolated: false, (text, lower, higher, after) =>
         {
-            text.AddNumber(target + 1UL, ' ');
-            text.AddNumber(vertex + 1UL, separator);
+            text.AddNumber(higher + 1UL, ' ');
+            text.AddNumber(lower + 1UL, after);
         });
     }
 
-    /// <summary>Tab-separated, in the user's ids or else from 0. An isolated vertex gets a self loop, or it would be lost.</summary>
+    /// <summary>
+    /// Tab-separated, in the user's ids or else from 0. An isolated vertex gets a self loop, or it would be lost.
+    /// </summary>
     public static long WriteList(RunContext run, IAdjacency graph, OutputFile output)
     {
         using var scan = new AdjacencyScan(run, graph);
         var ids = graph.Ids ?? VertexIds.Consecutive(graph.VertexCount, 0);
-        output.Write(Encoding.ASCII.GetBytes($"{EdgeListLayout.OwnHeading}{(ids.AreNames ? "names" : "numbers")}\n"));
-        return WriteEdges(run, graph, scan, output, '\t', keepsIsolated: true, (text, vertex, target, separator) =>
+        string idKind = ids.AreNames ? "names" : "numbers";
+        output.Write(Encoding.ASCII.GetBytes($"{EdgeListLayout.OwnHeading}{idKind}\n"));
+        return WriteEdges(run, graph, scan, output, '\t', keepsIsolated: true, (text, lower, higher, after) =>
         {
-            AddId(text, ids, vertex, '\t');
-            AddId(text, ids, target, separator);
+            AddId(text, ids, lower, '\t');
+            AddId(text, ids, higher, after);
         });
     }
 
-    private static long WriteEdges(RunContext run, IAdjacency graph, AdjacencyScan scan, OutputFile output, char separator, bool keepsIsolated, Action<NativeList<byte>, uint, uint, char> addEnds)
+    private static long WriteEdges(
+        RunContext run, IAdjacency graph, AdjacencyScan scan, OutputFile output,
+        char separator, bool keepsIsolated, EndsWriter addEnds)
     {
+        bool hasWeights = graph.HasEdgeWeights;
+        char afterEnds = hasWeights ? separator : '\n';
         long arcCount = 0;
         OrderedWriter.Write(run, output, graph.VertexCount, scan.Grain, (worker, begin, end, text) =>
         {
@@ -50,8 +62,8 @@ internal static class EdgeWriter
                 {
                     if (arcs.Targets[i] < vertex)
                         continue;
-                    addEnds(text, vertex, arcs.Targets[i], graph.HasEdgeWeights ? separator : '\n');
-                    if (graph.HasEdgeWeights)
+                    addEnds(text, vertex, arcs.Targets[i], afterEnds);
+                    if (hasWeights)
                         text.AddNumber((ulong)arcs.Weights[i], '\n');
                 }
             }
@@ -62,15 +74,27 @@ internal static class EdgeWriter
 
     private static void AddId(NativeList<byte> text, VertexIds ids, uint vertex, char separator)
     {
-        var name = ids.AreNames ? ids.NameOf(vertex) : [];
-        if (name.IndexOfAny("\"#%\t\r"u8) < 0 && name.Trim((byte)' ').Length == name.Length)
-        {
+        if (ids.AreNames && NeedsQuotes(ids.NameOf(vertex)))
+            AddQuoted(text, ids.NameOf(vertex), separator);
+        else
             text.AddId(ids, vertex, separator);
-            return;
-        }
-        text.Add((byte)'"');
+    }
+
+    /// <summary>Whether a reader would split the name, trim it, or take it for a comment.</summary>
+    private static bool NeedsQuotes(ReadOnlySpan<byte> name) =>
+        name.ContainsAny("\"#%\t\r"u8) || name.Trim((byte)' ').Length != name.Length;
+
+    private static void AddQuoted(NativeList<byte> text, ReadOnlySpan<byte> name, char separator)
+    {
+        const byte Quote = (byte)'"';
+        text.Add(Quote);
         foreach (byte letter in name)
-            text.AddRange(letter == '"' ? "\"\""u8 : [letter]);
-        text.AddRange([(byte)'"', (byte)separator]);
+        {
+            if (letter == Quote)
+                text.Add(Quote);
+            text.Add(letter);
+        }
+        text.Add(Quote);
+        text.Add((byte)separator);
     }
 }

@@ -1,6 +1,5 @@
 using TeraPart.Collections;
 using TeraPart.Graphs;
-using TeraPart.Memory;
 using TeraPart.Runs;
 using TeraPart.Threading;
 
@@ -12,6 +11,15 @@ namespace TeraPart.Formats;
 /// </summary>
 internal sealed class IdNumbering : IDisposable
 {
+    /// <summary>The ids of a table are sorted as one span.</summary>
+    private const long MostTableIds = int.MaxValue;
+
+    /// <summary>Ids lie close together if their range has at most so many for each edge, and so many besides.</summary>
+    private const long DenseIdsPerEdge = 16, AlwaysDenseIds = 1 << 16;
+
+    /// <summary>The bits of the range may take half of the memory that is left.</summary>
+    private const long DenseIdsPerFreeByte = 4;
+
     private readonly RankedSet? _dense;
     private readonly NameTable? _names;
     private readonly ScatteredIds? _scattered;
@@ -22,28 +30,17 @@ internal sealed class IdNumbering : IDisposable
     {
         var (first, declared) = spool.Declared;
         _smallest = declared > 0 ? first : spool.SmallestId;
-        ulong span = declared > 0 ? declared - 1 : spool.LargestId - _smallest;
+        ulong lastOffset = declared > 0 ? declared - 1 : spool.LargestId - _smallest;
         if (names != null)
         {
-            (_names, Ids) = (names, names.Rank());
+            _names = names;
+            Ids = names.Rank();
         }
-        else if (declared > 0 || span < (ulong)Math.Min(Math.Min(16 * spool.Count + (1 << 16), Graph.MostVertices), 4 * Math.Min(run.Memory.Room, Graph.MostVertices)))
+        else if (declared > 0 || lastOffset < (ulong)LongestDenseRange(run, spool))
         {
-            _dense = new RankedSet(run.Memory, (long)span + 1);
-            spool.ForEach((_, edges) =>
-            {
-                foreach (var edge in edges)
-                {
-                    _dense.Add((long)(edge.Source - _smallest));
-                    _dense.Add((long)(edge.Target - _smallest));
-                }
-            });
-            run.Team.For((long)declared, ParallelArrays.LightGrain, (_, begin, end) =>
-            {
-                for (long id = begin; id < end; id++)
-                    _dense.Add(id);
-            });
-            Ids = ListDense(run, _dense, (long)span + 1);
+            long range = (long)lastOffset + 1;
+            _dense = MarkDense(run, spool, range);
+            Ids = ListDense(run, _dense, range);
         }
         else
         {
@@ -54,30 +51,28 @@ internal sealed class IdNumbering : IDisposable
 
     public VertexIds Ids { get; }
 
+    /// <summary>Refuses more names or scattered ids than can be ranked.</summary>
+    public static void RequireSortable(long count)
+    {
+        if (count > MostTableIds)
+        {
+            throw new InvalidInputException(
+                $"the edge list has {count} vertices, and for names or scattered ids the limit is {MostTableIds}");
+        }
+    }
+
     /// <summary>Replaces what the spool holds by vertices.</summary>
     public void Translate(Span<RawEdge> edges)
     {
         _names?.ToRanks(edges);
         _scattered?.ToRanks(edges);
-        for (int i = 0; _dense != null && i < edges.Length; i++)
-            (edges[i].Source, edges[i].Target) = (_dense.RankOf((long)(edges[i].Source - _smallest)), _dense.RankOf((long)(edges[i].Target - _smallest)));
-    }
-
-    private VertexIds ListDense(RunContext run, RankedSet present, long span)
-    {
-        uint count = present.Rank(run.Team);
-        if (count == span)
-            return VertexIds.Consecutive(count, _smallest);
-        var numbers = run.Memory.Allocate<ulong>(count);
-        run.Team.For(span, ParallelArrays.LightGrain, (_, begin, end) =>
+        if (_dense == null)
+            return;
+        foreach (ref var edge in edges)
         {
-            for (long id = begin; id < end; id++)
-            {
-                if (present.Contains(id))
-                    numbers[present.RankOf(id)] = _smallest + (ulong)id;
-            }
-        });
-        return new VertexIds(numbers, null);
+            edge.Source = _dense.RankOf((long)(edge.Source - _smallest));
+            edge.Target = _dense.RankOf((long)(edge.Target - _smallest));
+        }
     }
 
     public void Dispose()
@@ -85,5 +80,51 @@ internal sealed class IdNumbering : IDisposable
         _dense?.Dispose();
         _names?.Dispose();
         _scattered?.Dispose();
+    }
+
+    private static long LongestDenseRange(RunContext run, EdgeSpool spool)
+    {
+        long worthwhile = Math.Min(DenseIdsPerEdge * spool.Count + AlwaysDenseIds, Graph.MostVertices);
+        // Without a limit the room is so large that the product would overflow.
+        long affordable = DenseIdsPerFreeByte * Math.Min(run.Memory.Room, Graph.MostVertices);
+        return Math.Min(worthwhile, affordable);
+    }
+
+    /// <summary>The ids that occur or are declared, less the smallest.</summary>
+    private RankedSet MarkDense(RunContext run, EdgeSpool spool, long range)
+    {
+        var present = new RankedSet(run.Memory, range);
+        spool.ForEach((_, edges) =>
+        {
+            ulong smallest = _smallest;
+            foreach (var edge in edges)
+            {
+                present.Add((long)(edge.Source - smallest));
+                present.Add((long)(edge.Target - smallest));
+            }
+        });
+        run.Team.For((long)spool.Declared.Count, ParallelArrays.LightGrain, (_, begin, end) =>
+        {
+            for (long offset = begin; offset < end; offset++)
+                present.Add(offset);
+        });
+        return present;
+    }
+
+    private VertexIds ListDense(RunContext run, RankedSet present, long range)
+    {
+        uint count = present.Rank(run.Team);
+        if (count == range)
+            return VertexIds.Consecutive(count, _smallest);
+        var numbers = run.Memory.Allocate<ulong>(count);
+        run.Team.For(range, ParallelArrays.LightGrain, (_, begin, end) =>
+        {
+            for (long offset = begin; offset < end; offset++)
+            {
+                if (present.Contains(offset))
+                    numbers[present.RankOf(offset)] = _smallest + (ulong)offset;
+            }
+        });
+        return new VertexIds(numbers, null);
     }
 }

@@ -13,144 +13,223 @@ internal record struct Mention(Field Name, ulong OrderThenHandle);
 
 /// <summary>
 /// A set of byte strings that many workers fill at once. Each string remembers the least order that it was given.
-/// A lookup misses the cache twice, so strings come in batches whose misses overlap.
+/// A lookup misses the cache twice, so strings come in bursts whose misses overlap.
 /// </summary>
-internal sealed unsafe class NameTable(RunContext run) : IDisposable
+internal sealed class NameTable(RunContext run) : IDisposable
 {
-    /// <summary>A slot holds the top of a hash above a handle, which is an entry's position in words.</summary>
-    private const int HandleBits = 36, Batch = 128, SlabWords = 2048;
+    /// <summary>Enough for 512 GiB of entries. The rest of a slot is left for the top of the hash.</summary>
+    private const int HandleBits = 36;
     private const ulong HandleMask = (1UL << HandleBits) - 1;
 
-    private readonly Lazy<NativeArray<ulong>> _entries = new(() => run.Memory.ReserveDense<ulong>(Math.Min(SystemMemory.AvailableBytes() / sizeof(ulong), (long)HandleMask)));
-    private readonly (long Next, long End)[] _slabs = new (long, long)[run.Team.Size];
-    private readonly HashSlots _slots = new(run.Memory, HandleBits);
+    private const int BurstNames = 128;
+
+    /// <summary>A worker takes so many words for its entries at once, since all contend for the counter.</summary>
+    private const int SlabWords = 2048;
+
+    /// <summary>Reserved only when a name comes, since most edge lists have none.</summary>
+    private readonly Lazy<NativeArray<ulong>> _words = new(() => ReserveWords(run.Memory));
+    private readonly Slab[] _slabs = new Slab[run.Team.Size];
+    private readonly GrowingSlots<NameSlot> _table = new(run.Memory);
+
+    /// <summary>No handle is 0, or its slot could pass for a free one.</summary>
     private long _usedWords = 1;
+
+    private NameEntries Entries => new(_words.Value.All);
 
     public void Intern(int worker, Span<Mention> mentions)
     {
-        ulong* hashes = stackalloc ulong[Batch];
+        var hashes = Buffer<ulong>.Over(stackalloc ulong[BurstNames]);
         long known = 0;
-        _slots.BeginBatch(mentions.Length);
+        _table.BeginBatch(mentions.Length);
         try
         {
-            ulong* entries = _entries.Value.Pointer;
+            // A copy, since the slabs of several workers share a cache line.
             var slab = _slabs[worker];
-            for (; !mentions.IsEmpty; mentions = mentions[Math.Min(Batch, mentions.Length)..])
+            for (int first = 0; first < mentions.Length; first += BurstNames)
             {
-                var batch = mentions[..Math.Min(Batch, mentions.Length)];
-                for (int i = 0; i < batch.Length; i++)
-                    _slots.PrefetchHome(hashes[i] = XxHash3.HashToUInt64(batch[i].Name.Bytes));
-                for (int i = 0; i < batch.Length; i++)
-                    Cache.Prefetch(entries + (_slots[_slots.NextCandidate(hashes[i], _slots.HomeOf(hashes[i]))] & HandleMask), 2 * sizeof(Entry));
-                for (int i = 0; i < batch.Length; i++)
-                    known += Add(entries, ref batch[i], hashes[i], ref slab) ? 0 : 1;
+                var burst = mentions.Slice(first, Math.Min(BurstNames, mentions.Length - first));
+                known += InternBurst(burst, hashes, ref slab);
             }
             _slabs[worker] = slab;
         }
         finally
         {
-            _slots.EndBatch(known);
+            _table.EndBatch(known);
         }
     }
 
-    /// <summary>The order that the string was given, or null if it is not in the table. Not while the table is being filled.</summary>
+    /// <summary>The order that the string was given, or null if it is unknown. Not while the table is filled.</summary>
     public ulong? OrderOf(ReadOnlySpan<byte> name)
     {
-        ulong hash = XxHash3.HashToUInt64(name);
-        for (long place = _slots.HomeOf(hash); _slots[place = _slots.NextCandidate(hash, place)] != 0; place++)
+        var slots = _table.Slots;
+        ulong hash = HashOf(name);
+        for (long place = slots.Find(hash); !slots[place].IsFree; place = slots.FindNext(hash, place))
         {
-            if (NameOf(EntryOf(_slots[place])).SequenceEqual(name))
-                return EntryOf(_slots[place])->Order;
+            var entries = Entries;
+            ulong handle = slots[place].Handle;
+            if (entries.NameOf(handle).SequenceEqual(name))
+                return entries[handle].Order;
         }
         return null;
-    }
-
-    /// <summary>After <see cref="Rank"/>, replaces the handles at the ends of the edges by ranks.</summary>
-    public void ToRanks(Span<RawEdge> edges)
-    {
-        const int Ahead = 16;
-        ulong* entries = _entries.Value.Pointer;
-        for (int i = 0; i < edges.Length; i++)
-        {
-            var later = edges[Math.Min(i + Ahead, edges.Length - 1)];
-            Cache.Prefetch(&((Entry*)(entries + later.Source))->Rank);
-            Cache.Prefetch(&((Entry*)(entries + later.Target))->Rank);
-            (edges[i].Source, edges[i].Target) = (((Entry*)(entries + edges[i].Source))->Rank, ((Entry*)(entries + edges[i].Target))->Rank);
-        }
     }
 
     /// <summary>Numbers the strings by their order, and ends all lookups.</summary>
     public VertexIds Rank()
     {
-        using var handles = _slots.TakePacked(out long count);
-        var values = run.Memory.Allocate<ulong>(count);
-        run.Team.ForEach(count, index => values[index] = EntryOf(handles[index])->Order);
-        values.Slice(0, count).Sort(handles.Slice(0, count));
-        run.Team.ForEach(count, rank => EntryOf(handles[rank])->Rank = rank);
+        long count = _table.Count;
+        IdNumbering.RequireSortable(count);
+        using var slots = _table.Slots.TakePacked(count);
 
-        run.Team.ForEach(count, rank => values[rank] = (ulong)EntryOf(handles[rank])->Length);
-        for (long rank = 1; rank < count; rank++)
-            values[rank] += values[rank - 1];
-        var ids = new VertexIds(values, run.Memory.Allocate<byte>(count == 0 ? 0 : (long)values[count - 1]));
-        run.Team.ForEach(count, rank => NameOf(EntryOf(handles[rank])).CopyTo(ids.Text!.Slice(ids.NameStart(rank), ids.NameOf(rank).Length)));
-        return ids;
+        var orders = run.Memory.Allocate<ulong>(count);
+        run.Team.ForEach(count, index => orders[index] = Entries[slots[index].Handle].Order);
+        orders.Slice(0, count).Sort(slots.Slice(0, count));
+        run.Team.ForEach(count, rank => Entries[slots[rank].Handle].Rank = rank);
+        return ListNames(slots, nameEnds: orders);
+    }
+
+    /// <summary>After <see cref="Rank"/>, replaces the handles at the ends of the edges by ranks.</summary>
+    public void ToRanks(Span<RawEdge> edges)
+    {
+        const int PrefetchDistance = 16;
+        var entries = Entries;
+        for (int i = 0; i < edges.Length; i++)
+        {
+            var later = edges[Math.Min(i + PrefetchDistance, edges.Length - 1)];
+            entries.PrefetchRank(later.Source);
+            entries.PrefetchRank(later.Target);
+            ref var edge = ref edges[i];
+            edge.Source = entries[edge.Source].Rank;
+            edge.Target = entries[edge.Target].Rank;
+        }
+    }
+
+    public void Dispose()
+    {
+        _table.Dispose();
+        if (_words.IsValueCreated)
+            _words.Value.Dispose();
+    }
+
+    private static NativeArray<ulong> ReserveWords(MemoryLedger memory)
+    {
+        long availableWords = SystemMemory.AvailableBytes() / sizeof(ulong);
+        return memory.ReserveDense<ulong>(Math.Min(availableWords, (long)HandleMask));
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static ulong HashOf(ReadOnlySpan<byte> name) => XxHash3.HashToUInt64(name) & ~HandleMask;
+
+    /// <summary>Fetches all slots, then all entries, and only then compares. Returns how many were known.</summary>
+    private int InternBurst(Span<Mention> burst, Buffer<ulong> hashes, ref Slab slab)
+    {
+        var slots = _table.Slots;
+        var entries = Entries;
+        for (int i = 0; i < burst.Length; i++)
+        {
+            hashes[i] = HashOf(burst[i].Name.Bytes);
+            slots.PrefetchHome(hashes[i]);
+        }
+        for (int i = 0; i < burst.Length; i++)
+            entries.PrefetchName(slots[slots.Find(hashes[i])].Handle);
+
+        int known = 0;
+        for (int i = 0; i < burst.Length; i++)
+        {
+            bool isNew = Add(entries, ref burst[i], hashes[i], ref slab);
+            known += isNew ? 0 : 1;
+        }
+        return known;
     }
 
     /// <summary>Returns whether the string is new.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private bool Add(ulong* entries, ref Mention mention, ulong hash, ref (long Next, long End) slab)
+    private bool Add(NameEntries entries, ref Mention mention, ulong hash, ref Slab slab)
     {
+        var slots = _table.Slots;
         var name = mention.Name.Bytes;
-        for (long place = _slots.HomeOf(hash); ; place++)
+        for (long place = slots.Find(hash); ; place = slots.FindNext(hash, place))
         {
-            ref ulong slot = ref _slots[place = _slots.NextCandidate(hash, place)];
-            if (slot == 0 && TryInsert(ref slot, ref mention, hash, ref slab))
+            ref var slot = ref slots[place];
+            if (slot.IsFree && TryInsert(ref slot, ref mention, hash, ref slab))
                 return true;
-            var entry = (Entry*)(entries + (slot & HandleMask));
-            if (!NameOf(entry).SequenceEqual(name))
-                continue;
-            for (ulong seen; (seen = Volatile.Read(ref entry->Order)) > mention.OrderThenHandle;)
-                Interlocked.CompareExchange(ref entry->Order, mention.OrderThenHandle, seen);
-            mention.OrderThenHandle = slot & HandleMask;
-            return false;
+            ulong handle = slot.Handle;
+            if (entries.NameOf(handle).SequenceEqual(name))
+            {
+                entries[handle].LowerOrderTo(mention.OrderThenHandle);
+                mention.OrderThenHandle = handle;
+                return false;
+            }
         }
     }
 
-    private bool TryInsert(ref ulong slot, ref Mention mention, ulong hash, ref (long Next, long End) slab)
+    /// <summary>
+    /// The entry is written before the slot shows it to others. If another worker takes the slot first, the next entry
+    /// overwrites it.
+    /// </summary>
+    private bool TryInsert(ref NameSlot slot, ref Mention mention, ulong hash, ref Slab slab)
     {
         var name = mention.Name.Bytes;
-        long words = (sizeof(Entry) + name.Length + sizeof(ulong) - 1) / sizeof(ulong), size = Math.Max(words, SlabWords);
+        long words = NameEntries.WordsFor(name.Length);
         if (slab.Next + words > slab.End)
-        {
-            if (!Atomic.TryAdd(ref _usedWords, size, _entries.Value.Length, out slab.Next))
-                throw new InsufficientMemoryException($"the ids of this graph need more than the {Words.Size(_entries.Value.Length * sizeof(ulong))} that are available to this process");
-            _entries.Value.MarkUsed(slab.End = slab.Next + size);
-        }
-        var entry = EntryOf((ulong)slab.Next);
-        *entry = new Entry { Order = mention.OrderThenHandle, Length = name.Length };
-        name.CopyTo(NameOf(entry));
-        if (Interlocked.CompareExchange(ref slot, (hash & ~HandleMask) | (ulong)slab.Next, 0) != 0)
+            slab = NewSlab(Math.Max(words, SlabWords));
+
+        var entries = Entries;
+        ulong handle = (ulong)slab.Next;
+        entries[handle] = new NameEntry { Order = mention.OrderThenHandle, Length = name.Length };
+        name.CopyTo(entries.NameOf(handle));
+        if (!slot.TryClaim(new NameSlot(hash, handle)))
             return false;
-        (mention.OrderThenHandle, slab.Next) = ((ulong)slab.Next, slab.Next + words);
+        mention.OrderThenHandle = handle;
+        slab.Next += words;
         return true;
     }
 
-    private Entry* EntryOf(ulong slot) => (Entry*)(_entries.Value.Pointer + (slot & HandleMask));
-
-    private static Span<byte> NameOf(Entry* entry) => new(entry + 1, entry->Length);
-
-    public void Dispose()
+    private Slab NewSlab(long length)
     {
-        _slots.Dispose();
-        if (_entries.IsValueCreated)
-            _entries.Value.Dispose();
+        var words = _words.Value;
+        if (!Atomic.TryAdd(ref _usedWords, length, words.Length, out long start))
+        {
+            string available = Words.Size(words.Length * sizeof(ulong));
+            throw new InsufficientMemoryException(
+                $"the ids of this graph need more than the {available} that are available to this process");
+        }
+        words.MarkUsed(start + length);
+        return new Slab(start, start + length);
     }
 
-    /// <summary>The bytes of the string follow it.</summary>
-    private struct Entry
+    /// <summary>Copies the strings in the order of their ranks. <paramref name="nameEnds"/> is overwritten.</summary>
+    private VertexIds ListNames(NativeArray<NameSlot> byRank, NativeArray<ulong> nameEnds)
     {
-        public ulong Order;
-        public int Length;
-        public uint Rank;
+        long count = nameEnds.Length;
+        run.Team.ForEach(count, rank => nameEnds[rank] = (ulong)Entries[byRank[rank].Handle].Length);
+        for (long rank = 1; rank < count; rank++)
+            nameEnds[rank] += nameEnds[rank - 1];
+
+        var text = run.Memory.Allocate<byte>(count == 0 ? 0 : (long)nameEnds[count - 1]);
+        var ids = new VertexIds(nameEnds, text);
+        run.Team.ForEach(count, rank =>
+        {
+            var name = Entries.NameOf(byRank[rank].Handle);
+            name.CopyTo(text.Slice(ids.NameStart(rank), name.Length));
+        });
+        return ids;
+    }
+
+    /// <summary>The words that one worker has left for its entries.</summary>
+    private record struct Slab(long Next, long End);
+
+    /// <summary>The top of a hash above a handle.</summary>
+    private struct NameSlot(ulong hash, ulong handle) : IHashSlot<NameSlot>
+    {
+        private ulong _bits = hash | handle;
+
+        public readonly bool IsFree => _bits == 0;
+
+        public readonly ulong Hash => _bits & ~HandleMask;
+
+        public readonly ulong Handle => _bits & HandleMask;
+
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        public bool TryClaim(NameSlot content) => Interlocked.CompareExchange(ref _bits, content._bits, 0) == 0;
     }
 }

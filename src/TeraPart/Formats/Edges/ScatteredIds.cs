@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using TeraPart.Collections;
@@ -9,27 +10,28 @@ namespace TeraPart.Formats;
 
 /// <summary>
 /// The ranks of numbers that lie too far apart for a bit each. One table collects them and a second maps them. Both
-/// hold the numbers themselves, so a lookup misses the cache only once.
+/// hold a hash that stands for just one number, so a lookup misses the cache only once.
 /// </summary>
-internal sealed unsafe class ScatteredIds : IDisposable
+internal sealed class ScatteredIds : IDisposable
 {
-    /// <summary>So many edges are prefetched in a loop of their own, where no mispredicted probe keeps the misses apart.</summary>
-    private const int Burst = 128;
-    private const ulong Multiplier = 0xD6E8FEB86659FD93, Inverse = 0xCFEE444D8B59A89B;
+    /// <summary>
+    /// So many edges are prefetched in a loop of their own, where no mispredicted probe keeps the misses apart.
+    /// </summary>
+    private const int BurstEdges = 128;
 
-    private readonly NativeArray<Entry> _ranks;
+    /// <summary>The table makes room for a whole batch as if its ids were new, so batches are small.</summary>
+    private const int BatchEdges = 1024;
+
+    private const ulong Multiplier = 0xD6E8FEB86659FD93;
+    private const ulong InverseMultiplier = 0xCFEE444D8B59A89B;
+
+    private readonly HashSlots<RankSlot> _ranks;
 
     public ScatteredIds(RunContext run, EdgeSpool spool)
     {
         Numbers = SortedNumbers(run, spool);
-        _ranks = run.Memory.Allocate<Entry>(2 * Numbers.Length + 1);
-        run.Team.ForEach(Numbers.Length, rank =>
-        {
-            long place = HomeOf(Numbers[rank]);
-            while (Interlocked.CompareExchange(ref _ranks[place].RankFromOne, (uint)rank + 1, 0) != 0)
-                place = After(place);
-            _ranks[place].Number = Numbers[rank];
-        });
+        _ranks = new HashSlots<RankSlot>(run.Memory, 2 * Numbers.Length + 1);
+        run.Team.ForEach(Numbers.Length, rank => _ranks.AddDistinct(new RankSlot(HashOf(Numbers[rank]), rank)));
     }
 
     /// <summary>In ascending order. Whoever takes them disposes them.</summary>
@@ -38,101 +40,130 @@ internal sealed unsafe class ScatteredIds : IDisposable
     /// <summary>For edges of the spool.</summary>
     public void ToRanks(Span<RawEdge> edges)
     {
-        for (int count; (count = Math.Min(Burst, edges.Length)) > 0; edges = edges[count..])
+        for (int first = 0; first < edges.Length; first += BurstEdges)
         {
-            foreach (ref var edge in edges[..count])
+            var burst = UpTo(BurstEdges, edges[first..]);
+            foreach (ref var edge in burst)
             {
-                Cache.Prefetch(_ranks.Pointer + HomeOf(edge.Source), HashSlots.LikelyProbes * sizeof(Entry));
-                Cache.Prefetch(_ranks.Pointer + HomeOf(edge.Target), HashSlots.LikelyProbes * sizeof(Entry));
+                edge.Source = HashOf(edge.Source);
+                edge.Target = HashOf(edge.Target);
+                _ranks.PrefetchHome(edge.Source);
+                _ranks.PrefetchHome(edge.Target);
             }
-            foreach (ref var edge in edges[..count])
-                (edge.Source, edge.Target) = (RankOf(edge.Source), RankOf(edge.Target));
-        }
-    }
-
-    private static NativeArray<ulong> SortedNumbers(RunContext run, EdgeSpool spool)
-    {
-        using var slots = new HashSlots(run.Memory, valueBits: 0);
-        spool.ForEach((_, edges) => Collect(slots, edges));
-        var hashes = slots.TakePacked(out long count);
-        // The hash of 0 is that of a free slot, so it is never in the table.
-        int zeros = spool.SmallestId == 0 ? 1 : 0;
-        var numbers = run.Memory.Allocate<ulong>(count + zeros);
-        run.Team.ForEach(count, index => numbers[zeros + index] = Mix(hashes[index], Inverse));
-        numbers.Slice(zeros, count).Sort();
-        return numbers;
-    }
-
-    private static void Collect(HashSlots slots, Span<RawEdge> edges)
-    {
-        const int Batch = 1024;
-        foreach (ref var edge in edges)
-            (edge.Source, edge.Target) = (Mix(edge.Source, Multiplier), Mix(edge.Target, Multiplier));
-        for (int count; (count = Math.Min(Batch, edges.Length)) > 0; edges = edges[count..])
-        {
-            slots.BeginBatch(2 * count);
-            slots.EndBatch(knownIds: 2 * count - AddAll(slots, edges[..count]));
-        }
-    }
-
-    /// <summary>Returns how many hashes took a slot.</summary>
-    private static int AddAll(HashSlots slots, Span<RawEdge> hashes)
-    {
-        int added = 0;
-        for (int count; (count = Math.Min(Burst, hashes.Length)) > 0; hashes = hashes[count..])
-        {
-            foreach (ref var ends in hashes[..count])
+            foreach (ref var edge in burst)
             {
-                slots.PrefetchHome(ends.Source);
-                slots.PrefetchHome(ends.Target);
+                edge.Source = RankOf(edge.Source);
+                edge.Target = RankOf(edge.Target);
             }
-            foreach (ref var ends in hashes[..count])
-                added += Add(slots, ends.Source) + Add(slots, ends.Target);
         }
-        return added;
-    }
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static int Add(HashSlots slots, ulong hash)
-    {
-        for (long place = slots.HomeOf(hash); slots[place = slots.NextCandidate(hash, place)] != hash;)
-        {
-            if (Interlocked.CompareExchange(ref slots[place], hash, 0) == 0)
-                return 1;
-        }
-        return 0;
-    }
-
-    /// <summary>No free entry lies between a number's home and its place.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private uint RankOf(ulong number)
-    {
-        long place = HomeOf(number);
-        while (_ranks[place].Number != number)
-            place = After(place);
-        return _ranks[place].RankFromOne - 1;
-    }
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private long HomeOf(ulong number) => HashSlots.HomeOf(Mix(number, Multiplier), _ranks.Length);
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private long After(long place) => place + 1 == _ranks.Length ? 0 : place + 1;
-
-    /// <summary>A hash that the inverse multiplier undoes.</summary>
-    private static ulong Mix(ulong value, ulong multiplier)
-    {
-        value = (value ^ value >> 32) * multiplier;
-        value = (value ^ value >> 32) * multiplier;
-        return value ^ value >> 32;
     }
 
     public void Dispose() => _ranks.Dispose();
 
-    [StructLayout(LayoutKind.Sequential, Pack = 4)]
-    private struct Entry
+    private static NativeArray<ulong> SortedNumbers(RunContext run, EdgeSpool spool)
     {
-        public ulong Number;
-        public uint RankFromOne;
+        using var table = new GrowingSlots<BareHash>(run.Memory);
+        spool.ForEach((_, edges) => Collect(table, edges));
+        long count = table.Count;
+        IdNumbering.RequireSortable(count);
+        var hashes = table.Slots.TakePacked(count);
+
+        // The hash of 0 is that of a free slot, so it is never in the table.
+        int zeros = spool.SmallestId == 0 ? 1 : 0;
+        var numbers = run.Memory.Allocate<ulong>(count + zeros);
+        run.Team.ForEach(count, index => numbers[zeros + index] = NumberOf(hashes[index].Hash));
+        numbers.Slice(zeros, count).Sort();
+        return numbers;
+    }
+
+    private static void Collect(GrowingSlots<BareHash> table, Span<RawEdge> edges)
+    {
+        foreach (ref var edge in edges)
+        {
+            edge.Source = HashOf(edge.Source);
+            edge.Target = HashOf(edge.Target);
+        }
+        for (int first = 0; first < edges.Length; first += BatchEdges)
+        {
+            var batch = UpTo(BatchEdges, edges[first..]);
+            int ends = 2 * batch.Length;
+            table.BeginBatch(ends);
+            int added = AddAll(table.Slots, batch);
+            table.EndBatch(knownKeys: ends - added);
+        }
+    }
+
+    /// <summary>Returns how many hashes took a slot.</summary>
+    private static int AddAll(HashSlots<BareHash> slots, Span<RawEdge> hashes)
+    {
+        int added = 0;
+        for (int first = 0; first < hashes.Length; first += BurstEdges)
+        {
+            var burst = UpTo(BurstEdges, hashes[first..]);
+            foreach (ref var ends in burst)
+            {
+                slots.PrefetchHome(ends.Source);
+                slots.PrefetchHome(ends.Target);
+            }
+            foreach (ref var ends in burst)
+            {
+                added += Add(slots, ends.Source);
+                added += Add(slots, ends.Target);
+            }
+        }
+        return added;
+    }
+
+    /// <summary>Returns 1 if the hash took a slot, and else 0.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static int Add(HashSlots<BareHash> slots, ulong hash) =>
+        hash != 0 && slots.TryAdd(new BareHash(hash), out _) ? 1 : 0;
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private uint RankOf(ulong hash)
+    {
+        ref var slot = ref _ranks[_ranks.Find(hash)];
+        Debug.Assert(!slot.IsFree);
+        return slot.Rank;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static Span<RawEdge> UpTo(int most, Span<RawEdge> edges) => edges[..Math.Min(most, edges.Length)];
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static ulong HashOf(ulong number) => Mix(number, Multiplier);
+
+    private static ulong NumberOf(ulong hash) => Mix(hash, InverseMultiplier);
+
+    /// <summary>Each fold of the high half is its own inverse, so the inverse multiplier undoes the whole.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static ulong Mix(ulong value, ulong multiplier)
+    {
+        value = (value ^ (value >> 32)) * multiplier;
+        value = (value ^ (value >> 32)) * multiplier;
+        return value ^ (value >> 32);
+    }
+
+    /// <summary>Packed into 12 bytes. That leaves the hash unaligned, so a claim goes by the rank.</summary>
+    [StructLayout(LayoutKind.Sequential, Pack = 4)]
+    private struct RankSlot(ulong hash, uint rank) : IHashSlot<RankSlot>
+    {
+        private ulong _hash = hash;
+        private uint _rankFromOne = rank + 1;
+
+        public readonly bool IsFree => _rankFromOne == 0;
+
+        public readonly ulong Hash => _hash;
+
+        public readonly uint Rank => _rankFromOne - 1;
+
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        public bool TryClaim(RankSlot content)
+        {
+            if (Interlocked.CompareExchange(ref _rankFromOne, content._rankFromOne, 0) != 0)
+                return false;
+            _hash = content._hash;
+            return true;
+        }
     }
 }

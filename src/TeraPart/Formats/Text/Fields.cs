@@ -1,79 +1,60 @@
 using System.Buffers;
-using System.Globalization;
+using System.Diagnostics;
 using System.Numerics;
 using System.Runtime.CompilerServices;
 using System.Text;
+using TeraPart.Memory;
 
 namespace TeraPart.Formats;
 
-/// <summary>A cell of a row, without its quotes and the blanks around it.</summary>
-internal readonly unsafe struct Field(byte* start, byte* end)
-{
-    public ReadOnlySpan<byte> Bytes => new(start, (int)(end - start));
-
-    /// <summary>Also takes +7 and 7.0, which is how some tools write whole numbers.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public bool TryWhole(out ulong value)
-    {
-        const int SafeDigits = 19;
-        ulong sum = 0;
-        byte* at = start;
-        for (ulong digits; end - at >= 8 && EightDigits.Others(digits = EightDigits.At(at)) == 0; at += 8)
-            sum = sum * 100_000_000 + (ulong)EightDigits.ValueOf(digits);
-        for (uint digit; at < end && (digit = *at - (uint)'0') <= 9; at++)
-            sum = sum * 10 + digit;
-        value = sum;
-        return (at == end && (ulong)(end - start - 1) < SafeDigits) || TryUnusualWhole(Bytes, out value);
-    }
-
-    public bool TryReal(out double value) =>
-        double.TryParse(Bytes, NumberStyles.Float, CultureInfo.InvariantCulture, out value) && double.IsFinite(value);
-
-    public override string ToString() => Show(Bytes);
-
-    /// <summary>The start of a word, safe to print.</summary>
-    public static string Show(ReadOnlySpan<byte> word) =>
-        string.Concat(Encoding.UTF8.GetString(word[..Math.Min(word.Length, 40)]).Select(letter => char.IsControl(letter) ? '?' : letter));
-
-    public static string Show(string word) => Show(Encoding.UTF8.GetBytes(word));
-
-    private static bool TryUnusualWhole(ReadOnlySpan<byte> text, out ulong value)
-    {
-        // Not 7.000, where the point may separate thousands.
-        text = text.EndsWith(".0"u8) ? text[..^2] : text.EndsWith(".00"u8) ? text[..^3] : text;
-        return ulong.TryParse(text is [(byte)'+', .. var digits] ? digits : text, NumberStyles.None, CultureInfo.InvariantCulture, out value) && !text.Contains((byte)0);
-    }
-}
-
-/// <summary>Splits a row of a table, as RFC 4180 has it but within one line.</summary>
+/// <summary>
+/// Splits a row of a table, as RFC 4180 has it but within one line. No loop here tests for the end of the text: every
+/// line must end in a newline, with 8 readable bytes after it.
+/// </summary>
 internal static unsafe class Fields
 {
     /// <summary>As a delimiter: any run of spaces and tabs.</summary>
     public const byte Blanks = (byte)' ';
 
-    public const int Most = 64, UnclosedQuote = -1, LongestLine = 1 << 20;
+    /// <summary>Further fields of a row are counted, but not stored.</summary>
+    public const int Most = 64;
+
+    /// <summary>Stands for the number of fields when the quotes are wrong.</summary>
+    public const int UnclosedQuote = -1;
+
+    public const int LongestLine = 1 << 20;
+
+    /// <summary>As in #REF! and #NUM!.</summary>
+    private const int FewestErrorLetters = 3;
 
     private static readonly SearchValues<byte> ErrorLetters = SearchValues.Create("ABCDEFGHIJKLMNOPQRSTUVWXYZ/0"u8);
 
     /// <summary>
-    /// Moves <paramref name="text"/> past the line, which must end in a newline with 8 readable bytes after it. Returns
-    /// the number of fields up to the last that is not empty, and stores the first <see cref="Most"/>. Quotes are undone in place.
-    /// <paramref name="cells"/> counts the empty fields at the end too.
+    /// Moves <paramref name="text"/> past the line. Returns the number of fields up to the last that is not empty, and
+    /// stores the first <see cref="Most"/>. Quotes are undone in place. <paramref name="cells"/> counts the empty
+    /// fields at the end too.
     /// </summary>
-    public static int Split(ref byte* text, byte delimiter, Field* fields, out int cells)
+    public static int Split(ref byte* text, byte delimiter, Buffer<Field> fields, out int cells)
     {
+        Debug.Assert(fields.Length >= Most);
+        // A tab is padding unless it is the delimiter.
+        byte paddingTab = delimiter == '\t' ? (byte)' ' : (byte)'\t';
         byte* at = text;
-        int count = cells = 0, filled = 0;
-        byte tab = delimiter == '\t' ? (byte)' ' : (byte)'\t';
+        int count = 0;
+        int filled = 0;
+        cells = 0;
         while (true)
         {
-            while (*at == ' ' || *at == tab || *at == '\r')
+            while (*at == ' ' || *at == paddingTab || *at == '\r')
                 at++;
-            byte* start = at, end;
+            byte* start = at;
+            byte* end;
             if (*at == '"')
             {
+                // A copy, since a variable that is passed by reference cannot stay in a register.
                 byte* after = at;
-                if ((end = Unquote(ref after, delimiter)) == null)
+                end = Unquote(ref after, delimiter);
+                if (end == null)
                     return UnclosedQuote;
                 at = after;
             }
@@ -85,39 +66,39 @@ internal static unsafe class Fields
             }
             else if (delimiter == Blanks)
             {
-                at = SkipDigits(at);
-                while (*at > ' ' || *at is not ((byte)' ' or (byte)'\t' or (byte)'\r' or (byte)'\n'))
-                    at++;
+                at = EndOfWord(at);
                 end = at;
             }
             else
             {
-                at = SkipDigits(at);
-                while (*at != delimiter && *at != '\n')
-                    at++;
-                for (end = at; end > start && end[-1] is (byte)' ' or (byte)'\t' or (byte)'\r';)
-                    end--;
+                at = EndOfCell(at, delimiter);
+                end = TrimEnd(start, at);
             }
+
             if (count < Most)
                 fields[count] = new Field(start, end);
             count++;
             filled = end > start ? count : filled;
-            if (*at++ != '\n')
-                continue;
-            text = at;
-            cells = count;
-            return filled;
+            byte separator = *at;
+            at++;
+            if (separator == '\n')
+                break;
         }
+        text = at;
+        cells = count;
+        return filled;
     }
 
     /// <summary>The cells of a line of the head. None if it has an unclosed quote.</summary>
     public static string[] Of(HeadLine line, byte delimiter)
     {
-        var fields = stackalloc Field[Most];
-        fixed (byte* copy = (byte[])[.. line.Bytes.Span, (byte)'\n', .. new byte[8]])
+        var fields = Buffer<Field>.Over(stackalloc Field[Most]);
+        byte[] padded = [.. line.Bytes.Span, (byte)'\n', .. new byte[sizeof(ulong)]];
+        fixed (byte* start = padded)
         {
-            byte* text = copy;
-            var cells = new string[Math.Clamp(Split(ref text, delimiter, fields, out _), 0, Most)];
+            byte* text = start;
+            int count = Split(ref text, delimiter, fields, out _);
+            var cells = new string[Math.Clamp(count, 0, Most)];
             for (int i = 0; i < cells.Length; i++)
                 cells[i] = Encoding.UTF8.GetString(fields[i].Bytes);
             return cells;
@@ -125,8 +106,7 @@ internal static unsafe class Fields
     }
 
     /// <summary>Whether the text starts with #N/A or the like, which must not pass for a comment.</summary>
-    public static bool IsSpreadsheetError(ReadOnlySpan<byte> text) =>
-        text is [(byte)'#', .. var rest] && (rest.StartsWith("N/A"u8) || (rest.IndexOfAnyExcept(ErrorLetters) is >= 3 and int end && rest[end] is (byte)'!' or (byte)'?'));
+    public static bool IsSpreadsheetError(ReadOnlySpan<byte> text) => text is [(byte)'#', ..] && NamesError(text[1..]);
 
     public static byte* EndOfLine(byte* text)
     {
@@ -136,26 +116,86 @@ internal static unsafe class Fields
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static byte* SkipDigits(byte* text)
+    public static byte* SkipIndent(byte* text)
     {
-        ulong others;
-        while ((others = EightDigits.Others(EightDigits.At(text))) == 0)
-            text += 8;
-        return text + (BitOperations.TrailingZeroCount(others) >> 3);
+        while (*text is (byte)' ' or (byte)'\t')
+            text++;
+        return text;
     }
 
-    /// <summary>Returns the end of the content, which now starts where the opening quote was. Null if the quotes are wrong.</summary>
+    private static bool NamesError(ReadOnlySpan<byte> afterMark)
+    {
+        if (afterMark.StartsWith("N/A"u8))
+            return true;
+        int letters = afterMark.IndexOfAnyExcept(ErrorLetters);
+        return letters >= FewestErrorLetters && afterMark[letters] is (byte)'!' or (byte)'?';
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static byte* EndOfWord(byte* text)
+    {
+        text = SkipDigits(text);
+        // The first test settles nearly every byte.
+        while (*text > ' ' || *text is not ((byte)' ' or (byte)'\t' or (byte)'\r' or (byte)'\n'))
+            text++;
+        return text;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static byte* EndOfCell(byte* text, byte delimiter)
+    {
+        text = SkipDigits(text);
+        while (*text != delimiter && *text != '\n')
+            text++;
+        return text;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static byte* TrimEnd(byte* start, byte* end)
+    {
+        while (end > start && end[-1] is (byte)' ' or (byte)'\t' or (byte)'\r')
+            end--;
+        return end;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static byte* SkipDigits(byte* text)
+    {
+        while (true)
+        {
+            ulong others = EightDigits.Others(EightDigits.At(text));
+            if (others != 0)
+                return text + (BitOperations.TrailingZeroCount(others) >> 3);
+            text += 8;
+        }
+    }
+
+    /// <summary>
+    /// Returns the end of the content, which now starts where the opening quote was. Null if the quotes are wrong.
+    /// </summary>
     private static byte* Unquote(ref byte* at, byte delimiter)
     {
-        byte* end = at++;
-        while (*at != '"' || *++at == '"')
+        byte* end = at;
+        for (at++; ; at++)
         {
             if (*at == '\n')
                 return null;
-            *end++ = *at++;
+            if (*at == '"')
+            {
+                // Two quotes stand for one, and a single one closes the field.
+                at++;
+                if (*at != '"')
+                    break;
+            }
+            *end = *at;
+            end++;
         }
-        while (*at != delimiter && *at is (byte)' ' or (byte)'\t' or (byte)'\r' && delimiter != Blanks)
-            at++;
-        return *at == delimiter || *at is (byte)'\n' or (byte)'\t' or (byte)'\r' ? end : null;
+        if (delimiter != Blanks)
+        {
+            while (*at != delimiter && *at is (byte)' ' or (byte)'\t' or (byte)'\r')
+                at++;
+        }
+        bool endsField = *at == delimiter || *at is (byte)'\n' or (byte)'\t' or (byte)'\r';
+        return endsField ? end : null;
     }
 }

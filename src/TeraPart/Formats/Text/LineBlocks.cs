@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using TeraPart.Memory;
 using TeraPart.Runs;
 using TeraPart.Threading;
@@ -5,10 +6,10 @@ using TeraPart.Threading;
 namespace TeraPart.Formats;
 
 /// <summary>Whole lines, each ending in a newline. A record is a line that is no comment.</summary>
-internal readonly unsafe struct LineBlock(byte* start, byte* end, long firstLine, long firstRecord, bool isLast)
+internal readonly unsafe struct LineBlock(Buffer<byte> text, long firstLine, long firstRecord, bool isLast)
 {
-    public byte* Start { get; } = start;
-    public byte* End { get; } = end;
+    public byte* Start { get; } = text.Pointer;
+    public byte* End { get; } = text.Pointer + text.Length;
     public long FirstLine { get; } = firstLine;
     public long FirstRecord { get; } = firstRecord;
     public bool IsLast { get; } = isLast;
@@ -16,116 +17,53 @@ internal readonly unsafe struct LineBlock(byte* start, byte* end, long firstLine
 
 /// <summary>
 /// Cuts a text file into blocks that workers parse side by side, reading each byte once. A worker reads a piece and
-/// counts its lines; a stream's pieces are read in turn. Then, in turn, it takes over the unfinished group of lines before it and passes on its own.
+/// counts its lines; a stream's pieces are read in turn. Then, in turn, it takes over the unfinished group of lines
+/// before it and passes on its own.
 /// </summary>
-internal sealed unsafe class LineBlocks(RunContext run, InputFile file, long start, long firstLine, int recordsPerGroup = 1, long? end = null) : IDisposable
+internal sealed class LineBlocks(
+    RunContext run, InputFile file, long start, long firstLine, int recordsPerGroup = 1, long? end = null) : IDisposable
 {
     public const byte Comment = (byte)'%';
 
+    private const byte Newline = (byte)'\n';
+
+    /// <summary>A block must fit in a span.</summary>
+    private const int LongestGroup = 1 << 30;
+
+    /// <summary>The loop over a stream ends when a piece comes up short, long before so many.</summary>
+    private const long EndlessPieces = long.MaxValue / 2;
+
     private readonly PerWorker<NativeList<byte>> _buffers = run.PerWorker(() => new NativeList<byte>(run.Memory));
-    private readonly NativeList<byte> _carry = new(run.Memory);
-    private readonly Turnstile _turnstile = new(), _reading = new();
-    private readonly int _longestGroup = recordsPerGroup == 1 ? Fields.LongestLine : 1 << 30;
+    private readonly Turnstile _reading = new();
+    private readonly Turnstile _cutting = new();
+    private readonly int _longestCarry = recordsPerGroup == 1 ? Fields.LongestLine : LongestGroup;
     private readonly int _pieceBytes = run.Thresholds.ReadBytes;
-    private long _line = firstLine, _record, _carriedLines, _lastPiece = long.MaxValue;
+    private long _lastPiece = long.MaxValue;
+
+    // These belong to the worker whose turn it is to cut. The carry is the text after the last whole group.
+    private readonly NativeList<byte> _carry = new(run.Memory);
+    private long _carriedLines;
+    private long _line = firstLine;
+    private long _record;
     private bool _hasFailed;
+
+    /// <summary>Room in front of a piece, so that it seldom has to move for the carry.</summary>
+    private int Headroom => _pieceBytes / 4;
+
+    /// <summary>The text must begin at the start of a line.</summary>
+    public static int CountComments(ReadOnlySpan<byte> text) => text.Count("\n%"u8) + (text is [Comment, ..] ? 1 : 0);
 
     public void ForEach(Action<int, LineBlock> parse)
     {
-        run.Team.For(file.CanSeek ? ((end ?? file.Length) - start) / _pieceBytes + 1 : long.MaxValue / 2, 1, (worker, piece, _) =>
+        long pieces = EndlessPieces;
+        if (file.CanSeek)
+            pieces = ((end ?? file.Length) - start) / _pieceBytes + 1;
+        run.Team.For(pieces, 1, (worker, index, _) =>
         {
-            if (Cut(worker, piece) is { } block)
+            var piece = ReadAndCount(worker, index);
+            if (CutInTurn(piece, index) is { } block)
                 parse(worker, block);
         });
-    }
-
-    private LineBlock? Cut(int worker, long piece)
-    {
-        NativeList<byte> buffer;
-        int headroom = _pieceBytes / 4, length;
-        long newlines;
-        bool mayHaveComments;
-        try
-        {
-            Span<byte> text;
-            using (Turnstile.Pass? inOrder = file.CanSeek ? null : _reading.Enter(piece))
-            {
-                buffer = _buffers[worker];
-                text = new Span<byte>(buffer.Resize(headroom + _pieceBytes + 1).Pointer + headroom, _pieceBytes);
-                text = text[..(int)Math.Min(_pieceBytes, (end ?? long.MaxValue) - start - piece * _pieceBytes)];
-                text = text[..(length = piece > _lastPiece ? 0 : file.Read(start + piece * _pieceBytes, text))];
-                if (length < _pieceBytes && piece < _lastPiece)
-                    EndAt(piece);
-            }
-            (newlines, mayHaveComments) = (text.Count((byte)'\n'), text.Contains(Comment));
-        }
-        catch
-        {
-            using var failedTurn = _turnstile.Enter(piece);
-            _hasFailed = true;
-            throw;
-        }
-
-        using var turn = _turnstile.Enter(piece);
-        if (_hasFailed || piece > _lastPiece)
-            return null;
-        bool isLast = piece == _lastPiece;
-        if (_carry.Count > _longestGroup)
-        {
-            _hasFailed = true;
-            throw file.ErrorAtLine(_line, $"{(recordsPerGroup == 1 ? "the line takes" : $"{recordsPerGroup} lines from here on take")} more than {Words.Size(_longestGroup)}, which is the limit");
-        }
-        if (!isLast && _carriedLines + newlines < recordsPerGroup)
-        {
-            _carry.AddRange(new Span<byte>(buffer.Pointer + headroom, length));
-            _carriedLines += newlines;
-            return null;
-        }
-        mayHaveComments |= _carry.AsSpan().Contains(Comment);
-        return TakeGroups(PrependCarry(buffer, headroom, length), (int)_carry.Count + length, _carriedLines + newlines, mayHaveComments, isLast);
-    }
-
-    private void EndAt(long piece)
-    {
-        _lastPiece = piece;
-        run.Team.EndLoop();
-    }
-
-    private byte* PrependCarry(NativeList<byte> buffer, long headroom, int length)
-    {
-        if (_carry.Count > headroom)
-        {
-            byte* bytes = buffer.Resize(_carry.Count + _pieceBytes + 1);
-            Buffer.MemoryCopy(bytes + headroom, bytes + _carry.Count, length, length);
-            headroom = _carry.Count;
-        }
-        byte* text = buffer.Pointer + headroom - _carry.Count;
-        Buffer.MemoryCopy(_carry.Pointer, text, _carry.Count, _carry.Count);
-        return text;
-    }
-
-    private LineBlock TakeGroups(byte* start, int length, long lines, bool mayHaveComments, bool isLast)
-    {
-        if (isLast)
-        {
-            if (length > 0 && start[length - 1] != '\n')
-                start[length++] = (byte)'\n';
-            return new LineBlock(start, start + length, _line, _record, true);
-        }
-        var text = new ReadOnlySpan<byte>(start, length);
-        int end = text.LastIndexOf((byte)'\n') + 1;
-        long records = lines - (mayHaveComments ? text[..end].Count("\n%"u8) + (text[0] == Comment ? 1 : 0) : 0);
-        for (_carriedLines = 0; records % recordsPerGroup != 0; _carriedLines++)
-        {
-            end = text[..(end - 1)].LastIndexOf((byte)'\n') + 1;
-            records -= text[end] == Comment ? 0 : 1;
-        }
-        _carry.Clear();
-        _carry.AddRange(text[end..]);
-        var block = new LineBlock(start, start + end, _line, _record, false);
-        _line += lines - _carriedLines;
-        _record += records;
-        return block;
     }
 
     public void Dispose()
@@ -133,4 +71,126 @@ internal sealed unsafe class LineBlocks(RunContext run, InputFile file, long sta
         _buffers.Dispose();
         _carry.Dispose();
     }
+
+    private Piece ReadAndCount(int worker, long index)
+    {
+        try
+        {
+            var text = Read(worker, index);
+            return new Piece(_buffers[worker], text.Length, text.Count(Newline), text.Contains(Comment));
+        }
+        catch
+        {
+            // Later pieces wait for this one's turn.
+            using var turn = _cutting.Enter(index);
+            _hasFailed = true;
+            throw;
+        }
+    }
+
+    private Span<byte> Read(int worker, long index)
+    {
+        using Turnstile.Pass? inOrder = file.CanSeek ? null : _reading.Enter(index);
+        var buffer = MakeRoom(_buffers[worker], Headroom);
+        if (index > _lastPiece)
+            return [];
+
+        long position = start + index * _pieceBytes;
+        long wanted = Math.Min(_pieceBytes, (end ?? long.MaxValue) - position);
+        int length = file.Read(position, buffer.Slice(Headroom, wanted));
+        if (length < _pieceBytes && index < _lastPiece)
+        {
+            _lastPiece = index;
+            run.Team.EndLoop();
+        }
+        return buffer.Slice(Headroom, length);
+    }
+
+    /// <summary>One byte is spare, for the newline that the last line may lack.</summary>
+    private Buffer<byte> MakeRoom(NativeList<byte> buffer, long headroom) => buffer.Resize(headroom + _pieceBytes + 1);
+
+    /// <summary>Null if the piece completes no group.</summary>
+    private LineBlock? CutInTurn(Piece piece, long index)
+    {
+        using var turn = _cutting.Enter(index);
+        if (_hasFailed || index > _lastPiece)
+            return null;
+        if (_carry.Count > _longestCarry)
+        {
+            _hasFailed = true;
+            throw TooLong();
+        }
+
+        bool isLast = index == _lastPiece;
+        long lines = _carriedLines + piece.Newlines;
+        if (!isLast && lines < recordsPerGroup)
+        {
+            _carry.AddRange(piece.Buffer.All.Slice(Headroom, piece.Length));
+            _carriedLines = lines;
+            return null;
+        }
+
+        bool mayHaveComments = piece.MayHaveComments || _carry.AsSpan().Contains(Comment);
+        long length = _carry.Count + piece.Length;
+        var text = PrependCarry(piece);
+        return isLast ? TakeRest(text, length) : TakeGroups(text.Part(0, length), lines, mayHaveComments);
+    }
+
+    /// <summary>Returns the piece's buffer from where the carry now starts.</summary>
+    private Buffer<byte> PrependCarry(Piece piece)
+    {
+        var buffer = piece.Buffer.All;
+        long pieceStart = Headroom;
+        if (_carry.Count > Headroom)
+        {
+            pieceStart = _carry.Count;
+            buffer = MakeRoom(piece.Buffer, pieceStart);
+            buffer.Part(Headroom, piece.Length).CopyTo(buffer.From(pieceStart));
+        }
+        var text = buffer.From(pieceStart - _carry.Count);
+        _carry.All.CopyTo(text);
+        return text;
+    }
+
+    private LineBlock TakeRest(Buffer<byte> text, long length)
+    {
+        if (length > 0 && text[length - 1] != Newline)
+            text[length++] = Newline;
+        return new LineBlock(text.Part(0, length), _line, _record, isLast: true);
+    }
+
+    /// <summary>Returns the whole groups of the text, and carries the rest.</summary>
+    private LineBlock TakeGroups(Buffer<byte> buffer, long lines, bool mayHaveComments)
+    {
+        Debug.Assert(lines >= recordsPerGroup);
+        ReadOnlySpan<byte> text = buffer.Span;
+        int blockEnd = text.LastIndexOf(Newline) + 1;
+        long records = mayHaveComments ? lines - CountComments(text[..blockEnd]) : lines;
+
+        _carriedLines = 0;
+        while (records % recordsPerGroup != 0)
+        {
+            int lastLineStart = text[..(blockEnd - 1)].LastIndexOf(Newline) + 1;
+            if (text[lastLineStart] != Comment)
+                records--;
+            blockEnd = lastLineStart;
+            _carriedLines++;
+        }
+        _carry.Clear();
+        _carry.AddRange(text[blockEnd..]);
+
+        var block = new LineBlock(buffer.Part(0, blockEnd), _line, _record, isLast: false);
+        _line += lines - _carriedLines;
+        _record += records;
+        return block;
+    }
+
+    private InvalidInputException TooLong()
+    {
+        string subject = recordsPerGroup == 1 ? "the line takes" : $"{recordsPerGroup} lines from here on take";
+        return file.ErrorAtLine(_line, $"{subject} more than {Words.Size(_longestCarry)}, which is the limit");
+    }
+
+    /// <summary>What a worker has read. The bytes lie in its buffer, after the headroom.</summary>
+    private readonly record struct Piece(NativeList<byte> Buffer, int Length, long Newlines, bool MayHaveComments);
 }

@@ -4,9 +4,14 @@ using TeraPart.Memory;
 
 namespace TeraPart.Formats;
 
-internal static unsafe class TextBytes
+/// <summary>Appends ids and numbers to a text that is being written.</summary>
+internal static class TextBytes
 {
+    /// <summary>The digits of 2^64 - 1.</summary>
     private const int LongestNumber = 20;
+
+    /// <summary>More than the sign, 17 digits, point and exponent of a double take.</summary>
+    private const int LongestReal = 32;
 
     /// <summary>Appends what the user calls the vertex, and then <paramref name="separator"/>.</summary>
     public static void AddId(this NativeList<byte> text, VertexIds ids, uint vertex, char separator)
@@ -20,10 +25,12 @@ internal static unsafe class TextBytes
         text.Add((byte)separator);
     }
 
-    /// <summary>Appends the shortest text that reads back as the same number, and then <paramref name="separator"/>.</summary>
+    /// <summary>
+    /// Appends the shortest text that reads back as the same number, and then <paramref name="separator"/>.
+    /// </summary>
     public static void AddReal(this NativeList<byte> text, double number, char separator)
     {
-        Span<byte> digits = stackalloc byte[32];
+        Span<byte> digits = stackalloc byte[LongestReal];
         Utf8Formatter.TryFormat(number, digits, out int length);
         text.AddRange(digits[..length]);
         text.Add((byte)separator);
@@ -33,8 +40,8 @@ internal static unsafe class TextBytes
     public static void AddNumber(this NativeList<byte> text, ulong number, char separator)
     {
         long start = text.Count;
-        byte* digits = text.Resize(start + LongestNumber + 1).Pointer + start;
-        Utf8Formatter.TryFormat(number, new Span<byte>(digits, LongestNumber), out int length);
+        var digits = text.Resize(start + LongestNumber + 1).From(start);
+        Utf8Formatter.TryFormat(number, digits.Slice(0, LongestNumber), out int length);
         digits[length] = (byte)separator;
         text.Resize(start + length + 1);
     }

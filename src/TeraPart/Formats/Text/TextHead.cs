@@ -1,84 +1,58 @@
-using System.Text;
-
 namespace TeraPart.Formats;
 
-/// <summary>A line near the start of a text, without its ending. <paramref name="Next"/> is where the line after it starts.</summary>
-internal sealed record HeadLine(long Number, long Start, long Next, ReadOnlyMemory<byte> Bytes)
-{
-    private string[]? _words;
-
-    public string Text => Encoding.UTF8.GetString(Bytes.Span);
-
-    /// <summary>The first byte that is no blank, or 0.</summary>
-    public char Initial => Bytes.Span.TrimStart(" \t\r"u8) is [var first, ..] ? (char)first : '\0';
-
-    public bool IsBlank => Bytes.Span.TrimStart(" \t\r"u8).IsEmpty;
-
-    public bool IsComment => Initial is '%' or '#' && !Fields.IsSpreadsheetError(Bytes.Span);
-
-    public string[] Words => _words ??= Text.Split([' ', '\t', '\r'], StringSplitOptions.RemoveEmptyEntries);
-
-    /// <summary>Null unless all words are whole numbers. One that is too large comes back as the largest.</summary>
-    public long[]? Numbers => Array.TrueForAll(Words, CellKinds.IsWhole)
-        ? Array.ConvertAll(Words, word => long.TryParse(word, out long number) ? number : long.MaxValue)
-        : null;
-}
-
-/// <summary>The first lines of a text, from which its format is told and its header is read. Looking at them uses nothing up.</summary>
+/// <summary>
+/// The first lines of a text, from which its format is told and its header is read. Looking at them uses nothing up.
+/// </summary>
 internal sealed class TextHead
 {
-    private const int LeastBytes = 64 << 10, MostBytes = 16 << 20, LeastRows = 16;
+    /// <summary>The head starts small, and grows until it has enough rows.</summary>
+    private const int LeastBytes = 64 << 10, MostBytes = 16 << 20, Growth = 4;
+
+    /// <summary>It takes more than so many to tell a format.</summary>
+    private const int LeastRows = 16;
 
     private readonly ReadOnlyMemory<byte> _bytes;
 
-    /// <summary>With <paramref name="wholeUpTo"/>, the head is the whole file, which must be no longer than that.</summary>
+    /// <summary>With <paramref name="wholeUpTo"/>, the head is the whole file, which must be no longer.</summary>
     public TextHead(InputFile file, int? wholeUpTo = null)
     {
-        for (int length = LeastBytes; length <= (wholeUpTo ?? MostBytes); length *= 4)
+        for (int length = LeastBytes; length <= (wholeUpTo ?? MostBytes); length *= Growth)
         {
             // A copy, since reading on reuses a stream's buffer.
             _bytes = file.Peek(length).ToArray();
             IsWhole = _bytes.Length < length;
-            if (IsWhole || wholeUpTo == null && Rows.Where(line => !(line.Initial == 'c' && line.Words[0] == "c")).Skip(LeastRows).Any())
+            if (IsWhole || (wholeUpTo == null && HasEnoughRows()))
                 return;
         }
         if (wholeUpTo is { } limit)
             throw file.Error($"the file is longer than {Words.Size(limit)}, which is the limit");
         if (!Rows.Any())
-            throw file.Error($"the first {MostBytes >> 20} MiB hold only comments, or one endless line; that is the limit before a header");
+        {
+            throw file.Error($"the first {MostBytes >> 20} MiB hold only comments, or one endless line; "
+                + "that is the limit before a header");
+        }
     }
 
     private TextHead(ReadOnlyMemory<byte> bytes, bool isWhole) => (_bytes, IsWhole) = (bytes, isWhole);
 
-    /// <summary>Waits for no more of a pipe than its first row. Null if there is none.</summary>
-    public static TextHead? UpToFirstRow(InputFile file)
-    {
-        for (int known = 0; known < MostBytes;)
-        {
-            var bytes = file.PeekArrived(known);
-            var head = new TextHead(bytes, isWhole: bytes.Length == known);
-            if (head.Rows.Any())
-                return head;
-            known = head.IsWhole ? MostBytes : bytes.Length;
-        }
-        return null;
-    }
-
     /// <summary>Whether the file has no other lines.</summary>
     public bool IsWhole { get; }
 
+    /// <summary>Leaves out a last line that the end of the head may have cut.</summary>
     public IEnumerable<HeadLine> Lines
     {
         get
         {
-            int start = _bytes.Span.StartsWith("\uFEFF"u8) ? 3 : 0;
+            int start = _bytes.Span.StartsWith(ByteOrderMark) ? ByteOrderMark.Length : 0;
             for (long number = 1; start < _bytes.Length; number++)
             {
-                int length = _bytes.Span[start..].IndexOf((byte)'\n'), end = length < 0 ? _bytes.Length : start + length;
+                int length = _bytes.Span[start..].IndexOf((byte)'\n');
                 if (length < 0 && !IsWhole)
                     yield break;
-                yield return new HeadLine(number, start, Math.Min(end + 1, _bytes.Length), _bytes[start..end]);
-                start = end + 1;
+                int end = length < 0 ? _bytes.Length : start + length;
+                int next = Math.Min(end + 1, _bytes.Length);
+                yield return new HeadLine(number, start, next, _bytes[start..end]);
+                start = next;
             }
         }
     }
@@ -88,4 +62,27 @@ internal sealed class TextHead
 
     /// <summary>The comments before the first row.</summary>
     public IEnumerable<HeadLine> Preamble => Lines.Where(line => !line.IsBlank).TakeWhile(line => line.IsComment);
+
+    private static ReadOnlySpan<byte> ByteOrderMark => "\uFEFF"u8;
+
+    /// <summary>Waits for no more of a pipe than its first row. Null if there is none.</summary>
+    public static TextHead? UpToFirstRow(InputFile file)
+    {
+        int known = 0;
+        while (known < MostBytes)
+        {
+            var bytes = file.PeekArrived(known);
+            var head = new TextHead(bytes, isWhole: bytes.Length == known);
+            if (head.Rows.Any())
+                return head;
+            if (head.IsWhole)
+                break;
+            known = bytes.Length;
+        }
+        return null;
+    }
+
+    private static bool IsDimacsComment(HeadLine line) => line.Initial == 'c' && line.Words[0] == "c";
+
+    private bool HasEnoughRows() => Rows.Where(line => !IsDimacsComment(line)).Skip(LeastRows).Any();
 }

@@ -1,4 +1,7 @@
+using System.Diagnostics;
 using System.Numerics;
+using System.Runtime.CompilerServices;
+using TeraPart.Collections;
 using TeraPart.Graphs;
 using TeraPart.Memory;
 using TeraPart.Runs;
@@ -11,55 +14,87 @@ namespace TeraPart.Multilevel.Coarsening;
 /// a worker's own table: workers share its chunks, and flush their tables into a single shared one. That table is
 /// sized to the hub, so the extra memory is O(n) at most, whatever the number of threads.
 /// </summary>
-internal sealed unsafe class HubRater(RunContext run, Graph graph, NativeArray<uint> labels, uint labelCount, PerWorker<Rater> raters) : IDisposable
+internal sealed class HubRater(
+    RunContext run, Graph graph, NativeArray<uint> labels, uint labelCount, PerWorker<Rater> raters) : IDisposable
 {
+    /// <summary>The place of a slot must fit in 32 bits.</summary>
+    private const ulong MostSlots = 1UL << 32;
+
+    /// <summary>A worker lists so many slots at once, since all workers contend for the list's counter.</summary>
+    private const int ListedAtOnce = 256;
+
     private readonly NativeList<(uint Vertex, int Chunk)> _chunks = new(run.Memory);
     private readonly NativeList<uint> _usedSlots = new(run.Memory);
-    private NativeArray<Slot> _table = run.Memory.Allocate<Slot>(0);
+    private readonly HashSlots<LabelRating> _table = new(run.Memory, 0);
+
+    /// <summary>Kept, so that no delegate is allocated for each hub.</summary>
     private RangeBody? _rateChunks;
-    private long _arcs, _count;
-    private int _shift;
+    private long _arcs;
+    private long _usedCount;
 
     /// <summary>Adds a vertex to the hub that is rated next.</summary>
     public void Include(uint vertex)
     {
         _arcs += graph.Degree(vertex);
-        for (int chunk = 0, chunks = graph.ChunkCount(vertex); chunk < chunks; chunk++)
+        int chunks = graph.ChunkCount(vertex);
+        for (int chunk = 0; chunk < chunks; chunk++)
             _chunks.Add((vertex, chunk));
     }
 
     /// <summary>Rates what was included, and returns the number of labels. Each must then be taken.</summary>
     public long Rate()
     {
-        long mostLabels = Math.Min(_arcs, labelCount), slots = (long)Math.Min(BitOperations.RoundUpToPowerOf2((ulong)(mostLabels * 3 / 2 + 2)), 1UL << 32);
-        if (slots > _table.Length)
-        {
-            _table.Dispose();
-            _table = run.Memory.Allocate<Slot>(slots);
-        }
-        _shift = 64 - BitOperations.Log2((ulong)slots);
+        long mostLabels = Math.Min(_arcs, labelCount);
+        _table.Restart(SlotsFor(mostLabels));
         _usedSlots.Resize(mostLabels);
-        _count = 0;
-        long grain = Math.Max(1, _chunks.Count * Math.Min(run.Thresholds.SweepArcs, _arcs / run.Team.Size / 2 + graph.ChunkArcs) / (_arcs + 1));
-        run.Team.For(_chunks.Count, grain, _rateChunks ??= RateChunks);
+        _usedCount = 0;
+
+        _rateChunks ??= RateChunks;
+        run.Team.For(_chunks.Count, ChunksPerPiece(), _rateChunks);
         _chunks.Clear();
         _arcs = 0;
-        return _count;
+        return _usedCount;
     }
 
+    /// <summary>Frees the label's slot too, so the table needs no clearing for the next hub.</summary>
     public (uint Label, long Rating) Take(long position)
     {
         ref var slot = ref _table[_usedSlots[position]];
-        var entry = (slot.Key - 1, slot.Rating);
+        Debug.Assert(position < _usedCount && !slot.IsFree);
+        var entry = (slot.Label, slot.Rating);
         slot = default;
         return entry;
     }
 
+    public void Dispose()
+    {
+        _chunks.Dispose();
+        _usedSlots.Dispose();
+        _table.Dispose();
+    }
+
+    /// <summary>A third stays free. With powers of two, ever larger hubs seldom need new storage.</summary>
+    private static long SlotsFor(long mostLabels)
+    {
+        ulong leastSlots = (ulong)(mostLabels * 3 / 2 + 2);
+        return (long)Math.Min(BitOperations.RoundUpToPowerOf2(leastSlots), MostSlots);
+    }
+
+    /// <summary>About two pieces for each worker, but none larger than a piece of a sweep.</summary>
+    private long ChunksPerPiece()
+    {
+        long halfShare = _arcs / run.Team.Size / 2;
+        long arcsPerPiece = Math.Min(run.Thresholds.SweepArcs, halfShare + graph.ChunkArcs);
+        return Math.Max(1, _chunks.Count * arcsPerPiece / (_arcs + 1));
+    }
+
     private void RateChunks(int worker, long begin, long end)
     {
-        var (reader, map) = (raters[worker].Reader, raters[worker].Map);
+        var rater = raters[worker];
+        var reader = rater.Reader;
+        var map = rater.Map;
         map.Clear();
-        map.Prepare(raters[worker].MostLabels);
+        map.Prepare(rater.MostLabels);
         for (long item = begin; item < end; item++)
         {
             int count = reader.Chunk(_chunks[item].Vertex, _chunks[item].Chunk);
@@ -70,40 +105,47 @@ internal sealed unsafe class HubRater(RunContext run, Graph graph, NativeArray<u
         }
     }
 
+    /// <summary>Moves a worker's ratings to the shared table.</summary>
     private void Flush(RatingMap map)
     {
-        const int Batch = 256;
-        uint* claimed = stackalloc uint[Batch];
+        var claimed = Buffer<uint>.Over(stackalloc uint[ListedAtOnce]);
         int claimedCount = 0;
-        long mask = (1L << (64 - _shift)) - 1;
         for (int position = 0; position < map.Count; position++)
         {
-            uint key = map.LabelAt(position) + 1, found;
-            long slot = (long)(key * Scatter.Golden64 >> _shift);
-            while ((found = _table[slot].Key) != key && (found != 0 || ((found = Interlocked.CompareExchange(ref _table[slot].Key, key, 0)) != 0 && found != key)))
-                slot = (slot + 1) & mask;
-            Interlocked.Add(ref _table[slot].Rating, map.RatingAt(position));
-            if (found == 0)
-                claimed[claimedCount++] = (uint)slot;
-            if (claimedCount < Batch && position < map.Count - 1)
-                continue;
-            long start = Interlocked.Add(ref _count, claimedCount) - claimedCount;
-            new Span<uint>(claimed, claimedCount).CopyTo(new Span<uint>(_usedSlots.Pointer + start, claimedCount));
-            claimedCount = 0;
+            bool isNew = _table.TryAdd(new LabelRating(map.LabelAt(position)), out long place);
+            Interlocked.Add(ref _table[place].Rating, map.RatingAt(position));
+            if (isNew)
+                claimed[claimedCount++] = (uint)place;
+            if (claimedCount == ListedAtOnce)
+            {
+                ListAsUsed(claimed);
+                claimedCount = 0;
+            }
         }
+        ListAsUsed(claimed.Part(0, claimedCount));
         map.Clear();
     }
 
-    public void Dispose()
+    private void ListAsUsed(Buffer<uint> places)
     {
-        _chunks.Dispose();
-        _usedSlots.Dispose();
-        _table.Dispose();
+        long end = Interlocked.Add(ref _usedCount, places.Length);
+        places.CopyTo(_usedSlots.All.From(end - places.Length));
     }
 
-    private struct Slot
+    /// <summary>A claim sets only the label. Every worker then adds to the rating, the one that claimed too.</summary>
+    private struct LabelRating(uint label) : IHashSlot<LabelRating>
     {
-        public uint Key;
+        private uint _labelFromOne = label + 1;
         public long Rating;
+
+        public readonly uint Label => _labelFromOne - 1;
+
+        public readonly bool IsFree => _labelFromOne == 0;
+
+        public readonly ulong Hash => _labelFromOne * Scatter.Golden64;
+
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        public bool TryClaim(LabelRating content) =>
+            Interlocked.CompareExchange(ref _labelFromOne, content._labelFromOne, 0) == 0;
     }
 }

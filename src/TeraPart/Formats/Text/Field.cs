@@ -1,0 +1,73 @@
+using System.Globalization;
+using System.Runtime.CompilerServices;
+using System.Text;
+
+namespace TeraPart.Formats;
+
+/// <summary>A cell of a row, without its quotes and the blanks around it.</summary>
+internal readonly unsafe struct Field(byte* start, byte* end)
+{
+    /// <summary>So many digits cannot overflow 64 bits.</summary>
+    private const int SafeDigits = 19;
+
+    private const int MostBytesShown = 40;
+
+    public ReadOnlySpan<byte> Bytes => new(start, (int)(end - start));
+
+    /// <summary>Also takes +7 and 7.0, which is how some tools write whole numbers.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public bool TryWhole(out ulong value)
+    {
+        ulong sum = 0;
+        byte* at = start;
+        for (; end - at >= 8; at += 8)
+        {
+            ulong digits = EightDigits.At(at);
+            if (EightDigits.Others(digits) != 0)
+                break;
+            sum = sum * EightDigits.Scale + (ulong)EightDigits.ValueOf(digits);
+        }
+        for (; at < end; at++)
+        {
+            uint digit = *at - (uint)'0';
+            if (digit > 9)
+                break;
+            sum = sum * 10 + digit;
+        }
+        value = sum;
+
+        // The length of an empty field wraps around, so one test refuses both too few digits and too many.
+        if (at == end && (ulong)(end - start - 1) < SafeDigits)
+            return true;
+        return TryUnusualWhole(Bytes, out value);
+    }
+
+    public bool TryReal(out double value) =>
+        double.TryParse(Bytes, NumberStyles.Float, CultureInfo.InvariantCulture, out value) && double.IsFinite(value);
+
+    public override string ToString() => Show(Bytes);
+
+    /// <summary>The start of a word, safe to print.</summary>
+    public static string Show(ReadOnlySpan<byte> word)
+    {
+        string shown = Encoding.UTF8.GetString(word[..Math.Min(word.Length, MostBytesShown)]);
+        return string.Concat(shown.Select(letter => char.IsControl(letter) ? '?' : letter));
+    }
+
+    public static string Show(string word) => Show(Encoding.UTF8.GetBytes(word));
+
+    private static bool TryUnusualWhole(ReadOnlySpan<byte> text, out ulong value)
+    {
+        // Not 7.000, where the point may separate thousands.
+        if (text.EndsWith(".0"u8))
+            text = text[..^2];
+        else if (text.EndsWith(".00"u8))
+            text = text[..^3];
+        if (text is [(byte)'+', ..])
+            text = text[1..];
+
+        // The framework's parser overlooks zero bytes at the end.
+        bool isNumber = ulong.TryParse(text, NumberStyles.None, CultureInfo.InvariantCulture, out value);
+        return isNumber && !text.Contains((byte)0);
+    }
+}

@@ -1,0 +1,28 @@
+using System.Text;
+
+namespace TeraPart.Formats;
+
+/// <summary>A line near the start of a text, without its ending.</summary>
+/// <param name="Next">Where the line after it starts.</param>
+internal sealed record HeadLine(long Number, long Start, long Next, ReadOnlyMemory<byte> Bytes)
+{
+    private string[]? _words;
+
+    public string Text => Encoding.UTF8.GetString(Bytes.Span);
+
+    /// <summary>The first byte that is no blank, or 0.</summary>
+    public char Initial => Unindented is [var first, ..] ? (char)first : '\0';
+
+    public bool IsBlank => Unindented.IsEmpty;
+
+    public bool IsComment => Initial is '%' or '#' && !Fields.IsSpreadsheetError(Bytes.Span);
+
+    public string[] Words => _words ??= Text.Split([' ', '\t', '\r'], StringSplitOptions.RemoveEmptyEntries);
+
+    /// <summary>Null unless all words are whole numbers. One that is too large comes back as the largest.</summary>
+    public long[]? Numbers => Array.TrueForAll(Words, CellKinds.IsWhole) ? Array.ConvertAll(Words, NumberOf) : null;
+
+    private ReadOnlySpan<byte> Unindented => Bytes.Span.TrimStart(" \t\r"u8);
+
+    private static long NumberOf(string digits) => long.TryParse(digits, out long number) ? number : long.MaxValue;
+}

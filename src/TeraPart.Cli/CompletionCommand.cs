@@ -26,16 +26,25 @@ internal static class CompletionCommand
 
         """;
 
-    private const string Fish = """
-        complete -c terapart -a '(set -l line (commandline -cp); terapart "[suggest:"(string length -- "$line")"]" "$line" 2>/dev/null | string match -v "/*")'
+    private const string Fish =
+        "complete -c terapart -a '(set -l line (commandline -cp); " +
+        """terapart "[suggest:"(string length -- "$line")"]" "$line" 2>/dev/null | string match -v "/*")'""" +
+        "\n";
 
-        """;
+    private const string About = "Print a script for tab completion: source <(terapart completion bash).";
 
     public static Command Create()
     {
         var shell = new Argument<string>("SHELL").AcceptOnlyFromAmong("bash", "zsh", "fish");
-        var command = new Command("completion", "Print a script for tab completion: source <(terapart completion bash).") { shell };
-        command.SetAction(parsed => StandardStreams.Output.Write(parsed.GetValue(shell) switch { "bash" => Bash, "zsh" => Zsh, _ => Fish }));
+        var command = new Command("completion", About) { shell };
+        command.SetAction(parsed => StandardStreams.Output.Write(ScriptFor(parsed.GetValue(shell))));
         return command;
     }
+
+    private static string ScriptFor(string? shell) => shell switch
+    {
+        "bash" => Bash,
+        "zsh" => Zsh,
+        _ => Fish,
+    };
 }

@@ -5,7 +5,9 @@ using Microsoft.Extensions.Options;
 
 namespace TeraPart.Cli;
 
-/// <summary>Notes and detail on standard error. The console logger and its thread start only when there is something to say.</summary>
+/// <summary>
+/// Notes and detail on standard error. The console logger and its thread start only when there is something to say.
+/// </summary>
 internal sealed class ConsoleLog(LogLevel least, Action beforeMessage) : ILogger, IDisposable
 {
     private readonly Lazy<ConsoleLoggerProvider> _provider = new(() =>
@@ -18,7 +20,12 @@ internal sealed class ConsoleLog(LogLevel least, Action beforeMessage) : ILogger
 
     public IDisposable? BeginScope<TState>(TState state) where TState : notnull => null;
 
-    public void Log<TState>(LogLevel logLevel, EventId eventId, TState state, Exception? exception, Func<TState, Exception?, string> formatter)
+    public void Log<TState>(
+        LogLevel logLevel,
+        EventId eventId,
+        TState state,
+        Exception? exception,
+        Func<TState, Exception?, string> formatter)
     {
         if (!IsEnabled(logLevel))
             return;
@@ -34,13 +41,21 @@ internal sealed class ConsoleLog(LogLevel least, Action beforeMessage) : ILogger
 
     private sealed class BareFormatter() : ConsoleFormatter(nameof(BareFormatter))
     {
-        public override void Write<TState>(in LogEntry<TState> logEntry, IExternalScopeProvider? scopeProvider, TextWriter textWriter) =>
-            textWriter.WriteLine((logEntry.LogLevel >= LogLevel.Information ? "note: " : "") + logEntry.Formatter(logEntry.State, logEntry.Exception));
+        public override void Write<TState>(
+            in LogEntry<TState> logEntry, IExternalScopeProvider? scopeProvider, TextWriter textWriter)
+        {
+            string prefix = logEntry.LogLevel >= LogLevel.Information ? "note: " : "";
+            textWriter.WriteLine(prefix + logEntry.Formatter(logEntry.State, logEntry.Exception));
+        }
     }
 
     private sealed class FixedOptions : IOptionsMonitor<ConsoleLoggerOptions>
     {
-        public ConsoleLoggerOptions CurrentValue { get; } = new() { FormatterName = nameof(BareFormatter), LogToStandardErrorThreshold = LogLevel.Trace };
+        public ConsoleLoggerOptions CurrentValue { get; } = new()
+        {
+            FormatterName = nameof(BareFormatter),
+            LogToStandardErrorThreshold = LogLevel.Trace,
+        };
 
         public ConsoleLoggerOptions Get(string? name) => CurrentValue;
 

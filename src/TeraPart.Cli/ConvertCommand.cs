@@ -10,7 +10,9 @@ internal sealed class ConvertCommand
     private readonly InputOptions _input = new();
     private readonly Argument<string> _graph = new("IN") { Description = InputOptions.GraphHelp };
     private readonly Argument<string> _output = new("OUT") { Description = GenerateCommand.OutputHelp };
-    private readonly Option<string> _ids = OptionValues.Create("--ids", null, "FILE", "Also write an edge list's ids, line i for vertex i.", (_, text) => text);
+
+    private readonly Option<string> _ids = NewOption.Text(
+        "--ids", null, "FILE", "Also write an edge list's ids, line i for vertex i.");
 
     public ConvertCommand()
     {
@@ -24,16 +26,25 @@ internal sealed class ConvertCommand
 
     private int Execute(ParseResult parsed)
     {
-        var (path, idsPath) = (parsed.GetRequiredValue(_output), parsed.GetValue(_ids));
+        string path = parsed.GetRequiredValue(_output);
+        string? idsPath = parsed.GetValue(_ids);
         var format = GraphFile.FormatOfName(path);
+
         using var invocation = _common.Start(parsed, idsPath);
-        var (run, file) = (invocation.Run, invocation.OpenGraph(parsed.GetRequiredValue(_graph)));
-        var (output, idsOutput) = (invocation.OpenOutput(path), idsPath == null ? null : invocation.OpenOutput(idsPath));
+        var run = invocation.Run;
+        var file = invocation.OpenGraph(parsed.GetRequiredValue(_graph));
+        var output = invocation.OpenOutput(path);
+        var idsOutput = invocation.OpenOptionalOutput(idsPath);
+
         var graph = invocation.Load(file, _input.Read(parsed));
         if (idsOutput != null)
-            PartitionFile.WriteIds(run, graph.Ids ?? throw file.Error("numbers its vertices by position, so --ids has nothing to write"), idsOutput);
+        {
+            var ids = graph.Ids ?? throw file.Error("numbers its vertices by position, so --ids has nothing to write");
+            PartitionFile.WriteIds(run, ids, idsOutput);
+        }
         GraphFile.Write(run, graph, format, output);
         invocation.CommitOutputs();
+
         _common.Print(parsed, invocation, new Summary().Graph(graph).Costs(run).Written(path), idsPath);
         return ExitCodes.Success;
     }

@@ -3,16 +3,32 @@ using TeraPart.Runs;
 
 namespace TeraPart.Cli;
 
-/// <summary>What surrounds a command that runs on several ranks: MPI's start and end, and one message for any failure.</summary>
+/// <summary>
+/// What surrounds a command that runs on several ranks: MPI's start and end, and one message for any failure.
+/// </summary>
 internal static class DistributedRun
 {
     public const string Flag = "--distributed";
 
-    /// <summary>So low that small graphs get ids beyond 2^32, exchanges in pieces and many levels. For tests.</summary>
-    public static Thresholds Lowered { get; } = new() { ExchangeBytes = 512, FirstGlobalId = (1UL << 40) - 100, VerticesPerBlock = 8, SortArcs = 1 << 14, ChunkArcs = 8, ReadBytes = 256, SweepArcs = 64 };
+    private const string KernelStatistics = "/proc/stat";
 
-    /// <summary>A launcher that binds ranks to cores has shared them out already. Otherwise each rank takes its part.</summary>
-    public static int DefaultThreads => Math.Clamp(CoresOfMachine() / MpiLibrary.RanksOnThisMachine, 1, Environment.ProcessorCount);
+    /// <summary>For tests: so low that small graphs get ids beyond 2^32, exchanges in pieces and many levels.</summary>
+    public static Thresholds Lowered { get; } = new()
+    {
+        ExchangeBytes = 512,
+        FirstGlobalId = (1UL << 40) - 100,
+        VerticesPerBlock = 8,
+        SortArcs = 1 << 14,
+        ChunkArcs = 8,
+        ReadBytes = 256,
+        SweepArcs = 64,
+    };
+
+    /// <summary>
+    /// A launcher that binds ranks to cores has shared them out already. Otherwise each rank takes its part.
+    /// </summary>
+    public static int DefaultThreads =>
+        Math.Clamp(CoresOfMachine() / MpiLibrary.RanksOnThisMachine, 1, Environment.ProcessorCount);
 
     public static int Run(Thresholds thresholds, Func<Communicator, int> command)
     {
@@ -23,40 +39,56 @@ internal static class DistributedRun
         }
         catch (IOException error)
         {
-            return ReportOnce(() => ExitCodes.Report(error), ExitCodes.Of(error));
+            return ReportOnce(error);
         }
 
-        var ranks = new Communicator(mpi, thresholds.ExchangeBytes);
+        int exitCode = RunAndAgree(new Communicator(mpi, thresholds.ExchangeBytes), command);
+        mpi.Finish();
+        return exitCode;
+    }
+
+    /// <summary>
+    /// For a failure of every rank before MPI has started. The others wait, or the launcher would end the first before
+    /// it has spoken.
+    /// </summary>
+    public static int ReportOnce(Exception error)
+    {
+        if (MpiLibrary.LaunchedRank == 0)
+            return ExitCodes.Report(error);
+        Thread.Sleep(TimeSpan.FromSeconds(1));
+        return ExitCodes.Of(error);
+    }
+
+    /// <summary>If any rank fails, all of them learn which, and that one alone tells the user why.</summary>
+    private static int RunAndAgree(Communicator ranks, Func<Communicator, int> command)
+    {
         Exception? cause = null;
-        int exitCode;
         try
         {
+            int exitCode;
             try
             {
                 exitCode = command(ranks);
             }
             catch (Exception error) when (error is not RankFailedException)
             {
-                exitCode = ExitCodes.Of(cause = error);
+                cause = error;
+                exitCode = ExitCodes.Of(error);
             }
-            ranks.Agree(cause == null ? 0 : exitCode);
+            ranks.Agree(cause == null ? ExitCodes.Success : exitCode);
+            return exitCode;
         }
         catch (RankFailedException failure)
         {
-            exitCode = failure.Rank == ranks.Rank ? ExitCodes.Report(cause!) : failure.ExitCode;
+            return failure.Rank == ranks.Rank ? ExitCodes.Report(cause!) : failure.ExitCode;
         }
-        mpi.Finish();
-        return exitCode;
     }
 
-    /// <summary>For a failure of every rank before MPI has started. The others wait, or the launcher would end the first before it has spoken.</summary>
-    public static int ReportOnce(Func<int> report, int exitCode)
+    /// <summary>All of them, and not only those that this process is bound to.</summary>
+    private static int CoresOfMachine()
     {
-        if (MpiLibrary.LaunchedRank == 0)
-            return report();
-        Thread.Sleep(TimeSpan.FromSeconds(1));
-        return exitCode;
+        if (!File.Exists(KernelStatistics))
+            return Environment.ProcessorCount;
+        return File.ReadLines(KernelStatistics).Count(line => line is ['c', 'p', 'u', >= '0' and <= '9', ..]);
     }
-
-    private static int CoresOfMachine() => File.Exists("/proc/stat") ? File.ReadLines("/proc/stat").Count(line => line is ['c', 'p', 'u', >= '0' and <= '9', ..]) : Environment.ProcessorCount;
 }

@@ -1,16 +1,17 @@
 using System.CommandLine;
 using TeraPart.Formats;
+using TeraPart.Graphs;
 using TeraPart.Memory;
 using TeraPart.Partitions;
 using TeraPart.Reports;
 using TeraPart.Runs;
-using TeraPart.Threading;
 
 namespace TeraPart.Cli;
 
 /// <summary><c>terapart evaluate GRAPH PARTITION</c></summary>
 internal sealed class EvaluateCommand
 {
+    private const string About = "Judge any tool's partition. Exit code 3 if it breaks a limit.";
     private const int BytesPerVertexForPieces = 8;
 
     private readonly CommonOptions _common = new();
@@ -22,7 +23,7 @@ internal sealed class EvaluateCommand
 
     public EvaluateCommand()
     {
-        Command = new Command("evaluate", "Judge any tool's partition. Exit code 3 if it breaks a limit.") { _graph, _partition, _report };
+        Command = new Command("evaluate", About) { _graph, _partition, _report };
         _limits.AddTo(Command);
         _input.AddTo(Command);
         _common.AddTo(Command);
@@ -33,13 +34,17 @@ internal sealed class EvaluateCommand
 
     private int Execute(ParseResult parsed)
     {
-        using var invocation = _common.Start(parsed, null);
-        var (run, graphFile, partitionFile) = (invocation.Run, invocation.OpenGraph(parsed.GetRequiredValue(_graph)), invocation.OpenInput(parsed.GetRequiredValue(_partition)));
-        var options = _limits.Read(parsed, invocation, _limits.Blocks(parsed));
-        var report = parsed.GetValue(_report) is { } reportPath ? invocation.OpenOutput(reportPath) : null;
-        run.Budget.FurtherBytesPerVertex = BytesPerVertexForPieces + (options.EdgeEpsilon != null ? sizeof(uint) : 0);
-        var graph = invocation.Load(graphFile, _input.Read(parsed));
+        using var invocation = _common.Start(parsed, outputPath: null);
+        var run = invocation.Run;
+        var graphFile = invocation.OpenGraph(parsed.GetRequiredValue(_graph));
+        var partitionFile = invocation.OpenInput(parsed.GetRequiredValue(_partition));
         int? given = _limits.Blocks(parsed);
+        var options = _limits.Read(parsed, invocation, given);
+        var report = invocation.OpenOptionalOutput(parsed.GetValue(_report));
+
+        int bytesForDegrees = options.EdgeEpsilon != null ? sizeof(uint) : 0;
+        run.Budget.FurtherBytesPerVertex = BytesPerVertexForPieces + bytesForDegrees;
+        var graph = invocation.Load(graphFile, _input.Read(parsed));
         if (given > graph.VertexCount)
             throw new InvalidInputException($"-k is {given}, but the graph has only {graph.VertexCount} vertices");
         var blocks = PartitionReader.Read(run, partitionFile, graph, given);
@@ -48,14 +53,22 @@ internal sealed class EvaluateCommand
         run.Clock.Enter(Phase.Evaluation);
         using var problem = Problem.Of(run, graph, options);
         var quality = PartitionQuality.Measure(run, problem, blocks, options).Naming(graph.Ids);
-        var communication = Communication.Measure(run, graph, blocks, options.Blocks);
-        using (var pieces = new Pieces(run, graph, blocks))
-            quality = quality with { Communication = communication, Pieces = pieces.Count };
+        quality = WithVolumeAndPieces(quality, run, graph, blocks, options.Blocks);
         if (report != null)
             HtmlReport.Write(run, $"{graphFile.Name}, {partitionFile.Name}", graph, blocks, options, quality, report);
         invocation.CommitOutputs();
-        var summary = new Summary().Graph(graph).Quality(options, quality);
-        _common.Print(parsed, invocation, summary.Costs(run, showsLines: false), null);
+
+        var summary = new Summary().Graph(graph).Quality(options, quality).Costs(run, showsLines: false);
+        _common.Print(parsed, invocation, summary, outputPath: null);
         return ExitCodes.For(quality.Shortfall);
+    }
+
+    /// <summary>A run leaves these out unless its options need them.</summary>
+    private static PartitionQuality WithVolumeAndPieces(
+        PartitionQuality quality, RunContext run, Graph graph, NativeArray<uint> blocks, int blockCount)
+    {
+        var communication = Communication.Measure(run, graph, blocks, blockCount);
+        using var pieces = new Pieces(run, graph, blocks);
+        return quality with { Communication = communication, Pieces = pieces.Count };
     }
 }

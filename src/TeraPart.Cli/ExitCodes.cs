@@ -2,7 +2,15 @@ namespace TeraPart.Cli;
 
 internal static class ExitCodes
 {
-    public const int Success = 0, MachineFailed = 1, BadInput = 2, LimitNotMet = 3, HungUp = 129, Interrupted = 130, Terminated = 143;
+    public const int Success = 0;
+    public const int MachineFailed = 1;
+    public const int BadInput = 2;
+    public const int LimitNotMet = 3;
+
+    // As in a shell, 128 plus the number of the signal.
+    public const int HungUp = 129;
+    public const int Interrupted = 130;
+    public const int Terminated = 143;
 
     /// <summary>Tells the user of a limit that is not met, if there is one.</summary>
     public static int For(string? shortfall)

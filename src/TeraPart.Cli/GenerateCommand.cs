@@ -7,7 +7,9 @@ namespace TeraPart.Cli;
 /// <summary><c>terapart generate SPEC OUT</c></summary>
 internal sealed class GenerateCommand
 {
-    public const string SpecHelp = "A family (rgg2d, rhg, rmat, grid2d, grid3d, ws) and its values, such as rgg2d,n=2^20,d=32,seed=1.";
+    public const string SpecHelp =
+        "A family (rgg2d, rhg, rmat, grid2d, grid3d, ws) and its values, such as rgg2d,n=2^20,d=32,seed=1.";
+
     public const string OutputHelp = $"The file to write. Its suffix picks the format: {GraphFile.Suffixes}.";
 
     private readonly CommonOptions _common = new();
@@ -28,12 +30,17 @@ internal sealed class GenerateCommand
         var spec = new GeneratorSpec(parsed.GetRequiredValue(_spec));
         string path = parsed.GetRequiredValue(_output);
         var format = GraphFile.FormatOfName(path);
+
         using var invocation = _common.Start(parsed, path);
         var output = invocation.OpenOutput(path);
         using var graph = spec.Create(invocation.Run);
         long edges = GraphFile.Write(invocation.Run, graph, format, output);
         output.Commit();
-        var summary = new Summary().Line("graph", $"{graph.VertexCount} vertices, {edges} edges").Field("vertices", graph.VertexCount).Field("edges", edges);
+
+        var summary = new Summary()
+            .Line("graph", $"{graph.VertexCount} vertices, {edges} edges")
+            .Field("vertices", graph.VertexCount)
+            .Field("edges", edges);
         _common.Print(parsed, invocation, summary.Costs(invocation.Run).Written(path), path);
         return ExitCodes.Success;
     }

@@ -25,34 +25,76 @@ internal sealed class InfoCommand
 
     private int Execute(ParseResult parsed)
     {
-        using var invocation = _common.Start(parsed, null);
-        var (run, file) = (invocation.Run, invocation.OpenGraph(parsed.GetRequiredValue(_graph)));
+        using var invocation = _common.Start(parsed, outputPath: null);
+        var run = invocation.Run;
+        var file = invocation.OpenGraph(parsed.GetRequiredValue(_graph));
         var (graph, format, repairs) = GraphFile.Load(run, file, _input.Read(parsed) with { HoldsTpg = true });
         if (format == GraphFormat.Tpg)
             GraphAudit.Check(run, graph, file.Error);
 
-        var totals = graph.Totals;
-        long leastDegree = LeastDegree(run.Team, graph), needed = MemoryBudget.OfResidentRun(graph.VertexCount, graph.SizeInBytes);
-        double averageDegree = (double)graph.ArcCount / Math.Max(1, graph.VertexCount), ratio = (double)PlainBytes(graph) / Math.Max(1, graph.SizeInBytes);
-        long leastLimit = run.Budget.LeastLimit(graph.VertexCount, graph.ColumnCount);
-        var summary = new Summary().Line("format", GraphFile.NameOf(format)).Field("format", GraphFile.NameOf(format)).Graph(graph)
-            .Line("degrees", $"{leastDegree} to {totals.MaxDegree}, {averageDegree:F1} on average; {totals.IsolatedVertices} isolated")
-            .Field("minDegree", leastDegree).Field("maxDegree", totals.MaxDegree).Field("averageDegree", averageDegree).Field("isolatedVertices", totals.IsolatedVertices)
-            .Line("weights", $"{totals.VertexWeight} on vertices, {totals.ArcWeight / 2} on edges; {Words.Count(graph.ConstraintCount, "constraint")}")
-            .Field("totalVertexWeight", totals.VertexWeight).Field("totalEdgeWeight", totals.ArcWeight / 2).Field("constraints", graph.ConstraintCount)
-            .Field("mergedRepeats", repairs.Repeats).Field("droppedSelfLoops", repairs.SelfLoops)
-            .Line("store", $"compression ratio {ratio:F1} against plain arrays").Field("compressionRatio", ratio)
-            .Line("to run", $"about {Words.Size(needed)} of memory, or from {Words.Size(leastLimit)} with the edges on disk").Field("estimatedMemoryBytes", needed).Field("leastMemoryBytes", leastLimit);
-        _common.Print(parsed, invocation, summary.Costs(run, showsLines: false), null);
+        string formatName = GraphFile.NameOf(format);
+        var summary = new Summary().Line("format", formatName).Field("format", formatName).Graph(graph);
+        AddDegrees(summary, run.Team, graph);
+        AddWeights(summary, graph);
+        summary.Field("mergedRepeats", repairs.Repeats).Field("droppedSelfLoops", repairs.SelfLoops);
+        AddCompression(summary, graph);
+        AddMemoryToRun(summary, run, graph);
+        _common.Print(parsed, invocation, summary.Costs(run, showsLines: false), outputPath: null);
         return ExitCodes.Success;
     }
 
+    private static void AddDegrees(Summary summary, WorkerTeam team, Graph graph)
+    {
+        long least = LeastDegree(team, graph);
+        long most = graph.Totals.MaxDegree;
+        double average = (double)graph.ArcCount / Math.Max(1, graph.VertexCount);
+        long isolated = graph.Totals.IsolatedVertices;
+        summary.Line("degrees", $"{least} to {most}, {average:F1} on average; {isolated} isolated")
+            .Field("minDegree", least)
+            .Field("maxDegree", most)
+            .Field("averageDegree", average)
+            .Field("isolatedVertices", isolated);
+    }
+
+    private static void AddWeights(Summary summary, Graph graph)
+    {
+        long vertexWeight = graph.Totals.VertexWeight;
+        long edgeWeight = graph.Totals.ArcWeight / 2;
+        string constraints = Words.Count(graph.ConstraintCount, "constraint");
+        summary.Line("weights", $"{vertexWeight} on vertices, {edgeWeight} on edges; {constraints}")
+            .Field("totalVertexWeight", vertexWeight)
+            .Field("totalEdgeWeight", edgeWeight)
+            .Field("constraints", graph.ConstraintCount);
+    }
+
+    private static void AddCompression(Summary summary, Graph graph)
+    {
+        double ratio = (double)PlainBytes(graph) / Math.Max(1, graph.SizeInBytes);
+        summary.Line("store", $"compression ratio {ratio:F1} against plain arrays").Field("compressionRatio", ratio);
+    }
+
+    private static void AddMemoryToRun(Summary summary, RunContext run, Graph graph)
+    {
+        long resident = MemoryBudget.OfResidentRun(graph.VertexCount, graph.SizeInBytes);
+        long least = run.Budget.LeastLimit(graph.VertexCount, graph.ColumnCount);
+        string needs = $"about {Words.Size(resident)} of memory, or from {Words.Size(least)} with the edges on disk";
+        summary.Line("to run", needs)
+            .Field("estimatedMemoryBytes", resident)
+            .Field("leastMemoryBytes", least);
+    }
+
     /// <summary>CSR with 8-byte offsets, and 4-byte neighbours and weights.</summary>
-    private static long PlainBytes(Graph graph) =>
-        graph.VertexCount * (graph.VertexWeights.AreUnit ? 8L : 8L + 4 * graph.ConstraintCount) + graph.ArcCount * (graph.HasEdgeWeights ? 8 : 4);
+    private static long PlainBytes(Graph graph)
+    {
+        long weightsPerVertex = graph.VertexWeights.AreUnit ? 0 : graph.ConstraintCount;
+        long bytesPerVertex = sizeof(long) + sizeof(int) * weightsPerVertex;
+        long bytesPerArc = graph.HasEdgeWeights ? 2 * sizeof(int) : sizeof(int);
+        return graph.VertexCount * bytesPerVertex + graph.ArcCount * bytesPerArc;
+    }
 
     private static long LeastDegree(WorkerTeam team, Graph graph)
     {
+        // The least is the greatest of the negated degrees.
         long negated = -graph.Totals.MaxDegree;
         team.For(graph.VertexCount, ParallelArrays.LightGrain, (_, begin, end) =>
         {

@@ -7,9 +7,12 @@ using TeraPart.Runs;
 
 namespace TeraPart.Cli;
 
-/// <summary>What surrounds the work of a command: its threads, log, progress bar and meter, and the clean-up on a signal.</summary>
+/// <summary>
+/// What surrounds the work of a command: its threads, log, progress bar and meter, and the clean-up on a signal.
+/// </summary>
 internal sealed class Invocation : IDisposable
 {
+    /// <summary>SIGXFSZ, which .NET has no name for.</summary>
     private const PosixSignal FileTooLarge = (PosixSignal)25;
 
     /// <summary>
@@ -31,8 +34,11 @@ internal sealed class Invocation : IDisposable
         _log = new ConsoleLog(verbosity, () => _progress?.Erase());
         Run = (settings with { Logger = _log }).Start(CancellationToken.None);
         _meter = new RunMeter(Run);
-        _progress = verbosity == LogLevel.Information && StandardStreams.ErrorIsTerminal ? new ProgressBar(Run) : null;
-        _fileTooLarge ??= PosixSignalRegistration.Create(OperatingSystem.IsWindows() ? PosixSignal.SIGQUIT : FileTooLarge, signal => signal.Cancel = true);
+        if (verbosity == LogLevel.Information && StandardStreams.ErrorIsTerminal)
+            _progress = new ProgressBar(Run);
+
+        var signalToIgnore = OperatingSystem.IsWindows() ? PosixSignal.SIGQUIT : FileTooLarge;
+        _fileTooLarge ??= PosixSignalRegistration.Create(signalToIgnore, signal => signal.Cancel = true);
         _signals =
         [
             PosixSignalRegistration.Create(PosixSignal.SIGINT, _ => Quit(ExitCodes.Interrupted)),
@@ -43,14 +49,21 @@ internal sealed class Invocation : IDisposable
 
     public RunContext Run { get; }
 
+    /// <summary>The name of an output for which the user gives none.</summary>
+    public static string OutputBeside(string inputPath, string suffix) =>
+        inputPath == InputFile.StandardInput ? $"stdin.{suffix}" : $"{inputPath}.{suffix}";
+
     public InputFile OpenInput(string path)
     {
         if (path == InputFile.StandardInput && _inputs.Exists(input => input.Location == path))
             throw new InvalidInputException("standard input can be only one of the files");
-        _inputs.Add(new InputFile(Run, path));
+        var file = new InputFile(Run, path);
+        _inputs.Add(file);
         _takenPaths.Add(path == InputFile.StandardInput ? "/dev/stdin" : path);
-        return _inputs[^1];
+        return file;
     }
+
+    public InputFile? OpenOptionalInput(string? path) => path == null ? null : OpenInput(path);
 
     public InputFile OpenGraph(string path)
     {
@@ -72,17 +85,30 @@ internal sealed class Invocation : IDisposable
 
     public void CommitOutputs() => _outputs.ForEach(output => output.Commit());
 
-    /// <summary>Opens an output after the inputs and before the work. It is removed again unless it is committed.</summary>
+    /// <summary>Opens an output after the inputs and before the work. It is removed unless it is committed.</summary>
     public OutputFile OpenOutput(string path)
     {
         if (path != "-" && _takenPaths.Exists(taken => FileIdentity.AreSame(path, taken)))
             throw new InvalidInputException($"{path}: the output would overwrite the input; name another file");
-        if (_outputs.Exists(output => path is not ("" or "-") && output is OutputFile { Target: { } target } && target == FileIdentity.Resolve(path)))
+        if (path is not ("" or "-") && _outputs.Exists(output => WritesTo(output, path)))
             throw new InvalidInputException($"{path}: two outputs cannot have one name");
-        return Track(() => StandardStreams.DescriptorOf(path) is { } descriptor ? new OutputFile(path == "-" ? "standard output" : path, StandardStreams.Open(descriptor)) : new OutputFile(path));
+        return Track(() => CreateOutput(path));
     }
 
+    public OutputFile? OpenOptionalOutput(string? path) => path == null ? null : OpenOutput(path);
+
     public OutputFolder OpenFolder(string path) => Track(() => new OutputFolder(path));
+
+    private static bool WritesTo(IDraft output, string path) =>
+        output is OutputFile { Target: { } target } && target == FileIdentity.Resolve(path);
+
+    private static OutputFile CreateOutput(string path)
+    {
+        if (StandardStreams.DescriptorOf(path) is not { } descriptor)
+            return new OutputFile(path);
+        string name = path == "-" ? "standard output" : path;
+        return new OutputFile(name, StandardStreams.Open(descriptor));
+    }
 
     /// <summary>Under the lock, so that a signal finds every draft that exists.</summary>
     private T Track<T>(Func<T> open) where T : IDraft

@@ -1,75 +1,75 @@
-using System.CommandLine;
-using System.CommandLine.Parsing;
 using System.Globalization;
-using System.Text.Json;
 
 namespace TeraPart.Cli;
 
 /// <summary>Parsers for option values, whose errors name the option and what it takes.</summary>
 internal static class OptionValues
 {
-    public static Option<T> Create<T>(string name, string? alias, string valueName, string description, Func<string, string, T> parse) =>
-        new(name, alias == null ? [] : [alias])
-        {
-            Description = description,
-            HelpName = valueName,
-            Arity = ArgumentArity.ExactlyOne,
-            CustomParser = result => Guarded(result, text => parse(alias ?? name, text)),
-        };
+    /// <summary>Beyond any machine, and far from overflowing when sizes are added.</summary>
+    private const long SizeBound = 1L << 60;
 
-    public static Option<T?> Choice<T>(string name, string? alias, string description) where T : struct, Enum
+    private static CultureInfo Invariant => CultureInfo.InvariantCulture;
+
+    public static long Whole(string option, string text, long least, long most)
     {
-        string[] names = [.. Enum.GetNames<T>().Select(word => typeof(T) == typeof(Objective) ? JsonNamingPolicy.KebabCaseLower.ConvertName(word) : word.ToLowerInvariant())];
-        var choice = Create<T?>(name, alias, string.Join('|', names), description, (option, text) =>
-            Array.IndexOf(names, text.ToLowerInvariant()) is >= 0 and int index
-                ? Enum.GetValues<T>()[index]
-                : throw new InvalidInputException($"{option} is '{text}', but it must be one of {string.Join(", ", names)}"));
-        choice.CompletionSources.Clear();
-        choice.CompletionSources.Add(names);
-        return choice;
+        bool isWhole = long.TryParse(text, NumberStyles.AllowLeadingSign, Invariant, out long value);
+        if (!isWhole || value < least || value > most)
+            throw OptionErrors.BadValue(option, text, $"a whole number from {least} to {most}");
+        return value;
     }
 
-    public static long Whole(string option, string text, long least, long most) =>
-        long.TryParse(text, NumberStyles.AllowLeadingSign, CultureInfo.InvariantCulture, out long value) && value >= least && value <= most
-            ? value
-            : throw new InvalidInputException($"{option} is '{text}', but it must be a whole number from {least} to {most}");
+    /// <summary>A whole number from 1.</summary>
+    public static int Count(string option, string text, int most) => (int)Whole(option, text, 1, most);
 
-    public static double Positive(string option, string text) =>
-        double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double value) && double.IsFinite(value) && value > 0
-            ? value
-            : throw new InvalidInputException($"{option} is '{text}', but it must be a number above 0");
+    public static double Positive(string option, string text)
+    {
+        bool isNumber = double.TryParse(text, NumberStyles.Float, Invariant, out double value);
+        if (!isNumber || !double.IsFinite(value) || value <= 0)
+            throw OptionErrors.BadValue(option, text, "a number above 0");
+        return value;
+    }
 
     /// <summary>Bytes, or so many K, M, G or T of them, each 1024 times the one before.</summary>
     public static long Size(string option, string text)
     {
-        string digits = text.TrimEnd([.. "KMGTIBkmgtib "]), unit = text[digits.Length..].Trim().ToUpperInvariant();
-        int power = unit is "" or "B" ? 0 : unit[1..] is "" or "B" or "IB" && "KMGT".IndexOf(unit[0], StringComparison.Ordinal) is >= 0 and int index ? index + 1 : -1;
-        return power >= 0 && double.TryParse(digits, NumberStyles.AllowDecimalPoint, CultureInfo.InvariantCulture, out double number) && number * Math.Pow(1024, power) is >= 1 and < 1L << 60 and var bytes
-            ? (long)bytes
-            : throw new InvalidInputException($"{option} is '{text}', but it must be a size such as 512M or 8G");
+        string digits = text.TrimEnd([.. "KMGTIBkmgtib "]);
+        string unit = text[digits.Length..].Trim().ToUpperInvariant();
+        bool isNumber = double.TryParse(digits, NumberStyles.AllowDecimalPoint, Invariant, out double number);
+        double? bytes = number * BytesIn(unit);
+        if (!isNumber || bytes is not (>= 1 and < SizeBound))
+            throw OptionErrors.BadValue(option, text, "a size such as 512M or 8G");
+        return (long)bytes;
     }
 
     /// <summary>A fraction such as 0.03, or a percentage such as 3%.</summary>
     public static decimal Fraction(string option, string text)
     {
         bool isPercent = text.EndsWith('%');
-        if (!decimal.TryParse(isPercent ? text[..^1] : text, NumberStyles.Float, CultureInfo.InvariantCulture, out decimal value) || value < 0)
-            throw new InvalidInputException($"{option} is '{text}', but it must be a fraction of 0 or more, such as 0.03 or 3%");
-        if (!isPercent && value >= 1)
-            throw new InvalidInputException($"{option} is a fraction, so {text} would allow an imbalance of {(double)value * 100}%; write that with its % sign if you mean it, or {text}% for {value / 100}");
-        return isPercent ? value / 100 : value;
+        string digits = isPercent ? text[..^1] : text;
+        if (!decimal.TryParse(digits, NumberStyles.Float, Invariant, out decimal value) || value < 0)
+            throw OptionErrors.BadValue(option, text, "a fraction of 0 or more, such as 0.03 or 3%");
+        if (isPercent)
+            return value / 100;
+        if (value >= 1)
+        {
+            throw new InvalidInputException(
+                $"{option} is a fraction, so {text} would allow an imbalance of {(double)value * 100}%; " +
+                $"write that with its % sign if you mean it, or {text}% for {value / 100}");
+        }
+        return value;
     }
 
-    private static T? Guarded<T>(ArgumentResult result, Func<string, T> parse)
+    public static string Folder(string option, string text) => Directory.Exists(text)
+        ? text
+        : throw new InvalidInputException($"{option} is '{text}', but there is no such folder");
+
+    private static long? BytesIn(string unit) => unit switch
     {
-        try
-        {
-            return parse(result.Tokens[^1].Value);
-        }
-        catch (InvalidInputException error)
-        {
-            result.AddError(error.Message);
-            return default;
-        }
-    }
+        "" or "B" => 1,
+        "K" or "KB" or "KIB" => 1L << 10,
+        "M" or "MB" or "MIB" => 1L << 20,
+        "G" or "GB" or "GIB" => 1L << 30,
+        "T" or "TB" or "TIB" => 1L << 40,
+        _ => null,
+    };
 }

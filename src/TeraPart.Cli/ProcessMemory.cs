@@ -6,14 +6,29 @@ namespace TeraPart.Cli;
 internal static class ProcessMemory
 {
     private const string Status = "/proc/self/status";
+    private const string PeakLabel = "VmHWM:";
 
     /// <summary>The most memory that the whole process has had resident, as the system counts it.</summary>
     public static long PeakResidentBytes()
     {
         // Asking the Process class costs milliseconds, which shows on small graphs.
-        if (OperatingSystem.IsLinux() && File.Exists(Status) && File.ReadLines(Status).FirstOrDefault(line => line.StartsWith("VmHWM:", StringComparison.Ordinal)) is { } peak)
-            return long.Parse(peak.AsSpan()["VmHWM:".Length..^"kB".Length], CultureInfo.InvariantCulture) << 10;
+        if (PeakInStatusFile() is { } peak)
+            return peak;
         using var process = Process.GetCurrentProcess();
         return Math.Max(process.PeakWorkingSet64, process.WorkingSet64);
+    }
+
+    private static long? PeakInStatusFile()
+    {
+        if (!OperatingSystem.IsLinux() || !File.Exists(Status))
+            return null;
+        foreach (string line in File.ReadLines(Status))
+        {
+            if (!line.StartsWith(PeakLabel, StringComparison.Ordinal))
+                continue;
+            long kibibytes = long.Parse(line.AsSpan()[PeakLabel.Length..^"kB".Length], CultureInfo.InvariantCulture);
+            return kibibytes << 10;
+        }
+        return null;
     }
 }

@@ -14,7 +14,8 @@ internal sealed class ProgressBar : IDisposable
     private readonly Stopwatch _elapsed = Stopwatch.StartNew();
     private readonly Lock _drawing = new();
     private readonly Timer _timer;
-    private bool _isShown, _isOver;
+    private bool _isShown;
+    private bool _isOver;
 
     public ProgressBar(RunContext run)
     {
@@ -38,10 +39,18 @@ internal sealed class ProgressBar : IDisposable
         {
             if (_isOver)
                 return;
-            string bar = new string('#', (int)(_run.Team.LoopProgress * Width)).PadRight(Width, '.');
-            StandardStreams.Say($"{EraseLine}[{bar}] {PhaseClock.NameOf(_run.Clock.Current)}, level {_run.Clock.Level}, {_run.Memory.LiveBytes >> 20} MiB, {_elapsed.Elapsed.TotalSeconds:F1} s");
+            StandardStreams.Say(EraseLine + CurrentLine());
             _isShown = true;
         }
+    }
+
+    private string CurrentLine()
+    {
+        int done = (int)(_run.Team.LoopProgress * Width);
+        string bar = new string('#', done).PadRight(Width, '.');
+        string phase = PhaseClock.NameOf(_run.Clock.Current);
+        long mebibytes = _run.Memory.LiveBytes >> 20;
+        return $"[{bar}] {phase}, level {_run.Clock.Level}, {mebibytes} MiB, {_elapsed.Elapsed.TotalSeconds:F1} s";
     }
 
     public void Dispose()

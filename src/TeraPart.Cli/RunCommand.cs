@@ -1,5 +1,7 @@
 using System.CommandLine;
 using TeraPart.Formats;
+using TeraPart.Graphs;
+using TeraPart.Memory;
 using TeraPart.OutOfCore;
 using TeraPart.Partitions;
 using TeraPart.Runs;
@@ -13,18 +15,38 @@ internal sealed class RunCommand
     /// <summary>PageRank's two numbers and a degree come on top of the store's index.</summary>
     private const int FurtherBytesPerVertex = 8;
 
+    private const int LeastHashedBlocks = 8;
+    private const int HashedBlocksPerThread = 2;
+
+    /// <summary>Keeps the pace finite where the clock has not moved.</summary>
+    private const double LeastSeconds = 1e-9;
+
     private readonly CommonOptions _common = new();
     private readonly InputOptions _input = new();
-    private readonly Argument<string> _analysis = new Argument<string>("ANALYSIS") { Description = "pagerank, or wcc for weakly connected components." }.AcceptOnlyFromAmong("pagerank", "wcc");
     private readonly Argument<string> _graph = new("GRAPH") { Description = InputOptions.GraphHelp };
-    private readonly Option<string> _output = OptionValues.Create("--output", "-o", "FILE", "Default GRAPH.ANALYSIS; - is standard output.", (_, text) => text);
-    private readonly Option<string> _partition = OptionValues.Create("--partition", null, "FILE", "The blocks to work by. Default: hashed.", (_, text) => text);
-    private readonly Option<Layout?> _layout = OptionValues.Choice<Layout>("--layout", null, "Arcs by target, as GraphChi's shards, or as GridGraph's grid.");
-    private readonly Option<bool> _undirected = CommonOptions.Flag("--undirected", null, "Take every arc in both directions.");
+
+    private readonly Argument<string> _analysis = new("ANALYSIS")
+    {
+        Description = "pagerank, or wcc for weakly connected components.",
+    };
+
+    private readonly Option<string> _output = NewOption.Text(
+        "--output", "-o", "FILE", "Default GRAPH.ANALYSIS; - is standard output.");
+
+    private readonly Option<string> _partition = NewOption.Text(
+        "--partition", null, "FILE", "The blocks to work by. Default: hashed.");
+
+    private readonly Option<Layout?> _layout = NewOption.Choice<Layout>(
+        "--layout", null, "Arcs by target, as GraphChi's shards, or as GridGraph's grid.");
+
+    private readonly Option<bool> _undirected = NewOption.Flag(
+        "--undirected", null, "Take every arc in both directions.");
 
     public RunCommand()
     {
-        Command = new Command("run", "PageRank or components, out of core if need be.") { _analysis, _graph, _output, _partition, _layout, _undirected };
+        _analysis.AcceptOnlyFromAmong("pagerank", "wcc");
+        Command = new Command("run", "PageRank or components, out of core if need be.") { _analysis, _graph };
+        Command.AddOptions(_output, _partition, _layout, _undirected);
         _input.AddTo(Command);
         _common.AddTo(Command);
         Command.SetAction(Execute);
@@ -34,14 +56,18 @@ internal sealed class RunCommand
 
     private int Execute(ParseResult parsed)
     {
-        var (name, path) = (parsed.GetRequiredValue(_analysis), parsed.GetRequiredValue(_graph));
+        string name = parsed.GetRequiredValue(_analysis);
+        string path = parsed.GetRequiredValue(_graph);
         var options = _input.Read(parsed);
         options = options with { KeepsDirection = !parsed.GetValue(_undirected) && !options.Symmetrize };
-        CommonOptions.RefuseTogether(options.EdgeWeights, $"run {name}", "--edge-weights", "it counts every arc alike");
-        string outputPath = parsed.GetValue(_output) ?? $"{(path == InputFile.StandardInput ? "stdin" : path)}.{name}";
+        if (options.EdgeWeights)
+            throw OptionErrors.Conflict($"run {name}", "--edge-weights", "it counts every arc alike");
+        string outputPath = parsed.GetValue(_output) ?? Invocation.OutputBeside(path, name);
+
         using var invocation = _common.Start(parsed, outputPath);
-        var (run, graphFile) = (invocation.Run, invocation.OpenGraph(path));
-        var partitionFile = parsed.GetValue(_partition) is { } partitionPath ? invocation.OpenInput(partitionPath) : null;
+        var run = invocation.Run;
+        var graphFile = invocation.OpenGraph(path);
+        var partitionFile = invocation.OpenOptionalInput(parsed.GetValue(_partition));
         var output = invocation.OpenOutput(outputPath);
 
         run.Budget.FurtherBytesPerVertex = FurtherBytesPerVertex;
@@ -50,25 +76,48 @@ internal sealed class RunCommand
             throw graphFile.Error("the graph has no vertex");
         if (graph.HasEdgeWeights)
             run.Note($"{graphFile.Name}: the edge weights are ignored");
-        var blocks = partitionFile != null
-            ? PartitionReader.Read(run, partitionFile, graph, null)
-            : HashBlocks.Of(run, graph.VertexCount, Constraint.Of("weight", graph.VertexCount, Math.Max(8, 2 * run.Team.Size), 0), vertex => Rng.Hash(0, vertex));
-        int count = PartitionReader.BlockCountOf(run.Team, blocks);
-        long crossing = PartitionQuality.CrossingArcs(run, graph, blocks);
+        var blocks = partitionFile == null ? Hashed(run, graph) : PartitionReader.Read(run, partitionFile, graph, null);
+        int blockCount = PartitionReader.BlockCountOf(run.Team, blocks);
+        long crossingArcs = PartitionQuality.CrossingArcs(run, graph, blocks);
 
-        using ArcAnalysis analysis = name == "wcc" ? new WeakComponents(run, graph.VertexCount) : new PageRank(run, graph.VertexCount);
-        var (iterations, spilled) = LayoutProgram.Run(run, graph, analysis, parsed.GetValue(_layout) ?? Layout.Default, blocks, count);
+        using ArcAnalysis analysis = name == "wcc"
+            ? new WeakComponents(run, graph.VertexCount)
+            : new PageRank(run, graph.VertexCount);
+        var layout = parsed.GetValue(_layout) ?? Layout.Default;
+        var (iterations, spilled) = LayoutProgram.Run(run, graph, analysis, layout, blocks, blockCount);
         run.Clock.Enter(Phase.Writing);
         PartitionFile.WriteValues(run, graph.VertexCount, graph.Ids, output, analysis.AddValue);
         invocation.CommitOutputs();
 
-        double pace = graph.ArcCount * (double)iterations / Math.Max(1e-9, run.Clock.SecondsIn(Phase.Reduce));
-        var summary = new Summary().Graph(graph).Field("arcs", graph.ArcCount).Field("directed", graph.IsDirected).Field("blocks", count).Field("spilled", spilled)
-            .Line("iterations", $"{iterations} over {graph.ArcCount} {(graph.IsDirected ? "directed " : "")}arcs, at {pace / 1e6:F0} million a second").Field("iterations", iterations).Field("arcsPerSecond", Math.Round(pace))
-            .Line("crossing", $"{Words.Size(crossing * analysis.MessageBytes)} an iteration between {count} blocks").Field("crossingBytes", crossing * analysis.MessageBytes);
+        var summary = new Summary().Graph(graph)
+            .Field("arcs", graph.ArcCount)
+            .Field("directed", graph.IsDirected)
+            .Field("blocks", blockCount)
+            .Field("spilled", spilled);
+        AddPace(summary, run, graph, iterations);
+        long crossingBytes = crossingArcs * analysis.MessageBytes;
+        summary.Line("crossing", $"{Words.Size(crossingBytes)} an iteration between {blockCount} blocks")
+            .Field("crossingBytes", crossingBytes);
         if (analysis is WeakComponents components)
             summary.Line("components", $"{components.Count}").Field("components", components.Count);
         _common.Print(parsed, invocation, summary.Costs(run).Written(outputPath), outputPath);
         return ExitCodes.Success;
+    }
+
+    private static NativeArray<uint> Hashed(RunContext run, Graph graph)
+    {
+        int blockCount = Math.Max(LeastHashedBlocks, HashedBlocksPerThread * run.Team.Size);
+        var equalShares = Constraint.Of("weight", graph.VertexCount, blockCount, 0);
+        return HashBlocks.Of(run, graph.VertexCount, equalShares, vertex => Rng.Hash(0, vertex));
+    }
+
+    private static void AddPace(Summary summary, RunContext run, Graph graph, long iterations)
+    {
+        double seconds = Math.Max(LeastSeconds, run.Clock.SecondsIn(Phase.Reduce));
+        double pace = graph.ArcCount * (double)iterations / seconds;
+        string arcs = graph.IsDirected ? $"{graph.ArcCount} directed arcs" : $"{graph.ArcCount} arcs";
+        summary.Line("iterations", $"{iterations} over {arcs}, at {pace / 1e6:F0} million a second")
+            .Field("iterations", iterations)
+            .Field("arcsPerSecond", Math.Round(pace));
     }
 }

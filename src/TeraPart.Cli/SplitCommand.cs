@@ -12,13 +12,19 @@ internal sealed class SplitCommand
     private readonly Argument<string> _graph = new("GRAPH") { Description = InputOptions.GraphHelp };
     private readonly Argument<string> _partition = new("PARTITION") { Description = InputOptions.PartitionHelp };
     private readonly Argument<string> _folder = new("DIR") { Description = "A folder that is new or empty." };
-    private readonly Option<string> _suffix = OptionValues.Create("--to", null, "SUFFIX", $"The format of the subgraphs: {GraphFile.Suffixes}. Default: .graph.", (_, text) => text.TrimStart('.').ToLowerInvariant());
-    private readonly Option<long?> _hubDegree = OptionValues.Create<long?>(
-        "--split-hubs", null, "D", "Spread the edges of a vertex with more than D over the blocks, D at a time.", (option, text) => OptionValues.Whole(option, text, 1, uint.MaxValue));
+
+    private readonly Option<string> _suffix = NewOption.Parsed(
+        "--to", null, "SUFFIX", $"The format of the subgraphs: {GraphFile.Suffixes}. Default: .graph.",
+        (_, text) => text.TrimStart('.').ToLowerInvariant());
+
+    private readonly Option<long?> _hubDegree = NewOption.Parsed<long?>(
+        "--split-hubs", null, "D", "Spread the edges of a vertex with more than D over the blocks, D at a time.",
+        (option, text) => OptionValues.Whole(option, text, 1, uint.MaxValue));
 
     public SplitCommand()
     {
-        Command = new Command("split", "Write each block's subgraph, ids and halo.") { _graph, _partition, _folder, _suffix, _hubDegree };
+        Command = new Command("split", "Write each block's subgraph, ids and halo.") { _graph, _partition, _folder };
+        Command.AddOptions(_suffix, _hubDegree);
         _input.AddTo(Command);
         _common.AddTo(Command);
         Command.SetAction(Execute);
@@ -28,10 +34,15 @@ internal sealed class SplitCommand
 
     private int Execute(ParseResult parsed)
     {
-        var (path, suffix) = (parsed.GetRequiredValue(_folder), parsed.GetValue(_suffix) ?? "graph");
-        GraphFile.FormatOfName($"--to .{suffix}");
-        using var invocation = _common.Start(parsed, null);
-        var (run, graphFile, partitionFile) = (invocation.Run, invocation.OpenGraph(parsed.GetRequiredValue(_graph)), invocation.OpenInput(parsed.GetRequiredValue(_partition)));
+        string path = parsed.GetRequiredValue(_folder);
+        string suffix = parsed.GetValue(_suffix) ?? "graph";
+        // Refuses an unknown suffix before any work is done.
+        _ = GraphFile.FormatOfName($"--to .{suffix}");
+
+        using var invocation = _common.Start(parsed, outputPath: null);
+        var run = invocation.Run;
+        var graphFile = invocation.OpenGraph(parsed.GetRequiredValue(_graph));
+        var partitionFile = invocation.OpenInput(parsed.GetRequiredValue(_partition));
         var folder = invocation.OpenFolder(path);
 
         run.Budget.FurtherBytesPerVertex = SplitWriter.FurtherBytesPerVertex;
@@ -41,8 +52,11 @@ internal sealed class SplitCommand
         long halo = new SplitWriter(graph, blocks, count, suffix, parsed.GetValue(_hubDegree), folder).Write(run);
         invocation.CommitOutputs();
 
-        var summary = new Summary().Graph(graph).Line("blocks", $"{count}, with {halo} halo vertices in all").Field("blocks", count).Field("haloVertices", halo);
-        _common.Print(parsed, invocation, summary.Costs(run).Written(path), null);
+        var summary = new Summary().Graph(graph)
+            .Line("blocks", $"{count}, with {halo} halo vertices in all")
+            .Field("blocks", count)
+            .Field("haloVertices", halo);
+        _common.Print(parsed, invocation, summary.Costs(run).Written(path), outputPath: null);
         return ExitCodes.Success;
     }
 }

@@ -8,22 +8,26 @@ namespace TeraPart.Cli;
 /// </summary>
 internal static partial class StandardStreams
 {
-    private const int OutputDescriptor = 1, ErrorDescriptor = 2;
+    private const int OutputDescriptor = 1;
+    private const int ErrorDescriptor = 2;
 
-    public static TextWriter Output { get; } = new StreamWriter(Open(OutputDescriptor)) { AutoFlush = true };
+    public static TextWriter Output { get; } = WriterOn(OutputDescriptor);
 
-    public static TextWriter Error { get; } = TextWriter.Synchronized(new StreamWriter(Open(ErrorDescriptor)) { AutoFlush = true });
+    public static TextWriter Error { get; } = TextWriter.Synchronized(WriterOn(ErrorDescriptor));
 
-    public static bool ErrorIsTerminal => OperatingSystem.IsWindows() ? !Console.IsErrorRedirected : IsTerminal(ErrorDescriptor) == 1;
+    public static bool ErrorIsTerminal =>
+        OperatingSystem.IsWindows() ? !Console.IsErrorRedirected : IsTerminal(ErrorDescriptor) == 1;
 
     public static bool IsOutput(string? path) => path != null && DescriptorOf(path) == OutputDescriptor;
 
-    /// <summary>The open descriptor that a path stands for. Whatever file is behind it must be written on, not replaced.</summary>
+    /// <summary>
+    /// The open descriptor that a path stands for. Whatever file is behind it must be written on, not replaced.
+    /// </summary>
     public static int? DescriptorOf(string path) => path switch
     {
         "-" or "/dev/stdout" => OutputDescriptor,
         "/dev/stderr" => ErrorDescriptor,
-        _ => Path.GetDirectoryName(path) is "/dev/fd" or "/proc/self/fd" && File.Exists(path) && int.TryParse(Path.GetFileName(path), out int descriptor) ? descriptor : null,
+        _ => NumberedDescriptorOf(path),
     };
 
     public static void Complain(string message) => Say($"terapart: {message}\n");
@@ -40,8 +44,20 @@ internal static partial class StandardStreams
         }
     }
 
-    public static Stream Open(int descriptor) => !OperatingSystem.IsWindows() ? new DescriptorStream(descriptor)
-        : descriptor == OutputDescriptor ? Console.OpenStandardOutput() : Console.OpenStandardError();
+    public static Stream Open(int descriptor)
+    {
+        if (!OperatingSystem.IsWindows())
+            return new DescriptorStream(descriptor);
+        return descriptor == OutputDescriptor ? Console.OpenStandardOutput() : Console.OpenStandardError();
+    }
+
+    private static StreamWriter WriterOn(int descriptor) => new(Open(descriptor)) { AutoFlush = true };
+
+    private static int? NumberedDescriptorOf(string path)
+    {
+        bool isOpenDescriptor = Path.GetDirectoryName(path) is "/dev/fd" or "/proc/self/fd" && File.Exists(path);
+        return isOpenDescriptor && int.TryParse(Path.GetFileName(path), out int descriptor) ? descriptor : null;
+    }
 
     [LibraryImport("libc", EntryPoint = "isatty")]
     private static partial int IsTerminal(int descriptor);
@@ -52,14 +68,21 @@ internal static partial class StandardStreams
     /// <summary>A FileStream would keep its own position, and overwrite what others append to the same file.</summary>
     private sealed class DescriptorStream(int descriptor) : Stream
     {
+        /// <summary>EINTR.</summary>
         private const int WasInterrupted = 4;
 
         public override bool CanRead => false;
         public override bool CanSeek => false;
         public override bool CanWrite => true;
         public override long Length => throw new NotSupportedException();
-        public override long Position { get => throw new NotSupportedException(); set => throw new NotSupportedException(); }
 
+        public override long Position
+        {
+            get => throw new NotSupportedException();
+            set => throw new NotSupportedException();
+        }
+
+        /// <summary>EAGAIN, which has another number on macOS and the BSDs.</summary>
         private static int WouldBlock => OperatingSystem.IsLinux() ? 11 : 35;
 
         public override void Write(byte[] buffer, int offset, int count) => Write(buffer.AsSpan(offset, count));

@@ -9,12 +9,17 @@ namespace TeraPart.Cli;
 /// <summary>What a command reports: lines for people, and the same facts under stable keys for programs.</summary>
 internal sealed class Summary
 {
+    private const int LabelWidth = 11;
+
+    /// <summary>JSON gives times to the microsecond.</summary>
+    private const int DecimalsOfSeconds = 6;
+
     private readonly StringBuilder _text = new();
     private readonly List<Action<Utf8JsonWriter>> _fields = [];
 
     public Summary Line(string label, string text)
     {
-        _text.Append(label.PadRight(11)).Append(text).Append('\n');
+        _text.Append(label.PadRight(LabelWidth)).Append(text).Append('\n');
         return this;
     }
 
@@ -26,49 +31,70 @@ internal sealed class Summary
 
     public Summary Field(string key, string? value) => Field(json => json.WriteString(key, value));
 
-    public Summary Graph(Graph graph) => Graph(graph.VertexCount, graph.EdgeCount, graph.SizeInBytes, graph.Pages != null);
+    public Summary Graph(Graph graph) =>
+        Graph(graph.VertexCount, graph.EdgeCount, graph.SizeInBytes, isOnDisk: graph.Pages != null);
 
     /// <summary>A graph that was never stored has 0 bytes.</summary>
-    public Summary Graph(long vertices, long edges, long bytes, bool isOnDisk) =>
-        Line("graph", $"{vertices} vertices, {edges} edges{(bytes > 0 ? $", {Words.Size(bytes)} compressed" : "")}{(isOnDisk ? " on disk" : "")}")
-            .Field("vertices", vertices).Field("edges", edges).Field("graphBytes", bytes).Field("graphOnDisk", isOnDisk);
+    public Summary Graph(long vertices, long edges, long bytes, bool isOnDisk)
+    {
+        string size = bytes > 0 ? $", {Words.Size(bytes)} compressed" : "";
+        string place = isOnDisk ? " on disk" : "";
+        return Line("graph", $"{vertices} vertices, {edges} edges{size}{place}")
+            .Field("vertices", vertices)
+            .Field("edges", edges)
+            .Field("graphBytes", bytes)
+            .Field("graphOnDisk", isOnDisk);
+    }
 
     public Summary Quality(PartitionOptions options, PartitionQuality quality)
     {
-        var weights = quality.WeightLoads;
-        var worst = weights.MaxBy(load => load.Imbalance);
-        static string Describe(Fullest load) => $"{load.Imbalance * 100:F2}% (heaviest block {load.Weight}, limit {load.Limit})";
-
-        Line("blocks", $"{options.Blocks}{(quality.IsFeasible ? "" : ", NOT FEASIBLE")}").Line("cut", $"{quality.Cut}").Line("imbalance", string.Join("; ", weights.Select(Describe)))
-            .Field("blocks", options.Blocks).Field("cut", quality.Cut).Field("imbalance", worst.Imbalance).Field("feasible", quality.IsFeasible)
-            .Field("heaviestBlock", worst.Weight).Field("blockLimit", worst.Limit).Field("emptyBlocks", quality.EmptyBlocks)
-            .Field(json =>
-            {
-                json.WriteStartArray("imbalances");
-                Array.ForEach(weights, load => json.WriteNumberValue(load.Imbalance));
-                json.WriteEndArray();
-            });
+        string verdict = quality.IsFeasible ? "" : ", NOT FEASIBLE";
+        Line("blocks", $"{options.Blocks}{verdict}").Field("blocks", options.Blocks);
+        Line("cut", $"{quality.Cut}").Field("cut", quality.Cut);
+        AddBalance(quality);
         if (options.EdgeEpsilon != null)
-            Line("degree sum", Describe(quality.Loads[^1])).Field("edgeImbalance", quality.Loads[^1].Imbalance);
+        {
+            var degreeSum = quality.Loads[^1];
+            Line("degree sum", Describe(degreeSum)).Field("edgeImbalance", degreeSum.Imbalance);
+        }
         if (quality.Communication is { } communication)
-            Line("volume", $"{communication.Volume}").Line("max cut", $"{communication.MaxBlockCut} at the worst block").Field("volume", communication.Volume).Field("maxBlockCut", communication.MaxBlockCut);
-        return quality.Pieces is { } pieces ? Line("pieces", $"{pieces} connected, and {Words.Count(quality.EmptyBlocks, "empty block")}").Field("pieces", pieces) : this;
+        {
+            long worstCut = communication.MaxBlockCut;
+            Line("volume", $"{communication.Volume}").Field("volume", communication.Volume);
+            Line("max cut", $"{worstCut} at the worst block").Field("maxBlockCut", worstCut);
+        }
+        if (quality.Pieces is { } pieces)
+        {
+            string emptyBlocks = Words.Count(quality.EmptyBlocks, "empty block");
+            Line("pieces", $"{pieces} connected, and {emptyBlocks}").Field("pieces", pieces);
+        }
+        return this;
     }
 
     /// <summary>The time and memory of the run so far.</summary>
     public Summary Costs(RunContext run, bool showsLines = true)
     {
-        run.Clock.Lap();
-        double total = PhaseClock.Phases.Sum(run.Clock.SecondsIn);
+        var clock = run.Clock;
+        clock.Lap();
+        double seconds = PhaseClock.Phases.Sum(clock.SecondsIn);
         long peak = ProcessMemory.PeakResidentBytes();
         if (showsLines)
-            Line("time", $"{total:F3} s on {Words.Count(run.Team.Size, "thread")}").Line("memory", $"{Words.Size(peak)} at the peak");
-        return Field("threads", run.Team.Size).Field("peakMemoryBytes", peak)
-            .Field(json => WriteByPhase(json, "seconds", Math.Round(total, 6), phase => Math.Round(run.Clock.SecondsIn(phase), 6)))
-            .Field(json => WriteByPhase(json, "peakUnmanagedBytes", run.Memory.PeakBytes, phase => run.Clock.PeakBytesIn(phase)));
+        {
+            Line("time", $"{seconds:F3} s on {Words.Count(run.Team.Size, "thread")}");
+            Line("memory", $"{Words.Size(peak)} at the peak");
+        }
+        return Field("threads", run.Team.Size)
+            .Field("peakMemoryBytes", peak)
+            .FieldByPhase("seconds", Rounded(seconds), phase => Rounded(clock.SecondsIn(phase)))
+            .FieldByPhase("peakUnmanagedBytes", run.Memory.PeakBytes, phase => clock.PeakBytesIn(phase));
     }
 
-    public Summary Written(string? path) => (path is null or "-" ? this : Line("written", path)).Field("output", path);
+    public Summary Written(string? path)
+    {
+        if (path is not (null or "-"))
+            Line("written", path);
+        return Field("output", path);
+    }
 
     public string ToText() => _text.ToString();
 
@@ -84,18 +110,42 @@ internal sealed class Summary
         return Encoding.UTF8.GetString(bytes.ToArray()) + "\n";
     }
 
+    private void AddBalance(PartitionQuality quality)
+    {
+        var loads = quality.WeightLoads;
+        var worst = loads.MaxBy(load => load.Imbalance);
+        Line("imbalance", string.Join("; ", loads.Select(Describe)))
+            .Field("imbalance", worst.Imbalance)
+            .Field("feasible", quality.IsFeasible)
+            .Field("heaviestBlock", worst.Weight)
+            .Field("blockLimit", worst.Limit)
+            .Field("emptyBlocks", quality.EmptyBlocks)
+            .Field(json =>
+            {
+                json.WriteStartArray("imbalances");
+                foreach (var load in loads)
+                    json.WriteNumberValue(load.Imbalance);
+                json.WriteEndArray();
+            });
+    }
+
     private Summary Field(Action<Utf8JsonWriter> write)
     {
         _fields.Add(write);
         return this;
     }
 
-    private static void WriteByPhase(Utf8JsonWriter json, string key, double total, Func<Phase, double> valueOf)
+    private Summary FieldByPhase(string key, double total, Func<Phase, double> valueOf) => Field(json =>
     {
         json.WriteStartObject(key);
         json.WriteNumber("total", total);
         foreach (var phase in PhaseClock.Phases)
             json.WriteNumber(PhaseClock.NameOf(phase), valueOf(phase));
         json.WriteEndObject();
-    }
+    });
+
+    private static string Describe(Fullest load) =>
+        $"{load.Imbalance * 100:F2}% (heaviest block {load.Weight}, limit {load.Limit})";
+
+    private static double Rounded(double seconds) => Math.Round(seconds, DecimalsOfSeconds);
 }

@@ -9,9 +9,19 @@ namespace TeraPart.Native;
 /// <summary>The functions of terapart.h, whose structs these mirror.</summary>
 internal static unsafe class OwnApi
 {
-    private const int Ok = 0, MachineFailed = 1, BadInput = 2, LimitNotMet = 3, MessageBytes = 512;
+    private const int Ok = 0;
+    private const int MachineFailed = 1;
+    private const int BadInput = 2;
+    private const int LimitNotMet = 3;
+    private const int MessageBytes = 512;
 
-    private static Options Defaults => new() { Size = sizeof(Options), Epsilon = 0.03, EdgeEpsilon = -1, Preset = (long)Preset.Default };
+    private static Options Defaults => new()
+    {
+        Size = sizeof(Options),
+        Epsilon = 0.03,
+        EdgeEpsilon = -1,
+        Preset = (long)Preset.Default,
+    };
 
     [UnmanagedCallersOnly(EntryPoint = "terapart_default_options")]
     private static void SetDefaults(Options* options, long size)
@@ -21,44 +31,77 @@ internal static unsafe class OwnApi
     }
 
     [UnmanagedCallersOnly(EntryPoint = "terapart_partition")]
-    private static int Export(Graph* graph, long k, Options* options, long* blocks, Result* result) => Partition(graph, k, options, blocks, result);
+    private static int Export(Graph* graph, long k, Options* options, long* blocks, Result* result) =>
+        Partition(graph, k, options, blocks, result);
 
-    /// <summary>The first call starts the runtime, which sets the stack cookie. A frame that was guarded before that would abort.</summary>
+    /// <summary>
+    /// The first call starts the runtime, which sets the stack cookie. A frame that was guarded before that would
+    /// abort.
+    /// </summary>
     [MethodImpl(MethodImplOptions.NoInlining)]
     private static int Partition(Graph* graph, long k, Options* options, long* blocks, Result* result)
     {
         Result ignored;
-        *(result = result == null ? &ignored : result) = default;
-        int Fail(int code, string message)
-        {
-            Utf8.FromUtf16(message, new Span<byte>(result->Message, MessageBytes - 1), out _, out _);
-            return code;
-        }
+        if (result == null)
+            result = &ignored;
+        *result = default;
 
         try
         {
             var given = options == null ? Defaults : *options;
             if (graph == null || blocks == null || given.Size != sizeof(Options) || graph->WeightsPerVertex < 0)
-                throw new InvalidInputException("the graph and the blocks must not be NULL, and the options must start from terapart_default_options");
-            var arrays = new CsrArrays<long>(graph->Vertices, graph->Offsets, graph->Neighbors)
             {
-                VertexWeights = graph->VertexWeights,
-                WeightCount = Math.Max(1, int.CreateSaturating(graph->WeightsPerVertex)),
-                EdgeWeights = graph->EdgeWeights,
-            };
-            Problem.CheckBlockCount(int.CreateSaturating(k), (long)Math.Min((ulong)graph->Vertices, int.MaxValue - 1));
-            var settings = new RunSettings { Threads = given.Threads == 0 ? null : int.CreateSaturating(given.Threads), MemoryLimit = given.MemoryLimit == 0 ? null : given.MemoryLimit };
-            var found = GraphPartitioner.Partition(new GraphSource(arrays.Load), OptionsOf(given, (int)k), settings);
+                throw new InvalidInputException(
+                    "the graph and the blocks must not be NULL, " +
+                    "and the options must start from terapart_default_options");
+            }
+            CheckBlockCount(k, graph->Vertices);
+
+            var found = GraphPartitioner.Partition(SourceOf(graph), OptionsOf(given, (int)k), SettingsOf(given));
             for (int vertex = 0; vertex < found.Blocks.Count; vertex++)
                 blocks[vertex] = found.Blocks[vertex];
-            (result->Cut, result->Imbalance) = (found.Cut, found.Imbalance);
-            return found.Shortfall == null ? Ok : Fail(LimitNotMet, found.Shortfall);
+            result->Cut = found.Cut;
+            result->Imbalance = found.Imbalance;
+            if (found.Shortfall == null)
+                return Ok;
+            SetMessage(result, found.Shortfall);
+            return LimitNotMet;
         }
         catch (Exception error)
         {
-            return Fail(error is InvalidInputException or OverflowException ? BadInput : MachineFailed, error.Message);
+            SetMessage(result, error.Message);
+            return error is InvalidInputException or OverflowException ? BadInput : MachineFailed;
         }
     }
+
+    /// <summary>Before k shares are read, and so that no k passes by being cut down to 32 bits.</summary>
+    private static void CheckBlockCount(long k, long vertices)
+    {
+        // A negative number of vertices counts as a large one, and is refused when the graph is loaded.
+        long mostBlocks = (long)Math.Min((ulong)vertices, int.MaxValue - 1);
+        Problem.CheckBlockCount(int.CreateSaturating(k), mostBlocks);
+    }
+
+    /// <summary>Cuts a long message short. The result was zeroed, so the message stays terminated.</summary>
+    private static void SetMessage(Result* result, string message) =>
+        Utf8.FromUtf16(message, new Span<byte>(result->Message, MessageBytes - 1), out _, out _);
+
+    private static GraphSource SourceOf(Graph* graph)
+    {
+        var arrays = new CsrArrays<long>(graph->Vertices, graph->Offsets, graph->Neighbors)
+        {
+            VertexWeights = graph->VertexWeights,
+            WeightCount = Math.Max(1, int.CreateSaturating(graph->WeightsPerVertex)),
+            EdgeWeights = graph->EdgeWeights,
+        };
+        return new GraphSource(arrays.Load);
+    }
+
+    private static RunSettings SettingsOf(Options given) => new()
+    {
+        Threads = given.Threads == 0 ? null : int.CreateSaturating(given.Threads),
+        MemoryLimit = given.MemoryLimit == 0 ? null : given.MemoryLimit,
+    };
 
     private static PartitionOptions OptionsOf(Options given, int k) => new(k)
     {
@@ -76,7 +119,10 @@ internal static unsafe class OwnApi
     private struct Graph
     {
         public long Vertices;
-        public long* Offsets, Neighbors, EdgeWeights, VertexWeights;
+        public long* Offsets;
+        public long* Neighbors;
+        public long* EdgeWeights;
+        public long* VertexWeights;
         public long WeightsPerVertex;
     }
 
@@ -84,9 +130,16 @@ internal static unsafe class OwnApi
     private struct Options
     {
         public long Size;
-        public double Epsilon, EdgeEpsilon;
+        public double Epsilon;
+        public double EdgeEpsilon;
         public double* Shares;
-        public long Preset, Objective, Contiguous, Deterministic, Seed, Threads, MemoryLimit;
+        public long Preset;
+        public long Objective;
+        public long Contiguous;
+        public long Deterministic;
+        public long Seed;
+        public long Threads;
+        public long MemoryLimit;
     }
 
     [StructLayout(LayoutKind.Sequential)]

@@ -49,6 +49,7 @@ typedef struct {
   int64_t memory_limit;  /* bytes; 0 for none */
 } terapart_options;
 
+/* Unlike terapart_options, this struct has no size field, so it can never grow. */
 typedef struct {
   int64_t cut;
   double imbalance;
@@ -59,7 +60,8 @@ typedef struct {
 void terapart_default_options(terapart_options *options, int64_t size);
 
 /* Writes each vertex's block to blocks. options and result may be NULL. */
-int terapart_partition(const terapart_graph *graph, int64_t k, const terapart_options *options, int64_t *blocks, terapart_result *result);
+int terapart_partition(const terapart_graph *graph, int64_t k, const terapart_options *options,
+                       int64_t *blocks, terapart_result *result);
 
 #ifdef __cplusplus
 }

@@ -1,3 +1,4 @@
+using TeraPart.Graphs;
 using TeraPart.Partitions;
 using TeraPart.Runs;
 using TeraPart.Threading;
@@ -12,8 +13,14 @@ public readonly record struct PartitionProgress(string Phase, int Level);
 /// <summary>The best partition that was found, and what it is worth.</summary>
 public sealed class Partitioning
 {
-    internal Partitioning(int[] blocks, string[]? ids, PartitionQuality quality) =>
-        (Blocks, Ids, Cut, Imbalance, Shortfall) = (blocks, ids, quality.Cut, quality.Imbalance, quality.Shortfall);
+    internal Partitioning(int[] blocks, string[]? ids, PartitionQuality quality)
+    {
+        Blocks = blocks;
+        Ids = ids;
+        Cut = quality.Cut;
+        Imbalance = quality.Imbalance;
+        Shortfall = quality.Shortfall;
+    }
 
     /// <summary>Each vertex's block, from 0.</summary>
     public IReadOnlyList<int> Blocks { get; }
@@ -43,38 +50,56 @@ public static class GraphPartitioner
     /// <exception cref="IOException">A file or the temporary folder failed.</exception>
     /// <exception cref="OperationCanceledException">The call was cancelled.</exception>
     public static Partitioning Partition(
-        GraphSource graph, PartitionOptions options, RunSettings? settings = null, IProgress<PartitionProgress>? progress = null, CancellationToken cancellation = default)
+        GraphSource graph,
+        PartitionOptions options,
+        RunSettings? settings = null,
+        IProgress<PartitionProgress>? progress = null,
+        CancellationToken cancellation = default)
     {
         ArgumentNullException.ThrowIfNull(graph);
         ArgumentNullException.ThrowIfNull(options);
+        settings ??= new RunSettings();
         Check(options, settings);
         cancellation.ThrowIfCancellationRequested();
-        using var run = (settings ?? new RunSettings()).Start(cancellation);
+
+        using var run = settings.Start(cancellation);
         run.Clock.Entered = (phase, level) => progress?.Report(new PartitionProgress(PhaseClock.NameOf(phase), level));
         Partitioner.Plan(run, options, hasStart: false);
 
         var loaded = graph.Load(run);
         if (loaded.VertexCount > Array.MaxLength)
-            throw new InvalidInputException($"the graph has {loaded.VertexCount} vertices, and an array holds {Array.MaxLength}; use the terapart command");
-        var (blocks, quality) = Partitioner.Partition(run, loaded, options);
-        var result = new int[loaded.VertexCount];
-        string[]? ids = loaded.Ids == null ? null : new string[result.Length];
-        run.Team.ForEach(result.Length, vertex =>
         {
-            result[vertex] = (int)blocks[vertex];
-            ids?[vertex] = loaded.Ids!.TextOf(vertex);
-        });
-        return new Partitioning(result, ids, quality);
+            throw new InvalidInputException(
+                $"the graph has {loaded.VertexCount} vertices, and an array holds {Array.MaxLength}; " +
+                "use the terapart command");
+        }
+        return CopyOut(run, loaded, Partitioner.Partition(run, loaded, options));
     }
 
-    private static void Check(PartitionOptions options, RunSettings? settings)
+    /// <summary>The run's own memory ends with the call.</summary>
+    private static Partitioning CopyOut(RunContext run, Graph graph, PartitionResult result)
     {
-        string? fault = options.Epsilon < 0 || options.EdgeEpsilon < 0 ? "an epsilon must be 0 or more"
-            : !Enum.IsDefined(options.Preset) || !Enum.IsDefined(options.Algorithm) || !Enum.IsDefined(options.Objective) ? "there is no such preset, algorithm or objective"
-            : options.Algorithm != Algorithm.Multilevel && (options.Deterministic || options.Preset != Preset.Default) ? "Deterministic and Preset belong to the multilevel algorithm"
-            : settings?.MemoryLimit != null && (options.Deterministic || options.Objective == Objective.Volume) ? "MemoryLimit cannot be used with Deterministic or Objective.Volume"
-            : options.Shares != null && options.Shares.Count != options.Blocks ? $"there are {options.Shares.Count} shares for {options.Blocks} blocks" : null;
-        if (fault != null)
-            throw new InvalidInputException(fault);
+        var blocks = new int[graph.VertexCount];
+        string[]? ids = graph.Ids == null ? null : new string[blocks.Length];
+        run.Team.ForEach(blocks.Length, vertex =>
+        {
+            blocks[vertex] = (int)result.Blocks[vertex];
+            ids?[vertex] = graph.Ids!.TextOf(vertex);
+        });
+        return new Partitioning(blocks, ids, result.Quality);
+    }
+
+    private static void Check(PartitionOptions options, RunSettings settings)
+    {
+        if (options.Epsilon < 0 || options.EdgeEpsilon < 0)
+            throw new InvalidInputException("an epsilon must be 0 or more");
+        if (!Enum.IsDefined(options.Preset) || !Enum.IsDefined(options.Algorithm) || !Enum.IsDefined(options.Objective))
+            throw new InvalidInputException("there is no such preset, algorithm or objective");
+        if (options.Algorithm != Algorithm.Multilevel && (options.Deterministic || options.Preset != Preset.Default))
+            throw new InvalidInputException("Deterministic and Preset belong to the multilevel algorithm");
+        if (settings.MemoryLimit != null && (options.Deterministic || options.Objective == Objective.Volume))
+            throw new InvalidInputException("MemoryLimit cannot be used with Deterministic or Objective.Volume");
+        if (options.Shares != null && options.Shares.Count != options.Blocks)
+            throw new InvalidInputException($"there are {options.Shares.Count} shares for {options.Blocks} blocks");
     }
 }

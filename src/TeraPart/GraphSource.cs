@@ -5,7 +5,7 @@ using TeraPart.Threading;
 
 namespace TeraPart;
 
-/// <summary>An undirected graph that is read when it is partitioned. Its memory must not change during a call.</summary>
+/// <summary>An undirected graph, read when it is partitioned. Its memory must not change during a call.</summary>
 public class GraphSource
 {
     private readonly Func<RunContext, Graph>? _load;
@@ -15,29 +15,70 @@ public class GraphSource
     /// <summary>A file in any format that terapart reads, compressed or not.</summary>
     /// <param name="path">The file.</param>
     /// <param name="options">By default the format is told from the content, and nothing is repaired.</param>
-    public static GraphSource FromFile(string path, ReadOptions? options = null) => new(run =>
-        options?.WeightScale is <= 0 or double.NaN or double.PositiveInfinity || (options?.Format is { } format && !Enum.IsDefined(format))
-            ? throw new InvalidInputException("WeightScale must be a number above 0, and Format one of the formats")
-            : GraphFile.Load(run, run.Memory.Own(new InputFile(run, WebGraphProperties.GraphPathFor(path))), options ?? new ReadOptions()).Graph);
+    public static GraphSource FromFile(string path, ReadOptions? options = null) =>
+        new(run => LoadFile(run, path, options ?? new ReadOptions()));
 
     /// <summary>Compressed sparse rows from 0, with every edge at both of its ends.</summary>
     /// <param name="offsets">Where each vertex's neighbours start, and last where they end.</param>
     /// <param name="neighbors">In any order.</param>
-    /// <param name="vertexWeights">Empty, or the same number of weights for each vertex in turn. Each is balanced.</param>
+    /// <param name="vertexWeights">Empty, or equally many weights for each vertex in turn. Each is balanced.</param>
     /// <param name="edgeWeights">Empty, or one for each neighbour.</param>
-    public static unsafe GraphSource FromCsr(ReadOnlyMemory<int> offsets, ReadOnlyMemory<int> neighbors, ReadOnlyMemory<int> vertexWeights = default, ReadOnlyMemory<int> edgeWeights = default) => new(run =>
-    {
-        int vertices = offsets.Length - 1, columns = vertexWeights.Length / Math.Max(1, vertices);
-        if (vertices < 0 || offsets.Span[vertices] != neighbors.Length || vertexWeights.Length != columns * vertices || (!edgeWeights.IsEmpty && edgeWeights.Length != neighbors.Length))
-            throw new InvalidInputException("the last offset must be the number of neighbours, and weights must be empty or match the vertices or neighbours in number");
-        fixed (int* starts = offsets.Span, targets = neighbors.Span, ownWeights = vertexWeights.Span, arcWeights = edgeWeights.Span)
-            return new CsrArrays<int>(vertices, starts, targets) { VertexWeights = ownWeights, WeightCount = columns, EdgeWeights = arcWeights }.Load(run);
-    });
+    public static GraphSource FromCsr(
+        ReadOnlyMemory<int> offsets,
+        ReadOnlyMemory<int> neighbors,
+        ReadOnlyMemory<int> vertexWeights = default,
+        ReadOnlyMemory<int> edgeWeights = default) =>
+        new(run => LoadCsr(run, offsets.Span, neighbors.Span, vertexWeights.Span, edgeWeights.Span));
 
     internal virtual Graph Load(RunContext run) => _load!(run);
+
+    private static Graph LoadFile(RunContext run, string path, ReadOptions options)
+    {
+        bool hasBadScale = options.WeightScale is <= 0 or double.NaN or double.PositiveInfinity;
+        bool hasBadFormat = options.Format is { } format && !Enum.IsDefined(format);
+        if (hasBadScale || hasBadFormat)
+            throw new InvalidInputException("WeightScale must be a number above 0, and Format one of the formats");
+        var file = run.Memory.Own(new InputFile(run, WebGraphProperties.GraphPathFor(path)));
+        return GraphFile.Load(run, file, options).Graph;
+    }
+
+    private static unsafe Graph LoadCsr(
+        RunContext run,
+        ReadOnlySpan<int> offsets,
+        ReadOnlySpan<int> neighbors,
+        ReadOnlySpan<int> vertexWeights,
+        ReadOnlySpan<int> edgeWeights)
+    {
+        int vertices = offsets.Length - 1;
+        int columns = vertexWeights.Length / Math.Max(1, vertices);
+        bool offsetsFit = !offsets.IsEmpty && offsets[^1] == neighbors.Length;
+        bool vertexWeightsFit = vertexWeights.Length == columns * vertices;
+        bool edgeWeightsFit = edgeWeights.IsEmpty || edgeWeights.Length == neighbors.Length;
+        if (!offsetsFit || !vertexWeightsFit || !edgeWeightsFit)
+        {
+            throw new InvalidInputException(
+                "the last offset must be the number of neighbours, " +
+                "and weights must be empty or match the vertices or neighbours in number");
+        }
+
+        // An empty span is pinned as null, which stands for unit weights.
+        fixed (int* starts = offsets, targets = neighbors, ownWeights = vertexWeights, arcWeights = edgeWeights)
+        {
+            var arrays = new CsrArrays<int>(vertices, starts, targets)
+            {
+                VertexWeights = ownWeights,
+                WeightCount = columns,
+                EdgeWeights = arcWeights,
+            };
+            return arrays.Load(run);
+        }
+    }
 }
 
-/// <summary>Edges added one by one, in any order and direction. Self loops are dropped, and of an edge's repeats the heaviest counts.</summary>
+/// <summary>
+/// Edges added one by one, in any order and direction. Self loops are dropped, and of an edge's repeats the heaviest
+/// counts.
+/// </summary>
 public sealed class EdgeList : GraphSource
 {
     private readonly List<(int First, int Second, int Weight)> _edges = [];
@@ -56,10 +97,16 @@ public sealed class EdgeList : GraphSource
     /// <summary>Returns this list.</summary>
     public EdgeList Add(int first, int second, int weight = 1)
     {
-        if ((first | second | weight) < 0 || Math.Max(first, second) >= Array.MaxLength)
-            throw new InvalidInputException($"the edge from {first} to {second} weighs {weight}; vertices and weights must be 0 or more, and vertices below {Array.MaxLength}");
+        int larger = Math.Max(first, second);
+        if (first < 0 || second < 0 || weight < 0 || larger >= Array.MaxLength)
+        {
+            throw new InvalidInputException(
+                $"the edge from {first} to {second} weighs {weight}; " +
+                $"vertices and weights must be 0 or more, and vertices below {Array.MaxLength}");
+        }
         _edges.Add((first, second, weight));
-        (VertexCount, _hasWeights) = (Math.Max(VertexCount, Math.Max(first, second) + 1), _hasWeights || weight != 1);
+        VertexCount = Math.Max(VertexCount, larger + 1);
+        _hasWeights |= weight != 1;
         return this;
     }
 
@@ -70,7 +117,10 @@ public sealed class EdgeList : GraphSource
         run.Team.For(_edges.Count, ParallelArrays.LightGrain, (worker, begin, end) =>
         {
             for (int index = (int)begin; index < end; index++)
-                collector.Add(worker, (uint)_edges[index].First, (uint)_edges[index].Second, _edges[index].Weight);
+            {
+                var (first, second, weight) = _edges[index];
+                collector.Add(worker, (uint)first, (uint)second, weight);
+            }
         });
         return collector.Build((uint)VertexCount);
     }

@@ -11,7 +11,9 @@ public sealed record RunSettings
     /// <summary>Null for all the cores that the process may use.</summary>
     public int? Threads { get; init; }
 
-    /// <summary>In bytes. What does not fit goes to disk. It bounds this call, not the rest of the host process.</summary>
+    /// <summary>
+    /// In bytes. What does not fit goes to disk. It bounds this call, not the rest of the host process.
+    /// </summary>
     public long? MemoryLimit { get; init; }
 
     /// <summary>Where data that outgrows memory waits. Null for the system's temporary folder.</summary>
@@ -25,12 +27,20 @@ public sealed record RunSettings
     internal RunContext Start(CancellationToken cancellation)
     {
         if (Threads is < 1 or > WorkerTeam.MostThreads || MemoryLimit < 1)
-            throw new InvalidInputException($"the threads must number 1 to {WorkerTeam.MostThreads}, and a memory limit must be above 0");
+        {
+            throw new InvalidInputException(
+                $"the threads must number 1 to {WorkerTeam.MostThreads}, and a memory limit must be above 0");
+        }
         // A folder that was asked for must work, and had better fail now than when it is first needed.
         if (TempDirectory != null)
             SpillStore.CreateFile(TempDirectory).Dispose();
-        int wanted = Threads ?? Math.Min(Environment.ProcessorCount, WorkerTeam.MostThreads), threads = Math.Min(wanted, MemoryBudget.MostThreads(MemoryLimit ?? long.MaxValue));
-        var run = new RunContext(threads, Logger, Thresholds, cancellation) { TempFolder = TempDirectory ?? Path.GetTempPath() };
+
+        int wanted = Threads ?? Math.Min(Environment.ProcessorCount, WorkerTeam.MostThreads);
+        int threads = Math.Min(wanted, MemoryBudget.MostThreads(MemoryLimit ?? long.MaxValue));
+        var run = new RunContext(threads, Logger, Thresholds, cancellation)
+        {
+            TempFolder = TempDirectory ?? Path.GetTempPath(),
+        };
         run.Budget.Impose(MemoryLimit);
         if (threads < wanted)
             run.Note($"the memory limit leaves room for {threads} threads, not {wanted}");

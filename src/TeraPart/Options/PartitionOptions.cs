@@ -83,7 +83,9 @@ public sealed record PartitionOptions(int Blocks)
     /// <summary>On one thread, one seed always gives the same partition.</summary>
     public long Seed { get; init; }
 
-    /// <summary>One seed gives the same partition on any number of threads. Only for the multilevel algorithm.</summary>
+    /// <summary>
+    /// One seed gives the same partition on any number of threads. Only for the multilevel algorithm.
+    /// </summary>
     public bool Deterministic { get; init; }
 
     /// <summary>Shares by block and weight, in place of <see cref="Shares"/>.</summary>

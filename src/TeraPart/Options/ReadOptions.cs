@@ -31,13 +31,17 @@ public sealed record ReadOptions
     /// <summary>Null to tell it from the content.</summary>
     public GraphFormat? Format { get; init; }
 
-    /// <summary>Repairs a METIS or ParHIP file that has one-way, repeated or self edges. Other formats always are.</summary>
+    /// <summary>
+    /// Repairs a METIS or ParHIP file that has one-way, repeated or self edges. Other formats always are.
+    /// </summary>
     public bool Symmetrize { get; init; }
 
     /// <summary>Takes a third column, matrix entries or arc lengths as edge weights.</summary>
     public bool EdgeWeights { get => field || WeightScale != null; init; }
 
-    /// <summary>As <see cref="EdgeWeights"/>, but multiplies the values and rounds them. Without it they must be whole.</summary>
+    /// <summary>
+    /// As <see cref="EdgeWeights"/>, but multiplies the values and rounds them. Without it they must be whole.
+    /// </summary>
     public double? WeightScale { get; init; }
 
     /// <summary>Takes an edge list's ids as names, even where they look like numbers.</summary>

@@ -1,15 +1,24 @@
 namespace TeraPart;
 
-/// <summary>The user's file or arguments are at fault. The message names the place, the cause and the remedy.</summary>
+/// <summary>
+/// The user's file or arguments are at fault. The message names the place, the cause and the remedy.
+/// </summary>
 public sealed class InvalidInputException(string message) : Exception(message);
 
 /// <summary>The ways in which .NET reports that a file failed us.</summary>
 internal static class FileErrors
 {
-    public static bool IsOne(Exception error) => error is IOException or UnauthorizedAccessException or ArgumentOutOfRangeException;
+    public static bool IsOne(Exception error) =>
+        error is IOException or UnauthorizedAccessException or ArgumentOutOfRangeException;
 
-    /// <summary>Whether a decoder has choked on its input, which they show in many ways. A plain IOException is the machine's.</summary>
-    public static bool IsDamage(Exception error) => error is not (InvalidInputException or InsufficientMemoryException or OperationCanceledException) && error.GetType() != typeof(IOException);
+    /// <summary>
+    /// Whether a decoder has choked on its input, which they show in many ways. A plain IOException is the machine's.
+    /// </summary>
+    public static bool IsDamage(Exception error)
+    {
+        bool isOurs = error is InvalidInputException or InsufficientMemoryException or OperationCanceledException;
+        return !isOurs && error.GetType() != typeof(IOException);
+    }
 
     /// <summary>The cause without the path, which may be that of a draft the user has never heard of.</summary>
     public static string Cause(Exception error) => error switch

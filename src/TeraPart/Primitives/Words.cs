@@ -3,7 +3,16 @@ namespace TeraPart.Primitives;
 /// <summary>Figures as messages spell them.</summary>
 internal static class Words
 {
-    public static string Count(long count, string noun) => $"{count} {noun}{(count == 1 ? "" : "s")}";
+    private const long Kibibyte = 1 << 10;
+    private const long Mebibyte = 1 << 20;
+    private const long Gibibyte = 1 << 30;
 
-    public static string Size(long bytes) => bytes < 1 << 20 ? $"{bytes / 1024.0:F1} KiB" : bytes < 1 << 30 ? $"{bytes / 1048576.0:F1} MiB" : $"{bytes / 1073741824.0:F2} GiB";
+    public static string Count(long count, string noun) => count == 1 ? $"1 {noun}" : $"{count} {noun}s";
+
+    public static string Size(long bytes) => bytes switch
+    {
+        < Mebibyte => $"{(double)bytes / Kibibyte:F1} KiB",
+        < Gibibyte => $"{(double)bytes / Mebibyte:F1} MiB",
+        _ => $"{(double)bytes / Gibibyte:F2} GiB",
+    };
 }

@@ -11,31 +11,12 @@ internal sealed class BlockGraph
 {
     public BlockGraph(RunContext run, Graph graph, NativeArray<uint> blocks, int blockCount, int mostGroups)
     {
-        (BlocksPerGroup, BlockCount) = ((blockCount - 1) / mostGroups + 1, blockCount);
+        BlockCount = blockCount;
+        BlocksPerGroup = (blockCount - 1) / mostGroups + 1;
         int groups = (blockCount - 1) / BlocksPerGroup + 1;
         Cuts = [.. Enumerable.Range(0, groups).Select(_ => new Dictionary<int, long>())];
-
-        // Contraction numbers only the groups that have a vertex.
-        using var labels = run.Memory.Allocate<uint>(Math.Max(blocks.Length, groups));
-        run.Team.ForEach(labels.Length, vertex => labels[vertex] = vertex < blocks.Length ? blocks[vertex] / (uint)BlocksPerGroup : Graph.None);
-        using var contraction = new Contraction(run, graph, labels);
-        var groupOf = new int[contraction.ClusterCount];
-        run.Team.ForEach(blocks.Length, vertex =>
-        {
-            if (groupOf[labels[vertex]] == 0 && blocks[vertex] >= BlocksPerGroup)
-                groupOf[labels[vertex]] = (int)blocks[vertex] / BlocksPerGroup;
-        });
-        using var quotient = contraction.Build(EdgeSampler.KeepAll);
-        using var scan = new AdjacencyScan(run, quotient);
-        run.Team.For(groupOf.Length, scan.Grain, (worker, begin, end) =>
-        {
-            for (uint vertex = (uint)begin; vertex < end; vertex++)
-            {
-                var arcs = scan.ArcsOf(worker, vertex);
-                for (long i = 0; i < arcs.Count; i++)
-                    Cuts[groupOf[vertex]][groupOf[arcs.Targets[i]]] = arcs.Weights[i];
-            }
-        });
+        FindCuts(run, graph, blocks);
+        LargestCut = Cuts.SelectMany(cuts => cuts.Values).DefaultIfEmpty().Max();
     }
 
     public int BlockCount { get; }
@@ -45,5 +26,53 @@ internal sealed class BlockGraph
     /// <summary>For each group, the weight of its edges to each adjacent one.</summary>
     public Dictionary<int, long>[] Cuts { get; }
 
-    public string NameOf(int group) => BlocksPerGroup == 1 ? $"block {group}" : $"blocks {group * BlocksPerGroup} to {Math.Min(BlockCount, (group + 1) * BlocksPerGroup) - 1}";
+    /// <summary>Between any two groups.</summary>
+    public long LargestCut { get; }
+
+    /// <summary>From 0 to 1, by the square root of the cut, so that small borders still show in a figure.</summary>
+    public double StrengthOf(long cut) => Math.Sqrt((double)cut / Math.Max(1, LargestCut));
+
+    public string NameOf(int group)
+    {
+        if (BlocksPerGroup == 1)
+            return $"block {group}";
+        int first = group * BlocksPerGroup;
+        int last = Math.Min(BlockCount, first + BlocksPerGroup) - 1;
+        return $"blocks {first} to {last}";
+    }
+
+    /// <summary>Contracts each group to a vertex, whose arcs are then the cuts.</summary>
+    private void FindCuts(RunContext run, Graph graph, NativeArray<uint> blocks)
+    {
+        uint GroupAt(long vertex) => blocks[vertex] / (uint)BlocksPerGroup;
+
+        using var labels = run.Memory.Allocate<uint>(Math.Max(blocks.Length, Cuts.Length));
+        run.Team.ForEach(labels.Length, vertex =>
+        {
+            labels[vertex] = vertex < blocks.Length ? GroupAt(vertex) : Graph.None;
+        });
+
+        // Contraction renumbers the labels, and leaves out the groups that have no vertex.
+        using var contraction = new Contraction(run, graph, labels);
+        var groupOf = new int[contraction.ClusterCount];
+        run.Team.ForEach(blocks.Length, vertex =>
+        {
+            // Writing only what changes keeps the workers from fighting over these few cache lines.
+            if (groupOf[labels[vertex]] == 0 && blocks[vertex] >= BlocksPerGroup)
+                groupOf[labels[vertex]] = (int)GroupAt(vertex);
+        });
+
+        using var quotient = contraction.Build(EdgeSampler.KeepAll);
+        using var scan = new AdjacencyScan(run, quotient);
+        run.Team.For(groupOf.Length, scan.Grain, (worker, begin, end) =>
+        {
+            for (uint vertex = (uint)begin; vertex < end; vertex++)
+            {
+                var cuts = Cuts[groupOf[vertex]];
+                var arcs = scan.ArcsOf(worker, vertex);
+                for (long i = 0; i < arcs.Count; i++)
+                    cuts[groupOf[arcs.Targets[i]]] = arcs.Weights[i];
+            }
+        });
+    }
 }

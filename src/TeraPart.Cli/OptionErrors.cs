@@ -1,0 +1,11 @@
+namespace TeraPart.Cli;
+
+/// <summary>The two ways in which options can be wrong, worded alike for every command.</summary>
+internal static class OptionErrors
+{
+    public static InvalidInputException BadValue(string option, string text, string expected) =>
+        new($"{option} is '{text}', but it must be {expected}");
+
+    public static InvalidInputException Conflict(string first, string second, string reason) =>
+        new($"{first} and {second} cannot be used together: {reason}");
+}

@@ -6,7 +6,7 @@ namespace TeraPart.OutOfCore;
 
 /// <summary>One thread's buffer for the values of a map. It is valid only during the call.</summary>
 /// <typeparam name="TValue">The program's values.</typeparam>
-public readonly unsafe ref struct Emitter<TValue> where TValue : unmanaged
+public readonly ref struct Emitter<TValue> where TValue : unmanaged
 {
     private readonly ArcList _buffer;
     private readonly SortedRuns _runs;
@@ -19,17 +19,16 @@ public readonly unsafe ref struct Emitter<TValue> where TValue : unmanaged
         _positions = positions;
     }
 
-    /// <summary>A value travels as so many records of a sorted run.</summary>
-    internal static int Records => (sizeof(TValue) + sizeof(long) - 1) / sizeof(long);
-
     /// <summary>Adds a value to those of a key.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Emit(uint key, TValue value)
     {
         ArgumentOutOfRangeException.ThrowIfGreaterThanOrEqual(key, _positions.Length);
-        for (int record = 0; record < Records; record++)
+        for (int record = 0; record < ValueSize<TValue>.Records; record++)
             _buffer.Add(_positions[key], 0);
-        *(TValue*)(_buffer.Weights.Pointer + _buffer.Count - Records) = value;
+        // The value lies across the weights of its records.
+        ref long firstWeight = ref _buffer.Weights[_buffer.Count - ValueSize<TValue>.Records];
+        Unsafe.As<long, TValue>(ref firstWeight) = value;
         if (_buffer.Count >= _mostRecords)
             _runs.Add(_buffer);
     }

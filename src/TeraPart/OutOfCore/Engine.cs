@@ -4,21 +4,28 @@ using TeraPart.Runs;
 
 namespace TeraPart.OutOfCore;
 
-/// <summary>Runs <see cref="GraphProgram{TValue}"/>s over a graph file, one at a time, within a memory limit.</summary>
+/// <summary>
+/// Runs <see cref="GraphProgram{TValue}"/>s over a graph file, one at a time, within a memory limit.
+/// </summary>
 public sealed class Engine : IDisposable
 {
     private readonly RunContext _run;
     private readonly InputFile? _file;
     private readonly Graph _graph;
 
-    /// <summary>Reads a graph in any format that terapart reads. A directed file keeps its direction, unless it is to be <paramref name="undirected"/>.</summary>
+    /// <summary>
+    /// Reads a graph in any format that terapart reads. A directed file keeps its direction, unless it is to be
+    /// <paramref name="undirected"/>.
+    /// </summary>
     /// <exception cref="InvalidInputException">The file is missing or damaged.</exception>
-    public Engine(string path, RunSettings? settings = null, bool undirected = false, CancellationToken cancellation = default)
+    public Engine(
+        string path, RunSettings? settings = null, bool undirected = false, CancellationToken cancellation = default)
     {
         _run = (settings ?? new RunSettings()).Start(cancellation);
         try
         {
-            _graph = GraphFile.Load(_run, _file = new InputFile(_run, WebGraphProperties.GraphPathFor(path)), new ReadOptions { KeepsDirection = !undirected }).Graph;
+            _file = new InputFile(_run, WebGraphProperties.GraphPathFor(path));
+            _graph = GraphFile.Load(_run, _file, new ReadOptions { KeepsDirection = !undirected }).Graph;
         }
         catch
         {
@@ -33,8 +40,11 @@ public sealed class Engine : IDisposable
     /// <summary>An undirected edge is two arcs.</summary>
     public long ArcCount => _graph.ArcCount;
 
-    /// <summary>Returns the number of iterations. An exception from the program reaches the caller, and the engine stays usable.</summary>
-    public int Run<TValue>(GraphProgram<TValue> program) where TValue : unmanaged => MapReduce<TValue>.Run(_run, _graph, program).Iterations;
+    /// <summary>
+    /// Returns the number of iterations. An exception from the program reaches the caller, and the engine stays usable.
+    /// </summary>
+    public int Run<TValue>(GraphProgram<TValue> program) where TValue : unmanaged =>
+        MapReduce<TValue>.Run(_run, _graph, program).Iterations;
 
     /// <summary>Frees the graph and any temporary file.</summary>
     public void Dispose()

@@ -4,7 +4,9 @@ namespace TeraPart.OutOfCore;
 /// A program for the <see cref="Engine"/>. The map runs once over the vertices and emits values under keys. The engine
 /// sorts them, on disk if it must, and the reduce then sees each key's values, as often as the program asks.
 /// </summary>
-/// <typeparam name="TValue">At most 256 bytes. Values are compared by their bytes, so the struct should have no padding.</typeparam>
+/// <typeparam name="TValue">
+/// At most 256 bytes. Values are compared by their bytes, so the struct should have no padding.
+/// </typeparam>
 public abstract class GraphProgram<TValue> where TValue : unmanaged
 {
     /// <summary>Partitions are reduced side by side, each by one thread.</summary>
@@ -13,18 +15,24 @@ public abstract class GraphProgram<TValue> where TValue : unmanaged
     /// <summary>Keys run from 0 to below this. Null stands for the number of vertices.</summary>
     public virtual uint? KeyCount => null;
 
-    /// <summary>What the program will allocate for each vertex in <see cref="AfterMap"/>. The engine leaves room for it.</summary>
+    /// <summary>
+    /// What the program will allocate for each vertex in <see cref="AfterMap"/>. The engine leaves room for it.
+    /// </summary>
     public virtual int BytesPerVertex => 0;
 
     /// <summary>Asked once for each key, before the map. The default deals the keys out in turn.</summary>
     public virtual int PartitionOf(uint key) => (int)(key % (uint)Partitions);
 
-    /// <summary>Called on many threads, once for each vertex. Neighbours ascend, and there are no weights in an unweighted graph.</summary>
-    public abstract void Map(uint vertex, ReadOnlySpan<uint> neighbors, ReadOnlySpan<long> weights, Emitter<TValue> output);
+    /// <summary>
+    /// Called on many threads, once for each vertex. Neighbours ascend, and there are no weights in an unweighted
+    /// graph.
+    /// </summary>
+    public abstract void Map(
+        uint vertex, ReadOnlySpan<uint> neighbors, ReadOnlySpan<long> weights, Emitter<TValue> output);
 
     /// <summary>
-    /// Called for every key of a partition in ascending order, even one without values. The order of the values depends
-    /// only on the values, never on threads or memory.
+    /// Called for every key of a partition in ascending order, even one without values. The order of the values
+    /// depends only on the values, never on threads or memory.
     /// </summary>
     public abstract void Reduce(int partition, uint key, ReadOnlySpan<TValue> values);
 

@@ -12,20 +12,39 @@ internal readonly record struct ProgramOutcome(int Iterations, bool Spilled);
 /// The phases of a program. Keys are renumbered partition by partition, so sorting one thread's buffer lays out its
 /// row of buffers, one per partition, and a full row becomes one sorted run.
 /// </summary>
-internal static unsafe class MapReduce<TValue> where TValue : unmanaged
+internal static class MapReduce<TValue> where TValue : unmanaged
 {
     private const int LargestValue = 256;
 
-    /// <summary>No more than <paramref name="mostResidentBytes"/> of sorted values stay in memory, whatever room there is.</summary>
-    public static ProgramOutcome Run(RunContext run, Graph graph, GraphProgram<TValue> program, long mostResidentBytes = long.MaxValue)
+    /// <summary>The room for values is reserved as address space, which has its end even without a limit.</summary>
+    private const long LargestReservation = 1L << 40;
+
+    /// <summary>However little may stay in memory, the map's buffers get this much, or runs would be tiny.</summary>
+    private const long LeastBufferBytes = 8 << 20;
+
+    /// <summary>
+    /// No more than <paramref name="mostResidentBytes"/> of sorted values stay in memory, whatever room there is.
+    /// </summary>
+    public static ProgramOutcome Run(
+        RunContext run, Graph graph, GraphProgram<TValue> program, long mostResidentBytes = long.MaxValue)
     {
-        if (sizeof(TValue) > LargestValue || program.Partitions < 1)
-            throw new InvalidInputException($"a program needs at least one partition, and values of at most {LargestValue} bytes");
-        long RoomForValues() => Math.Clamp(run.Memory.Room - program.BytesPerVertex * (long)graph.VertexCount - run.Budget.MergeReserve, 0, Math.Min(mostResidentBytes, 1L << 40));
+        if (ValueSize<TValue>.Bytes > LargestValue || program.Partitions < 1)
+        {
+            throw new InvalidInputException(
+                $"a program needs at least one partition, and values of at most {LargestValue} bytes");
+        }
+
+        long RoomForValues()
+        {
+            long programBytes = program.BytesPerVertex * (long)graph.VertexCount;
+            long room = run.Memory.Room - programBytes - run.Budget.MergeReserve;
+            return Math.Clamp(room, 0, Math.Min(mostResidentBytes, LargestReservation));
+        }
 
         run.Clock.Enter(Phase.Map);
         program.BeforeMap();
         using var order = OrderKeys(run, program, program.KeyCount ?? graph.VertexCount);
+        // The other half is for the merged values, which are made while the runs still exist.
         using var runs = new SortedRuns(run, RoomForValues() / 2);
         Map(run, graph, program, order.Positions, runs, mostResidentBytes);
         order.Positions.Dispose();
@@ -43,11 +62,7 @@ internal static unsafe class MapReduce<TValue> where TValue : unmanaged
             program.AfterMap();
 
             run.Clock.Enter(Phase.Reduce);
-            int iterations = 0;
-            do
-                merged.Reduce(program);
-            while (program.ShouldRepeat(++iterations));
-            return new ProgramOutcome(iterations, spilled);
+            return new ProgramOutcome(Iterate(merged, program), spilled);
         }
         finally
         {
@@ -59,15 +74,28 @@ internal static unsafe class MapReduce<TValue> where TValue : unmanaged
     {
         int count = program.Partitions;
         using var partitions = run.Memory.Allocate<uint>(keys);
-        run.Team.ForEach(keys, key => partitions[key] = (uint)program.PartitionOf(key) is var partition && partition < count
-            ? partition
-            : throw new InvalidInputException($"the program puts key {key} into partition {(int)partition}, but it has only {count}"));
+        run.Team.ForEach(keys, key =>
+        {
+            int partition = program.PartitionOf(key);
+            if (partition < 0 || partition >= count)
+            {
+                throw new InvalidInputException(
+                    $"the program puts key {key} into partition {partition}, but it has only {count}");
+            }
+            partitions[key] = (uint)partition;
+        });
         return new BlockOrder(run, partitions, count);
     }
 
-    private static void Map(RunContext run, Graph graph, GraphProgram<TValue> program, NativeArray<uint> positions, SortedRuns runs, long mostBytes)
+    private static void Map(
+        RunContext run,
+        Graph graph,
+        GraphProgram<TValue> program,
+        NativeArray<uint> positions,
+        SortedRuns runs,
+        long mostBytes)
     {
-        long records = SortedRuns.RecordsPerRun(run, Math.Max(mostBytes, 8 << 20));
+        long records = SortedRuns.RecordsPerRun(run, Math.Max(mostBytes, LeastBufferBytes));
         using var scan = new AdjacencyScan(run, graph);
         using var buffers = run.PerWorker(() => SortedRuns.NewBuffer(run, records));
         run.Team.For(graph.VertexCount, scan.Grain, (worker, begin, end) =>
@@ -81,5 +109,16 @@ internal static unsafe class MapReduce<TValue> where TValue : unmanaged
         });
         ArcList[] rests = [.. buffers.Created];
         run.Team.For(rests.Length, 1, (_, index, _) => runs.Add(rests[index]));
+    }
+
+    /// <summary>Returns the number of iterations.</summary>
+    private static int Iterate(MergedValues<TValue> merged, GraphProgram<TValue> program)
+    {
+        for (int iterations = 1; ; iterations++)
+        {
+            merged.Reduce(program);
+            if (!program.ShouldRepeat(iterations))
+                return iterations;
+        }
     }
 }

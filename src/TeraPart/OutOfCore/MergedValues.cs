@@ -1,50 +1,50 @@
+using System.Diagnostics;
 using TeraPart.Graphs;
-using TeraPart.Graphs.Coding;
 using TeraPart.Memory;
 using TeraPart.Partitions;
 using TeraPart.Runs;
-using TeraPart.Threading;
 
 namespace TeraPart.OutOfCore;
 
 /// <summary>
 /// A program's values, merged by key once so that every iteration only streams them. A batch holds some keys of one
 /// partition as columns: the keys, their numbers of values, and each 32-bit word of the values, all as differences.
+/// The sorted runs know a key by its position in the order of the partitions.
 /// </summary>
-internal sealed unsafe class MergedValues<TValue>(RunContext run, int partitions, long residentBytes) : IDisposable where TValue : unmanaged
+internal sealed class MergedValues<TValue>(RunContext run, int partitions, long residentBytes) : IDisposable
+    where TValue : unmanaged
 {
-    /// <summary>Vector kernels read and write this many elements past a column.</summary>
-    private const int Overhang = 16;
+    /// <summary>A worker merges one range of positions at a time, and these bound its buffers.</summary>
+    private const int MostRecordsPerRange = 1 << 16, MostKeysPerRange = 1 << 15;
+
+    /// <summary>Several, so that the workers finish together.</summary>
+    private const int LeastRangesPerWorker = 4;
+
+    /// <summary>The disk is asked for a batch so many before its turn.</summary>
+    private const int BatchesAhead = 2;
 
     private readonly SpillStore _store = run.NewSpillStore(residentBytes);
     private readonly NativeList<Batch> _batches = new(run.Memory);
+
+    /// <summary>Of each partition, and then the number of all batches.</summary>
     private readonly int[] _firstBatch = new int[partitions + 1];
 
     public bool HasSpilled => _store.HasSpilled;
 
-    private static int Words => (sizeof(TValue) + sizeof(uint) - 1) / sizeof(uint);
+    private static int Words => ValueSize<TValue>.Words;
 
     public void Fill(SortedRuns runs, BlockOrder order)
     {
-        var cuts = runs.SplitKeys(order.StartOf(partitions), Math.Min(1 << 16, runs.RecordCount / (4 * run.Team.Size)), 1 << 15, 1);
+        long recordsPerRange = Math.Min(MostRecordsPerRange, runs.RecordCount / (LeastRangesPerWorker * run.Team.Size));
+        var cuts = runs.SplitKeys(order.StartOf(partitions), recordsPerRange, MostKeysPerRange, alignment: 1);
         using var workspaces = run.PerWorker(() => new Workspace(run.Memory));
         run.Team.For(cuts.Count - 1, 1, (worker, range, _) =>
-        {
-            var space = workspaces[worker];
-            for (long position = cuts[(int)range], record; position < cuts[(int)range + 1];)
-            {
-                long end = runs.Read(position, cuts[(int)range + 1], space.Records);
-                space.Records.Sort();
-                for (record = 0; position < end;)
-                    position = AddBatch(space, order, position, end, ref record);
-            }
-        });
+            MergeRange(workspaces[worker], runs, order, cuts[(int)range], cuts[(int)range + 1]));
+
         _batches.AsSpan().Sort((first, second) => first.FirstPosition.CompareTo(second.FirstPosition));
-        for (int partition = 0, batch = 0; partition < partitions; _firstBatch[++partition] = batch)
-        {
-            while (batch < _batches.Count && _batches[batch].FirstPosition < order.StartOf(partition + 1))
-                batch++;
-        }
+        for (int partition = 1; partition <= partitions; partition++)
+            _firstBatch[partition] = BatchesBefore(order.StartOf(partition));
+        Debug.Assert(_firstBatch[partitions] == _batches.Count);
     }
 
     /// <summary>One iteration.</summary>
@@ -54,104 +54,132 @@ internal sealed unsafe class MergedValues<TValue>(RunContext run, int partitions
         run.Team.For(partitions, 1, (worker, partition, _) =>
         {
             program.BeforeReduce((int)partition);
-            for (int batch = _firstBatch[partition], end = _firstBatch[partition + 1]; batch < end; batch++)
+            int end = _firstBatch[partition + 1];
+            for (int batch = _firstBatch[partition]; batch < end; batch++)
             {
                 run.Team.ThrowIfCancelled();
-                if (batch + 2 < end)
-                    _store.ReadAhead(_batches[batch + 2].Position, _batches[batch + 2].Bytes);
+                if (batch + BatchesAhead < end)
+                    ReadAhead(_batches[batch + BatchesAhead]);
                 ReduceBatch(workspaces[worker], _batches[batch], program, (int)partition);
             }
             program.AfterReduce((int)partition);
         });
     }
 
-    /// <summary>Stores the keys from a position on, and returns the position after them.</summary>
-    private long AddBatch(Workspace space, BlockOrder order, long position, long end, ref long record)
-    {
-        var (records, first, firstRecord) = (space.Records, position, record);
-        end = Math.Min(end, order.StartOf(order.BlockAt(position) + 1));
-        space.Counts.Clear();
-        for (; position < end && record - firstRecord < run.Thresholds.SweepArcs; position++)
-        {
-            long start = record;
-            while (record < records.Count && records.Targets[record] == position)
-                record++;
-            space.Counts.Add(checked((uint)((record - start) / Emitter<TValue>.Records)));
-            SortValues(space, (uint*)(records.Weights.Pointer + start), space.Counts[position - first]);
-        }
+    private int BatchesBefore(long position) =>
+        (int)Ascending.FirstIndex(_batches.Count, batch => _batches[batch].FirstPosition >= position);
 
-        int keys = (int)(position - first), values = checked((int)((record - firstRecord) / Emitter<TValue>.Records));
-        byte* bytes = space.Bytes.Resize(5 * (2L * keys + (long)Words * values) + Overhang * (Words + 2));
-        byte* at = WriteColumn(space, WriteColumn(space, bytes, order.Of(0) + first, 1, keys), space.Counts.Pointer, 1, keys);
-        for (int word = 0; word < Words; word++)
-            at = WriteColumn(space, at, (uint*)(records.Weights.Pointer + firstRecord) + word, 2 * Emitter<TValue>.Records, values);
-        var batch = new Batch(first, _store.Append(new Span<byte>(bytes, checked((int)(at - bytes)))), (int)(at - bytes), keys, values);
-        lock (_batches)
-            _batches.Add(batch);
-        return position;
-    }
-
-    /// <summary>By their words, the first one foremost: one stable pass for each, which permutes whole records.</summary>
-    private static void SortValues(Workspace space, uint* values, long count)
+    private void MergeRange(Workspace space, SortedRuns runs, BlockOrder order, long position, long end)
     {
-        var (items, stride) = (space.Items, Emitter<TValue>.Records);
-        for (int word = Words - 1; word >= 0 && count > 1; word--)
+        while (position < end)
         {
-            uint* keys = items.Targets.Resize(count);
-            long* carried = items.Weights.Resize(count), records = (long*)values;
-            for (long i = 0; i < count; i++)
-                (keys[i], carried[i]) = (values[2 * stride * i + word], stride == 1 ? records[i] : i);
-            items.Sort();
-            if (stride == 1)
+            long readEnd = runs.Read(position, end, space.Records);
+            space.Records.Sort();
+            long record = 0;
+            while (position < readEnd)
             {
-                new Span<long>(carried, (int)count).CopyTo(new Span<long>(records, (int)count));
-                continue;
+                long partitionEnd = order.StartOf(order.BlockAt(position) + 1);
+                var values = TakeKeys(space, record, position, Math.Min(readEnd, partitionEnd));
+                var counts = space.Counts.All;
+                Store(space, position, KeysAt(order, position, counts.Length), counts, values);
+                position += counts.Length;
+                record += values.Length;
             }
-            long* copy = (long*)space.Bytes.Resize(count * stride * sizeof(long)).Pointer;
-            new Span<long>(records, checked((int)count * stride)).CopyTo(new Span<long>(copy, (int)count * stride));
-            for (long i = 0; i < count; i++)
-                new Span<long>(copy + carried[i] * stride, stride).CopyTo(new Span<long>(records + i * stride, stride));
         }
     }
+
+    private static unsafe Buffer<uint> KeysAt(BlockOrder order, long first, long count) =>
+        new(order.Of(0) + first, count);
+
+    /// <summary>
+    /// Takes keys from a position on until a batch is full. Leaves their numbers of values in the workspace, and
+    /// returns the records of those values, sorted within each key.
+    /// </summary>
+    private Buffer<long> TakeKeys(Workspace space, long firstRecord, long position, long end)
+    {
+        var positions = space.Records.Targets.All.From(firstRecord);
+        var records = space.Records.Weights.All.From(firstRecord);
+        space.Counts.Clear();
+        long taken = 0;
+        while (position < end && taken < run.Thresholds.SweepArcs)
+        {
+            long start = taken;
+            while (taken < positions.Length && positions[taken] == position)
+                taken++;
+            space.Counts.Add(checked((uint)((taken - start) / ValueSize<TValue>.Records)));
+            space.Sorter.Sort(records.Part(start, taken - start));
+            position++;
+        }
+        return records.Part(0, taken);
+    }
+
+    private void Store(Workspace space, long position, Buffer<uint> keys, Buffer<uint> counts, Buffer<long> records)
+    {
+        int keyCount = (int)keys.Length;
+        int valueCount = checked((int)(records.Length / ValueSize<TValue>.Records));
+        var bytes = space.Bytes.Resize(2 * DeltaColumn.MostBytes(keyCount) + Words * DeltaColumn.MostBytes(valueCount));
+        long length = space.Column.Write(keys, stride: 1, keyCount, bytes);
+        length += space.Column.Write(counts, stride: 1, keyCount, bytes.From(length));
+        if (valueCount > 0)
+        {
+            var words = records.As<uint>();
+            int stride = ValueSize<TValue>.PaddedWords;
+            for (int word = 0; word < Words; word++)
+                length += space.Column.Write(words.From(word), stride, valueCount, bytes.From(length));
+        }
+
+        long offset = _store.Append(bytes.Slice(0, length));
+        lock (_batches)
+            _batches.Add(new Batch(position, offset, (int)length, keyCount, valueCount));
+    }
+
+    private void ReadAhead(Batch batch) => _store.ReadAhead(batch.Offset, batch.Bytes);
 
     private void ReduceBatch(Workspace space, Batch batch, GraphProgram<TValue> program, int partition)
     {
-        byte* at = space.Bytes.Resize(batch.Bytes);
-        _store.Read(batch.Position, new Span<byte>(at, batch.Bytes));
-        uint* keys = space.Counts.Resize(2L * batch.Keys + (long)Words * batch.Values + 1), counts = keys + batch.Keys, words = counts + batch.Keys;
-        words += (nint)words / sizeof(uint) & 1;
-        at = ReadColumn(space, ReadColumn(space, at, keys, 1, batch.Keys), counts, 1, batch.Keys);
-        for (int word = 0; word < Words; word++)
-            at = ReadColumn(space, at, words + word, Words, batch.Values);
+        // The two columns of equal length come first, which leaves the values aligned to 8 bytes.
+        var columns = space.Counts.Resize(2L * batch.Keys + (long)Words * batch.Values);
+        var keys = columns.Part(0, batch.Keys);
+        var counts = columns.Part(batch.Keys, batch.Keys);
+        var words = columns.From(2L * batch.Keys);
+        Load(space, batch, keys, counts, words);
 
-        // A value whose size is not a whole number of words closes ranks.
-        var values = (TValue*)words;
-        for (long i = 0; sizeof(TValue) % sizeof(uint) != 0 && i < batch.Values; i++)
-            Buffer.MemoryCopy(words + i * Words, values + i, sizeof(TValue), sizeof(TValue));
-        for (int key = 0; key < batch.Keys; values += counts[key++])
-            program.Reduce(partition, keys[key], new ReadOnlySpan<TValue>(values, (int)counts[key]));
-    }
-
-    /// <summary>Differences are zigzag-coded, so that a step back is short too.</summary>
-    private static byte* WriteColumn(Workspace space, byte* output, uint* words, int stride, int count)
-    {
-        uint* column = space.Column.Resize(count + Overhang);
-        for (long i = 0, previous = 0; i < count; previous = words[i++ * stride])
+        var values = WithoutPadding(words, batch.Values);
+        long first = 0;
+        for (int key = 0; key < batch.Keys; key++)
         {
-            int step = (int)(words[i * stride] - previous);
-            column[i] = (uint)(step << 1 ^ step >> 31);
+            int count = (int)counts[key];
+            program.Reduce(partition, keys[key], values.Slice(first, count));
+            first += count;
         }
-        return count == 0 ? output : GroupVarInt.Write(output, column, count);
+        Debug.Assert(first == batch.Values);
     }
 
-    private static byte* ReadColumn(Workspace space, byte* input, uint* words, int stride, int count)
+    private void Load(Workspace space, Batch batch, Buffer<uint> keys, Buffer<uint> counts, Buffer<uint> words)
     {
-        uint* column = space.Column.Resize(count + Overhang);
-        input = count == 0 ? input : Kernels.ReadValues(input, count, column);
-        uint word = 0;
-        for (long i = 0; i < count; i++)
-            words[i * stride] = word += column[i] >> 1 ^ 0 - (column[i] & 1);
-        return input;
+        var bytes = space.Bytes.Resize(batch.Bytes);
+        _store.Read(batch.Offset, bytes.Span);
+        long read = space.Column.Read(bytes, keys, stride: 1, batch.Keys);
+        read += space.Column.Read(bytes.From(read), counts, stride: 1, batch.Keys);
+        if (batch.Values > 0)
+        {
+            for (int word = 0; word < Words; word++)
+                read += space.Column.Read(bytes.From(read), words.From(word), stride: Words, batch.Values);
+        }
+        Debug.Assert(read == batch.Bytes);
+    }
+
+    /// <summary>Values whose size is not a whole number of words close ranks, in place.</summary>
+    private static Buffer<TValue> WithoutPadding(Buffer<uint> words, int count)
+    {
+        int size = ValueSize<TValue>.Bytes;
+        if (size % sizeof(uint) != 0)
+        {
+            var bytes = words.As<byte>();
+            for (long i = 0; i < count; i++)
+                bytes.Part(i * Words * sizeof(uint), size).CopyTo(bytes.From(i * size));
+        }
+        return words.As<TValue>().Part(0, count);
     }
 
     public void Dispose()
@@ -160,20 +188,40 @@ internal sealed unsafe class MergedValues<TValue>(RunContext run, int partitions
         _batches.Dispose();
     }
 
-    private readonly record struct Batch(long FirstPosition, long Position, int Bytes, int Keys, int Values);
+    /// <summary>The position of its first key, where it lies in the store, and how much it holds.</summary>
+    private readonly record struct Batch(long FirstPosition, long Offset, int Bytes, int Keys, int Values);
 
-    private sealed class Workspace(MemoryLedger memory) : IDisposable
+    private sealed class Workspace : IDisposable
     {
-        public ArcList Records { get; } = new(memory);
+        public Workspace(MemoryLedger memory)
+        {
+            Records = new ArcList(memory);
+            Counts = new NativeList<uint>(memory);
+            Bytes = new NativeList<byte>(memory);
+            Column = new DeltaColumn(memory);
+            Sorter = new ValueSorter<TValue>(memory, scratch: Bytes);
+        }
 
-        public ArcList Items { get; } = new(memory);
+        /// <summary>What was read of the sorted runs: positions as targets, and values as weights.</summary>
+        public ArcList Records { get; }
 
-        public NativeList<uint> Counts { get; } = new(memory);
+        /// <summary>Each key's number of values. In a reduce it holds the other decoded columns too.</summary>
+        public NativeList<uint> Counts { get; }
 
-        public NativeList<uint> Column { get; } = new(memory);
+        /// <summary>A batch as it is stored.</summary>
+        public NativeList<byte> Bytes { get; }
 
-        public NativeList<byte> Bytes { get; } = new(memory);
+        public DeltaColumn Column { get; }
 
-        public void Dispose() => Array.ForEach<IDisposable>([Records, Items, Counts, Column, Bytes], list => list.Dispose());
+        public ValueSorter<TValue> Sorter { get; }
+
+        public void Dispose()
+        {
+            Records.Dispose();
+            Counts.Dispose();
+            Bytes.Dispose();
+            Column.Dispose();
+            Sorter.Dispose();
+        }
     }
 }

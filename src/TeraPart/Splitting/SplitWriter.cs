@@ -7,16 +7,28 @@ using TeraPart.Threading;
 
 namespace TeraPart.Splitting;
 
-/// <summary>Writes the folder that docs/split.md describes: three files for each block, one at a time, and a manifest.</summary>
-internal sealed class SplitWriter(Graph graph, NativeArray<uint> blocks, int blockCount, string suffix, long? hubDegree, OutputFolder folder)
+/// <summary>
+/// Writes the folder that docs/split.md describes: three files for each block, one at a time, and a manifest.
+/// </summary>
+internal sealed class SplitWriter(
+    Graph graph, NativeArray<uint> blocks, int blockCount, string suffix, long? hubDegree, OutputFolder folder)
 {
     public const int Version = 1;
 
     /// <summary>What the order of the vertices and a block's halo take, beyond a plain run.</summary>
     public const int FurtherBytesPerVertex = 24;
 
+    /// <summary>With fewer, some workers would stand idle while others write the last blocks.</summary>
+    private const int LeastBlocksPerWorker = 4;
+
+    /// <summary>A generous guess at what an arc takes while its block is extracted and written.</summary>
+    private const int BytesPerArc = 64;
+
+    /// <summary>The JSON writer holds everything until it is flushed.</summary>
+    private const int MostPendingBytes = 1 << 15;
+
     private readonly GraphFormat _format = GraphFile.FormatOfName($".{suffix}");
-    private readonly (long Own, long Halo, long Edges)[] _counts = new (long, long, long)[blockCount];
+    private readonly BlockCounts[] _counts = new BlockCounts[blockCount];
 
     /// <summary>Returns the number of halo vertices of all blocks.</summary>
     public long Write(RunContext run)
@@ -24,8 +36,7 @@ internal sealed class SplitWriter(Graph graph, NativeArray<uint> blocks, int blo
         run.Clock.Enter(Phase.Writing);
         GraphFile.NoteLostColumns(run, graph, _format);
         using var subgraphs = new BlockSubgraphs(run, graph, blocks, blockCount, hubDegree ?? long.MaxValue);
-        // Small blocks are written side by side, and large ones by all workers together.
-        if (blockCount >= 4 * run.Team.Size && graph.ArcCount / blockCount * run.Team.Size * 64 < run.Budget.BufferBytes)
+        if (AreBlocksSmall(run))
         {
             using var branches = run.PerWorker(run.Branch);
             run.Team.For(blockCount, 1, (worker, block, _) => WriteBlock(branches[worker], subgraphs, (int)block));
@@ -39,19 +50,35 @@ internal sealed class SplitWriter(Graph graph, NativeArray<uint> blocks, int blo
         return _counts.Sum(counts => counts.Halo);
     }
 
+    /// <summary>Small blocks are written side by side, and large ones by all workers together.</summary>
+    private bool AreBlocksSmall(RunContext run)
+    {
+        long arcsAtOnce = graph.ArcCount / blockCount * run.Team.Size;
+        return blockCount >= LeastBlocksPerWorker * run.Team.Size && arcsAtOnce * BytesPerArc < run.Budget.BufferBytes;
+    }
+
     private void WriteBlock(RunContext run, BlockSubgraphs subgraphs, int block)
     {
         using var subgraph = subgraphs.Extract(run, block);
-        var (ids, own, vertices) = (graph.Ids ?? VertexIds.Consecutive(graph.VertexCount, 1), subgraph.OwnCount, subgraph.Vertices);
-        folder.Write($"{block}.{suffix}", output => GraphFile.WriteSilently(run, subgraph.Graph, _format, output));
-        folder.Write($"{block}.ids", output => PartitionFile.WriteValues(run, own, null, output, (text, local) => text.AddId(ids, vertices[local], '\n')));
-        folder.Write($"{block}.halo", output => PartitionFile.WriteValues(run, (uint)(vertices.Count - own), null, output, (text, index) =>
+        var ids = graph.Ids ?? VertexIds.Consecutive(graph.VertexCount, 1);
+        void AddOwnLine(NativeList<byte> text, uint index) => text.AddId(ids, subgraph.Vertices[index], '\n');
+
+        void AddHaloLine(NativeList<byte> text, uint index)
         {
-            text.AddId(ids, vertices[own + index], '\t');
-            text.AddNumber(blocks[vertices[own + index]], '\n');
-        }));
-        _counts[block] = (own, vertices.Count - own, subgraph.Graph.EdgeCount);
+            uint vertex = subgraph.Vertices[subgraph.OwnCount + index];
+            text.AddId(ids, vertex, '\t');
+            text.AddNumber(blocks[vertex], '\n');
+        }
+
+        var (graphName, idsName, haloName) = NamesOf(block);
+        folder.Write(graphName, output => GraphFile.WriteSilently(run, subgraph.Graph, _format, output));
+        folder.Write(idsName, output => PartitionFile.WriteValues(run, subgraph.OwnCount, null, output, AddOwnLine));
+        folder.Write(haloName, output => PartitionFile.WriteValues(run, subgraph.HaloCount, null, output, AddHaloLine));
+        _counts[block] = new BlockCounts(subgraph.OwnCount, subgraph.HaloCount, subgraph.Graph.EdgeCount);
     }
+
+    private (string Graph, string Ids, string Halo) NamesOf(int block) =>
+        ($"{block}.{suffix}", $"{block}.ids", $"{block}.halo");
 
     private void WriteManifest() => folder.Write("manifest.json", output =>
     {
@@ -59,26 +86,41 @@ internal sealed class SplitWriter(Graph graph, NativeArray<uint> blocks, int blo
         json.WriteStartObject();
         json.WriteNumber("version", Version);
         json.WriteString("format", GraphFile.NameOf(_format));
-        json.WriteString("ids", graph.Ids == null ? "positions" : graph.Ids.AreNames ? "names" : "numbers");
+        json.WriteString("ids", KindOf(graph.Ids));
         json.WriteNumber("vertices", graph.VertexCount);
         json.WriteNumber("edges", graph.EdgeCount);
         json.WriteBoolean("edgeWeights", graph.HasEdgeWeights);
         json.WriteNumber("hubDegree", hubDegree ?? 0);
         json.WriteStartArray("blocks");
-        foreach (var (block, (own, halo, edges)) in _counts.Index())
+        for (int block = 0; block < blockCount; block++)
         {
-            json.WriteStartObject();
-            json.WriteString("graph", $"{block}.{suffix}");
-            json.WriteString("ids", $"{block}.ids");
-            json.WriteString("halo", $"{block}.halo");
-            json.WriteNumber("ownVertices", own);
-            json.WriteNumber("haloVertices", halo);
-            json.WriteNumber("edges", edges);
-            json.WriteEndObject();
-            if (json.BytesPending > 1 << 15)
+            DescribeBlock(json, block);
+            if (json.BytesPending > MostPendingBytes)
                 json.Flush();
         }
         json.WriteEndArray();
         json.WriteEndObject();
     });
+
+    private static string KindOf(VertexIds? ids) => ids switch
+    {
+        null => "positions",
+        { AreNames: true } => "names",
+        _ => "numbers",
+    };
+
+    private void DescribeBlock(Utf8JsonWriter json, int block)
+    {
+        var names = NamesOf(block);
+        json.WriteStartObject();
+        json.WriteString("graph", names.Graph);
+        json.WriteString("ids", names.Ids);
+        json.WriteString("halo", names.Halo);
+        json.WriteNumber("ownVertices", _counts[block].Own);
+        json.WriteNumber("haloVertices", _counts[block].Halo);
+        json.WriteNumber("edges", _counts[block].Edges);
+        json.WriteEndObject();
+    }
+
+    private readonly record struct BlockCounts(long Own, long Halo, long Edges);
 }

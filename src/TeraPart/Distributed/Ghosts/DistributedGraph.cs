@@ -1,71 +1,35 @@
+using System.Diagnostics;
 using TeraPart.Graphs;
 using TeraPart.Runs;
 using TeraPart.Threading;
 
 namespace TeraPart.Distributed;
 
-/// <summary>One vertex of a rank, with its arcs to ascending global ids. The lists may be changed, and <c>Weights</c> may be null.</summary>
-internal readonly unsafe struct Row(uint vertex, long* vertexWeights, ulong* targets, long* weights, long degree)
-{
-    public uint Vertex { get; } = vertex;
-
-    public long* VertexWeights { get; } = vertexWeights;
-
-    public ulong* Targets { get; } = targets;
-
-    public long* Weights { get; } = weights;
-
-    public long Degree { get; } = degree;
-}
-
-/// <summary>A rank's range of vertices, which can be read more than once.</summary>
-internal interface IRows : IDisposable
-{
-    long Count { get; }
-
-    bool HasEdgeWeights { get; }
-
-    /// <summary>At least 1.</summary>
-    int WeightCount { get; }
-
-    /// <summary>On many workers. Each takes whole groups of consecutive vertices, and then calls <paramref name="endPiece"/>.</summary>
-    void Scan(Action<int, Row> visit, Action<int> endPiece);
-}
-
 /// <summary>
 /// One rank's part of a graph, in the compressed store: its own vertices, then a ghost for each foreign neighbour, and
 /// last a stranger that stands for any other vertex. Only own vertices have arcs and weight, so the kernels of the
 /// shared-memory engine leave the rest alone.
 /// </summary>
-internal sealed unsafe class DistributedGraph : IDisposable
+internal sealed class DistributedGraph : IDisposable
 {
+    /// <summary>Keeps the counters of two workers on different cache lines.</summary>
+    private const int Spacing = 16;
+
     private readonly IdIndex _ghosts;
 
     /// <summary>Reads the rows twice, first to number the ghosts.</summary>
     public DistributedGraph(RunContext run, Communicator ranks, Distribution owners, IRows rows)
     {
+        Debug.Assert(rows.Count == owners.OwnCount);
         (Ranks, Owners) = (ranks, owners);
-        using var found = run.PerWorker(() => new IdIndex(run.Memory));
-        var (arcs, heaviest) = (new long[run.Team.Size * 16], 0L);
-        rows.Scan((worker, row) =>
-        {
-            arcs[worker * 16] += row.Degree;
-            Atomic.Max(ref heaviest, row.VertexWeights[0]);
-            var (low, high) = OwnStretchOf(row);
-            for (long i = low == 0 ? high : 0; i < row.Degree; i = i + 1 == low ? high : i + 1)
-                found[worker].Add(row.Targets[i]);
-        }, _ => { });
-        _ghosts = IdIndex.Union(found, run.Memory);
-        Channel = new GhostChannel(run, ranks, owners, _ghosts.Ids.Pointer, _ghosts.Ids.Count);
-        Local = Compress(run, rows, arcs.Sum(), heaviest);
+        (_ghosts, long arcs, long heaviest) = Survey(run, rows);
+        Channel = new GhostChannel(run, ranks, owners, _ghosts.Ids.All);
+        Local = Compress(run, rows, arcs, heaviest);
+        Totals = TotalsOfAllRanks();
 
-        var own = Local.Totals;
-        Span<long> sums = [own.Arcs, own.IsolatedVertices - (Local.VertexCount - OwnCount)], largest = [own.HeaviestVertex, own.MaxDegree];
-        ranks.Reduce(sums, Reduction.Sum);
-        ranks.Reduce(largest, Reduction.Max);
-        long SumOf(long weight) => ranks.Gather(weight).Aggregate(GraphTotals.AddWeights);
-        Totals = new GraphTotals(sums[0], SumOf(own.ArcWeight), SumOf(own.VertexWeight), largest[0], largest[1], sums[1]);
-        HasTooMuchWeight = Local.FurtherWeights.Select(weights => SumOf(weights.Sum(run.Team, OwnCount))).Append(Totals.ArcWeight).Append(Totals.VertexWeight).Max() >= GraphTotals.MostWeight;
+        long[] furtherTotals = [.. Local.FurtherWeights.Select(weights => SumWeight(weights.Sum(run.Team, OwnCount)))];
+        long[] weightTotals = [Totals.ArcWeight, Totals.VertexWeight, .. furtherTotals];
+        HasTooMuchWeight = weightTotals.Max() >= GraphTotals.MostWeight;
     }
 
     public Communicator Ranks { get; }
@@ -88,58 +52,76 @@ internal sealed unsafe class DistributedGraph : IDisposable
 
     public ulong GlobalOf(uint vertex) => vertex < OwnCount ? Owners.First + vertex : _ghosts.Ids[vertex - OwnCount];
 
-    public uint LocalOf(ulong id) => Owners.Owns(id) ? (uint)(id - Owners.First) : _ghosts.PlaceOf(id) is not Graph.None and var place ? OwnCount + place : Stranger;
-
-    public void ToGhosts<T>(Func<uint, T> valueOf, Action<uint, T> receive) where T : unmanaged => Channel.Fetch(valueOf, (place, value) => receive(OwnCount + place, value));
-
-    public void ToOwners<T>(Func<uint, T> valueOf, Action<uint, T> receive) where T : unmanaged => Channel.Return(place => valueOf(OwnCount + place), receive);
-
-    public string Describe() => $"{Owners.VertexCount} vertices, {Totals.Arcs / 2} edges; here {OwnCount} with {_ghosts.Ids.Count} ghosts";
-
-    private (long Low, long High) OwnStretchOf(in Row row)
+    public uint LocalOf(ulong id)
     {
-        long low = 0, high = row.Degree;
-        while (low < high && row.Targets[low] < Owners.First)
-            low++;
-        while (low < high && !Owners.Owns(row.Targets[high - 1]))
-            high--;
-        return (low, high);
+        if (Owners.Owns(id))
+            return Owners.OwnVertexOf(id);
+        uint place = _ghosts.PlaceOf(id);
+        return place != Graph.None ? OwnCount + place : Stranger;
     }
 
+    /// <summary>Each ghost receives the value that its owner has for the vertex.</summary>
+    public void ToGhosts<T>(Func<uint, T> valueOf, Action<uint, T> receive) where T : unmanaged =>
+        Channel.Fetch(valueOf, (place, value) => receive(OwnCount + place, value));
+
+    /// <summary>Each own vertex receives the values of its ghosts on other ranks.</summary>
+    public void ToOwners<T>(Func<uint, T> valueOf, Action<uint, T> receive) where T : unmanaged =>
+        Channel.Return(place => valueOf(OwnCount + place), receive);
+
+    public string Describe() =>
+        $"{Owners.VertexCount} vertices, {Totals.Arcs / 2} edges; here {OwnCount} with {_ghosts.Ids.Count} ghosts";
+
+    /// <summary>The first pass, which finds what the builder must know in advance.</summary>
+    private (IdIndex Ghosts, long Arcs, long Heaviest) Survey(RunContext run, IRows rows)
+    {
+        using var found = run.PerWorker(() => new IdIndex(run.Memory));
+        var arcs = new long[run.Team.Size * Spacing];
+        long heaviest = 0;
+        void Visit(int worker, Row row)
+        {
+            arcs[worker * Spacing] += row.Degree;
+            Atomic.Max(ref heaviest, row.FirstVertexWeight);
+            var (low, high) = OwnStretchOf(row);
+            for (long i = 0; i < low; i++)
+                found[worker].Add(row.Targets[i]);
+            for (long i = high; i < row.Degree; i++)
+                found[worker].Add(row.Targets[i]);
+        }
+
+        rows.Scan(Visit, endPiece: _ => { });
+        return (IdIndex.Union(found, run.Memory), arcs.Sum(), heaviest);
+    }
+
+    /// <summary>The second pass.</summary>
     private Graph Compress(RunContext run, IRows rows, long arcs, long heaviest)
     {
         uint count = Stranger + 1;
-        VertexWeights[] further = [.. Enumerable.Range(1, rows.WeightCount - 1).Select(_ => VertexWeights.From(run, count, long.MaxValue, _ => 0))];
-        using var builder = new GraphBuilder(run, count, arcs, rows.HasEdgeWeights, new VertexWeights(run.Memory, count, heaviest));
+        var further = new VertexWeights[rows.WeightCount - 1];
+        for (int column = 0; column < further.Length; column++)
+            further[column] = VertexWeights.From(run, count, long.MaxValue, _ => 0);
+        var vertexWeights = new VertexWeights(run.Memory, count, heaviest);
+        using var builder = new GraphBuilder(run, count, arcs, rows.HasEdgeWeights, vertexWeights);
         using var lists = run.PerWorker(() => new ArcList(run.Memory));
+
         void AddGhosts(int worker)
         {
+            // Real lists, though empty, since the codec reads past their ends.
+            var none = new Arcs(lists[worker].Targets.Resize(0), lists[worker].Weights.Resize(0));
             for (uint ghost = OwnCount; ghost < count; ghost++)
-                builder.Writer(worker).Add(ghost, 0, lists[worker].Targets.Pointer, lists[worker].Weights.Pointer, 0);
+                builder.Writer(worker).Add(ghost, weight: 0, none);
         }
 
-        rows.Scan((worker, row) =>
+        void AddRow(int worker, Row row)
         {
-            // Ghosts are numbered after the own vertices, so those with lower ids move behind them.
-            var (low, high) = OwnStretchOf(row);
-            uint* targets = lists[worker].Targets.Resize(row.Degree);
-            long* weights = row.Weights;
-            for (long i = low; i < high; i++)
-                targets[i - low] = (uint)(row.Targets[i] - Owners.First);
-            for (long i = low == 0 ? high : 0; i < row.Degree; i = i + 1 == low ? high : i + 1)
-                targets[i < low ? high - low + i : i] = LocalOf(row.Targets[i]);
-            if (weights != null && low > 0)
-            {
-                weights = lists[worker].Weights.Resize(row.Degree);
-                for (long i = 0; i < row.Degree; i++)
-                    weights[i < low ? high - low + i : i < high ? i - low : i] = row.Weights[i];
-            }
-            builder.Writer(worker).Add(row.Vertex, row.VertexWeights[0], targets, weights, row.Degree);
+            builder.Writer(worker).Add(row.Vertex, row.FirstVertexWeight, LocalArcsOf(row, lists[worker]));
             for (int column = 0; column < further.Length; column++)
                 further[column].Set(row.Vertex, row.VertexWeights[column + 1]);
+            // The first ghosts share a group with the last own vertices, and a group has one writer.
             if (row.Vertex + 1 == OwnCount)
                 AddGhosts(worker);
-        }, worker => builder.Writer(worker).Flush());
+        }
+
+        rows.Scan(AddRow, endPiece: worker => builder.Writer(worker).Flush());
         if (OwnCount == 0)
         {
             AddGhosts(0);
@@ -149,6 +131,62 @@ internal sealed unsafe class DistributedGraph : IDisposable
         graph.FurtherWeights = further;
         return graph;
     }
+
+    /// <summary>Ghosts are numbered after the own vertices, so arcs to lower ids move behind the own ones.</summary>
+    private Arcs LocalArcsOf(in Row row, ArcList scratch)
+    {
+        var (low, high) = OwnStretchOf(row);
+        long own = high - low;
+        var ids = row.Targets;
+        var targets = scratch.Targets.Resize(ids.Length);
+        for (long i = 0; i < own; i++)
+            targets[i] = Owners.OwnVertexOf(ids[low + i]);
+        for (long i = 0; i < low; i++)
+            targets[own + i] = LocalOf(ids[i]);
+        for (long i = high; i < ids.Length; i++)
+            targets[i] = LocalOf(ids[i]);
+        if (low == 0 || row.Weights.IsEmpty)
+            return new Arcs(targets, row.Weights);
+
+        var weights = scratch.Weights.Resize(ids.Length);
+        row.Weights.Part(low, own).CopyTo(weights);
+        row.Weights.Part(0, low).CopyTo(weights.From(own));
+        row.Weights.From(high).CopyTo(weights.From(high));
+        return new Arcs(targets, weights);
+    }
+
+    /// <summary>The arcs from Low to before High lead to own vertices. Most do, so it looks from both ends.</summary>
+    private (long Low, long High) OwnStretchOf(in Row row)
+    {
+        long low = 0;
+        long high = row.Degree;
+        while (low < high && row.Targets[low] < Owners.First)
+            low++;
+        while (low < high && !Owners.Owns(row.Targets[high - 1]))
+            high--;
+        return (low, high);
+    }
+
+    private GraphTotals TotalsOfAllRanks()
+    {
+        var own = Local.Totals;
+        // The store takes the ghosts and the stranger for isolated vertices.
+        long ownIsolated = own.IsolatedVertices - (Local.VertexCount - OwnCount);
+        Span<long> sums = [own.Arcs, ownIsolated];
+        Span<long> largest = [own.HeaviestVertex, own.MaxDegree];
+        Ranks.Reduce(sums, Reduction.Sum);
+        Ranks.Reduce(largest, Reduction.Max);
+        return new GraphTotals(
+            Arcs: sums[0],
+            ArcWeight: SumWeight(own.ArcWeight),
+            VertexWeight: SumWeight(own.VertexWeight),
+            HeaviestVertex: largest[0],
+            MaxDegree: largest[1],
+            IsolatedVertices: sums[1]);
+    }
+
+    /// <summary>Over all ranks. It stops at <see cref="GraphTotals.MostWeight"/>, where MPI's sum would wrap.</summary>
+    private long SumWeight(long weight) => Ranks.Gather(weight).Aggregate(GraphTotals.AddWeights);
 
     public void Dispose()
     {

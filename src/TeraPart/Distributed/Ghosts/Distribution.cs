@@ -1,3 +1,5 @@
+using System.Diagnostics;
+using System.Runtime.CompilerServices;
 using TeraPart.Runs;
 
 namespace TeraPart.Distributed;
@@ -5,18 +7,23 @@ namespace TeraPart.Distributed;
 /// <summary>Which consecutive global ids each rank owns.</summary>
 internal sealed class Distribution
 {
+    /// <summary>Each rank's first id, and then the end of the last rank's.</summary>
     private readonly ulong[] _starts;
 
     public Distribution(RunContext run, Communicator ranks, long ownCount)
     {
         long[] counts = ranks.Gather(ownCount);
         if (counts.Max() > int.MaxValue)
-            throw new InvalidInputException($"one rank would hold {counts.Max()} vertices, and the limit is {int.MaxValue}; use more ranks");
+        {
+            throw new InvalidInputException(
+                $"one rank would hold {counts.Max()} vertices, and the limit is {int.MaxValue}; use more ranks");
+        }
         _starts = new ulong[ranks.Size + 1];
         _starts[0] = run.Thresholds.FirstGlobalId;
         for (int rank = 0; rank < ranks.Size; rank++)
             _starts[rank + 1] = _starts[rank] + (ulong)counts[rank];
-        (First, OwnCount) = (_starts[ranks.Rank], (uint)ownCount);
+        First = _starts[ranks.Rank];
+        OwnCount = (uint)ownCount;
     }
 
     public ulong First { get; }
@@ -32,11 +39,18 @@ internal sealed class Distribution
 
     public bool Owns(ulong id) => id - First < OwnCount;
 
+    /// <summary>The local number of an id that this rank owns.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public uint OwnVertexOf(ulong id)
+    {
+        Debug.Assert(Owns(id));
+        return (uint)(id - First);
+    }
+
+    /// <summary>The last rank that starts at or below the id, since empty ranks share their start.</summary>
     public int OwnerOf(ulong id)
     {
-        int low = 0;
-        for (int high = _starts.Length - 2; low < high;)
-            (low, high) = (low + high) / 2 is var middle && _starts[middle + 1] <= id ? (middle + 1, high) : (low, middle);
-        return low;
+        Debug.Assert(id >= Origin && id < _starts[^1]);
+        return Ascending.CountBelow<ulong>(_starts.AsSpan(1..^1), id + 1);
     }
 }

@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using TeraPart.Memory;
 using TeraPart.Partitions;
 using TeraPart.Runs;
@@ -9,25 +10,33 @@ namespace TeraPart.Distributed;
 /// A standing order for the values of some global ids, placed once with their owners. After that only values travel,
 /// in an order that both sides know.
 /// </summary>
-internal sealed unsafe class GhostChannel : IDisposable
+internal sealed class GhostChannel : IDisposable
 {
     private readonly RunContext _run;
     private readonly Communicator _ranks;
+
+    /// <summary>How many values come from each rank, and how many go to it.</summary>
     private readonly long[] _wantedFrom, _offeredTo;
 
     /// <summary>The own vertices that other ranks want, rank by rank.</summary>
     private readonly NativeArray<uint> _offered;
 
     /// <summary><paramref name="wanted"/> ascends.</summary>
-    public GhostChannel(RunContext run, Communicator ranks, Distribution owners, ulong* wanted, long count)
+    public GhostChannel(RunContext run, Communicator ranks, Distribution owners, Buffer<ulong> wanted)
     {
-        (_run, _ranks, _wantedFrom) = (run, ranks, new long[ranks.Size]);
-        for (long i = 0; i < count; i++)
+        (_run, _ranks) = (run, ranks);
+        _wantedFrom = new long[ranks.Size];
+        for (long i = 0; i < wanted.Length; i++)
+        {
+            Debug.Assert(i == 0 || wanted[i - 1] < wanted[i]);
             _wantedFrom[owners.OwnerOf(wanted[i])]++;
-        (var ids, _offeredTo) = ranks.Exchange(run.Memory, wanted, _wantedFrom);
-        var offered = _offered = run.Memory.Allocate<uint>(ids.Length);
-        run.Team.ForEach(ids.Length, i => offered[i] = (uint)(ids[i] - owners.First));
-        ids.Dispose();
+        }
+
+        var orders = ranks.Exchange(run.Memory, wanted, _wantedFrom);
+        using var ids = orders.Items;
+        _offeredTo = orders.Counts;
+        _offered = run.Memory.Allocate<uint>(ids.Length);
+        run.Team.ForEach(ids.Length, i => _offered[i] = owners.OwnVertexOf(ids[i]));
     }
 
     public long OfferedCount => _offered.Length;
@@ -37,52 +46,95 @@ internal sealed unsafe class GhostChannel : IDisposable
     {
         using var values = _run.Memory.Allocate<T>(_offered.Length);
         _run.Team.ForEach(values.Length, i => values[i] = valueOf(_offered[i]));
-        using var received = _ranks.Exchange(_run.Memory, values.Pointer, _offeredTo).Items;
+        using var received = _ranks.Exchange(_run.Memory, values.All, _offeredTo).Items;
         _run.Team.ForEach(received.Length, place => receive(place, received[place]));
     }
 
-    /// <summary>The other way: a value for each wanted id goes to its owner, which may get several for one vertex at once.</summary>
+    /// <summary>
+    /// The other way: a value for each wanted id goes to its owner, which may get several for one vertex at once.
+    /// </summary>
     public void Return<T>(Func<uint, T> valueOf, Action<uint, T> receive) where T : unmanaged
     {
         using var values = _run.Memory.Allocate<T>(_wantedFrom.Sum());
         _run.Team.ForEach(values.Length, place => values[place] = valueOf(place));
-        using var received = _ranks.Exchange(_run.Memory, values.Pointer, _wantedFrom).Items;
+        using var received = _ranks.Exchange(_run.Memory, values.All, _wantedFrom).Items;
         _run.Team.ForEach(received.Length, i => receive(_offered[i], received[i]));
     }
 
     /// <summary>
-    /// Sends only the labels that differ from <paramref name="lastSent"/>, and stores them from <paramref name="firstGhost"/> on.
-    /// A vertex is due again if a rank that it borders on has sent any.
+    /// Sends only the labels that differ from <paramref name="lastSent"/>, and stores them from
+    /// <paramref name="firstGhost"/> on. A vertex is due again if a rank that it borders on has sent any.
     /// </summary>
-    public void FetchChanges(NativeArray<uint> labels, NativeArray<uint> lastSent, uint firstGhost, NativeArray<Attention> attention)
+    public void FetchChanges(
+        NativeArray<uint> labels, NativeArray<uint> lastSent, uint firstGhost, NativeArray<Attention> attention)
     {
-        using var mailbox = new Mailbox<(uint Place, uint Label)>(_run, _ranks);
-        ForOffered(_ => true, (worker, rank, start, begin, end) =>
-        {
-            for (long i = begin; i < end; i++)
-            {
-                if (labels[_offered[i]] != lastSent[i])
-                    mailbox.Add(worker, rank, ((uint)(i - start), lastSent[i] = labels[_offered[i]]));
-            }
-        });
+        Debug.Assert(lastSent.Length == OfferedCount);
+        using var mailbox = new Mailbox<Change>(_run, _ranks);
+        ForOffered((rank, first, count) => PostChanges(mailbox, rank, first, count, labels, lastSent));
         var (changes, counts) = mailbox.Deliver();
-        for (long rank = 0, first = firstGhost, start = 0; rank < counts.Length; first += _wantedFrom[rank], start += counts[rank++])
-            _run.Team.ForEach(counts[rank], i => labels[first + changes[start + i].Place] = changes[start + i].Label);
+        ApplyChanges(changes.All, counts, labels.All.From(firstGhost));
         changes.Dispose();
-        ForOffered(rank => counts[rank] > 0, (_, _, _, begin, end) =>
+        ForOffered((rank, first, count) =>
         {
-            for (long i = begin; i < end; i++)
-                attention[_offered[i]] = Attention.Active;
+            if (counts[rank] > 0)
+                Wake(_offered.All.Part(first, count), attention);
         });
     }
 
-    /// <summary>The body gets a worker, a rank, where that rank's vertices start, and a piece of them.</summary>
-    private void ForOffered(Func<int, bool> isWanted, Action<int, int, long, long, long> body)
+    /// <summary>The body gets each rank in turn, with the first and the number of the vertices offered to it.</summary>
+    private void ForOffered(Action<int, long, long> body)
     {
-        long start = 0;
-        for (int rank = 0; rank < _offeredTo.Length; start += _offeredTo[rank++])
-            _run.Team.For(isWanted(rank) ? _offeredTo[rank] : 0, ParallelArrays.LightGrain, (worker, begin, end) => body(worker, rank, start, start + begin, start + end));
+        long first = 0;
+        for (int rank = 0; rank < _ranks.Size; rank++)
+        {
+            body(rank, first, _offeredTo[rank]);
+            first += _offeredTo[rank];
+        }
+    }
+
+    private void PostChanges(
+        Mailbox<Change> mailbox, int rank, long first, long count, NativeArray<uint> labels, NativeArray<uint> lastSent)
+    {
+        _run.Team.For(count, ParallelArrays.LightGrain, (worker, begin, end) =>
+        {
+            var vertices = _offered.All.Part(first, count);
+            var sent = lastSent.All.Part(first, count);
+            for (long place = begin; place < end; place++)
+            {
+                uint label = labels[vertices[place]];
+                if (label == sent[place])
+                    continue;
+                sent[place] = label;
+                mailbox.Add(worker, rank, new Change((uint)place, label));
+            }
+        });
+    }
+
+    private void ApplyChanges(Buffer<Change> changes, long[] counts, Buffer<uint> ghostLabels)
+    {
+        long firstChange = 0;
+        long firstGhost = 0;
+        for (int rank = 0; rank < _ranks.Size; rank++)
+        {
+            var fromRank = changes.Part(firstChange, counts[rank]);
+            var labels = ghostLabels.Part(firstGhost, _wantedFrom[rank]);
+            _run.Team.ForEach(fromRank.Length, i => labels[fromRank[i].Place] = fromRank[i].Label);
+            firstChange += fromRank.Length;
+            firstGhost += labels.Length;
+        }
+    }
+
+    private void Wake(Buffer<uint> vertices, NativeArray<Attention> attention)
+    {
+        _run.Team.For(vertices.Length, ParallelArrays.LightGrain, (_, begin, end) =>
+        {
+            for (long i = begin; i < end; i++)
+                attention[vertices[i]] = Attention.Active;
+        });
     }
 
     public void Dispose() => _offered.Dispose();
+
+    /// <summary>The place counts among the vertices that the receiver wants from the sender.</summary>
+    private readonly record struct Change(uint Place, uint Label);
 }

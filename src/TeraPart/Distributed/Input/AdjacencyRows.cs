@@ -8,7 +8,7 @@ namespace TeraPart.Distributed;
 /// Some vertices of a generator, or segments of a .tpg file. <paramref name="shift"/> is added to their targets
 /// modulo 2^32, for a store whose vertices were renumbered from 0.
 /// </summary>
-internal sealed unsafe class AdjacencyRows(RunContext run, IAdjacency source, uint first, uint count, uint shift = 0) : IRows
+internal sealed class AdjacencyRows(RunContext run, IAdjacency source, uint first, uint count, uint shift = 0) : IRows
 {
     public long Count => count;
 
@@ -24,24 +24,32 @@ internal sealed unsafe class AdjacencyRows(RunContext run, IAdjacency source, ui
         ulong origin = run.Thresholds.FirstGlobalId;
         run.Team.For(count, scan.Grain, (worker, begin, end) =>
         {
-            long* vertexWeights = stackalloc long[columns.Length];
+            var vertexWeights = Buffer<long>.Over(stackalloc long[columns.Length]);
             for (uint vertex = (uint)begin; vertex < end; vertex++)
             {
                 var arcs = scan.ArcsOf(worker, first + vertex);
-                uint* listed = arcs.Targets.Pointer;
-                for (long i = 0; shift != 0 && i < arcs.Count; i++)
-                    listed[i] += shift;
-                if (arcs.Count > 0 && listed[0] > listed[arcs.Count - 1])
-                    arcs.Sort();
-                ulong* targets = targetLists[worker].Resize(arcs.Count);
-                for (long i = 0, degree = arcs.Count; i < degree; i++)
+                if (shift != 0)
+                    Shift(arcs);
+                var listed = arcs.Targets.All;
+                var targets = targetLists[worker].Resize(listed.Length);
+                for (long i = 0; i < listed.Length; i++)
                     targets[i] = origin + listed[i];
                 for (int column = 0; column < columns.Length; column++)
                     vertexWeights[column] = columns[column][first + vertex];
-                visit(worker, new Row(vertex, vertexWeights, targets, HasEdgeWeights ? arcs.Weights.Pointer : null, arcs.Count));
+                visit(worker, new Row(vertex, vertexWeights, targets, HasEdgeWeights ? arcs.Weights.All : default));
             }
             endPiece(worker);
         });
+    }
+
+    private void Shift(ArcList arcs)
+    {
+        var targets = arcs.Targets.All;
+        for (long i = 0; i < targets.Length; i++)
+            targets[i] += shift;
+        bool hasWrapped = !targets.IsEmpty && targets[0] > targets[targets.Length - 1];
+        if (hasWrapped)
+            arcs.Sort();
     }
 
     public void Dispose() => source.Dispose();

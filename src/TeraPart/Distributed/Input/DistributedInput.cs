@@ -11,63 +11,117 @@ internal static class DistributedInput
     public const long MostVertices = 1L << 48;
 
     /// <summary>A vertex costs about as much as a few arcs.</summary>
-    public static long CostOf(long vertices, long arcs) => 8 * vertices + arcs;
+    private const long VertexCost = 8;
+
+    public static long CostOf(long vertices, long arcs) => VertexCost * vertices + arcs;
+
+    /// <summary>How much of a total falls to the ranks before this one, if all get alike.</summary>
+    public static long ShareBefore(int rank, Communicator ranks, long total) =>
+        (long)((Int128)total * rank / ranks.Size);
 
     public static DistributedGraph Generate(RunContext run, Communicator ranks, GeneratorSpec spec)
     {
         var share = new Share(ranks.Rank, ranks.Size);
         var source = spec.Create(run, share);
         uint first = share.BeginOf(source.VertexCount);
-        return Build(run, ranks, new AdjacencyRows(run, source, first, share.EndOf(source.VertexCount) - first));
+        uint end = share.EndOf(source.VertexCount);
+        return Build(run, ranks, new AdjacencyRows(run, source, first, end - first));
     }
 
     public static DistributedGraph Load(RunContext run, Communicator ranks, InputFile file, GraphFormat? format)
     {
-        InvalidInputException Unsuited() => file.Error("--distributed reads only uncompressed METIS, ParHIP and .tpg files, in which a rank can find its own range; make one with 'terapart convert'");
         run.Clock.Enter(Phase.Loading);
         file.Unpack();
         format ??= GraphFile.DetectBinary(file);
         if (format is null or GraphFormat.Metis)
             file.DecodeText();
         if (!file.CanSeek)
-            throw Unsuited();
-        if (format == GraphFormat.Tpg)
-            return LoadTpg(run, ranks, file);
-        if (format == GraphFormat.Parhip)
+            throw Unsuited(file);
+        return format switch
         {
-            var parhip = new ParhipRows(run, ranks, file);
-            return Checked(Build(run, ranks, parhip), parhip.Checker, file);
+            GraphFormat.Tpg => LoadTpg(run, ranks, file),
+            GraphFormat.Parhip => LoadParhip(run, ranks, file),
+            GraphFormat.Metis or null => LoadMetis(run, ranks, file, isKnownToBeMetis: format != null),
+            _ => throw Unsuited(file),
+        };
+    }
+
+    private static InvalidInputException Unsuited(InputFile file) => file.Error(
+        "--distributed reads only uncompressed METIS, ParHIP and .tpg files, in which a rank can find its own range; "
+        + "make one with 'terapart convert'");
+
+    private static DistributedGraph LoadMetis(RunContext run, Communicator ranks, InputFile file, bool isKnownToBeMetis)
+    {
+        var head = new TextHead(file);
+        if (!head.Rows.Any())
+            throw Unsuited(file);
+        if (!isKnownToBeMetis && FormatDetector.OfText(head, file.InnerName) != GraphFormat.Metis)
+            throw Unsuited(file);
+
+        var header = MetisHeader.Read(file, head, MostVertices);
+        var rows = new MetisRows(run, ranks, file, header);
+        var graph = Build(run, ranks, rows);
+        Check(graph, rows.Checker, file);
+        long edges = graph.Totals.Arcs / 2;
+        if (edges != header.Edges)
+        {
+            throw file.ErrorAtLine(
+                header.Line,
+                $"{edges} edges were found, but the header declares {header.Edges}; each edge counts once");
         }
-        var head = format is null or GraphFormat.Metis ? new TextHead(file) : null;
-        if (head?.Rows.Any() != true || (format ?? FormatDetector.OfText(head, file.InnerName)) != GraphFormat.Metis)
-            throw Unsuited();
-        var metis = new MetisRows(run, ranks, file, MetisHeader.Read(file, head, MostVertices));
-        var graph = Checked(Build(run, ranks, metis), metis.Checker, file);
-        return graph.Totals.Arcs / 2 == metis.Header.Edges
-            ? graph
-            : throw file.ErrorAtLine(metis.Header.Line, $"{graph.Totals.Arcs / 2} edges were found, but the header declares {metis.Header.Edges}; each edge counts once");
+        return graph;
+    }
+
+    private static DistributedGraph LoadParhip(RunContext run, Communicator ranks, InputFile file)
+    {
+        var rows = new ParhipRows(run, ranks, file);
+        var graph = Build(run, ranks, rows);
+        Check(graph, rows.Checker, file);
+        return graph;
     }
 
     private static DistributedGraph LoadTpg(RunContext run, Communicator ranks, InputFile file)
     {
         var layout = new TpgLayout(file);
-        var costBefore = new long[layout.Segments.Length + 1];
-        foreach (var (number, segment) in layout.Segments.Index())
-            costBefore[number + 1] = costBefore[number] + CostOf(layout.SizeOf(number), segment.Arcs);
-        int StartOf(int rank) => rank == ranks.Size ? layout.Segments.Length : costBefore[..^1].Count(cost => cost < (Int128)costBefore[^1] * rank / ranks.Size);
-
-        var part = TpgReader.Read(run, file, layout, mayPage: false, StartOf(ranks.Rank), StartOf(ranks.Rank + 1));
+        var (firstSegment, endSegment) = OwnSegments(ranks, layout);
+        var part = TpgReader.Read(run, file, layout, mayPage: false, firstSegment, endSegment);
+        // The ids outlive the part, which is freed with its rows.
         var ids = part.Ids;
         part.Ids = null;
-        var graph = Build(run, ranks, new AdjacencyRows(run, part, 0, part.VertexCount, (uint)layout.FirstOf(StartOf(ranks.Rank))));
+        var rows = new AdjacencyRows(run, part, first: 0, part.VertexCount, shift: (uint)layout.FirstOf(firstSegment));
+        var graph = Build(run, ranks, rows);
         graph.Local.Ids = ids;
         return graph;
     }
 
-    private static DistributedGraph Checked(DistributedGraph graph, RowChecker checker, InputFile file) =>
-        graph.Ranks.Gather(checker.Sum).Aggregate((sum, part) => unchecked(sum + part)) != 0
-            ? throw file.Error("some edge is listed at only one of its ends, or with two weights; 'terapart info' names it")
-            : graph.HasTooMuchWeight ? throw file.Error(AdjacencyLoader.WeightsTooLarge) : graph;
+    private static (int First, int End) OwnSegments(Communicator ranks, TpgLayout layout)
+    {
+        int segments = layout.Segments.Length;
+        var costBefore = new long[segments + 1];
+        foreach (var (number, segment) in layout.Segments.Index())
+            costBefore[number + 1] = costBefore[number] + CostOf(layout.SizeOf(number), segment.Arcs);
+
+        int StartOf(int rank)
+        {
+            if (rank == ranks.Size)
+                return segments;
+            return Ascending.CountBelow<long>(costBefore.AsSpan(0, segments), ShareBefore(rank, ranks, costBefore[^1]));
+        }
+
+        return (StartOf(ranks.Rank), StartOf(ranks.Rank + 1));
+    }
+
+    /// <summary>For the faults that no rank can see alone.</summary>
+    private static void Check(DistributedGraph graph, RowChecker checker, InputFile file)
+    {
+        if (!checker.IsSymmetric(graph.Ranks))
+        {
+            throw file.Error(
+                "some edge is listed at only one of its ends, or with two weights; 'terapart info' names it");
+        }
+        if (graph.HasTooMuchWeight)
+            throw file.Error(AdjacencyLoader.WeightsTooLarge);
+    }
 
     private static DistributedGraph Build(RunContext run, Communicator ranks, IRows rows)
     {

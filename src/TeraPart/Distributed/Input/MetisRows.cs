@@ -6,42 +6,47 @@ using TeraPart.Runs;
 namespace TeraPart.Distributed;
 
 /// <summary>The lines of a METIS file that start in a rank's share of its bytes.</summary>
-internal sealed unsafe class MetisRows : IRows
+internal sealed class MetisRows : IRows
 {
+    /// <summary>How much is read at a time in search of a line's end.</summary>
+    private const int ProbeBytes = 4096;
+
     private readonly RunContext _run;
     private readonly InputFile _file;
-    private readonly long _start, _end, _firstLine, _first;
+    private readonly MetisHeader _header;
+    private readonly long _startByte, _endByte;
+    private readonly long _firstLine;
+    private readonly long _firstVertex;
 
     public MetisRows(RunContext run, Communicator ranks, InputFile file, MetisHeader header)
     {
-        (_run, _file, Header, Checker) = (run, file, header, new RowChecker(run, header.AllVertices, firstId: 1));
-        long StartOf(int rank) => LineStartFrom(header.BodyStart + (long)((Int128)(file.Length - header.BodyStart) * rank / ranks.Size));
-        (_start, _end) = (StartOf(ranks.Rank), StartOf(ranks.Rank + 1));
+        (_run, _file, _header) = (run, file, header);
+        Checker = new RowChecker(run, header.AllVertices, firstId: 1);
+        _startByte = StartByteOf(ranks.Rank, ranks);
+        _endByte = StartByteOf(ranks.Rank + 1, ranks);
 
-        long lines = 0, comments = 0;
-        ForBlocks((_, block) =>
-        {
-            var text = new ReadOnlySpan<byte>(block.Start, (int)(block.End - block.Start));
-            Interlocked.Add(ref lines, text.Count((byte)'\n'));
-            Interlocked.Add(ref comments, text.Count("\n%"u8) + (text is [LineBlocks.Comment, ..] ? 1 : 0));
-        });
-        long[] records = ranks.Gather(lines - comments);
-        (_firstLine, _first) = (header.Line + 1 + ranks.Gather(lines)[..ranks.Rank].Sum(), records[..ranks.Rank].Sum());
-        // Many writers leave out the blank line of an isolated last vertex.
-        if (records.Sum() + (header.Layout.Leading == 0 ? 1 : 0) < header.AllVertices)
-            throw file.Error($"the file ends after {records.Sum()} vertices, but the header declares {header.AllVertices}; it may be cut short");
-        Count = Math.Max(0, (ranks.Rank == ranks.Size - 1 ? header.AllVertices : Math.Min(_first + records[ranks.Rank], header.AllVertices)) - _first);
+        var (lines, comments) = CountLines();
+        long[] verticesByRank = ranks.Gather(lines - comments);
+        long[] linesByRank = ranks.Gather(lines);
+        _firstLine = header.Line + 1 + linesByRank[..ranks.Rank].Sum();
+        _firstVertex = verticesByRank[..ranks.Rank].Sum();
+        RequireAllVertices(found: verticesByRank.Sum());
+
+        // The last rank makes up for a missing last line, and lines beyond the declared ones are no vertices.
+        bool isLastRank = ranks.Rank == ranks.Size - 1;
+        long endVertex = isLastRank
+            ? header.AllVertices
+            : Math.Min(_firstVertex + verticesByRank[ranks.Rank], header.AllVertices);
+        Count = Math.Max(0, endVertex - _firstVertex);
     }
-
-    public MetisHeader Header { get; }
 
     public RowChecker Checker { get; }
 
     public long Count { get; }
 
-    public bool HasEdgeWeights => Header.Layout.HasEdgeWeights;
+    public bool HasEdgeWeights => _header.Layout.HasEdgeWeights;
 
-    public int WeightCount => Math.Max(1, Header.Layout.WeightCount);
+    public int WeightCount => Math.Max(1, _header.Layout.WeightCount);
 
     public void Scan(Action<int, Row> visit, Action<int> endPiece)
     {
@@ -49,57 +54,120 @@ internal sealed unsafe class MetisRows : IRows
         using var targetLists = _run.PerWorker(() => new NativeList<ulong>(_run.Memory));
         ForBlocks((worker, block) =>
         {
-            var numbers = numberLists[worker];
-            long vertex = block.FirstRecord, line = block.FirstLine;
-            for (byte* text = block.Start; text < block.End; line++)
-            {
-                if (*text == LineBlocks.Comment)
-                    text = Fields.EndOfLine(text) + 1;
-                else if (!NumberLine.TryParse(ref text, numbers))
-                    throw _file.ErrorAtLine(line, NumberLine.Explain(text));
-                else if (vertex++ < Count)
-                    Visit(worker, vertex - 1, line, numbers, targetLists[worker], visit);
-                else if (numbers.Count > 0)
-                    throw _file.ErrorAtLine(line, $"the header declares {Header.AllVertices} vertices, but there are more lines; a blank line counts as a vertex");
-            }
-            numbers.Clear();
-            if (block.IsLast && vertex < Count)
-                Visit(worker, vertex, line, numbers, targetLists[worker], visit);
+            ParseBlock(worker, block, numberLists[worker], targetLists[worker], visit);
             endPiece(worker);
         });
         Checker.IsDone = true;
     }
 
-    private void Visit(int worker, long vertex, long line, NativeList<long> numbers, NativeList<ulong> targetList, Action<int, Row> visit)
+    private unsafe void ParseBlock(
+        int worker, LineBlock block, NativeList<long> numbers, NativeList<ulong> targets, Action<int, Row> visit)
     {
-        var layout = Header.Layout;
-        if (layout.FaultOf(_first + vertex, numbers.Count) is { } lack)
-            throw _file.ErrorAtLine(line, lack);
-        long unit = 1, degree = (numbers.Count - layout.Leading) / layout.Stride;
-        long* arcs = numbers.Pointer + layout.Leading;
-        ulong* targets = targetList.Resize(degree);
-        for (long i = 0; i < degree; i++)
-            (targets[i], arcs[i]) = ((ulong)arcs[i * layout.Stride] - 1, arcs[(i + 1) * layout.Stride - 1]);
-        var row = new Row((uint)vertex, layout.WeightCount > 0 ? arcs - layout.WeightCount : &unit, targets, layout.HasEdgeWeights ? arcs : null, degree);
-        if (Checker.Check(worker, (ulong)(_first + vertex), targets, row.Weights, degree) is { } fault)
-            throw _file.ErrorAtLine(line, fault);
-        visit(worker, row);
+        long vertex = block.FirstRecord;
+        long line = block.FirstLine;
+        for (byte* text = block.Start; text < block.End; line++)
+        {
+            if (*text == LineBlocks.Comment)
+            {
+                text = Fields.EndOfLine(text) + 1;
+                continue;
+            }
+            if (!NumberLine.TryParse(ref text, numbers))
+                throw _file.ErrorAtLine(line, NumberLine.Explain(text));
+            if (vertex < Count)
+                visit(worker, CheckedRow(worker, vertex, line, numbers.All, targets));
+            else if (numbers.Count > 0)
+                throw TooManyLines(line);
+            vertex++;
+        }
+
+        bool lacksLastLine = block.IsLast && vertex < Count;
+        if (lacksLastLine)
+        {
+            numbers.Clear();
+            visit(worker, CheckedRow(worker, vertex, line, numbers.All, targets));
+        }
     }
+
+    /// <summary>The row's weights stay among the line's numbers, where the edge weights close ranks.</summary>
+    private Row CheckedRow(int worker, long vertex, long line, Buffer<long> numbers, NativeList<ulong> targetList)
+    {
+        var layout = _header.Layout;
+        if (layout.FaultOf(_firstVertex + vertex, numbers.Length) is { } lack)
+            throw _file.ErrorAtLine(line, lack);
+
+        int stride = layout.Stride;
+        var arcs = numbers.From(layout.Leading);
+        var targets = targetList.Resize(arcs.Length / stride);
+        for (long i = 0; i < targets.Length; i++)
+        {
+            targets[i] = (ulong)arcs[i * stride] - 1;
+            arcs[i] = arcs[(i + 1) * stride - 1];
+        }
+        var vertexWeights = numbers.Part(layout.Leading - layout.WeightCount, layout.WeightCount);
+        var edgeWeights = layout.HasEdgeWeights ? arcs.Part(0, targets.Length) : default;
+        if (Checker.Check(worker, (ulong)(_firstVertex + vertex), targets, edgeWeights) is { } fault)
+            throw _file.ErrorAtLine(line, fault);
+        return new Row((uint)vertex, vertexWeights, targets, edgeWeights);
+    }
+
+    private (long Lines, long Comments) CountLines()
+    {
+        long lines = 0;
+        long comments = 0;
+        ForBlocks((_, block) =>
+        {
+            var text = TextOf(block);
+            int leadingComments = text is [LineBlocks.Comment, ..] ? 1 : 0;
+            Interlocked.Add(ref lines, text.Count((byte)'\n'));
+            Interlocked.Add(ref comments, leadingComments + text.Count("\n%"u8));
+        });
+        return (lines, comments);
+    }
+
+    private static unsafe ReadOnlySpan<byte> TextOf(LineBlock block) =>
+        new(block.Start, (int)(block.End - block.Start));
+
+    private void RequireAllVertices(long found)
+    {
+        // Many writers leave out the blank line of an isolated last vertex.
+        int mayLack = _header.Layout.Leading == 0 ? 1 : 0;
+        if (found + mayLack >= _header.AllVertices)
+            return;
+        throw _file.Error(
+            $"the file ends after {found} vertices, but the header declares {_header.AllVertices}; "
+            + "it may be cut short");
+    }
+
+    private InvalidInputException TooManyLines(long line) => _file.ErrorAtLine(
+        line,
+        $"the header declares {_header.AllVertices} vertices, but there are more lines; "
+        + "a blank line counts as a vertex");
 
     private void ForBlocks(Action<int, LineBlock> parse)
     {
-        using var blocks = new LineBlocks(_run, _file, _start, _firstLine, Graph.GroupSize, _end);
+        using var blocks = new LineBlocks(_run, _file, _startByte, _firstLine, Graph.GroupSize, _endByte);
         blocks.ForEach(parse);
     }
 
+    private long StartByteOf(int rank, Communicator ranks)
+    {
+        long bodyBytes = _file.Length - _header.BodyStart;
+        return LineStartFrom(_header.BodyStart + DistributedInput.ShareBefore(rank, ranks, bodyBytes));
+    }
+
+    /// <summary>The first start of a line at or after the position, or else the end of the file.</summary>
     private long LineStartFrom(long position)
     {
-        Span<byte> bytes = stackalloc byte[4096];
+        Span<byte> bytes = stackalloc byte[ProbeBytes];
         for (long at = position - 1; ; at += bytes.Length)
         {
-            int read = _file.Read(at, bytes), newline = bytes[..read].IndexOf((byte)'\n');
-            if (newline >= 0 || read < bytes.Length)
-                return at + (newline >= 0 ? newline + 1 : read);
+            int read = _file.Read(at, bytes);
+            int newline = bytes[..read].IndexOf((byte)'\n');
+            if (newline >= 0)
+                return at + newline + 1;
+            if (read < bytes.Length)
+                return at + read;
         }
     }
 

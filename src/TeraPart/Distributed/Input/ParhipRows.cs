@@ -2,32 +2,29 @@ using TeraPart.Formats;
 using TeraPart.Graphs;
 using TeraPart.Memory;
 using TeraPart.Runs;
-using TeraPart.Threading;
 
 namespace TeraPart.Distributed;
 
 /// <summary>A rank's range of a ParHIP file, found by bisection in the offsets.</summary>
-internal sealed unsafe class ParhipRows : IRows
+internal sealed class ParhipRows : IRows
 {
     private readonly RunContext _run;
     private readonly InputFile _file;
     private readonly ParhipLayout _layout;
     private readonly ParhipSections _sections;
-    private readonly long _first;
+    private readonly long _firstVertex;
 
     public ParhipRows(RunContext run, Communicator ranks, InputFile file)
     {
-        (_run, _file, _layout) = (run, file, ParhipLayout.Read(file, DistributedInput.MostVertices));
+        (_run, _file) = (run, file);
+        _layout = ParhipLayout.Read(file, DistributedInput.MostVertices);
         _sections = new ParhipSections(file, _layout);
-        long vertices = _layout.VertexWeights.Count, low = 0;
-        Checker = new RowChecker(run, vertices, firstId: 0);
-        using var buffer = new NativeList<long>(run.Memory);
-        Int128 wanted = (Int128)DistributedInput.CostOf(vertices, _layout.Targets.Count) * ranks.Rank / ranks.Size;
-        for (long high = vertices; low < high;)
-            (low, high) = (low + high) / 2 is var middle && DistributedInput.CostOf(middle, *_sections.ReadArcIndices(buffer, middle, middle)) < wanted ? (middle + 1, high) : (low, middle);
+        Checker = new RowChecker(run, AllVertices, firstId: 0);
+
         // Damaged offsets need not ascend. The ranges must, and reading them finds the damage.
-        long[] starts = [.. ranks.Gather(low), vertices];
-        (_first, Count) = (starts[..(ranks.Rank + 1)].Max(), starts[..(ranks.Rank + 2)].Max() - starts[..(ranks.Rank + 1)].Max());
+        long[] starts = [.. ranks.Gather(FindOwnStart(ranks)), AllVertices];
+        _firstVertex = starts[..(ranks.Rank + 1)].Max();
+        Count = Math.Max(0, starts[ranks.Rank + 1] - _firstVertex);
     }
 
     public RowChecker Checker { get; }
@@ -38,30 +35,87 @@ internal sealed unsafe class ParhipRows : IRows
 
     public int WeightCount => 1;
 
+    private long AllVertices => _layout.VertexWeights.Count;
+
+    private long AllArcs => _layout.Targets.Count;
+
     public void Scan(Action<int, Row> visit, Action<int> endPiece)
     {
-        PerWorker<NativeList<long>> NewBuffers() => _run.PerWorker(() => new NativeList<long>(_run.Memory));
-        using PerWorker<NativeList<long>> offsets = NewBuffers(), targetLists = NewBuffers(), vertexWeightLists = NewBuffers(), weightLists = NewBuffers();
-        _run.Team.For(Count, Graph.GrainFor(_layout.VertexWeights.Count, _layout.Targets.Count, _run.Thresholds.SweepArcs), (worker, begin, end) =>
+        using var workspaces = _run.PerWorker(() => new Workspace(_run.Memory));
+        int grain = Graph.GrainFor(AllVertices, AllArcs, _run.Thresholds.SweepArcs);
+        _run.Team.For(Count, grain, (worker, begin, end) =>
         {
-            long* arcs = _sections.ReadArcIndices(offsets[worker], _first + begin, _first + end);
-            long* vertexWeights = _sections.ReadWeights(_layout.VertexWeights, vertexWeightLists[worker], _first + begin, end - begin);
-            long* weights = _sections.ReadWeights(_layout.EdgeWeights, weightLists[worker], arcs[0], arcs[end - begin] - arcs[0]);
-            var targets = (ulong*)_sections.ReadWide(_layout.Targets, targetLists[worker], arcs[0], arcs[end - begin] - arcs[0]);
-            for (long i = 0, unit = 1; i < end - begin; i++)
-            {
-                long at = arcs[i] - arcs[0];
-                var row = new Row((uint)(begin + i), vertexWeights == null ? &unit : vertexWeights + i, targets + at, weights == null ? null : weights + at, arcs[i + 1] - arcs[i]);
-                if (Checker.Check(worker, (ulong)(_first + begin + i), row.Targets, row.Weights, row.Degree) is { } fault)
-                    throw _file.ErrorAtByte(_layout.Targets.PositionOf(arcs[i]), fault);
-                visit(worker, row);
-            }
+            ScanPiece(worker, workspaces[worker], begin, end - begin, visit);
             endPiece(worker);
         });
         Checker.IsDone = true;
     }
 
+    private void ScanPiece(int worker, Workspace space, long begin, long count, Action<int, Row> visit)
+    {
+        long first = _firstVertex + begin;
+        var arcStarts = ReadArcStarts(space.ArcStarts, first, count + 1);
+        long firstArc = arcStarts[0];
+        long arcCount = arcStarts[count] - firstArc;
+        var vertexWeights = ReadWeights(_layout.VertexWeights, space.VertexWeights, first, count);
+        var edgeWeights = ReadWeights(_layout.EdgeWeights, space.EdgeWeights, firstArc, arcCount);
+        var targets = ReadTargets(space.Targets, firstArc, arcCount);
+
+        for (long i = 0; i < count; i++)
+        {
+            long start = arcStarts[i] - firstArc;
+            long degree = arcStarts[i + 1] - arcStarts[i];
+            var row = new Row(
+                (uint)(begin + i),
+                vertexWeights.IsEmpty ? default : vertexWeights.Part(i, 1),
+                targets.Part(start, degree),
+                HasEdgeWeights ? edgeWeights.Part(start, degree) : default);
+            if (Checker.Check(worker, (ulong)(first + i), row.Targets, row.Weights) is { } fault)
+                throw _file.ErrorAtByte(_layout.Targets.PositionOf(arcStarts[i]), fault);
+            visit(worker, row);
+        }
+    }
+
+    private long FindOwnStart(Communicator ranks)
+    {
+        using var scratch = new NativeList<long>(_run.Memory);
+        long CostBefore(long vertex) => DistributedInput.CostOf(vertex, ReadArcStarts(scratch, vertex, 1)[0]);
+
+        long wanted = DistributedInput.ShareBefore(ranks.Rank, ranks, DistributedInput.CostOf(AllVertices, AllArcs));
+        return Ascending.FirstIndex(AllVertices, vertex => CostBefore(vertex) >= wanted);
+    }
+
+    private unsafe Buffer<long> ReadArcStarts(NativeList<long> list, long first, long count) =>
+        new(_sections.ReadArcIndices(list, first, first + count - 1), count);
+
+    private unsafe Buffer<ulong> ReadTargets(NativeList<long> list, long first, long count) =>
+        new((ulong*)_sections.ReadWide(_layout.Targets, list, first, count), count);
+
+    /// <summary>The default buffer if the file has no such section.</summary>
+    private unsafe Buffer<long> ReadWeights(Section section, NativeList<long> list, long first, long count) =>
+        section.Width == 0 ? default : new(_sections.ReadWeights(section, list, first, count), count);
+
     public void Dispose()
     {
+    }
+
+    /// <summary>One worker's piece of each section.</summary>
+    private sealed class Workspace(MemoryLedger memory) : IDisposable
+    {
+        public NativeList<long> ArcStarts { get; } = new(memory);
+
+        public NativeList<long> Targets { get; } = new(memory);
+
+        public NativeList<long> VertexWeights { get; } = new(memory);
+
+        public NativeList<long> EdgeWeights { get; } = new(memory);
+
+        public void Dispose()
+        {
+            ArcStarts.Dispose();
+            Targets.Dispose();
+            VertexWeights.Dispose();
+            EdgeWeights.Dispose();
+        }
     }
 }

@@ -1,3 +1,5 @@
+using System.Diagnostics;
+using System.Runtime.CompilerServices;
 using TeraPart.Memory;
 
 namespace TeraPart.Distributed;
@@ -14,9 +16,11 @@ internal sealed class RankFailedException(int rank, int exitCode) : Exception($"
 /// Collective operations of any size, from one thread of every rank. Each starts by asking whether all is well, which
 /// is where a rank that has failed meets the others, wherever they are.
 /// </summary>
-internal sealed unsafe class Communicator(MpiLibrary mpi, int pieceBytes)
+internal sealed class Communicator(MpiLibrary mpi, int pieceBytes)
 {
     private const int ExitCodeBits = 8;
+
+    private delegate void Combination(ReadOnlySpan<long> input, Span<long> output);
 
     public int Rank => mpi.Rank;
 
@@ -28,16 +32,20 @@ internal sealed unsafe class Communicator(MpiLibrary mpi, int pieceBytes)
     /// <summary>Throws on every rank if any gives an exit code other than 0. The lowest such rank is named.</summary>
     public void Agree(int exitCode = 0)
     {
-        long own = exitCode == 0 ? 0 : (long)(Size - Rank) << ExitCodeBits | (uint)exitCode, worst;
-        mpi.AllReduce(&own, &worst, 1, Reduction.Max);
+        // A lower rank has a higher priority, so the maximum carries its exit code.
+        long priority = Size - Rank;
+        long own = exitCode == 0 ? 0 : priority << ExitCodeBits | (uint)exitCode;
+        long worst = 0;
+        mpi.AllReduce([own], new Span<long>(ref worst), Reduction.Max);
         if (worst != 0)
-            throw new RankFailedException(Size - (int)(worst >> ExitCodeBits), (byte)worst);
+            throw new RankFailedException(rank: Size - (int)(worst >> ExitCodeBits), exitCode: (byte)worst);
     }
 
-    public void Reduce(Span<long> values, Reduction reduction) => InPieces(values, (input, output, count) => mpi.AllReduce((long*)input, (long*)output, count, reduction));
+    public void Reduce(Span<long> values, Reduction reduction) =>
+        CombineInPieces(values, (input, output) => mpi.AllReduce(input, output, reduction));
 
     /// <summary>Replaces each value by its sum over this rank and those before it.</summary>
-    public void Scan(Span<long> values) => InPieces(values, (input, output, count) => mpi.Scan((long*)input, (long*)output, count));
+    public void Scan(Span<long> values) => CombineInPieces(values, mpi.Scan);
 
     public long Reduce(long value, Reduction reduction)
     {
@@ -54,48 +62,87 @@ internal sealed unsafe class Communicator(MpiLibrary mpi, int pieceBytes)
         return values;
     }
 
-    /// <summary>Sends <paramref name="counts"/>[r] items to rank r. Items lie in the order of the ranks, coming and going.</summary>
-    public (NativeArray<T> Items, long[] Counts) Exchange<T>(MemoryLedger memory, T* items, long[] counts) where T : unmanaged
+    /// <summary>
+    /// Sends <paramref name="counts"/>[r] items to rank r. Items lie in the order of the ranks, coming and going.
+    /// </summary>
+    public (NativeArray<T> Items, long[] Counts) Exchange<T>(MemoryLedger memory, Buffer<T> items, long[] counts)
+        where T : unmanaged
     {
+        Debug.Assert(counts.Length == Size && counts.Sum() <= items.Length);
         var arriving = new long[Size];
         Agree();
-        fixed (long* input = counts, output = arriving)
-            mpi.AllToAll(input, output);
+        mpi.AllToAll(counts, arriving);
         var received = memory.Allocate<T>(arriving.Sum());
-        long[] sendBytes = Array.ConvertAll(counts, count => count * sizeof(T)), receiveBytes = Array.ConvertAll(arriving, count => count * sizeof(T));
-        BytesSent += sendBytes.Sum() - sendBytes[Rank];
-        if (Reduce(Math.Max(sendBytes.Sum(), receiveBytes.Sum()), Reduction.Max) <= pieceBytes)
-            mpi.AllToAll((byte*)items, Array.ConvertAll(sendBytes, bytes => (int)bytes), (byte*)received.Pointer, Array.ConvertAll(receiveBytes, bytes => (int)bytes));
+
+        var outgoing = Parcels.Of(items, counts);
+        var incoming = Parcels.Of(received.All, arriving);
+        BytesSent += outgoing.Total - outgoing.Sizes[Rank];
+        long mostBytes = Reduce(Math.Max(outgoing.Total, incoming.Total), Reduction.Max);
+        if (mostBytes <= pieceBytes)
+            mpi.AllToAll(outgoing.Bytes, outgoing.Pieces(0, mostBytes), incoming.Bytes, incoming.Pieces(0, mostBytes));
         else
-            ExchangeInPieces(memory, (byte*)items, sendBytes, (byte*)received.Pointer, receiveBytes);
+            ExchangeInPieces(memory, outgoing, incoming);
         return (received, arriving);
     }
 
-    private void ExchangeInPieces(MemoryLedger memory, byte* input, long[] sendBytes, byte* output, long[] receiveBytes)
+    public unsafe (NativeArray<T> Items, long[] Counts) Exchange<T>(MemoryLedger memory, T* items, long[] counts)
+        where T : unmanaged => Exchange(memory, new Buffer<T>(items, counts.Sum()), counts); // TRANSITION
+
+    /// <summary>MPI counts bytes in 32 bits, so each round carries only the next piece of every parcel.</summary>
+    private void ExchangeInPieces(MemoryLedger memory, Parcels outgoing, Parcels incoming)
     {
         long perRank = Math.Max(1, pieceBytes / Size);
-        using NativeArray<byte> leaving = memory.Allocate<byte>(perRank * Size), coming = memory.Allocate<byte>(perRank * Size);
-        for (long done = 0, most = Reduce(sendBytes.Max(), Reduction.Max); done < most; done += perRank)
+        using var leaving = memory.Allocate<byte>(perRank * Size);
+        using var coming = memory.Allocate<byte>(perRank * Size);
+        long largestParcel = Reduce(outgoing.Sizes.Max(), Reduction.Max);
+        for (long done = 0; done < largestParcel; done += perRank)
         {
-            int[] PiecesOf(long[] bytes) => Array.ConvertAll(bytes, all => (int)Math.Clamp(all - done, 0, perRank));
-            int[] sent = PiecesOf(sendBytes), received = PiecesOf(receiveBytes);
-            for (long rank = 0, start = 0, place = 0; rank < Size; start += sendBytes[rank], place += sent[rank++])
-                Buffer.MemoryCopy(input + start + done, leaving.Pointer + place, sent[rank], sent[rank]);
-            mpi.AllToAll(leaving.Pointer, sent, coming.Pointer, received);
-            for (long rank = 0, start = 0, place = 0; rank < Size; start += receiveBytes[rank], place += received[rank++])
-                Buffer.MemoryCopy(coming.Pointer + place, output + start + done, received[rank], received[rank]);
+            int[] sent = outgoing.Pieces(done, perRank);
+            int[] received = incoming.Pieces(done, perRank);
+            outgoing.ForPieces(done, sent, leaving.All, (inParcel, packed) => inParcel.CopyTo(packed));
+            mpi.AllToAll(leaving.All, sent, coming.All, received);
+            incoming.ForPieces(done, received, coming.All, (inParcel, packed) => packed.CopyTo(inParcel));
         }
     }
 
-    private void InPieces(Span<long> values, Action<nint, nint, int> combine)
+    private void CombineInPieces(Span<long> values, Combination combine)
     {
         long[] own = values.ToArray();
         Agree();
-        BytesSent += Size > 1 ? own.Length * (long)sizeof(long) : 0;
-        fixed (long* input = own, output = values)
+        if (Size > 1)
+            BytesSent += own.Length * (long)sizeof(long);
+        int perPiece = pieceBytes / sizeof(long);
+        for (int done = 0; done < own.Length; done += perPiece)
         {
-            for (int done = 0, piece = pieceBytes / sizeof(long); done < own.Length; done += piece)
-                combine((nint)(input + done), (nint)(output + done), Math.Min(piece, own.Length - done));
+            int count = Math.Min(perPiece, own.Length - done);
+            combine(own.AsSpan(done, count), values.Slice(done, count));
+        }
+    }
+
+    /// <summary>One side of an exchange: a parcel of bytes for or from each rank, one after another.</summary>
+    private readonly record struct Parcels(Buffer<byte> Bytes, long[] Sizes)
+    {
+        public long Total => Sizes.Sum();
+
+        public static Parcels Of<T>(Buffer<T> items, long[] counts) where T : unmanaged =>
+            new(items.As<byte>(), Array.ConvertAll(counts, count => count * Unsafe.SizeOf<T>()));
+
+        /// <summary>The size of each parcel's next piece, when so many of its bytes are done.</summary>
+        public int[] Pieces(long done, long mostBytes) =>
+            Array.ConvertAll(Sizes, size => (int)Math.Clamp(size - done, 0, mostBytes));
+
+        /// <summary>Pairs each piece with its place in <paramref name="packed"/>, where they lie end to end.</summary>
+        public void ForPieces(long done, int[] pieces, Buffer<byte> packed, Action<Buffer<byte>, Buffer<byte>> copy)
+        {
+            long parcelStart = 0;
+            long packedStart = 0;
+            for (int rank = 0; rank < pieces.Length; rank++)
+            {
+                if (pieces[rank] > 0)
+                    copy(Bytes.Part(parcelStart + done, pieces[rank]), packed.Part(packedStart, pieces[rank]));
+                parcelStart += Sizes[rank];
+                packedStart += pieces[rank];
+            }
         }
     }
 }

@@ -1,4 +1,6 @@
+using System.Diagnostics;
 using System.Runtime.InteropServices;
+using TeraPart.Memory;
 
 namespace TeraPart.Distributed;
 
@@ -8,30 +10,29 @@ internal enum Reduction
     Max,
 }
 
-/// <summary>
-/// The few calls that we need of the MPI that the machine has. Open MPI's handles are addresses of exported objects,
-/// and those of MPICH and its relatives are fixed integers. Both travel in a register or a word of the stack.
-/// </summary>
+/// <summary>The few calls that we need of the MPI that the machine has.</summary>
 internal sealed unsafe class MpiLibrary
 {
+    /// <summary>MPI_THREAD_FUNNELED: there are many threads, but only the first calls MPI.</summary>
     private const int ThreadsFunneled = 1;
 
-    private readonly nint _library, _world, _byte, _int64, _sum, _max;
+    private readonly nint _library;
+    private readonly Handles _handles;
 
     public MpiLibrary()
     {
         _library = Load();
-        (_world, _byte, _int64, _sum, _max) = NativeLibrary.TryGetExport(_library, "ompi_mpi_comm_world", out nint world)
-            ? (world, Export("ompi_mpi_byte"), Export("ompi_mpi_int64_t"), Export("ompi_mpi_op_sum"), Export("ompi_mpi_op_max"))
-            : (0x44000000, 0x4c00010d, 0x4c00083a, 0x58000003, 0x58000001);
-        int provided, rank, size;
-        Check(((delegate* unmanaged<void*, void*, int, int*, int>)Export("MPI_Init_thread"))(null, null, ThreadsFunneled, &provided));
-        Check(((delegate* unmanaged<nint, int*, int>)Export("MPI_Comm_rank"))(_world, &rank));
-        Check(((delegate* unmanaged<nint, int*, int>)Export("MPI_Comm_size"))(_world, &size));
-        (Rank, Size) = (rank, size);
+        _handles = FindHandles();
+        Initialize();
+        Rank = AskWorld("MPI_Comm_rank");
+        Size = AskWorld("MPI_Comm_size");
         // With the wrong library each process would take itself for the only one, and all would write the output.
-        if (NumberFrom("OMPI_COMM_WORLD_SIZE", "PMI_SIZE", "SLURM_STEP_NUM_TASKS") is { } launched && launched != size)
-            throw new IOException($"{launched} ranks were started, but the MPI library sees {size}; set TERAPART_MPI to the library that belongs to this launcher");
+        if (LaunchedSize is { } launched && launched != Size)
+        {
+            throw new IOException(
+                $"{launched} ranks were started, but the MPI library sees {Size}; "
+                + "set TERAPART_MPI to the library that belongs to this launcher");
+        }
     }
 
     public int Rank { get; }
@@ -43,29 +44,67 @@ internal sealed unsafe class MpiLibrary
 
     public static int RanksOnThisMachine => NumberFrom("OMPI_COMM_WORLD_LOCAL_SIZE", "MPI_LOCALNRANKS") ?? 1;
 
-    public void AllReduce(long* input, long* output, int count, Reduction reduction) => Reduce("MPI_Allreduce", input, output, count, reduction);
+    private static int? LaunchedSize => NumberFrom("OMPI_COMM_WORLD_SIZE", "PMI_SIZE", "SLURM_STEP_NUM_TASKS");
+
+    public void AllReduce(ReadOnlySpan<long> input, Span<long> output, Reduction reduction) =>
+        Reduce("MPI_Allreduce", input, output, reduction == Reduction.Sum ? _handles.Sum : _handles.Max);
 
     /// <summary>The sums over this rank and those before it.</summary>
-    public void Scan(long* input, long* output, int count) => Reduce("MPI_Scan", input, output, count, Reduction.Sum);
+    public void Scan(ReadOnlySpan<long> input, Span<long> output) => Reduce("MPI_Scan", input, output, _handles.Sum);
 
     /// <summary>One number to each rank.</summary>
-    public void AllToAll(long* input, long* output) =>
-        Check(((delegate* unmanaged<long*, int, nint, long*, int, nint, nint, int>)Export("MPI_Alltoall"))(input, 1, _int64, output, 1, _int64, _world));
+    public void AllToAll(ReadOnlySpan<long> input, Span<long> output)
+    {
+        Debug.Assert(input.Length == Size && output.Length == Size);
+        var allToAll = (delegate* unmanaged<long*, int, nint, long*, int, nint, nint, int>)Export("MPI_Alltoall");
+        fixed (long* from = input, to = output)
+            Check(allToAll(from, 1, _handles.Int64, to, 1, _handles.Int64, _handles.World));
+    }
 
     /// <summary>The bytes for and from the ranks lie one after another.</summary>
-    public void AllToAll(byte* input, int[] sent, byte* output, int[] received)
+    public void AllToAll(Buffer<byte> input, int[] sent, Buffer<byte> output, int[] received)
     {
-        fixed (int* sendCounts = sent, sendStarts = StartsOf(sent), receiveCounts = received, receiveStarts = StartsOf(received))
+        Debug.Assert(sent.Sum() <= input.Length && received.Sum() <= output.Length);
+        var allToAll =
+            (delegate* unmanaged<byte*, int*, int*, nint, byte*, int*, int*, nint, nint, int>)Export("MPI_Alltoallv");
+        fixed (int* sendCounts = sent, sendStarts = StartsOf(sent))
+        fixed (int* receiveCounts = received, receiveStarts = StartsOf(received))
         {
-            Check(((delegate* unmanaged<byte*, int*, int*, nint, byte*, int*, int*, nint, nint, int>)Export("MPI_Alltoallv"))(
-                input, sendCounts, sendStarts, _byte, output, receiveCounts, receiveStarts, _byte, _world));
+            Check(allToAll(
+                input.Pointer, sendCounts, sendStarts, _handles.Byte,
+                output.Pointer, receiveCounts, receiveStarts, _handles.Byte,
+                _handles.World));
         }
     }
 
-    public void Finish() => Check(((delegate* unmanaged<int>)Export("MPI_Finalize"))());
+    public void Finish()
+    {
+        var finalize = (delegate* unmanaged<int>)Export("MPI_Finalize");
+        Check(finalize());
+    }
 
-    private void Reduce(string function, long* input, long* output, int count, Reduction reduction) =>
-        Check(((delegate* unmanaged<long*, long*, int, nint, nint, nint, int>)Export(function))(input, output, count, _int64, reduction == Reduction.Sum ? _sum : _max, _world));
+    private void Initialize()
+    {
+        var initialize = (delegate* unmanaged<void*, void*, int, int*, int>)Export("MPI_Init_thread");
+        int provided;
+        Check(initialize(null, null, ThreadsFunneled, &provided));
+    }
+
+    private int AskWorld(string function)
+    {
+        var ask = (delegate* unmanaged<nint, int*, int>)Export(function);
+        int answer;
+        Check(ask(_handles.World, &answer));
+        return answer;
+    }
+
+    private void Reduce(string function, ReadOnlySpan<long> input, Span<long> output, nint operation)
+    {
+        Debug.Assert(input.Length == output.Length && !input.Overlaps(output));
+        var reduce = (delegate* unmanaged<long*, long*, int, nint, nint, nint, int>)Export(function);
+        fixed (long* from = input, to = output)
+            Check(reduce(from, to, input.Length, _handles.Int64, operation, _handles.World));
+    }
 
     private static int[] StartsOf(int[] counts)
     {
@@ -77,19 +116,56 @@ internal sealed unsafe class MpiLibrary
 
     private static nint Load()
     {
-        string[] openMpi = ["libmpi.so.40"], mpich = ["libmpich.so.12", "libmpi.so.12"];
-        string[] names = Environment.GetEnvironmentVariable("TERAPART_MPI") is { Length: > 0 } chosen ? [chosen]
-            : NumberFrom("OMPI_COMM_WORLD_SIZE") == null && NumberFrom("PMI_SIZE") != null ? [.. mpich, .. openMpi] : [.. openMpi, .. mpich];
+        string[] names = LibraryNames();
         foreach (string name in names)
         {
-            if (NativeLibrary.TryLoad(name, out nint library) && NativeLibrary.TryGetExport(library, "MPI_Init_thread", out _))
+            if (!NativeLibrary.TryLoad(name, out nint library))
+                continue;
+            if (NativeLibrary.TryGetExport(library, "MPI_Init_thread", out _))
                 return library;
         }
-        throw new IOException($"--distributed needs MPI, and {string.Join(" or ", names)} cannot be loaded; install Open MPI or MPICH (Debian: openmpi-bin or mpich), or set TERAPART_MPI to the library's path");
+        throw new IOException(
+            $"--distributed needs MPI, and {string.Join(" or ", names)} cannot be loaded; "
+            + "install Open MPI or MPICH (Debian: openmpi-bin or mpich), or set TERAPART_MPI to the library's path");
     }
 
-    private static int? NumberFrom(params string[] variables) =>
-        variables.Select(name => int.TryParse(Environment.GetEnvironmentVariable(name), out int value) ? value : (int?)null).FirstOrDefault(value => value != null);
+    /// <summary>The user's choice, or else both kinds, with the launcher's own first.</summary>
+    private static string[] LibraryNames()
+    {
+        if (Environment.GetEnvironmentVariable("TERAPART_MPI") is { Length: > 0 } chosen)
+            return [chosen];
+        string[] openMpi = ["libmpi.so.40"];
+        string[] mpich = ["libmpich.so.12", "libmpi.so.12"];
+        bool isLaunchedByMpich = NumberFrom("OMPI_COMM_WORLD_SIZE") == null && NumberFrom("PMI_SIZE") != null;
+        return isLaunchedByMpich ? [.. mpich, .. openMpi] : [.. openMpi, .. mpich];
+    }
+
+    /// <summary>
+    /// Open MPI's handles are addresses of exported objects, and those of MPICH and its relatives are fixed integers.
+    /// Both travel in a register or a word of the stack.
+    /// </summary>
+    private Handles FindHandles()
+    {
+        if (!NativeLibrary.TryGetExport(_library, "ompi_mpi_comm_world", out nint world))
+            return new(World: 0x44000000, Byte: 0x4c00010d, Int64: 0x4c00083a, Sum: 0x58000003, Max: 0x58000001);
+        return new Handles(
+            world,
+            Export("ompi_mpi_byte"),
+            Export("ompi_mpi_int64_t"),
+            Export("ompi_mpi_op_sum"),
+            Export("ompi_mpi_op_max"));
+    }
+
+    /// <summary>From the first of the environment variables that holds one.</summary>
+    private static int? NumberFrom(params string[] variables)
+    {
+        foreach (string name in variables)
+        {
+            if (int.TryParse(Environment.GetEnvironmentVariable(name), out int value))
+                return value;
+        }
+        return null;
+    }
 
     private nint Export(string name) => NativeLibrary.GetExport(_library, name);
 
@@ -98,4 +174,6 @@ internal sealed unsafe class MpiLibrary
         if (code != 0)
             throw new IOException($"MPI failed with error code {code}");
     }
+
+    private readonly record struct Handles(nint World, nint Byte, nint Int64, nint Sum, nint Max);
 }

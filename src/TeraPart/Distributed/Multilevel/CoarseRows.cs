@@ -1,13 +1,19 @@
+using System.Diagnostics;
 using TeraPart.Graphs;
 using TeraPart.Memory;
 using TeraPart.Multilevel.Coarsening;
 using TeraPart.Runs;
 using TeraPart.Threading;
+using ForeignArc = (ulong Source, ulong Target, long Weight);
+using ForeignWeight = (ulong Vertex, long Column, long Weight);
+using GlobalArc = (ulong Target, long Weight);
 
 namespace TeraPart.Distributed;
 
-/// <summary>The rows of a rank's coarse vertices: its own partial rows, summed with those that the other ranks send.</summary>
-internal sealed unsafe class CoarseRows : IRows
+/// <summary>
+/// The rows of a rank's coarse vertices: its own partial rows, summed with those that the other ranks send.
+/// </summary>
+internal sealed class CoarseRows : IRows
 {
     private readonly RunContext _run;
     private readonly Distribution _owners;
@@ -15,20 +21,33 @@ internal sealed unsafe class CoarseRows : IRows
     private readonly NativeArray<ulong> _ids;
     private readonly EdgeSampler _sampler;
 
-    /// <summary>For each own coarse vertex, its partial row plus 1, its weights, and where what was sent for it ends.</summary>
-    private readonly NativeArray<uint> _rows, _ends;
-    private readonly NativeArray<long> _weights;
-    private readonly NativeArray<(ulong Target, long Weight)> _sent;
+    /// <summary>Each own coarse vertex's partial row plus 1, or 0 if all its members are on other ranks.</summary>
+    private readonly NativeArray<uint> _partialRows;
+
+    /// <summary>By own coarse vertex, and then by constraint.</summary>
+    private readonly NativeArray<long> _vertexWeights;
+
+    /// <summary>The arcs that other ranks have sent, by their source, and where those of each source end.</summary>
+    private readonly NativeArray<GlobalArc> _sent;
+    private readonly NativeArray<uint> _sentEnds;
 
     /// <summary>Takes over <paramref name="partial"/>, whose vertices have the global <paramref name="ids"/>.</summary>
-    public CoarseRows(RunContext run, Communicator ranks, Distribution owners, Graph partial, NativeArray<ulong> ids, EdgeSampler sampler)
+    public CoarseRows(
+        RunContext run,
+        Communicator ranks,
+        Distribution owners,
+        Graph partial,
+        NativeArray<ulong> ids,
+        EdgeSampler sampler)
     {
-        (_run, _owners, _partial, _ids, _sampler) = (run, owners, partial, ids, sampler);
-        (_rows, _ends, _weights) = (run.Memory.Allocate<uint>(Count), run.Memory.Allocate<uint>(Count + 1), run.Memory.Allocate<long>(Count * WeightCount));
-        using var received = SendForeignRows(ranks);
-        run.Team.ForEach(received.Length, i => Interlocked.Increment(ref _ends[(long)(received[i].Source - owners.First)]));
-        _sent = run.Memory.Allocate<(ulong, long)>(run.Team.ExclusivePrefixSum(_ends));
-        run.Team.ForEach(received.Length, i => _sent[Interlocked.Increment(ref _ends[(long)(received[i].Source - owners.First)]) - 1] = (received[i].Target, received[i].Weight));
+        Debug.Assert(partial.VertexCount == ids.Length);
+        (_run, _owners, _sampler) = (run, owners, sampler);
+        (_partial, _ids) = (partial, ids);
+        _partialRows = run.Memory.Allocate<uint>(Count);
+        _sentEnds = run.Memory.Allocate<uint>(Count + 1);
+        _vertexWeights = run.Memory.Allocate<long>(Count * WeightCount);
+        using var received = ExchangeForeignRows(ranks);
+        _sent = GroupBySource(received);
     }
 
     public long Count => _owners.OwnCount;
@@ -46,75 +65,173 @@ internal sealed unsafe class CoarseRows : IRows
         {
             for (uint vertex = (uint)begin; vertex < end; vertex++)
             {
-                var own = _rows[vertex] == 0 ? null : scan.ArcsOf(worker, _rows[vertex] - 1);
-                long start = vertex == 0 ? 0 : _ends[vertex - 1], most = (own?.Count ?? 0) + _ends[vertex] - start;
-                ulong* targets = targetLists[worker].Resize(most);
-                long* weights = weightLists[worker].Resize(most);
-                long degree = Merge(own, _sent.Slice(start, _ends[vertex] - start), targets, weights);
-                visit(worker, new Row(vertex, _weights.Pointer + (long)vertex * WeightCount, targets, weights, Thin(_owners.First + vertex, targets, weights, degree)));
+                var own = _partialRows[vertex] == 0 ? default : scan.ArcsOf(worker, _partialRows[vertex] - 1).All;
+                var sent = SortedSentFor(vertex);
+                var targets = targetLists[worker].Resize(own.Count + sent.Length);
+                var weights = weightLists[worker].Resize(own.Count + sent.Length);
+                long degree = Merge(own, sent, targets, weights);
+                if (_sampler.DropsEdges)
+                    degree = Thin(_owners.First + vertex, targets.Part(0, degree), weights);
+                visit(worker, new Row(vertex, WeightsOf(vertex), targets.Part(0, degree), weights.Part(0, degree)));
             }
             endPiece(worker);
         });
     }
 
-    private long Merge(ArcList? own, Span<(ulong Target, long Weight)> sent, ulong* targets, long* weights)
+    private Buffer<long> WeightsOf(uint vertex) => _vertexWeights.All.Part((long)vertex * WeightCount, WeightCount);
+
+    private Buffer<GlobalArc> SortedSentFor(uint vertex)
     {
+        long start = vertex == 0 ? 0 : _sentEnds[vertex - 1];
+        var sent = _sent.All.Part(start, _sentEnds[vertex] - start);
         // What one rank sent is in order already, and so is everything at the second scan.
-        for (int i = 1; i < sent.Length; i++)
-        {
-            if (sent[i - 1].Target <= sent[i].Target)
-                continue;
-            sent.Sort();
-            break;
-        }
-        long last = -1, ownCount = own?.Count ?? 0;
-        for (int i = 0, j = 0; i < ownCount || j < sent.Length;)
-        {
-            var (target, weight) = j == sent.Length || (i < ownCount && _ids[own!.Targets[i]] <= sent[j].Target) ? (_ids[own!.Targets[i]], own.Weights[i++]) : sent[j++];
-            if (last >= 0 && targets[last] == target)
-                weights[last] += weight;
-            else
-                (targets[++last], weights[last]) = (target, weight);
-        }
-        return last + 1;
+        if (!IsSorted(sent))
+            sent.Span.Sort();
+        return sent;
     }
 
-    private long Thin(ulong vertex, ulong* targets, long* weights, long degree)
+    private static bool IsSorted(Buffer<GlobalArc> arcs)
+    {
+        for (long i = 1; i < arcs.Length; i++)
+        {
+            if (arcs[i - 1].Target > arcs[i].Target)
+                return false;
+        }
+        return true;
+    }
+
+    /// <summary>Merges two ascending lists, summing the arcs to one target. Returns the degree.</summary>
+    private long Merge(Arcs own, Buffer<GlobalArc> sent, Buffer<ulong> targets, Buffer<long> weights)
+    {
+        var ids = _ids.All;
+        var ownTargets = own.Targets;
+        var ownWeights = own.Weights;
+        long nextOwn = 0;
+        long nextSent = 0;
+        long degree = 0;
+        while (nextOwn < own.Count || nextSent < sent.Length)
+        {
+            GlobalArc arc;
+            if (nextSent == sent.Length || (nextOwn < own.Count && ids[ownTargets[nextOwn]] <= sent[nextSent].Target))
+            {
+                arc = (ids[ownTargets[nextOwn]], ownWeights[nextOwn]);
+                nextOwn++;
+            }
+            else
+            {
+                arc = sent[nextSent];
+                nextSent++;
+            }
+
+            if (degree > 0 && targets[degree - 1] == arc.Target)
+            {
+                weights[degree - 1] += arc.Weight;
+            }
+            else
+            {
+                targets[degree] = arc.Target;
+                weights[degree] = arc.Weight;
+                degree++;
+            }
+        }
+        return degree;
+    }
+
+    /// <summary>Samples the arcs in place, and returns how many are left.</summary>
+    private long Thin(ulong vertex, Buffer<ulong> targets, Buffer<long> weights)
     {
         long kept = 0;
-        for (long i = 0; _sampler.DropsEdges && i < degree; i++)
-            kept += (weights[kept] = _sampler.Sample((uint)vertex, (uint)(targets[kept] = targets[i]), weights[i])) > 0 ? 1 : 0;
-        return _sampler.DropsEdges ? kept : degree;
+        for (long i = 0; i < targets.Length; i++)
+        {
+            ulong target = targets[i];
+            long weight = _sampler.Sample((uint)vertex, (uint)target, weights[i]);
+            // No branch could predict the draw, so each arc is stored, and the next overwrites a dropped one.
+            targets[kept] = target;
+            weights[kept] = weight;
+            kept += weight > 0 ? 1 : 0;
+        }
+        return kept;
     }
 
-    /// <summary>Also sums the weights of the own coarse vertices.</summary>
-    private NativeArray<(ulong Source, ulong Target, long Weight)> SendForeignRows(Communicator ranks)
+    /// <summary>Returns the arcs that have come. Also sums the weights of the own coarse vertices.</summary>
+    private NativeArray<ForeignArc> ExchangeForeignRows(Communicator ranks)
     {
         using var scan = new AdjacencyScan(_run, _partial);
-        using var arcMail = new Mailbox<(ulong Source, ulong Target, long Weight)>(_run, ranks);
-        using var weightMail = new Mailbox<(ulong Vertex, long Column, long Weight)>(_run, ranks);
+        using var arcMail = new Mailbox<ForeignArc>(_run, ranks);
+        using var weightMail = new Mailbox<ForeignWeight>(_run, ranks);
+        void Post(int worker, uint row)
+        {
+            ulong id = _ids[row];
+            int owner = _owners.OwnerOf(id);
+            for (int column = 0; column < WeightCount; column++)
+            {
+                long weight = _partial.WeightsOf(column)[row];
+                if (weight > 0)
+                    weightMail.Add(worker, owner, (id, column, weight));
+            }
+            var arcs = scan.ArcsOf(worker, row);
+            for (long i = 0; i < arcs.Count; i++)
+                arcMail.Add(worker, owner, (id, _ids[arcs.Targets[i]], arcs.Weights[i]));
+        }
+
         _run.Team.For(_partial.VertexCount, scan.Grain, (worker, begin, end) =>
         {
             for (uint row = (uint)begin; row < end; row++)
             {
-                var (id, owner) = (_ids[row], _owners.OwnerOf(_ids[row]));
-                for (int column = 0; column < WeightCount; column++)
-                {
-                    if (owner == ranks.Rank)
-                        (_rows[(long)(id - _owners.First)], _weights[(long)(id - _owners.First) * WeightCount + column]) = (row + 1, _partial.WeightsOf(column)[row]);
-                    else if (_partial.WeightsOf(column)[row] > 0)
-                        weightMail.Add(worker, owner, (id, column, _partial.WeightsOf(column)[row]));
-                }
-                var arcs = owner == ranks.Rank ? null : scan.ArcsOf(worker, row);
-                for (long i = 0; i < arcs?.Count; i++)
-                    arcMail.Add(worker, owner, (id, _ids[arcs.Targets[i]], arcs.Weights[i]));
+                if (_owners.Owns(_ids[row]))
+                    Keep(row);
+                else
+                    Post(worker, row);
             }
         });
-        using var parts = weightMail.Deliver().Items;
-        _run.Team.ForEach(parts.Length, i => Interlocked.Add(ref _weights[(long)(parts[i].Vertex - _owners.First) * WeightCount + parts[i].Column], parts[i].Weight));
+
+        using var weights = weightMail.Deliver().Items;
+        _run.Team.ForEach(weights.Length, i => AddWeight(weights[i]));
         var received = arcMail.Deliver().Items;
-        return received.Length < uint.MaxValue ? received : throw new InsufficientMemoryException("one rank would receive more than 2^32 coarse edges; use more ranks");
+        if (received.Length >= uint.MaxValue)
+            throw new InsufficientMemoryException("one rank would receive more than 2^32 coarse edges; use more ranks");
+        return received;
     }
 
-    public void Dispose() => Array.ForEach<IDisposable>([_partial, _rows, _ends, _weights, _sent], part => part.Dispose());
+    private void Keep(uint row)
+    {
+        uint vertex = _owners.OwnVertexOf(_ids[row]);
+        _partialRows[vertex] = row + 1;
+        var weights = WeightsOf(vertex);
+        for (int column = 0; column < weights.Length; column++)
+            weights[column] = _partial.WeightsOf(column)[row];
+    }
+
+    private void AddWeight(ForeignWeight part)
+    {
+        var weights = WeightsOf(_owners.OwnVertexOf(part.Vertex));
+        Interlocked.Add(ref weights[part.Column], part.Weight);
+    }
+
+    /// <summary>
+    /// Also fills <see cref="_sentEnds"/>. The workers share one counter for each source: with about as many keys as
+    /// items, <see cref="Collections.CountingSort"/> would leave the work to one of them.
+    /// </summary>
+    private NativeArray<GlobalArc> GroupBySource(NativeArray<ForeignArc> arcs)
+    {
+        _run.Team.ForEach(arcs.Length, i => Interlocked.Increment(ref _sentEnds[_owners.OwnVertexOf(arcs[i].Source)]));
+        uint total = _run.Team.ExclusivePrefixSum(_sentEnds);
+        var grouped = _run.Memory.Allocate<GlobalArc>(total);
+        _run.Team.ForEach(arcs.Length, i =>
+        {
+            var (source, target, weight) = arcs[i];
+            uint end = Interlocked.Increment(ref _sentEnds[_owners.OwnVertexOf(source)]);
+            grouped[end - 1] = (target, weight);
+        });
+        return grouped;
+    }
+
+    public void Dispose()
+    {
+        _partial.Dispose();
+        _partialRows.Dispose();
+        _vertexWeights.Dispose();
+        _sent.Dispose();
+        _sentEnds.Dispose();
+    }
 }

@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using TeraPart.Collections;
 using TeraPart.Graphs;
 using TeraPart.Memory;
@@ -12,17 +13,23 @@ namespace TeraPart.Distributed;
 /// Each rank contracts its own vertices with the shared-memory kernel. That gives a partial row for every cluster that
 /// it has members of, and the rows of foreign clusters go to their owners.
 /// </summary>
-internal sealed unsafe class DistributedContraction : IDisposable
+internal sealed class DistributedContraction : IDisposable
 {
+    /// <summary>Sampling raises the weights of the edges that it keeps, so their total needs room to grow.</summary>
+    private const long MostSampledWeight = GraphTotals.MostWeight / 64;
+
     private readonly RunContext _run;
     private readonly DistributedGraph _fine;
 
-    /// <summary>Each local vertex's place among the clusters that this rank sees, and their global ids in ascending order.</summary>
-    private readonly NativeArray<uint> _places;
+    /// <summary>The global ids of the clusters that this rank sees, in ascending order.</summary>
     private readonly NativeArray<ulong> _clusterIds;
 
+    /// <summary>The place of each local vertex's cluster among those.</summary>
+    private readonly NativeArray<uint> _places;
+
     /// <summary>Frees the labels.</summary>
-    public DistributedContraction(RunContext run, DistributedGraph fine, NativeArray<uint> labels, Func<long, long> mostArcsFor, ulong seed)
+    public DistributedContraction(
+        RunContext run, DistributedGraph fine, NativeArray<uint> labels, Func<long, long> mostArcsFor, ulong seed)
     {
         (_run, _fine) = (run, fine);
         using var ids = run.Memory.Allocate<ulong>(fine.Stranger);
@@ -31,18 +38,18 @@ internal sealed unsafe class DistributedContraction : IDisposable
         _places = OrderedLabels(ids, owners);
 
         using var contraction = new Contraction(run, fine.Local, _places);
-        var clusterIds = _clusterIds = run.Memory.Allocate<ulong>(contraction.ClusterCount);
-        run.Team.ForEach(ids.Length, vertex => clusterIds[_places[vertex]] = ids[vertex]);
+        _clusterIds = run.Memory.Allocate<ulong>(contraction.ClusterCount);
+        run.Team.ForEach(ids.Length, vertex => _clusterIds[_places[vertex]] = ids[vertex]);
         ids.Dispose();
-        long mostArcs = (long)((double)mostArcsFor(owners.VertexCount) * fine.Local.ArcCount / Math.Max(1, fine.Totals.Arcs)) + 1;
-        long threshold = fine.Totals.ArcWeight < GraphTotals.MostWeight / 64 ? contraction.SamplerFor(mostArcs, seed).Threshold : 0;
-        var sampler = new EdgeSampler(fine.Ranks.Gather(threshold).Order().ElementAt((fine.Ranks.Size - 1) / 2), seed);
+        var sampler = AgreeOnSampler(contraction, mostArcsFor(owners.VertexCount), seed);
         LostEdges = sampler.DropsEdges;
 
+        // An edge can be sampled only once its parts from all ranks are summed.
         var partial = contraction.Build(EdgeSampler.KeepAll);
         contraction.Dispose();
         using var rows = new CoarseRows(run, fine.Ranks, owners, partial, _clusterIds, sampler);
         Coarse = new DistributedGraph(run, fine.Ranks, owners, rows);
+        Debug.Assert(Coarse.Totals.VertexWeight == fine.Totals.VertexWeight);
     }
 
     /// <summary>The caller disposes it.</summary>
@@ -53,9 +60,13 @@ internal sealed unsafe class DistributedContraction : IDisposable
     /// <summary>Gives each local vertex and ghost the block of its cluster.</summary>
     public void Project(Partition coarse, NativeArray<uint> blocks, NativeArray<Attention> attention)
     {
-        using var channel = new GhostChannel(_run, _fine.Ranks, Coarse.Owners, _clusterIds.Pointer, _clusterIds.Length);
+        // A coarse vertex that has lost edges may lie on a border without knowing it.
+        (uint, Attention) StateOf(uint vertex) =>
+            (coarse.Blocks[vertex], LostEdges ? Attention.Active : coarse.Attention[vertex]);
+
+        using var channel = new GhostChannel(_run, _fine.Ranks, Coarse.Owners, _clusterIds.All);
         using var states = _run.Memory.Allocate<(uint Block, Attention Attention)>(_clusterIds.Length);
-        channel.Fetch(vertex => (coarse.Blocks[vertex], LostEdges ? Attention.Active : coarse.Attention[vertex]), (place, state) => states[place] = state);
+        channel.Fetch(StateOf, (place, state) => states[place] = state);
         _run.Team.For(_fine.Stranger, ParallelArrays.LightGrain, (_, begin, end) =>
         {
             for (long vertex = begin; vertex < end; vertex++)
@@ -63,7 +74,18 @@ internal sealed unsafe class DistributedContraction : IDisposable
         });
     }
 
-    /// <summary>Owners number the names that any rank uses. Fills in the coarse id of every vertex and ghost.</summary>
+    /// <summary>Both ends of an edge must decide alike, so all ranks take the median of their thresholds.</summary>
+    private EdgeSampler AgreeOnSampler(Contraction contraction, long mostArcs, ulong seed)
+    {
+        long mostArcsHere = (long)((double)mostArcs * _fine.Local.ArcCount / Math.Max(1, _fine.Totals.Arcs)) + 1;
+        bool maySample = _fine.Totals.ArcWeight < MostSampledWeight;
+        long ownThreshold = maySample ? contraction.SamplerFor(mostArcsHere, seed).Threshold : 0;
+        long[] thresholds = _fine.Ranks.Gather(ownThreshold);
+        Array.Sort(thresholds);
+        return new EdgeSampler(thresholds[(thresholds.Length - 1) / 2], seed);
+    }
+
+    /// <summary>Owners number the names that any rank uses. Fills in each vertex's and ghost's coarse id.</summary>
     private Distribution NumberClusters(NativeArray<uint> labels, NativeArray<ulong> ids)
     {
         using var used = new RankedSet(_run.Memory, labels.Length);
@@ -75,15 +97,43 @@ internal sealed unsafe class DistributedContraction : IDisposable
         });
         used.Rank(_run.Team);
         var owners = new Distribution(_run, _fine.Ranks, used.RankOf(_fine.OwnCount));
+        ulong IdOfClusterNamedAfter(uint ownVertex) => owners.First + used.RankOf(ownVertex);
+
         // For now a ghost's entry is that of the cluster named after it.
-        _fine.ToGhosts(vertex => owners.First + used.RankOf(vertex), (ghost, id) => ids[ghost] = id);
-        _run.Team.ForEach(_fine.OwnCount, vertex => ids[vertex] = labels[vertex] < _fine.OwnCount ? owners.First + used.RankOf(labels[vertex]) : ids[labels[vertex]]);
+        _fine.ToGhosts(IdOfClusterNamedAfter, (ghost, id) => ids[ghost] = id);
+        _run.Team.ForEach(_fine.OwnCount, vertex =>
+        {
+            uint name = labels[vertex];
+            ids[vertex] = name < _fine.OwnCount ? IdOfClusterNamedAfter(name) : ids[name];
+        });
         _fine.ToGhosts(vertex => ids[vertex], (ghost, id) => ids[ghost] = id);
         return owners;
     }
 
-    /// <summary>Local labels in the order of the global ids. There may be more labels than vertices, so the array is padded.</summary>
+    /// <summary>
+    /// Local labels in the order of the global ids: foreign clusters of lower ranks, the own ones, and the other
+    /// foreign ones. There may be more labels than vertices, so the array is padded.
+    /// </summary>
     private NativeArray<uint> OrderedLabels(NativeArray<ulong> ids, Distribution owners)
+    {
+        using var foreign = ForeignIds(ids, owners);
+        uint lowerCount = (uint)Ascending.CountBelow<ulong>(foreign.Ids.AsSpan(), owners.First);
+        uint LabelOf(ulong id)
+        {
+            if (owners.Owns(id))
+                return lowerCount + owners.OwnVertexOf(id);
+            uint place = foreign.PlaceOf(id);
+            return id < owners.First ? place : place + owners.OwnCount;
+        }
+
+        long labelCount = owners.OwnCount + foreign.Ids.Count;
+        var labels = _run.Memory.Allocate<uint>(Math.Max(_fine.Local.VertexCount, labelCount));
+        _run.Team.ForEach(labels.Length, vertex =>
+            labels[vertex] = vertex < ids.Length ? LabelOf(ids[vertex]) : Graph.None);
+        return labels;
+    }
+
+    private IdIndex ForeignIds(NativeArray<ulong> ids, Distribution owners)
     {
         using var found = _run.PerWorker(() => new IdIndex(_run.Memory));
         _run.Team.For(ids.Length, ParallelArrays.LightGrain, (worker, begin, end) =>
@@ -94,13 +144,7 @@ internal sealed unsafe class DistributedContraction : IDisposable
                     found[worker].Add(id);
             }
         });
-        using var foreign = IdIndex.Union(found, _run.Memory);
-        uint lower = foreign.Ids.AsSpan().BinarySearch(owners.First) is var place && place < 0 ? (uint)~place : (uint)place;
-        var labels = _run.Memory.Allocate<uint>(Math.Max(_fine.Local.VertexCount, owners.OwnCount + foreign.Ids.Count));
-        _run.Team.ForEach(labels.Length, vertex => labels[vertex] = vertex >= ids.Length ? Graph.None
-            : owners.Owns(ids[vertex]) ? lower + (uint)(ids[vertex] - owners.First)
-            : foreign.PlaceOf(ids[vertex]) + (ids[vertex] < owners.First ? 0 : owners.OwnCount));
-        return labels;
+        return IdIndex.Union(found, _run.Memory);
     }
 
     public void Dispose()

@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using TeraPart.Graphs;
 using TeraPart.Memory;
 using TeraPart.Multilevel.Initial;
@@ -7,40 +8,122 @@ using TeraPart.Threading;
 
 namespace TeraPart.Distributed;
 
-/// <summary>Doubles the blocks of a distributed level: each block goes whole to one rank, which bisects it as the shared-memory engine does.</summary>
-internal static class DistributedSplitter
+/// <summary>
+/// Doubles the blocks of a distributed level: each block goes whole to one rank, its host, which bisects it as the
+/// shared-memory engine does. On its host a block's vertices are guests, numbered consecutively, rank by rank.
+/// </summary>
+internal sealed class DistributedSplitter : IDisposable
 {
-    /// <summary>Rewrites the blocks of the own vertices.</summary>
-    public static unsafe void Split(RunContext run, DistributedGraph graph, NativeArray<uint> blocks, int blockCount, SplitGoal goal, int lastDepth)
+    private readonly RunContext _run;
+    private readonly DistributedGraph _graph;
+    private readonly int _blockCount;
+
+    /// <summary>The blocks of the own vertices before the split, and those vertices in the order of them.</summary>
+    private readonly NativeArray<uint> _ownBlocks;
+    private readonly BlockOrder _order;
+
+    /// <summary>For each block, its vertices on all ranks, and the number of its first guest.</summary>
+    private readonly long[] _sizes, _starts;
+
+    /// <summary>The number that each vertex and ghost has as a guest.</summary>
+    private readonly NativeArray<uint> _numbers;
+
+    private DistributedSplitter(RunContext run, DistributedGraph graph, NativeArray<uint> blocks, int blockCount)
     {
-        var ranks = graph.Ranks;
-        int HostOf(long block) => (int)(block * ranks.Size / blockCount);
+        (_run, _graph, _blockCount) = (run, graph, blockCount);
+        _ownBlocks = run.Memory.Allocate<uint>(graph.OwnCount);
+        run.Team.ForEach(graph.OwnCount, vertex => _ownBlocks[vertex] = blocks[vertex]);
+        _order = new BlockOrder(run, _ownBlocks, blockCount);
 
-        // On its host a block's vertices are numbered consecutively, rank by rank.
-        using var own = run.Memory.Allocate<uint>(graph.OwnCount);
-        run.Team.ForEach(own.Length, vertex => own[vertex] = blocks[vertex]);
-        using var order = new BlockOrder(run, own, blockCount);
-        long[] sizes = [.. Enumerable.Range(0, blockCount).Select(block => (long)order.SizeOf(block))], upTo = [.. sizes], starts = new long[blockCount];
-        ranks.Reduce(sizes, Reduction.Sum);
-        ranks.Scan(upTo);
+        _sizes = OwnSizes();
+        Ranks.Reduce(_sizes, Reduction.Sum);
+        _starts = new long[blockCount];
         for (int block = 1; block < blockCount; block++)
-            starts[block] = HostOf(block) == HostOf(block - 1) ? starts[block - 1] + sizes[block - 1] : 0;
-        using var numbers = run.Memory.Allocate<uint>(graph.Local.VertexCount);
-        run.Team.ForEach(own.Length, vertex => numbers[vertex] = checked((uint)(starts[own[vertex]] + upTo[own[vertex]] + order.Positions[vertex] - order.StartOf((int)own[vertex] + 1))));
-        graph.ToGhosts(vertex => numbers[vertex], (ghost, number) => numbers[ghost] = number);
+        {
+            if (HostOf(block) == HostOf(block - 1))
+                _starts[block] = _starts[block - 1] + _sizes[block - 1];
+        }
+        _numbers = NumberGuests();
+    }
 
-        int[] hosted = [.. Enumerable.Range(0, blockCount).Where(block => HostOf(block) == ranks.Rank)];
-        using var guests = Shipment.Send(run, graph, checked((uint)hosted.Sum(block => sizes[block])), vertex => (HostOf(blocks[vertex]), numbers[vertex], blocks[vertex]), isBroadcast: false);
-        var partition = new Partition(run, guests, run.Memory.Allocate<uint>(guests.VertexCount), blockCount);
-        run.Team.For(hosted.Length, 1, (_, index, _) => partition.Blocks.Slice(starts[hosted[index]], sizes[hosted[index]]).Fill((uint)hosted[index]));
-        BlockSplitter.Split(run, partition, goal, lastDepth);
-        using var result = partition.TakeBlocks();
+    private Communicator Ranks => _graph.Ranks;
 
-        // The hosts' numbers, one host after another, make global ids that the answers can be fetched by.
-        var hosts = new Distribution(run, ranks, guests.VertexCount);
-        using var wanted = run.Memory.Allocate<ulong>(own.Length);
-        run.Team.ForEach(own.Length, vertex => wanted[order.Positions[vertex]] = hosts.StartOf(HostOf(own[vertex])) + numbers[vertex]);
-        using var channel = new GhostChannel(run, ranks, hosts, wanted.Pointer, wanted.Length);
-        channel.Fetch(guest => result[guest], (place, block) => blocks[order.Of(0)[place]] = block);
+    /// <summary>Rewrites the blocks of the own vertices.</summary>
+    public static void Split(
+        RunContext run, DistributedGraph graph, NativeArray<uint> blocks, int blockCount, SplitGoal goal, int lastDepth)
+    {
+        using var splitter = new DistributedSplitter(run, graph, blocks, blockCount);
+        using var guests = splitter.SendToHosts(blocks);
+        using var guestBlocks = splitter.SplitHosted(guests, goal, lastDepth);
+        splitter.FetchFromHosts(guests, guestBlocks, blocks);
+    }
+
+    private int HostOf(long block) => (int)(block * Ranks.Size / _blockCount);
+
+    private int[] HostedBlocks() => [.. Enumerable.Range(0, _blockCount).Where(block => HostOf(block) == Ranks.Rank)];
+
+    private long[] OwnSizes() => [.. Enumerable.Range(0, _blockCount).Select(block => (long)_order.SizeOf(block))];
+
+    private NativeArray<uint> NumberGuests()
+    {
+        long[] sizesUpToHere = OwnSizes();
+        Ranks.Scan(sizesUpToHere);
+        var numbers = _run.Memory.Allocate<uint>(_graph.Local.VertexCount);
+        _run.Team.ForEach(_graph.OwnCount, vertex =>
+        {
+            int block = (int)_ownBlocks[vertex];
+            long onEarlierRanks = sizesUpToHere[block] - _order.SizeOf(block);
+            long earlierHere = _order.Positions[vertex] - _order.StartOf(block);
+            numbers[vertex] = checked((uint)(_starts[block] + onEarlierRanks + earlierHere));
+        });
+        _graph.ToGhosts(vertex => numbers[vertex], (ghost, number) => numbers[ghost] = number);
+        return numbers;
+    }
+
+    private Graph SendToHosts(NativeArray<uint> blocks)
+    {
+        (int Rank, uint Number, uint Group) AddressOf(uint vertex) =>
+            (HostOf(blocks[vertex]), _numbers[vertex], blocks[vertex]);
+
+        uint guestCount = checked((uint)HostedBlocks().Sum(block => _sizes[block]));
+        return Shipment.Send(_run, _graph, guestCount, AddressOf, isBroadcast: false);
+    }
+
+    /// <summary>Returns the guests' new blocks.</summary>
+    private NativeArray<uint> SplitHosted(Graph guests, SplitGoal goal, int lastDepth)
+    {
+        int[] hosted = HostedBlocks();
+        var partition = new Partition(_run, guests, _run.Memory.Allocate<uint>(guests.VertexCount), _blockCount);
+        _run.Team.For(hosted.Length, 1, (_, index, _) =>
+        {
+            int block = hosted[index];
+            partition.Blocks.Slice(_starts[block], _sizes[block]).Fill((uint)block);
+        });
+        BlockSplitter.Split(_run, partition, goal, lastDepth);
+        return partition.TakeBlocks();
+    }
+
+    private void FetchFromHosts(Graph guests, NativeArray<uint> guestBlocks, NativeArray<uint> blocks)
+    {
+        // The hosts' numbers, one host after another, make global ids that ascend in the order of the blocks.
+        var hosts = new Distribution(_run, Ranks, guests.VertexCount);
+        Debug.Assert(hosts.VertexCount == _graph.Owners.VertexCount);
+        using var wanted = _run.Memory.Allocate<ulong>(_graph.OwnCount);
+        _run.Team.ForEach(_graph.OwnCount, vertex =>
+        {
+            int host = HostOf(_ownBlocks[vertex]);
+            wanted[_order.Positions[vertex]] = hosts.StartOf(host) + _numbers[vertex];
+        });
+        using var channel = new GhostChannel(_run, Ranks, hosts, wanted.All);
+        channel.Fetch(guest => guestBlocks[guest], (place, block) => blocks[VertexAt(place)] = block);
+    }
+
+    private unsafe uint VertexAt(uint place) => _order.Of(0)[place];
+
+    public void Dispose()
+    {
+        _numbers.Dispose();
+        _order.Dispose();
+        _ownBlocks.Dispose();
     }
 }

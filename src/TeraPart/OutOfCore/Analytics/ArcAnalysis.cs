@@ -2,7 +2,10 @@ using TeraPart.Memory;
 
 namespace TeraPart.OutOfCore;
 
-/// <summary>How the arcs of a partitioned graph are laid out. In each, a block's thread handles the arcs that lead into the block.</summary>
+/// <summary>
+/// How the arcs of a partitioned graph are laid out. In each, a block's thread handles the arcs that lead into the
+/// block.
+/// </summary>
 internal enum Layout
 {
     /// <summary>Each vertex with the list of its sources.</summary>
@@ -17,7 +20,10 @@ internal enum Layout
 
 internal readonly record struct Arc(uint Source, uint Target);
 
-/// <summary>An analysis that passes something along every arc, whatever the <see cref="Layout"/>. Calls for one target never overlap.</summary>
+/// <summary>
+/// An analysis that passes something along every arc, whatever the <see cref="Layout"/>. Calls for one target never
+/// overlap.
+/// </summary>
 internal abstract class ArcAnalysis : IDisposable
 {
     /// <summary>What <see cref="Begin"/> allocates.</summary>

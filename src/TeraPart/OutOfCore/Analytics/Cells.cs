@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using TeraPart.Graphs;
 using TeraPart.Memory;
 using TeraPart.Partitions;
@@ -10,21 +11,30 @@ namespace TeraPart.OutOfCore;
 /// The keys of the shard and grid layouts. A block's arcs are cut by windows of vertices. A cell must fit in memory, so
 /// windows hold equal numbers of arcs, not of vertices: hubs often have neighbouring ids, and share a block.
 /// </summary>
-internal sealed unsafe class Cells : IDisposable
+internal sealed class Cells : IDisposable
 {
-    private const int LeastArcsPerWindow = 4096, MostGridColumns = 64;
+    private const int LeastArcsPerWindow = 4096;
+    private const int MostGridColumns = 64;
 
+    /// <summary>By vertex.</summary>
     private readonly NativeArray<uint> _blocks, _windowOf;
-    private readonly uint[] _windows, _firstCell, _columnOf;
+
+    /// <summary>By block. A block has a cell for each column and window.</summary>
+    private readonly uint[] _windowCounts, _firstCell, _columnOf;
     private readonly bool _isGrid;
 
-    /// <summary><paramref name="windows"/> has their number in each block.</summary>
-    private Cells(NativeArray<uint> blocks, NativeArray<uint> windowOf, uint[] windows, long columns, bool isGrid)
+    private Cells(NativeArray<uint> blocks, NativeArray<uint> windowOf, uint[] windowCounts, long columns, bool isGrid)
     {
-        (_blocks, _windowOf, _windows, _isGrid, _firstCell) = (blocks, windowOf, windows, isGrid, new uint[windows.Length + 1]);
-        _columnOf = [.. Enumerable.Range(0, windows.Length).Select(block => (uint)(block * columns / windows.Length))];
-        for (int block = 0; block < windows.Length; block++)
-            _firstCell[block + 1] = checked((uint)(_firstCell[block] + columns * windows[block]));
+        (_blocks, _windowOf, _windowCounts) = (blocks, windowOf, windowCounts);
+        _isGrid = isGrid;
+        int blockCount = windowCounts.Length;
+        _columnOf = new uint[blockCount];
+        _firstCell = new uint[blockCount + 1];
+        for (int block = 0; block < blockCount; block++)
+        {
+            _columnOf[block] = (uint)(block * columns / blockCount);
+            _firstCell[block + 1] = checked((uint)(_firstCell[block] + columns * windowCounts[block]));
+        }
     }
 
     public uint Count => _firstCell[^1];
@@ -32,47 +42,83 @@ internal sealed unsafe class Cells : IDisposable
     /// <summary>By source. There are no more cells than vertices.</summary>
     public static Cells OfShards(RunContext run, Graph graph, NativeArray<uint> blocks, int blockCount)
     {
-        const int Grain = ParallelArrays.LightGrain;
-        long size = Math.Max(LeastArcsPerWindow, graph.ArcCount / Math.Max(1, graph.VertexCount / blockCount) + 1);
-        var (windowOf, before) = (run.Memory.Allocate<uint>(graph.VertexCount), new long[graph.VertexCount / Grain + 2]);
-        run.Team.For(graph.VertexCount, Grain, (_, begin, end) =>
+        long mostWindows = Math.Max(1, graph.VertexCount / blockCount);
+        long arcsPerWindow = Math.Max(LeastArcsPerWindow, graph.ArcCount / mostWindows + 1);
+        var windowOf = run.Memory.Allocate<uint>(graph.VertexCount);
+        long[] arcsBefore = ArcsBeforePieces(run, graph);
+        run.Team.For(graph.VertexCount, ParallelArrays.LightGrain, (_, begin, end) =>
         {
-            long arcs = 0;
+            long arcs = arcsBefore[begin / ParallelArrays.LightGrain];
             for (uint vertex = (uint)begin; vertex < end; vertex++)
+            {
+                windowOf[vertex] = (uint)(arcs / arcsPerWindow);
                 arcs += graph.Degree(vertex);
-            before[begin / Grain + 1] = arcs;
+            }
         });
-        for (int piece = 1; piece < before.Length; piece++)
-            before[piece] += before[piece - 1];
-        run.Team.For(graph.VertexCount, Grain, (_, begin, end) =>
-        {
-            for (long vertex = begin, arcs = before[begin / Grain]; vertex < end; arcs += graph.Degree((uint)vertex++))
-                windowOf[vertex] = (uint)(arcs / size);
-        });
-        return new Cells(blocks, windowOf, [.. Enumerable.Repeat((uint)(graph.ArcCount / size) + 1, blockCount)], 1, isGrid: false);
+        uint windowCount = (uint)(graph.ArcCount / arcsPerWindow) + 1;
+        return new Cells(blocks, windowOf, [.. Enumerable.Repeat(windowCount, blockCount)], columns: 1, isGrid: false);
     }
 
     /// <summary>By the source's column of blocks, and then by target.</summary>
     public static Cells OfGrid(RunContext run, Graph graph, NativeArray<uint> blocks, int blockCount)
     {
-        long half = Math.Max(1, graph.VertexCount / 2), columns = Math.Clamp(half / blockCount, 1, Math.Min(blockCount, MostGridColumns));
-        long size = Math.Max(LeastArcsPerWindow, graph.ArcCount * columns / half + 1);
-        var (windowOf, windows) = (InDegrees(run, graph), new uint[blockCount]);
+        // There are about as many cells as vertices at most: half for full windows, and half for each block's last.
+        long half = Math.Max(1, graph.VertexCount / 2);
+        long columns = Math.Clamp(half / blockCount, 1, Math.Min(blockCount, MostGridColumns));
+        long arcsPerWindow = Math.Max(LeastArcsPerWindow, graph.ArcCount * columns / half + 1);
+
+        // Each vertex's window takes the place of its in-degree.
+        var windowOf = InDegrees(run, graph);
+        var windowCounts = new uint[blockCount];
         using var order = new BlockOrder(run, blocks, blockCount);
         run.Team.For(blockCount, 1, (_, block, _) =>
         {
+            var vertices = VerticesOf(order, (int)block);
             long arcs = 0;
-            for (uint* vertex = order.Of((int)block), end = order.Of((int)block + 1); vertex < end; vertex++)
-                (windowOf[*vertex], arcs) = ((uint)(arcs / size), arcs + windowOf[*vertex]);
-            windows[block] = (uint)(arcs / size) + 1;
+            for (long i = 0; i < vertices.Length; i++)
+            {
+                uint inDegree = windowOf[vertices[i]];
+                windowOf[vertices[i]] = (uint)(arcs / arcsPerWindow);
+                arcs += inDegree;
+            }
+            windowCounts[block] = (uint)(arcs / arcsPerWindow) + 1;
         });
-        return new Cells(blocks, windowOf, windows, columns, isGrid: true);
+        return new Cells(blocks, windowOf, windowCounts, columns, isGrid: true);
     }
 
-    public uint Of(uint source, uint target) =>
-        _blocks[target] is var block && _isGrid ? _firstCell[block] + _columnOf[_blocks[source]] * _windows[block] + _windowOf[target] : _firstCell[block] + _windowOf[source];
+    public uint Of(uint source, uint target)
+    {
+        uint block = _blocks[target];
+        if (!_isGrid)
+            return _firstCell[block] + _windowOf[source];
+        uint column = _columnOf[_blocks[source]];
+        return _firstCell[block] + column * _windowCounts[block] + _windowOf[target];
+    }
 
-    public int BlockOf(uint cell) => Array.BinarySearch(_firstCell, cell) is var found && found >= 0 ? found : ~found - 1;
+    public int BlockOf(uint cell)
+    {
+        Debug.Assert(cell < Count);
+        return Ascending.CountBelow<uint>(_firstCell, cell + 1) - 1;
+    }
+
+    private static unsafe Buffer<uint> VerticesOf(BlockOrder order, int block) =>
+        new(order.Of(block), order.SizeOf(block));
+
+    /// <summary>For each piece of a light loop over the vertices, the arcs of all earlier pieces.</summary>
+    private static long[] ArcsBeforePieces(RunContext run, Graph graph)
+    {
+        var before = new long[graph.VertexCount / ParallelArrays.LightGrain + 2];
+        run.Team.For(graph.VertexCount, ParallelArrays.LightGrain, (_, begin, end) =>
+        {
+            long arcs = 0;
+            for (uint vertex = (uint)begin; vertex < end; vertex++)
+                arcs += graph.Degree(vertex);
+            before[begin / ParallelArrays.LightGrain + 1] = arcs;
+        });
+        for (int piece = 1; piece < before.Length; piece++)
+            before[piece] += before[piece - 1];
+        return before;
+    }
 
     private static NativeArray<uint> InDegrees(RunContext run, Graph graph)
     {

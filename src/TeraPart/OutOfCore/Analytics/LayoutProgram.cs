@@ -8,15 +8,19 @@ namespace TeraPart.OutOfCore;
 internal static class LayoutProgram
 {
     /// <summary>Frees <paramref name="blocks"/> as soon as the arcs are laid out.</summary>
-    public static ProgramOutcome Run(RunContext run, Graph graph, ArcAnalysis analysis, Layout layout, NativeArray<uint> blocks, int blockCount)
+    public static ProgramOutcome Run(
+        RunContext run, Graph graph, ArcAnalysis analysis, Layout layout, NativeArray<uint> blocks, int blockCount)
     {
         if (layout == Layout.Default)
             return MapReduce<uint>.Run(run, graph, new ByTarget(analysis, blocks, blockCount));
-        using var cells = layout == Layout.Shards ? Cells.OfShards(run, graph, blocks, blockCount) : Cells.OfGrid(run, graph, blocks, blockCount);
+        using var cells = layout == Layout.Shards
+            ? Cells.OfShards(run, graph, blocks, blockCount)
+            : Cells.OfGrid(run, graph, blocks, blockCount);
         return MapReduce<Arc>.Run(run, graph, new ByCell(analysis, blocks, blockCount, cells));
     }
 
-    private abstract class Common<TValue>(ArcAnalysis analysis, NativeArray<uint> blocks, int blockCount) : GraphProgram<TValue> where TValue : unmanaged
+    private abstract class Common<TValue>(ArcAnalysis analysis, NativeArray<uint> blocks, int blockCount)
+        : GraphProgram<TValue> where TValue : unmanaged
     {
         public override int Partitions => blockCount;
 
@@ -35,21 +39,25 @@ internal static class LayoutProgram
         public override bool ShouldRepeat(int iterations) => Analysis.Step();
     }
 
-    private sealed class ByTarget(ArcAnalysis analysis, NativeArray<uint> blocks, int blockCount) : Common<uint>(analysis, blocks, blockCount)
+    private sealed class ByTarget(ArcAnalysis analysis, NativeArray<uint> blocks, int blockCount)
+        : Common<uint>(analysis, blocks, blockCount)
     {
         public override int PartitionOf(uint key) => (int)Blocks[key];
 
-        public override void Map(uint vertex, ReadOnlySpan<uint> neighbors, ReadOnlySpan<long> weights, Emitter<uint> output)
+        public override void Map(
+            uint vertex, ReadOnlySpan<uint> neighbors, ReadOnlySpan<long> weights, Emitter<uint> output)
         {
             Analysis.NoteDegree(vertex, neighbors.Length);
             foreach (uint target in neighbors)
                 output.Emit(target, vertex);
         }
 
-        public override void Reduce(int partition, uint key, ReadOnlySpan<uint> values) => Analysis.Gather(key, values);
+        public override void Reduce(int partition, uint key, ReadOnlySpan<uint> values) =>
+            Analysis.Gather(key, values);
     }
 
-    private sealed class ByCell(ArcAnalysis analysis, NativeArray<uint> blocks, int blockCount, Cells cells) : Common<Arc>(analysis, blocks, blockCount)
+    private sealed class ByCell(ArcAnalysis analysis, NativeArray<uint> blocks, int blockCount, Cells cells)
+        : Common<Arc>(analysis, blocks, blockCount)
     {
         public override uint? KeyCount => cells.Count;
 
@@ -61,7 +69,8 @@ internal static class LayoutProgram
             base.AfterMap();
         }
 
-        public override void Map(uint vertex, ReadOnlySpan<uint> neighbors, ReadOnlySpan<long> weights, Emitter<Arc> output)
+        public override void Map(
+            uint vertex, ReadOnlySpan<uint> neighbors, ReadOnlySpan<long> weights, Emitter<Arc> output)
         {
             Analysis.NoteDegree(vertex, neighbors.Length);
             foreach (uint target in neighbors)

@@ -6,14 +6,22 @@ using TeraPart.Threading;
 namespace TeraPart.OutOfCore;
 
 /// <summary>Ranks sum to 1, and a vertex without arcs spreads its rank evenly over all.</summary>
-internal sealed unsafe class PageRank(RunContext run, uint vertices) : ArcAnalysis
+internal sealed class PageRank(RunContext run, uint vertices) : ArcAnalysis
 {
-    private const double Damping = 0.85, Tolerance = 1e-6;
+    private const double Damping = 0.85;
+
+    /// <summary>Iterations end when all ranks together change by less.</summary>
+    private const double Tolerance = 1e-6;
 
     private readonly NativeArray<uint> _degrees = run.Memory.Allocate<uint>(vertices);
 
-    /// <summary>What a vertex gives to each of its targets, and what it has been given.</summary>
-    private readonly NativeArray<double> _shares = run.Memory.ReserveDense<double>(vertices), _sums = run.Memory.ReserveDense<double>(vertices);
+    /// <summary>What a vertex gives to each of its targets.</summary>
+    private readonly NativeArray<double> _shares = run.Memory.ReserveDense<double>(vertices);
+
+    /// <summary>What a vertex has been given in this iteration.</summary>
+    private readonly NativeArray<double> _sums = run.Memory.ReserveDense<double>(vertices);
+
+    /// <summary>The rank of all vertices without arcs.</summary>
     private double _dangling;
 
     public override int BytesPerVertex => 2 * sizeof(double);
@@ -31,7 +39,7 @@ internal sealed unsafe class PageRank(RunContext run, uint vertices) : ArcAnalys
 
     public override void Gather(uint target, ReadOnlySpan<uint> sources)
     {
-        double* shares = _shares.Pointer;
+        var shares = _shares.All;
         double sum = 0;
         foreach (uint source in sources)
             sum += shares[source];
@@ -40,28 +48,40 @@ internal sealed unsafe class PageRank(RunContext run, uint vertices) : ArcAnalys
 
     public override void Scatter(ReadOnlySpan<Arc> arcs)
     {
-        double* shares = _shares.Pointer, sums = _sums.Pointer;
+        var shares = _shares.All;
+        var sums = _sums.All;
         foreach (var (source, target) in arcs)
             sums[target] += shares[source];
     }
 
-    public override bool Step() => SetRanks((1 - Damping + Damping * _dangling) / vertices) >= Tolerance;
+    public override bool Step()
+    {
+        double spreadEvenly = 1 - Damping + Damping * _dangling;
+        double change = SetRanks(floor: spreadEvenly / vertices);
+        return change >= Tolerance;
+    }
 
-    public override void AddValue(NativeList<byte> text, uint vertex) => text.AddReal(_shares[vertex] * Math.Max(1, _degrees[vertex]), '\n');
+    public override void AddValue(NativeList<byte> text, uint vertex) =>
+        text.AddReal(_shares[vertex] * Math.Max(1, _degrees[vertex]), '\n');
 
-    /// <summary>Returns the L1 change. Sums are taken over fixed pieces, so their rounding does not depend on the threads.</summary>
+    /// <summary>
+    /// Returns the L1 change. Sums are taken over fixed pieces, so their rounding does not depend on the threads.
+    /// </summary>
     private double SetRanks(double floor)
     {
         var pieces = new (double Change, double Dangling)[vertices / ParallelArrays.LightGrain + 1];
         run.Team.For(vertices, ParallelArrays.LightGrain, (_, begin, end) =>
         {
-            double change = 0, dangling = 0;
+            double change = 0;
+            double dangling = 0;
             for (long vertex = begin; vertex < end; vertex++)
             {
-                double rank = floor + Damping * _sums[vertex], divisor = Math.Max(1, _degrees[vertex]);
+                double rank = floor + Damping * _sums[vertex];
+                double divisor = Math.Max(1, _degrees[vertex]);
                 change += Math.Abs(rank - _shares[vertex] * divisor);
                 dangling += _degrees[vertex] == 0 ? rank : 0;
-                (_shares[vertex], _sums[vertex]) = (rank / divisor, 0);
+                _shares[vertex] = rank / divisor;
+                _sums[vertex] = 0;
             }
             pieces[begin / ParallelArrays.LightGrain] = (change, dangling);
         });

@@ -6,7 +6,9 @@ using TeraPart.Threading;
 
 namespace TeraPart.OutOfCore;
 
-/// <summary>Components, numbered from 0 in the order of their first vertices. Union-find needs one pass, whatever the diameter.</summary>
+/// <summary>
+/// Components, numbered from 0 in the order of their first vertices. Union-find needs one pass, whatever the diameter.
+/// </summary>
 internal sealed class WeakComponents(RunContext run, uint vertices) : ArcAnalysis
 {
     private readonly RankedSet _firstVertices = new(run.Memory, vertices);
@@ -39,7 +41,8 @@ internal sealed class WeakComponents(RunContext run, uint vertices) : ArcAnalysi
         return false;
     }
 
-    public override void AddValue(NativeList<byte> text, uint vertex) => text.AddNumber(_firstVertices.RankOf(_sets!.SetOf(vertex)), '\n');
+    public override void AddValue(NativeList<byte> text, uint vertex) =>
+        text.AddNumber(_firstVertices.RankOf(_sets!.SetOf(vertex)), '\n');
 
     public override void Dispose()
     {

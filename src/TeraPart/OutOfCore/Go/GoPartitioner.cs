@@ -15,21 +15,39 @@ internal readonly record struct Tie(uint Neighbor, uint Weight);
 /// </summary>
 internal sealed class GoPartitioner : GraphProgram<Tie>
 {
+    /// <summary>An interval has the arcs of so many pieces of a sweep, unless its blocks need more.</summary>
+    private const long PiecesPerInterval = 8;
+
+    /// <summary>Any two blocks need some vertices each to find a pair among.</summary>
+    private const long VerticesPerBlock = 64;
+
+    /// <summary>For their sake an interval grows only while so many are left to work on side by side.</summary>
+    private const int LeastIntervals = 16;
+
+    /// <summary>What an arc may take while its interval is loaded.</summary>
+    private const int BytesPerArc = 3 * sizeof(long);
+
+    /// <summary>Weights are scaled down to an average of about so many bits, so that most fit a tie's 32.</summary>
+    private const int AverageWeightBits = 20;
+
     private readonly RunContext _run;
     private readonly NativeArray<uint> _blocks;
+    private readonly int _blockCount;
+    private readonly long _hubDegree;
+    private readonly long _intervalSize;
+    private readonly int _weightShift;
+
+    /// <summary>By interval, while it is loaded.</summary>
     private readonly IntervalSwapper?[] _swappers;
-    private readonly long _intervalSize, _hubDegree;
-    private readonly int _blockCount, _weightShift;
 
     private GoPartitioner(RunContext run, Problem problem, NativeArray<uint> blocks, long hubDegree)
     {
         var graph = problem.Graph;
-        (_run, _blocks, _blockCount, _hubDegree) = (run, blocks, problem.Blocks, hubDegree);
-        // Any two blocks need some vertices each to find a pair among, as far as a worker's buffer allows.
-        long wanted = Math.Max(graph.GrainFor(8L * run.Thresholds.SweepArcs), Math.Min(64L * _blockCount, graph.VertexCount / 16));
-        _intervalSize = Math.Min(wanted, graph.GrainFor(run.Budget.BufferBytes / run.Team.Size / (3 * sizeof(long))));
+        (_run, _blocks, _hubDegree) = (run, blocks, hubDegree);
+        _blockCount = problem.Blocks;
+        _intervalSize = IntervalSize(run, graph, _blockCount);
+        _weightShift = WeightShift(graph);
         _swappers = new IntervalSwapper?[(graph.VertexCount - 1) / _intervalSize + 1];
-        _weightShift = graph.HasEdgeWeights ? (int)Math.Max(0, long.Log2(graph.Totals.ArcWeight / Math.Max(1, graph.ArcCount) + 1) - 20) : 0;
     }
 
     public override int Partitions => _swappers.Length;
@@ -37,8 +55,11 @@ internal sealed class GoPartitioner : GraphProgram<Tie>
     public static NativeArray<uint> Partition(RunContext run, Problem problem, GoOptions options, ulong seed)
     {
         var blocks = Deal(run, problem, Rng.Hash(seed, 0));
-        long bufferBytes = options.BufferShare >= 1 ? long.MaxValue : (long)(options.BufferShare * sizeof(uint) * problem.Graph.ArcCount);
-        var outcome = MapReduce<Tie>.Run(run, problem.Graph, new GoPartitioner(run, problem, blocks, options.HubDegree), bufferBytes);
+        long bufferBytes = options.BufferShare >= 1
+            ? long.MaxValue
+            : (long)(options.BufferShare * sizeof(uint) * problem.Graph.ArcCount);
+        var program = new GoPartitioner(run, problem, blocks, options.HubDegree);
+        var outcome = MapReduce<Tie>.Run(run, problem.Graph, program, bufferBytes);
         run.LogStep(() => $"swapped, {(outcome.Spilled ? "with" : "without")} the disk");
         run.Clock.Enter(Phase.Refinement);
         return Finisher.Balance(run, problem, blocks);
@@ -48,13 +69,21 @@ internal sealed class GoPartitioner : GraphProgram<Tie>
 
     public override void Map(uint vertex, ReadOnlySpan<uint> neighbors, ReadOnlySpan<long> weights, Emitter<Tie> output)
     {
-        for (int i = 0; i < neighbors.Length && neighbors.Length <= _hubDegree; i++)
-            output.Emit(vertex, new Tie(neighbors[i], weights.IsEmpty ? 1 : (uint)Math.Min(weights[i] >> _weightShift, uint.MaxValue)));
+        // A hub emits nothing, and so stays where it was dealt.
+        if (neighbors.Length > _hubDegree)
+            return;
+        for (int i = 0; i < neighbors.Length; i++)
+        {
+            uint weight = weights.IsEmpty ? 1 : (uint)Math.Min(weights[i] >> _weightShift, uint.MaxValue);
+            output.Emit(vertex, new Tie(neighbors[i], weight));
+        }
     }
 
-    public override void BeforeReduce(int partition) => _swappers[partition] = new IntervalSwapper(_run.Memory, _blocks, _blockCount, _hubDegree);
+    public override void BeforeReduce(int partition) =>
+        _swappers[partition] = new IntervalSwapper(_run.Memory, _blocks, _blockCount, _hubDegree);
 
-    public override void Reduce(int partition, uint key, ReadOnlySpan<Tie> values) => _swappers[partition]!.Load(key, values);
+    public override void Reduce(int partition, uint key, ReadOnlySpan<Tie> values) =>
+        _swappers[partition]!.Load(key, values);
 
     public override void AfterReduce(int partition)
     {
@@ -63,7 +92,29 @@ internal sealed class GoPartitioner : GraphProgram<Tie>
         swapper.Swap();
     }
 
-    /// <summary>The balanced hash: steps of the golden ratio visit every block's share evenly, in any stretch of vertices.</summary>
-    private static NativeArray<uint> Deal(RunContext run, Problem problem, ulong offset) =>
-        HashBlocks.Of(run, problem.Graph.VertexCount, problem.Constraints[0], vertex => offset + vertex * Scatter.Golden64);
+    /// <summary>In vertices.</summary>
+    private static long IntervalSize(RunContext run, Graph graph, int blockCount)
+    {
+        long usual = graph.GrainFor(PiecesPerInterval * run.Thresholds.SweepArcs);
+        long neededByBlocks = Math.Min(VerticesPerBlock * blockCount, graph.VertexCount / LeastIntervals);
+        long fittingBuffer = graph.GrainFor(run.Budget.BufferBytes / run.Team.Size / BytesPerArc);
+        return Math.Min(Math.Max(usual, neededByBlocks), fittingBuffer);
+    }
+
+    private static int WeightShift(Graph graph)
+    {
+        if (!graph.HasEdgeWeights)
+            return 0;
+        long averageWeight = graph.Totals.ArcWeight / Math.Max(1, graph.ArcCount);
+        return (int)Math.Max(0, long.Log2(averageWeight + 1) - AverageWeightBits);
+    }
+
+    /// <summary>
+    /// The balanced hash: steps of the golden ratio visit every block's share evenly, in any stretch of vertices.
+    /// </summary>
+    private static NativeArray<uint> Deal(RunContext run, Problem problem, ulong offset)
+    {
+        ulong HashOf(uint vertex) => offset + vertex * Scatter.Golden64;
+        return HashBlocks.Of(run, problem.Graph.VertexCount, problem.Constraints[0], HashOf);
+    }
 }

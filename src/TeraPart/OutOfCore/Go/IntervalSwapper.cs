@@ -1,3 +1,4 @@
+using CommunityToolkit.HighPerformance;
 using TeraPart.Graphs;
 using TeraPart.Memory;
 
@@ -7,7 +8,8 @@ namespace TeraPart.OutOfCore;
 /// Kernighan-Lin swaps among the vertices of one interval. Two vertices trade blocks if neither loses and together they
 /// gain. For each pair of blocks the best offers are matched, and each swap is judged again before it is made.
 /// </summary>
-internal sealed unsafe class IntervalSwapper(MemoryLedger memory, NativeArray<uint> blocks, int blockCount, long mostDegree) : IDisposable
+internal sealed class IntervalSwapper(MemoryLedger memory, NativeArray<uint> blocks, int blockCount, long mostDegree)
+    : IDisposable
 {
     private const int MostRounds = 12;
 
@@ -15,6 +17,8 @@ internal sealed unsafe class IntervalSwapper(MemoryLedger memory, NativeArray<ui
     private const double Worthwhile = 0.01;
 
     private readonly NativeList<Tie> _ties = new(memory);
+
+    /// <summary>Each with the end of its ties. Below, a vertex is known by its index here.</summary>
     private readonly NativeList<(uint Vertex, long End)> _vertices = new(memory);
     private readonly NativeList<Offer> _offers = new(memory);
     private readonly RatingMap _map = new(memory, mostDegree, (uint)blockCount);
@@ -31,30 +35,44 @@ internal sealed unsafe class IntervalSwapper(MemoryLedger memory, NativeArray<ui
     {
         for (int round = 0; round < MostRounds; round++)
         {
-            if (Round(round) <= Worthwhile * _vertices.Count)
+            long swaps = Round(round);
+            if (swaps <= Worthwhile * _vertices.Count)
                 return;
         }
     }
 
+    /// <summary>Returns the number of swaps.</summary>
     private long Round(int round)
     {
         _offers.Clear();
         for (int index = 0; index < _vertices.Count; index++)
-            MakeOffer(index, (uint)(index + round) * Scatter.Golden32);
+            MakeOffer(index, salt: (uint)(index + round) * Scatter.Golden32);
         var offers = _offers.AsSpan();
         offers.Sort();
 
         long swaps = 0;
-        for (int first = 0, middle = 0, end; first < offers.Length; first = middle = end)
+        while (!offers.IsEmpty)
         {
-            while (middle < offers.Length && offers[middle].Way == (offers[first].Way & ~1UL))
-                middle++;
-            for (end = middle; end < offers.Length && offers[end].Way == (offers[first].Way | 1);)
-                end++;
-            for (int i = 0; i < Math.Min(middle - first, end - middle); i++)
-                swaps += TrySwap(offers[first + i].Index, offers[middle + i].Index) ? 1 : 0;
+            ulong pair = offers[0].Way & ~Offer.Downward;
+            var upward = Leading(offers, pair);
+            var downward = Leading(offers[upward.Length..], pair | Offer.Downward);
+            for (int i = 0; i < Math.Min(upward.Length, downward.Length); i++)
+            {
+                if (TrySwap(upward[i].Index, downward[i].Index))
+                    swaps++;
+            }
+            offers = offers[(upward.Length + downward.Length)..];
         }
         return swaps;
+    }
+
+    /// <summary>The offers at the front that go this way.</summary>
+    private static Span<Offer> Leading(Span<Offer> offers, ulong way)
+    {
+        int count = 0;
+        while (count < offers.Length && offers[count].Way == way)
+            count++;
+        return offers[..count];
     }
 
     /// <summary>To the best other block, with ties broken anew in each round.</summary>
@@ -69,23 +87,32 @@ internal sealed unsafe class IntervalSwapper(MemoryLedger memory, NativeArray<ui
         (long Rating, uint Order) best = (-1, 0);
         for (int position = 0; position < _map.Count; position++)
         {
-            if (_map.LabelAt(position) != own && (_map.RatingAt(position), _map.LabelAt(position) ^ salt) is var tie && tie.CompareTo(best) > 0)
-                best = tie;
+            uint block = _map.LabelAt(position);
+            if (block == own)
+                continue;
+            var candidate = (_map.RatingAt(position), block ^ salt);
+            if (candidate.CompareTo(best) > 0)
+                best = candidate;
         }
-        uint target = best.Order ^ salt;
-        if (best.Rating >= _map.RatingOf(own))
-            _offers.Add(new Offer((ulong)Math.Min(own, target) << 32 | Math.Max(own, target) << 1 | (own < target ? 0u : 1), best.Rating - _map.RatingOf(own), index));
+        long gain = best.Rating - _map.RatingOf(own);
+        if (gain >= 0)
+            _offers.Add(new Offer(Offer.WayOf(from: own, to: best.Order ^ salt), gain, index));
     }
 
     private bool TrySwap(int first, int second)
     {
-        ref uint one = ref blocks[_vertices[first].Vertex], other = ref blocks[_vertices[second].Vertex];
-        var (from, to) = (one, other);
-        long gain = Gain(first, from, to);
+        ref uint firstBlock = ref blocks[_vertices[first].Vertex];
+        ref uint secondBlock = ref blocks[_vertices[second].Vertex];
+        uint from = firstBlock;
+        uint to = secondBlock;
+        long firstGain = Gain(first, from, to);
         // With the first one moved, the second one's gain allows for an edge between them.
-        one = to;
-        bool isWorthIt = gain >= 0 && gain + Gain(second, to, from) > 0;
-        (one, other) = isWorthIt ? (to, from) : (from, to);
+        firstBlock = to;
+        bool isWorthIt = firstGain >= 0 && firstGain + Gain(second, to, from) > 0;
+        if (isWorthIt)
+            secondBlock = from;
+        else
+            firstBlock = from;
         return isWorthIt;
     }
 
@@ -93,11 +120,19 @@ internal sealed unsafe class IntervalSwapper(MemoryLedger memory, NativeArray<ui
     {
         long gain = 0;
         foreach (var (neighbor, weight) in TiesOf(index))
-            gain += weight * (blocks[neighbor] is var block ? (block == to ? 1L : 0) - (block == from ? 1 : 0) : 0);
+        {
+            uint block = blocks[neighbor];
+            long sign = (block == to).ToByte() - (block == from).ToByte();
+            gain += sign * weight;
+        }
         return gain;
     }
 
-    private Span<Tie> TiesOf(int index) => (index == 0 ? 0 : _vertices[index - 1].End) is var start ? new(_ties.Pointer + start, (int)(_vertices[index].End - start)) : [];
+    private Span<Tie> TiesOf(int index)
+    {
+        long start = index == 0 ? 0 : _vertices[index - 1].End;
+        return _ties.All.Slice(start, _vertices[index].End - start);
+    }
 
     public void Dispose()
     {
@@ -107,9 +142,21 @@ internal sealed unsafe class IntervalSwapper(MemoryLedger memory, NativeArray<ui
         _map.Dispose();
     }
 
-    /// <summary><paramref name="Way"/> is the pair of blocks above a bit for the direction. The best offers sort first.</summary>
+    /// <summary>
+    /// <paramref name="Way"/> is the pair of blocks above a bit for the direction, so that the offers of a pair lie
+    /// together. The best offers of a way sort first.
+    /// </summary>
     private readonly record struct Offer(ulong Way, long Gain, int Index) : IComparable<Offer>
     {
+        /// <summary>The bit of a way from the higher block to the lower.</summary>
+        public const ulong Downward = 1;
+
+        public static ulong WayOf(uint from, uint to)
+        {
+            ulong pair = (ulong)Math.Min(from, to) << 32 | Math.Max(from, to) << 1;
+            return from < to ? pair : pair | Downward;
+        }
+
         public int CompareTo(Offer other) => Way != other.Way ? Way.CompareTo(other.Way) : other.Gain.CompareTo(Gain);
     }
 }

@@ -5,15 +5,18 @@ using TeraPart.Memory;
 using TeraPart.Multilevel.Refinement;
 using TeraPart.Partitions;
 using TeraPart.Runs;
-using TeraPart.Threading;
 
 namespace TeraPart.Benchmarks;
 
-/// <summary>The decode, rating and gain-table kernels on one thread. Times are per vertex, which has 32 neighbours.</summary>
+/// <summary>
+/// The decode, rating and gain-table kernels on one thread. Times are per vertex, which has 32 neighbours.
+/// </summary>
 [MemoryDiagnoser]
-public unsafe class Kernels : IDisposable
+public class Kernels : IDisposable
 {
-    private const int Vertices = 1 << 17, Degree = 32, Blocks = 64;
+    private const int Vertices = 1 << 17;
+    private const int Degree = 32;
+    private const int Blocks = 64;
 
     private readonly RunContext _run = new(1);
     private Graph _graph = null!;
@@ -21,7 +24,9 @@ public unsafe class Kernels : IDisposable
     private Rater _rater = null!;
     private GainTable _table = null!;
 
-    /// <summary>Near neighbours form intervals, as in meshes and crawls. Far ones need wide gaps, as in social graphs.</summary>
+    /// <summary>
+    /// Near neighbours form intervals, as in meshes and crawls. Far ones need wide gaps, as in social graphs.
+    /// </summary>
     [Params(false, true)]
     public bool FarNeighbors { get; set; }
 
@@ -29,7 +34,9 @@ public unsafe class Kernels : IDisposable
     public void Setup()
     {
         _graph = Circulant();
-        _partition = new Partition(_graph, _run.Memory.Allocate<uint>(Vertices), new BlockLoads(_run.Memory, Blocks), _run.Memory.Allocate<Attention>(Vertices));
+        var blocks = _run.Memory.Allocate<uint>(Vertices);
+        var attention = _run.Memory.Allocate<Attention>(Vertices);
+        _partition = new Partition(_graph, blocks, new BlockLoads(_run.Memory, Blocks), attention);
         for (uint vertex = 0; vertex < Vertices; vertex++)
             _partition.Blocks[vertex] = (uint)(Rng.Hash(1, vertex / 8) % Blocks);
         _rater = new Rater(_graph, _partition.Blocks, Blocks, Blocks, _run.Memory);
@@ -70,28 +77,35 @@ public unsafe class Kernels : IDisposable
         return gain;
     }
 
-    private long Decode<TKernels>() where TKernels : struct, IKernels
+    private unsafe long Decode<TKernels>() where TKernels : struct, IKernels
     {
-        uint* targets = stackalloc uint[Degree + 8], scratch = stackalloc uint[Degree + 8];
+        uint* targets = stackalloc uint[Degree + 8];
+        uint* scratch = stackalloc uint[Degree + 8];
         long sum = 0;
         for (uint vertex = 0; vertex < Vertices; vertex++)
-            sum += targets[ChunkCodec.Decode<TKernels>(_graph.Record(vertex), vertex, weighted: false, targets, null, scratch) - 1];
+        {
+            byte* record = _graph.Record(vertex);
+            int count = ChunkCodec.Decode<TKernels>(record, vertex, weighted: false, targets, null, scratch);
+            sum += targets[count - 1];
+        }
         return sum;
     }
 
     private Graph Circulant()
     {
-        using var builder = new GraphBuilder(_run, Vertices, Vertices * Degree, hasEdgeWeights: false, VertexWeights.Unit);
+        using var builder = new GraphBuilder(
+            _run, Vertices, Vertices * Degree, hasEdgeWeights: false, VertexWeights.Unit);
         using NativeArray<uint> targets = _run.Memory.Allocate<uint>(Degree);
         for (uint vertex = 0; vertex < Vertices; vertex++)
         {
             for (uint step = 1; step <= Degree / 2; step++)
             {
                 uint distance = FarNeighbors ? 15 * step * step * step : step;
-                (targets[2 * step - 2], targets[2 * step - 1]) = ((vertex + distance) % Vertices, (vertex - distance) % Vertices);
+                targets[2 * step - 2] = (vertex + distance) % Vertices;
+                targets[2 * step - 1] = (vertex - distance) % Vertices;
             }
             targets.Slice(0, Degree).Sort();
-            builder.Writer(0).Add(vertex, 1, targets.Pointer, null, Degree);
+            builder.Writer(0).Add(vertex, 1, new Arcs(targets.All));
         }
         builder.Writer(0).Flush();
         return builder.Finish();

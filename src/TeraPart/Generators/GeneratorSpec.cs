@@ -1,18 +1,26 @@
 using System.Globalization;
 using TeraPart.Graphs;
 using TeraPart.Runs;
+using Factory = System.Func<TeraPart.Runs.RunContext, TeraPart.Generators.Share, TeraPart.Graphs.IAdjacency>;
 
 namespace TeraPart.Generators;
 
-/// <summary>A request such as <c>rgg2d,n=2^26,d=256,seed=1</c>. One spec gives one graph, whatever the number of threads.</summary>
+/// <summary>
+/// A request such as <c>rgg2d,n=2^26,d=256,seed=1</c>. One spec gives one graph, whatever the number of threads.
+/// </summary>
 internal sealed class GeneratorSpec
 {
     private const string Families = "rgg2d, rhg, rmat, grid2d, grid3d, ws";
 
+    /// <summary>Numbers are read as doubles, which hold every whole number up to here.</summary>
+    private const long LargestSeed = 1L << 53;
+
     private readonly string _text;
     private readonly Dictionary<string, string> _values = [];
+
+    /// <summary>The keys that the family has asked for.</summary>
     private readonly List<string> _known = [];
-    private readonly Func<RunContext, Share, IAdjacency> _create;
+    private readonly Factory _create;
     private long _vertices;
 
     /// <summary>Checks the whole spec at once, and generates nothing yet.</summary>
@@ -21,24 +29,27 @@ internal sealed class GeneratorSpec
         _text = text;
         string[] parts = text.Split(',', StringSplitOptions.TrimEntries);
         foreach (string part in parts.Skip(1))
-        {
-            if (part.Split('=', StringSplitOptions.TrimEntries) is not [var key, var value] || !_values.TryAdd(key.ToLowerInvariant(), value))
-                throw Error($"'{part}' must have the form key=value, with each key given once");
-        }
-        ulong seed = (ulong)(long)Number("seed", 0, -1L << 53, 1L << 53, whole: true);
+            AddValue(part);
+
+        ulong seed = (ulong)(long)Number("seed", fallback: 0, least: -LargestSeed, most: LargestSeed, whole: true);
         _create = parts[0].ToLowerInvariant() switch
         {
             "grid2d" => Grid(["x", "y"]),
             "grid3d" => Grid(["x", "y", "z"]),
-            "rgg2d" or "rhg" or "rmat" or "ws" => Random(parts[0].ToLowerInvariant(), seed),
+            "rgg2d" => Geometric(seed),
+            "rhg" => Hyperbolic(seed),
+            "rmat" => Rmat(seed),
+            "ws" => WattsStrogatz(seed),
             _ => throw Error($"there is no family '{parts[0]}'; choose one of {Families}"),
         };
         if (_values.Keys.Except(_known).FirstOrDefault() is { } unknown)
             throw Error($"'{unknown}' does not apply here; the keys are {string.Join(", ", _known)}");
     }
 
-    /// <summary>The geometric families and grids compute neighbours on demand. The others are sorted into a graph first.
-    /// With a share, only its vertices may be listed.</summary>
+    /// <summary>
+    /// The geometric families and grids compute neighbours on demand. The others are sorted into a graph first. With a
+    /// share, only its vertices may be listed.
+    /// </summary>
     public IAdjacency Create(RunContext run, Share? share = null)
     {
         run.Clock.Enter(Phase.Loading);
@@ -56,49 +67,106 @@ internal sealed class GeneratorSpec
         return graph;
     }
 
-    private Func<RunContext, Share, IAdjacency> Random(string family, ulong seed)
+    private void AddValue(string part)
     {
-        uint n = (uint)Number("n", null, 2, Graph.MostVertices, whole: true);
-        _vertices = n;
-        double degree = Number("d", Math.Min(16, n - 1), 0.001, n - 1);
-        switch (family)
-        {
-            case "rgg2d":
-                return (run, share) => new GeometricGraph(run, n, degree, seed, share);
-            case "rhg":
-                double gamma = Number("gamma", 3, 2.1, 10);
-                return (run, share) => new HyperbolicGraph(run, n, degree, gamma, seed, share);
-            case "rmat":
-                double a = Number("a", 0.57, 0, 1), b = Number("b", 0.19, 0, 1), c = Number("c", 0.19, 0, 1);
-                return a + b + c <= 1 ? (run, share) => EdgeFamilies.Rmat(run, share, n, degree, (a, b, c), seed) : throw Error("a + b + c must be at most 1");
-            default:
-                double rewiring = Number("p", 0.1, 0, 1);
-                return degree % 2 == 0 ? (run, share) => EdgeFamilies.WattsStrogatz(run, share, n, (uint)degree, rewiring, seed) : throw Error("d must be even: a vertex has d/2 neighbours on each side");
-        }
+        string[] sides = part.Split('=', StringSplitOptions.TrimEntries);
+        string key = sides[0].ToLowerInvariant();
+        if (sides.Length != 2 || _values.ContainsKey(key))
+            throw Error($"'{part}' must have the form key=value, with each key given once");
+        _values.Add(key, sides[1]);
     }
 
-    private Func<RunContext, Share, IAdjacency> Grid(string[] axes)
+    private Factory Geometric(ulong seed)
     {
-        double side = axes.Any(_values.ContainsKey) ? 0 : Math.Round(Math.Pow(Number("n", null, 1, Graph.MostVertices, whole: true), 1.0 / axes.Length));
-        double[] sides = [.. axes.Select(axis => Number(axis, side > 0 ? side : null, 1, Graph.MostVertices, whole: true)), 1];
-        if (sides[0] * sides[1] * sides[2] > Graph.MostVertices)
+        var (vertices, degree) = ReadSize();
+        return (run, share) => new GeometricGraph(run, vertices, degree, seed, share);
+    }
+
+    private Factory Hyperbolic(ulong seed)
+    {
+        var (vertices, degree) = ReadSize();
+        double gamma = Number("gamma", fallback: 3, least: 2.1, most: 10);
+        return (run, share) => new HyperbolicGraph(run, vertices, degree, gamma, seed, share);
+    }
+
+    private Factory Rmat(ulong seed)
+    {
+        var (vertices, degree) = ReadSize();
+        double a = Chance("a", fallback: 0.57);
+        double b = Chance("b", fallback: 0.19);
+        double c = Chance("c", fallback: 0.19);
+        if (a + b + c > 1)
+            throw Error("a + b + c must be at most 1");
+        return (run, share) => EdgeFamilies.Rmat(run, share, vertices, degree, (a, b, c), seed);
+    }
+
+    private Factory WattsStrogatz(ulong seed)
+    {
+        var (vertices, degree) = ReadSize();
+        double rewiring = Chance("p", fallback: 0.1);
+        if (degree % 2 != 0)
+            throw Error("d must be even: a vertex has d/2 neighbours on each side");
+        return (run, share) => EdgeFamilies.WattsStrogatz(run, share, vertices, (uint)degree, rewiring, seed);
+    }
+
+    /// <summary>Takes the length of every axis, or else n for the nearest square or cube.</summary>
+    private Factory Grid(string[] axes)
+    {
+        double? evenSide = null;
+        if (!axes.Any(_values.ContainsKey))
+            evenSide = Math.Round(Math.Pow(Vertices("n", fallback: null, least: 1), 1.0 / axes.Length));
+        uint[] sides = [1, 1, 1];
+        for (int axis = 0; axis < axes.Length; axis++)
+            sides[axis] = Vertices(axes[axis], fallback: evenSide, least: 1);
+
+        double vertices = (double)sides[0] * sides[1] * sides[2];
+        if (vertices > Graph.MostVertices)
             throw Error($"the limit is {Graph.MostVertices} vertices");
-        _vertices = (long)(sides[0] * sides[1] * sides[2]);
-        return (_, _) => new GridGraph((uint)sides[0], (uint)sides[1], (uint)sides[2]);
+        _vertices = (long)vertices;
+        return (_, _) => new GridGraph(sides[0], sides[1], sides[2]);
     }
 
-    /// <summary>Takes 1000, 1e3 and 2^10.</summary>
+    /// <summary>The keys that all random families have.</summary>
+    private (uint Vertices, double Degree) ReadSize()
+    {
+        uint vertices = Vertices("n", fallback: null, least: 2);
+        _vertices = vertices;
+        double degree = Number("d", fallback: Math.Min(16, vertices - 1), least: 0.001, most: vertices - 1);
+        return (vertices, degree);
+    }
+
+    private uint Vertices(string key, double? fallback, int least) =>
+        (uint)Number(key, fallback, least, Graph.MostVertices, whole: true);
+
+    private double Chance(string key, double fallback) => Number(key, fallback, least: 0, most: 1);
+
+    /// <summary>Without a fallback, the key is required.</summary>
     private double Number(string key, double? fallback, double least, double most, bool whole = false)
     {
-        static double Parse(string text) => double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double value) ? value : double.NaN;
         _known.Add(key);
         if (!_values.TryGetValue(key, out string? text))
             return fallback ?? throw Error($"{key} is missing");
-        double number = text.Split('^') is [var root, var power] && !double.IsNaN(Parse(root) + Parse(power)) ? Math.Pow(Parse(root), Parse(power)) : Parse(text);
-        return number >= least && number <= most && (!whole || double.IsInteger(number))
-            ? number
-            : throw Error($"{key} is '{text}', but it must be a {(whole ? "whole " : "")}number from {least} to {most}");
+        double number = ParseWithPower(text);
+        bool isInRange = number >= least && number <= most;
+        if (isInRange && (!whole || double.IsInteger(number)))
+            return number;
+        string kind = whole ? "whole number" : "number";
+        throw Error($"{key} is '{text}', but it must be a {kind} from {least} to {most}");
     }
+
+    /// <summary>Takes 1000, 1e3 and 2^10. Anything else is NaN.</summary>
+    private static double ParseWithPower(string text)
+    {
+        if (text.Split('^') is not [var rootText, var powerText])
+            return Parse(text);
+        double root = Parse(rootText);
+        double power = Parse(powerText);
+        // Pow would make 1 of 1^NaN and of NaN^0.
+        return double.IsNaN(root + power) ? double.NaN : Math.Pow(root, power);
+    }
+
+    private static double Parse(string text) =>
+        double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double value) ? value : double.NaN;
 
     private InvalidInputException Error(string cause) => new($"generator '{_text}': {cause}");
 }

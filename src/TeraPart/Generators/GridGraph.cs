@@ -14,11 +14,18 @@ internal sealed class GridGraph(uint width, uint height, uint depth) : IAdjacenc
 
     public void List(uint vertex, ArcList arcs)
     {
-        uint layer = width * height, x = vertex % width, y = vertex % layer / width, z = vertex / layer;
+        uint layer = width * height;
+        uint x = vertex % width;
+        uint y = vertex % layer / width;
+        uint z = vertex / layer;
         ReadOnlySpan<(bool Exists, uint Id)> neighbors =
         [
-            (z > 0, vertex - layer), (y > 0, vertex - width), (x > 0, vertex - 1),
-            (x + 1 < width, vertex + 1), (y + 1 < height, vertex + width), (z + 1 < depth, vertex + layer),
+            (z > 0, vertex - layer),
+            (y > 0, vertex - width),
+            (x > 0, vertex - 1),
+            (x + 1 < width, vertex + 1),
+            (y + 1 < height, vertex + width),
+            (z + 1 < depth, vertex + layer),
         ];
         foreach (var (exists, id) in neighbors)
         {

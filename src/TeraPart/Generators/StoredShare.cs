@@ -3,7 +3,10 @@ using TeraPart.Memory;
 
 namespace TeraPart.Generators;
 
-/// <summary>A graph of which only the vertices from <paramref name="first"/> on are stored, as many as <paramref name="rows"/> has.</summary>
+/// <summary>
+/// A graph of which only the vertices from <paramref name="first"/> on are stored, as many as
+/// <paramref name="rows"/> has.
+/// </summary>
 internal sealed class StoredShare(Graph rows, uint first, uint vertexCount) : IAdjacency
 {
     public uint VertexCount => vertexCount;

@@ -1,7 +1,6 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
 using TeraPart.Memory;
-using TeraPart.Threading;
 
 namespace TeraPart.Graphs;
 
@@ -17,69 +16,108 @@ internal enum ArcFault
 /// One worker's check of neighbourhoods that come from outside. It sorts them, and sums a hash of each arc with a
 /// sign for its direction: over a symmetric graph, in any order, the sums of all workers cancel.
 /// </summary>
-internal sealed unsafe class ArcChecker(MemoryLedger memory, uint vertexCount) : IDisposable
+internal sealed class ArcChecker(MemoryLedger memory, uint vertexCount) : IDisposable
 {
     private readonly ArcSorter _sorter = new(memory);
     private Vector256<uint> _hashes, _directions;
 
     /// <summary>Whether the hashes cancel, and as many arcs lead up as down.</summary>
-    public static bool AreSymmetric(IEnumerable<ArcChecker> checkers) =>
-        checkers.Aggregate((0u, 0u), (sum, checker) => (sum.Item1 + Vector256.Sum(checker._hashes), sum.Item2 + Vector256.Sum(checker._directions))) == (0, 0);
-
-    /// <summary>
-    /// <paramref name="weights"/> may be null, and both lists need eight readable elements after them.
-    /// <paramref name="culprit"/> is the target at fault.
-    /// </summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public ArcFault SortAndCheck(uint vertex, uint* targets, long* weights, long count, out uint culprit)
+    public static bool AreSymmetric(IEnumerable<ArcChecker> checkers)
     {
-        culprit = 0;
-        return Accumulate(vertex, targets, weights, count) ? ArcFault.None : SortAndFindFault(vertex, targets, weights, count, out culprit);
+        uint hashes = 0;
+        uint directions = 0;
+        foreach (var checker in checkers)
+        {
+            hashes += Vector256.Sum(checker._hashes);
+            directions += Vector256.Sum(checker._directions);
+        }
+        return hashes == 0 && directions == 0;
     }
 
-    public ArcFault SortAndCheck(uint vertex, Arcs arcs, out uint culprit) => SortAndCheck(vertex, arcs.Targets.Pointer, arcs.Weights.Pointer, arcs.Count, out culprit);
+    /// <summary>
+    /// Targets and weights need eight readable elements after them. <paramref name="culprit"/> is the target at fault.
+    /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public unsafe ArcFault SortAndCheck(uint vertex, Arcs arcs, out uint culprit)
+    {
+        culprit = 0;
+        bool isFlawless = Accumulate(vertex, arcs.Targets.Pointer, arcs.Weights.Pointer, arcs.Count);
+        return isFlawless ? ArcFault.None : SortAndFindFault(vertex, arcs, out culprit);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)] // TRANSITION
+    public unsafe ArcFault SortAndCheck(uint vertex, uint* targets, long* weights, long count, out uint culprit) =>
+        SortAndCheck(vertex, new Arcs(new(targets, count), new(weights, count)), out culprit);
 
     /// <summary>Adds the arcs to the sums. Returns whether they are in order and free of faults.</summary>
-    private bool Accumulate(uint vertex, uint* targets, long* weights, long count)
+    private unsafe bool Accumulate(uint vertex, uint* targets, long* weights, long count)
     {
-        Vector256<uint> self = Vector256.Create(vertex), hashes = _hashes, directions = _directions, faults = Vector256<uint>.Zero;
+        var self = Vector256.Create(vertex);
+        var hashes = _hashes;
+        var directions = _directions;
+        var faults = Vector256<uint>.Zero;
         for (long i = 0; i < count; i += 8)
         {
+            // A ninth arc matters as the successor of the eighth.
             long left = Math.Min(count - i, 9);
-            Vector256<uint> these = Vector256.Load(targets + i), present = Lanes.Below(left);
-            Vector256<uint> lower = Vector256.Min(these, self), higher = Vector256.Max(these, self), leadsDown = Vector256.Equals(higher, self);
-            faults |= (Vector256.GreaterThanOrEqual(these, Vector256.Load(targets + i + 1)) & Lanes.Below(left - 1))
-                | ((Vector256.Equals(these, self) | Vector256.GreaterThanOrEqual(these, Vector256.Create(vertexCount))) & present);
+            var these = Vector256.Load(targets + i);
+            var present = Lanes.Below(left);
+
+            var isUnordered = Vector256.GreaterThanOrEqual(these, Vector256.Load(targets + i + 1));
+            var isLoop = Vector256.Equals(these, self);
+            var isOutside = Vector256.GreaterThanOrEqual(these, Vector256.Create(vertexCount));
+            faults |= (isUnordered & Lanes.Below(left - 1)) | ((isLoop | isOutside) & present);
+
+            var lower = Vector256.Min(these, self);
+            var higher = Vector256.Max(these, self);
             var hash = Mix(Mix(lower) + higher);
             if (weights != null)
-            {
-                Vector256<ulong> first = Vector256.Load((ulong*)weights + i), second = Vector256.Load((ulong*)weights + i + 4);
-                hash = Mix(Mix(hash + Vector256.Narrow(first, second)) + Vector256.Narrow(first >> 32, second >> 32));
-            }
-            hashes += ((Mix(hash) ^ leadsDown) - leadsDown) & present;
+                hash = MixInWeights(hash, (ulong*)weights + i);
+
+            // A lane that leads down is all ones, which is -1.
+            var leadsDown = Vector256.Equals(higher, self);
+            hashes += NegateWhere(leadsDown, Mix(hash)) & present;
             directions += (leadsDown | Vector256<uint>.One) & present;
         }
-        (_hashes, _directions) = (hashes, directions);
+        _hashes = hashes;
+        _directions = directions;
         return faults == Vector256<uint>.Zero;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static unsafe Vector256<uint> MixInWeights(Vector256<uint> hash, ulong* weights)
+    {
+        var first = Vector256.Load(weights);
+        var second = Vector256.Load(weights + 4);
+        var lowHalves = Vector256.Narrow(first, second);
+        var highHalves = Vector256.Narrow(first >> 32, second >> 32);
+        return Mix(Mix(hash + lowHalves) + highHalves);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static Vector256<uint> Mix(Vector256<uint> values)
     {
         values *= 0x2C1B3C6D;
-        return values ^ values >> 15;
+        return values ^ (values >> 15);
     }
 
-    private ArcFault SortAndFindFault(uint vertex, uint* targets, long* weights, long count, out uint culprit)
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static Vector256<uint> NegateWhere(Vector256<uint> mask, Vector256<uint> values) => (values ^ mask) - mask;
+
+    private ArcFault SortAndFindFault(uint vertex, Arcs arcs, out uint culprit)
     {
-        _sorter.Sort(targets, weights, count);
+        _sorter.Sort(arcs);
+        var targets = arcs.Targets;
         culprit = 0;
-        for (long i = 0; i < count; i++)
+        for (long i = 0; i < targets.Length; i++)
         {
             culprit = targets[i];
-            var fault = culprit >= vertexCount ? ArcFault.OutOfRange : culprit == vertex ? ArcFault.SelfLoop : i > 0 && culprit == targets[i - 1] ? ArcFault.Repeated : ArcFault.None;
-            if (fault != ArcFault.None)
-                return fault;
+            if (culprit >= vertexCount)
+                return ArcFault.OutOfRange;
+            if (culprit == vertex)
+                return ArcFault.SelfLoop;
+            if (i > 0 && culprit == targets[i - 1])
+                return ArcFault.Repeated;
         }
         return ArcFault.None;
     }

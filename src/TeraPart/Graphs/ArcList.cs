@@ -1,9 +1,12 @@
+using System.Runtime.CompilerServices;
 using TeraPart.Memory;
 
 namespace TeraPart.Graphs;
 
-/// <summary>One worker's uncompressed arcs, on their way into the store or out of it. Weights stay empty if there are none.</summary>
-internal sealed unsafe class ArcList(MemoryLedger memory, long capacity = 64) : IDisposable
+/// <summary>
+/// One worker's uncompressed arcs, on their way into the store or out of it. Weights stay empty if there are none.
+/// </summary>
+internal sealed class ArcList(MemoryLedger memory, long capacity = 64) : IDisposable
 {
     public NativeList<uint> Targets { get; } = new(memory, capacity);
 
@@ -14,9 +17,13 @@ internal sealed unsafe class ArcList(MemoryLedger memory, long capacity = 64) : 
     public long Count => Targets.Count;
 
     /// <summary>Valid until the list grows.</summary>
-    public Arcs All => new(Targets.All, Weights.Count == 0 ? default : Weights.All);
+    public Arcs All
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => new(Targets.All, Weights.Count == 0 ? default : Weights.All);
+    }
 
-    public long* WeightsOrNull => Weights.Count == 0 ? null : Weights.Pointer;
+    public unsafe long* WeightsOrNull => All.Weights.Pointer; // TRANSITION
 
     public void Clear()
     {
@@ -30,7 +37,7 @@ internal sealed unsafe class ArcList(MemoryLedger memory, long capacity = 64) : 
         Weights.Add(weight);
     }
 
-    public void Sort() => Sorter.Sort(Targets.Pointer, WeightsOrNull, Count);
+    public void Sort() => Sorter.Sort(All);
 
     public void Dispose()
     {

@@ -24,10 +24,18 @@ internal readonly unsafe struct Arcs
 
     public bool HasWeights => _weights != null;
 
-    public Buffer<uint> Targets => new(_targets, Count);
+    public Buffer<uint> Targets
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => new(_targets, Count);
+    }
 
     /// <summary>The default buffer if there are none.</summary>
-    public Buffer<long> Weights => new(_weights, HasWeights ? Count : 0);
+    public Buffer<long> Weights
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => new(_weights, HasWeights ? Count : 0);
+    }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public long WeightAt(long index) => HasWeights ? Weights[index] : 1;

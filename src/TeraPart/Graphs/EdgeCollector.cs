@@ -1,10 +1,10 @@
-using TeraPart.Memory;
+using System.Runtime.CompilerServices;
 using TeraPart.Runs;
 using TeraPart.Threading;
 
 namespace TeraPart.Graphs;
 
-/// <summary>What had to go to make a simple undirected graph. An edge given in both directions counts as a repeat.</summary>
+/// <summary>What had to go to make a simple undirected graph. An edge given in both directions is a repeat.</summary>
 internal readonly record struct Repairs(long SelfLoops, long Repeats, long ConflictingWeights, bool Spilled);
 
 /// <summary>
@@ -13,16 +13,19 @@ internal readonly record struct Repairs(long SelfLoops, long Repeats, long Confl
 /// straight into the compressed store. Of the weights that one edge is given, the largest counts, unless it
 /// <paramref name="sumsWeights"/>.
 /// </summary>
-internal sealed unsafe class EdgeCollector(RunContext run, bool hasEdgeWeights, bool sumsWeights = false) : IDisposable
+internal sealed class EdgeCollector(RunContext run, bool hasEdgeWeights, bool sumsWeights = false) : IDisposable
 {
     /// <summary>A weight shares 64 bits with its target.</summary>
     public const long HeaviestEdge = uint.MaxValue;
 
-    /// <summary>A weight to be summed travels in halves of so many bits, and the bit above marks the high one.</summary>
-    private const int HalfBits = 31;
+    /// <summary>What bounds the vertices in one range of the merge.</summary>
+    private const int BudgetBytesPerVertex = 128, MostGroupsPerRange = 4096;
+
+    /// <summary>A range is a small part of a run, and each worker gets a few, so that they finish together.</summary>
+    private const int RangesPerRun = 16, RangesPerWorker = 4;
 
     private readonly SortedRuns _runs = new(run);
-    private readonly PerWorker<Buffer> _buffers = NewBuffers(run, new Lazy<long>(() => SortedRuns.RecordsPerRun(run)));
+    private readonly PerWorker<Pending> _pending = NewPending(run);
 
     /// <summary>Makes a directed graph, which only the out-of-core engine can use.</summary>
     public bool KeepsDirection { get; init; }
@@ -32,163 +35,101 @@ internal sealed unsafe class EdgeCollector(RunContext run, bool hasEdgeWeights, 
 
     public void Add(int worker, uint first, uint second, long weight = 1)
     {
-        var buffer = _buffers[worker];
+        var pending = _pending[worker];
         if (first == second)
         {
-            buffer.SelfLoops++;
+            pending.SelfLoops++;
             return;
         }
-        long high = hasEdgeWeights ? weight << 32 : 0;
-        buffer.Arcs.Add(first, high | second);
+        long stored = hasEdgeWeights ? weight : 0;
+        pending.Records.Add(first, PackedArc.Of(second, stored));
         if (!KeepsDirection)
-            buffer.Arcs.Add(second, high | first);
-        if (buffer.Arcs.Count >= buffer.MostArcs)
-            _runs.Add(buffer.Arcs);
+            pending.Records.Add(second, PackedArc.Of(first, stored));
+        StoreIfFull(pending);
     }
 
     /// <summary>One direction alone. A weight above 31 bits needs a collector that sums.</summary>
     public void AddArc(int worker, uint from, uint to, long weight)
     {
-        var buffer = _buffers[worker];
-        buffer.Arcs.Add(from, (weight & int.MaxValue) << 32 | to);
-        if (weight > int.MaxValue)
-            buffer.Arcs.Add(from, long.MinValue | weight >> HalfBits << 32 | to);
-        if (buffer.Arcs.Count >= buffer.MostArcs)
-            _runs.Add(buffer.Arcs);
+        var pending = _pending[worker];
+        pending.Records.Add(from, PackedArc.Of(to, PackedArc.LowHalf(weight)));
+        if (weight > PackedArc.HeaviestHalf)
+            pending.Records.Add(from, PackedArc.Of(to, PackedArc.HighHalf(weight)));
+        StoreIfFull(pending);
     }
 
     /// <summary>Frees the buffers. <see cref="Build"/> does so too.</summary>
     public void EndAdding()
     {
-        Buffer[] buffers = [.. _buffers.Created.Where(buffer => buffer.Arcs.Count > 0)];
-        run.Team.For(buffers.Length, 1, (_, index, _) => _runs.Add(buffers[index].Arcs));
-        _buffers.Dispose();
+        Pending[] left = [.. _pending.Created.Where(pending => pending.Records.Count > 0)];
+        run.Team.For(left.Length, 1, (_, index, _) => _runs.Add(left[index].Records));
+        _pending.Dispose();
     }
 
     /// <summary>The graph takes over <paramref name="vertexWeights"/>.</summary>
     public Graph Build(uint vertexCount, VertexWeights vertexWeights = default)
     {
         EndAdding();
-
-        long arcs = _runs.RecordCount;
-        int mostVertices = (int)Math.Clamp(run.Budget.BufferBytes / run.Team.Size / 128 / Graph.GroupSize, 1, 4096) * Graph.GroupSize;
-        var cuts = _runs.SplitKeys(vertexCount, Math.Min(SortedRuns.RecordsPerRun(run) / 16, arcs / (4 * run.Team.Size)), mostVertices, Graph.GroupSize);
-        using var builder = new GraphBuilder(run, vertexCount, arcs, hasEdgeWeights, vertexWeights);
-        using var mergers = run.PerWorker(() => new Merger(run.Memory, hasEdgeWeights, sumsWeights));
-        run.Team.For(cuts.Count - 1, 1, (worker, range, _) => mergers[worker].Merge(_runs, (uint)cuts[(int)range], (uint)cuts[(int)range + 1], vertexWeights, builder.Writer(worker)));
+        var cuts = SplitVertices(vertexCount);
+        using var builder = new GraphBuilder(run, vertexCount, _runs.RecordCount, hasEdgeWeights, vertexWeights);
+        using var mergers = run.PerWorker(() => new ArcMerger(run.Memory, hasEdgeWeights, sumsWeights));
+        run.Team.For(cuts.Count - 1, 1, (worker, range, _) =>
+        {
+            uint begin = (uint)cuts[(int)range];
+            uint end = (uint)cuts[(int)range + 1];
+            mergers[worker].Merge(_runs, begin, end, vertexWeights, builder.Writer(worker));
+        });
         var graph = builder.Finish();
         graph.IsDirected = KeepsDirection;
-        Repairs = new Repairs(_buffers.Created.Sum(buffer => buffer.SelfLoops), (arcs - graph.ArcCount) / (KeepsDirection ? 1 : 2), mergers.Created.Sum(merger => merger.Conflicts), _runs.HasSpilled);
+
+        long repeatedArcs = _runs.RecordCount - graph.ArcCount;
+        Repairs = new Repairs(
+            SelfLoops: _pending.Created.Sum(pending => pending.SelfLoops),
+            Repeats: KeepsDirection ? repeatedArcs : repeatedArcs / 2,
+            ConflictingWeights: mergers.Created.Sum(merger => merger.Conflicts),
+            Spilled: _runs.HasSpilled);
         return graph;
     }
 
-    /// <summary>The first arc sets their size.</summary>
-    private static PerWorker<Buffer> NewBuffers(RunContext run, Lazy<long> arcs) => run.PerWorker(() => new Buffer(SortedRuns.NewBuffer(run, arcs.Value), arcs.Value));
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void StoreIfFull(Pending pending)
+    {
+        if (pending.Records.Count >= pending.MostRecords)
+            _runs.Add(pending.Records);
+    }
+
+    /// <summary>Where the ranges of the merge start, and then the vertex count. They are whole groups.</summary>
+    private List<long> SplitVertices(uint vertexCount)
+    {
+        long affordableVertices = run.Budget.BufferBytes / run.Team.Size / BudgetBytesPerVertex;
+        int mostGroups = (int)Math.Clamp(affordableVertices / Graph.GroupSize, 1, MostGroupsPerRange);
+        long affordableArcs = SortedRuns.RecordsPerRun(run) / RangesPerRun;
+        long arcs = Math.Min(affordableArcs, _runs.RecordCount / (RangesPerWorker * run.Team.Size));
+        return _runs.SplitKeys(vertexCount, arcs, mostGroups * Graph.GroupSize, alignment: Graph.GroupSize);
+    }
+
+    /// <summary>The room that is left when the first arc arrives sets the size of all.</summary>
+    private static PerWorker<Pending> NewPending(RunContext run)
+    {
+        var records = new Lazy<long>(() => SortedRuns.RecordsPerRun(run));
+        return run.PerWorker(() => new Pending(SortedRuns.NewBuffer(run, records.Value), records.Value));
+    }
 
     public void Dispose()
     {
-        _buffers.Dispose();
+        _pending.Dispose();
         _runs.Dispose();
     }
 
-    private sealed class Buffer(ArcList arcs, long mostArcs) : IDisposable
+    /// <summary>One worker's next run. A record's key is its source, and its value a <see cref="PackedArc"/>.</summary>
+    private sealed class Pending(ArcList records, long mostRecords) : IDisposable
     {
-        public ArcList Arcs { get; } = arcs;
+        public ArcList Records { get; } = records;
 
-        public long MostArcs { get; } = mostArcs;
+        public long MostRecords { get; } = mostRecords;
+
         public long SelfLoops { get; set; }
 
-        public void Dispose() => Arcs.Dispose();
-    }
-
-    private sealed class Merger(MemoryLedger memory, bool hasEdgeWeights, bool sumsWeights) : IDisposable
-    {
-        private readonly ArcList _records = new(memory), _arcs = new(memory);
-        private readonly NativeList<long> _ends = new(memory);
-
-        /// <summary>The edges whose repeats differ in weight.</summary>
-        public long Conflicts { get; private set; }
-
-        public void Merge(SortedRuns runs, uint begin, uint end, VertexWeights vertexWeights, GroupWriter writer)
-        {
-            for (uint next; begin < end; begin = next)
-                Write(begin, next = (uint)runs.Read(begin, end, _records), vertexWeights, writer);
-            writer.Flush();
-        }
-
-        private void Write(uint begin, uint end, VertexWeights vertexWeights, GroupWriter writer)
-        {
-            long* ends = GroupBySource(begin, end);
-            long start = 0;
-            for (uint vertex = begin; vertex < end; start = ends[vertex++ - begin])
-            {
-                uint* targets = _arcs.Targets.Pointer + start;
-                long* weights = hasEdgeWeights ? _arcs.Weights.Pointer + start : null;
-                long count = ends[vertex - begin] - start;
-                _arcs.Sorter.Sort(targets, weights, count);
-                writer.Add(vertex, vertexWeights[vertex], targets, weights, sumsWeights ? SumRepeats(targets, weights, count) : DropRepeats(vertex, targets, weights, count));
-            }
-        }
-
-        /// <summary>A counting sort into the arc list. Returns where each vertex's arcs end.</summary>
-        private long* GroupBySource(uint begin, uint end)
-        {
-            long count = _records.Count;
-            uint* sources = _records.Targets.Pointer, targets = _arcs.Targets.Resize(count);
-            long* values = _records.Weights.Pointer, weights = _arcs.Weights.Resize(hasEdgeWeights ? count : 0), next = _ends.Resize(end - begin);
-            _ends.AsSpan().Clear();
-            for (long i = 0; i < count; i++)
-                next[sources[i] - begin]++;
-            for (long i = 0, sum = 0; i < end - begin; i++)
-                (next[i], sum) = (sum, sum + next[i]);
-            for (long i = 0; i < count; i++)
-            {
-                long place = next[sources[i] - begin]++;
-                targets[place] = (uint)values[i];
-                if (hasEdgeWeights)
-                    weights[place] = values[i] >>> 32;
-            }
-            return next;
-        }
-
-        private static long SumRepeats(uint* targets, long* weights, long count)
-        {
-            long last = -1;
-            for (long i = 0; i < count; i++)
-            {
-                long weight = (weights[i] & int.MaxValue) << (int)(weights[i] >> HalfBits) * HalfBits;
-                bool isRepeat = last >= 0 && targets[last] == targets[i];
-                last += isRepeat ? 0 : 1;
-                (targets[last], weights[last]) = (targets[i], isRepeat ? weights[last] + weight : weight);
-            }
-            return last + 1;
-        }
-
-        private long DropRepeats(uint vertex, uint* targets, long* weights, long count)
-        {
-            long kept = 0;
-            for (long first = 0, next; first < count; first = next, kept++)
-            {
-                long heaviest = weights == null ? 1 : weights[first], lightest = heaviest;
-                for (next = first + 1; next < count && targets[next] == targets[first]; next++)
-                {
-                    if (weights != null)
-                        (heaviest, lightest) = (Math.Max(heaviest, weights[next]), Math.Min(lightest, weights[next]));
-                }
-                targets[kept] = targets[first];
-                if (weights == null)
-                    continue;
-                weights[kept] = heaviest;
-                Conflicts += heaviest != lightest && vertex < targets[kept] ? 1 : 0;
-            }
-            return kept;
-        }
-
-        public void Dispose()
-        {
-            _records.Dispose();
-            _arcs.Dispose();
-            _ends.Dispose();
-        }
+        public void Dispose() => Records.Dispose();
     }
 }

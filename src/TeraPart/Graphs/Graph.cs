@@ -6,38 +6,19 @@ using TeraPart.Threading;
 
 namespace TeraPart.Graphs;
 
-/// <summary>Counts that a builder gathers. Arcs are directed, so each edge and its weight count twice.</summary>
-internal record struct GraphTotals(long Arcs, long ArcWeight, long VertexWeight, long HeaviestVertex, long MaxDegree, long IsolatedVertices)
-{
-    /// <summary>Sums stop here, far enough from overflow that a few of them can still be added.</summary>
-    public const long MostWeight = 1L << 60;
-
-    public static long AddWeights(long sum, long weight) => Math.Min(sum + weight, MostWeight);
-
-    /// <summary>Over the vertices that have an edge.</summary>
-    public readonly double AverageDegreeOf(long vertices) => (double)Arcs / Math.Max(1, vertices - IsolatedVertices);
-
-    public readonly GraphTotals Plus(GraphTotals other) => new(
-        Arcs + other.Arcs,
-        AddWeights(ArcWeight, other.ArcWeight),
-        AddWeights(VertexWeight, other.VertexWeight),
-        Math.Max(HeaviestVertex, other.HeaviestVertex),
-        Math.Max(MaxDegree, other.MaxDegree),
-        IsolatedVertices + other.IsolatedVertices);
-}
-
 /// <summary>
 /// An undirected graph in the compressed store; the input and every coarse level are one. Read its arcs through a
 /// <see cref="NeighborReader"/>.
 /// <para>
 /// Each vertex has one record. The records of 64 consecutive vertices, a group, lie together, and groups lie in any
-/// order. A record is a single chunk, or points to a list of chunks elsewhere. That keeps a group under 64 KiB,
-/// so an offset takes two bytes.
+/// order. A record is a single chunk, or a <see cref="PointerRecord"/> that leads to a list of chunks elsewhere. That
+/// keeps a group under 64 KiB, so an offset takes two bytes.
 /// </para>
 /// </summary>
-internal sealed unsafe class Graph : IAdjacency
+internal sealed class Graph : IAdjacency
 {
-    public const int GroupSize = 64, MostRangeVertices = 4096;
+    public const int GroupSize = 64;
+    public const int MostRangeVertices = 4096;
     public const int LongestRecord = ushort.MaxValue / GroupSize;
 
     /// <summary>No vertex, cluster or block has this number.</summary>
@@ -47,13 +28,21 @@ internal sealed unsafe class Graph : IAdjacency
 
     public const int MostConstraints = 64;
 
-    /// <summary>Starts a record that holds only the distance to a chunk list: a degree, chunk positions, chunks.</summary>
-    internal const byte Elsewhere = ChunkCodec.UnusedHeader;
-    internal const int PointerRecordBytes = 1 + sizeof(long);
+    /// <summary>What a visit to a vertex costs besides its arcs, counted in arcs.</summary>
+    private const int VisitArcs = 4;
 
-    internal Graph(MemoryLedger memory, uint vertexCount, long mostBytes, bool hasEdgeWeights, VertexWeights vertexWeights, int chunkArcs)
+    internal Graph(
+        MemoryLedger memory,
+        uint vertexCount,
+        long mostBytes,
+        bool hasEdgeWeights,
+        VertexWeights vertexWeights,
+        int chunkArcs)
     {
-        (VertexCount, HasEdgeWeights, VertexWeights, ChunkArcs) = (vertexCount, hasEdgeWeights, vertexWeights, chunkArcs);
+        VertexCount = vertexCount;
+        HasEdgeWeights = hasEdgeWeights;
+        VertexWeights = vertexWeights;
+        ChunkArcs = chunkArcs;
         Bytes = memory.Reserve<byte>(mostBytes);
         GroupStarts = memory.ReserveDense<long>(vertexCount / GroupSize + 1);
         OffsetsInGroup = memory.ReserveDense<ushort>(vertexCount);
@@ -94,7 +83,15 @@ internal sealed unsafe class Graph : IAdjacency
     public double AverageDegree => Totals.AverageDegreeOf(VertexCount);
 
     /// <summary>What the graph takes in memory or on disk, offsets and weights included.</summary>
-    public long SizeInBytes => (Pages?.RecordBytes ?? Bytes.UsedBytes) + GroupStarts.UsedBytes + sizeof(ushort) * (long)VertexCount + VertexWeights.SizeInBytes;
+    public long SizeInBytes
+    {
+        get
+        {
+            long recordBytes = Pages?.RecordBytes ?? Bytes.UsedBytes;
+            long offsetBytes = GroupStarts.UsedBytes + sizeof(ushort) * (long)VertexCount;
+            return recordBytes + offsetBytes + VertexWeights.SizeInBytes;
+        }
+    }
 
     /// <summary>Null unless the records live on disk.</summary>
     public PagedRecords? Pages { get; private set; }
@@ -113,30 +110,38 @@ internal sealed unsafe class Graph : IAdjacency
 
     public VertexWeights WeightsOf(int constraint) => constraint == 0 ? VertexWeights : FurtherWeights[constraint - 1];
 
-    public long HeaviestOf(WorkerTeam team, int constraint) => constraint == 0 ? Totals.HeaviestVertex : WeightsOf(constraint).Max(team, VertexCount);
+    public long HeaviestOf(WorkerTeam team, int constraint) =>
+        constraint == 0 ? Totals.HeaviestVertex : WeightsOf(constraint).Max(team, VertexCount);
 
     /// <summary>A view on the same store, which owns nothing and must not be disposed.</summary>
     public Graph With(IReadOnlyList<VertexWeights> furtherWeights, VertexWeights sizes)
     {
         var view = (Graph)MemberwiseClone();
-        (view.FurtherWeights, view.Sizes) = (furtherWeights, sizes);
+        view.FurtherWeights = furtherWeights;
+        view.Sizes = sizes;
         return view;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public long Degree(uint vertex)
+    public unsafe long Degree(uint vertex)
     {
         if (Pages != null)
             return Pages.Degree(vertex);
         byte* record = Record(vertex);
-        return *record == Elsewhere ? Unsafe.ReadUnaligned<uint>(ChunkList(record)) : ChunkCodec.ArcCount(record, HasEdgeWeights);
+        return PointerRecord.IsAt(record)
+            ? ChunkList.Degree(PointerRecord.Follow(record))
+            : ChunkCodec.ArcCount(record, HasEdgeWeights);
     }
 
     public int ChunkCount(uint vertex) => (int)((Degree(vertex) + ChunkArcs - 1) / ChunkArcs);
 
     /// <summary>How many vertices, in whole groups, have about <paramref name="arcs"/> arcs.</summary>
-    public static int GrainFor(long vertexCount, long arcCount, long arcs) =>
-        (int)Math.Max(1, arcs / (arcCount / Math.Max(1, vertexCount) + 4) / GroupSize) * GroupSize;
+    public static int GrainFor(long vertexCount, long arcCount, long arcs)
+    {
+        long arcsPerVertex = arcCount / Math.Max(1, vertexCount) + VisitArcs;
+        int groups = (int)Math.Max(1, arcs / arcsPerVertex / GroupSize);
+        return groups * GroupSize;
+    }
 
     public int GrainFor(long arcs) => GrainFor(VertexCount, ArcCount, arcs);
 
@@ -145,13 +150,21 @@ internal sealed unsafe class Graph : IAdjacency
 
     public INeighborLister OpenLister(MemoryLedger memory) => new NeighborReader(this, memory);
 
-    public string Describe() => $"{VertexCount} vertices, {EdgeCount} edges, {SizeInBytes / (double)(1 << 20):F1} MiB{(Pages == null ? "" : " on disk")}";
+    public string Describe()
+    {
+        double mebibytes = SizeInBytes / (double)(1 << 20);
+        string place = Pages == null ? "" : " on disk";
+        return $"{VertexCount} vertices, {EdgeCount} edges, {mebibytes:F1} MiB{place}";
+    }
 
     /// <summary>Logs a new input, and tells the user if it had to go to disk.</summary>
     public void Announce(RunContext run)
     {
         if (Pages != null && !run.Budget.StreamsEdges)
-            run.Note($"the graph takes {Words.Size(SizeInBytes)}, which does not fit in memory beside the run, so its edges are read from disk");
+        {
+            run.Note($"the graph takes {Words.Size(SizeInBytes)}, which does not fit in memory beside the run, "
+                + "so its edges are read from disk");
+        }
         run.LogStep(Describe);
     }
 
@@ -176,7 +189,8 @@ internal sealed unsafe class Graph : IAdjacency
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    internal byte* Record(uint vertex) => Bytes.Pointer + GroupStarts[vertex / GroupSize] + OffsetsInGroup[vertex];
+    internal unsafe byte* Record(uint vertex) =>
+        Bytes.Pointer + GroupStarts[vertex / GroupSize] + OffsetsInGroup[vertex];
 
     /// <summary>Tells the ledger that so many vertices are written.</summary>
     internal void MarkUsed(long vertices)
@@ -185,13 +199,6 @@ internal sealed unsafe class Graph : IAdjacency
         OffsetsInGroup.MarkUsed(vertices);
         VertexWeights.MarkUsed(vertices);
     }
-
-    /// <summary>The distance is from the record, so a stretch of the store means the same wherever it is put.</summary>
-    internal static byte* ChunkList(byte* record) => record + Unsafe.ReadUnaligned<long>(record + 1);
-
-    internal static byte* ChunkPositionIn(byte* chunkList, long chunk) => chunkList + sizeof(uint) + chunk * sizeof(long);
-
-    internal static byte* ChunkIn(byte* chunkList, long chunk) => chunkList + Unsafe.ReadUnaligned<long>(ChunkPositionIn(chunkList, chunk));
 
     public void Dispose()
     {

@@ -1,11 +1,14 @@
 using TeraPart.Graphs.Coding;
+using TeraPart.Memory;
 using TeraPart.Runs;
 using TeraPart.Threading;
 
 namespace TeraPart.Graphs;
 
-/// <summary>Checks a store that was not built here, trusting none of its bytes: positions, records, arcs, ids and totals.</summary>
-internal static unsafe class GraphAudit
+/// <summary>
+/// Checks a store that was not built here, trusting none of its bytes: positions, records, arcs, ids and totals.
+/// </summary>
+internal static class GraphAudit
 {
     /// <summary>Throws what <paramref name="error"/> makes of the first fault.</summary>
     public static void Check(RunContext run, Graph graph, Func<string, Exception> error)
@@ -20,48 +23,94 @@ internal static unsafe class GraphAudit
             {
                 if (!HasSoundRecord(graph, vertex) || !HasSoundId(graph.Ids, vertex))
                     throw error($"the record of vertex {vertex} is malformed");
-                var arcs = scan.ArcsOf(worker, vertex);
-                long arcWeight = graph.HasEdgeWeights ? 0 : arcs.Count;
-                foreach (long weight in arcs.Weights.AsSpan())
-                    arcWeight = GraphTotals.AddWeights(arcWeight, IsWeight(weight) ? weight : GraphTotals.MostWeight);
-                if (checkers[worker].SortAndCheck(vertex, arcs.Targets.Pointer, arcs.WeightsOrNull, arcs.Count, out uint culprit) != ArcFault.None)
+                var arcs = scan.ArcsOf(worker, vertex).All;
+                var fault = checkers[worker].SortAndCheck(vertex, arcs, out uint culprit);
+                if (fault != ArcFault.None)
                     throw error($"vertex {vertex} lists {culprit}, which is out of range, itself or a repeat");
-                if (!IsWeight(graph.Weight(vertex)) || !IsWeight(graph.Sizes[vertex]) || (graph.FurtherWeights.Count > 0 && !HasSoundWeights(graph, vertex)))
+                if (!HasSoundWeights(graph, vertex))
                     throw error($"a weight of vertex {vertex} is out of range");
-                sum = sum.Plus(new GraphTotals(arcs.Count, arcWeight, graph.Weight(vertex), graph.Weight(vertex), arcs.Count, arcs.Count == 0 ? 1 : 0));
+                sum = sum.Plus(GraphTotals.OfVertex(graph.Weight(vertex), arcs.Count, WeightOf(arcs)));
             }
             totals[worker] = sum;
         });
+
         if (!ArcChecker.AreSymmetric(checkers.Created))
             throw error("some edge is listed at only one of its ends");
-        if (totals.Aggregate((sum, part) => sum.Plus(part)) != graph.Totals || !IsWeight(graph.TotalWeight) || !IsWeight(graph.Totals.ArcWeight))
+        var recount = totals.Aggregate((sum, part) => sum.Plus(part));
+        if (recount != graph.Totals || !IsWeight(recount.VertexWeight) || !IsWeight(recount.ArcWeight))
             throw error("the totals do not match the graph");
     }
 
     private static bool IsWeight(long weight) => weight is >= 0 and < GraphTotals.MostWeight;
 
-    private static bool HasSoundWeights(Graph graph, uint vertex) => graph.FurtherWeights.All(weights => IsWeight(weights[vertex]));
+    /// <summary>One weight out of range puts the sum out of range, and so the graph's total.</summary>
+    private static long WeightOf(Arcs arcs)
+    {
+        if (!arcs.HasWeights)
+            return arcs.Count;
+        long sum = 0;
+        foreach (long weight in arcs.Weights.Span)
+            sum = GraphTotals.AddWeights(sum, IsWeight(weight) ? weight : GraphTotals.MostWeight);
+        return sum;
+    }
 
-    private static bool HasSoundId(VertexIds? ids, uint vertex) =>
-        ids?.Values is not { } values || ((vertex == 0 || values[vertex - 1] < values[vertex]) && (ids.Text == null || values[vertex] <= (ulong)ids.Text.Length));
+    private static bool HasSoundWeights(Graph graph, uint vertex)
+    {
+        for (int constraint = 0; constraint < graph.ConstraintCount; constraint++)
+        {
+            if (!IsWeight(graph.WeightsOf(constraint)[vertex]))
+                return false;
+        }
+        return IsWeight(graph.Sizes[vertex]);
+    }
 
-    private static bool HasSoundRecord(Graph graph, uint vertex)
+    private static bool HasSoundId(VertexIds? ids, uint vertex)
+    {
+        if (ids?.Values is not { } values)
+            return true;
+        bool ascends = vertex == 0 || values[vertex - 1] < values[vertex];
+        bool endsInText = ids.Text == null || values[vertex] <= (ulong)ids.Text.Length;
+        return ascends && endsInText;
+    }
+
+    private static unsafe bool HasSoundRecord(Graph graph, uint vertex)
     {
         if (graph.Pages != null)
             throw new InvalidOperationException("an audit needs the graph in memory");
-        byte* start = graph.Bytes.Pointer, end = start + graph.Bytes.UsedBytes, record = graph.Record(vertex);
-        bool Holds(byte* place, long bytes) => place >= start && place <= end && bytes <= end - place;
-        bool IsChunk(byte* chunk, long arcs) => Holds(chunk, 1) && arcs <= graph.ChunkArcs && ChunkCodec.IsSound(chunk, end, graph.HasEdgeWeights, arcs);
-
-        if (!Holds(record, 1) || (*record == Graph.Elsewhere && !(Holds(record, Graph.PointerRecordBytes) && Holds(Graph.ChunkList(record), sizeof(uint)))))
+        var store = graph.Bytes.All.Part(0, graph.Bytes.UsedBytes);
+        byte* record = graph.Record(vertex);
+        if (!Holds(store, record, 1))
             return false;
-        if (*record != Graph.Elsewhere)
-            return ChunkCodec.IsSound(record, end, graph.HasEdgeWeights, arcs: null) && graph.Degree(vertex) <= Math.Min(graph.ChunkArcs, graph.Totals.MaxDegree);
-        long degree = graph.Degree(vertex);
-        byte* list = Graph.ChunkList(record);
-        bool isSound = degree <= Math.Min(graph.Totals.MaxDegree, graph.VertexCount);
-        for (long chunk = 0, left = degree; isSound && left > 0; chunk++, left -= graph.ChunkArcs)
-            isSound = Holds(Graph.ChunkPositionIn(list, chunk), sizeof(long)) && IsChunk(Graph.ChunkIn(list, chunk), Math.Min(left, graph.ChunkArcs));
-        return isSound;
+        if (PointerRecord.IsAt(record))
+            return Holds(store, record, PointerRecord.Bytes) && IsSoundList(graph, store, PointerRecord.Follow(record));
+        return IsSoundChunk(graph, store, record, arcs: null)
+            && graph.Degree(vertex) <= Math.Min(graph.ChunkArcs, graph.Totals.MaxDegree);
+    }
+
+    private static unsafe bool IsSoundList(Graph graph, Buffer<byte> store, byte* list)
+    {
+        if (!Holds(store, list, ChunkList.DegreeBytes))
+            return false;
+        long degree = ChunkList.Degree(list);
+        if (degree > Math.Min(graph.Totals.MaxDegree, graph.VertexCount))
+            return false;
+        for (long chunk = 0; chunk * graph.ChunkArcs < degree; chunk++)
+        {
+            if (!Holds(store, list + ChunkList.EntryOf(chunk), sizeof(long)))
+                return false;
+            long arcs = Math.Min(degree - chunk * graph.ChunkArcs, graph.ChunkArcs);
+            if (!IsSoundChunk(graph, store, ChunkList.Chunk(list, chunk), arcs))
+                return false;
+        }
+        return true;
+    }
+
+    private static unsafe bool IsSoundChunk(Graph graph, Buffer<byte> store, byte* chunk, long? arcs) =>
+        Holds(store, chunk, 1) && ChunkCodec.IsSound(chunk, store.Pointer + store.Length, graph.HasEdgeWeights, arcs);
+
+    private static unsafe bool Holds(Buffer<byte> store, byte* place, long bytes)
+    {
+        byte* end = store.Pointer + store.Length;
+        return place >= store.Pointer && place <= end && bytes <= end - place;
     }
 }

@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using TeraPart.Graphs.Coding;
 using TeraPart.Memory;
 using TeraPart.Runs;
@@ -11,10 +12,15 @@ namespace TeraPart.Graphs;
 /// an upper bound, and only the part that is written takes memory. What outgrows the run's budget goes to a temporary
 /// file, and in the end the rest follows it there.
 /// </summary>
-internal sealed unsafe class GraphBuilder : IDisposable
+internal sealed class GraphBuilder : IDisposable
 {
     /// <summary>Small graphs would lose more to a half-used huge page than they gain.</summary>
     private const long BytesOnSmallPages = 4 << 20;
+
+    /// <summary>Covers a chunk's entry in a chunk list, with the list's degree and its pointer record.</summary>
+    private const int MostListBytesPerChunk = 24;
+
+    private const int PageOutGrain = 1 << 22;
 
     private readonly PerWorker<GroupWriter> _writers;
     private readonly Graph _graph;
@@ -24,15 +30,28 @@ internal sealed unsafe class GraphBuilder : IDisposable
     private long _usedBytes;
     private bool _finished;
 
-    /// <summary>With <paramref name="firstVertex"/> it builds a stretch of a larger graph, always in memory, and that vertex becomes 0.</summary>
-    public GraphBuilder(RunContext run, uint vertexCount, long mostArcs, bool hasEdgeWeights, VertexWeights vertexWeights, uint? firstVertex = null)
+    /// <summary>
+    /// With <paramref name="firstVertex"/> it builds a stretch of a larger graph, always in memory, and that vertex
+    /// becomes 0.
+    /// </summary>
+    public GraphBuilder(
+        RunContext run,
+        uint vertexCount,
+        long mostArcs,
+        bool hasEdgeWeights,
+        VertexWeights vertexWeights,
+        uint? firstVertex = null)
     {
-        (_run, _spill) = (run, new SpillStore(run.Memory, 0, run.TempFolder));
+        _run = run;
+        _spill = new SpillStore(run.Memory, memoryBytes: 0, run.TempFolder);
         _residentBytes = firstVertex != null ? long.MaxValue : run.Budget.RoomForEdges(vertexCount);
+
         int chunkArcs = run.Thresholds.ChunkArcs;
         long mostChunks = vertexCount + mostArcs / chunkArcs;
-        _mostBytes = ChunkCodec.MostBytes(mostChunks, mostArcs, hasEdgeWeights) + 24 * mostChunks;
-        _graph = new Graph(run.Memory, vertexCount, Math.Min(_mostBytes, _residentBytes), hasEdgeWeights, vertexWeights, chunkArcs);
+        _mostBytes = ChunkCodec.MostBytes(mostChunks, mostArcs, hasEdgeWeights) + MostListBytesPerChunk * mostChunks;
+
+        long reservedBytes = Math.Min(_mostBytes, _residentBytes);
+        _graph = new Graph(run.Memory, vertexCount, reservedBytes, hasEdgeWeights, vertexWeights, chunkArcs);
         _graph.Bytes.PreferHugePages(BytesOnSmallPages);
         _writers = run.PerWorker(() => new GroupWriter(this, _graph, firstVertex ?? 0, run.Memory));
     }
@@ -40,19 +59,24 @@ internal sealed unsafe class GraphBuilder : IDisposable
     public GroupWriter Writer(int worker) => _writers[worker];
 
     /// <summary>Returns the position of so many bytes in the store.</summary>
-    internal long Claim(long bytes) =>
-        Atomic.TryAdd(ref _usedBytes, bytes, _mostBytes, out long position) ? position : throw new InvalidDataException("the graph has more arcs than were reserved for it");
-
-    internal void Write(long position, byte* bytes, long count)
+    internal long Claim(long bytes)
     {
-        long resident = Math.Clamp(_residentBytes - position, 0, count);
+        bool fits = Atomic.TryAdd(ref _usedBytes, bytes, _mostBytes, out long position);
+        return fits ? position : throw new InvalidDataException("the graph has more arcs than were reserved for it");
+    }
+
+    internal void Write(long position, Buffer<byte> bytes)
+    {
+        Debug.Assert(position + bytes.Length <= Volatile.Read(ref _usedBytes), "the room is claimed");
+        long resident = Math.Clamp(_residentBytes - position, 0, bytes.Length);
         if (resident > 0)
         {
             _graph.Bytes.MarkUsed(position + resident);
-            Buffer.MemoryCopy(bytes, _graph.Bytes.Pointer + position, resident, resident);
+            bytes.Part(0, resident).CopyTo(_graph.Bytes.All.From(position));
         }
-        for (long done = resident; done < count; done += int.MaxValue)
-            _spill.Write(position + done, new ReadOnlySpan<byte>(bytes + done, (int)Math.Min(count - done, int.MaxValue)));
+        // The chunk list of a hub can be longer than a span.
+        for (long done = resident; done < bytes.Length; done += int.MaxValue)
+            _spill.Write(position + done, bytes.Slice(done, Math.Min(bytes.Length - done, int.MaxValue)));
     }
 
     /// <summary>Every vertex must have been written. The caller owns the graph.</summary>
@@ -66,16 +90,20 @@ internal sealed unsafe class GraphBuilder : IDisposable
         return _graph;
     }
 
+    /// <summary>Completes the file with the records that were in memory, and puts the offsets after them all.</summary>
     private void PageOut()
     {
-        void Write(long position, void* bytes, long count) =>
-            _run.Team.For(count, 1 << 22, (_, begin, end) => _spill.Write(position + begin, new ReadOnlySpan<byte>((byte*)bytes + begin, (int)(end - begin))));
         _writers.Dispose();
-        long offsets = _usedBytes;
-        Write(0, _graph.Bytes.Pointer, _residentBytes);
-        Write(offsets, _graph.OffsetsInGroup.Pointer, sizeof(ushort) * (long)_graph.VertexCount);
-        _graph.PageOut(_run, _spill, _usedBytes, new OffsetLayout(long.MaxValue, _ => offsets));
+        long offsetsPosition = _usedBytes;
+        Spill(0, _graph.Bytes.All.Part(0, _residentBytes));
+        Spill(offsetsPosition, _graph.OffsetsInGroup.All.As<byte>());
+        var oneStretch = new OffsetLayout(long.MaxValue, _ => offsetsPosition);
+        _graph.PageOut(_run, _spill, _usedBytes, oneStretch);
     }
+
+    private void Spill(long position, Buffer<byte> bytes) =>
+        _run.Team.For(bytes.Length, PageOutGrain, (_, begin, end) =>
+            _spill.Write(position + begin, bytes.Slice(begin, end - begin)));
 
     public void Dispose()
     {

@@ -7,74 +7,92 @@ namespace TeraPart.Graphs;
 
 /// <summary>
 /// One worker's way into a <see cref="GraphBuilder"/>. Add consecutive vertices from the start of a group to the end
-/// of one, then call <see cref="Flush"/>.
+/// of one, then call <see cref="Flush"/>. Records gather in a batch, and positions count from the batch's start until
+/// it has its place in the store.
 /// </summary>
-internal sealed unsafe class GroupWriter(GraphBuilder builder, Graph graph, uint firstVertex, MemoryLedger memory) : IDisposable
+internal sealed class GroupWriter(GraphBuilder builder, Graph graph, uint firstVertex, MemoryLedger memory)
+    : IDisposable
 {
     private const int BatchBytes = 16 << 10;
 
-    private readonly NativeList<byte> _batch = new(memory, BatchBytes), _chunkList = new(memory);
-    private readonly NativeArray<uint> _scratch = memory.Allocate<uint>(ChunkCodec.ScratchLength(graph.ChunkArcs));
+    private readonly NativeList<byte> _batch = new(memory, BatchBytes);
+    private readonly NativeList<byte> _chunkList = new(memory);
+    private readonly NativeArray<uint> _scratch = memory.Allocate<uint>(ChunkEncoder.ScratchLength(graph.ChunkArcs));
 
     /// <summary>Where the batch has pointer records. Their distances are known only once it has its place.</summary>
     private readonly NativeList<long> _pointers = new(memory);
     private GraphTotals _totals;
-    private long _firstGroup, _groupCount, _groupStart;
+
+    /// <summary>The groups in the batch.</summary>
+    private long _firstGroup, _groupCount;
+
+    /// <summary>Where in the batch its last group starts.</summary>
+    private long _groupStart;
 
     public GraphTotals Totals => _totals;
 
-    /// <summary>Targets are strictly ascending, with eight readable elements after them. Weights are ignored in an unweighted graph.</summary>
-    public void Add(uint vertex, long weight, uint* targets, long* weights, long degree)
+    /// <summary>
+    /// Targets are strictly ascending, with eight readable elements after them. Weights are ignored in an unweighted
+    /// graph.
+    /// </summary>
+    public void Add(uint vertex, long weight, Arcs arcs)
     {
         long start = BeginRecord(vertex, weight);
-        weights = CountArcs(weights, degree);
-        if (degree <= graph.ChunkArcs)
+        var stored = AsStored(arcs);
+        CountArcs(stored);
+        if (stored.Count <= graph.ChunkArcs)
         {
-            byte* record = _batch.Resize(start + ChunkCodec.MostBytes(1, degree, weights != null)).Pointer + start;
-            long bytes = ChunkCodec.Encode(record, vertex, targets, weights, (int)degree, _scratch.Pointer) - record;
-            if (bytes <= Graph.LongestRecord)
+            long end = EncodeInto(_batch, start, vertex, stored);
+            if (end - start <= Graph.LongestRecord)
             {
-                _batch.Resize(start + bytes);
+                _batch.Resize(end);
                 return;
             }
         }
-        _pointers.Add(start);
-        WritePointer(_batch.Resize(start + Graph.PointerRecordBytes).Pointer + start, StoreChunkList(vertex, targets, weights, degree));
+        AddPointerRecord(start, StoreChunkList(vertex, stored));
     }
 
-    /// <summary>Adds a vertex whose arcs follow through <see cref="CompleteDeferred(uint, Arcs)"/>, after the flush.</summary>
+    public unsafe void Add(uint vertex, long weight, uint* targets, long* weights, long degree) => // TRANSITION
+        Add(vertex, weight, new Arcs(new(targets, degree), new(weights, degree)));
+
+    /// <summary>Adds a vertex whose arcs <see cref="CompleteDeferred(uint, Arcs)"/> brings after the flush.</summary>
     public void AddDeferred(uint vertex, long weight)
     {
         long start = BeginRecord(vertex, weight);
-        _batch.Resize(start + Graph.PointerRecordBytes);
+        _batch.Resize(start + PointerRecord.Bytes);
     }
 
-    public void CompleteDeferred(uint vertex, uint* targets, long* weights, long degree)
+    public void CompleteDeferred(uint vertex, Arcs arcs)
     {
-        byte* record = stackalloc byte[Graph.PointerRecordBytes];
-        long position = graph.GroupStarts[vertex / Graph.GroupSize] + graph.OffsetsInGroup[vertex];
-        WritePointer(record, StoreChunkList(vertex, targets, CountArcs(weights, degree), degree) - position);
-        builder.Write(position, record, Graph.PointerRecordBytes);
+        var stored = AsStored(arcs);
+        CountArcs(stored);
+        long listPosition = StoreChunkList(vertex, stored);
+        long recordPosition = graph.GroupStarts[vertex / Graph.GroupSize] + graph.OffsetsInGroup[vertex];
+        var record = Buffer<byte>.Over(stackalloc byte[PointerRecord.Bytes]);
+        PointerRecord.Write(record, listPosition - recordPosition);
+        builder.Write(recordPosition, record);
     }
 
-    public void Add(uint vertex, long weight, Arcs arcs) => Add(vertex, weight, arcs.Targets.Pointer, arcs.Weights.Pointer, arcs.Count);
-
-    public void CompleteDeferred(uint vertex, Arcs arcs) => CompleteDeferred(vertex, arcs.Targets.Pointer, arcs.Weights.Pointer, arcs.Count);
+    public unsafe void CompleteDeferred(uint vertex, uint* targets, long* weights, long degree) => // TRANSITION
+        CompleteDeferred(vertex, new Arcs(new(targets, degree), new(weights, degree)));
 
     public void Flush()
     {
         long position = builder.Claim(_batch.Count);
-        for (long group = _firstGroup; group < _firstGroup + _groupCount; group++)
+        long endGroup = _firstGroup + _groupCount;
+        for (long group = _firstGroup; group < endGroup; group++)
             graph.GroupStarts[group] += position;
         foreach (long offset in _pointers.AsSpan())
-            WritePointer(_batch.Pointer + offset, Unsafe.ReadUnaligned<long>(_batch.Pointer + offset + 1) - position - offset);
-        builder.Write(position, _batch.Pointer, _batch.Count);
-        graph.MarkUsed(Math.Min((_firstGroup + _groupCount) * Graph.GroupSize, graph.VertexCount));
+            PointerRecord.Move(_batch.All.From(offset), position);
+        builder.Write(position, _batch.All);
+        graph.MarkUsed(Math.Min(endGroup * Graph.GroupSize, graph.VertexCount));
+
         _groupCount = 0;
         _pointers.Clear();
         _batch.Clear();
     }
 
+    /// <summary>Returns where in the batch the record starts.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private long BeginRecord(uint vertex, long weight)
     {
@@ -82,6 +100,7 @@ internal sealed unsafe class GroupWriter(GraphBuilder builder, Graph graph, uint
         if (vertex % Graph.GroupSize == 0)
             BeginGroup(vertex / Graph.GroupSize);
         Debug.Assert(vertex / Graph.GroupSize == _firstGroup + _groupCount - 1);
+        Debug.Assert(_batch.Count - _groupStart <= ushort.MaxValue);
         graph.OffsetsInGroup[vertex] = (ushort)(_batch.Count - _groupStart);
         graph.VertexWeights.Set(vertex, weight);
         _totals.VertexWeight = GraphTotals.AddWeights(_totals.VertexWeight, weight);
@@ -93,51 +112,72 @@ internal sealed unsafe class GroupWriter(GraphBuilder builder, Graph graph, uint
     {
         if (_batch.Count >= BatchBytes)
             Flush();
-        if (_groupCount++ == 0)
+        if (_groupCount == 0)
             _firstGroup = group;
-        graph.GroupStarts[group] = _groupStart = _batch.Count;
+        _groupCount++;
+        _groupStart = _batch.Count;
+        graph.GroupStarts[group] = _groupStart;
     }
 
-    /// <summary>Returns the weights to store.</summary>
+    /// <summary>The arcs with weights only if the graph keeps them.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private long* CountArcs(long* weights, long degree)
+    private Arcs AsStored(Arcs arcs)
     {
+        Debug.Assert(!graph.HasEdgeWeights || arcs.HasWeights || arcs.Count == 0);
+        return new Arcs(arcs.Targets, graph.HasEdgeWeights ? arcs.Weights : default);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void CountArcs(Arcs arcs)
+    {
+        long degree = arcs.Count;
         _totals.Arcs += degree;
         _totals.MaxDegree = Math.Max(_totals.MaxDegree, degree);
         _totals.IsolatedVertices += degree == 0 ? 1 : 0;
-        if (!graph.HasEdgeWeights)
+        if (!arcs.HasWeights)
         {
             _totals.ArcWeight += degree;
-            return null;
+            return;
         }
+        var weights = arcs.Weights;
         long sum = _totals.ArcWeight;
         for (long i = 0; i < degree; i++)
             sum = GraphTotals.AddWeights(sum, weights[i]);
         _totals.ArcWeight = sum;
-        return weights;
     }
 
-    private long StoreChunkList(uint vertex, uint* targets, long* weights, long degree)
+    /// <summary>Writes one chunk from that position on, and returns its end. The list is left longer.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private long EncodeInto(NativeList<byte> bytes, long start, uint vertex, Arcs arcs)
     {
-        long chunks = (degree + graph.ChunkArcs - 1) / graph.ChunkArcs;
-        long end = Graph.ChunkPositionIn(null, chunks) - (byte*)null;
-        Unsafe.WriteUnaligned(_chunkList.Resize(end), (uint)degree);
-        for (long chunk = 0, first = 0; chunk < chunks; chunk++, first += graph.ChunkArcs)
+        long mostBytes = ChunkCodec.MostBytes(1, arcs.Count, arcs.HasWeights);
+        var room = bytes.Resize(start + mostBytes).From(start);
+        return start + ChunkEncoder.Encode(room, vertex, arcs, _scratch.All);
+    }
+
+    private void AddPointerRecord(long start, long listPosition)
+    {
+        _pointers.Add(start);
+        var record = _batch.Resize(start + PointerRecord.Bytes).From(start);
+        PointerRecord.Write(record, listPosition - start);
+    }
+
+    /// <summary>Writes a chunk list straight to the store, and returns its position.</summary>
+    private long StoreChunkList(uint vertex, Arcs arcs)
+    {
+        long chunks = (arcs.Count + graph.ChunkArcs - 1) / graph.ChunkArcs;
+        long end = ChunkList.HeadBytes(chunks);
+        ChunkList.WriteDegree(_chunkList.Resize(end), (uint)arcs.Count);
+        for (long chunk = 0; chunk < chunks; chunk++)
         {
-            int count = (int)Math.Min(graph.ChunkArcs, degree - first);
-            byte* list = _chunkList.Resize(end + ChunkCodec.MostBytes(1, count, weights != null));
-            Unsafe.WriteUnaligned(Graph.ChunkPositionIn(list, chunk), end);
-            end = ChunkCodec.Encode(list + end, vertex, targets + first, weights == null ? null : weights + first, count, _scratch.Pointer) - list;
+            long first = chunk * graph.ChunkArcs;
+            long count = Math.Min(graph.ChunkArcs, arcs.Count - first);
+            ChunkList.WritePosition(_chunkList.All, chunk, end);
+            end = EncodeInto(_chunkList, end, vertex, arcs.Part(first, count));
         }
         long position = builder.Claim(end);
-        builder.Write(position, _chunkList.Pointer, end);
+        builder.Write(position, _chunkList.All.Part(0, end));
         return position;
-    }
-
-    private static void WritePointer(byte* record, long distance)
-    {
-        *record = Graph.Elsewhere;
-        Unsafe.WriteUnaligned(record + 1, distance);
     }
 
     public void Dispose()

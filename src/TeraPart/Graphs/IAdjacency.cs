@@ -4,7 +4,8 @@ namespace TeraPart.Graphs;
 
 /// <summary>
 /// A graph that can list each vertex's neighbours in ascending order, whether it stores them or computes them. This
-/// is the contract for one pass from front to back, as writers make. Algorithms jump about, and need a <see cref="Graph"/>.
+/// is the contract for one pass from front to back, as writers make. Algorithms jump about, and need a
+/// <see cref="Graph"/>.
 /// </summary>
 internal interface IAdjacency : IDisposable
 {

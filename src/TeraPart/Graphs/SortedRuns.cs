@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using TeraPart.Graphs.Coding;
 using TeraPart.Memory;
 using TeraPart.Runs;
@@ -9,37 +10,64 @@ namespace TeraPart.Graphs;
 /// their memory. An index of their pages lets workers read different ranges of keys side by side. Records that were
 /// added one after the other under one key stay so.
 /// </summary>
-internal sealed unsafe class SortedRuns(RunContext run, long? residentBytes = null) : IDisposable
+internal sealed class SortedRuns(RunContext run, long? residentBytes = null) : IDisposable
 {
-    private const int PageRecords = 1024, PagesPerWrite = 16, BytesPerSortedRecord = 24, BytesPerMergedRecord = 36;
-    private const int MostPageBytes = 3 * (PageRecords * 17 / 4) + 64;
+    private const int PagesPerWrite = 16;
+
+    /// <summary>A record takes 12 bytes. Sorting holds it twice, and merging three times.</summary>
+    private const int BytesPerSortedRecord = 24, BytesPerMergedRecord = 36;
+
+    private const int FewestMergedPages = 4, FewestRunRecords = 64;
+
+    /// <summary>More workers than this do not make the runs shorter still.</summary>
+    private const int MostBufferShares = 128;
+
+    /// <summary>A buffer is checked after it was added to, so it may hold a few records too many.</summary>
+    private const int SpareRecords = 64;
 
     private readonly SpillStore _store = run.NewSpillStore(residentBytes);
-    private readonly List<NativeList<Page>> _runs = [];
+    private readonly List<NativeList<RunPage>> _runs = [];
     private NativeArray<uint>? _pageStarts;
 
     public bool HasSpilled => _store.HasSpilled;
 
     public long RecordCount { get; private set; }
 
-    /// <summary>What one worker can afford to read at once. It reads a page of every run, so this also bounds their number.</summary>
-    private int MostPages => (int)Math.Clamp(run.Budget.BufferBytes / run.Team.Size / (BytesPerMergedRecord * PageRecords), 4, run.Thresholds.MostMergedRuns);
+    /// <summary>
+    /// What one worker can afford to read at once. It reads a page of every run, so this also bounds their number.
+    /// </summary>
+    private int MostPages
+    {
+        get
+        {
+            long affordable = run.Budget.BufferBytes / run.Team.Size / (BytesPerMergedRecord * RunPage.MostRecords);
+            return (int)Math.Clamp(affordable, FewestMergedPages, run.Thresholds.MostMergedRuns);
+        }
+    }
 
-    /// <summary>How many records each worker may gather for a run, if all together may take <paramref name="mostBytes"/>.</summary>
+    /// <summary>
+    /// How many records each worker may gather for a run, if all together may take <paramref name="mostBytes"/>.
+    /// </summary>
     public static long RecordsPerRun(RunContext run, long mostBytes = long.MaxValue)
     {
-        long records = Math.Min(run.Thresholds.SortArcs, Math.Min(mostBytes, Math.Max(run.Budget.BufferBytes, run.Memory.Room / 2)) / BytesPerSortedRecord);
-        return Math.Max(Math.Max(records / 128, records / run.Team.Size), 64);
+        long affordableBytes = Math.Max(run.Budget.BufferBytes, run.Memory.Room / 2);
+        long records = Math.Min(run.Thresholds.SortArcs, Math.Min(mostBytes, affordableBytes) / BytesPerSortedRecord);
+        int shares = Math.Min(run.Team.Size, MostBufferShares);
+        return Math.Max(records / shares, FewestRunRecords);
     }
 
     /// <summary>Where memory is short, a buffer cannot afford to grow by copying.</summary>
-    public static ArcList NewBuffer(RunContext run, long records) =>
-        new(run.Memory, records * run.Team.Size * BytesPerSortedRecord > run.Memory.Limit / 16 ? records + 64 : 64);
+    public static ArcList NewBuffer(RunContext run, long records)
+    {
+        long bytesOfAll = records * run.Team.Size * BytesPerSortedRecord;
+        bool isMemoryShort = bytesOfAll > run.Memory.Limit / 16;
+        return isMemoryShort ? new ArcList(run.Memory, records + SpareRecords) : new ArcList(run.Memory);
+    }
 
-    /// <summary>Sorts the records, whose keys are the list's targets, stores them as one run, and empties the list.</summary>
+    /// <summary>Sorts the records, whose keys are the list's targets, stores them as a run, and empties it.</summary>
     public void Add(ArcList records)
     {
-        var pages = new NativeList<Page>(run.Memory, records.Count / PageRecords + 1);
+        var pages = new NativeList<RunPage>(run.Memory, records.Count / RunPage.MostRecords + 1);
         lock (_runs)
         {
             _runs.Add(pages);
@@ -49,120 +77,149 @@ internal sealed unsafe class SortedRuns(RunContext run, long? residentBytes = nu
     }
 
     /// <summary>
-    /// Ends the adding, and cuts [0, keyCount) into ranges of about so many records and at most <paramref name="mostKeys"/>
-    /// keys, at multiples of <paramref name="alignment"/>. Returns their starts, and then keyCount.
+    /// Ends the adding, and cuts [0, keyCount) into ranges of about so many records and at most
+    /// <paramref name="mostKeys"/> keys, at multiples of <paramref name="alignment"/>. Returns their starts, and then
+    /// keyCount.
     /// </summary>
     public List<long> SplitKeys(long keyCount, long records, int mostKeys, int alignment)
     {
         while (_runs.Count > MostPages)
             MergeSome(keyCount);
-        var starts = _pageStarts = PageStartsOf(_runs);
+        _pageStarts = PageStartsOf(_runs);
+
         // A range reads one page of each run in part, so it must be long enough to make up for that.
-        long step = Math.Min(Math.Max(records / PageRecords, 2L * _runs.Count), MostPages * 3 / 4) + 1;
+        long wantedPages = Math.Max(records / RunPage.MostRecords, 2L * _runs.Count);
+        long pagesPerRange = Math.Min(wantedPages, MostPages * 3 / 4) + 1;
         var cuts = new List<long> { 0 };
-        for (long page = step; cuts[^1] < keyCount; page += step)
+        for (long page = pagesPerRange; cuts[^1] < keyCount; page += pagesPerRange)
         {
-            long next = page < starts.Length ? starts[page] / alignment * alignment : keyCount;
+            long next = page < _pageStarts.Length ? _pageStarts[page] / alignment * alignment : keyCount;
             while (cuts[^1] < next)
                 cuts.Add(Math.Min(next, cuts[^1] + mostKeys));
         }
         return cuts;
     }
 
-    /// <summary>Replaces the list by the records of as many keys of [begin, end) as fit in memory, run after run. Returns the key after those.</summary>
-    public long Read(long begin, long end, ArcList records) => Read(_runs, _pageStarts!, begin, end, records);
-
-    private long Read(List<NativeList<Page>> runs, NativeArray<uint> pageStarts, long begin, long end, ArcList records)
+    /// <summary>
+    /// Replaces the list by the records of as many keys of [begin, end) as fit in memory, run after run. Returns the
+    /// key after those.
+    /// </summary>
+    public long Read(long begin, long end, ArcList records)
     {
-        long lastPage = ~pageStarts.Slice(0, pageStarts.Length).BinarySearch(new FirstWith(begin)) + (long)MostPages;
-        end = lastPage < pageStarts.Length ? Math.Clamp(pageStarts[lastPage], begin + 1, end) : end;
-        byte* bytes = stackalloc byte[MostPageBytes];
-        uint* keys = stackalloc uint[3 * (PageRecords + 8)], low = keys + PageRecords + 8, high = low + PageRecords + 8;
+        Debug.Assert(_pageStarts != null, "SplitKeys comes first");
+        return Read(_runs, _pageStarts, begin, end, records);
+    }
+
+    private long Read(
+        List<NativeList<RunPage>> runs, NativeArray<uint> pageStarts, long begin, long end, ArcList records)
+    {
+        long firstPageTooMany = CountBelow(pageStarts.All, begin) + (long)MostPages;
+        if (firstPageTooMany < pageStarts.Length)
+            end = Math.Clamp(pageStarts[firstPageTooMany], begin + 1, end);
+
         records.Clear();
         foreach (var pages in runs)
         {
-            for (int index = ~pages.AsSpan().BinarySearch(new FirstWith(begin)); index < pages.Count && pages[index].FirstKey < end; index++)
+            int firstPage = ~pages.AsSpan().BinarySearch(new FirstPageReaching(begin));
+            foreach (var page in pages.AsSpan()[firstPage..])
             {
-                var page = pages[index];
-                _store.Read(page.Position, new Span<byte>(bytes, page.Bytes));
-                byte* rest = Kernels.ReadValues(PortableKernels.ReadGaps(bytes, page.Count, page.FirstKey, keys), page.Count, low);
-                bool isWide = rest < bytes + page.Bytes;
-                if (isWide)
-                    Kernels.ReadValues(rest, page.Count, high);
-                var sorted = new Span<uint>(keys, page.Count);
-                int first = ~sorted.BinarySearch(new FirstWith(begin)), count = ~sorted.BinarySearch(new FirstWith(end)) - first;
-                records.Targets.AddRange(sorted.Slice(first, count));
-                long* values = records.Weights.Resize(records.Count).Pointer + records.Count - count;
-                for (int i = 0; i < count; i++)
-                    values[i] = isWide ? (long)high[first + i] << 32 | low[first + i] : low[first + i];
+                if (page.FirstKey >= end)
+                    break;
+                ReadPage(page, begin, end, records);
             }
         }
         return end;
     }
 
+    /// <summary>Appends the page's records whose keys are in [begin, end).</summary>
+    private void ReadPage(RunPage page, long begin, long end, ArcList records)
+    {
+        var bytes = Buffer<byte>.Over(stackalloc byte[RunPage.MostBytes]);
+        var scratch = Buffer<uint>.Over(stackalloc uint[RunPage.ScratchLength]);
+        _store.Read(page.Position, bytes.Slice(0, page.Bytes));
+        var (keys, low, high) = page.Decode(bytes, scratch);
+
+        int first = CountBelow(keys, begin);
+        int count = CountBelow(keys, end) - first;
+        long before = records.Count;
+        records.Targets.AddRange(keys.Slice(first, count));
+        var values = records.Weights.Resize(before + count).From(before);
+        for (int i = 0; i < count; i++)
+            values[i] = high.IsEmpty ? low[first + i] : ((long)high[first + i] << 32) | low[first + i];
+    }
+
+    private static int CountBelow(Buffer<uint> keys, long bound) =>
+        bound > uint.MaxValue ? (int)keys.Length : Ascending.CountBelow(keys.Span, (uint)bound);
+
     /// <summary>Makes fewer and longer runs.</summary>
     private void MergeSome(long keyCount)
     {
-        NativeList<Page>[][] groups = [.. _runs.Chunk(Math.Min(MostPages, (_runs.Count - 1) / MostPages + 1))];
+        int runsPerGroup = Math.Min(MostPages, (_runs.Count - 1) / MostPages + 1);
+        NativeList<RunPage>[][] groups = [.. _runs.Chunk(runsPerGroup)];
         using var buffers = run.PerWorker(() => new ArcList(run.Memory));
         _runs.Clear();
-        _runs.AddRange(groups.Select(group => new NativeList<Page>(run.Memory, group.Sum(pages => pages.Count))));
+        foreach (var group in groups)
+            _runs.Add(new NativeList<RunPage>(run.Memory, group.Sum(pages => pages.Count)));
         run.Team.For(groups.Length, 1, (worker, index, _) =>
-        {
-            List<NativeList<Page>> group = [.. groups[index]];
-            using var starts = PageStartsOf(group);
-            for (long key = 0; key < keyCount; Append(_runs[(int)index], buffers[worker]))
-                key = Read(group, starts, key, keyCount, buffers[worker]);
-            group.ForEach(pages => pages.Dispose());
-        });
+            Merge([.. groups[index]], keyCount, _runs[(int)index], buffers[worker]));
     }
 
-    private NativeArray<uint> PageStartsOf(List<NativeList<Page>> runs)
+    /// <summary>Makes one run of a group of them, and frees theirs.</summary>
+    private void Merge(List<NativeList<RunPage>> group, long keyCount, NativeList<RunPage> merged, ArcList buffer)
     {
-        var (starts, next) = (run.Memory.Allocate<uint>(runs.Sum(pages => pages.Count)), 0L);
+        using var starts = PageStartsOf(group);
+        long key = 0;
+        while (key < keyCount)
+        {
+            key = Read(group, starts, key, keyCount, buffer);
+            Append(merged, buffer);
+        }
+        group.ForEach(pages => pages.Dispose());
+    }
+
+    /// <summary>The first key of every page, in ascending order.</summary>
+    private NativeArray<uint> PageStartsOf(List<NativeList<RunPage>> runs)
+    {
+        var starts = run.Memory.Allocate<uint>(runs.Sum(pages => pages.Count));
+        long count = 0;
         foreach (var pages in runs)
         {
             foreach (var page in pages.AsSpan())
-                starts[next++] = page.FirstKey;
+                starts[count++] = page.FirstKey;
         }
-        starts.Slice(0, next).Sort();
+        starts.Slice(0, count).Sort();
         return starts;
     }
 
-    private void Append(NativeList<Page> pages, ArcList records)
+    /// <summary>Sorts the records, moves them to the end of a run, and empties the list.</summary>
+    private void Append(NativeList<RunPage> pages, ArcList records)
     {
+        const int RecordsPerWrite = PagesPerWrite * RunPage.MostRecords;
         records.Sort();
-        using var bytes = run.Memory.Reserve<byte>(PagesPerWrite * MostPageBytes);
-        for (long first = 0; first < records.Count;)
+        using var bytes = run.Memory.Reserve<byte>(PagesPerWrite * RunPage.MostBytes);
+        for (long first = 0; first < records.Count; first += RecordsPerWrite)
         {
-            int firstPage = (int)pages.Count, length = 0;
-            for (; pages.Count < firstPage + PagesPerWrite && first < records.Count; first += PageRecords, length += pages[pages.Count - 1].Bytes)
-                pages.Add(Encode(records, first, bytes.Pointer + length) with { Position = length });
-            bytes.MarkUsed(length);
-            long position = _store.Append(bytes.Slice(0, length));
-            foreach (ref var page in pages.AsSpan()[firstPage..])
-                page = page with { Position = page.Position + position };
+            long count = Math.Min(RecordsPerWrite, records.Count - first);
+            WritePages(pages, records.All.Part(first, count), bytes);
         }
         records.Clear();
     }
 
-    /// <summary>The gaps between the keys, the low halves of the values, and their high halves unless all are 0.</summary>
-    private static Page Encode(ArcList records, long first, byte* output)
+    private void WritePages(NativeList<RunPage> pages, Arcs records, NativeArray<byte> bytes)
     {
-        int count = (int)Math.Min(PageRecords, records.Count - first);
-        uint* keys = records.Targets.Pointer + first, column = stackalloc uint[PageRecords + 8];
-        long* values = records.Weights.Pointer + first;
-        long bits = 0;
-        for (int i = 0; i < count; i++)
-            (column[i], bits) = (keys[i] - keys[Math.Max(0, i - 1)], bits | values[i]);
-        byte* end = GroupVarInt.Write(output, column, count);
-        for (int shift = 0; shift <= (bits >>> 32 == 0 ? 0 : 32); shift += 32)
+        int firstPage = (int)pages.Count;
+        int length = 0;
+        for (long first = 0; first < records.Count; first += RunPage.MostRecords)
         {
-            for (int i = 0; i < count; i++)
-                column[i] = (uint)(values[i] >> shift);
-            end = GroupVarInt.Write(end, column, count);
+            long count = Math.Min(RunPage.MostRecords, records.Count - first);
+            var page = RunPage.Encode(records.Part(first, count), bytes.All, length);
+            pages.Add(page);
+            length += page.Bytes;
         }
-        return new Page(keys[0], keys[count - 1], 0, (int)(end - output), count);
+        bytes.MarkUsed(length);
+        long position = _store.Append(bytes.Slice(0, length));
+        foreach (ref var page in pages.AsSpan()[firstPage..])
+            page = page with { Position = page.Position + position };
     }
 
     public void Dispose()
@@ -172,13 +229,9 @@ internal sealed unsafe class SortedRuns(RunContext run, long? residentBytes = nu
         _runs.ForEach(pages => pages.Dispose());
     }
 
-    private readonly record struct Page(uint FirstKey, uint LastKey, long Position, int Bytes, int Count);
-
-    /// <summary>Equal to no page or key, so a binary search ends at the first one that reaches the key.</summary>
-    private readonly struct FirstWith(long key) : IComparable<Page>, IComparable<uint>
+    /// <summary>Equal to no page, so a binary search ends at the first one that reaches the key.</summary>
+    private readonly struct FirstPageReaching(long key) : IComparable<RunPage>
     {
-        public int CompareTo(Page other) => CompareTo(other.LastKey);
-
-        public int CompareTo(uint other) => key > other ? 1 : -1;
+        public int CompareTo(RunPage other) => key > other.LastKey ? 1 : -1;
     }
 }

@@ -7,8 +7,13 @@ namespace TeraPart.Graphs;
 /// <summary>What the user calls each vertex: ascending numbers, or names.</summary>
 internal sealed class VertexIds : IDisposable
 {
-    /// <summary>Without <paramref name="text"/> the values are the ids. With it, each is where a vertex's name ends.</summary>
-    public VertexIds(NativeArray<ulong> values, NativeArray<byte>? text) => (Count, Values, Text) = ((uint)values.Length, values, text);
+    /// <summary>Without <paramref name="text"/> the values are the ids. With it, each is where a name ends.</summary>
+    public VertexIds(NativeArray<ulong> values, NativeArray<byte>? text)
+    {
+        Count = (uint)values.Length;
+        Values = values;
+        Text = text;
+    }
 
     private VertexIds(uint count, ulong first) => (Count, First) = (count, first);
 
@@ -30,17 +35,26 @@ internal sealed class VertexIds : IDisposable
 
     public long NameStart(long vertex) => vertex == 0 ? 0 : (long)Values![vertex - 1];
 
-    public ReadOnlySpan<byte> NameOf(uint vertex) => Text!.Slice(NameStart(vertex), NameStart(vertex + 1L) - NameStart(vertex));
+    public ReadOnlySpan<byte> NameOf(uint vertex)
+    {
+        long start = NameStart(vertex);
+        return Text!.Slice(start, NameStart(vertex + 1L) - start);
+    }
 
-    public string TextOf(uint vertex) => AreNames ? Encoding.UTF8.GetString(NameOf(vertex)) : NumberOf(vertex).ToString(CultureInfo.InvariantCulture);
+    public string TextOf(uint vertex) =>
+        AreNames ? Encoding.UTF8.GetString(NameOf(vertex)) : NumberOf(vertex).ToString(CultureInfo.InvariantCulture);
 
     /// <summary>The vertex with that number, or None.</summary>
     public uint Find(ulong number)
     {
-        long low = 0;
-        for (long high = Count; low < high;)
-            (low, high) = (low + high) / 2 is var middle && NumberOf((uint)middle) < number ? (middle + 1, high) : (low, middle);
-        return low < Count && NumberOf((uint)low) == number ? (uint)low : Graph.None;
+        if (Values == null)
+            return number - First < Count ? (uint)(number - First) : Graph.None;
+
+        // There may be more ids than one span holds.
+        long below = 0;
+        for (long first = 0; first < Count; first += int.MaxValue)
+            below += Ascending.CountBelow(Values.Slice(first, Math.Min(Count - first, int.MaxValue)), number);
+        return below < Count && Values[below] == number ? (uint)below : Graph.None;
     }
 
     public void Park(Parking parking)

@@ -11,7 +11,9 @@ internal readonly struct VertexWeights : IDisposable
     private readonly NativeArray<uint>? _narrow;
     private readonly NativeArray<long>? _wide;
 
-    /// <summary>The ledger hears of the memory through <see cref="MarkUsed"/>, since a header may lie about the count.</summary>
+    /// <summary>
+    /// The ledger hears of the memory through <see cref="MarkUsed"/>, since a header may lie about the count.
+    /// </summary>
     public VertexWeights(MemoryLedger memory, uint count, long heaviestPossible)
     {
         if (heaviestPossible <= uint.MaxValue)
@@ -29,7 +31,12 @@ internal readonly struct VertexWeights : IDisposable
     public long this[uint vertex]
     {
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        get => _narrow != null ? _narrow[vertex] : _wide != null ? _wide[vertex] : 1;
+        get
+        {
+            if (_narrow != null)
+                return _narrow[vertex];
+            return _wide != null ? _wide[vertex] : 1;
+        }
     }
 
     public void Set(uint vertex, long weight)
@@ -64,7 +71,9 @@ internal readonly struct VertexWeights : IDisposable
 
     private long Fold(WorkerTeam team, uint count, Func<long, long, long> combine)
     {
-        var (self, results) = (this, new long[team.Size]);
+        // A lambda cannot capture a struct's this.
+        var self = this;
+        var results = new long[team.Size];
         team.For(count, ParallelArrays.LightGrain, (worker, begin, end) =>
         {
             long result = results[worker];

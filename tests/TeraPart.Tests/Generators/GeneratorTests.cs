@@ -42,6 +42,30 @@ public class GeneratorTests
             Assert.True(expected.ArcsOf(0, vertex).Targets.AsSpan().SequenceEqual(actual.ArcsOf(0, vertex).Targets.AsSpan()));
     });
 
+    [Theory]
+    [InlineData("rgg2d,n=30000,d=100", 7)]
+    [InlineData("rgg2d,n=5,d=2", 8)]
+    [InlineData("rhg,n=90000,d=8,gamma=7", 9)]
+    [InlineData("rhg,n=5,d=2", 8)]
+    public void EveryShareListsWhatTheWholeGraphDoes(string text, int shares)
+    {
+        using var run = Harness.NewRun(2);
+        var spec = new GeneratorSpec(text);
+        using var whole = spec.Create(run);
+        using var expected = new AdjacencyScan(run, whole);
+        for (int index = 0; index < shares; index++)
+        {
+            var share = new Share(index, shares);
+            using var part = spec.Create(run, share);
+            using var actual = new AdjacencyScan(run, part);
+            for (uint vertex = share.BeginOf(whole.VertexCount); vertex < share.EndOf(whole.VertexCount); vertex++)
+            {
+                var targets = expected.ArcsOf(0, vertex).Targets.AsSpan();
+                Assert.True(targets.SequenceEqual(actual.ArcsOf(0, vertex).Targets.AsSpan()));
+            }
+        }
+    }
+
     [Fact]
     public void GridsAreGrids()
     {

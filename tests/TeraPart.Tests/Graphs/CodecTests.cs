@@ -1,5 +1,6 @@
 using TeraPart.Graphs;
 using TeraPart.Graphs.Coding;
+using TeraPart.Memory;
 
 namespace TeraPart.Tests.Graphs;
 
@@ -66,7 +67,7 @@ public unsafe class CodecTests
         Assert.Equal(13, graph.ChunkCount(0));
         var targets = new List<uint>();
         for (int chunk = 12; chunk >= 0; chunk--)
-            targets.InsertRange(0, new Span<uint>(reader.Targets, reader.Chunk(0, chunk)));
+            targets.InsertRange(0, reader.Targets.Slice(0, reader.Chunk(0, chunk)));
         Assert.Equal(Enumerable.Range(1, 100).Select(id => (uint)id), targets);
     }
 
@@ -81,7 +82,7 @@ public unsafe class CodecTests
         using var sorter = new ArcSorter(run.Memory);
         fixed (uint* keys = targets)
         fixed (long* values = weights)
-            sorter.Sort(keys, values, targets.Length);
+            sorter.Sort(new Arcs(new Buffer<uint>(keys, targets.Length), new Buffer<long>(values, weights.Length)));
         Assert.Equal(expected, targets);
         Assert.Equal(expected.Select(target => 3L * target), weights);
     });
@@ -90,11 +91,13 @@ public unsafe class CodecTests
     {
         long bound = ChunkCodec.MostBytes(1, arcs.Count, weighted);
         var bytes = new byte[bound + 64];
+        int scratchLength = ChunkEncoder.ScratchLength(arcs.Count);
         fixed (byte* output = bytes)
-        fixed (uint* targets = arcs.Keys.Concat(new uint[8]).ToArray(), scratch = new uint[ChunkCodec.ScratchLength(arcs.Count)])
+        fixed (uint* targets = arcs.Keys.Concat(new uint[8]).ToArray(), scratch = new uint[scratchLength])
         fixed (long* weights = arcs.Values.Append(0).ToArray())
         {
-            long length = ChunkCodec.Encode(output, vertex, targets, weighted ? weights : null, arcs.Count, scratch) - output;
+            var view = new Arcs(new(targets, arcs.Count), weighted ? new Buffer<long>(weights, arcs.Count) : default);
+            long length = ChunkEncoder.Encode(new(output, bound), vertex, view, new(scratch, scratchLength));
             Assert.InRange(length, 1, bound);
             return [.. bytes.Take((int)length), .. Enumerable.Repeat((byte)0xFF, 64)];
         }

@@ -18,7 +18,7 @@ public class HugeGraphTests
             {
                 for (uint vertex = (uint)begin; vertex < end; vertex++)
                 {
-                    builder.Writer(worker).Add(vertex, 1, others, null, N - 1);
+                    builder.Writer(worker).Add(vertex, 1, new Arcs(new(others, N - 1)));
                     others[Math.Min(vertex, N - 2)] = vertex;
                 }
             }

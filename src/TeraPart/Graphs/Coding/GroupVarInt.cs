@@ -12,24 +12,43 @@ internal static unsafe class GroupVarInt
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static int LengthBytes(int count) => (count + 3) >> 2;
 
-    /// <summary>Overwrites three values past the end of its input, and six bytes past the end that it returns.</summary>
+    /// <summary>The bytes of one number, less 1.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static int ExtraBytes(byte* lengths, int index) => (lengths[index >> 2] >> (2 * (index & 3))) & 3;
+
+    /// <summary>Overwrites three values past the end of its input, and six bytes past the end it returns.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static byte* Write(byte* output, uint* values, int count)
     {
-        (values[count], values[count + 1], values[count + 2]) = (0, 0, 0);
+        // Zeros fill up the last group of four. They take a byte each, which is given back at the end.
+        values[count] = 0;
+        values[count + 1] = 0;
+        values[count + 2] = 0;
         byte* data = output + LengthBytes(count);
         for (uint* end = values + count; values < end; values += 4)
-            *output++ = (byte)(WriteOne(ref data, values[0]) | WriteOne(ref data, values[1]) << 2 | WriteOne(ref data, values[2]) << 4 | WriteOne(ref data, values[3]) << 6);
-        return data - (-count & 3);
+        {
+            uint lengths = WriteOne(ref data, values[0]);
+            lengths |= WriteOne(ref data, values[1]) << 2;
+            lengths |= WriteOne(ref data, values[2]) << 4;
+            lengths |= WriteOne(ref data, values[3]) << 6;
+            *output++ = (byte)lengths;
+        }
+        int fillers = -count & 3;
+        return data - fillers;
     }
 
-    /// <summary>Moves past a list, unless it would pass <paramref name="end"/>.</summary>
+    /// <summary>Moves past a list. False if that passes <paramref name="end"/>, beyond which nothing is read.</summary>
     public static bool TrySkip(ref byte* input, byte* end, int count)
     {
         long bytes = LengthBytes(count) + (long)count;
-        for (int i = 0; i < count && bytes <= end - input; i++)
-            bytes += input[i >> 2] >> (2 * (i & 3)) & 3;
-        return (input += bytes) <= end;
+        for (int i = 0; i < count; i++)
+        {
+            if (bytes > end - input)
+                return false;
+            bytes += ExtraBytes(input, i);
+        }
+        input += bytes;
+        return input <= end;
     }
 
     /// <summary>Returns the number of bytes, less 1.</summary>

@@ -20,6 +20,10 @@ internal unsafe interface IKernels
     /// <summary>Writes first, first + 1, and so on.</summary>
     static abstract void WriteRun(uint first, int length, uint* output);
 
-    /// <summary>output[i] = table[indices[i]], of bytes or uints. Returns how many of them equal <paramref name="wanted"/>. May clear eight indices past the end.</summary>
-    static abstract int Gather<T>(T* table, uint* indices, int count, uint wanted, uint* output) where T : unmanaged, IBinaryInteger<T>;
+    /// <summary>
+    /// output[i] = table[indices[i]], of bytes or uints. Returns how many of them equal <paramref name="wanted"/>. May
+    /// clear eight indices past the end.
+    /// </summary>
+    static abstract int Gather<T>(T* table, uint* indices, int count, uint wanted, uint* output)
+        where T : unmanaged, IBinaryInteger<T>;
 }

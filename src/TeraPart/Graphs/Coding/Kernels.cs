@@ -6,14 +6,22 @@ namespace TeraPart.Graphs.Coding;
 /// <summary>The kernels that this build can run. The choice is a constant to the compiler.</summary>
 internal static unsafe class Kernels
 {
+    /// <summary>How many elements a kernel may touch past the end of a list.</summary>
+    public const int Overhang = 8;
+
     /// <inheritdoc cref="IKernels.Gather"/>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static int Gather<T>(T* table, uint* indices, int count, uint wanted, uint* output) where T : unmanaged, IBinaryInteger<T> =>
-        VectorKernels.IsSupported ? VectorKernels.Gather(table, indices, count, wanted, output) : PortableKernels.Gather(table, indices, count, wanted, output);
+    public static int Gather<T>(T* table, uint* indices, int count, uint wanted, uint* output)
+        where T : unmanaged, IBinaryInteger<T> =>
+        VectorKernels.IsSupported
+            ? VectorKernels.Gather(table, indices, count, wanted, output)
+            : PortableKernels.Gather(table, indices, count, wanted, output);
 
     /// <inheritdoc cref="IKernels.ReadValues"/>
     public static byte* ReadValues(byte* input, int count, uint* output) =>
-        VectorKernels.IsSupported ? VectorKernels.ReadValues(input, count, output) : PortableKernels.ReadValues(input, count, output);
+        VectorKernels.IsSupported
+            ? VectorKernels.ReadValues(input, count, output)
+            : PortableKernels.ReadValues(input, count, output);
 
     /// <inheritdoc cref="ChunkCodec.Decode"/>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

@@ -25,9 +25,13 @@ internal readonly unsafe struct PortableKernels : IKernels
     public static byte* ReadGaps(byte* input, int count, uint vertex, uint* output)
     {
         byte* data = input + GroupVarInt.LengthBytes(count);
-        uint id = output[0] = vertex + VarInt.UnZigZag(ReadOne(input, 0, ref data));
+        uint id = vertex + VarInt.UnZigZag(ReadOne(input, 0, ref data));
+        output[0] = id;
         for (int i = 1; i < count; i++)
-            output[i] = id += ReadOne(input, i, ref data);
+        {
+            id += ReadOne(input, i, ref data);
+            output[i] = id;
+        }
         return data;
     }
 
@@ -37,19 +41,25 @@ internal readonly unsafe struct PortableKernels : IKernels
             output[i] = first + i;
     }
 
-    public static int Gather<T>(T* table, uint* indices, int count, uint wanted, uint* output) where T : unmanaged, IBinaryInteger<T>
+    public static int Gather<T>(T* table, uint* indices, int count, uint wanted, uint* output)
+        where T : unmanaged, IBinaryInteger<T>
     {
         int matches = 0;
         for (int i = 0; i < count; i++)
-            matches += (output[i] = uint.CreateTruncating(table[indices[i]])) == wanted ? 1 : 0;
+        {
+            uint value = uint.CreateTruncating(table[indices[i]]);
+            output[i] = value;
+            matches += value == wanted ? 1 : 0;
+        }
         return matches;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static uint ReadOne(byte* lengths, int index, ref byte* data)
     {
-        int extraBytes = lengths[index >> 2] >> (2 * (index & 3)) & 3;
-        uint value = Unsafe.ReadUnaligned<uint>(data) & uint.MaxValue >> (24 - 8 * extraBytes);
+        int extraBytes = GroupVarInt.ExtraBytes(lengths, index);
+        uint ownBits = uint.MaxValue >> (24 - 8 * extraBytes);
+        uint value = Unsafe.ReadUnaligned<uint>(data) & ownBits;
         data += extraBytes + 1;
         return value;
     }

@@ -5,11 +5,16 @@ namespace TeraPart.Graphs.Coding;
 /// <summary>Single numbers at seven bits a byte, lowest first. Used for the counts in a record's header.</summary>
 internal static unsafe class VarInt
 {
+    /// <summary>Set in every byte but a number's last.</summary>
+    private const uint Continues = 0x80;
+    private const uint Payload = Continues - 1;
+    private const int MostBytes = 5;
+
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static byte* Write(byte* output, uint value)
     {
-        for (; value >= 0x80; value >>= 7)
-            *output++ = (byte)(value | 0x80);
+        for (; value >= Continues; value >>= 7)
+            *output++ = (byte)(value | Continues);
         *output = (byte)value;
         return output + 1;
     }
@@ -18,14 +23,14 @@ internal static unsafe class VarInt
     public static uint Read(ref byte* input)
     {
         uint value = *input++;
-        if (value < 0x80)
+        if (value < Continues)
             return value;
-        value &= 0x7F;
+        value &= Payload;
         for (int shift = 7; ; shift += 7)
         {
             uint next = *input++;
-            value |= (next & 0x7F) << shift;
-            if (next < 0x80)
+            value |= (next & Payload) << shift;
+            if (next < Continues)
                 return value;
         }
     }
@@ -33,13 +38,21 @@ internal static unsafe class VarInt
     /// <summary>For bytes that cannot be trusted.</summary>
     public static bool TryRead(ref byte* input, byte* end, out uint value)
     {
-        bool ends = new ReadOnlySpan<byte>(input, (int)Math.Min(end - input, 5)).ContainsAnyInRange((byte)0, (byte)0x7F);
+        var bytes = new ReadOnlySpan<byte>(input, (int)Math.Min(end - input, MostBytes));
+        bool ends = bytes.ContainsAnyInRange((byte)0, (byte)Payload);
         value = ends ? Read(ref input) : 0;
         return ends;
     }
 
     /// <summary>Maps a wrapped difference to a number that is small when the difference is near zero.</summary>
-    public static uint ZigZag(uint difference) => difference << 1 ^ (uint)((int)difference >> 31);
+    public static uint ZigZag(uint difference) => (difference << 1) ^ (uint)((int)difference >> 31);
 
-    public static uint UnZigZag(uint code) => code >> 1 ^ (uint)-(int)(code & 1);
+    public static uint UnZigZag(uint code) => (code >> 1) ^ (uint)-(int)(code & 1);
+
+    /// <summary>
+    /// Where to start summing a list of distances whose first is zigzag-coded from the vertex, so that the first can
+    /// be added like all the others.
+    /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static uint OriginOf(uint firstCode, uint vertex) => vertex + UnZigZag(firstCode) - firstCode;
 }

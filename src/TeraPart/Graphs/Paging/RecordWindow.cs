@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 using TeraPart.Graphs.Coding;
 using TeraPart.Memory;
 
@@ -8,19 +9,27 @@ namespace TeraPart.Graphs;
 /// One reader's copy of some records from disk. The first vertex asked for in a range brings only its group, since it
 /// may be a stray access. The second brings the whole range, which a sweep then visits in any order.
 /// </summary>
-internal sealed unsafe class RecordWindow(Graph graph, PagedRecords pages, MemoryLedger memory) : IDisposable
+internal sealed class RecordWindow(Graph graph, PagedRecords pages, MemoryLedger memory) : IDisposable
 {
-    /// <summary>A longer chunk list is read a chunk at a time.</summary>
-    private const int LongestWholeList = 64 << 10;
+    /// <summary>A longer chunk list is read a chunk at a time. Where chunks are small, so is the bound.</summary>
+    private const int LongestWholeList = 64 << 10, WholeListBytesPerChunkArc = 64;
 
-    private readonly NativeList<byte> _records = new(memory), _chunks = new(memory);
+    private readonly NativeList<byte> _records = new(memory);
+    private readonly NativeList<byte> _chunks = new(memory);
     private readonly NativeArray<ushort> _offsets = memory.Allocate<ushort>(pages.WindowVertices);
+
+    /// <summary>Where each of the window's groups starts in <see cref="_records"/>.</summary>
     private readonly NativeArray<int> _groupPlaces = memory.Allocate<int>(pages.WindowVertices / Graph.GroupSize);
-    private uint _first, _count, _hub = Graph.None;
+
+    /// <summary>The vertices in the window.</summary>
+    private uint _first, _count;
+
+    /// <summary>The vertex whose whole chunk list is in <see cref="_chunks"/>.</summary>
+    private uint _hub = Graph.None;
 
     /// <summary>Valid until another vertex is asked for.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public byte* Record(uint vertex)
+    public unsafe byte* Record(uint vertex)
     {
         if (vertex - _first >= _count)
             Fetch(vertex);
@@ -28,64 +37,98 @@ internal sealed unsafe class RecordWindow(Graph graph, PagedRecords pages, Memor
         return _records.Pointer + _groupPlaces[index / Graph.GroupSize] + _offsets[index];
     }
 
-    public long ReadDegree(uint vertex) =>
-        *Record(vertex) == Graph.Elsewhere ? Unsafe.ReadUnaligned<uint>(ReadChunks(ListPosition(vertex), sizeof(uint))) : ChunkCodec.ArcCount(Record(vertex), graph.HasEdgeWeights);
-
-    /// <summary>Of a vertex whose record points to a chunk list.</summary>
-    public byte* Chunk(uint vertex, int chunk)
+    public unsafe long ReadDegree(uint vertex)
     {
-        long chunks = graph.ChunkCount(vertex), mostBytes = (long)Graph.ChunkPositionIn(null, chunks) + ChunkCodec.MostBytes(chunks, graph.Degree(vertex), graph.HasEdgeWeights);
-        if (mostBytes > Math.Min(LongestWholeList, 64L * graph.ChunkArcs))
-        {
-            long list = ListPosition(vertex), start = Unsafe.ReadUnaligned<long>(ReadChunks(list + (long)Graph.ChunkPositionIn(null, chunk), sizeof(long)));
-            return ReadChunks(list + start, ChunkCodec.MostBytes(1, graph.ChunkArcs, graph.HasEdgeWeights));
-        }
-        if (_hub != vertex)
-            ReadChunks(ListPosition(vertex), mostBytes);
-        _hub = vertex;
-        return Graph.ChunkIn(_chunks.Pointer, chunk);
+        byte* record = Record(vertex);
+        if (!PointerRecord.IsAt(record))
+            return ChunkCodec.ArcCount(record, graph.HasEdgeWeights);
+        var head = ReadFromList(ListPosition(vertex), ChunkList.DegreeBytes);
+        return ChunkList.Degree(head.Pointer);
     }
 
-    private long ListPosition(uint vertex) => Unsafe.ReadUnaligned<long>(Record(vertex) + 1) + graph.GroupStarts[vertex / Graph.GroupSize] + _offsets[vertex - _first];
+    /// <summary>Of a vertex whose record points to a chunk list.</summary>
+    public unsafe byte* Chunk(uint vertex, int chunk)
+    {
+        long chunks = graph.ChunkCount(vertex);
+        long mostChunkBytes = ChunkCodec.MostBytes(chunks, graph.Degree(vertex), graph.HasEdgeWeights);
+        long mostBytes = ChunkList.HeadBytes(chunks) + mostChunkBytes;
+        if (mostBytes > Math.Min(LongestWholeList, (long)WholeListBytesPerChunkArc * graph.ChunkArcs))
+            return ReadOneChunk(vertex, chunk).Pointer;
+        if (_hub != vertex)
+        {
+            ReadFromList(ListPosition(vertex), mostBytes);
+            _hub = vertex;
+        }
+        return ChunkList.Chunk(_chunks.Pointer, chunk);
+    }
 
-    private byte* ReadChunks(long position, long mostBytes)
+    private Buffer<byte> ReadOneChunk(uint vertex, int chunk)
+    {
+        long list = ListPosition(vertex);
+        var entry = ReadFromList(list + ChunkList.EntryOf(chunk), sizeof(long));
+        long start = MemoryMarshal.Read<long>(entry.Span);
+        return ReadFromList(list + start, ChunkCodec.MostBytes(1, graph.ChunkArcs, graph.HasEdgeWeights));
+    }
+
+    private unsafe long ListPosition(uint vertex)
+    {
+        // The record comes first, since asking for it may move the window.
+        long distance = PointerRecord.Distance(Record(vertex));
+        long recordPosition = graph.GroupStarts[vertex / Graph.GroupSize] + _offsets[vertex - _first];
+        return recordPosition + distance;
+    }
+
+    private Buffer<byte> ReadFromList(long position, long mostBytes)
     {
         _hub = Graph.None;
         _chunks.Clear();
         Append(_chunks, position, position + mostBytes);
-        return _chunks.Pointer;
+        return _chunks.All;
     }
 
     [MethodImpl(MethodImplOptions.NoInlining)]
     private void Fetch(uint vertex)
     {
-        uint size = (uint)(_count > 0 && vertex / pages.WindowVertices == _first / pages.WindowVertices ? pages.WindowVertices : Graph.GroupSize);
+        bool isSameRange = _count > 0 && vertex / pages.WindowVertices == _first / pages.WindowVertices;
+        uint size = (uint)(isSameRange ? pages.WindowVertices : Graph.GroupSize);
         _first = vertex / size * size;
         _count = Math.Min(size, graph.VertexCount - _first);
-        pages.ReadOffsets(_first, _count, _offsets.Pointer);
+        pages.ReadOffsets(_first, _offsets.All.Part(0, _count));
+        ReadGroups();
+    }
 
-        // Groups that follow each other in the file are read at once. Where the last record ends is known only roughly.
+    /// <summary>Groups that follow each other in the file are read at once.</summary>
+    private void ReadGroups()
+    {
         _records.Clear();
-        long start = 0, end = 0;
+        long start = 0;
+        long end = 0;
         for (uint index = 0; index < _count; index += Graph.GroupSize)
         {
             long position = graph.GroupStarts[(_first + index) / Graph.GroupSize];
             if (position < start || position > end)
             {
                 Append(_records, start, end);
-                start = end = position;
+                start = position;
+                end = position;
             }
             _groupPlaces[index / Graph.GroupSize] = (int)(_records.Count + position - start);
-            end = Math.Max(end, position + _offsets[Math.Min(index + Graph.GroupSize, _count) - 1] + Graph.LongestRecord);
+
+            // Where the last record ends is known only roughly.
+            uint lastInGroup = Math.Min(index + Graph.GroupSize, _count) - 1;
+            end = Math.Max(end, position + _offsets[lastInGroup] + Graph.LongestRecord);
         }
         Append(_records, start, end);
     }
 
+    /// <summary>Reads [start, end) of the file, or as much of it as there is.</summary>
     private void Append(NativeList<byte> buffer, long start, long end)
     {
-        long before = buffer.Count, length = Math.Min(end, pages.Source.Length) - start;
-        if (length > 0)
-            pages.Source.Read(start, new Span<byte>(buffer.Resize(before + length).Pointer + before, (int)length));
+        long length = Math.Min(end, pages.Source.Length) - start;
+        if (length <= 0)
+            return;
+        long before = buffer.Count;
+        pages.Source.Read(start, buffer.Resize(before + length).Slice(before, length));
     }
 
     public void Dispose()

@@ -1,5 +1,3 @@
-using TeraPart.Formats;
-
 namespace TeraPart.Compare;
 
 /// <summary>One run to make. The partition must end up at <see cref="Output"/>, which is where gpmetis puts it.</summary>

@@ -2,7 +2,6 @@ using System.Runtime.InteropServices;
 using Microsoft.Extensions.Logging;
 using TeraPart.Formats;
 using TeraPart.Graphs;
-using TeraPart.Memory;
 using TeraPart.Runs;
 
 namespace TeraPart.Cli;

@@ -5,7 +5,6 @@ using TeraPart.Memory;
 using TeraPart.OutOfCore;
 using TeraPart.Partitions;
 using TeraPart.Runs;
-using TeraPart.Threading;
 
 namespace TeraPart.Cli;
 

@@ -40,7 +40,10 @@ internal static class CountingSort
         Place(items, 0, count, ends);
     }
 
-    /// <summary>On the whole team. Each worker counts and then places one slice of the items.</summary>
+    /// <summary>
+    /// On the whole team. Each worker counts and then places one slice of the items. The ends are complete before the
+    /// first item is placed.
+    /// </summary>
     public static void Sort<TItems, TCount>(
         WorkerTeam team, MemoryLedger memory, TItems items, long count, Buffer<TCount> ends)
         where TItems : struct, IKeyedItems

@@ -20,6 +20,12 @@ internal static class ContiguityRepair
     /// <summary>The ties to a block that has room for a piece count so many times.</summary>
     private const double RoomBonus = 2;
 
+    private const int MostPassesOnACoarseLevel = 60;
+
+    /// <summary>On a coarse level whole regions move at once, and the finer levels smooth what that leaves.</summary>
+    public static void RunOnCoarseLevel(RunContext run, Partition partition) =>
+        Run(run, partition, MostPassesOnACoarseLevel);
+
     public static void Run(RunContext run, Partition partition, int mostPasses)
     {
         using var raters = Rater.ByBlock(run, partition.Graph, partition.Blocks, partition.BlockCount);
@@ -144,17 +150,14 @@ internal static class ContiguityRepair
 
     private static void SetAside(Partition partition, uint vertex)
     {
-        uint block = partition.Blocks[vertex];
-        for (int constraint = 0; constraint < partition.ConstraintCount; constraint++)
-            partition.LoadsOf(constraint).Add(block, -partition.Graph.WeightsOf(constraint)[vertex]);
+        partition.Limits.Add(vertex, partition.Blocks[vertex], sign: -1);
         partition.Blocks[vertex] = Graph.None;
     }
 
     private static void Join(Partition partition, NeighborReader reader, uint vertex, uint block)
     {
         Debug.Assert(partition.Blocks[vertex] == Graph.None);
-        for (int constraint = 0; constraint < partition.ConstraintCount; constraint++)
-            partition.LoadsOf(constraint).Add(block, partition.Graph.WeightsOf(constraint)[vertex]);
+        partition.Limits.Add(vertex, block);
         partition.Blocks[vertex] = block;
         partition.Attention[vertex] = Attention.Active;
         partition.WakeAround(reader, vertex);

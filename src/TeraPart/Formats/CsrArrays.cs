@@ -1,7 +1,6 @@
 using System.Numerics;
 using TeraPart.Graphs;
 using TeraPart.Runs;
-using TeraPart.Threading;
 
 namespace TeraPart.Formats;
 

@@ -1,5 +1,4 @@
 using System.Globalization;
-using TeraPart.Partitions;
 
 namespace TeraPart.Formats;
 

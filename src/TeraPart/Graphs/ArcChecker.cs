@@ -45,10 +45,6 @@ internal sealed class ArcChecker(MemoryLedger memory, uint vertexCount) : IDispo
         return isFlawless ? ArcFault.None : SortAndFindFault(vertex, arcs, out culprit);
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)] // TRANSITION
-    public unsafe ArcFault SortAndCheck(uint vertex, uint* targets, long* weights, long count, out uint culprit) =>
-        SortAndCheck(vertex, new Arcs(new(targets, count), new(weights, count)), out culprit);
-
     /// <summary>Adds the arcs to the sums. Returns whether they are in order and free of faults.</summary>
     private unsafe bool Accumulate(uint vertex, uint* targets, long* weights, long count)
     {

@@ -23,8 +23,6 @@ internal sealed class ArcList(MemoryLedger memory, long capacity = 64) : IDispos
         get => new(Targets.All, Weights.Count == 0 ? default : Weights.All);
     }
 
-    public unsafe long* WeightsOrNull => All.Weights.Pointer; // TRANSITION
-
     public void Clear()
     {
         Targets.Clear();

@@ -28,9 +28,6 @@ internal sealed class ArcSorter(MemoryLedger memory) : IDisposable
             SortByDigits(arcs);
     }
 
-    public unsafe void Sort(uint* targets, long* weights, long count) => // TRANSITION
-        Sort(new Arcs(new(targets, count), new(weights, count)));
-
     /// <summary>A target's place is the number of smaller ones. Fails, changing nothing, at a repeated one.</summary>
     private bool TrySortByRank(Arcs arcs)
     {
@@ -83,7 +80,7 @@ internal sealed class ArcSorter(MemoryLedger memory) : IDisposable
     }
 
     /// <summary>A radix sort, lowest digit first, back and forth between the arcs and the scratch lists.</summary>
-    private void SortByDigits(Arcs arcs)
+    internal void SortByDigits(Arcs arcs)
     {
         // More counters than arcs would cost more to clear and sum than they save in passes.
         int widestDigit = Math.Clamp(BitOperations.Log2((ulong)arcs.Count) + 1, FewestDigitBits, MostDigitBits);

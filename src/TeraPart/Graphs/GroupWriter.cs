@@ -52,10 +52,7 @@ internal sealed class GroupWriter(GraphBuilder builder, Graph graph, uint firstV
         AddPointerRecord(start, StoreChunkList(vertex, stored));
     }
 
-    public unsafe void Add(uint vertex, long weight, uint* targets, long* weights, long degree) => // TRANSITION
-        Add(vertex, weight, new Arcs(new(targets, degree), new(weights, degree)));
-
-    /// <summary>Adds a vertex whose arcs <see cref="CompleteDeferred(uint, Arcs)"/> brings after the flush.</summary>
+    /// <summary>Adds a vertex whose arcs <see cref="CompleteDeferred"/> brings after the flush.</summary>
     public void AddDeferred(uint vertex, long weight)
     {
         long start = BeginRecord(vertex, weight);
@@ -72,9 +69,6 @@ internal sealed class GroupWriter(GraphBuilder builder, Graph graph, uint firstV
         PointerRecord.Write(record, listPosition - recordPosition);
         builder.Write(recordPosition, record);
     }
-
-    public unsafe void CompleteDeferred(uint vertex, uint* targets, long* weights, long degree) => // TRANSITION
-        CompleteDeferred(vertex, new Arcs(new(targets, degree), new(weights, degree)));
 
     public void Flush()
     {

@@ -5,7 +5,4 @@ internal interface IVertexSink
 {
     /// <summary>Targets ascend. The arcs do not outlive the call.</summary>
     void Add(long weight, Arcs arcs);
-
-    unsafe void Add(long weight, uint* targets, long* weights, long degree) => // TRANSITION
-        Add(weight, new Arcs(new(targets, degree), new(weights, degree)));
 }

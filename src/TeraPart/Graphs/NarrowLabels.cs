@@ -7,32 +7,23 @@ namespace TeraPart.Graphs;
 /// Labels below 256 once more, a byte each. Where arcs lead anywhere, a lookup costs a cache miss, and four times as
 /// many of these stay in the cache. The copy lasts for one sweep, so only that sweep must keep it up to date.
 /// </summary>
-internal sealed unsafe class NarrowLabels(WorkerTeam team, MemoryLedger memory, NativeArray<uint> labels) : IDisposable
+internal sealed class NarrowLabels(WorkerTeam team, MemoryLedger memory, NativeArray<uint> labels) : IDisposable
 {
     public const int MostLabels = 256;
 
-    private NativeArray<byte>? _copy;
+    private PackedLabels? _copy;
 
-    /// <summary>Null outside <see cref="During"/>, and unless enabled.</summary>
-    public byte* Current { get; private set; }
+    /// <summary>Empty outside <see cref="During"/>, and unless enabled.</summary>
+    public Buffer<byte> Current { get; private set; }
 
-    public void Enable() => _copy ??= memory.Allocate<byte>(labels.Length);
+    public void Enable() => _copy ??= new PackedLabels(team, memory, labels, MostLabels);
 
-    public long During(Func<long> sweep)
+    public void During(Action sweep)
     {
-        if (_copy == null)
-            return sweep();
-        team.For(labels.Length, ParallelArrays.LightGrain, (_, begin, end) =>
-        {
-            uint* wide = labels.Pointer;
-            byte* narrow = _copy.Pointer;
-            for (long vertex = begin; vertex < end; vertex++)
-                narrow[vertex] = (byte)wide[vertex];
-        });
-        Current = _copy.Pointer;
-        long result = sweep();
-        Current = null;
-        return result;
+        _copy?.Update();
+        Current = _copy?.Bytes ?? default;
+        sweep();
+        Current = default;
     }
 
     public void Dispose() => _copy?.Dispose();

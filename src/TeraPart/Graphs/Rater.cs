@@ -7,25 +7,29 @@ using TeraPart.Threading;
 namespace TeraPart.Graphs;
 
 /// <summary>One worker's means of summing a vertex's edge weight by the label of the neighbour.</summary>
-internal sealed unsafe class Rater : IDisposable
+internal sealed class Rater : IDisposable
 {
     private readonly Graph _graph;
     private readonly NativeArray<uint> _labels;
     private readonly NarrowLabels? _narrow;
     private readonly long _labelLimit;
+    private int _firstChunkArcs;
 
     /// <summary>Rating gives up beyond <paramref name="labelLimit"/> distinct labels, which bounds the table.</summary>
-    public Rater(Graph graph, NativeArray<uint> labels, uint labelCount, long labelLimit, MemoryLedger memory, NarrowLabels? narrow = null)
+    public Rater(
+        Graph graph,
+        NativeArray<uint> labels,
+        uint labelCount,
+        long labelLimit,
+        MemoryLedger memory,
+        NarrowLabels? narrow = null)
     {
-        (_graph, _labels, _labelLimit, _narrow) = (graph, labels, labelLimit, narrow);
+        (_graph, _labels, _narrow) = (graph, labels, narrow);
+        _labelLimit = labelLimit;
         MostLabels = Math.Min(labelLimit + graph.ChunkArcs, labelCount);
         Reader = new NeighborReader(graph, memory);
         Map = new RatingMap(memory, MostLabels, labelCount);
     }
-
-    /// <summary>Raters that sum edge weight by block. They never give up, since a vertex has few blocks around it.</summary>
-    public static PerWorker<Rater> ByBlock(RunContext run, Graph graph, NativeArray<uint> blocks, int blockCount, NarrowLabels? narrow = null) =>
-        run.PerWorker(() => new Rater(graph, blocks, (uint)blockCount, Math.Min(blockCount, graph.Totals.MaxDegree), run.Memory, narrow));
 
     public NeighborReader Reader { get; }
 
@@ -33,16 +37,27 @@ internal sealed unsafe class Rater : IDisposable
 
     public long MostLabels { get; }
 
+    private bool HasNarrowLabels => _narrow != null && !_narrow.Current.IsEmpty;
+
+    /// <summary>Raters that sum by block. They never give up, since a vertex has few blocks around it.</summary>
+    public static PerWorker<Rater> ByBlock(
+        RunContext run, Graph graph, NativeArray<uint> blocks, int blockCount, NarrowLabels? narrow = null)
+    {
+        long mostAdjacent = Math.Min(blockCount, graph.Totals.MaxDegree);
+        return run.PerWorker(() => new Rater(graph, blocks, (uint)blockCount, mostAdjacent, run.Memory, narrow));
+    }
+
     /// <summary>Decodes the vertex's first chunk and looks up its labels. Returns the number of arcs in it.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public int Open(uint vertex, uint own, out int arcsToOwn)
     {
         int count = Reader.First(vertex);
         arcsToOwn = Gather(count, own);
+        _firstChunkArcs = count;
         return count;
     }
 
-    /// <summary>Fills the map for the vertex that is open. False, with an empty map, if it has too many labels.</summary>
+    /// <summary>Fills the map for the vertex that is open. False, with an empty map, at too many labels.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public bool RateOpened(uint vertex, int count)
     {
@@ -66,9 +81,9 @@ internal sealed unsafe class Rater : IDisposable
         return count;
     }
 
-    /// <summary>Goes back to the first chunk of the vertex that was just rated, which had <paramref name="count"/> arcs.</summary>
+    /// <summary>Goes back to the first chunk of the vertex that was opened last.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public int Reopen(uint vertex, int count) => Reader.HoldsAllArcs ? count : Open(vertex, Graph.None, out _);
+    public int Reopen(uint vertex) => Reader.HoldsAllArcs ? _firstChunkArcs : Open(vertex, Graph.None, out _);
 
     /// <summary>Changes a label, and its narrow copy.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -79,13 +94,13 @@ internal sealed unsafe class Rater : IDisposable
             _narrow!.Current[vertex] = (byte)label;
     }
 
-    private bool HasNarrowLabels => _narrow != null && _narrow.Current != null;
-
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private int Gather(int count, uint own) => HasNarrowLabels ? GatherNarrow(count, own) : Reader.GatherLabels(_labels, count, own);
+    private int Gather(int count, uint own) =>
+        HasNarrowLabels ? GatherNarrow(count, own) : Reader.GatherLabels(_labels, count, own);
 
     [MethodImpl(MethodImplOptions.NoInlining)]
-    private int GatherNarrow(int count, uint own) => Kernels.Gather(_narrow!.Current, Reader.Targets, count, own, Reader.Labels);
+    private unsafe int GatherNarrow(int count, uint own) =>
+        Kernels.Gather(_narrow!.Current.Pointer, Reader.Targets.Pointer, count, own, Reader.Labels.Pointer);
 
     private bool RateChunks(uint vertex, int count)
     {

@@ -130,9 +130,6 @@ internal sealed class RatingMap : IDisposable
         }
     }
 
-    public unsafe void AddAll(uint* labels, long* weights, int count) => // TRANSITION
-        AddAll(new Buffer<uint>(labels, count), new Buffer<long>(weights, count), count);
-
     /// <summary>Replaces the list's arcs by the entries, less the one of <paramref name="except"/>.</summary>
     public void CopyTo(ArcList arcs, uint except)
     {

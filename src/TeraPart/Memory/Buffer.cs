@@ -29,8 +29,6 @@ internal readonly unsafe struct Buffer<T>(T* start, long length) where T : unman
         }
     }
 
-    public static implicit operator T*(Buffer<T> buffer) => buffer.Pointer; // TRANSITION
-
     /// <summary>The span must come from stackalloc or unmanaged memory, since the view does not pin it.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Buffer<T> Over(Span<T> unmovable) =>

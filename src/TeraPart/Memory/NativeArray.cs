@@ -24,7 +24,11 @@ internal sealed unsafe class NativeArray<T> : IDisposable where T : unmanaged
     public long Length { get; private set; }
 
     /// <summary>Valid until the array grows or is freed.</summary>
-    public Buffer<T> All => new(Pointer, Length);
+    public Buffer<T> All
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => new(Pointer, Length);
+    }
 
     public long UsedBytes => _used * sizeof(T);
 

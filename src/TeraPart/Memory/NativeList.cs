@@ -10,7 +10,11 @@ internal sealed unsafe class NativeList<T>(MemoryLedger ledger, long capacity = 
     public long Count { get; private set; }
 
     /// <summary>Valid until the list grows.</summary>
-    public Buffer<T> All => new(_items.Pointer, Count);
+    public Buffer<T> All
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => new(_items.Pointer, Count);
+    }
 
     public T* Pointer => _items.Pointer;
 

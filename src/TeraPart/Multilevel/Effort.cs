@@ -1,18 +1,86 @@
+using TeraPart.Multilevel.Pairs;
+using TeraPart.Multilevel.Refinement;
+using TeraPart.Partitions;
+using TeraPart.Runs;
+
 namespace TeraPart.Multilevel;
 
-/// <summary>What a preset spends. The budgets are in sweeps over a level.</summary>
-/// <param name="BisectionAttempts">The least effort for the first bisection. Later ones matter less and get less.</param>
-/// <param name="ArcsPerBlock">A block is bisected on a level where it has about this many vertices, over the next finer level's degree.</param>
-/// <param name="PolishRounds">For connected blocks, or another objective than the cut.</param>
-/// <param name="JetPatience">Jet ends after so many iterations in vain.</param>
-/// <param name="Attempts">Whole multilevel runs.</param>
-internal sealed record Effort(
-    double BisectionAttempts, double ArcsPerBlock, double Overshooting, double Annealing, int MostHotRounds, double LocalSearch, int PolishRounds, int JetPatience = 0, double Flows = 0, int Attempts = 1)
+/// <summary>What a preset means.</summary>
+internal sealed record Effort
 {
+    /// <summary>Meets the limits and takes the gains that lie at hand, for the results of other algorithms.</summary>
+    public static IReadOnlyList<IRefiner> LeastRefiners => [new Balance(), new Propagate(), new Anneal(0, 0)];
+
+    /// <summary>Each level goes through these, in order.</summary>
+    public required IReadOnlyList<IRefiner> Refiners { get; init; }
+
+    /// <summary>The least effort for the first bisection. Later ones matter less and get less.</summary>
+    public required double BisectionAttempts { get; init; }
+
+    /// <summary>A block is bisected at about this many vertices, over the next finer level's degree.</summary>
+    public required double ArcsPerBlock { get; init; }
+
+    /// <summary>For connected blocks, or another objective than the cut.</summary>
+    public required int PolishRounds { get; init; }
+
+    /// <summary>Whole multilevel runs.</summary>
+    public int Attempts { get; init; } = 1;
+
+    /// <summary>Runs on each coarse level before its refiners, and unlike them may raise the cut.</summary>
+    public Action<RunContext, Partition>? CoarseRepair { get; init; }
+
+    private static Effort Fast => new()
+    {
+        Refiners =
+        [
+            new Balance(),
+            new Propagate(),
+            new CoreGatherer(),
+            new Overshoot(Sweeps: 3),
+            new Anneal(Sweeps: 1.5, MostHotRounds: 24),
+        ],
+        BisectionAttempts = 3,
+        ArcsPerBlock = 2000,
+        PolishRounds = 6,
+    };
+
+    private static Effort Default => new()
+    {
+        Refiners =
+        [
+            new Balance(),
+            new Propagate(),
+            new CoreGatherer(),
+            new Overshoot(Sweeps: 6),
+            new Anneal(Sweeps: 5, MostHotRounds: 60),
+            new Search(Sweeps: 4),
+        ],
+        BisectionAttempts = 4,
+        ArcsPerBlock = 8000,
+        PolishRounds = 20,
+    };
+
+    private static Effort Strong => Default with
+    {
+        Refiners =
+        [
+            new Balance(),
+            new Propagate(),
+            new CoreGatherer(),
+            new Overshoot(Sweeps: 6),
+            new Jet(Patience: 4),
+            new Anneal(Sweeps: 5, MostHotRounds: 60),
+            new Search(Sweeps: 4),
+            new Flows(Sweeps: 60),
+        ],
+        PolishRounds = 60,
+        Attempts = 2,
+    };
+
     public static Effort Of(Preset preset) => preset switch
     {
-        Preset.Fast => new(BisectionAttempts: 3, ArcsPerBlock: 2000, Overshooting: 3, Annealing: 1.5, MostHotRounds: 24, LocalSearch: 0, PolishRounds: 6),
-        Preset.Default => new(BisectionAttempts: 4, ArcsPerBlock: 8000, Overshooting: 6, Annealing: 5, MostHotRounds: 60, LocalSearch: 4, PolishRounds: 20),
-        _ => Of(Preset.Default) with { PolishRounds = 60, JetPatience = 4, Flows = 60, Attempts = 2 },
+        Preset.Fast => Fast,
+        Preset.Default => Default,
+        _ => Strong,
     };
 }

@@ -1,5 +1,7 @@
+using System.Diagnostics;
 using TeraPart.Graphs;
 using TeraPart.Memory;
+using TeraPart.Moves;
 using TeraPart.Multilevel.Refinement;
 using TeraPart.Partitions;
 using TeraPart.Runs;
@@ -13,50 +15,48 @@ internal static class Finisher
     private const int MostPasses = 600;
 
     /// <summary>Every vertex gets a block, no block stays empty, and none overloaded if that can be helped.</summary>
-    public static void KeepPromises(RunContext run, Partition partition, Problem problem, SetAside setAside, Action refine)
+    public static void KeepPromises(
+        RunContext run, Partition partition, Problem problem, SetAside setAside, Action refine)
     {
-        if (partition.Overload() > 0 && (partition.Further.Length > 0 ? TryNegotiate(run, partition) : Repacker.TryRepack(run, partition, problem.Constraints[0])))
+        if (partition.Overload() > 0 && TryLastResort(run, partition, problem.Constraints[0]))
         {
             run.Team.Fill(partition.Attention, Attention.Active);
             refine();
         }
         setAside.Place(run, partition);
         EmptyBlockFiller.Fill(run, partition);
+        Debug.Assert(partition.HasTrueLoads());
     }
 
     /// <summary>For an algorithm that does not refine: moves only the vertices that the limits force out.</summary>
     public static NativeArray<uint> Balance(RunContext run, Problem problem, NativeArray<uint> blocks)
     {
         var partition = problem.Start(run, blocks);
-        using var raters = Rater.ByBlock(run, problem.Graph, blocks, problem.Blocks);
-        void Drain() => new Balancer(run, partition, raters).Run();
-        Drain();
-        KeepPromises(run, partition, problem, default, Drain);
+        Drain(run, partition);
+        KeepPromises(run, partition, problem, default, () => Drain(run, partition));
         return partition.TakeBlocks();
     }
 
-    /// <summary>The last resorts on several ranks. Each applies them to its own vertices, within the room that it is dealt.</summary>
-    public static void BalanceOnRanks(RunContext run, Partition partition, Constraint first)
+    /// <summary>The balancer alone, on one process. Returns its gain.</summary>
+    public static long Drain(RunContext run, Partition partition)
     {
-        using var raters = Rater.ByBlock(run, partition.Graph, partition.Blocks, partition.BlockCount);
-        using var before = new Checkpoint(run, partition, 0);
-        partition.Ranks.Balance(partition, () =>
-        {
-            if (partition.Further.Length > 0)
-                new NegotiatingBalancer(run, partition, raters).Run(MostPasses, new float[partition.BlockCount]);
-            else if (partition.Loads.Overload() > 0)
-                Repacker.TryRepack(run, partition, first.With(partition.Loads.TotalWeight(), [.. Enumerable.Range(0, partition.BlockCount).Select(block => partition.Loads.Limit((uint)block))]));
-            run.Team.Fill(partition.Attention, Attention.Active);
-            return new Balancer(run, partition, raters).Run();
-        });
-        // A tie goes to the partition as it was.
-        before.KeepBetter(1);
+        using var mover = new Mover(run, partition);
+        return new Balancer(mover).Run();
     }
 
-    private static bool TryNegotiate(RunContext run, Partition partition)
+    /// <summary>The balancer for several weights, with far more patience than a level gives it.</summary>
+    public static long Negotiate(RunContext run, Partition partition)
     {
         using var raters = Rater.ByBlock(run, partition.Graph, partition.Blocks, partition.BlockCount);
-        using var before = new Checkpoint(run, partition, 0);
-        return before.KeepBetter(-new NegotiatingBalancer(run, partition, raters).Run(MostPasses, new float[partition.BlockCount])) != 0;
+        return new NegotiatingBalancer(run, partition, raters).Run(MostPasses, new float[partition.BlockCount]);
+    }
+
+    /// <summary>Returns whether it has changed the partition.</summary>
+    private static bool TryLastResort(RunContext run, Partition partition, Constraint first)
+    {
+        if (partition.ConstraintCount == 1)
+            return Repacker.TryRepack(run, partition, first);
+        using var before = new Checkpoint(run, partition, cost: 0);
+        return before.KeepBetter(-Negotiate(run, partition)) != 0;
     }
 }

@@ -5,90 +5,131 @@ using TeraPart.Runs;
 
 namespace TeraPart.Multilevel;
 
-/// <summary>The size of a level, on all ranks together.</summary>
-internal sealed record LevelShape(long VertexCount, long ArcCount, double AverageDegree, bool IsInput);
-
 /// <summary>
 /// The numbers that steer a multilevel run: how far each level shrinks, how many blocks it has, their limits, and
 /// what may be spent on it. <paramref name="weight"/> leaves out the vertices that are set aside.
 /// </summary>
-internal sealed class Schedule(IReadOnlyList<Constraint> constraints, LevelShape input, long weight, Effort effort, Thresholds thresholds)
+internal sealed class Schedule(
+    IReadOnlyList<Constraint> constraints, LevelShape input, long weight, Effort effort, Thresholds thresholds)
 {
+    /// <summary>A cluster holds at most so many average vertices.</summary>
     private const double MostShrinkage = 1000;
+
+    /// <summary>A level that keeps more of its vertices is the last.</summary>
+    private const double StalledShrinkage = 0.95;
+
+    /// <summary>A tiny epsilon must not stop the coarsening, nor a huge one rush it.</summary>
+    private const double LeastEpsilon = 0.03, MostEpsilon = 0.1;
 
     /// <summary>A level this many times smaller than the input costs next to nothing to work on.</summary>
     private const double Cheap = 40;
+
+    /// <summary>Blocks that are about to be split get this share of a level's budget.</summary>
+    private const double BudgetBeforeSplit = 0.25;
+
+    /// <summary>A bisection gets this share of the attempts of the one before it.</summary>
+    private const double AttemptDecay = 0.7;
+    private const double MostBisectionAttempts = 24;
 
     private readonly int _k = constraints[0].Blocks;
 
     private int FinalDepth => BlockPlan.DoublingsFor(_k);
 
-    public bool IsCoarseEnough(LevelShape graph) => graph.VertexCount <= 2L * thresholds.VerticesPerBlock;
+    private BlockRange AllBlocks => new(0, _k);
 
-    /// <summary>About the slack of one block on this level. A tiny epsilon must not stop the coarsening, nor a huge one rush it.</summary>
-    public long ClusterLimit(LevelShape graph)
+    public static bool HasStalled(LevelShape fine, LevelShape coarse) =>
+        coarse.VertexCount > fine.VertexCount * StalledShrinkage;
+
+    /// <summary>A level is thinned out if its edges hardly shrink and its degree grows, as in social graphs.</summary>
+    public static long MostCoarseArcs(LevelShape fine, long coarseVertices)
     {
-        double epsilon = Math.Clamp(constraints[0].Capacity(new BlockRange(0, _k)) / Math.Max(1.0, constraints[0].Total) - 1, 0.03, 0.1), average = Math.Max(1, (double)weight / graph.VertexCount);
-        double slack = epsilon * weight / Math.Clamp(graph.VertexCount / thresholds.VerticesPerBlock, 2, Math.Max(2, _k));
-        // Two average vertices must always fit. A cluster counts each by its largest share of any weight, and where the
-        // weights lie apart those shares add up to all of them.
-        double averageBulk = Math.Max(1, (double)weight * constraints.Count / graph.VertexCount);
-        return (long)Math.Max(Math.Min(slack, MostShrinkage * average), 2 * Math.Ceiling(averageBulk));
+        const long AlwaysKeptArcs = 200_000, ArcShrinkage = 4;
+        const double AlwaysKeptDegree = 16, DegreeGrowth = 1.25;
+        double mostDegree = Math.Max(AlwaysKeptDegree, DegreeGrowth * fine.AverageDegree);
+        return (long)Math.Max(Math.Max(fine.ArcCount / ArcShrinkage, AlwaysKeptArcs), mostDegree * coarseVertices);
     }
 
-    /// <summary>A large level is thinned out if its edges hardly shrink while its degree grows, as in social graphs.</summary>
-    public static long MostCoarseArcs(LevelShape fine, long coarseVertices) =>
-        (long)Math.Max(Math.Max(fine.ArcCount / 4, 200_000), Math.Max(16, 1.25 * fine.AverageDegree) * coarseVertices);
+    public bool IsCoarseEnough(LevelShape level) => level.VertexCount <= 2L * thresholds.VerticesPerBlock;
+
+    /// <summary>About the slack of one block on this level.</summary>
+    public long ClusterLimit(LevelShape level)
+    {
+        double epsilon = constraints[0].Capacity(AllBlocks) / Math.Max(1.0, constraints[0].Total) - 1;
+        long blocks = Math.Clamp(level.VertexCount / thresholds.VerticesPerBlock, 2, Math.Max(2, _k));
+        double slack = Math.Clamp(epsilon, LeastEpsilon, MostEpsilon) * weight / blocks;
+        double average = Math.Max(1, (double)weight / level.VertexCount);
+        // Two average vertices must always fit. A cluster counts each by its largest share of any weight, and where the
+        // weights lie apart those shares add up to all of them.
+        double averageBulk = Math.Max(1, (double)weight * constraints.Count / level.VertexCount);
+        return (long)Math.Max(Math.Min(slack, MostShrinkage * average), 2 * Math.Ceiling(averageBulk));
+    }
 
     /// <summary>
     /// How often the graph is doubled by the end of this level. Bisecting later, on the <paramref name="finer"/> level,
     /// cuts less. But the denser that level is, the more that costs, and the more label propagation can repair anyway.
     /// </summary>
-    public int DepthFor(LevelShape graph, LevelShape? finer)
+    public int DepthFor(LevelShape level, LevelShape? finer)
     {
-        const double FewestPerBlock = 16, FinalBlocksPerBlock = 8;
         if (finer == null)
             return FinalDepth;
-        // A few large bisections keep few workers busy, so they come sooner.
-        double arcsPerBlock = effort.ArcsPerBlock * (_k < 32 ? 0.4 : 1);
-        double perBlock = CostOf(finer) < CostOf(input) / Cheap
-            ? thresholds.VerticesPerBlock
-            : Math.Min(arcsPerBlock / Math.Max(1, finer.AverageDegree), FinalBlocksPerBlock * input.VertexCount / _k);
-        perBlock = Math.Min(Math.Max(perBlock, FewestPerBlock), thresholds.VerticesPerBlock);
-        return Math.Clamp(BlockPlan.DoublingsFor((long)(graph.VertexCount / perBlock)), 1, FinalDepth);
+        long blocks = (long)(level.VertexCount / VerticesPerBlockBefore(finer));
+        return Math.Clamp(BlockPlan.DoublingsFor(blocks), 1, FinalDepth);
     }
 
-    public SplitGoal SplitGoalFor(LevelShape graph, ulong seed)
+    public SplitGoal SplitGoalFor(LevelShape level, ulong seed)
     {
-        double attempts = Math.Clamp(CostOf(input) / CostOf(graph) / Cheap, effort.BisectionAttempts, 24);
-        return new SplitGoal(constraints, graph.IsInput, depth => Math.Max(1, attempts * Math.Pow(0.7, depth)), seed);
+        double affordable = input.SweepCost / level.SweepCost / Cheap;
+        double attempts = Math.Clamp(affordable, effort.BisectionAttempts, MostBisectionAttempts);
+        double AttemptsAt(int depth) => Math.Max(1, attempts * Math.Pow(AttemptDecay, depth));
+        return new SplitGoal(constraints, level.IsInput, AttemptsAt, seed);
     }
 
-    /// <summary>Small levels get a share of the input's cost on top of their own. Blocks that are about to be split get less.</summary>
-    public RefinementBudget BudgetFor(LevelShape graph, bool splitFollows)
+    /// <summary>Small levels get a share of the input's cost on top of their own.</summary>
+    public LevelPlan PlanFor(LevelShape level, bool splitFollows)
     {
-        double sweep = (CostOf(graph) + CostOf(input) / Cheap) * (splitFollows ? 0.25 : 1);
-        double localSearch = splitFollows && (graph.IsInput || graph.VertexCount > 4L * thresholds.VerticesPerBlock) ? 0 : effort.LocalSearch;
-        return new RefinementBudget(
-            (long)(sweep * effort.Overshooting), (long)(sweep * effort.Annealing), effort.MostHotRounds, (long)(sweep * localSearch),
-            splitFollows ? 0 : effort.JetPatience, (long)(sweep * effort.Flows), IsFinal: graph.IsInput && !splitFollows);
+        double sweep = (level.SweepCost + input.SweepCost / Cheap) * (splitFollows ? BudgetBeforeSplit : 1);
+        bool isSmall = !level.IsInput && level.VertexCount <= 4L * thresholds.VerticesPerBlock;
+        return new LevelPlan(level, sweep, splitFollows, isSmall);
     }
 
-    /// <summary>
-    /// A block may use the part of its slack that the doublings so far have earned. On a coarse level it also has room
-    /// for half of the heaviest vertex, or little could move; finer levels take that back.
-    /// </summary>
-    public long[] LimitsFor(LevelShape graph, int blockCount, int index, long heaviestVertex)
+    /// <summary>By constraint and block. <paramref name="heaviestOf"/> tells a constraint's heaviest vertex.</summary>
+    public long[][] LimitsFor(LevelShape level, int blockCount, Func<int, long> heaviestOf)
     {
-        var (constraint, depth, leeway) = (constraints[index], BlockPlan.DoublingsFor(blockCount), graph.IsInput ? 0 : heaviestVertex / 2);
-        return Array.ConvertAll(BlockPlan.Owed(_k, depth), owed =>
+        int depth = BlockPlan.DoublingsFor(blockCount);
+        var owed = BlockPlan.Owed(_k, depth);
+        long[] LimitsOf(int constraint)
         {
-            long share = constraint.Share(index == 0 ? weight : constraint.Total, owed, new BlockRange(0, _k)), limit = constraint.Limit(owed.First);
-            if (owed.Count > 1)
-                limit = share + (long)(((Int128)constraint.Capacity(owed) - share) * depth / FinalDepth);
-            return graph.IsInput && depth == FinalDepth ? limit : Math.Max(limit, share + leeway);
-        });
+            // On a coarse level a block has room for half of the heaviest vertex, or little could move.
+            long leeway = level.IsInput ? 0 : heaviestOf(constraint) / 2;
+            bool isFinal = level.IsInput && depth == FinalDepth;
+            return Array.ConvertAll(owed, blocks => isFinal
+                ? constraints[constraint].Limit(blocks.First)
+                : InterimLimit(constraint, blocks, depth, leeway));
+        }
+        return [.. Enumerable.Range(0, constraints.Count).Select(LimitsOf)];
     }
 
-    private static double CostOf(LevelShape graph) => graph.ArcCount + (double)LabelPropagationRefiner.VisitCost * graph.VertexCount + 1;
+    /// <summary>A block may use the part of its slack that the doublings so far have earned.</summary>
+    private long InterimLimit(int index, BlockRange owed, int depth, long leeway)
+    {
+        var constraint = constraints[index];
+        long share = constraint.Share(index == 0 ? weight : constraint.Total, owed, AllBlocks);
+        if (owed.Count == 1)
+            return Math.Max(constraint.Limit(owed.First), share + leeway);
+        long earned = (long)(((Int128)constraint.Capacity(owed) - share) * depth / FinalDepth);
+        return share + Math.Max(earned, leeway);
+    }
+
+    private double VerticesPerBlockBefore(LevelShape finer)
+    {
+        const double FewestPerBlock = 16, FinalBlocksPerBlock = 8;
+        const int FewBlocks = 32;
+        if (finer.SweepCost < input.SweepCost / Cheap)
+            return thresholds.VerticesPerBlock;
+        // A few large bisections keep few workers busy, so they come sooner.
+        double arcsPerBlock = effort.ArcsPerBlock * (_k < FewBlocks ? 0.4 : 1);
+        double byArcs = arcsPerBlock / Math.Max(1, finer.AverageDegree);
+        double perBlock = Math.Min(byArcs, FinalBlocksPerBlock * input.VertexCount / _k);
+        return Math.Min(Math.Max(perBlock, FewestPerBlock), thresholds.VerticesPerBlock);
+    }
 }

@@ -11,61 +11,93 @@ namespace TeraPart.Multilevel;
 /// </summary>
 internal readonly struct SetAside
 {
+    private const int Grain = ParallelArrays.LightGrain;
+
     private readonly Graph? _graph;
     private readonly Constraint? _constraint;
 
-    /// <summary>With several constraints they stay in the run, since they could not be laid along all of them at once.</summary>
-    public SetAside(Problem problem) =>
-        (_graph, _constraint) = (problem.Graph.Totals.IsolatedVertices > 0 && problem.Constraints.Count == 1 ? problem.Graph : null, problem.Constraints[0]);
+    public SetAside(Problem problem)
+    {
+        // With several constraints they stay in the run, since they could not be laid along all of them at once.
+        if (problem.Graph.Totals.IsolatedVertices > 0 && problem.Constraints.Count == 1)
+            (_graph, _constraint) = (problem.Graph, problem.Constraints[0]);
+    }
 
-    /// <summary>A vertex this light fits into any block that is below its target, so all of them find a place.</summary>
-    public bool Contains(uint vertex) => _graph != null && _graph.Degree(vertex) == 0 && _graph.Weight(vertex) <= _constraint!.LeastSlack + 1;
+    /// <summary>A vertex this light fits into any block that is below its target, so all find a place.</summary>
+    public bool Contains(uint vertex) =>
+        _graph != null && _graph.Degree(vertex) == 0 && _graph.Weight(vertex) <= _constraint!.LeastSlack + 1;
 
-    public long Weight(WorkerTeam team)
+    public long Weight(WorkerTeam team) => _graph == null ? 0 : WeightByPiece(team).Sum();
+
+    /// <summary>Takes the vertices out of their blocks.</summary>
+    public void Withdraw(RunContext run, Partition partition)
     {
         var self = this;
-        return _graph == null ? 0 : team.Sum(_graph.VertexCount, ParallelArrays.LightGrain, (_, begin, end) => self.WeightIn(begin, end));
+        run.Team.ForEach(_graph?.VertexCount ?? 0, vertex =>
+        {
+            if (!self.Contains(vertex))
+                return;
+            partition.Limits.Add(vertex, partition.Blocks[vertex], sign: -1);
+            partition.Blocks[vertex] = Graph.None;
+        });
     }
 
     /// <summary>Lays the vertices, in order, along the room that the blocks have below their targets.</summary>
     public void Place(RunContext run, Partition partition)
     {
-        if (_graph is not { } graph)
+        if (_graph == null)
             return;
-        const int Grain = ParallelArrays.LightGrain;
-        var (self, loads) = (this, partition.Loads);
-        var weightBefore = new long[graph.VertexCount / Grain + 2];
-        run.Team.For(graph.VertexCount, Grain, (_, begin, end) => weightBefore[begin / Grain + 1] = self.WeightIn(begin, end));
-        for (int piece = 1; piece < weightBefore.Length; piece++)
-            weightBefore[piece] += weightBefore[piece - 1];
-        var roomUpTo = new long[loads.Count];
-        for (uint block = 0; block < loads.Count; block++)
-            roomUpTo[block] = (block == 0 ? 0 : roomUpTo[block - 1]) + Math.Max(0, _constraint!.Target(block) - loads.Weight(block));
-
-        run.Team.For(graph.VertexCount, Grain, (_, begin, end) =>
+        long[] weightUpTo = RunningSums(WeightByPiece(run.Team));
+        var (constraint, loads) = (_constraint!, partition.Loads);
+        long RoomOf(uint block) => Math.Max(0, constraint.Target(block) - loads.Weight(block));
+        long[] roomUpTo = RunningSums([.. loads.Blocks.Select(RoomOf)]);
+        run.Team.For(_graph.VertexCount, Grain, (_, begin, end) =>
         {
-            long position = weightBefore[begin / Grain], added = 0;
-            int found = Array.BinarySearch(roomUpTo, position);
-            uint block = (uint)Math.Min(found < 0 ? ~found : found, loads.Count - 1);
-            for (uint vertex = (uint)begin; vertex < end; vertex++)
-            {
-                if (partition.Blocks[vertex] != Graph.None)
-                    continue;
-                for (; position >= roomUpTo[block] && block < loads.Count - 1; added = 0)
-                    loads.Add(block++, added);
-                partition.Blocks[vertex] = block;
-                position += graph.Weight(vertex);
-                added += graph.Weight(vertex);
-            }
-            loads.Add(block, added);
+            long position = begin == 0 ? 0 : weightUpTo[begin / Grain - 1];
+            PlacePiece(partition, (uint)begin, (uint)end, position, roomUpTo);
         });
     }
 
-    private long WeightIn(long begin, long end)
+    /// <summary>The piece's first vertex lies at <paramref name="position"/> along the room.</summary>
+    private static void PlacePiece(Partition partition, uint begin, uint end, long position, long[] roomUpTo)
     {
-        long weight = 0;
-        for (uint vertex = (uint)begin; vertex < end; vertex++)
-            weight += Contains(vertex) ? _graph!.Weight(vertex) : 0;
-        return weight;
+        int lastBlock = roomUpTo.Length - 1;
+        uint block = (uint)Math.Min(Ascending.CountBelow<long>(roomUpTo, position), lastBlock);
+        long added = 0;
+        for (uint vertex = begin; vertex < end; vertex++)
+        {
+            if (partition.Blocks[vertex] != Graph.None)
+                continue;
+            for (; position >= roomUpTo[block] && block < lastBlock; block++)
+            {
+                partition.Loads.Add(block, added);
+                added = 0;
+            }
+            partition.Blocks[vertex] = block;
+            position += partition.Graph.Weight(vertex);
+            added += partition.Graph.Weight(vertex);
+        }
+        partition.Loads.Add(block, added);
+    }
+
+    private static long[] RunningSums(long[] values)
+    {
+        for (int i = 1; i < values.Length; i++)
+            values[i] += values[i - 1];
+        return values;
+    }
+
+    private long[] WeightByPiece(WorkerTeam team)
+    {
+        var (self, graph) = (this, _graph!);
+        var weights = new long[graph.VertexCount / Grain + 1];
+        team.For(graph.VertexCount, Grain, (_, begin, end) =>
+        {
+            long weight = 0;
+            for (uint vertex = (uint)begin; vertex < end; vertex++)
+                weight += self.Contains(vertex) ? graph.Weight(vertex) : 0;
+            weights[begin / Grain] = weight;
+        });
+        return weights;
     }
 }

@@ -41,7 +41,7 @@ internal sealed class NeighborReducer : IDisposable
         using var readers = run.PerWorker(() => new NeighborReader(partition.Graph, run.Memory));
         run.Team.For(_borders.Length, 1, (worker, block, _) =>
         {
-            foreach (uint vertex in VerticesOf(order, (uint)block))
+            foreach (uint vertex in order.Of((int)block).Span)
                 CountTies(readers[worker], vertex, _borders[block]);
             _borders[block].Remove((uint)block);
         });
@@ -94,7 +94,7 @@ internal sealed class NeighborReducer : IDisposable
     private bool TryPart(BlockOrder order, uint side, uint other)
     {
         List<uint> waiting = [];
-        foreach (uint vertex in VerticesOf(order, side))
+        foreach (uint vertex in order.Of((int)side).Span)
         {
             if (_partition.Blocks[vertex] == side && TiesOf(vertex).ContainsKey(other))
                 waiting.Add(vertex);
@@ -148,7 +148,7 @@ internal sealed class NeighborReducer : IDisposable
             return false;
         foreach (uint target in targets)
         {
-            if (target == side || !_partition.Fits(vertex, target))
+            if (target == side || !_partition.Limits.Admits(vertex, target))
                 continue;
             if (!Admits(vertex, target, _most - 1) || !MayMoveAlone(vertex))
                 continue;
@@ -217,9 +217,6 @@ internal sealed class NeighborReducer : IDisposable
             _borders[other][block] = arcs;
         }
     }
-
-    private static unsafe Span<uint> VerticesOf(BlockOrder order, uint block) =>
-        new(order.Of((int)block), (int)order.SizeOf((int)block));
 
     private Dictionary<uint, long> TiesOf(uint vertex)
     {

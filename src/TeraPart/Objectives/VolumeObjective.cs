@@ -56,9 +56,7 @@ internal sealed class VolumeObjective(RunContext run, Partition partition) : Mov
 
     public override void Move(uint vertex, RatingMap ties, uint to)
     {
-        uint from = Partition.Blocks[vertex];
-        Partition.Loads.Move(from, to, Partition.Graph.Weight(vertex));
-        Partition.MoveFurther(vertex, from, to);
+        Partition.Limits.Move(vertex, Partition.Blocks[vertex], to);
         _table.Move(vertex, to, 0);
     }
 

@@ -81,15 +81,12 @@ internal sealed class MergedValues<TValue>(RunContext run, int partitions, long 
                 long partitionEnd = order.StartOf(order.BlockAt(position) + 1);
                 var values = TakeKeys(space, record, position, Math.Min(readEnd, partitionEnd));
                 var counts = space.Counts.All;
-                Store(space, position, KeysAt(order, position, counts.Length), counts, values);
+                Store(space, position, order.Vertices.Part(position, counts.Length), counts, values);
                 position += counts.Length;
                 record += values.Length;
             }
         }
     }
-
-    private static unsafe Buffer<uint> KeysAt(BlockOrder order, long first, long count) =>
-        new(order.Of(0) + first, count);
 
     /// <summary>
     /// Takes keys from a position on until a batch is full. Leaves their numbers of values in the workspace, and

@@ -1,3 +1,4 @@
+using CommunityToolkit.HighPerformance;
 using TeraPart.Graphs;
 using TeraPart.Memory;
 using TeraPart.Runs;
@@ -5,25 +6,13 @@ using TeraPart.Threading;
 
 namespace TeraPart.Partitions;
 
-/// <summary>How much attention a vertex needs. A hint only: racing threads may leave it too low or too high.</summary>
-internal enum Attention : byte
-{
-    /// <summary>All its neighbours are in its block.</summary>
-    Interior,
-
-    /// <summary>It may have a neighbour elsewhere, and nothing around it has changed since its last visit.</summary>
-    Boundary,
-
-    /// <summary>It is due for a visit.</summary>
-    Active,
-}
-
 /// <summary>A partition of one level while it is being worked on. A vertex that is set aside has block None.</summary>
-internal sealed class Partition(Graph graph, NativeArray<uint> blocks, BlockLoads loads, NativeArray<Attention> attention)
+internal sealed class Partition(
+    Graph graph, NativeArray<uint> blocks, BlockLimits limits, NativeArray<Attention> attention)
 {
     /// <summary>Takes over the blocks. No weight is counted yet, and no vertex is due.</summary>
     public Partition(RunContext run, Graph graph, NativeArray<uint> blocks, int blockCount)
-        : this(graph, blocks, new BlockLoads(run.Memory, blockCount), run.Memory.Allocate<Attention>(graph.VertexCount))
+        : this(graph, blocks, new(run.Memory, graph, blockCount), run.Memory.Allocate<Attention>(graph.VertexCount))
     {
     }
 
@@ -31,55 +20,41 @@ internal sealed class Partition(Graph graph, NativeArray<uint> blocks, BlockLoad
 
     public NativeArray<uint> Blocks { get; } = blocks;
 
-    /// <summary>Of the first weight.</summary>
-    public BlockLoads Loads { get; set; } = loads;
-
-    /// <summary>Of each of the graph's further weights.</summary>
-    public BlockLoads[] Further { get; set; } = [];
+    public BlockLimits Limits { get; set; } = limits;
 
     public NativeArray<Attention> Attention { get; } = attention;
 
     public Ranks Ranks { get; init; } = new(graph);
 
+    /// <summary>Of the first weight.</summary>
+    public BlockLoads Loads => Limits.First;
+
     public int BlockCount => Loads.Count;
 
-    public int ConstraintCount => 1 + Further.Length;
+    public int ConstraintCount => Limits.Count;
 
-    public BlockLoads LoadsOf(int constraint) => constraint == 0 ? Loads : Further[constraint - 1];
+    /// <summary>The vertices after these are ghosts, which only their owners move.</summary>
+    public uint MovableCount => Ranks.Own.Count;
 
-    /// <summary>The weight above the limits. Several constraints are each counted as a share of their total.</summary>
-    public double Overload() => Further.Length == 0
-        ? Ranks.Sum(Loads.Overload())
-        : Enumerable.Range(0, ConstraintCount).Select(LoadsOf).Sum(each => Ranks.Sum(each.Overload()) / Math.Max(1.0, Ranks.Sum(each.TotalWeight())));
+    public BlockLoads LoadsOf(int constraint) => Limits[constraint];
 
-    public bool FitsFurther(uint vertex, uint block)
-    {
-        for (int i = 0; i < Further.Length; i++)
-        {
-            if (Graph.FurtherWeights[i][vertex] is > 0 and long weight && weight > Further[i].Room(block))
-                return false;
-        }
-        return true;
-    }
+    public double Overload() => Limits.Overload(Ranks);
 
-    public bool Fits(uint vertex, uint block) => Loads.Room(block) >= Graph.Weight(vertex) && FitsFurther(vertex, block);
+    /// <summary>Whether the vertex's block can spare it, and the target has room for it.</summary>
+    public bool MayMove(uint vertex, uint to) => CanSpare(vertex) && Limits.Admits(vertex, to);
 
-    public void MoveFurther(uint vertex, uint from, uint to)
-    {
-        for (int i = 0; i < Further.Length; i++)
-            Further[i].Move(from, to, Graph.FurtherWeights[i][vertex]);
-    }
+    public bool CanSpare(uint vertex) => Limits.CanSpare(vertex, Blocks[vertex]);
 
     /// <summary>Moves the vertex and its weights, whatever the limits.</summary>
     public void Move(uint vertex, uint to)
     {
-        Loads.Move(Blocks[vertex], to, Graph.Weight(vertex));
-        MoveFurther(vertex, Blocks[vertex], to);
-        (Blocks[vertex], Attention[vertex]) = (to, Partitions.Attention.Active);
+        Limits.Move(vertex, Blocks[vertex], to);
+        Blocks[vertex] = to;
+        Attention[vertex] = Partitions.Attention.Active;
     }
 
     /// <summary>Marks all neighbours of a vertex as due.</summary>
-    public unsafe void WakeAround(NeighborReader reader, uint vertex)
+    public void WakeAround(NeighborReader reader, uint vertex)
     {
         for (int count = reader.First(vertex); count > 0; count = reader.Next())
         {
@@ -91,29 +66,48 @@ internal sealed class Partition(Graph graph, NativeArray<uint> blocks, BlockLoad
     /// <summary>Marks every vertex that has a block as due.</summary>
     public void WakeAll(WorkerTeam team) => team.For(Graph.VertexCount, ParallelArrays.LightGrain, (_, begin, end) =>
     {
+        var (labels, marks) = (Blocks.All, Attention.All);
         for (long vertex = begin; vertex < end; vertex++)
-            Attention[vertex] = (Partitions.Attention)((int)Partitions.Attention.Active * (Blocks[vertex] != Graph.None ? 1 : 0));
+        {
+            int hasBlock = (labels[vertex] != Graph.None).ToByte();
+            marks[vertex] = (Attention)((int)Partitions.Attention.Active * hasBlock);
+        }
     });
 
-    /// <summary>Counts the blocks' weights afresh. The further loads are made anew, without limits.</summary>
-    public void Recount(RunContext run, int firstConstraint)
+    /// <summary>Counts the blocks' weights afresh, for this constraint and the later ones.</summary>
+    public void Recount(RunContext run, int firstConstraint = 0)
     {
-        Array.ForEach(Further, each => each.Dispose());
-        Further = [.. Graph.FurtherWeights.Select(_ => new BlockLoads(run.Memory, BlockCount))];
         for (int constraint = firstConstraint; constraint < ConstraintCount; constraint++)
         {
             using var census = new BlockCensus(run, Graph.WeightsOf(constraint), Blocks, BlockCount);
             for (uint block = 0; block < BlockCount; block++)
-                LoadsOf(constraint).SetWeight(block, census.Weights[block]);
+                Limits[constraint].SetWeight(block, census.Weights[block]);
         }
+    }
+
+    /// <summary>For assertions: whether each block's loads equal a recount.</summary>
+    public bool HasTrueLoads()
+    {
+        for (int constraint = 0; constraint < ConstraintCount; constraint++)
+        {
+            var weights = Graph.WeightsOf(constraint);
+            var counted = new long[BlockCount];
+            for (uint vertex = 0; vertex < MovableCount; vertex++)
+            {
+                if (Blocks[vertex] != Graph.None)
+                    counted[Blocks[vertex]] += weights[vertex];
+            }
+            if (!counted.SequenceEqual(Limits[constraint].Weights()))
+                return false;
+        }
+        return true;
     }
 
     /// <summary>Frees all but the graph and the blocks, and returns those.</summary>
     public NativeArray<uint> TakeBlocks()
     {
         Attention.Dispose();
-        Loads.Dispose();
-        Array.ForEach(Further, each => each.Dispose());
+        Limits.Dispose();
         return Blocks;
     }
 }

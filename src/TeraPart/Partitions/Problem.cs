@@ -5,8 +5,11 @@ using TeraPart.Threading;
 
 namespace TeraPart.Partitions;
 
-/// <summary>A graph with one constraint for each of its vertex weights. Balancing edges makes the degree the last of them.</summary>
-internal sealed record Problem(Graph Graph, IReadOnlyList<Constraint> Constraints, bool BalancesEdges = false) : IDisposable
+/// <summary>
+/// A graph with one constraint for each of its vertex weights. Balancing edges makes the degree the last of them.
+/// </summary>
+internal sealed record Problem(Graph Graph, IReadOnlyList<Constraint> Constraints, bool BalancesEdges = false)
+    : IDisposable
 {
     /// <summary>The graph is connected, and each block is to be so too.</summary>
     public bool IsContiguous { get; init; }
@@ -20,42 +23,66 @@ internal sealed record Problem(Graph Graph, IReadOnlyList<Constraint> Constraint
     public static Problem Of(RunContext run, Graph graph, PartitionOptions options, Ranks? ranks = null)
     {
         CheckBlockCount(options.Blocks, ranks?.VertexCount ?? graph.VertexCount);
-        long Whole(long part) => ranks?.Sum(part) ?? part;
-        var shares = (options.Shares == null ? options.TargetWeights : TargetWeights.Of(options.Shares.Select(decimal.CreateSaturating)))?.Resolve(options.Blocks, graph.ConstraintCount);
-        if (options.Epsilons is { } epsilons && epsilons.Count != graph.ConstraintCount)
-            throw new InvalidInputException($"there are {Words.Count(epsilons.Count, "imbalance")}, but each vertex has {Words.Count(graph.ConstraintCount, "weight")}");
-        List<Constraint> constraints =
-        [
-            .. Enumerable.Range(0, graph.ConstraintCount).Select(index => Constraint.Of(
-                graph.ConstraintCount == 1 ? "weight" : $"weight {index + 1}",
-                Whole(index == 0 ? graph.TotalWeight : graph.WeightsOf(index).Sum(run.Team, graph.VertexCount)),
-                options.Blocks, options.Epsilons?[index] ?? options.Epsilon, shares?[index])),
-        ];
+        long OnAllRanks(long part) => ranks?.Sum(part) ?? part;
+
+        var shares = SharesOf(options)?.Resolve(options.Blocks, graph.ConstraintCount);
+        CheckEpsilonCount(options, graph);
+        var constraints = new List<Constraint>();
+        for (int index = 0; index < graph.ConstraintCount; index++)
+        {
+            string name = graph.ConstraintCount == 1 ? "weight" : $"weight {index + 1}";
+            long total = index == 0 ? graph.TotalWeight : graph.WeightsOf(index).Sum(run.Team, graph.VertexCount);
+            decimal epsilon = options.Epsilons?[index] ?? options.Epsilon;
+            constraints.Add(Constraint.Of(name, OnAllRanks(total), options.Blocks, epsilon, shares?[index]));
+        }
         if (options.EdgeEpsilon is not { } edgeEpsilon)
             return new Problem(graph, constraints) { Ranks = ranks };
+
         var degrees = VertexWeights.From(run, graph.VertexCount, graph.Totals.MaxDegree, graph.Degree);
-        constraints.Add(Constraint.Of("degree sum", Whole(graph.ArcCount), options.Blocks, edgeEpsilon, shares?[0]));
-        return new Problem(graph.With([.. graph.FurtherWeights, degrees], graph.Sizes), constraints, BalancesEdges: true) { Ranks = ranks };
+        var withDegrees = graph.With([.. graph.FurtherWeights, degrees], graph.Sizes);
+        long degreeSum = OnAllRanks(graph.ArcCount);
+        constraints.Add(Constraint.Of("degree sum", degreeSum, options.Blocks, edgeEpsilon, shares?[0]));
+        return new Problem(withDegrees, constraints, BalancesEdges: true) { Ranks = ranks };
     }
 
     public static void CheckBlockCount(int blocks, long vertices)
     {
         if (blocks < 1 || blocks > vertices)
-            throw new InvalidInputException($"cannot make {blocks} blocks of {vertices} vertices: no block may be empty, so k must be from 1 to the number of vertices");
+        {
+            throw new InvalidInputException(
+                $"cannot make {blocks} blocks of {vertices} vertices: no block may be empty, "
+                + "so k must be from 1 to the number of vertices");
+        }
     }
 
-    /// <summary>Owns <paramref name="blocks"/>, in which every vertex has a block. All vertices are due for a visit.</summary>
+    /// <summary>By constraint and block.</summary>
+    public long[][] Limits() => [.. Constraints.Select(LimitsOf)];
+
+    /// <summary>Owns <paramref name="blocks"/>, in which every vertex has a block. All vertices are due.</summary>
     public Partition Start(RunContext run, NativeArray<uint> blocks)
     {
         var partition = new Partition(run, Graph, blocks, Blocks) { Ranks = Ranks ?? new Ranks(Graph) };
         run.Team.Fill(partition.Attention, Attention.Active);
-        partition.Recount(run, firstConstraint: 0);
-        foreach (var (index, constraint) in Constraints.Index())
-        {
-            for (uint block = 0; block < Blocks; block++)
-                partition.LoadsOf(index).SetLimit(block, constraint.Limit(block));
-        }
+        partition.Recount(run);
+        partition.Limits.Set(Limits());
         return partition;
+    }
+
+    private static long[] LimitsOf(Constraint constraint) =>
+        [.. Enumerable.Range(0, constraint.Blocks).Select(block => constraint.Limit(block))];
+
+    private static TargetWeights? SharesOf(PartitionOptions options) => options.Shares == null
+        ? options.TargetWeights
+        : TargetWeights.Of(options.Shares.Select(decimal.CreateSaturating));
+
+    private static void CheckEpsilonCount(PartitionOptions options, Graph graph)
+    {
+        if (options.Epsilons is { } epsilons && epsilons.Count != graph.ConstraintCount)
+        {
+            throw new InvalidInputException(
+                $"there are {Words.Count(epsilons.Count, "imbalance")}, "
+                + $"but each vertex has {Words.Count(graph.ConstraintCount, "weight")}");
+        }
     }
 
     public void Dispose()

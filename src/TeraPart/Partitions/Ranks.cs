@@ -21,8 +21,6 @@ internal class Ranks(Graph graph)
     /// <summary>The vertices before the ghosts, and how many other ranks own before them.</summary>
     public virtual (long Before, uint Count) Own => (0, graph.VertexCount);
 
-    public double AverageDegree => Totals.AverageDegreeOf(VertexCount);
-
     public virtual void Sum(Span<long> values)
     {
     }
@@ -45,7 +43,9 @@ internal class Ranks(Graph graph)
     {
     }
 
-    /// <summary>Also deals out each block's room afresh, so that ranks that keep to their own limits keep to the true ones.</summary>
+    /// <summary>
+    /// Also deals out each block's room afresh, so that ranks that keep to their own limits keep to the true ones.
+    /// </summary>
     public virtual void Settle(Partition partition)
     {
     }

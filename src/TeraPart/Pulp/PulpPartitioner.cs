@@ -56,7 +56,7 @@ internal sealed class PulpPartitioner : IDisposable
     {
         // The method treats its limits as goals, and can miss them by far.
         var partition = problem.Start(run, Propagate(run, problem, options, seed));
-        void Balance() => LevelRefiner.Refine(run, partition, default, seed);
+        void Balance() => Level.RefineLeast(run, partition, seed);
         Balance();
         Finisher.KeepPromises(run, partition, problem, default, Balance);
         return partition.TakeBlocks();
@@ -87,7 +87,7 @@ internal sealed class PulpPartitioner : IDisposable
             Synchronize(multiplier: _partition.Ranks.Count * double.Lerp(_options.Y, _options.X, progress));
             if (_isBalancing)
                 UpdateBiases(startsCycle: withinCycle == 0);
-            Sweep.Over(_run, _partition.Graph, _partition.Attention, Attention.Boundary, _rng.Next(), VisitAll);
+            new Sweep(_run, _partition, Attention.Boundary).Visit(_rng.Next(), VisitAll);
         }
         _run.LogStep(() =>
             $"after the stage of {stage}, limits are used up to {_loads.Max(loads => loads.Worst):F2} times");

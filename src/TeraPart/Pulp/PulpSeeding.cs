@@ -36,7 +36,7 @@ internal sealed class PulpSeeding : IDisposable
         _attention = run.Memory.Allocate<Attention>(_graph.VertexCount);
         _loads = new BlockLoads(run.Memory, problem.Blocks);
         _raters = Rater.ByBlock(run, _graph, blocks, problem.Blocks);
-        _growing = new Partition(_graph, blocks, _loads, _attention);
+        _growing = new Partition(_graph, blocks, new BlockLimits(_graph, _loads), _attention);
         run.Team.Fill(_blocks, Graph.None);
         run.Team.Fill(_chosen, Graph.None);
     }
@@ -75,19 +75,20 @@ internal sealed class PulpSeeding : IDisposable
     private void GrowLayers(ref Rng rng)
     {
         var sizes = new PulpLoads(_loads);
+        var due = new Sweep(_run, _growing, Attention.Active);
         while (true)
         {
-            long settled = Sweep.Over(_run, _graph, _attention, Attention.Active, 0, Settle);
+            long settled = due.Scan(Settle);
             if (_ranks.Sum(settled) == 0)
                 return;
             _ranks.ShareBlocks(_growing);
             sizes.Synchronize(_ranks);
-            Sweep.Over(_run, _graph, _attention, Attention.Active, rng.Next(), Choose);
+            due.Visit(rng.Next(), Choose);
         }
     }
 
     /// <summary>Puts the vertices in the blocks that they have chosen, and returns how many there were.</summary>
-    private long Settle(int worker, Span<uint> vertices, ref Rng rng)
+    private long Settle(int worker, Span<uint> vertices)
     {
         long settled = 0;
         foreach (uint vertex in vertices)

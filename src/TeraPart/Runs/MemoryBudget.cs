@@ -4,7 +4,7 @@ namespace TeraPart.Runs;
 
 /// <summary>
 /// Decides what stays in memory. A run needs a few arrays with an entry for each vertex, and some buffers. Edges get
-/// what is left, and go to disk if that is too little.
+/// what is left, and go to disk if that is too little. The phases know their sizes, and ask here what they may take.
 /// </summary>
 internal sealed class MemoryBudget(MemoryLedger memory, Thresholds thresholds)
 {
@@ -16,6 +16,9 @@ internal sealed class MemoryBudget(MemoryLedger memory, Thresholds thresholds)
 
     /// <summary>Labels, cluster weights or a checkpoint, flags, and the coarse vertices in the making.</summary>
     private const long WorkingBytesPerVertex = 14;
+
+    /// <summary>What even a graph on disk keeps in memory.</summary>
+    private const long DegreeBytesPerVertex = 2;
 
     private long? _userLimit;
 
@@ -36,33 +39,67 @@ internal sealed class MemoryBudget(MemoryLedger memory, Thresholds thresholds)
     /// <summary>More workers' stacks and tables would not fit beside the vertices.</summary>
     public static int MostThreads(long limit) => (int)Math.Clamp(limit / OfProcess, 2, int.MaxValue);
 
-    /// <summary>The estimate for a run that holds everything in memory: the graph, its coarse levels, and labels and flags.</summary>
-    public static long OfResidentRun(long vertices, long graphBytes) => OfProcess + graphBytes + Math.Min(graphBytes, 64 * vertices) + 24 * vertices;
+    /// <summary>The estimate for a run that holds everything in memory.</summary>
+    public static long OfResidentRun(long vertices, long graphBytes)
+    {
+        long coarseLevels = Math.Min(graphBytes, 64 * vertices);
+        long labelsAndFlags = 24 * vertices;
+        return OfProcess + graphBytes + coarseLevels + labelsAndFlags;
+    }
 
-    /// <summary>Holds the whole process under <paramref name="userLimit"/>, and under what the system has to give.</summary>
+    /// <summary>Holds the whole process under <paramref name="userLimit"/>, and under what the system has.</summary>
     public void Impose(long? userLimit)
     {
         // The margin is for page tables. Too low a limit is refused later, when the one that would do is known.
         long available = SystemMemory.AvailableBytes() / 32 * 31 + OfProcess / 2;
-        (_userLimit, memory.Overhead) = (userLimit, OfProcess);
+        _userLimit = userLimit;
+        memory.Overhead = OfProcess;
         memory.Limit = Math.Min(available, Math.Max(userLimit ?? available, LeastBase)) - OfProcess;
     }
 
     /// <summary><paramref name="columns"/> counts the weights and sizes that each vertex has.</summary>
-    public long LeastLimit(long vertices, int columns) => LeastBase + vertices * (LeastPerVertex + FurtherBytesPerVertex + (columns > 1 ? 16 : 8) * columns);
+    public long LeastLimit(long vertices, int columns)
+    {
+        // Several weights are summed in 64 bits on every level.
+        long columnBytes = (columns > 1 ? 16 : 8) * columns;
+        return LeastBase + vertices * (LeastPerVertex + FurtherBytesPerVertex + columnBytes);
+    }
 
     /// <summary>Refuses a user's limit that is too low for so many vertices.</summary>
     public void RequireLeast(long vertices, int columns = 0)
     {
         long least = LeastLimit(vertices, columns);
         if (least > _userLimit)
-            throw new InsufficientMemoryException($"the limit is {Words.Size(_userLimit.Value)}, which is too low for {vertices} vertices; the least that will do is --memory-limit {((least - 1) >> 20) + 1}M");
+        {
+            long mebibytes = ((least - 1) >> 20) + 1;
+            throw new InsufficientMemoryException(
+                $"the limit is {Words.Size(_userLimit.Value)}, which is too low for {vertices} vertices; "
+                + $"the least that will do is --memory-limit {mebibytes}M");
+        }
+    }
+
+    /// <summary>The same before a graph is partitioned. A later refusal then names what the whole run needs.</summary>
+    public void PrepareFor(long vertices, int columns)
+    {
+        RequireLeast(vertices, columns);
+        memory.Forecast = live => Math.Max(OfProcess + live + live / 4, LeastLimit(vertices, columns));
     }
 
     /// <summary>How many bytes of its edges a new graph may keep in memory.</summary>
-    public long RoomForEdges(long vertices) =>
-        StreamsEdges ? 0 : Math.Clamp(memory.Room - vertices * (2 + WorkingBytesPerVertex + FurtherBytesPerVertex) - MergeReserve, 0, thresholds.ResidentGraphBytes);
+    public long RoomForEdges(long vertices)
+    {
+        if (StreamsEdges)
+            return 0;
+        long forVertices = vertices * (DegreeBytesPerVertex + WorkingBytesPerVertex + FurtherBytesPerVertex);
+        return Math.Clamp(memory.Room - forVertices - MergeReserve, 0, thresholds.ResidentGraphBytes);
+    }
 
     /// <summary>Whether what is not in use should make way for work on a graph of this size.</summary>
     public bool IsTightFor(long vertices, long graphBytes) => RoomForEdges(2 * vertices) < 2 * graphBytes + BufferBytes;
+
+    /// <summary>For a table that a run can do without.</summary>
+    public bool Affords(long bytes) => memory.Room >= bytes;
+
+    /// <summary>How many scratch items of this size a step may take. Half is left for what it calls.</summary>
+    public long AffordableCount(double bytesEach) => (long)(memory.Room / 2 / bytesEach);
 }

@@ -5,12 +5,16 @@ using TeraPart.Threading;
 
 namespace TeraPart.Runs;
 
-/// <summary>All that a run shares: its threads, memory, clock and log. Disposing it frees everything the run made.</summary>
+/// <summary>All that a run shares: its threads, memory, clock and log. Disposing it frees all that it made.</summary>
 internal sealed partial class RunContext : IDisposable
 {
+    /// <summary>A repeatable run sizes its tables for so many workers, whatever it has.</summary>
+    private const int RepeatableWorkers = 8;
+
     private readonly bool _isBranch;
 
-    public RunContext(int threads, ILogger? log = null, Thresholds? thresholds = null, CancellationToken cancellation = default)
+    public RunContext(
+        int threads, ILogger? log = null, Thresholds? thresholds = null, CancellationToken cancellation = default)
     {
         Team = new WorkerTeam(threads, cancellation);
         Clock = new PhaseClock(Memory);
@@ -21,8 +25,12 @@ internal sealed partial class RunContext : IDisposable
 
     private RunContext(RunContext parent)
     {
-        (Memory, Budget, Thresholds, TempFolder, _isBranch) = (parent.Memory, parent.Budget, parent.Thresholds, parent.TempFolder, true);
-        (Team, Clock, Log) = (new WorkerTeam(1, default), new PhaseClock(new MemoryLedger()), NullLogger.Instance);
+        _isBranch = true;
+        (Memory, Budget, Thresholds) = (parent.Memory, parent.Budget, parent.Thresholds);
+        TempFolder = parent.TempFolder;
+        Team = new WorkerTeam(1, default);
+        Clock = new PhaseClock(new MemoryLedger());
+        Log = NullLogger.Instance;
     }
 
     public WorkerTeam Team { get; }
@@ -42,18 +50,19 @@ internal sealed partial class RunContext : IDisposable
     /// <summary>Whether every outcome must be the same on any number of threads.</summary>
     public bool IsDeterministic { get; set; }
 
-    /// <summary>The workers for a loop whose pieces race with each other.</summary>
-    public int RacingWorkers => IsDeterministic ? 1 : Team.Size;
-
     /// <summary>A vertex or cluster next to more clusters than this waits for the second phase.</summary>
-    public int FirstPhaseLimit => Thresholds.FirstPhaseLimit(IsDeterministic ? 8 : Team.Size);
+    public int FirstPhaseLimit => Thresholds.FirstPhaseLimit(Planned(Team.Size, RepeatableWorkers));
 
     /// <summary>Whether steps are logged. Figures that cost time are computed only then.</summary>
     public bool IsVerbose => Log.IsEnabled(LogLevel.Debug);
 
+    /// <summary>For a size that depends on the threads or the free memory, which no repeatable result may.</summary>
+    public T Planned<T>(T actual, T repeatable) => IsDeterministic ? repeatable : actual;
+
     public PerWorker<T> PerWorker<T>(Func<T> create) where T : class, IDisposable => new(Team, _ => create());
 
-    public SpillStore NewSpillStore(long? residentBytes = null) => new(Memory, residentBytes ?? Math.Min(Thresholds.ResidentSpillBytes, Budget.BufferBytes / 8), TempFolder);
+    public SpillStore NewSpillStore(long? residentBytes = null) =>
+        new(Memory, residentBytes ?? Math.Min(Thresholds.ResidentSpillBytes, Budget.BufferBytes / 8), TempFolder);
 
     /// <summary>A silent run on one thread and the same memory, for a worker that has a whole job to itself.</summary>
     public RunContext Branch() => new(this);
@@ -69,7 +78,8 @@ internal sealed partial class RunContext : IDisposable
         if (!IsVerbose)
             return;
         var (seconds, peakBytes) = Clock.Lap();
-        string phase = PhaseClock.NameOf(Clock.Current), text = outcome();
+        string phase = PhaseClock.NameOf(Clock.Current);
+        string text = outcome();
         LogStep(Log, phase, Clock.Level, seconds, peakBytes / (double)(1 << 20), text);
         Clock.Lap();
     }
@@ -78,7 +88,8 @@ internal sealed partial class RunContext : IDisposable
     private static partial void Note(ILogger log, string text);
 
     [LoggerMessage(LogLevel.Debug, "{Phase,-11} level {Level,2} {Seconds,8:F3} s {Mebibytes,8:F1} MiB  {Outcome}")]
-    private static partial void LogStep(ILogger log, string phase, int level, double seconds, double mebibytes, string outcome);
+    private static partial void LogStep(
+        ILogger log, string phase, int level, double seconds, double mebibytes, string outcome);
 
     public void Dispose()
     {

@@ -13,7 +13,8 @@ internal sealed record Thresholds
     public int FirstPhaseClustersOfTeam { get; init; } = 96 << 10;
 
     /// <summary>A position in a table must fit 16 bits.</summary>
-    public int FirstPhaseLimit(int workers) => Math.Max(FirstPhaseClusters, FirstPhaseClustersOfTeam / Math.Max(2, workers));
+    public int FirstPhaseLimit(int workers) =>
+        Math.Max(FirstPhaseClusters, FirstPhaseClustersOfTeam / Math.Max(2, workers));
 
     /// <summary>Files are read in pieces of this size.</summary>
     public int ReadBytes { get; init; } = 128 << 10;

@@ -117,8 +117,6 @@ internal sealed class BlockSubgraphs : IDisposable
     private Buffer<HubBatch> BatchesOf(int block) =>
         _batches.All.Part(_firstBatch[block], _firstBatch[block + 1] - _firstBatch[block]);
 
-    private unsafe Buffer<uint> VerticesOf(int block) => new(_order.Of(block), _order.SizeOf(block));
-
     private Members MembersOf(int block) => new(_order.Positions, _order.StartOf(block), _order.SizeOf(block));
 
     /// <summary>The block's own vertices, and then its halo.</summary>
@@ -146,7 +144,7 @@ internal sealed class BlockSubgraphs : IDisposable
 
         var distinct = halo.Distinct();
         var vertices = new NativeList<uint>(run.Memory, own.Count + distinct.Length);
-        vertices.AddRange(VerticesOf(block).Span);
+        vertices.AddRange(_order.Of(block).Span);
         vertices.AddRange(distinct);
         return vertices;
     }
@@ -154,7 +152,7 @@ internal sealed class BlockSubgraphs : IDisposable
     /// <summary>Visits the first batch of each own vertex, and the batches that were dealt to the block.</summary>
     private void ForArcs(RunContext run, PerWorker<NeighborReader> readers, int block, ArcVisitor visit)
     {
-        var own = VerticesOf(block);
+        var own = _order.Of(block);
         var dealt = BatchesOf(block);
         run.Team.For(own.Length + dealt.Length, _graph.GrainFor(4L * run.Thresholds.SweepArcs), (worker, begin, end) =>
         {

@@ -3,7 +3,6 @@ using TeraPart.Formats;
 using TeraPart.Graphs;
 using TeraPart.Memory;
 using TeraPart.Runs;
-using TeraPart.Threading;
 
 namespace TeraPart.Splitting;
 

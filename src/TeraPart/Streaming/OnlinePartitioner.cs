@@ -1,6 +1,6 @@
 using TeraPart.Graphs;
 using TeraPart.Memory;
-using TeraPart.Multilevel.Refinement;
+using TeraPart.Multilevel;
 using TeraPart.Partitions;
 using TeraPart.Runs;
 using TeraPart.Threading;
@@ -101,11 +101,10 @@ internal sealed class OnlinePartitioner : IVertexSink, IDisposable
     private void Balance(Graph graph, NativeArray<uint> labels)
     {
         using var attention = _run.Memory.Allocate<Attention>(graph.VertexCount);
-        using var raters = Rater.ByBlock(_run, graph, labels, _options.Blocks);
-        var partition = new Partition(graph, labels, _loads, attention);
+        var partition = new Partition(graph, labels, new BlockLimits(graph, _loads), attention);
         // Anchors weigh nothing, so the balancer leaves them where they are.
         _run.Team.Fill(attention, Attention.Active);
-        new Balancer(_run, partition, raters).Run();
+        Finisher.Drain(_run, partition);
         FillEmptyBlocks(partition);
     }
 

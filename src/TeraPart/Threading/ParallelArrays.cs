@@ -11,14 +11,16 @@ internal static class ParallelArrays
         team.For(array.Length, LightGrain * 4, (_, begin, end) => array.Slice(begin, end - begin).Fill(value));
 
     public static void Copy<T>(this WorkerTeam team, NativeArray<T> from, NativeArray<T> to) where T : unmanaged =>
-        team.For(from.Length, LightGrain * 4, (_, begin, end) => from.Slice(begin, end - begin).CopyTo(to.Slice(begin, end - begin)));
+        team.For(from.Length, LightGrain * 4, (_, begin, end) =>
+            from.All.Part(begin, end - begin).CopyTo(to.All.From(begin)));
 
     /// <summary>For light work off the hot paths, where a call for each element does not matter.</summary>
-    public static void ForEach(this WorkerTeam team, long count, Action<uint> visit) => team.For(count, LightGrain, (_, begin, end) =>
-    {
-        for (long index = begin; index < end; index++)
-            visit((uint)index);
-    });
+    public static void ForEach(this WorkerTeam team, long count, Action<uint> visit) =>
+        team.For(count, LightGrain, (_, begin, end) =>
+        {
+            for (long index = begin; index < end; index++)
+                visit((uint)index);
+        });
 
     /// <summary>Replaces each element by the sum of those before it, and returns the total.</summary>
     public static uint ExclusivePrefixSum(this WorkerTeam team, NativeArray<uint> values)

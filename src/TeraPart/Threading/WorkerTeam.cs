@@ -52,8 +52,10 @@ internal sealed class WorkerTeam : IDisposable
     public void For(long count, long grain, int workers, RangeBody body)
     {
         Debug.Assert(_body == null, "loops do not nest");
-        (_body, _count, _grain, _next, _failure, _failedAt) = (body, count, grain, 0, null, long.MaxValue);
+        (_body, _count, _grain) = (body, count, grain);
         _workers = workers;
+        _next = 0;
+        (_failure, _failedAt) = (null, long.MaxValue);
         bool shared = workers > 1 && count > grain;
         if (shared)
             Open();
@@ -101,7 +103,7 @@ internal sealed class WorkerTeam : IDisposable
         long begin = 0;
         try
         {
-            while ((begin = Interlocked.Add(ref _next, _grain) - _grain) < _count)
+            for (begin = TakePiece(); begin < _count; begin = TakePiece())
                 RunPiece(worker, begin);
         }
         catch (Exception exception)
@@ -115,6 +117,8 @@ internal sealed class WorkerTeam : IDisposable
         }
     }
 
+    private long TakePiece() => Interlocked.Add(ref _next, _grain) - _grain;
+
     private void RunPiece(int worker, long begin)
     {
         // Checked afterwards: a piece that was handed out must run, since later ones may wait for its turn.
@@ -124,13 +128,14 @@ internal sealed class WorkerTeam : IDisposable
 
     private void Serve(int worker)
     {
-        for (int seen = 0; !_disposed; AwaitNextLoop(seen))
+        while (!_disposed)
         {
-            seen = Volatile.Read(ref _epoch);
+            int seen = Volatile.Read(ref _epoch);
             Interlocked.Increment(ref _inside);
             if (Volatile.Read(ref _open) == 1 && worker < _workers && !_disposed)
                 Work(worker);
             Interlocked.Decrement(ref _inside);
+            AwaitNextLoop(seen);
         }
     }
 

@@ -1,5 +1,3 @@
-using TeraPart.Tests.Support;
-
 namespace TeraPart.Tests.Cli;
 
 public sealed class ConstraintCommandTests : IDisposable

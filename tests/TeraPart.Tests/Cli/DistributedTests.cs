@@ -1,5 +1,4 @@
 using System.Text.RegularExpressions;
-using TeraPart.Tests.Support;
 
 namespace TeraPart.Tests.Cli;
 

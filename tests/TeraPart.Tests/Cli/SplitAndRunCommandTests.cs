@@ -1,7 +1,5 @@
 using System.Globalization;
 using System.Text.Json;
-using TeraPart.Formats;
-using TeraPart.Tests.Support;
 
 namespace TeraPart.Tests.Cli;
 

@@ -1,5 +1,4 @@
 using System.Text;
-using TeraPart.Formats;
 
 namespace TeraPart.Tests.Formats;
 

@@ -1,5 +1,3 @@
-using TeraPart.Formats;
-
 namespace TeraPart.Tests.Formats;
 
 public class ParhipTests

@@ -1,6 +1,5 @@
 using System.IO.Compression;
 using System.Text;
-using TeraPart.Formats;
 
 namespace TeraPart.Tests.Formats;
 

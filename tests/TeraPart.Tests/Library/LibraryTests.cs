@@ -1,5 +1,3 @@
-using TeraPart.Tests.Support;
-
 namespace TeraPart.Tests.Library;
 
 public class LibraryTests

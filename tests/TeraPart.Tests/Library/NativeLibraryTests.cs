@@ -1,6 +1,5 @@
 using System.Globalization;
 using System.Text.RegularExpressions;
-using TeraPart.Tests.Support;
 
 namespace TeraPart.Tests.Library;
 

@@ -2,7 +2,6 @@ using System.Text;
 using TeraPart.Formats;
 using TeraPart.Generators;
 using TeraPart.Multilevel.Coarsening;
-using TeraPart.Tests.Support;
 
 namespace TeraPart.Tests.Memory;
 

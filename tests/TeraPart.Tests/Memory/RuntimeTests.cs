@@ -54,13 +54,39 @@ public class RuntimeTests
     }
 
     [Fact]
-    public void ACancelledRunStopsAndLeaksNothing()
+    public void ALoopThatIsCancelledHalfwayHandsOutNoFurtherPieces()
     {
         using var source = new CancellationTokenSource();
-        var run = new RunContext(2, cancellation: source.Token);
+        using var team = new WorkerTeam(16, source.Token);
+        long piecesAfter = 0;
+        Assert.Throws<OperationCanceledException>(() => team.For(100_000, 1, (_, piece, _) =>
+        {
+            if (source.IsCancellationRequested)
+                Interlocked.Increment(ref piecesAfter);
+            if (piece == 500)
+                source.Cancel();
+        }));
+        Assert.InRange(piecesAfter, 0, team.Size);
+    }
+
+    [Theory]
+    [InlineData("Clustering", 1)]
+    [InlineData("Contraction", 0)]
+    [InlineData("Bisection", null)]
+    [InlineData("Refinement", 0)]
+    public void ARunThatIsCancelledInAPhaseStopsThereAndLeaksNothing(string name, int? level)
+    {
+        var phase = Enum.Parse<Phase>(name);
+        using var source = new CancellationTokenSource();
+        var run = new RunContext(16, thresholds: Harness.Lowered, cancellation: source.Token);
         var graph = Shapes.Grid(50, 50).Compress(run);
-        source.Cancel();
+        run.Clock.Entered = (entered, enteredLevel) =>
+        {
+            if (entered == phase && enteredLevel == (level ?? enteredLevel))
+                source.Cancel();
+        };
         Assert.Throws<OperationCanceledException>(() => Partitioner.Partition(run, graph, new PartitionOptions(4)));
+        Assert.Equal(phase, run.Clock.Current);
         run.Dispose();
         Assert.Equal(0, run.Memory.LiveBytes);
     }

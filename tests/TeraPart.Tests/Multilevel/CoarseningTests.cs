@@ -65,20 +65,34 @@ public class CoarseningTests
         using var run = Harness.NewRun(1, lowered);
         var graph = grid.Compress(run);
         using var problem = Problem.Of(run, graph, new PartitionOptions(200));
-        var shape = new LevelShape(graph.VertexCount, graph.ArcCount, graph.AverageDegree, IsInput: true);
+        var shape = LevelShape.Of(graph, isInput: true);
         long limit = new Schedule(problem.Constraints, shape, graph.TotalWeight, Effort.Of(Preset.Fast), run.Thresholds).ClusterLimit(shape);
         Assert.InRange(LabelPropagationClusterer.Cluster(run, graph, limit, default, 1).ToInts().Distinct().Count(), 1, 0.7 * grid.VertexCount);
     }
 
-    [Fact]
-    public void ClustersKeepToTheLimit() => Harness.ForSeeds(40, random =>
+    [Theory]
+    [InlineData(1)]
+    [InlineData(16)]
+    public void ClustersKeepToTheLimit(int threads) => Harness.ForSeeds(40, random =>
     {
         var plain = Shapes.Mixed(random, 800, random.Pick(1, 50), random.Pick(1, 9));
         int limit = random.Next(10, 60);
-        int[] labels = Cluster(plain, limit, threads: 1);
+        int[] labels = Cluster(plain, limit, threads);
         Assert.InRange(plain.BlockWeights(labels, 800).Max(), 0, limit);
         Assert.InRange(labels.Distinct().Count(), 1, 560);
     });
+
+    [Fact]
+    public void OfTwoWishesForTheLastRoomInAClusterOneIsGranted()
+    {
+        using var run = Harness.NewRun(2);
+        using var clustering = new Clustering(run, Shapes.Star(3).Compress(run), weightLimit: 2);
+        var (first, second) = (clustering.WishFor(1, own: 1, target: 0), clustering.WishFor(2, own: 2, target: 0));
+        clustering.GrantAtOnce(0, first);
+        clustering.GrantAtOnce(1, second);
+        Assert.Equal([0, 0, 2], clustering.Labels.ToInts());
+        Assert.Equal([2, 0, 1], clustering.Weights.All.Span.ToArray());
+    }
 
     [Theory]
     [InlineData(1)]

@@ -1,6 +1,3 @@
-using TeraPart.Partitions;
-using TeraPart.Tests.Support;
-
 namespace TeraPart.Tests.Multilevel;
 
 public class ConstraintTests

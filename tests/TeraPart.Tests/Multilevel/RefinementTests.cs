@@ -1,9 +1,10 @@
 using TeraPart.Graphs;
+using TeraPart.Moves;
+using TeraPart.Multilevel;
 using TeraPart.Multilevel.Pairs;
 using TeraPart.Multilevel.Refinement;
 using TeraPart.Partitions;
 using TeraPart.Runs;
-using TeraPart.Threading;
 
 namespace TeraPart.Tests.Multilevel;
 
@@ -15,7 +16,7 @@ public class RefinementTests
         var plain = Shapes.Mixed(random, 400, random.Pick(1, 200, 70_000, 1L << 36, 1L << 50));
         int k = random.Pick(2, 5, 40, 300), seed = random.Next();
         using var run = Harness.NewRun(random.Pick(1, 2, 16));
-        var partition = PartitionOf(run, plain, k, _ => random.Next(2), long.MaxValue / 4);
+        var partition = Starts.PartitionOf(run, plain, k, _ => random.Next(2), long.MaxValue / 4);
         using var table = new GainTable(run, partition);
         // Each piece moves its own vertices, while rows everywhere are still being built.
         run.Team.For(400, 25, (worker, begin, _) =>
@@ -55,29 +56,61 @@ public class RefinementTests
         var plain = Shapes.Mixed(random, random.Next(50, 800), random.Pick(1, 50));
         int k = random.Next(2, 50), crowded = random.Next(1, k);
         using var run = Harness.NewRun(random.Pick(1, 2, 16));
-        var partition = PartitionOf(run, plain, k, _ => random.Next(crowded), plain.Limit(k, 0));
-        using var raters = Rater.ByBlock(run, partition.Graph, partition.Blocks, partition.BlockCount);
-        new Balancer(run, partition, raters).Run();
-        AssertWithinLimits(plain, partition);
+        var partition = Starts.PartitionOf(run, plain, k, _ => random.Next(crowded), plain.Limit(k, 0));
+        Finisher.Drain(run, partition);
+        plain.AssertWithinLimits(partition);
     });
 
-    [Fact]
-    public void RefinersReportTheirTrueGainAndKeepTheLimits() => Harness.ForSeeds(40, random =>
+    [Theory]
+    [InlineData(1, false)]
+    [InlineData(1, true)]
+    [InlineData(16, true)]
+    public void WithoutRacesRefinersClaimTheirTrueGain(int threads, bool isDeterministic) => Harness.ForSeeds(20, random =>
     {
         var plain = Shapes.Mixed(random, 600, random.Pick(1, 50, 1L << 36));
         int k = random.Pick(2, 7, 60);
-        using var run = Harness.NewRun(1);
-        run.IsDeterministic = random.Next(2) == 0;
-        var partition = PartitionOf(run, plain, k, vertex => vertex % k, plain.Limit(k, 0.2m));
-        using var raters = Rater.ByBlock(run, partition.Graph, partition.Blocks, partition.BlockCount);
-        foreach (var refine in new Func<long, long>[] { _ => new LabelPropagationRefiner(run, partition, raters).Round(1), cut => FmRefiner.Refine(run, partition, cut, 1_000_000, 1) })
+        using var run = Harness.NewRun(threads);
+        run.IsDeterministic = isDeterministic;
+        var partition = Starts.PartitionOf(run, plain, k, vertex => vertex % k, plain.Limit(k, 0.2m));
+        var plan = new LevelPlan(LevelShape.Of(partition.Graph), SweepArcs: 1e6, SplitFollows: false, IsSmall: false);
+        using var level = new Level(run, partition, plan, seed: 1);
+        foreach (var refiner in new IRefiner[] { new Propagate(), new Search(Sweeps: 1) })
         {
-            long before = plain.Cut(partition.Blocks.ToInts()), gain = refine(before);
-            Assert.InRange(gain, 1, before);
-            Assert.Equal(before - gain, plain.Cut(partition.Blocks.ToInts()));
-            AssertWithinLimits(plain, partition);
+            long before = plain.CutOf(partition);
+            refiner.Refine(level);
+            Assert.InRange(level.Mover.Cut, 0, before - 1);
+            Assert.Equal(plain.CutOf(partition), level.Mover.Cut);
+            plain.AssertWithinLimits(partition);
         }
     });
+
+    [Theory]
+    [InlineData(false)]
+    [InlineData(true)]
+    public async Task AWorkerThatRunsOutOfMemoryInARowMakesNoOtherWait(bool failsInAMove)
+    {
+        // The hub's row outgrows its slab as its leaves scatter over the blocks.
+        const int Leaves = 9000;
+        var plain = Shapes.Star(Leaves + 1);
+        using var run = Harness.NewRun(2);
+        var partition = Starts.PartitionOf(run, plain, Leaves, _ => 0, Leaves);
+        using var table = new GainTable(run, partition);
+        table.Move(1, 1, worker: 0);
+        table.Move(2, 2, worker: 1);
+        if (failsInAMove)
+            table.RowOf(0, worker: 0);
+        run.Memory.Limit = run.Memory.LiveBytes;
+
+        Assert.Throws<InsufficientMemoryException>(() =>
+        {
+            table.RowOf(0, worker: 0);
+            for (uint leaf = 3; leaf < Leaves; leaf++)
+                table.Move(leaf, leaf, worker: 0);
+        });
+        run.Memory.Limit = long.MaxValue;
+        var other = Task.Run(() => table.Move(Leaves, 1, worker: 1));
+        await Assert.ThrowsAsync<InsufficientMemoryException>(() => other.WaitAsync(TimeSpan.FromMinutes(1)));
+    }
 
     [Fact]
     public void NarrowLabelsChangeNoMove() => Harness.ForSeeds(20, random =>
@@ -88,13 +121,12 @@ public class RefinementTests
         int[] Refine(bool isNarrow)
         {
             using var run = Harness.NewRun(1);
-            var partition = PartitionOf(run, plain, k, vertex => start[vertex], plain.Limit(k, 0.3m));
-            using var narrow = new NarrowLabels(run.Team, run.Memory, partition.Blocks);
+            var partition = Starts.PartitionOf(run, plain, k, vertex => start[vertex], plain.Limit(k, 0.3m));
+            using var mover = new Mover(run, partition);
             if (isNarrow)
-                narrow.Enable();
-            using var raters = Rater.ByBlock(run, partition.Graph, partition.Blocks, k, narrow);
-            new Balancer(run, partition, raters, narrow).Run();
-            Assert.NotEqual(0, new LabelPropagationRefiner(run, partition, raters, narrow).Round(1));
+                mover.PreferNarrowLabels();
+            new Balancer(mover).Run();
+            Assert.NotEqual(0, new LabelPropagation(mover).Round(1));
             return partition.Blocks.ToInts();
         }
         Assert.Equal(Refine(isNarrow: false), Refine(isNarrow: true));
@@ -110,11 +142,11 @@ public class RefinementTests
         for (int vertex = 0; vertex < 20; vertex++)
             plain.Connect(vertex, 32 + vertex % 8).Connect(0, 20 + vertex % 12);
         using var run = Harness.NewRun(1);
-        var partition = PartitionOf(run, plain, 2, vertex => vertex / 32, 26);
+        var partition = Starts.PartitionOf(run, plain, 2, vertex => vertex / 32, 26);
         for (int leaf = 20; leaf < 32; leaf++)
             partition.Attention[leaf] = Attention.Interior;
-        using var raters = Rater.ByBlock(run, partition.Graph, partition.Blocks, partition.BlockCount);
-        Assert.Equal(-6, new Balancer(run, partition, raters) { EvictsFromInterior = true }.Run());
+        using var mover = new Mover(run, partition);
+        Assert.Equal(-6, new Balancer(mover) { EvictsFromInterior = true }.Run());
         Assert.All(partition.Blocks.ToInts()[..20], block => Assert.Equal(0, block));
     }
 
@@ -124,10 +156,9 @@ public class RefinementTests
         // Vertices 4 and 5 hold each other in the wrong block: either move alone loses.
         var plain = new PlainGraph(8).Connect(0, 1, 50).Connect(2, 3, 50).Connect(4, 5, 9).Connect(4, 0, 5).Connect(5, 1, 5).Connect(4, 2).Connect(6, 0, 50).Connect(7, 2, 50);
         using var run = Harness.NewRun(1);
-        var partition = PartitionOf(run, plain, 2, vertex => vertex is 0 or 1 or 6 ? 0 : 1, 6);
-        using var raters = Rater.ByBlock(run, partition.Graph, partition.Blocks, partition.BlockCount);
-        Assert.Equal(0, new LabelPropagationRefiner(run, partition, raters).Round(1));
-        Assert.Equal(9, FmRefiner.Refine(run, partition, 10, 1_000_000, 1));
+        var partition = Starts.PartitionOf(run, plain, 2, vertex => vertex is 0 or 1 or 6 ? 0 : 1, 6);
+        Assert.Equal(10, Starts.Refine(run, partition, new Propagate()));
+        Assert.Equal(1, Starts.Refine(run, partition, new Search(Sweeps: 100)));
     }
 
     [Theory]
@@ -138,11 +169,14 @@ public class RefinementTests
         var plain = Shapes.Connected(random, 500, random.Pick(1, 50, 1L << 36));
         int k = random.Pick(2, 7, 20);
         using var run = Harness.NewRun(random.Pick(1, 16));
-        var partition = PartitionOf(run, plain, k, vertex => vertex * k / 500, plain.Limit(k, 0.2m));
-        long before = plain.Cut(partition.Blocks.ToInts()), gain = RefinePairs(run, partition, isFlow ? PairMethod.Flow : PairMethod.LocalSearch, before);
-        Assert.InRange(gain, 0, before);
+        // Stretches of vertices with ragged borders, so that there is always something to gain.
+        int BlockOf(int vertex) => (vertex ^ (vertex % 2 * 6)) % 500 * k / 500;
+        var partition = Starts.PartitionOf(run, plain, k, BlockOf, plain.Limit(k, 0.2m));
+        long before = plain.CutOf(partition);
+        long gain = RefinePairs(run, partition, isFlow ? PairMethod.Flow : PairMethod.LocalSearch);
+        Assert.InRange(gain, 1, before);
         Assert.Equal(before - gain, plain.Cut(partition.Blocks.ToInts()));
-        AssertWithinLimits(plain, partition);
+        plain.AssertWithinLimits(partition);
     });
 
     [Fact]
@@ -154,36 +188,17 @@ public class RefinementTests
             plain.Connect(from, to, to >= 24 && from < 36 ? random.Next(1, 30) : 1000);
         int[] WithMiddle(int set) => [.. Enumerable.Range(0, 60).Select(vertex => vertex < 24 ? 0 : vertex >= 36 ? 1 : set >> (vertex - 24) & 1)];
         using var run = Harness.NewRun(1);
-        var partition = PartitionOf(run, plain, 2, vertex => vertex / 30, 36);
-        RefinePairs(run, partition, PairMethod.Flow, plain.Cut(partition.Blocks.ToInts()));
+        var partition = Starts.PartitionOf(run, plain, 2, vertex => vertex / 30, 36);
+        RefinePairs(run, partition, PairMethod.Flow);
         Assert.Equal(Enumerable.Range(0, 1 << 12).Min(set => plain.Cut(WithMiddle(set))), plain.Cut(partition.Blocks.ToInts()));
     });
 
-    private static long RefinePairs(RunContext run, Partition partition, PairMethod method, long cut)
+    /// <summary>Returns the claimed gain.</summary>
+    private static long RefinePairs(RunContext run, Partition partition, PairMethod method)
     {
-        using var raters = Rater.ByBlock(run, partition.Graph, partition.Blocks, partition.BlockCount);
-        using var refiner = new PairRefiner(run, partition, method, 1);
-        return refiner.Refine(raters, cut, 1_000_000_000);
-    }
-
-    private static Partition PartitionOf(RunContext run, PlainGraph plain, int k, Func<int, int> blockOf, long limit)
-    {
-        int[] blocks = [.. Enumerable.Range(0, plain.VertexCount).Select(blockOf)];
-        var partition = new Partition(plain.Compress(run), run.ToNative(blocks), new BlockLoads(run.Memory, k), run.Memory.Allocate<Attention>(plain.VertexCount));
-        run.Team.Fill(partition.Attention, Attention.Active);
-        long[] weights = plain.BlockWeights(blocks, k);
-        for (uint block = 0; block < k; block++)
-        {
-            partition.Loads.SetLimit(block, limit);
-            partition.Loads.SetWeight(block, weights[block]);
-        }
-        return partition;
-    }
-
-    private static void AssertWithinLimits(PlainGraph plain, Partition partition)
-    {
-        long[] weights = plain.BlockWeights(partition.Blocks.ToInts(), partition.BlockCount);
-        Assert.Equal(weights, weights.Select((_, block) => partition.Loads.Weight((uint)block)));
-        Assert.InRange(weights.Max(), 0, partition.Loads.Limit(0));
+        using var mover = new Mover(run, partition);
+        mover.TrackCut();
+        PairRefiner.Refine(mover, method, budget: 1_000_000_000, seed: 1);
+        return mover.BestCut - mover.Cut;
     }
 }

@@ -3,7 +3,6 @@ using System.Runtime.InteropServices;
 using System.Text;
 using TeraPart.Memory;
 using TeraPart.OutOfCore;
-using TeraPart.Tests.Support;
 
 namespace TeraPart.Tests.OutOfCore;
 

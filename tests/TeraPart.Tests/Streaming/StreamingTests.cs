@@ -1,6 +1,5 @@
 using TeraPart.Graphs;
 using TeraPart.Streaming;
-using TeraPart.Tests.Support;
 
 namespace TeraPart.Tests.Streaming;
 

@@ -1,7 +1,7 @@
 using CsCheck;
-using TeraPart.Formats;
 using TeraPart.Graphs;
 using TeraPart.Memory;
+using TeraPart.Partitions;
 using TeraPart.Runs;
 
 namespace TeraPart.Tests.Support;

@@ -60,7 +60,7 @@ internal sealed class PlainGraph(int vertexCount)
             {
                 fixed (uint* targets = Arcs[vertex].Keys.Select(target => (uint)target).Concat(new uint[8]).ToArray())
                 fixed (long* arcWeights = Arcs[vertex].Values.ToArray())
-                    builder.Writer(worker).Add((uint)vertex, Weights[vertex], targets, arcWeights, Arcs[vertex].Count);
+                    builder.Writer(worker).Add((uint)vertex, Weights[vertex], new Arcs(new(targets, Arcs[vertex].Count), new(arcWeights, Arcs[vertex].Count)));
             }
             builder.Writer(worker).Flush();
         });

@@ -56,6 +56,15 @@ internal static class Shapes
         return graph;
     }
 
+    /// <summary>Edges at random, so many that workers often move neighbours at the same time.</summary>
+    public static PlainGraph Tangled(Random random, int n)
+    {
+        var graph = new PlainGraph(n);
+        for (int edge = 0; edge < 20 * n; edge++)
+            graph.Connect(random.Next(n), random.Next(n), random.Next(1, 9));
+        return graph;
+    }
+
     /// <summary>A random tree with some further edges, most of them short.</summary>
     public static PlainGraph Connected(Random random, int n, long heaviestEdge = 1)
     {

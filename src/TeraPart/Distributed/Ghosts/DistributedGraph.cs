@@ -1,7 +1,6 @@
 using System.Diagnostics;
 using TeraPart.Graphs;
 using TeraPart.Runs;
-using TeraPart.Threading;
 
 namespace TeraPart.Distributed;
 

@@ -12,7 +12,12 @@ namespace TeraPart.Distributed;
 /// </summary>
 internal sealed class RankedLevel(RunContext run, DistributedGraph graph) : Ranks(graph.Local), IDisposable
 {
-    private const int RoundsByDemand = 4, MostTurns = 16;
+    /// <summary>After so many rounds in vain, the ranks take turns to have all the room.</summary>
+    private const int RoundsByDemand = 4;
+    private const int MostTurns = 16;
+
+    /// <summary>A sweep gets a batch more for each eighth of the vertices that are ghosts elsewhere.</summary>
+    private const int BatchesPerGhostShare = 8, MostBatches = 4;
 
     private NativeArray<uint>? _lastSent;
     private NativeArray<uint>? _sentFrom;
@@ -23,7 +28,7 @@ internal sealed class RankedLevel(RunContext run, DistributedGraph graph) : Rank
     public override int Count => graph.Ranks.Size;
 
     /// <summary>More of them where more neighbours would move unseen.</summary>
-    public override int Batches { get; } = (int)Math.Clamp(8 * graph.Ranks.Reduce(graph.Channel.OfferedCount, Reduction.Sum) / Math.Max(1, graph.Owners.VertexCount) + 1, 1, 4);
+    public override int Batches { get; } = BatchesFor(graph);
 
     public override GraphTotals Totals => graph.Totals;
 
@@ -35,7 +40,8 @@ internal sealed class RankedLevel(RunContext run, DistributedGraph graph) : Rank
 
     public override long Max(long value) => graph.Ranks.Reduce(value, Reduction.Max);
 
-    public override void ToGhosts(Func<uint, uint> valueOf, Action<uint, uint> receive) => graph.ToGhosts(valueOf, receive);
+    public override void ToGhosts(Func<uint, uint> valueOf, Action<uint, uint> receive) =>
+        graph.ToGhosts(valueOf, receive);
 
     public override long TrueLimit(Partition partition, uint block) => Limits[0][block];
 
@@ -44,7 +50,8 @@ internal sealed class RankedLevel(RunContext run, DistributedGraph graph) : Rank
         if (_sentFrom != partition.Blocks)
         {
             // No vertex has this block, so everything is sent the first time.
-            run.Team.Fill(_lastSent ??= run.Memory.Allocate<uint>(graph.Channel.OfferedCount), Graph.None - 1);
+            _lastSent ??= run.Memory.Allocate<uint>(graph.Channel.OfferedCount);
+            run.Team.Fill(_lastSent, Graph.None - 1);
             _sentFrom = partition.Blocks;
         }
         graph.Channel.FetchChanges(partition.Blocks, _lastSent!, graph.OwnCount, partition.Attention);
@@ -56,46 +63,68 @@ internal sealed class RankedLevel(RunContext run, DistributedGraph graph) : Rank
         DealRoom(partition, demand: null);
     }
 
-    /// <summary>Room goes to the ranks that hold a block, then to those that need it, and at last to one rank at a time.</summary>
+    /// <summary>Room goes to the ranks that hold a block, then to those that need it, then to one at a time.</summary>
     public override long Balance(Partition partition, Func<long> drain)
     {
         Settle(partition);
-        long gain = 0;
+        int patience = RoundsByDemand + Count;
         double overload = partition.Overload();
-        for (int round = 0, inVain = 0; overload > 0 && inVain < RoundsByDemand + Count && round < MostTurns * (RoundsByDemand + Count); round++)
+        long gain = 0;
+        int inVain = 0;
+        for (int round = 0; overload > 0 && inVain < patience && round < MostTurns * patience; round++)
         {
-            if (round > 0)
-            {
-                long own = Enumerable.Range(0, partition.ConstraintCount).Sum(index => Math.Min(partition.LoadsOf(index).Overload(), uint.MaxValue));
-                DealRoom(partition, inVain < RoundsByDemand ? own : inVain - RoundsByDemand == graph.Ranks.Rank ? 1 : 0, takesTurns: inVain >= RoundsByDemand);
-            }
+            if (inVain >= RoundsByDemand)
+                DealRoom(partition, demand: inVain - RoundsByDemand == graph.Ranks.Rank ? 1 : 0, takesTurns: true);
+            else if (round > 0)
+                DealRoom(partition, OwnOverload(partition));
             gain += drain();
             Settle(partition);
-            (inVain, overload) = partition.Overload() is var left && left < overload ? (0, left) : (inVain + 1, left);
+            double left = partition.Overload();
+            inVain = left < overload ? 0 : inVain + 1;
+            overload = left;
         }
         return Sum(gain);
     }
 
-    /// <summary>Shares are cut from running sums, so that they add up exactly.</summary>
+    private static int BatchesFor(DistributedGraph graph)
+    {
+        long ghosts = graph.Ranks.Reduce(graph.Channel.OfferedCount, Reduction.Sum);
+        return (int)Math.Min(1 + BatchesPerGhostShare * ghosts / Math.Max(1, graph.Owners.VertexCount), MostBatches);
+    }
+
+    /// <summary>Each weight counts at most 32 bits, so that the sum over the ranks cannot overflow.</summary>
+    private static long OwnOverload(Partition partition) => Enumerable.Range(0, partition.ConstraintCount)
+        .Sum(constraint => Math.Min(partition.LoadsOf(constraint).Overload(), uint.MaxValue));
+
+    /// <summary>By each rank's weight in the block, or else by its <paramref name="demand"/>.</summary>
     private void DealRoom(Partition partition, long? demand, bool takesTurns = false)
     {
-        int k = partition.BlockCount;
-        for (int index = 0; index < partition.ConstraintCount; index++)
+        int demandIndex = partition.BlockCount;
+        for (int constraint = 0; constraint < partition.ConstraintCount; constraint++)
         {
-            var loads = partition.LoadsOf(index);
-            long[] own = [.. Enumerable.Range(0, k).Select(block => loads.Weight((uint)block)), demand ?? 0], all = [.. own], upTo = [.. own];
+            var loads = partition.LoadsOf(constraint);
+            long[] own = [.. loads.Weights(), demand ?? 0];
+            long[] all = [.. own];
+            long[] upTo = [.. own];
             graph.Ranks.Reduce(all, Reduction.Sum);
             graph.Ranks.Scan(upTo);
-            for (uint block = 0; block < k; block++)
+            for (uint block = 0; block < loads.Count; block++)
             {
-                long room = Limits[index][block] - all[block], basis = takesTurns || (demand != null && room > 0) ? k : block;
+                long room = Limits[constraint][block] - all[block];
+                bool goesByDemand = takesTurns || (demand != null && room > 0);
+                long basis = goesByDemand ? demandIndex : block;
                 // An empty block's room goes to all alike.
-                var (part, sum, whole) = all[basis] > 0 ? (own[basis], upTo[basis], all[basis]) : (1, graph.Ranks.Rank + 1, Count);
-                long share = (long)((Int128)room * sum / whole - (Int128)room * (sum - part) / whole);
+                long share = all[basis] > 0
+                    ? ShareOf(room, own[basis], upTo[basis], all[basis])
+                    : ShareOf(room, 1, graph.Ranks.Rank + 1, Count);
                 loads.SetLimit(block, Math.Max(0, own[block] + share));
             }
         }
     }
+
+    /// <summary>Shares are cut from running sums, so that they add up exactly.</summary>
+    private static long ShareOf(Int128 room, long part, long upTo, long whole) =>
+        (long)(room * upTo / whole - room * (upTo - part) / whole);
 
     public void Dispose() => _lastSent?.Dispose();
 }

@@ -1,6 +1,5 @@
 using TeraPart.Formats;
 using TeraPart.Generators;
-using TeraPart.Graphs;
 using TeraPart.Runs;
 
 namespace TeraPart.Distributed;

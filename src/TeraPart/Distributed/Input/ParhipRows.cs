@@ -85,15 +85,15 @@ internal sealed class ParhipRows : IRows
         return Ascending.FirstIndex(AllVertices, vertex => CostBefore(vertex) >= wanted);
     }
 
-    private unsafe Buffer<long> ReadArcStarts(NativeList<long> list, long first, long count) =>
-        new(_sections.ReadArcIndices(list, first, first + count - 1), count);
+    private Buffer<long> ReadArcStarts(NativeList<long> list, long first, long count) =>
+        _sections.ReadFirstArcs(list, first, first + count - 1);
 
-    private unsafe Buffer<ulong> ReadTargets(NativeList<long> list, long first, long count) =>
-        new((ulong*)_sections.ReadWide(_layout.Targets, list, first, count), count);
+    private Buffer<ulong> ReadTargets(NativeList<long> list, long first, long count) =>
+        _sections.ReadWidened(_layout.Targets, list, first, count).As<ulong>();
 
     /// <summary>The default buffer if the file has no such section.</summary>
-    private unsafe Buffer<long> ReadWeights(Section section, NativeList<long> list, long first, long count) =>
-        section.Width == 0 ? default : new(_sections.ReadWeights(section, list, first, count), count);
+    private Buffer<long> ReadWeights(Section section, NativeList<long> list, long first, long count) =>
+        section.Width == 0 ? default : _sections.ReadCheckedWeights(section, list, first, count);
 
     public void Dispose()
     {

@@ -85,9 +85,6 @@ internal sealed class Communicator(MpiLibrary mpi, int pieceBytes)
         return (received, arriving);
     }
 
-    public unsafe (NativeArray<T> Items, long[] Counts) Exchange<T>(MemoryLedger memory, T* items, long[] counts)
-        where T : unmanaged => Exchange(memory, new Buffer<T>(items, counts.Sum()), counts); // TRANSITION
-
     /// <summary>MPI counts bytes in 32 bits, so each round carries only the next piece of every parcel.</summary>
     private void ExchangeInPieces(MemoryLedger memory, Parcels outgoing, Parcels incoming)
     {

@@ -1,5 +1,6 @@
 using TeraPart.Graphs;
 using TeraPart.Memory;
+using TeraPart.Moves;
 using TeraPart.Multilevel.Coarsening;
 using TeraPart.Runs;
 using TeraPart.Threading;
@@ -10,55 +11,85 @@ namespace TeraPart.Distributed;
 /// Label propagation across ranks. A cluster belongs to the owner of the vertex that it is named after, and any rank
 /// that has that vertex as a ghost may join it. So labels and weights need no other route than the ghosts' own.
 /// </summary>
-internal sealed class ClusterExchange(RunContext run, DistributedGraph graph, int batches) : IClusterExchange, IDisposable
+internal sealed class ClusterExchange(RunContext run, DistributedGraph graph, Clustering clustering, int batches)
+    : IExchange, IDisposable
 {
     /// <summary>What each ghost's cluster was said to weigh. The difference since is this rank's doing.</summary>
     private readonly NativeArray<int> _told = run.Memory.Allocate<int>(graph.Stranger - graph.OwnCount);
-    private bool _hasBegun;
 
     public int Batches => batches;
 
-    public void Synchronize(Clustering clustering)
+    /// <summary>The weight of a cluster that nothing can join.</summary>
+    private int Closed => clustering.Limit + 1;
+
+    /// <summary>Returns a label for each vertex and ghost.</summary>
+    public static NativeArray<uint> Cluster(
+        RunContext run, DistributedGraph graph, long weightLimit, int batches, ulong seed)
     {
-        var (labels, weights, limit) = (clustering.Labels, clustering.Weights, clustering.Limit);
-        weights[graph.Stranger] = limit + 1;
-        if (_hasBegun)
+        using var clustering = new Clustering(run, graph.Local, weightLimit);
+        using var exchange = new ClusterExchange(run, graph, clustering, batches);
+        using var acrossRanks = MoveOrder.For(run, graph.Local, exchange);
+        exchange.TellWeights();
+        LabelPropagationClusterer.Propagate(clustering, acrossRanks, seed);
+        exchange.PackIsolated();
+
+        long clusters = graph.Ranks.Reduce(clustering.CountClusters(graph.OwnCount), Reduction.Sum);
+        if (TwoHopClusterer.IsNeeded(graph.Owners.VertexCount, clusters))
         {
-            graph.ToOwners(ghost => weights[ghost] - _told[ghost - graph.OwnCount], (vertex, change) =>
-            {
-                if (change != 0)
-                    Interlocked.Add(ref weights[vertex], change);
-            });
-            graph.ToGhosts(vertex => graph.GlobalOf(labels[vertex]), (ghost, name) => labels[ghost] = graph.LocalOf(name));
+            // Each rank joins its own singletons, so no ghost may pass for one.
+            clustering.Weights.Slice(graph.OwnCount, graph.Stranger - graph.OwnCount).Fill(exchange.Closed);
+            using var alone = MoveOrder.For(run, graph.Local);
+            TwoHopClusterer.JoinSingletons(clustering, alone);
         }
-        _hasBegun = true;
-        // Others may join at the same time, so a rank is shown only its share of a foreign cluster's room.
+        return clustering.Labels;
+    }
+
+    public void Exchange()
+    {
+        var (labels, weights) = (clustering.Labels, clustering.Weights);
+        graph.ToOwners(ghost => weights[ghost] - _told[ghost - graph.OwnCount], (vertex, change) =>
+        {
+            if (change != 0)
+                Interlocked.Add(ref weights[vertex], change);
+        });
+        graph.ToGhosts(vertex => graph.GlobalOf(labels[vertex]), (ghost, name) => labels[ghost] = graph.LocalOf(name));
+        TellWeights();
+    }
+
+    /// <summary>Others may join at the same time, so a rank is shown only its share of a cluster's room.</summary>
+    private void TellWeights()
+    {
+        var (weights, limit) = (clustering.Weights, clustering.Limit);
         int sharers = Math.Clamp(graph.Ranks.Size - 1, 1, Math.Max(1, limit / 4));
+        weights[graph.Stranger] = Closed;
         graph.ToGhosts(vertex => weights[vertex], (ghost, weight) =>
-            weights[ghost] = _told[ghost - graph.OwnCount] = weight >= limit ? weight : limit - (limit - weight + sharers - 1) / sharers);
-    }
-
-    public bool Finish(Clustering clustering)
-    {
-        if (graph.Totals.IsolatedVertices > 0)
-            run.Team.For(graph.OwnCount, ParallelArrays.LightGrain, (_, begin, end) => PackIsolated(clustering, (uint)begin, (uint)end));
-        long own = graph.OwnCount - run.Team.Sum(graph.OwnCount, ParallelArrays.LightGrain, (_, begin, end) => clustering.Weights.Slice(begin, end - begin).Count(0));
-        run.Team.ForEach(_told.Length, place => clustering.Weights[graph.OwnCount + place] = clustering.Limit + 1);
-        return graph.Ranks.Reduce(own, Reduction.Sum) > graph.Owners.VertexCount / 2;
-    }
-
-    /// <summary>They cut nothing wherever they go, and would swell every level. Small packs still fill any gap in a block.</summary>
-    private void PackIsolated(Clustering clustering, uint begin, uint end)
-    {
-        for (uint vertex = begin, pack = Graph.None; vertex < end; vertex++)
         {
-            if (graph.Local.Degree(vertex) > 0)
-                continue;
-            if (pack != Graph.None && clustering.Weights[pack] + clustering.WeightOf(vertex) <= clustering.Limit / 4)
-                clustering.MoveAlone(vertex, clustering.WeightOf(vertex), vertex, pack);
-            else
-                pack = vertex;
-        }
+            int room = limit - weight;
+            int shown = room <= 0 ? weight : limit - (room + sharers - 1) / sharers;
+            weights[ghost] = shown;
+            _told[ghost - graph.OwnCount] = shown;
+        });
+    }
+
+    /// <summary>They cut nothing wherever they go, and would swell every level. Small packs fill any gap.</summary>
+    private void PackIsolated()
+    {
+        if (graph.Totals.IsolatedVertices == 0)
+            return;
+        int packLimit = clustering.Limit / 4;
+        run.Team.For(graph.OwnCount, ParallelArrays.LightGrain, (_, begin, end) =>
+        {
+            uint pack = Graph.None;
+            for (uint vertex = (uint)begin; vertex < end; vertex++)
+            {
+                if (graph.Local.Degree(vertex) > 0)
+                    continue;
+                if (pack != Graph.None && clustering.Weights[pack] + clustering.WeightOf(vertex) <= packLimit)
+                    clustering.MoveAlone(vertex, pack);
+                else
+                    pack = vertex;
+            }
+        });
     }
 
     public void Dispose() => _told.Dispose();

@@ -1,6 +1,5 @@
 using TeraPart.Memory;
 using TeraPart.Multilevel;
-using TeraPart.Multilevel.Coarsening;
 using TeraPart.Multilevel.Initial;
 using TeraPart.Multilevel.Refinement;
 using TeraPart.Partitions;
@@ -10,15 +9,19 @@ using TeraPart.Threading;
 namespace TeraPart.Distributed;
 
 /// <summary>
-/// xTeraPart. The graph is coarsened across the ranks until every rank can hold a copy. Each partitions its copy with the
-/// shared-memory engine, and the best result wins. On the way back, blocks are split and refined where they lie.
+/// xTeraPart. The graph is coarsened across the ranks until every rank can hold a copy. Each partitions its copy with
+/// the shared-memory engine, and the best result wins. On the way back, blocks are split and refined where they lie.
 /// </summary>
 internal sealed class DistributedMultilevel
 {
-    private const double StalledShrinkage = 0.95;
-
     /// <summary>A level is copied once it is this much smaller than the input, and small in itself.</summary>
     private const long CopyShare = 128, MostCopiedVertices = 1 << 18, MostCopiedArcs = 1 << 22;
+
+    /// <summary>A copy's blocks are split so much later than an input's, since finer levels will polish them.</summary>
+    private const int LaterSplit = 8;
+
+    /// <summary>In a single batch, neighbours on two ranks would often swap their clusters.</summary>
+    private const int FewestClusteringBatches = 2;
 
     private readonly RunContext _run;
     private readonly DistributedGraph _input;
@@ -29,85 +32,104 @@ internal sealed class DistributedMultilevel
     /// <summary>All ranks draw alike.</summary>
     private Rng _rng;
 
-    public DistributedMultilevel(RunContext run, DistributedGraph input, IReadOnlyList<Constraint> constraints, Effort effort, ulong seed)
+    public DistributedMultilevel(
+        RunContext run, DistributedGraph input, IReadOnlyList<Constraint> constraints, Effort effort, ulong seed)
     {
-        (_run, _input, _constraints, _effort, _rng) = (run, input, constraints, effort, new Rng(seed));
+        (_run, _input) = (run, input);
+        (_constraints, _effort) = (constraints, effort);
+        _rng = new Rng(seed);
         _schedule = new Schedule(constraints, ShapeOf(input), input.Totals.VertexWeight, effort, run.Thresholds);
     }
 
     private Communicator Ranks => _input.Ranks;
 
     /// <summary>Returns the blocks of the own vertices and the ghosts.</summary>
-    public NativeArray<uint> Partition() => Solve(_input, finer: null, level: 0).TakeBlocks();
+    public NativeArray<uint> Partition() => Solve(_input, finer: null, level: 0).Partition.TakeBlocks();
 
-    private Partition Solve(DistributedGraph graph, DistributedGraph? finer, int level)
+    private (Partition Partition, long Cut) Solve(DistributedGraph graph, LevelShape? finer, int level)
     {
         using var ranks = new RankedLevel(_run, graph);
-        int depth = _schedule.DepthFor(ShapeOf(graph), finer == null ? null : ShapeOf(finer)), blockCount = BlockPlan.Descendants(_constraints[0].Blocks, depth);
-        bool isCoarsest = IsSmallEnough(graph) || graph.Owners.VertexCount > StalledShrinkage * finer?.Owners.VertexCount;
-        var partition = isCoarsest ? Start(graph, ranks, PartitionCopies(graph, blockCount, level), blockCount) : SolveCoarser(graph, ranks, level);
+        var shape = ShapeOf(graph);
+        int depth = _schedule.DepthFor(shape, finer);
+        int blockCount = BlockPlan.Descendants(_constraints[0].Blocks, depth);
+        bool isCoarsest = IsSmallEnough(shape) || (finer != null && Schedule.HasStalled(finer, shape));
+        var (partition, inheritedCut) = isCoarsest
+            ? (Start(graph, ranks, PartitionCopies(graph, blockCount, level), blockCount), null)
+            : SolveCoarser(graph, ranks, level);
         bool splits = blockCount > partition.BlockCount;
-        Refine(graph, ranks, partition, splits, level);
+        _run.Clock.Enter(Phase.Refinement, level);
+        long cut = Refine(graph, ranks, partition, splits, inheritedCut);
         if (!splits)
-            return partition;
+            return (partition, cut);
 
         _run.Clock.Enter(Phase.Bisection, level);
-        int before = partition.BlockCount;
+        int blocksBefore = partition.BlockCount;
         var blocks = partition.TakeBlocks();
-        DistributedSplitter.Split(_run, graph, blocks, before, _schedule.SplitGoalFor(ShapeOf(graph), _rng.Next()), depth);
+        DistributedSplitter.Split(_run, graph, blocks, blocksBefore, _schedule.SplitGoalFor(shape, _rng.Next()), depth);
         _run.LogStep(() => $"{blockCount} blocks");
-        Refine(graph, ranks, partition = Start(graph, ranks, blocks, blockCount), splitFollows: false, level);
-        return partition;
+
+        _run.Clock.Enter(Phase.Refinement, level);
+        partition = Start(graph, ranks, blocks, blockCount);
+        return (partition, Refine(graph, ranks, partition, splitFollows: false, cut: null));
     }
 
-    private bool IsSmallEnough(DistributedGraph graph) =>
-        _schedule.IsCoarseEnough(ShapeOf(graph))
-        || (graph.Owners.VertexCount <= Math.Min(Math.Min(MostCopiedVertices, _input.Owners.VertexCount / CopyShare), (long)_run.Thresholds.VerticesPerBlock * _constraints[0].Blocks)
-            && graph.Totals.Arcs <= Math.Min(MostCopiedArcs, _input.Totals.Arcs / CopyShare));
-
-    private Partition SolveCoarser(DistributedGraph graph, RankedLevel ranks, int level)
+    private bool IsSmallEnough(LevelShape level)
     {
+        long forAllBlocks = (long)_run.Thresholds.VerticesPerBlock * _constraints[0].Blocks;
+        long mostVertices = Math.Min(Math.Min(MostCopiedVertices, _input.Owners.VertexCount / CopyShare), forAllBlocks);
+        long mostArcs = Math.Min(MostCopiedArcs, _input.Totals.Arcs / CopyShare);
+        return _schedule.IsCoarseEnough(level) || (level.VertexCount <= mostVertices && level.ArcCount <= mostArcs);
+    }
+
+    /// <summary>The cut is known unless the coarser level has lost edges.</summary>
+    private (Partition Partition, long? Cut) SolveCoarser(DistributedGraph graph, RankedLevel ranks, int level)
+    {
+        var shape = ShapeOf(graph);
         _run.Clock.Enter(Phase.Clustering, level);
-        NativeArray<uint> labels;
-        using (var exchange = new ClusterExchange(_run, graph, Math.Max(2, ranks.Batches)))
-            labels = LabelPropagationClusterer.Cluster(_run, graph.Local, _schedule.ClusterLimit(ShapeOf(graph)), default, OwnSeed(), exchange);
+        int batches = Math.Max(FewestClusteringBatches, ranks.Batches);
+        var labels = ClusterExchange.Cluster(_run, graph, _schedule.ClusterLimit(shape), batches, OwnSeed());
         _run.LogStep(() => "clusters");
 
         _run.Clock.Enter(Phase.Contraction, level);
-        using var contraction = new DistributedContraction(_run, graph, labels, vertices => Schedule.MostCoarseArcs(ShapeOf(graph), vertices), _rng.Next());
+        long MostArcsFor(long vertices) => Schedule.MostCoarseArcs(shape, vertices);
+        using var contraction = new DistributedContraction(_run, graph, labels, MostArcsFor, _rng.Next());
         using var coarseGraph = contraction.Coarse;
         _run.LogStep(coarseGraph.Describe);
-        var coarse = Solve(coarseGraph, graph, level + 1);
+        var (coarse, cut) = Solve(coarseGraph, shape, level + 1);
 
         _run.Clock.Enter(Phase.Refinement, level);
-        var fine = new Partition(_run, graph.Local, _run.Memory.Allocate<uint>(graph.Local.VertexCount), coarse.BlockCount) { Ranks = ranks };
+        var blocks = _run.Memory.Allocate<uint>(graph.Local.VertexCount);
+        var fine = new Partition(_run, graph.Local, blocks, coarse.BlockCount) { Ranks = ranks };
         contraction.Project(coarse, fine.Blocks, fine.Attention);
         coarse.TakeBlocks().Dispose();
-        fine.Recount(_run, firstConstraint: 0);
-        return fine;
+        fine.Recount(_run);
+        return (fine, contraction.LostEdges ? null : cut);
     }
 
     private NativeArray<uint> PartitionCopies(DistributedGraph graph, int blockCount, int level)
     {
-        ulong origin = graph.Owners.Origin;
-        using var copy = Shipment.Send(_run, graph, checked((uint)graph.Owners.VertexCount), vertex => (0, (uint)(graph.GlobalOf(vertex) - origin), 0), isBroadcast: true);
+        using var copy = Shipment.Broadcast(_run, graph);
         long[][] limits = LimitsFor(graph, blockCount);
-        var problem = new Problem(copy, [.. _constraints.Select((constraint, index) => constraint.With(constraint.Total, limits[index]))]);
-        // The copy is no input: its blocks are split as late as it allows, and the finer levels do the polishing.
-        using var blocks = DeepMultilevel.Partition(_run, problem, _effort with { ArcsPerBlock = 8 * _effort.ArcsPerBlock }, [], OwnSeed());
+        var interim = _constraints.Zip(limits, (constraint, byBlock) => constraint.With(constraint.Total, byBlock));
+        var problem = new Problem(copy, [.. interim]);
+        var effort = _effort with { ArcsPerBlock = LaterSplit * _effort.ArcsPerBlock };
+        using var blocks = DeepMultilevel.Partition(_run, problem, effort, [], OwnSeed());
 
         var quality = PartitionQuality.Measure(_run, problem, blocks);
-        long[] excesses = Ranks.Gather(quality.Loads.Sum(load => Math.Max(0, load.Weight - load.Limit) / _constraints.Count)), cuts = Ranks.Gather(quality.Cut);
+        long excess = quality.Loads.Sum(load => Math.Max(0, load.Weight - load.Limit) / _constraints.Count);
+        long[] excesses = Ranks.Gather(excess);
+        long[] cuts = Ranks.Gather(quality.Cut);
         int winner = Enumerable.Range(0, Ranks.Size).MinBy(rank => (excesses[rank], cuts[rank]));
         _run.Clock.Enter(Phase.Bisection, level);
         _run.LogStep(() => $"{blockCount} blocks from rank {winner}, of cuts {string.Join(", ", cuts.Take(16))}");
         return FetchFrom(winner, blocks, graph);
     }
 
-    private unsafe NativeArray<uint> FetchFrom(int winner, NativeArray<uint> all, DistributedGraph graph)
+    private NativeArray<uint> FetchFrom(int winner, NativeArray<uint> all, DistributedGraph graph)
     {
-        long[] counts = [.. Enumerable.Range(0, Ranks.Size).Select(rank => Ranks.Rank == winner ? (long)(graph.Owners.StartOf(rank + 1) - graph.Owners.StartOf(rank)) : 0)];
-        using var own = Ranks.Exchange(_run.Memory, all.Pointer, counts).Items;
+        long CountOf(int rank) => (long)(graph.Owners.StartOf(rank + 1) - graph.Owners.StartOf(rank));
+        long[] counts = [.. Enumerable.Range(0, Ranks.Size).Select(rank => Ranks.Rank == winner ? CountOf(rank) : 0)];
+        using var own = Ranks.Exchange(_run.Memory, all.All, counts).Items;
         var blocks = _run.Memory.Allocate<uint>(graph.Local.VertexCount);
         _run.Team.Copy(own, blocks);
         return blocks;
@@ -117,23 +139,26 @@ internal sealed class DistributedMultilevel
     {
         var partition = new Partition(_run, graph.Local, blocks, blockCount) { Ranks = ranks };
         _run.Team.Fill(partition.Attention, Attention.Active);
-        partition.Recount(_run, firstConstraint: 0);
+        partition.Recount(_run);
         return partition;
     }
 
-    private void Refine(DistributedGraph graph, RankedLevel ranks, Partition partition, bool splitFollows, int level)
+    /// <summary>Returns the cut.</summary>
+    private long Refine(DistributedGraph graph, RankedLevel ranks, Partition partition, bool splitFollows, long? cut)
     {
-        _run.Clock.Enter(Phase.Refinement, level);
         ranks.Limits = LimitsFor(graph, partition.BlockCount);
         ranks.Settle(partition);
-        LevelRefiner.Refine(_run, partition, _schedule.BudgetFor(ShapeOf(graph), splitFollows), OwnSeed());
+        using var level = new Level(_run, partition, _schedule.PlanFor(ShapeOf(graph), splitFollows), OwnSeed(), cut);
+        return level.RefineWith(_effort.Refiners);
     }
 
-    private long[][] LimitsFor(DistributedGraph graph, int blockCount) =>
-        [.. _constraints.Select((_, index) => _schedule.LimitsFor(ShapeOf(graph), blockCount, index, Ranks.Reduce(graph.Local.HeaviestOf(_run.Team, index), Reduction.Max)))];
+    private long[][] LimitsFor(DistributedGraph graph, int blockCount)
+    {
+        long HeaviestOf(int constraint) => Ranks.Reduce(graph.Local.HeaviestOf(_run.Team, constraint), Reduction.Max);
+        return _schedule.LimitsFor(ShapeOf(graph), blockCount, HeaviestOf);
+    }
 
-    private LevelShape ShapeOf(DistributedGraph graph) =>
-        new(graph.Owners.VertexCount, graph.Totals.Arcs, graph.Totals.AverageDegreeOf(graph.Owners.VertexCount), graph == _input);
+    private LevelShape ShapeOf(DistributedGraph graph) => new(graph.Totals, graph.Owners.VertexCount, graph == _input);
 
     private ulong OwnSeed() => Rng.Hash(_rng.Next(), (ulong)Ranks.Rank);
 }

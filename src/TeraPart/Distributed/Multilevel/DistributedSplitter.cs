@@ -115,10 +115,8 @@ internal sealed class DistributedSplitter : IDisposable
             wanted[_order.Positions[vertex]] = hosts.StartOf(host) + _numbers[vertex];
         });
         using var channel = new GhostChannel(_run, Ranks, hosts, wanted.All);
-        channel.Fetch(guest => guestBlocks[guest], (place, block) => blocks[VertexAt(place)] = block);
+        channel.Fetch(guest => guestBlocks[guest], (place, block) => blocks[_order.Vertices[place]] = block);
     }
-
-    private unsafe uint VertexAt(uint place) => _order.Of(0)[place];
 
     public void Dispose()
     {

@@ -56,6 +56,13 @@ internal sealed class Shipment : IDisposable
         return shipment.Build();
     }
 
+    /// <summary>Gives every rank a copy of the whole graph.</summary>
+    public static Graph Broadcast(RunContext run, DistributedGraph graph)
+    {
+        Address AddressOf(uint vertex) => (0, (uint)(graph.GlobalOf(vertex) - graph.Owners.Origin), 0);
+        return Send(run, graph, checked((uint)graph.Owners.VertexCount), AddressOf, isBroadcast: true);
+    }
+
     private long AgreeOnRounds()
     {
         int copies = _isBroadcast ? _graph.Ranks.Size : 1;

@@ -78,15 +78,6 @@ internal sealed class ParhipSections(InputFile file, ParhipLayout layout)
         return offset[0];
     }
 
-    public unsafe long* ReadArcIndices(NativeList<long> buffer, long begin, long end) => // TRANSITION
-        ReadFirstArcs(buffer, begin, end).Pointer;
-
-    public unsafe long* ReadWeights(Section section, NativeList<long> buffer, long first, long count) => // TRANSITION
-        ReadCheckedWeights(section, buffer, first, count).Pointer;
-
-    public unsafe long* ReadWide(Section section, NativeList<long> buffer, long first, long count) => // TRANSITION
-        ReadWidened(section, buffer, first, count).Pointer;
-
     private InvalidInputException WrongOffset(long vertex, long offset, long least, long most) => file.ErrorAtByte(
         layout.Offsets.PositionOf(vertex),
         $"offset {vertex} is {(ulong)offset}, but it must be the byte position of a neighbour, from {least} to {most}");

@@ -1,7 +1,6 @@
 using TeraPart.Graphs;
 using TeraPart.Memory;
 using TeraPart.Runs;
-using TeraPart.Threading;
 
 namespace TeraPart.Formats;
 

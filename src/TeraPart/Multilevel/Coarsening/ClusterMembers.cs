@@ -31,7 +31,7 @@ internal sealed class ClusterMembers : IDisposable
     /// <summary>None after the last.</summary>
     public uint Next(uint vertex) => _next[vertex] - 1;
 
-    /// <summary>Renumbers the labels in use from 0, keeping their order and so their locality. Returns their number.</summary>
+    /// <summary>Numbers the labels in use from 0, keeping their order and so their locality, and counts them.</summary>
     public static uint Renumber(RunContext run, NativeArray<uint> labels)
     {
         using var used = new RankedSet(run.Memory, labels.Length);

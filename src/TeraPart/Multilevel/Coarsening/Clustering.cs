@@ -1,87 +1,124 @@
+using System.Diagnostics;
 using System.Numerics;
 using System.Runtime.CompilerServices;
 using TeraPart.Graphs;
 using TeraPart.Memory;
+using TeraPart.Moves;
+using TeraPart.Partitions;
 using TeraPart.Runs;
 using TeraPart.Threading;
 
 namespace TeraPart.Multilevel.Coarsening;
 
 /// <summary>
-/// A clustering in the making: a label for each vertex, and a weight for each cluster. The weights only steer a
-/// heuristic, so they are scaled to fit 32 bits.
+/// A clustering in the making: a label for each vertex, and a weight for each cluster. It grants wishes for clusters.
+/// The weights only steer a heuristic, so they are scaled to fit 32 bits.
 /// </summary>
-internal sealed class Clustering : IDisposable
+internal sealed class Clustering : IRegistrar, IDisposable
 {
+    /// <summary>The bits above these leave room for all threads to pass the limit at once.</summary>
     private const int LimitBits = 19;
-    private readonly VertexWeights _bulk;
-    private readonly bool _ownsBulk;
+
+    private readonly Bulk _bulk;
     private readonly int _shift;
 
-    /// <summary>Starts from singletons. Vertices that are set aside get the label None.</summary>
-    public Clustering(RunContext run, Graph graph, long weightLimit, SetAside setAside)
+    /// <summary>Starts from singletons, all of them due. Vertices that are set aside get the label None.</summary>
+    public Clustering(RunContext run, Graph graph, long weightLimit, SetAside setAside = default)
     {
-        _bulk = (_ownsBulk = graph.ConstraintCount > 1) ? BulkOf(run, graph) : graph.VertexWeights;
-        // The bits above the limit's leave room for all threads to overshoot it at once.
+        (Run, Graph) = (run, graph);
+        _bulk = new Bulk(run, graph);
         _shift = _bulk.AreUnit ? 0 : Math.Max(0, BitOperations.Log2((ulong)weightLimit) + 1 - LimitBits);
         Limit = (int)Math.Min(weightLimit >> _shift, 1 << 30);
         Labels = run.Memory.Allocate<uint>(graph.VertexCount);
         Weights = run.Memory.Allocate<int>(graph.VertexCount);
+        Attention = run.Memory.Allocate<Attention>(graph.VertexCount);
         run.Team.For(graph.VertexCount, ParallelArrays.LightGrain, (_, begin, end) =>
         {
             for (uint vertex = (uint)begin; vertex < end; vertex++)
-                (Labels[vertex], Weights[vertex]) = setAside.Contains(vertex) ? (Graph.None, 0) : (vertex, WeightOf(vertex));
+            {
+                bool sitsOut = setAside.Contains(vertex);
+                Labels[vertex] = sitsOut ? Graph.None : vertex;
+                Weights[vertex] = sitsOut ? 0 : WeightOf(vertex);
+            }
+            Attention.Slice(begin, end - begin).Fill(Partitions.Attention.Active);
         });
+        long labelLimit = Math.Min(run.FirstPhaseLimit, graph.Totals.MaxDegree);
+        Raters = run.PerWorker(() => new Rater(graph, Labels, graph.VertexCount, labelLimit, run.Memory));
     }
 
-    /// <summary>A cluster is named after the vertex that it started from. Whoever takes the labels disposes them.</summary>
+    public RunContext Run { get; }
+
+    public Graph Graph { get; }
+
+    /// <summary>A cluster is named after the vertex that it started from. Whoever takes these disposes them.</summary>
     public NativeArray<uint> Labels { get; }
 
     public NativeArray<int> Weights { get; }
 
+    public NativeArray<Attention> Attention { get; }
+
+    public PerWorker<Rater> Raters { get; }
+
     public int Limit { get; }
+
+    /// <summary>Over the vertices that are due.</summary>
+    public Sweep Sweep => new(Run, Graph, Attention, Partitions.Attention.Active);
 
     /// <summary>At least 1, so that a cluster is empty exactly when it weighs nothing.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public int WeightOf(uint vertex) => _bulk.AreUnit ? 1 : (int)Math.Min(Math.Max(_bulk[vertex] >> _shift, 1), Limit + 1L);
+    public int WeightOf(uint vertex) =>
+        _bulk.AreUnit ? 1 : (int)Math.Min(Math.Max(_bulk[vertex] >> _shift, 1), Limit + 1L);
 
-    /// <summary>The test for room is a separate step, so racing threads may overshoot the limit slightly.</summary>
+    /// <summary>A wish carries the weight that the vertex's cluster had.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public void Move(uint vertex, int weight, uint from, uint to)
-    {
-        Interlocked.Add(ref Weights[to], weight);
-        Interlocked.Add(ref Weights[from], -weight);
-        Labels[vertex] = to;
-    }
+    public Wish WishFor(uint vertex, uint own, uint target) => new(vertex, target, Weights[own]);
 
-    /// <summary>For a single thread.</summary>
-    public void MoveAlone(uint vertex, int weight, uint from, uint to)
-    {
-        Weights[to] += weight;
-        Weights[from] -= weight;
-        Labels[vertex] = to;
-    }
+    public void GrantAtOnce(int worker, Wish wish) => TryMove(wish.Vertex, wish.Target, Limit);
 
-    public long CountClusters(WorkerTeam team) =>
-        team.Sum(Weights.Length, ParallelArrays.LightGrain * 4, (_, begin, end) => end - begin - Weights.Slice(begin, end - begin).Count(0));
-
-    /// <summary>A vertex's largest share of any weight, in units of the first. A cluster's sum of these bounds all its weights.</summary>
-    private static VertexWeights BulkOf(RunContext run, Graph graph)
+    public int GrantInOrder(Span<Wish> wishes)
     {
-        double[] scales = [.. graph.FurtherWeights.Select(weights => graph.TotalWeight / Math.Max(1.0, weights.Sum(run.Team, graph.VertexCount)))];
-        return VertexWeights.From(run, graph.VertexCount, graph.TotalWeight + 1, vertex =>
+        foreach (var (vertex, target, ownWeightThen) in wishes)
         {
-            double bulk = graph.Weight(vertex);
-            for (int i = 0; i < scales.Length; i++)
-                bulk = Math.Max(bulk, scales[i] * graph.FurtherWeights[i][vertex]);
-            return (long)bulk;
-        });
+            // A cluster that has emptied is not worth joining, nor one worth leaving that has just been joined.
+            int weight = WeightOf(vertex);
+            bool wasJustJoined = ownWeightThen <= weight && Weights[Labels[vertex]] != weight;
+            if (Weights[target] > 0 && Weights[target] + weight <= Limit && !wasJustJoined)
+                MoveAlone(vertex, target);
+        }
+        return 0;
     }
+
+    /// <summary>Fails if racing workers have filled the target up to <paramref name="limit"/>.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public bool TryMove(uint vertex, uint to, int limit)
+    {
+        int weight = WeightOf(vertex);
+        bool fits = Interlocked.Add(ref Weights[to], weight) <= limit;
+        Interlocked.Add(ref Weights[fits ? Labels[vertex] : to], -weight);
+        if (fits)
+            Labels[vertex] = to;
+        return fits;
+    }
+
+    /// <summary>For a worker that has both clusters to itself.</summary>
+    public void MoveAlone(uint vertex, uint to)
+    {
+        int weight = WeightOf(vertex);
+        Debug.Assert(Weights[to] + weight <= Limit);
+        Weights[to] += weight;
+        Weights[Labels[vertex]] -= weight;
+        Labels[vertex] = to;
+    }
+
+    /// <summary>Among those that are named after the first so many vertices.</summary>
+    public long CountClusters(long names) => Run.Team.Sum(names, 4 * ParallelArrays.LightGrain, (_, begin, end) =>
+        end - begin - Weights.Slice(begin, end - begin).Count(0));
 
     public void Dispose()
     {
         Weights.Dispose();
-        if (_ownsBulk)
-            _bulk.Dispose();
+        Attention.Dispose();
+        Raters.Dispose();
+        _bulk.Dispose();
     }
 }

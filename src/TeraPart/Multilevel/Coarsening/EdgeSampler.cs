@@ -1,5 +1,6 @@
 using System.Runtime.CompilerServices;
-using TeraPart.Threading;
+using CommunityToolkit.HighPerformance;
+using TeraPart.Graphs;
 
 namespace TeraPart.Multilevel.Coarsening;
 
@@ -13,20 +14,12 @@ internal readonly record struct EdgeSampler(long Threshold, ulong Seed)
 
     public bool DropsEdges => Threshold > 1;
 
-    /// <summary>Samples a vertex's arcs in place, and returns how many are left.</summary>
-    public unsafe long Thin(uint vertex, uint* targets, long* weights, long count)
-    {
-        if (!DropsEdges)
-            return count;
-        long kept = 0;
-        for (long i = 0; i < count; i++)
-        {
-            targets[kept] = targets[i];
-            long weight = weights[kept] = Sample(vertex, targets[i], weights[i]);
-            kept += weight > 0 ? 1 : 0;
-        }
-        return kept;
-    }
+    /// <summary>Sampling keeps the total weight only on average, so it must stay well clear of overflow.</summary>
+    public static bool IsSafeFor(GraphTotals totals) => totals.ArcWeight < GraphTotals.MostWeight / 64;
+
+    /// <summary>Samples a vertex's weighted arcs in place, and returns those that are left.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public Arcs Thin(uint vertex, Arcs arcs) => DropsEdges ? arcs.Part(0, KeepSample(vertex, arcs)) : arcs;
 
     /// <summary>The edge's new weight, or 0 if it is dropped.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -34,6 +27,20 @@ internal readonly record struct EdgeSampler(long Threshold, ulong Seed)
     {
         ulong pair = ((ulong)from + to) << 32 ^ (ulong)from * to;
         long draw = (long)Math.BigMul(Rng.Hash(Seed, pair), (ulong)Threshold, out _);
-        return Branchless.Max(weight, Threshold) & (draw - weight) >> 63;
+        long isKept = (draw - weight) >> 63;
+        return Branchless.Max(weight, Threshold) & isKept;
+    }
+
+    private long KeepSample(uint vertex, Arcs arcs)
+    {
+        var (targets, weights) = (arcs.Targets, arcs.Weights);
+        long kept = 0;
+        for (long i = 0; i < arcs.Count; i++)
+        {
+            long weight = Sample(vertex, targets[i], weights[i]);
+            (targets[kept], weights[kept]) = (targets[i], weight);
+            kept += (weight > 0).ToByte();
+        }
+        return kept;
     }
 }

@@ -1,247 +1,226 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
+using TeraPart.Collections;
 using TeraPart.Graphs;
 using TeraPart.Memory;
+using TeraPart.Moves;
 using TeraPart.Partitions;
 using TeraPart.Runs;
-using TeraPart.Threading;
 
 namespace TeraPart.Multilevel.Coarsening;
 
 /// <summary>
-/// Two-phase label propagation. Each vertex joins the adjacent cluster that it is most strongly tied to and fits in.
+/// Two-phase label propagation. Each vertex wants the adjacent cluster that it is most strongly tied to and fits in.
 /// Workers rate in small tables of fixed size; a vertex that overflows one waits for the <see cref="HubRater"/>.
 /// </summary>
-internal sealed unsafe class LabelPropagationClusterer : IOrderedVisitor, IDisposable
+internal sealed class LabelPropagationClusterer : IRegionalWisher, IDisposable
 {
     /// <summary>Further rounds change few labels, and the cut not measurably.</summary>
     private const int Rounds = 2;
 
-    private readonly RunContext _run;
+    /// <summary>A vertex chooses by the arcs inside its region only if they are this share of all.</summary>
+    private const float LeastShareInside = 0.75f;
+
+    /// <summary>An odd number with mixed bits, which gives each vertex of a range a salt of its own.</summary>
+    private const uint SaltStep = 0x85EBCA6B;
+
     private readonly Graph _graph;
     private readonly Clustering _clustering;
-    private readonly NativeArray<Attention> _attention;
-    private readonly PerWorker<Rater> _raters;
     private readonly NativeList<uint> _hubs;
     private readonly Lock _hubsGate = new();
     private readonly bool _isSkewed;
     private readonly int _mostDirectArcs;
-    private int _mostRatedArcs;
-
-    private LabelPropagationClusterer(RunContext run, Graph graph, Clustering clustering)
-    {
-        (_run, _graph, _clustering) = (run, graph, clustering);
-        _attention = run.Memory.Allocate<Attention>(graph.VertexCount);
-        long labelLimit = Math.Min(run.FirstPhaseLimit, graph.Totals.MaxDegree);
-        _raters = run.PerWorker(() => new Rater(graph, clustering.Labels, graph.VertexCount, labelLimit, run.Memory));
-        _hubs = new NativeList<uint>(run.Memory);
-        _mostDirectArcs = !graph.HasEdgeWeights || graph.Totals.ArcWeight <= int.MaxValue ? ClusterChoice.MostDirectArcs : 0;
-        _isSkewed = graph.Totals.MaxDegree > 8 * graph.AverageDegree;
-    }
-
-    /// <summary>Returns a label for each vertex. No cluster of several vertices weighs much more than the limit.</summary>
-    public static NativeArray<uint> Cluster(RunContext run, Graph graph, long weightLimit, SetAside setAside, ulong seed, IClusterExchange? exchange = null)
-    {
-        using var clustering = new Clustering(run, graph, weightLimit, setAside);
-        using var clusterer = new LabelPropagationClusterer(run, graph, clustering);
-        long vertices = clustering.CountClusters(run.Team);
-        exchange?.Synchronize(clustering);
-        clusterer.Propagate(seed, exchange);
-        if (exchange?.Finish(clustering) ?? clustering.CountClusters(run.Team) > vertices / 2)
-            TwoHopClusterer.JoinSingletons(run, graph, clustering, clusterer._attention, clusterer._raters);
-        return clustering.Labels;
-    }
-
-    private void Propagate(ulong seed, IClusterExchange? exchange)
-    {
-        _run.Team.Fill(_attention, Attention.Active);
-        using var ordered = _run.IsDeterministic ? new OrderedSweep(_run, _graph) : null;
-        for (int round = 0; ordered != null && !_graph.HasEdgeWeights && round < Rounds; round++)
-        {
-            _mostRatedArcs = MostRatedArcsIn(round);
-            _run.Team.For(_graph.VertexCount, RegionSize, (worker, begin, end) => VisitRegion(worker, (uint)begin, (uint)end, round, Rng.Hash(seed, (ulong)round)));
-        }
-        for (int round = 0; round < Rounds; round++)
-        {
-            _mostRatedArcs = MostRatedArcsIn(round);
-            for (int batch = 0, batches = exchange?.Batches ?? 1; batch < batches; batch++)
-            {
-                if (ordered != null)
-                    ordered.Over(_attention, Attention.Active, Rng.Hash(seed, (ulong)round), this);
-                else
-                    Sweep.Over(_run, _graph, _attention, Attention.Active, Rng.Hash(seed, (ulong)round), VisitAll, batch, batches);
-                VisitHubs();
-                exchange?.Synchronize(_clustering);
-            }
-        }
-    }
 
     /// <summary>
     /// In the first round most labels are still single, so a sample of a long neighbourhood tells as much as all of it.
     /// A hub has nothing to choose from yet, and sits the round out.
     /// </summary>
-    private int MostRatedArcsIn(int round) => round == 0 && !_graph.HasEdgeWeights ? ClusterChoice.MostDirectArcs : int.MaxValue;
+    private bool _ratesSamples;
 
-    /// <summary>Wide enough for the bands of a mesh, which grow as n to the 2/3.</summary>
-    private long RegionSize => (long)(4 * Math.Pow(_graph.VertexCount, 2 / 3.0) / RangeSize + 1) * RangeSize;
-
-    private int RangeSize => _graph.RangeSize(_run.Thresholds);
-
-    /// <summary>
-    /// A region that is clustered by its own arcs alone shares nothing, so it needs no order among the workers. A vertex
-    /// with too few arcs inside stays due for the ordered sweep, and so does the rest of a region that has many such.
-    /// </summary>
-    private void VisitRegion(int worker, uint begin, uint end, int round, ulong seed)
+    private LabelPropagationClusterer(Clustering clustering)
     {
-        uint* range = stackalloc uint[Graph.MostRangeVertices];
-        int* scratch = stackalloc int[2 * ClusterChoice.MostDirectArcs];
-        var (rater, rng, order) = (_raters[worker], new Rng(seed, begin), new RangeOrder(end - begin, RangeSize, seed));
-        for (long index = 0, lead = RangeSize; index < order.Count && lead > 0; index++)
+        (_graph, _clustering) = (clustering.Graph, clustering);
+        _hubs = new NativeList<uint>(clustering.Run.Memory);
+        bool ratingsFit31Bits = !_graph.HasEdgeWeights || _graph.Totals.ArcWeight <= int.MaxValue;
+        _mostDirectArcs = ratingsFit31Bits ? ClusterChoice.MostDirectArcs : 0;
+        _isSkewed = LevelShape.Of(_graph).IsSkewed;
+    }
+
+    /// <summary>Returns a label for each vertex. No cluster of several vertices weighs more than the limit.</summary>
+    public static NativeArray<uint> Cluster(
+        RunContext run, Graph graph, long weightLimit, SetAside setAside, ulong seed)
+    {
+        using var clustering = new Clustering(run, graph, weightLimit, setAside);
+        using var order = MoveOrder.For(run, graph);
+        long vertices = clustering.CountClusters(graph.VertexCount);
+        Propagate(clustering, order, seed);
+        if (TwoHopClusterer.IsNeeded(vertices, clustering.CountClusters(graph.VertexCount)))
+            TwoHopClusterer.JoinSingletons(clustering, order);
+        return clustering.Labels;
+    }
+
+    public static void Propagate(Clustering clustering, MoveOrder order, ulong seed)
+    {
+        using var clusterer = new LabelPropagationClusterer(clustering);
+        // Coarse levels have lost too much locality for regions to pay.
+        bool isPlain = !clustering.Graph.HasEdgeWeights;
+        int regionalRounds = isPlain ? Rounds : 0;
+        for (int round = 0; round < regionalRounds; round++)
         {
-            long first = begin + order.StartOf(index);
-            var vertices = new Span<uint>(range, Sweep.Collect(_attention, Attention.Interior, first, Math.Min(first + RangeSize, end), range));
-            Order(vertices, ref rng);
-            uint salt = (uint)rng.Next();
-            foreach (uint vertex in vertices)
-            {
-                if (round > 0 && _attention[vertex] == Attention.Active)
-                    continue;
-                uint own = _clustering.Labels[vertex], best = Choose(rater, vertex, own, salt + vertex * 0x85EBCA6B, scratch, begin, end - begin);
-                (_attention[vertex], lead) = best == Graph.None ? (Attention.Active, lead - 1) : (Attention.Interior, lead + 1);
-                if (best != own && best != Graph.None)
-                    _clustering.MoveAlone(vertex, _clustering.WeightOf(vertex), own, best);
-            }
+            clusterer._ratesSamples = round == 0;
+            order.RunRegions(clustering.Sweep, Rng.Hash(seed, (ulong)round), clusterer, clustering, round == 0);
         }
-    }
-
-    public void Arrange(Span<uint> vertices, ref Rng rng)
-    {
-        rng.Shuffle(vertices);
-        if (_isSkewed)
-            SortByDegreeClass(vertices);
-    }
-
-    /// <summary>A proposal carries the weight that the vertex's cluster had.</summary>
-    public int Propose(int worker, Span<uint> vertices, ref Rng rng, Span<Proposal> proposals) => VisitInOrder(worker, vertices, (uint)rng.Next(), proposals);
-
-    public int Commit(Span<Proposal> proposals)
-    {
-        var weights = _clustering.Weights;
-        foreach (var (vertex, target, ownWeight) in proposals)
+        for (int round = 0; round < Rounds; round++)
         {
-            // A cluster that has emptied is not worth joining, nor one worth leaving that has just been joined.
-            var (own, weight) = (_clustering.Labels[vertex], _clustering.WeightOf(vertex));
-            if (weights[target] > 0 && weights[target] + weight <= _clustering.Limit && (ownWeight > weight || weights[own] == weight))
-                _clustering.MoveAlone(vertex, weight, own, target);
+            clusterer._ratesSamples = round == 0 && isPlain;
+            order.Run(clustering.Sweep, Rng.Hash(seed, (ulong)round), clusterer, clustering);
         }
-        return 0;
-    }
-
-    private long VisitAll(int worker, Span<uint> vertices, ref Rng rng)
-    {
-        Order(vertices, ref rng);
-        return VisitInOrder(worker, vertices, (uint)rng.Next(), []);
-    }
-
-    private void Order(Span<uint> vertices, ref Rng rng)
-    {
-        rng.ShuffleLocally(vertices);
-        if (_isSkewed)
-            SortByDegreeClass(vertices);
-    }
-
-    /// <summary>Makes the moves at once, unless there is room for <paramref name="proposals"/>. Returns the number of those.</summary>
-    private int VisitInOrder(int worker, Span<uint> vertices, uint salt, Span<Proposal> proposals)
-    {
-        var rater = _raters[worker];
-        int* scratch = stackalloc int[2 * ClusterChoice.MostDirectArcs];
-        int proposed = 0;
-        foreach (uint vertex in vertices)
-        {
-            uint own = _clustering.Labels[vertex], best = Choose(rater, vertex, own, salt + vertex * 0x85EBCA6B, scratch);
-            if (best == own)
-                continue;
-            if (proposals.IsEmpty)
-                _clustering.Move(vertex, _clustering.WeightOf(vertex), own, best);
-            else
-                proposals[proposed++] = new Proposal(vertex, best, _clustering.Weights[own]);
-        }
-        return proposed;
     }
 
     /// <summary>Low degrees first, so that the periphery has chosen before a hub does.</summary>
-    private void SortByDegreeClass(Span<uint> vertices)
+    public void Arrange(Span<uint> vertices)
     {
-        Span<int> next = stackalloc int[34];
-        Span<byte> classes = stackalloc byte[vertices.Length];
-        Span<uint> unsorted = stackalloc uint[vertices.Length];
-        next.Clear();
-        vertices.CopyTo(unsorted);
+        if (!_isSkewed)
+            return;
+        var unsorted = Buffer<uint>.Over(stackalloc uint[vertices.Length]);
+        var classes = Buffer<byte>.Over(stackalloc byte[vertices.Length]);
+        vertices.CopyTo(unsorted.Span);
         for (int i = 0; i < vertices.Length; i++)
-            next[1 + (classes[i] = (byte)BitOperations.Log2((ulong)_graph.Degree(vertices[i])))]++;
-        for (int i = 1; i < next.Length; i++)
-            next[i] += next[i - 1];
-        for (int i = 0; i < vertices.Length; i++)
-            vertices[next[classes[i]]++] = unsorted[i];
+            classes[i] = (byte)BitOperations.Log2((ulong)_graph.Degree(vertices[i]));
+        var ends = Buffer<int>.Over(stackalloc int[ByDegreeClass.Count]);
+        CountingSort.Sort(new ByDegreeClass(unsorted, classes, Buffer<uint>.Over(vertices)), vertices.Length, ends);
     }
 
-    /// <summary>With a region, only the arcs inside it count, and the result is None unless they are most of them.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private uint Choose(Rater rater, uint vertex, uint own, uint salt, int* scratch, uint regionStart = 0, uint regionSize = 0)
+    public void Visit(int worker, Span<uint> vertices, ref Rng rng, ref WishBox wishes)
     {
-        int count = rater.Reader.First(vertex);
-        bool isWhole = rater.Reader.HoldsAllArcs;
-        if (!isWhole && _mostRatedArcs < int.MaxValue)
-            return regionSize > 0 ? Graph.None : own;
-        if (count > _mostRatedArcs)
-            rater.Reader.KeepSample(count, count = _mostRatedArcs, (ushort)(salt >> 8));
-        if (regionSize > 0 && 3 * count > 4 * (count = rater.Reader.KeepWithin(count, regionStart, regionSize)))
-            return Graph.None;
-        int arcsToOwn = rater.Reader.GatherLabels(_clustering.Labels, count, own);
-        if (isWhole && (_graph.HasEdgeWeights ? arcsToOwn == count : 2 * arcsToOwn > count || count == 0))
-            return own;
-
-        var choice = new ClusterChoice(_clustering, own, _clustering.WeightOf(vertex), salt, favorsLight: _graph.HasEdgeWeights);
-        if (isWhole && count <= _mostDirectArcs)
-            return choice.FromArcs(rater.Reader, count, scratch);
-        if (rater.RateOpened(vertex, count))
-            return choice.FromMap(rater.Map);
-        Defer(vertex);
-        return own;
+        var rater = _clustering.Raters[worker];
+        var scratch = Buffer<int>.Over(stackalloc int[ClusterChoice.ScratchLength]);
+        uint rangeSalt = (uint)rng.Next();
+        foreach (uint vertex in vertices)
+        {
+            uint salt = rangeSalt + vertex * SaltStep;
+            if (!TryDecode(rater.Reader, vertex, salt, out int count))
+                continue;
+            uint own = _clustering.Labels[vertex];
+            uint best = Choose(rater, vertex, own, count, salt, scratch);
+            if (best != own)
+                wishes.Add(_clustering.WishFor(vertex, own, best));
+        }
     }
 
-    private void Defer(uint vertex)
+    public int VisitWithin(VertexRange region, int worker, Span<uint> vertices, ref Rng rng, ref WishBox wishes)
     {
-        lock (_hubsGate)
-            _hubs.Add(vertex);
+        var rater = _clustering.Raters[worker];
+        var scratch = Buffer<int>.Over(stackalloc int[ClusterChoice.ScratchLength]);
+        uint rangeSalt = (uint)rng.Next();
+        int served = 0;
+        foreach (uint vertex in vertices)
+        {
+            uint salt = rangeSalt + vertex * SaltStep;
+            _clustering.Attention[vertex] = Attention.Active;
+            if (!TryDecode(rater.Reader, vertex, salt, out int count))
+                continue;
+            int inside = rater.Reader.KeepWithin(count, region.First, region.Count);
+            if (inside < LeastShareInside * count)
+                continue;
+            _clustering.Attention[vertex] = Attention.Interior;
+            served++;
+            uint own = _clustering.Labels[vertex];
+            uint best = Choose(rater, vertex, own, inside, salt, scratch);
+            if (best != own)
+                wishes.Add(_clustering.WishFor(vertex, own, best));
+        }
+        return served;
     }
 
-    private void VisitHubs()
+    /// <summary>The second phase.</summary>
+    public void EndBatch()
     {
-        using var hubRater = new HubRater(_run, _graph, _clustering.Labels, _graph.VertexCount, _raters);
+        var labels = _clustering.Labels;
+        using var hubRater = new HubRater(_clustering.Run, _graph, labels, _graph.VertexCount, _clustering.Raters);
         _hubs.AsSpan().Sort();
         foreach (uint hub in _hubs.AsSpan())
         {
-            hubRater.Include(hub);
-            uint own = _clustering.Labels[hub], best = own;
-            int weight = _clustering.WeightOf(hub);
-            long bestRating = -1;
-            for (long position = hubRater.Rate() - 1; position >= 0; position--)
-            {
-                var (label, rating) = hubRater.Take(position);
-                if (label == own ? rating >= bestRating : (rating > bestRating || (rating == bestRating && best != own && label < best)) && _clustering.Weights[label] + weight <= _clustering.Limit)
-                    (best, bestRating) = (label, rating);
-            }
-            if (best != own)
-                _clustering.Move(hub, weight, own, best);
+            uint best = ChooseForHub(hubRater, hub);
+            if (best != labels[hub])
+                _clustering.MoveAlone(hub, best);
         }
         _hubs.Clear();
     }
 
-    public void Dispose()
+    /// <summary>Decodes the arcs that the vertex is to choose by. False if it sits the round out.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private bool TryDecode(NeighborReader reader, uint vertex, uint salt, out int count)
     {
-        _attention.Dispose();
-        _raters.Dispose();
-        _hubs.Dispose();
+        count = reader.First(vertex);
+        if (!_ratesSamples)
+            return true;
+        if (!reader.HoldsAllArcs)
+            return false;
+        if (count > ClusterChoice.MostDirectArcs)
+        {
+            reader.KeepSample(count, ClusterChoice.MostDirectArcs, phase: (ushort)(salt >> 8));
+            count = ClusterChoice.MostDirectArcs;
+        }
+        return true;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private uint Choose(Rater rater, uint vertex, uint own, int count, uint salt, Buffer<int> scratch)
+    {
+        bool isWhole = rater.Reader.HoldsAllArcs;
+        int arcsToOwn = rater.Reader.GatherLabels(_clustering.Labels, count, own);
+        // Without weights, no other cluster can beat one that has most of the arcs.
+        int arcsThatHold = _graph.HasEdgeWeights ? count : Math.Min(count, count / 2 + 1);
+        if (isWhole && arcsToOwn >= arcsThatHold)
+            return own;
+
+        int weight = _clustering.WeightOf(vertex);
+        var choice = new ClusterChoice(_clustering, own, weight, salt, favorsLight: _graph.HasEdgeWeights);
+        if (isWhole && count <= _mostDirectArcs)
+            return choice.FromArcs(rater.Reader, count, scratch);
+        if (rater.RateOpened(vertex, count))
+            return choice.FromMap(rater.Map);
+        PutOff(vertex);
+        return own;
+    }
+
+    private void PutOff(uint hub)
+    {
+        lock (_hubsGate)
+            _hubs.Add(hub);
+    }
+
+    /// <summary>A tie goes to the hub's own cluster, and then to the lower label.</summary>
+    private uint ChooseForHub(HubRater rater, uint hub)
+    {
+        uint own = _clustering.Labels[hub];
+        int weight = _clustering.WeightOf(hub);
+        (long Rating, bool IsOwn, uint Inverted) best = (-1, true, ~own);
+        rater.Include(hub);
+        for (long position = rater.Rate() - 1; position >= 0; position--)
+        {
+            var (label, rating) = rater.Take(position);
+            if (rating < best.Rating)
+                continue;
+            var offer = (rating, label == own, ~label);
+            bool fits = label == own || _clustering.Weights[label] + weight <= _clustering.Limit;
+            if (fits && offer.CompareTo(best) > 0)
+                best = offer;
+        }
+        return ~best.Inverted;
+    }
+
+    public void Dispose() => _hubs.Dispose();
+
+    private readonly struct ByDegreeClass(Buffer<uint> unsorted, Buffer<byte> classes, Buffer<uint> sorted)
+        : IKeyedItems
+    {
+        /// <summary>One for each bit of a degree.</summary>
+        public const int Count = 32;
+
+        public long KeyOf(long index) => classes[index];
+
+        public void Place(long index, long position) => sorted[position] = unsorted[index];
     }
 }

@@ -15,7 +15,10 @@ internal sealed class Overlay(RunContext run, NativeArray<uint>[] partitions) : 
     /// <summary>On the current level.</summary>
     public NativeArray<uint> First => partitions[0];
 
-    /// <summary>Splits clusters along the cuts. Each part is named after its first vertex; what is left after a few parts stays single.</summary>
+    /// <summary>
+    /// Splits clusters along the cuts. Each part is named after its first vertex, and what is left after a few parts
+    /// stays single.
+    /// </summary>
     public void Split(NativeArray<uint> labels)
     {
         // Holds a vertex inverted, so that the largest is the first and zeroed memory means none.
@@ -35,7 +38,8 @@ internal sealed class Overlay(RunContext run, NativeArray<uint>[] partitions) : 
             ForUnsettled(vertex =>
             {
                 uint leader = ~leaders[labels[vertex]];
-                if (isSettled[vertex] = Agree(vertex, leader))
+                isSettled[vertex] = Agree(vertex, leader);
+                if (isSettled[vertex])
                     labels[vertex] = leader;
                 else if (isLast)
                     labels[vertex] = vertex;

@@ -9,9 +9,15 @@ namespace TeraPart.Multilevel.Coarsening;
 /// Contracts a graph that lives on disk, where the members of a cluster cannot be fetched together. Each range of
 /// vertices is contracted on its own, and the partial neighbourhoods meet in sorted runs.
 /// </summary>
-internal sealed unsafe class SpillingContraction(RunContext run, Graph fine, NativeArray<uint> labels, PerWorker<Rater> raters, EdgeSampler sampler) : IDisposable
+internal sealed class SpillingContraction(
+    RunContext run, Graph fine, NativeArray<uint> labels, PerWorker<Rater> raters, EdgeSampler sampler) : IDisposable
 {
+    /// <summary>How far the disk works in front of the workers.</summary>
+    private const long RangesAhead = 64;
+
     private readonly EdgeCollector _collector = new(run, hasEdgeWeights: true, sumsWeights: true);
+
+    /// <summary>A range's vertices as weights, sorted by their clusters as targets.</summary>
     private readonly PerWorker<ArcList> _members = run.PerWorker(() => new ArcList(run.Memory));
 
     /// <summary><paramref name="sumWeights"/> is called once the sort buffers are no longer needed.</summary>
@@ -20,7 +26,8 @@ internal sealed unsafe class SpillingContraction(RunContext run, Graph fine, Nat
         int range = fine.Pages!.WindowVertices;
         run.Team.For(fine.VertexCount, range, (worker, begin, end) =>
         {
-            if (begin + 64L * range is var later && later < fine.VertexCount)
+            long later = begin + RangesAhead * range;
+            if (later < fine.VertexCount)
                 fine.Pages.ReadAhead(later);
             ContractRange(worker, (uint)begin, (uint)end);
         });
@@ -40,11 +47,13 @@ internal sealed unsafe class SpillingContraction(RunContext run, Graph fine, Nat
         }
         members.Sort();
         rater.Map.Clear();
-        for (long first = 0, next; first < members.Count; first = next)
+        long next = 0;
+        while (next < members.Count)
         {
+            long first = next;
             uint cluster = members.Targets[first];
             long arcs = 0;
-            for (next = first; next < members.Count && members.Targets[next] == cluster; next++)
+            for (; next < members.Count && members.Targets[next] == cluster; next++)
                 arcs += fine.Degree((uint)members.Weights[next]);
             rater.Map.Prepare(Math.Min(arcs, rater.MostLabels));
             for (long member = first; member < next; member++)
@@ -53,26 +62,28 @@ internal sealed unsafe class SpillingContraction(RunContext run, Graph fine, Nat
         }
     }
 
-    /// <summary>Edges are sampled before they are summed, so that those which are dropped never reach the disk.</summary>
     private void Rate(int worker, Rater rater, uint vertex, uint cluster)
     {
         var (reader, map) = (rater.Reader, rater.Map);
         for (int count = reader.First(vertex); count > 0; count = reader.Next())
         {
             if (sampler.DropsEdges)
-            {
-                for (int i = 0; i < count; i++)
-                {
-                    if (sampler.Sample(vertex, reader.Targets[i], reader.Weights[i]) is > 0 and long weight)
-                        map.Add(labels[reader.Targets[i]], weight);
-                }
-            }
+                AddSample(reader, count, vertex, map);
             else if (reader.GatherLabels(labels, count, cluster) < count)
-            {
                 map.AddArcs(reader, count);
-            }
             if (map.Count > run.FirstPhaseLimit)
                 Emit(worker, map, cluster);
+        }
+    }
+
+    /// <summary>Edges are sampled before they are summed, so that those dropped never reach the disk.</summary>
+    private void AddSample(NeighborReader reader, int count, uint vertex, RatingMap map)
+    {
+        for (int i = 0; i < count; i++)
+        {
+            long weight = sampler.Sample(vertex, reader.Targets[i], reader.Weights[i]);
+            if (weight > 0)
+                map.Add(labels[reader.Targets[i]], weight);
         }
     }
 

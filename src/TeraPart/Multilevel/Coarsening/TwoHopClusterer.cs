@@ -1,80 +1,64 @@
 using TeraPart.Graphs;
-using TeraPart.Memory;
+using TeraPart.Moves;
 using TeraPart.Partitions;
-using TeraPart.Runs;
 using TeraPart.Threading;
 
 namespace TeraPart.Multilevel.Coarsening;
 
 /// <summary>
 /// Leaves around a full cluster stay single and would stall the coarsening. Singletons that favour the same cluster
-/// are joined with each other instead, and so are isolated vertices.
+/// are joined with each other instead, and so are isolated vertices. A wish here names that favourite, or None.
 /// </summary>
-internal sealed class TwoHopClusterer(Clustering clustering, NativeArray<Attention> attention, PerWorker<Rater> raters) : IOrderedVisitor
+internal sealed class TwoHopClusterer(Clustering clustering) : IWisher, IRegistrar
 {
     private const int MostMembers = 4;
 
-    /// <summary>Uses up the clustering's weights. <paramref name="attention"/> serves as scratch.</summary>
-    public static void JoinSingletons(RunContext run, Graph graph, Clustering clustering, NativeArray<Attention> attention, PerWorker<Rater> raters)
+    /// <summary>Keeps the entries of two workers on different cache lines.</summary>
+    private const int Padding = 16;
+
+    /// <summary>For each worker, the isolated vertex that waits for company, plus 1.</summary>
+    private readonly int[] _waitingIsolated = new int[clustering.Run.Team.Size * Padding];
+
+    public bool VisitsAtRandom => false;
+
+    public static bool IsNeeded(long vertices, long clusters) => clusters > vertices / 2;
+
+    /// <summary>Uses up the clustering's weights and marks.</summary>
+    public static void JoinSingletons(Clustering clustering, MoveOrder order)
     {
         // Any other cluster's weight is no longer needed, so its place holds the singleton that waits there, plus 1.
         var (labels, weights) = (clustering.Labels, clustering.Weights);
-        run.Team.For(graph.VertexCount, ParallelArrays.LightGrain, (_, begin, end) =>
+        clustering.Run.Team.For(labels.Length, ParallelArrays.LightGrain, (_, begin, end) =>
         {
             for (uint vertex = (uint)begin; vertex < end; vertex++)
             {
-                bool isSingle = labels[vertex] == vertex && weights[vertex] == clustering.WeightOf(vertex) && weights[vertex] <= clustering.Limit / 2;
-                attention[vertex] = isSingle ? Attention.Active : Attention.Interior;
-                weights[vertex] = isSingle ? weights[vertex] : 0;
+                bool isSingle = labels[vertex] == vertex && weights[vertex] == clustering.WeightOf(vertex);
+                bool takesPart = isSingle && weights[vertex] <= clustering.Limit / 2;
+                clustering.Attention[vertex] = takesPart ? Attention.Active : Attention.Interior;
+                weights[vertex] = takesPart ? weights[vertex] : 0;
             }
         });
-
-        var joiner = new TwoHopClusterer(clustering, attention, raters);
-        using var ordered = run.IsDeterministic ? new OrderedSweep(run, graph) : null;
-        if (ordered != null)
-            ordered.Over(attention, Attention.Active, 0, joiner);
-        else
-            Sweep.Over(run, graph, attention, Attention.Active, 0, joiner.JoinAll);
+        var joiner = new TwoHopClusterer(clustering);
+        order.Run(clustering.Sweep, seed: 0, joiner, joiner);
     }
 
-    public void Arrange(Span<uint> vertices, ref Rng rng)
+    public void Visit(int worker, Span<uint> vertices, ref Rng rng, ref WishBox wishes)
     {
+        var rater = clustering.Raters[worker];
+        foreach (uint vertex in vertices)
+            wishes.Add(new Wish(vertex, Favorite(rater, vertex), 0));
     }
 
-    public int Propose(int worker, Span<uint> vertices, ref Rng rng, Span<Proposal> proposals)
-    {
-        for (int i = 0; i < vertices.Length; i++)
-            proposals[i] = new Proposal(vertices[i], Favorite(raters[worker], vertices[i]), 0);
-        return vertices.Length;
-    }
+    public void BeginBurst(int worker, int visits) => _waitingIsolated[worker * Padding] = 0;
 
-    public int Commit(Span<Proposal> proposals)
+    public void GrantAtOnce(int worker, Wish wish) => Join(wish, ref _waitingIsolated[worker * Padding]);
+
+    public int GrantInOrder(Span<Wish> wishes)
     {
         int waitingIsolated = 0;
-        foreach (var (vertex, favorite, _) in proposals)
-            Join(vertex, favorite, ref waitingIsolated);
+        foreach (var wish in wishes)
+            Join(wish, ref waitingIsolated);
         return 0;
-    }
-
-    private long JoinAll(int worker, Span<uint> singletons, ref Rng rng)
-    {
-        int waitingIsolated = 0;
-        foreach (uint vertex in singletons)
-            Join(vertex, Favorite(raters[worker], vertex), ref waitingIsolated);
-        return 0;
-    }
-
-    private void Join(uint vertex, uint favorite, ref int waitingIsolated)
-    {
-        if (favorite != Graph.None && attention[favorite] == Attention.Active)
-            return;
-        ref int waiting = ref favorite == Graph.None ? ref waitingIsolated : ref clustering.Weights[favorite];
-        uint leader = (uint)Volatile.Read(ref waiting) - 1;
-        int weight = clustering.WeightOf(vertex);
-        if (leader != Graph.None && clustering.Weights[leader] + weight <= Math.Min(clustering.Limit, (long)MostMembers * Math.Max(weight, clustering.WeightOf(leader))))
-            clustering.Move(vertex, weight, vertex, leader);
-        else
-            Volatile.Write(ref waiting, (int)(vertex + 1));
     }
 
     /// <summary>The best-rated adjacent cluster, full or not. None if there is none, or too many to rate.</summary>
@@ -89,5 +73,24 @@ internal sealed class TwoHopClusterer(Clustering clustering, NativeArray<Attenti
                 best = (rating, label);
         }
         return best.Label;
+    }
+
+    private void Join(Wish wish, ref int waitingIsolated)
+    {
+        var (vertex, favorite, _) = wish;
+        bool favorsASingleton = favorite != Graph.None && clustering.Attention[favorite] == Attention.Active;
+        if (favorsASingleton)
+            return;
+        ref int waiting = ref favorite == Graph.None ? ref waitingIsolated : ref clustering.Weights[favorite];
+        uint leader = (uint)Volatile.Read(ref waiting) - 1;
+        if (leader == Graph.None || !TryFollow(vertex, leader))
+            Volatile.Write(ref waiting, (int)(vertex + 1));
+    }
+
+    private bool TryFollow(uint vertex, uint leader)
+    {
+        int weight = clustering.WeightOf(vertex);
+        int limit = (int)Math.Min(clustering.Limit, (long)MostMembers * Math.Max(weight, clustering.WeightOf(leader)));
+        return clustering.Weights[leader] + weight <= limit && clustering.TryMove(vertex, leader, limit);
     }
 }

@@ -16,7 +16,7 @@ internal sealed class BlockMembers(RunContext run, Partition partition) : IDispo
     private readonly Graph _graph = partition.Graph;
     private readonly BlockOrder _order = new(run, partition.Blocks, partition.BlockCount);
 
-    public unsafe Buffer<uint> Of(int block) => new(_order.Of(block), SizeOf(block));
+    public Buffer<uint> Of(int block) => _order.Of(block);
 
     public int SizeOf(int block) => checked((int)_order.SizeOf(block));
 

@@ -16,7 +16,7 @@ internal sealed class BlockSplitter : IDisposable
     private readonly Partition _partition;
     private readonly SplitGoal _goal;
     private readonly BlockMembers _members;
-    private readonly BlockLoads _loads;
+    private readonly BlockLimits _limits;
     private readonly int _lastDepth;
 
     private BlockSplitter(RunContext run, Partition partition, SplitGoal goal, int lastDepth)
@@ -26,7 +26,7 @@ internal sealed class BlockSplitter : IDisposable
         _goal = goal;
         _lastDepth = lastDepth;
         _members = new BlockMembers(run, partition);
-        _loads = new BlockLoads(run.Memory, BlockPlan.Descendants(goal.FinalBlocks, lastDepth));
+        _limits = new BlockLimits(run.Memory, partition.Graph, BlockPlan.Descendants(goal.FinalBlocks, lastDepth));
     }
 
     /// <summary>
@@ -41,12 +41,13 @@ internal sealed class BlockSplitter : IDisposable
             int nextDepth = SplitBudget.KeepsTeamBusy(run, partition.BlockCount) ? lastDepth : depth + 1;
             using var splitter = new BlockSplitter(run, partition, goal, nextDepth);
             splitter.SplitAll(depth);
-            partition.Loads.Dispose();
-            partition.Loads = splitter._loads;
+            partition.Limits.Dispose();
+            partition.Limits = splitter._limits;
             depth = BlockPlan.DoublingsFor(partition.BlockCount);
         }
         partition.Recount(run, firstConstraint: 1);
         run.Team.Fill(partition.Attention, Attention.Active);
+        Debug.Assert(partition.HasTrueLoads());
     }
 
     private void SplitAll(int depth)
@@ -156,9 +157,9 @@ internal sealed class BlockSplitter : IDisposable
         for (int vertex = 0; vertex < graph.VertexCount; vertex++)
             blocks[piece.Vertices[vertex]] = piece.FirstBlock + sides[vertex];
         long weight0 = graph.Weights.SumOnSide0(0, sides);
-        _loads.SetWeight(piece.FirstBlock, weight0);
+        _limits.First.SetWeight(piece.FirstBlock, weight0);
         if (piece.Owed.Count > 1)
-            _loads.SetWeight(piece.FirstBlock + 1, graph.Weights.Total - weight0);
+            _limits.First.SetWeight(piece.FirstBlock + 1, graph.Weights.Total - weight0);
     }
 
     public void Dispose() => _members.Dispose();

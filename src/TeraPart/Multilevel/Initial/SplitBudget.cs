@@ -58,7 +58,7 @@ internal sealed class SplitBudget
     /// <summary>What is small beside the rest of the run.</summary>
     private long ModestBytes => Math.Max(FreeBytes, _run.Memory.LiveBytes / LiveBytesPerScratchByte);
 
-    private int PlannedWorkers => _run.IsDeterministic ? DeterministicWorkers : Workers;
+    private int PlannedWorkers => _run.Planned(Workers, DeterministicWorkers);
 
     /// <summary>Whether so many blocks give every worker something to do.</summary>
     public static bool KeepsTeamBusy(RunContext run, int blockCount) => blockCount >= 2 * PlannedTeamSize(run);
@@ -70,5 +70,5 @@ internal sealed class SplitBudget
         return (int)Math.Clamp(Math.Min(workersPerBlock, effort), 1, MostRivals);
     }
 
-    private static int PlannedTeamSize(RunContext run) => run.IsDeterministic ? DeterministicTeamSize : run.Team.Size;
+    private static int PlannedTeamSize(RunContext run) => run.Planned(run.Team.Size, DeterministicTeamSize);
 }

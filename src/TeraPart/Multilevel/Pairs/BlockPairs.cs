@@ -29,7 +29,7 @@ internal sealed class BlockPairs : IDisposable
     public BlockPairs(RunContext run, Partition partition, PerWorker<Rater> raters, bool[] isDue)
     {
         using var found = run.PerWorker(() => new NativeList<Finding>(run.Memory));
-        Sweep.Over(run, partition.Graph, partition.Attention, Attention.Boundary, 0, ListAll);
+        new Sweep(run, partition, Attention.Boundary).Scan(ListAll);
 
         Buffer<Finding>[] lists = [.. found.Created.Select(list => list.All)];
         long count = lists.Sum(list => list.Length);
@@ -46,7 +46,7 @@ internal sealed class BlockPairs : IDisposable
         var longestFirst = pairs.SelectMany(some => some).OrderByDescending(pair => pair.Count);
         Waves = Schedule(longestFirst, partition.BlockCount);
 
-        long ListAll(int worker, Span<uint> vertices, ref Rng _)
+        long ListAll(int worker, Span<uint> vertices)
         {
             foreach (uint vertex in vertices)
                 List(raters[worker], vertex, partition.Blocks[vertex], isDue, found[worker]);

@@ -1,6 +1,7 @@
 using System.Diagnostics;
 using TeraPart.Graphs;
 using TeraPart.Memory;
+using TeraPart.Moves;
 using TeraPart.Multilevel.Initial;
 using TeraPart.Partitions;
 using TeraPart.Runs;
@@ -41,16 +42,19 @@ internal sealed class PairRefiner(RunContext run, Partition partition, PairMetho
     private readonly PerWorker<ScratchStack> _scratches = run.PerWorker(() => NewScratch(run, partition));
     private long _work;
 
-    /// <summary>The other half is for the pairs' boundaries. A repeatable run must not look at what is free.</summary>
-    private long BytesPerWorker => run.IsDeterministic ? long.MaxValue : run.Memory.Room / 2 / run.Team.Size;
+    private long BytesPerWorker => run.Planned(run.Budget.AffordableCount(run.Team.Size), long.MaxValue);
 
     private BandWidth Width => method == PairMethod.Flow ? new(Hops: 12, Share: 0.4) : new(Hops: 3, Share: 0.5);
 
-    /// <summary>
-    /// Returns by how much the cut fell. Stops when <paramref name="budget"/> arcs are spent, or sooner if they yield
-    /// too little.
-    /// </summary>
-    public long Refine(PerWorker<Rater> raters, long cut, long budget)
+    /// <summary>Stops when <paramref name="budget"/> arcs are spent, or sooner if they yield too little.</summary>
+    public static void Refine(Mover mover, PairMethod method, long budget, ulong seed)
+    {
+        using var refiner = new PairRefiner(mover.Run, mover.Partition, method, seed);
+        mover.Claim(refiner.RunRounds(mover.Raters, mover.Cut, budget));
+    }
+
+    /// <summary>Returns by how much the cut fell.</summary>
+    private long RunRounds(PerWorker<Rater> raters, long cut, long budget)
     {
         long bytesPerWorker = BytesPerWorker;
         using var regions = run.PerWorker(() => new PairRegion(partition, _places, run.Memory, bytesPerWorker));

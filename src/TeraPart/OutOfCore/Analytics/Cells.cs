@@ -73,7 +73,7 @@ internal sealed class Cells : IDisposable
         using var order = new BlockOrder(run, blocks, blockCount);
         run.Team.For(blockCount, 1, (_, block, _) =>
         {
-            var vertices = VerticesOf(order, (int)block);
+            var vertices = order.Of((int)block);
             long arcs = 0;
             for (long i = 0; i < vertices.Length; i++)
             {
@@ -100,9 +100,6 @@ internal sealed class Cells : IDisposable
         Debug.Assert(cell < Count);
         return Ascending.CountBelow<uint>(_firstCell, cell + 1) - 1;
     }
-
-    private static unsafe Buffer<uint> VerticesOf(BlockOrder order, int block) =>
-        new(order.Of(block), order.SizeOf(block));
 
     /// <summary>For each piece of a light loop over the vertices, the arcs of all earlier pieces.</summary>
     private static long[] ArcsBeforePieces(RunContext run, Graph graph)

@@ -3,7 +3,6 @@ using TeraPart.Memory;
 using TeraPart.Multilevel;
 using TeraPart.Partitions;
 using TeraPart.Runs;
-using TeraPart.Threading;
 
 namespace TeraPart.OutOfCore;
 

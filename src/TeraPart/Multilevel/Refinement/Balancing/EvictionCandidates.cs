@@ -1,6 +1,5 @@
 using TeraPart.Collections;
 using TeraPart.Memory;
-using TeraPart.Threading;
 
 namespace TeraPart.Multilevel.Refinement;
 
@@ -10,6 +9,9 @@ namespace TeraPart.Multilevel.Refinement;
 /// </summary>
 internal sealed class EvictionCandidates : IDisposable
 {
+    /// <summary>So many low bits of a priority give way to chance, which breaks ties.</summary>
+    private const int ChanceBits = 8;
+
     private readonly NativeArray<Shelf> _shelves;
     private readonly NativeArray<long> _entries;
 
@@ -17,16 +19,21 @@ internal sealed class EvictionCandidates : IDisposable
     {
         _shelves = memory.Allocate<Shelf>(blockCount);
         long total = 0;
-        for (uint block = 0; block < blockCount; total += _shelves[block++].Capacity)
+        for (uint block = 0; block < blockCount; block++)
+        {
             _shelves[block] = new Shelf { Start = total, Capacity = capacityOf(block), Worst = long.MinValue };
+            total += _shelves[block].Capacity;
+        }
         _entries = memory.Allocate<long>(total);
     }
 
     /// <summary>Orders as the priority does, and then by chance. The lower half is the vertex.</summary>
     public static long Entry(float priority, uint vertex)
     {
+        // A float orders as its bits do, once those of a negative one are inverted.
         int bits = BitConverter.SingleToInt32Bits(priority);
-        return (long)(bits ^ (int)((uint)(bits >> 31) >> 1) ^ (int)(vertex * Scatter.Golden32 >> 24)) << 32 | vertex;
+        int ordered = bits ^ (bits >> 31 >>> 1);
+        return (long)(ordered ^ (int)Scatter.ToBits(vertex, ChanceBits)) << 32 | vertex;
     }
 
     /// <summary>The block's entries, each inverted bit by bit, which is what puts the worst on top.</summary>
@@ -40,9 +47,14 @@ internal sealed class EvictionCandidates : IDisposable
         Atomic.Lock(ref shelf.Gate);
         var heap = _entries.All.Part(shelf.Start, shelf.Capacity);
         if (shelf.Count < heap.Length)
-            new NumberHeap(heap.Part(0, ++shelf.Count)).Push(~entry);
+        {
+            shelf.Count++;
+            new NumberHeap(heap.Part(0, shelf.Count)).Push(~entry);
+        }
         else if (entry > ~heap[0])
+        {
             new NumberHeap(heap).ReplaceTop(~entry);
+        }
         if (shelf.Count == heap.Length)
             shelf.Worst = ~heap[0];
         Atomic.Unlock(ref shelf.Gate);

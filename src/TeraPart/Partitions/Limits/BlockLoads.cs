@@ -1,14 +1,14 @@
 using System.Runtime.CompilerServices;
 using TeraPart.Memory;
-using TeraPart.Threading;
 
 namespace TeraPart.Partitions;
 
-/// <summary>The weight and the limit of each block, safe to change from many threads.</summary>
+/// <summary>One weight's load and limit in each block, safe to change from many threads.</summary>
 internal sealed class BlockLoads : IDisposable
 {
-    /// <summary>Up to here each block gets a cache line, so that moves between other blocks do not disturb it.</summary>
+    /// <summary>Up to here each block gets a cache line, so that moves between others do not disturb it.</summary>
     private const int MostPaddedBlocks = 256;
+    private const int CacheLineShift = 3;
 
     private readonly NativeArray<long> _room, _limits;
     private readonly int _spread;
@@ -16,30 +16,34 @@ internal sealed class BlockLoads : IDisposable
     public BlockLoads(MemoryLedger memory, int count)
     {
         Count = count;
-        _spread = count <= MostPaddedBlocks ? 3 : 0;
+        _spread = count <= MostPaddedBlocks ? CacheLineShift : 0;
         _room = memory.Allocate<long>((long)count << _spread);
         _limits = memory.Allocate<long>(count);
     }
 
     public int Count { get; }
 
+    public IEnumerable<uint> Blocks => Enumerable.Range(0, Count).Select(block => (uint)block);
+
     /// <summary>The limit less the weight: negative in an overloaded block.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public long Room(uint block) => _room[(long)block << _spread];
+    public long Room(uint block) => RoomOf(block);
 
     public long Limit(uint block) => _limits[block];
 
     public long Weight(uint block) => Limit(block) - Room(block);
 
+    public long[] Weights() => [.. Blocks.Select(Weight)];
+
     public void SetLimit(uint block, long limit)
     {
-        _room[(long)block << _spread] += limit - _limits[block];
+        RoomOf(block) += limit - _limits[block];
         _limits[block] = limit;
     }
 
-    public void SetWeight(uint block, long weight) => _room[(long)block << _spread] = _limits[block] - weight;
+    public void SetWeight(uint block, long weight) => RoomOf(block) = _limits[block] - weight;
 
-    public void Add(uint block, long weight) => Interlocked.Add(ref _room[(long)block << _spread], -weight);
+    public void Add(uint block, long weight) => Interlocked.Add(ref RoomOf(block), -weight);
 
     public void Move(uint from, uint to, long weight)
     {
@@ -50,22 +54,23 @@ internal sealed class BlockLoads : IDisposable
     /// <summary>For a single thread.</summary>
     public void MoveAlone(uint from, uint to, long weight)
     {
-        _room[(long)from << _spread] += weight;
-        _room[(long)to << _spread] -= weight;
+        RoomOf(from) += weight;
+        RoomOf(to) -= weight;
     }
 
-    public bool TryAdd(uint block, long weight, bool mayOverload) => Atomic.TrySubtract(ref _room[(long)block << _spread], weight, floor: mayOverload ? long.MinValue : 0);
+    public bool TryAdd(uint block, long weight, bool mayOverload) =>
+        Atomic.TrySubtract(ref RoomOf(block), weight, floor: mayOverload ? long.MinValue : 0);
 
-    /// <summary>Moves weight unless that would overload the target.</summary>
-    public bool TryMove(uint from, uint to, long weight)
+    /// <summary>Moves weight, unless that would overload the target and may not.</summary>
+    public bool TryMove(uint from, uint to, long weight, bool mayOverload = false)
     {
-        if (!TryAdd(to, weight, mayOverload: false))
+        if (weight > 0 && !TryAdd(to, weight, mayOverload))
             return false;
         Add(from, -weight);
         return true;
     }
 
-    public long TotalWeight() => Enumerable.Range(0, Count).Sum(block => Weight((uint)block));
+    public long TotalWeight() => Blocks.Sum(Weight);
 
     /// <summary>The weight above the limits, over all blocks.</summary>
     public long Overload()
@@ -75,6 +80,9 @@ internal sealed class BlockLoads : IDisposable
             overload += Math.Max(0, -Room(block));
         return overload;
     }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private ref long RoomOf(uint block) => ref _room[(long)block << _spread];
 
     public void Dispose()
     {

@@ -20,7 +20,8 @@ internal sealed class Repacker : IDisposable
 
     private Repacker(RunContext run, Partition partition, Constraint constraint)
     {
-        (_partition, _constraint, _room) = (partition, constraint, new long[partition.BlockCount]);
+        (_partition, _constraint) = (partition, constraint);
+        _room = new long[partition.BlockCount];
         var graph = partition.Graph;
         long alwaysFits = constraint.LeastSlack + 1;
         _items = new NativeList<Item>(run.Memory);
@@ -29,7 +30,7 @@ internal sealed class Repacker : IDisposable
             if (graph.Weight(vertex) > alwaysFits)
                 _items.Add(new Item { Weight = graph.Weight(vertex), Vertex = vertex });
         }
-        _items.AsSpan().Sort((first, second) => (second.Weight, first.Vertex).CompareTo((first.Weight, second.Vertex)));
+        _items.AsSpan().Sort(HeaviestFirst);
     }
 
     private enum Rule
@@ -40,7 +41,7 @@ internal sealed class Repacker : IDisposable
         TightestFit,
     }
 
-    /// <summary>Returns whether it found a packing. If not, nothing has changed. If so, the balancer must follow.</summary>
+    /// <summary>Returns whether it found a packing, which the balancer must follow. If not, nothing changes.</summary>
     public static bool TryRepack(RunContext run, Partition partition, Constraint constraint)
     {
         using var repacker = new Repacker(run, partition, constraint);
@@ -62,43 +63,67 @@ internal sealed class Repacker : IDisposable
     /// <summary>A vertex above the limit can do no better than to fill a block alone.</summary>
     private long SizeOf(in Item item) => Math.Min(item.Weight, _constraint.LargestLimit);
 
+    private static int HeaviestFirst(Item first, Item second) =>
+        (second.Weight, first.Vertex).CompareTo((first.Weight, second.Vertex));
+
     private void Pack(Rule rule)
     {
-        var byRoom = new SortedSet<(long Room, uint Block)>(Enumerable.Range(0, _room.Length).Select(block => (_room[block] = _constraint.Limit(block), (uint)block)));
+        var byRoom = new SortedSet<(long Room, uint Block)>();
+        for (uint block = 0; block < _room.Length; block++)
+        {
+            _room[block] = _constraint.Limit(block);
+            byRoom.Add((_room[block], block));
+        }
         foreach (ref var item in _items.AsSpan())
         {
-            uint home = _partition.Blocks[item.Vertex];
-            long size = SizeOf(item);
-            item.Block = rule == Rule.StayIfPossible && _room[home] >= size ? home
-                : rule == Rule.TightestFit && byRoom.Max.Room >= size ? byRoom.GetViewBetween((size, 0), (long.MaxValue, Graph.None)).Min.Block
-                : byRoom.Max.Block;
+            item.Block = BlockFor(item, rule, byRoom);
             byRoom.Remove((_room[item.Block], item.Block));
-            byRoom.Add((_room[item.Block] -= size, item.Block));
+            _room[item.Block] -= SizeOf(item);
+            byRoom.Add((_room[item.Block], item.Block));
         }
     }
 
-    /// <summary>Exchanges a vertex of an overloaded block for a lighter one, as long as that lowers the overload.</summary>
+    private uint BlockFor(in Item item, Rule rule, SortedSet<(long Room, uint Block)> byRoom)
+    {
+        uint home = _partition.Blocks[item.Vertex];
+        long size = SizeOf(item);
+        if (rule == Rule.StayIfPossible && _room[home] >= size)
+            return home;
+        if (rule == Rule.TightestFit && byRoom.Max.Room >= size)
+            return byRoom.GetViewBetween((size, 0), (long.MaxValue, Graph.None)).Min.Block;
+        return byRoom.Max.Block;
+    }
+
+    /// <summary>Exchanges vertices of overloaded blocks for lighter ones, while that lowers the overload.</summary>
     private bool SwapUntilFeasible()
     {
         var items = _items.AsSpan();
         long trials = 0;
-        for (bool changed = true; changed && trials < MostSwapTrials;)
+        bool hasSwapped = true;
+        while (hasSwapped && trials < MostSwapTrials)
         {
-            changed = false;
+            hasSwapped = false;
             for (int heavy = 0; heavy < items.Length && trials < MostSwapTrials; heavy++)
             {
-                for (int light = heavy + 1; light < items.Length && _room[items[heavy].Block] < 0; light++, trials++)
+                for (int light = heavy + 1; light < items.Length && _room[items[heavy].Block] < 0; light++)
                 {
-                    long difference = SizeOf(items[heavy]) - SizeOf(items[light]);
-                    if (difference == 0 || difference > _room[items[light].Block])
-                        continue;
-                    _room[items[heavy].Block] += difference;
-                    _room[items[light].Block] -= difference;
-                    (items[heavy].Block, items[light].Block, changed) = (items[light].Block, items[heavy].Block, true);
+                    trials++;
+                    hasSwapped |= TrySwap(ref items[heavy], ref items[light]);
                 }
             }
         }
         return _room.All(room => room >= 0);
+    }
+
+    private bool TrySwap(ref Item heavy, ref Item light)
+    {
+        long difference = SizeOf(heavy) - SizeOf(light);
+        if (difference == 0 || difference > _room[light.Block])
+            return false;
+        _room[heavy.Block] += difference;
+        _room[light.Block] -= difference;
+        (heavy.Block, light.Block) = (light.Block, heavy.Block);
+        return true;
     }
 
     public void Dispose() => _items.Dispose();

@@ -1,5 +1,7 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
+using System.Runtime.ExceptionServices;
+using CommunityToolkit.HighPerformance;
 using TeraPart.Graphs;
 using TeraPart.Memory;
 using TeraPart.Partitions;
@@ -16,13 +18,23 @@ namespace TeraPart.Multilevel.Refinement;
 /// starts over if it meets that flag. So it sees each move either not begun, and then the move waits for the row and
 /// updates it, or finished.
 /// </para>
+/// <para>
+/// A worker that fails, as when memory runs out, leaves its row locked and its flag set, since the row is half done.
+/// Whoever waits for either then fails in the same way.
+/// </para>
 /// </summary>
-internal sealed unsafe class GainTable : IDisposable
+internal sealed class GainTable : IDisposable
 {
     /// <summary>Before any row is built.</summary>
     public const int BytesPerVertex = 2 * sizeof(uint);
 
+    /// <summary>A row is read so many slots at a time.</summary>
+    public const int ScanStep = 64;
+
     private const uint Moving = 1u << 31, Locked = 1u << 31;
+    private const uint Unbuilt = 0;
+
+    /// <summary>A worker takes so much of the table at a time.</summary>
     private const int SlabBytes = 16 << 10;
 
     private readonly Partition _partition;
@@ -31,6 +43,7 @@ internal sealed unsafe class GainTable : IDisposable
     private readonly PerWorker<Worker> _workers;
     private readonly int _unitBits, _blockCount;
     private long _usedBytes;
+    private volatile ExceptionDispatchInfo? _failure;
 
     public GainTable(RunContext run, Partition partition)
     {
@@ -48,7 +61,7 @@ internal sealed unsafe class GainTable : IDisposable
 
     public long SizeInBytes => _rows.UsedBytes + _slots.UsedBytes;
 
-    /// <summary>A word for the searches to claim a vertex with. It shares a cache line with the row's position.</summary>
+    /// <summary>A word for searches to claim a vertex with. It shares a cache line with the row's position.</summary>
     public ref uint Owner(uint vertex) => ref _slots[vertex].Owner;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -58,30 +71,61 @@ internal sealed unsafe class GainTable : IDisposable
     public GainRow RowOf(uint vertex, int worker)
     {
         uint position = Volatile.Read(ref _slots[vertex].Row) & ~Locked;
-        return RowAt(position != 0 ? position : BuildFirstRow(vertex, _workers[worker]));
+        return RowAt(position != Unbuilt ? position : BuildFirstRow(vertex, _workers[worker]));
     }
 
     /// <summary>
-    /// Moves a vertex that no other thread is moving, but not its weight. Returns by how much the cut fell, and marks
-    /// the neighbours that have become easier to move.
+    /// Moves a vertex that no other thread is moving, but not its weight. Returns the gain, and marks the neighbours
+    /// that have become easier to move.
     /// </summary>
     public long Move(uint vertex, uint to, int worker)
     {
-        var (self, from) = (_workers[worker], BlockOf(vertex));
-        var reader = self.Reader;
+        try
+        {
+            return MoveFlagged(vertex, to, _workers[worker]);
+        }
+        catch (Exception error) when (NoteFailure(error))
+        {
+            throw;
+        }
+    }
+
+    /// <summary>For assertions, while nothing moves: whether each built row equals its neighbourhood.</summary>
+    public bool HasTrueRows()
+    {
+        var worker = _workers[0];
+        for (uint vertex = 0; vertex < _slots.Length; vertex++)
+        {
+            if (_slots[vertex].Row == Unbuilt)
+                continue;
+            TryRate(vertex, worker);
+            var row = RowAt(_slots[vertex].Row);
+            for (int i = 0; i < worker.Map.Count; i++)
+            {
+                if (row.Get(worker.Map.LabelAt(i)) != worker.Map.RatingAt(i))
+                    return false;
+            }
+        }
+        return true;
+    }
+
+    private long MoveFlagged(uint vertex, uint to, Worker worker)
+    {
+        var reader = worker.Reader;
+        uint from = BlockOf(vertex);
         long gain = 0;
         Interlocked.Exchange(ref _partition.Blocks[vertex], to | Moving);
         for (int count = reader.First(vertex); count > 0; count = reader.Next())
         {
             for (int i = 0; i < count; i++)
             {
-                uint neighbor = reader.Targets[i], block = BlockOf(neighbor);
-                long weight = reader.Weights[i];
-                gain += weight * ((block == to ? 1 : 0) - (block == from ? 1 : 0));
+                var (neighbor, weight) = (reader.Targets[i], reader.Weights[i]);
+                uint block = BlockOf(neighbor);
+                gain += weight * ((block == to).ToByte() - (block == from).ToByte());
                 if (block != to)
                     _partition.Attention[neighbor] = Attention.Active;
-                if (weight != 0 && Volatile.Read(ref _slots[neighbor].Row) != 0)
-                    Shift(neighbor, from, to, weight, self);
+                if (weight != 0 && Volatile.Read(ref _slots[neighbor].Row) != Unbuilt)
+                    Shift(neighbor, from, to, weight, worker);
             }
         }
         _partition.Attention[vertex] = Attention.Active;
@@ -89,46 +133,75 @@ internal sealed unsafe class GainTable : IDisposable
         return gain;
     }
 
-    private GainRow RowAt(uint position) => new(_rows.Pointer + ((long)position << _unitBits), _blockCount);
+    private GainRow RowAt(uint position) => GainRow.At(_rows, (long)position << _unitBits, _blockCount);
 
+    /// <summary>Tells a row that a neighbour has changed its block.</summary>
     private void Shift(uint vertex, uint from, uint to, long weight, Worker worker)
     {
         uint position = Lock(vertex);
-        if (position != 0)
+        if (position != Unbuilt)
         {
             RowAt(position).Add(from, -weight);
             if (RowAt(position).IsCrowded)
                 position = Regrow(vertex, RowAt(position), weight, worker);
             RowAt(position).Add(to, weight);
         }
-        Volatile.Write(ref _slots[vertex].Row, position);
+        Unlock(vertex, position);
     }
 
+    /// <summary>Returns the row's position.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private uint Lock(uint vertex)
     {
         ref uint row = ref _slots[vertex].Row;
-        for (var spinner = default(SpinWait); ; spinner.SpinOnce(sleep1Threshold: -1))
+        var spinner = default(SpinWait);
+        while (true)
         {
             uint position = Volatile.Read(ref row) & ~Locked;
             if (Interlocked.CompareExchange(ref row, position | Locked, position) == position)
                 return position;
+            Wait(ref spinner);
         }
+    }
+
+    private void Unlock(uint vertex, uint position) => Volatile.Write(ref _slots[vertex].Row, position);
+
+    private void Wait(ref SpinWait spinner)
+    {
+        _failure?.Throw();
+        spinner.SpinOnce(sleep1Threshold: -1);
+    }
+
+    /// <summary>An exception filter that lets the exception pass.</summary>
+    private bool NoteFailure(Exception error)
+    {
+        _failure ??= ExceptionDispatchInfo.Capture(error);
+        return false;
     }
 
     private uint BuildFirstRow(uint vertex, Worker worker)
     {
-        for (var spinner = default(SpinWait); ; spinner.SpinOnce(sleep1Threshold: -1))
+        try
         {
-            uint position = Lock(vertex);
-            if (position == 0 && TryRate(vertex, worker))
-                position = Store(vertex, 0, worker);
-            Volatile.Write(ref _slots[vertex].Row, position);
-            if (position != 0)
-                return position;
+            var spinner = default(SpinWait);
+            while (true)
+            {
+                uint position = Lock(vertex);
+                if (position == Unbuilt && TryRate(vertex, worker))
+                    position = Store(vertex, 0, worker);
+                Unlock(vertex, position);
+                if (position != Unbuilt)
+                    return position;
+                Wait(ref spinner);
+            }
+        }
+        catch (Exception error) when (NoteFailure(error))
+        {
+            throw;
         }
     }
 
+    /// <summary>Fills the worker's map. False if a neighbour is moving.</summary>
     private bool TryRate(uint vertex, Worker worker)
     {
         var (reader, map) = (worker.Reader, worker.Map);
@@ -150,37 +223,38 @@ internal sealed unsafe class GainTable : IDisposable
     /// <summary>The old row stays where it is, for readers that are still in it.</summary>
     private uint Regrow(uint vertex, GainRow row, long weightInTransit, Worker worker)
     {
-        const int Step = 64;
-        uint* blocks = stackalloc uint[Step];
-        long* weights = stackalloc long[Step];
+        var blocks = Buffer<uint>.Over(stackalloc uint[ScanStep]);
+        var weights = Buffer<long>.Over(stackalloc long[ScanStep]);
         worker.Map.Clear();
         worker.Map.Prepare(row.Capacity);
-        for (int slot = 0; slot < row.Capacity; slot += Step)
-            worker.Map.AddAll(blocks, weights, row.Read(slot, Step, blocks, weights));
+        for (int slot = 0; slot < row.Capacity; slot += ScanStep)
+            worker.Map.AddAll(blocks, weights, row.Read(slot, blocks, weights));
         return Store(vertex, weightInTransit, worker);
     }
 
-    private uint Store(uint vertex, long furtherWeight, Worker worker)
+    /// <summary>Makes a row of the worker's map, and returns its position.</summary>
+    private uint Store(uint vertex, long weightInTransit, Worker worker)
     {
         var map = worker.Map;
-        long total = furtherWeight;
+        long total = weightInTransit;
         for (int i = 0; i < map.Count; i++)
             total += map.RatingAt(i);
         var (header, bytes) = GainRow.Plan(_blockCount, _partition.Graph.Degree(vertex), total, map.Count);
-        long start = Allocate(bytes, worker);
-        *(uint*)(_rows.Pointer + start) = header;
-        var row = RowAt((uint)(start >> _unitBits));
+        uint position = Allocate(bytes, worker);
+        var row = RowAt(position);
+        row.Begin(header);
         for (int i = 0; i < map.Count; i++)
         {
             if (map.RatingAt(i) != 0)
                 row.Add(map.LabelAt(i), map.RatingAt(i));
         }
-        return (uint)(start >> _unitBits);
+        return position;
     }
 
-    private long Allocate(long bytes, Worker worker)
+    private uint Allocate(long bytes, Worker worker)
     {
-        bytes = (bytes + (1L << _unitBits) - 1) & -(1L << _unitBits);
+        long unit = 1L << _unitBits;
+        bytes = (bytes + unit - 1) & -unit;
         if (worker.SlabNext + bytes > worker.SlabEnd)
         {
             long slab = Math.Max(bytes, SlabBytes);
@@ -188,7 +262,9 @@ internal sealed unsafe class GainTable : IDisposable
             worker.SlabNext = worker.SlabEnd - slab;
             _rows.MarkUsed(worker.SlabEnd);
         }
-        return (worker.SlabNext += bytes) - bytes;
+        long start = worker.SlabNext;
+        worker.SlabNext += bytes;
+        return (uint)(start >> _unitBits);
     }
 
     public void Dispose()
@@ -206,8 +282,11 @@ internal sealed unsafe class GainTable : IDisposable
     private sealed class Worker(Partition partition, MemoryLedger memory) : IDisposable
     {
         public NeighborReader Reader { get; } = new(partition.Graph, memory);
+
         public RatingMap Map { get; } = new(memory, partition.Graph.Totals.MaxDegree + 1, (uint)partition.BlockCount);
+
         public long SlabNext { get; set; }
+
         public long SlabEnd { get; set; }
 
         public void Dispose()

@@ -1,5 +1,6 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
+using TeraPart.Memory;
 
 namespace TeraPart.Multilevel.Refinement;
 
@@ -11,14 +12,10 @@ namespace TeraPart.Multilevel.Refinement;
 internal readonly unsafe struct GainRow(byte* start, int blockCount)
 {
     public const int HeaderBytes = sizeof(uint);
-    private const int MostCapacityBits = 23;
+    private const int MostCapacityBits = 23, FewestCapacityBits = 2;
 
     // The header holds the entry width (3 bits), the capacity or 0 if dense (5 bits), and the entry count (24 bits).
-    private int WidthLog => *start & 7;
-
-    private int CapacityBits => *start >> 3;
-
-    private ref uint Header => ref *(uint*)start;
+    private const int CapacityShift = 3, CountShift = 8;
 
     public bool IsDense => CapacityBits == 0;
 
@@ -26,20 +23,40 @@ internal readonly unsafe struct GainRow(byte* start, int blockCount)
     public int Capacity => IsDense ? blockCount : 1 << CapacityBits;
 
     /// <summary>Whether two more blocks would leave a sparse row without the free slot that ends a probe.</summary>
-    public bool IsCrowded => !IsDense && Header >> 8 >= Capacity - (Capacity >> 2);
+    public bool IsCrowded => !IsDense && Header >> CountShift >= Capacity - Capacity / 4;
+
+    private int WidthLog => *start & ((1 << CapacityShift) - 1);
+
+    private int CapacityBits => *start >> CapacityShift;
+
+    private ref uint Header => ref *(uint*)start;
 
     private int BlockBits => IsDense ? 0 : BitsFor((ulong)blockCount - 1);
 
-    /// <summary>The header of a row for a vertex next to <paramref name="adjacent"/> blocks, and the row's size.</summary>
+    /// <summary>The header and the size of a row for a vertex next to <paramref name="adjacent"/> blocks.</summary>
     public static (uint Header, long Bytes) Plan(int blockCount, long degree, long totalWeight, int adjacent)
     {
-        int weightBits = BitsFor((ulong)totalWeight), capacityBits = Math.Max(2, BitsFor((ulong)(adjacent + 1) * 4 / 3));
-        int sparseWidth = WidthLogFor(weightBits + BitsFor((ulong)blockCount - 1)), denseWidth = WidthLogFor(weightBits);
-        long sparseBytes = 1L << (capacityBits + sparseWidth), denseBytes = (long)blockCount << denseWidth;
-        return (degree > blockCount && denseBytes <= sparseBytes) || capacityBits > MostCapacityBits
+        int weightBits = BitsFor((ulong)totalWeight);
+        int denseWidth = WidthLogFor(weightBits);
+        long denseBytes = (long)blockCount << denseWidth;
+
+        int capacityBits = Math.Max(FewestCapacityBits, BitsFor((ulong)(adjacent + 1) * 4 / 3));
+        int sparseWidth = WidthLogFor(weightBits + BitsFor((ulong)blockCount - 1));
+        long sparseBytes = 1L << (capacityBits + sparseWidth);
+
+        bool isDense = (degree > blockCount && denseBytes <= sparseBytes) || capacityBits > MostCapacityBits;
+        return isDense
             ? ((uint)denseWidth, HeaderBytes + denseBytes)
-            : ((uint)(capacityBits << 3 | sparseWidth), HeaderBytes + sparseBytes);
+            : ((uint)(capacityBits << CapacityShift | sparseWidth), HeaderBytes + sparseBytes);
     }
+
+    /// <summary>The row that starts so many bytes into the table.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static GainRow At(NativeArray<byte> table, long offset, int blockCount) =>
+        new(table.Pointer + offset, blockCount);
+
+    /// <summary>Makes zeroed memory an empty row.</summary>
+    public void Begin(uint header) => Header = header;
 
     /// <summary>A racing reader may get a stale answer, but stays within the row.</summary>
     public long Get(uint block) => WidthLog switch
@@ -64,30 +81,32 @@ internal readonly unsafe struct GainRow(byte* start, int blockCount)
         }
     }
 
-    /// <summary>Copies the entries of up to <paramref name="slots"/> slots, and returns how many there are.</summary>
-    public int Read(int firstSlot, int slots, uint* blocks, long* weights) => WidthLog switch
+    /// <summary>Copies the entries of as many slots as the buffers hold, and returns how many there are.</summary>
+    public int Read(int firstSlot, Buffer<uint> blocks, Buffer<long> weights) => WidthLog switch
     {
-        0 => Read<byte>(firstSlot, slots, blocks, weights),
-        1 => Read<ushort>(firstSlot, slots, blocks, weights),
-        2 => Read<uint>(firstSlot, slots, blocks, weights),
-        3 => Read<ulong>(firstSlot, slots, blocks, weights),
-        _ => Read<UInt128>(firstSlot, slots, blocks, weights),
+        0 => Read<byte>(firstSlot, (int)blocks.Length, blocks.Pointer, weights.Pointer),
+        1 => Read<ushort>(firstSlot, (int)blocks.Length, blocks.Pointer, weights.Pointer),
+        2 => Read<uint>(firstSlot, (int)blocks.Length, blocks.Pointer, weights.Pointer),
+        3 => Read<ulong>(firstSlot, (int)blocks.Length, blocks.Pointer, weights.Pointer),
+        _ => Read<UInt128>(firstSlot, (int)blocks.Length, blocks.Pointer, weights.Pointer),
     };
 
     private static int BitsFor(ulong value) => 64 - BitOperations.LeadingZeroCount(value);
 
     private static int WidthLogFor(int bits) => BitsFor((ulong)Math.Max(0, bits - 1) >> 3);
 
-    private int HomeOf(uint block) => (int)(block * Scatter.Golden32 >> (32 - CapacityBits));
+    private int HomeOf(uint block) => (int)Scatter.ToBits(block, CapacityBits);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private uint BlockOf<T>(T entry) where T : unmanaged, IBinaryInteger<T> => uint.CreateTruncating(entry) & (uint)((1L << BlockBits) - 1);
+    private uint BlockOf<T>(T entry) where T : unmanaged, IBinaryInteger<T> =>
+        uint.CreateTruncating(entry) & (uint)((1L << BlockBits) - 1);
 
     /// <summary>The block's slot, or the free one where it would go.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private int Find<T>(T* entries, uint block) where T : unmanaged, IBinaryInteger<T>
     {
-        int slot = HomeOf(block), mask = (1 << CapacityBits) - 1;
+        int mask = (1 << CapacityBits) - 1;
+        int slot = HomeOf(block);
         while (!T.IsZero(entries[slot]) && BlockOf(entries[slot]) != block)
             slot = (slot + 1) & mask;
         return slot;
@@ -110,7 +129,7 @@ internal readonly unsafe struct GainRow(byte* start, int blockCount)
             return;
         }
         int slot = Find(entries, block);
-        Header += T.IsZero(entries[slot]) ? 1u << 8 : 0;
+        Header += T.IsZero(entries[slot]) ? 1u << CountShift : 0;
         T entry = (entries[slot] | T.CreateTruncating(block)) + (T.CreateTruncating(weight) << BlockBits);
         if (T.IsZero(entry >> BlockBits))
             Remove(entries, slot);
@@ -118,28 +137,34 @@ internal readonly unsafe struct GainRow(byte* start, int blockCount)
             entries[slot] = entry;
     }
 
-    /// <summary>Later entries of the probe sequence move up to close the gap, so lookups need no tombstones.</summary>
+    /// <summary>Later entries of the probe sequence close the gap, so lookups need no tombstones.</summary>
     private void Remove<T>(T* entries, int gap) where T : unmanaged, IBinaryInteger<T>
     {
         int mask = (1 << CapacityBits) - 1;
         for (int slot = (gap + 1) & mask; !T.IsZero(entries[slot]); slot = (slot + 1) & mask)
         {
-            if (((slot - HomeOf(BlockOf(entries[slot]))) & mask) < ((slot - gap) & mask))
+            int stepsFromHome = (slot - HomeOf(BlockOf(entries[slot]))) & mask;
+            if (stepsFromHome < ((slot - gap) & mask))
                 continue;
             entries[gap] = entries[slot];
             gap = slot;
         }
         entries[gap] = T.Zero;
-        Header -= 1 << 8;
+        Header -= 1 << CountShift;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private int Read<T>(int firstSlot, int slots, uint* blocks, long* weights) where T : unmanaged, IBinaryInteger<T>
+    private int Read<T>(int firstSlot, int slots, uint* blocks, long* weights)
+        where T : unmanaged, IBinaryInteger<T>
     {
         var entries = (T*)(start + HeaderBytes);
-        int count = 0, blockBits = BlockBits;
-        uint slotMask = IsDense ? uint.MaxValue : 0, blockMask = (uint)((1L << blockBits) - 1);
-        for (int slot = firstSlot, end = Math.Min(Capacity, firstSlot + slots); slot < end; slot++)
+        int blockBits = BlockBits;
+        // A dense row's block is its slot, and a sparse row's is in the entry. One of the two masks is 0.
+        uint slotMask = IsDense ? uint.MaxValue : 0;
+        uint blockMask = (uint)((1L << blockBits) - 1);
+        int end = Math.Min(Capacity, firstSlot + slots);
+        int count = 0;
+        for (int slot = firstSlot; slot < end; slot++)
         {
             T entry = entries[slot];
             blocks[count] = ((uint)slot & slotMask) | (uint.CreateTruncating(entry) & blockMask);

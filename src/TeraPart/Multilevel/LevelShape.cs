@@ -1,0 +1,73 @@
+using TeraPart.Graphs;
+using TeraPart.Partitions;
+using TeraPart.Runs;
+
+namespace TeraPart.Multilevel;
+
+/// <summary>
+/// What a level is like, on all ranks together. The phases choose their methods by these traits, and each threshold
+/// stands here alone.
+/// </summary>
+internal sealed record LevelShape(GraphTotals Totals, long VertexCount, bool IsInput = false)
+{
+    /// <summary>What a visit to a vertex costs besides its arcs, in arcs.</summary>
+    public const int VisitCost = 12;
+
+    /// <summary>Meshes and roads stay below this multiple of the average degree.</summary>
+    private const double UnevenDegree = 4;
+
+    /// <summary>Coarse levels of meshes can pass the one above, but only graphs with real hubs pass this.</summary>
+    private const double SkewedDegree = 8;
+
+    /// <summary>In a sparse graph a vertex is no hub just for having a few neighbours.</summary>
+    private const long LeastHubDegree = 16;
+
+    // These are shares of the arc weight, so half of all is the most that a cut can have.
+
+    /// <summary>Meshes in large blocks stay well below this.</summary>
+    private const double LongBoundary = 0.02;
+
+    /// <summary>From here on the hubs hold enough of the cut to be worth a block of their own.</summary>
+    private const double CostlyBoundary = 1 / 12.0;
+
+    /// <summary>From here on a sweep over the boundary looks at far more arcs than there are vertices.</summary>
+    private const double PervasiveBoundary = 0.1;
+
+    /// <summary>From here on most edges are cut.</summary>
+    private const double MostlyCut = 0.3;
+
+    /// <summary>Smaller blocks cut most of their edges on any graph.</summary>
+    private const long LargeBlock = 4000;
+
+    public long ArcCount => Totals.Arcs;
+
+    public double AverageDegree => Totals.AverageDegreeOf(VertexCount);
+
+    /// <summary>What one sweep over all vertices costs, in arcs.</summary>
+    public double SweepCost => ArcCount + (double)VisitCost * VertexCount + 1;
+
+    /// <summary>There are hubs, as in social graphs and crawls.</summary>
+    public bool IsSkewed => Totals.MaxDegree > SkewedDegree * AverageDegree;
+
+    /// <summary>The move of a vertex with more neighbours disturbs too many others to be tried at a loss.</summary>
+    public long HubDegree => (long)(UnevenDegree * AverageDegree) + LeastHubDegree;
+
+    public static LevelShape Of(Graph graph, bool isInput = false) => new(graph.Totals, graph.VertexCount, isInput);
+
+    public static LevelShape Of(Ranks ranks, bool isInput = false) => new(ranks.Totals, ranks.VertexCount, isInput);
+
+    /// <summary>Uneven degrees and a long boundary. Flows find nothing there, and Jet finds little elsewhere.</summary>
+    public bool IsIrregular(long cut) =>
+        Totals.MaxDegree > UnevenDegree * AverageDegree && cut > LongBoundary * Totals.ArcWeight;
+
+    /// <summary>The hubs may form a dense core that the blocks tear apart.</summary>
+    public bool MayHideACore(long cut) => IsSkewed && cut >= CostlyBoundary * Totals.ArcWeight;
+
+    /// <summary>Most edges are cut, though the blocks are large: there is no structure for annealing to find.</summary>
+    public bool IsShapeless(long cut, int blocks) =>
+        cut > MostlyCut * Totals.ArcWeight && VertexCount > LargeBlock * blocks;
+
+    /// <summary>There are many labels, and a sweep looks them up all over the graph.</summary>
+    public bool IsBeyondTheCache(long cut, Thresholds thresholds) =>
+        VertexCount > thresholds.CachedLabels && cut > PervasiveBoundary * Totals.ArcWeight;
+}

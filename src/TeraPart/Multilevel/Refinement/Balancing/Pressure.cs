@@ -1,0 +1,85 @@
+using CommunityToolkit.HighPerformance;
+using TeraPart.Partitions;
+
+namespace TeraPart.Multilevel.Refinement;
+
+/// <summary>How hard each limit presses on each block, in one unit for all weights: an average vertex.</summary>
+internal sealed class Pressure
+{
+    /// <summary>A broken limit gains this much urgency in a pass, and twice that after so many passes.</summary>
+    private const double UrgencyStep = 0.25, PassesToDoubleTheStep = 16;
+
+    private readonly BlockLimits _limits;
+    private readonly double[] _scales;
+    private readonly long[] _largestLimits;
+
+    /// <summary>By block and constraint.</summary>
+    private readonly double[,] _urgency;
+
+    public Pressure(Partition partition)
+    {
+        _limits = partition.Limits;
+        BlockLoads[] all = [.. Enumerable.Range(0, _limits.Count).Select(partition.LoadsOf)];
+        _scales = Array.ConvertAll(all, loads => partition.Graph.VertexCount / Math.Max(1.0, loads.TotalWeight()));
+        _largestLimits = Array.ConvertAll(all, loads => loads.Blocks.Max(loads.Limit));
+        _urgency = new double[partition.BlockCount, _limits.Count];
+        _urgency.AsSpan().Fill(1);
+    }
+
+    /// <summary>How far the block is above its limits.</summary>
+    public double Excess(uint block)
+    {
+        double excess = 0;
+        for (int constraint = 0; constraint < _limits.Count; constraint++)
+            excess += Math.Max(0, -_limits[constraint].Room(block)) * _scales[constraint];
+        return excess;
+    }
+
+    public void RaiseUrgency(uint block, int pass)
+    {
+        for (int constraint = 0; constraint < _limits.Count; constraint++)
+        {
+            if (_limits[constraint].Room(block) < 0)
+                _urgency[block, constraint] += UrgencyStep * (1 + pass / PassesToDoubleTheStep);
+        }
+    }
+
+    public void SumWeights(ReadOnlySpan<uint> vertices, Span<long> sums)
+    {
+        sums.Clear();
+        foreach (uint vertex in vertices)
+        {
+            for (int constraint = 0; constraint < _limits.Count; constraint++)
+                sums[constraint] += _limits.WeightOf(constraint, vertex);
+        }
+    }
+
+    /// <summary>A broken limit of the block that a vertex of these weights would relieve by leaving.</summary>
+    public int? RelievedBy(ReadOnlySpan<long> weights, uint block)
+    {
+        int? relieved = null;
+        for (int constraint = 0; constraint < _limits.Count; constraint++)
+        {
+            // A vertex that no block can hold would only be passed round.
+            if (weights[constraint] > _largestLimits[constraint])
+                return null;
+            if (weights[constraint] > 0 && _limits[constraint].Room(block) < 0)
+                relieved = constraint;
+        }
+        return relieved;
+    }
+
+    /// <summary>The overload that a move sheds, less what it causes, each by its urgency.</summary>
+    public double Relief(ReadOnlySpan<long> weights, uint from, uint to)
+    {
+        double relief = 0;
+        for (int constraint = 0; constraint < _limits.Count; constraint++)
+        {
+            long weight = weights[constraint];
+            long shed = Math.Clamp(-_limits[constraint].Room(from), 0, weight);
+            long caused = Math.Clamp(weight - _limits[constraint].Room(to), 0, weight);
+            relief += _scales[constraint] * (_urgency[from, constraint] * shed - _urgency[to, constraint] * caused);
+        }
+        return relief;
+    }
+}

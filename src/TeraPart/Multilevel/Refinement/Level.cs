@@ -1,0 +1,79 @@
+using TeraPart.Moves;
+using TeraPart.Partitions;
+using TeraPart.Runs;
+
+namespace TeraPart.Multilevel.Refinement;
+
+/// <summary>One level during its refinement: what its refiners share, and the loop that runs them.</summary>
+internal sealed class Level : IDisposable
+{
+    private readonly Balancer _balancer;
+    private Rng _rng;
+
+    public Level(RunContext run, Partition partition, LevelPlan plan, ulong seed, long? inheritedCut = null)
+    {
+        Plan = plan;
+        _rng = new Rng(seed);
+        Mover = new Mover(run, partition);
+        Mover.TrackCut(inheritedCut);
+        if (IsShapeless)
+            Mover.PreferWakingAll();
+        if (Shape.IsBeyondTheCache(Mover.Cut, run.Thresholds))
+            Mover.PreferNarrowLabels();
+        _balancer = new Balancer(Mover) { EvictsFromInterior = IsIrregular };
+        Propagation = new LabelPropagation(Mover);
+    }
+
+    public Mover Mover { get; }
+
+    public LevelPlan Plan { get; }
+
+    public LabelPropagation Propagation { get; }
+
+    public RunContext Run => Mover.Run;
+
+    public Partition Partition => Mover.Partition;
+
+    public LevelShape Shape => Plan.Shape;
+
+    public bool IsIrregular => Shape.IsIrregular(Mover.Cut);
+
+    public bool IsShapeless => Shape.IsShapeless(Mover.Cut, Partition.BlockCount);
+
+    /// <summary>For each block, the cut that its latest eviction lost per unit of weight.</summary>
+    public float[] EvictionPrices => _balancer.Prices;
+
+    /// <summary>Returns the true cut. Neither it nor the overload has grown, unless to lower the overload.</summary>
+    public long RefineWith(IEnumerable<IRefiner> refiners)
+    {
+        Run.LogStep(() => $"cut {Mover.Cut} at the start");
+        foreach (var refiner in refiners)
+        {
+            if (!refiner.Suits(this))
+                continue;
+            refiner.Refine(this);
+            Mover.KeepBetter();
+            Run.LogStep(() => $"cut {Mover.Cut} after {refiner.GetType().Name}");
+        }
+        return Mover.Cut;
+    }
+
+    /// <summary>For the result of another algorithm: meets the limits, and takes the gains that lie at hand.</summary>
+    public static void RefineLeast(RunContext run, Partition partition, ulong seed)
+    {
+        var plan = new LevelPlan(LevelShape.Of(partition.Ranks), SweepArcs: 0, SplitFollows: false, IsSmall: false);
+        using var level = new Level(run, partition, plan, seed);
+        level.RefineWith(Effort.LeastRefiners);
+    }
+
+    public ulong NextSeed() => _rng.Next();
+
+    /// <summary>Drains the overloaded blocks.</summary>
+    public void Balance() => Mover.Balance(_balancer.Run);
+
+    /// <summary>How many rounds of label propagation so many sweeps pay for.</summary>
+    public int RoundsWithin(double sweeps, int most) =>
+        (int)Math.Min(Plan.BudgetOf(sweeps) / Propagation.RoundCost, most);
+
+    public void Dispose() => Mover.Dispose();
+}

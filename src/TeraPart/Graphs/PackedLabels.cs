@@ -1,6 +1,7 @@
 using System.Diagnostics;
 using System.Numerics;
 using System.Runtime.CompilerServices;
+using TeraPart.Graphs.Coding;
 using TeraPart.Memory;
 using TeraPart.Threading;
 
@@ -47,6 +48,18 @@ internal sealed unsafe class PackedLabels : IDisposable
     /// <summary>Brings the copy up to date.</summary>
     public void Update() => _team.For(_labels.Length, ParallelArrays.LightGrain, (_, begin, end) =>
         Pack(begin, end - begin, _bytes.All.From(begin << _widthLog)));
+
+    /// <summary>Looks up the copied label of each target that the reader has decoded.</summary>
+    public void Gather(NeighborReader reader, int count, Buffer<uint> output)
+    {
+        Debug.Assert(count + Kernels.Overhang <= output.Length);
+        if (_widthLog == 0)
+            Kernels.Gather(_bytes.Pointer, reader.Targets.Pointer, count, Graph.None, output.Pointer);
+        else if (_widthLog == 1)
+            Kernels.Gather((ushort*)_bytes.Pointer, reader.Targets.Pointer, count, Graph.None, output.Pointer);
+        else
+            Kernels.Gather((uint*)_bytes.Pointer, reader.Targets.Pointer, count, Graph.None, output.Pointer);
+    }
 
     /// <summary>Lists the vertices of a range whose label differs from the copy, and returns their number.</summary>
     public int ListChanged(long begin, long end, Buffer<uint> changed)

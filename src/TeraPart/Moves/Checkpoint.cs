@@ -1,4 +1,4 @@
-using CommunityToolkit.HighPerformance;
+using System.Runtime.Intrinsics;
 using TeraPart.Graphs;
 using TeraPart.Memory;
 using TeraPart.Partitions;
@@ -16,7 +16,6 @@ internal sealed class Checkpoint : IDisposable
     private readonly RunContext _run;
     private readonly Partition _partition;
     private readonly PackedLabels _blocks;
-    private readonly PerWorker<NeighborReader> _readers;
 
     /// <summary>By constraint and block.</summary>
     private readonly NativeArray<long> _weights;
@@ -26,7 +25,6 @@ internal sealed class Checkpoint : IDisposable
     {
         (_run, _partition) = (run, partition);
         _blocks = new PackedLabels(run.Team, run.Memory, partition.Blocks, partition.BlockCount);
-        _readers = run.PerWorker(() => new NeighborReader(partition.Graph, run.Memory));
         _weights = run.Memory.Allocate<long>((long)partition.BlockCount * partition.ConstraintCount);
         SaveIfBetter(cost);
     }
@@ -57,57 +55,70 @@ internal sealed class Checkpoint : IDisposable
     /// By how much the cut has grown since the last save. It is counted from the edges of the vertices that have moved,
     /// so it is exact however they raced, and costs little when they are few.
     /// </summary>
-    public long CutGrowth()
+    public long CutGrowth(PerWorker<Rater> raters)
     {
         _partition.Ranks.ShareBlocks(_partition);
-        return _partition.Ranks.Sum(SumOverMoved(DoubledCutGrowthAt)) / 2;
+        long doubled = SumOverMoved((worker, moved) =>
+        {
+            var rater = raters[worker];
+            var savedLabels = Buffer<uint>.Over(stackalloc uint[(int)rater.Reader.Labels.Length]);
+            long growth = 0;
+            foreach (uint vertex in moved)
+                growth += DoubledCutGrowthAt(rater, vertex, savedLabels);
+            return growth;
+        });
+        return _partition.Ranks.Sum(doubled) / 2;
     }
 
     /// <summary>An edge with one moved end counts twice here, and one with two counts once at each.</summary>
-    private long DoubledCutGrowthAt(NeighborReader reader, uint vertex)
+    private long DoubledCutGrowthAt(Rater rater, uint vertex, Buffer<uint> savedLabels)
     {
-        var (targets, labels, weights) = (reader.Targets, reader.Labels, reader.Weights);
-        var saved = _blocks;
-        uint ownNow = _partition.Blocks[vertex];
-        uint ownBefore = saved[vertex];
-        long growth = 0;
-        for (int count = reader.First(vertex); count > 0; count = reader.Next())
+        var reader = rater.Reader;
+        var ownNow = Vector256.Create(_partition.Blocks[vertex]);
+        var ownBefore = Vector256.Create(_blocks[vertex]);
+        var growth = Vector256<long>.Zero;
+        for (int count = rater.Open(vertex, Graph.None, out _); count > 0; count = rater.Next())
         {
-            reader.GatherLabels(_partition.Blocks, count, ownNow);
-            for (int i = 0; i < count; i++)
+            _blocks.Gather(reader, count, savedLabels);
+            for (int i = 0; i < count; i += 8)
             {
-                uint otherBefore = saved[targets[i]];
-                long change = (labels[i] != ownNow).ToByte() - (otherBefore != ownBefore).ToByte();
-                growth += weights[i] * change << (labels[i] == otherBefore).ToByte();
+                var now = Vector256.LoadUnsafe(ref reader.Labels[i]);
+                var before = Vector256.LoadUnsafe(ref savedLabels[i]);
+                // A comparison that holds gives -1.
+                var change = Vector256.Equals(now, ownNow) - Vector256.Equals(before, ownBefore);
+                var counted = (change + (change & Vector256.Equals(now, before))) & Lanes.Below(count - i);
+                growth += Vector256.WidenLower(counted.AsInt32()) * Vector256.LoadUnsafe(ref reader.Weights[i]);
+                growth += Vector256.WidenUpper(counted.AsInt32()) * Vector256.LoadUnsafe(ref reader.Weights[i + 4]);
             }
         }
-        return growth;
+        return Vector256.Sum(growth);
     }
 
     private void Restore()
     {
-        SumOverMoved((reader, vertex) =>
+        using var readers = _run.PerWorker(() => new NeighborReader(_partition.Graph, _run.Memory));
+        SumOverMoved((worker, moved) =>
         {
-            _partition.Blocks[vertex] = _blocks[vertex];
-            _partition.Attention[vertex] = Attention.Active;
-            _partition.WakeAround(reader, vertex);
+            foreach (uint vertex in moved)
+            {
+                _partition.Blocks[vertex] = _blocks[vertex];
+                _partition.Attention[vertex] = Attention.Active;
+                _partition.WakeAround(readers[worker], vertex);
+            }
             return 0;
         });
         ForEachLoad((loads, block, index) => loads.SetWeight(block, _weights[index]));
         _partition.Ranks.Settle(_partition);
     }
 
-    private long SumOverMoved(Func<NeighborReader, uint, long> visit)
+    private long SumOverMoved(ScanBody body)
     {
         var graph = _partition.Graph;
-        int grain = Math.Min(graph.GrainFor(4L * _run.Thresholds.SweepArcs), Graph.MostRangeVertices);
-        return _run.Team.Sum(graph.VertexCount, grain, (worker, begin, end) =>
+        return _run.Team.Sum(graph.VertexCount, graph.RangeSize(_run.Thresholds), (worker, begin, end) =>
         {
             var moved = Buffer<uint>.Over(stackalloc uint[Graph.MostRangeVertices]);
-            long sum = 0;
-            foreach (uint vertex in moved.Slice(0, _blocks.ListChanged(begin, end, moved)))
-                sum += visit(_readers[worker], vertex);
-            return sum;
+            int count = _blocks.ListChanged(begin, end, moved);
+            return count == 0 ? 0 : body(worker, moved.Slice(0, count));
         });
     }
 
@@ -124,7 +135,6 @@ internal sealed class Checkpoint : IDisposable
     public void Dispose()
     {
         _blocks.Dispose();
-        _readers.Dispose();
         _weights.Dispose();
     }
 }

@@ -114,7 +114,7 @@ internal sealed class Mover : IExchange, IDisposable
     /// <summary>Counts the true cut, and saves the partition unless the best so far is better.</summary>
     public bool SaveIfBetter()
     {
-        Cut = BestCut + Best.CutGrowth();
+        Cut = CountCut();
         AssertBooksAreTrue();
         return Best.SaveIfBetter(Cut);
     }
@@ -122,8 +122,15 @@ internal sealed class Mover : IExchange, IDisposable
     /// <summary>The same, but it then returns to the best.</summary>
     public void KeepBetter()
     {
-        Cut = Best.KeepBetter(BestCut + Best.CutGrowth());
+        Cut = Best.KeepBetter(CountCut());
         AssertBooksAreTrue();
+    }
+
+    private long CountCut()
+    {
+        long growth = 0;
+        WithRaters(() => growth = Best.CutGrowth(Raters));
+        return BestCut + growth;
     }
 
     /// <summary>Returns the weight of the arcs that leave their block.</summary>

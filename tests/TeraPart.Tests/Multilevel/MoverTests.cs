@@ -1,3 +1,4 @@
+using TeraPart.Graphs;
 using TeraPart.Moves;
 using TeraPart.Multilevel;
 using TeraPart.Multilevel.Refinement;
@@ -49,7 +50,8 @@ public class MoverTests
         for (int move = random.Pick(1, 50, 5000); move > 0; move--)
             partition.Move((uint)random.Next(plain.VertexCount), (uint)random.Next(k));
 
-        Assert.Equal(plain.CutOf(partition) - plain.Cut(before), checkpoint.CutGrowth());
+        using var raters = Rater.ByBlock(run, partition.Graph, partition.Blocks, k);
+        Assert.Equal(plain.CutOf(partition) - plain.Cut(before), checkpoint.CutGrowth(raters));
         checkpoint.KeepBetter(cost: 1);
         Assert.Equal(before, partition.Blocks.ToInts());
         plain.AssertWithinLimits(partition);

@@ -107,9 +107,9 @@ internal readonly unsafe struct VectorKernels : IKernels
         var lanes67 = Avx2.Blend(Spread(table + at[6]), Spread(table + at[7]), 0b1000_0000);
         var upper = Avx2.Blend(lanes45, lanes67, 0b1100_0000);
         var values = Avx2.Blend(lower, upper, 0b1111_0000);
-        // A byte was loaded along with the three after it.
-        if (sizeof(T) == 1)
-            values &= Vector256.Create(0xFFu);
+        // A narrower value was loaded along with the bytes after it.
+        if (sizeof(T) < sizeof(uint))
+            values &= Vector256.Create((1u << (8 * sizeof(T))) - 1);
         return values;
     }
 

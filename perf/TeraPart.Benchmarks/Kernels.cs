@@ -40,7 +40,7 @@ public class Kernels : IDisposable
         for (uint vertex = 0; vertex < Vertices; vertex++)
             _partition.Blocks[vertex] = (uint)(Rng.Hash(1, vertex / 8) % Blocks);
         _rater = new Rater(_graph, _partition.Blocks, Blocks, Blocks, _run.Memory);
-        _table = new GainTable(_run, _partition);
+        _table = new GainTable(_run, _partition, GainTable.MostBytesFor(_run, _partition));
         LookUpGains();
     }
 

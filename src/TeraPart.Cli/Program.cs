@@ -4,7 +4,10 @@ namespace TeraPart.Cli;
 
 internal static class Program
 {
-    private static int Main(string[] args)
+    private static int Main(string[] args) =>
+        Gate.MayBeWatched ? SpanReport.Measure(() => RunAndReportErrors(args)) : RunAndReportErrors(args);
+
+    private static int RunAndReportErrors(string[] args)
     {
         try
         {

@@ -72,6 +72,7 @@ internal static class ContiguityRepair
         using var census = pieces.Census(run, partition.Graph.VertexWeights);
         uint[] kept = HeaviestPieces(partition, pieces, census);
         var strays = new NativeList<ulong>(run.Memory);
+        var gate = new Gate();
         run.Team.For(partition.Graph.VertexCount, ParallelArrays.LightGrain, (_, begin, end) =>
         {
             for (uint vertex = (uint)begin; vertex < end; vertex++)
@@ -79,7 +80,7 @@ internal static class ContiguityRepair
                 uint piece = pieces.Labels[vertex];
                 if (piece == kept[partition.Blocks[vertex]])
                     continue;
-                lock (strays)
+                using (gate.Enter())
                     strays.Add(Stray(piece, vertex));
             }
         });

@@ -148,6 +148,19 @@ internal sealed class Graph : IAdjacency
     /// <summary>The vertices in one range of a sweep.</summary>
     public int RangeSize(Thresholds thresholds) => Math.Min(GrainFor(thresholds.SweepArcs), MostRangeVertices);
 
+    /// <summary>The same, but fewer where a small level would leave a large team idle. A multiple of 8.</summary>
+    public int RangeSize(RunContext run)
+    {
+        // Less than this share of the usual arcs is not worth handing out.
+        const int MostShrinkage = 32;
+        int usual = RangeSize(run.Thresholds);
+        if (Pages != null)
+            return usual;
+        long least = run.Thresholds.SweepArcs / MostShrinkage / (ArcCount / Math.Max(1, VertexCount) + VisitArcs);
+        long shared = WorkerTeam.GrainFor(VertexCount, run.Team.Size, least, usual);
+        return run.Planned((int)Math.Max(8, shared / 8 * 8), usual);
+    }
+
     public INeighborLister OpenLister(MemoryLedger memory) => new NeighborReader(this, memory);
 
     public string Describe()

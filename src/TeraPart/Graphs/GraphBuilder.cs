@@ -52,8 +52,10 @@ internal sealed class GraphBuilder : IDisposable
 
         long reservedBytes = Math.Min(_mostBytes, _residentBytes);
         _graph = new Graph(run.Memory, vertexCount, reservedBytes, hasEdgeWeights, vertexWeights, chunkArcs);
-        _graph.Bytes.PreferHugePages(BytesOnSmallPages);
-        _writers = run.PerWorker(() => new GroupWriter(this, _graph, firstVertex ?? 0, run.Memory));
+        _graph.Bytes.PlaceForSharing(denseFrom: BytesOnSmallPages);
+        // A stretch may go into a .tpg file, in which each vertex has a record of its own.
+        bool sharesRecords = firstVertex == null;
+        _writers = run.PerWorker(() => new GroupWriter(this, _graph, firstVertex ?? 0, sharesRecords, run.Memory));
     }
 
     public GroupWriter Writer(int worker) => _writers[worker];
@@ -62,7 +64,23 @@ internal sealed class GraphBuilder : IDisposable
     internal long Claim(long bytes)
     {
         bool fits = Atomic.TryAdd(ref _usedBytes, bytes, _mostBytes, out long position);
-        return fits ? position : throw new InvalidDataException("the graph has more arcs than were reserved for it");
+        if (!fits)
+            throw new InvalidDataException("the graph has more arcs than were reserved for it");
+        if (_run.Team.IsLarge)
+            TouchAhead(position, bytes);
+        return position;
+    }
+
+    /// <summary>
+    /// Batches are small, so many workers would fault on a new huge page at once, and each would clear one. Whoever
+    /// first claims past the middle of a page brings in the next.
+    /// </summary>
+    private void TouchAhead(long position, long bytes)
+    {
+        const long Page = VirtualMemory.HugePage;
+        long nextPage = (position + bytes + Page / 2) / Page * Page;
+        if (nextPage > position + Page / 2 && nextPage > BytesOnSmallPages)
+            _graph.Bytes.Touch(nextPage);
     }
 
     internal void Write(long position, Buffer<byte> bytes)

@@ -10,8 +10,8 @@ namespace TeraPart.Graphs;
 /// of one, then call <see cref="Flush"/>. Records gather in a batch, and positions count from the batch's start until
 /// it has its place in the store.
 /// </summary>
-internal sealed class GroupWriter(GraphBuilder builder, Graph graph, uint firstVertex, MemoryLedger memory)
-    : IDisposable
+internal sealed class GroupWriter(
+    GraphBuilder builder, Graph graph, uint firstVertex, bool sharesRecords, MemoryLedger memory) : IDisposable
 {
     private const int BatchBytes = 16 << 10;
 
@@ -29,6 +29,9 @@ internal sealed class GroupWriter(GraphBuilder builder, Graph graph, uint firstV
     /// <summary>Where in the batch its last group starts.</summary>
     private long _groupStart;
 
+    /// <summary>Where in the batch the group's latest plain record lies.</summary>
+    private long _lastStart, _lastEnd;
+
     public GraphTotals Totals => _totals;
 
     /// <summary>
@@ -45,7 +48,7 @@ internal sealed class GroupWriter(GraphBuilder builder, Graph graph, uint firstV
             long end = EncodeInto(_batch, start, vertex, stored);
             if (end - start <= Graph.LongestRecord)
             {
-                _batch.Resize(end);
+                EndRecord(vertex, start, end);
                 return;
             }
         }
@@ -102,6 +105,23 @@ internal sealed class GroupWriter(GraphBuilder builder, Graph graph, uint firstV
         return _batch.Count;
     }
 
+    /// <summary>
+    /// A record counts from its own vertex, so in a regular mesh most equal the one before. Those share its bytes.
+    /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void EndRecord(uint vertex, long start, long end)
+    {
+        var bytes = _batch.All;
+        long length = end - start;
+        bool isRepeat = sharesRecords && length == _lastEnd - _lastStart && bytes[end - 1] == bytes[_lastEnd - 1]
+            && bytes.Slice(start, length).SequenceEqual(bytes.Slice(_lastStart, length));
+        if (isRepeat)
+            graph.OffsetsInGroup[vertex - firstVertex] = (ushort)(_lastStart - _groupStart);
+        else
+            (_lastStart, _lastEnd) = (start, end);
+        _batch.Resize(isRepeat ? start : end);
+    }
+
     private void BeginGroup(long group)
     {
         if (_batch.Count >= BatchBytes)
@@ -110,6 +130,7 @@ internal sealed class GroupWriter(GraphBuilder builder, Graph graph, uint firstV
             _firstGroup = group;
         _groupCount++;
         _groupStart = _batch.Count;
+        (_lastStart, _lastEnd) = (0, 0);
         graph.GroupStarts[group] = _groupStart;
     }
 

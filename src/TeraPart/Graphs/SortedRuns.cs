@@ -19,19 +19,25 @@ internal sealed class SortedRuns(RunContext run, long? residentBytes = null) : I
 
     private const int FewestMergedPages = 4, FewestRunRecords = 64;
 
-    /// <summary>More workers than this do not make the runs shorter still.</summary>
-    private const int MostBufferShares = 128;
+    /// <summary>
+    /// Up to so many workers share the buffers for sorting and merging. Beyond that each brings its own share, where
+    /// memory allows, since shorter runs and shorter merges would both add passes over all records.
+    /// </summary>
+    private const int MostBufferShares = 8;
 
     /// <summary>A buffer is checked after it was added to, so it may hold a few records too many.</summary>
     private const int SpareRecords = 64;
 
     private readonly SpillStore _store = run.NewSpillStore(residentBytes);
     private readonly List<NativeList<RunPage>> _runs = [];
+    private readonly Gate _gate = new();
     private NativeArray<uint>? _pageStarts;
 
     public bool HasSpilled => _store.HasSpilled;
 
     public long RecordCount { get; private set; }
+
+    private long MergeBytesPerWorker => run.Budget.BufferBytesFor(run.Team.Size, MostBufferShares);
 
     /// <summary>
     /// What one worker can afford to read at once. It reads a page of every run, so this also bounds their number.
@@ -40,7 +46,7 @@ internal sealed class SortedRuns(RunContext run, long? residentBytes = null) : I
     {
         get
         {
-            long affordable = run.Budget.BufferBytes / run.Team.Size / (BytesPerMergedRecord * RunPage.MostRecords);
+            long affordable = MergeBytesPerWorker / (BytesPerMergedRecord * RunPage.MostRecords);
             return (int)Math.Clamp(affordable, FewestMergedPages, run.Thresholds.MostMergedRuns);
         }
     }
@@ -51,9 +57,9 @@ internal sealed class SortedRuns(RunContext run, long? residentBytes = null) : I
     public static long RecordsPerRun(RunContext run, long mostBytes = long.MaxValue)
     {
         long affordableBytes = Math.Max(run.Budget.BufferBytes, run.Memory.Room / 2);
-        long records = Math.Min(run.Thresholds.SortArcs, Math.Min(mostBytes, affordableBytes) / BytesPerSortedRecord);
-        int shares = Math.Min(run.Team.Size, MostBufferShares);
-        return Math.Max(records / shares, FewestRunRecords);
+        long affordable = Math.Min(mostBytes, affordableBytes) / BytesPerSortedRecord / run.Team.Size;
+        long wanted = run.Thresholds.SortArcs / Math.Min(run.Team.Size, MostBufferShares);
+        return Math.Max(Math.Min(wanted, affordable), FewestRunRecords);
     }
 
     /// <summary>Where memory is short, a buffer cannot afford to grow by copying.</summary>
@@ -68,7 +74,7 @@ internal sealed class SortedRuns(RunContext run, long? residentBytes = null) : I
     public void Add(ArcList records)
     {
         var pages = new NativeList<RunPage>(run.Memory, records.Count / RunPage.MostRecords + 1);
-        lock (_runs)
+        using (_gate.Enter())
         {
             _runs.Add(pages);
             RecordCount += records.Count;

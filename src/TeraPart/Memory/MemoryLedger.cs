@@ -7,6 +7,7 @@ namespace TeraPart.Memory;
 internal sealed class MemoryLedger : IDisposable
 {
     private readonly HashSet<IDisposable> _blocks = [];
+    private readonly Gate _gate = new();
     private long _live, _peak, _recentPeak;
 
     /// <summary>Live bytes beyond this are refused, which is kinder than being killed by the kernel.</summary>
@@ -37,7 +38,7 @@ internal sealed class MemoryLedger : IDisposable
     public NativeArray<T> ReserveDense<T>(long length) where T : unmanaged
     {
         var array = Reserve<T>(length);
-        array.PreferHugePages(0);
+        array.PlaceForSharing(denseFrom: 0);
         return array;
     }
 
@@ -47,7 +48,7 @@ internal sealed class MemoryLedger : IDisposable
     /// <summary>Has a block or a temporary file freed in the end, unless it is released before.</summary>
     internal T Own<T>(T resource) where T : IDisposable
     {
-        lock (_blocks)
+        using (_gate.Enter())
             _blocks.Add(resource);
         return resource;
     }
@@ -79,7 +80,7 @@ internal sealed class MemoryLedger : IDisposable
     internal void Release(IDisposable block, long bytes)
     {
         Interlocked.Add(ref _live, -bytes);
-        lock (_blocks)
+        using (_gate.Enter())
             _blocks.Remove(block);
     }
 

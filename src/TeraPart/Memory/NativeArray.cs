@@ -81,8 +81,19 @@ internal sealed unsafe class NativeArray<T> : IDisposable where T : unmanaged
         _used = 0;
     }
 
-    public void PreferHugePages(long start) =>
-        VirtualMemory.PreferHugePages(Pointer + start, (Length - start) * sizeof(T));
+    /// <summary>For an untouched array that all workers use, and that is filled without holes from there on.</summary>
+    public void PlaceForSharing(long denseFrom)
+    {
+        VirtualMemory.SpreadOverNodes(Pointer, ReservedBytes);
+        VirtualMemory.PreferHugePages(Pointer + denseFrom, (Length - denseFrom) * sizeof(T));
+    }
+
+    /// <summary>Has the system bring in the page of that byte. It changes nothing, whoever writes there.</summary>
+    public void Touch(long byteOffset)
+    {
+        if (byteOffset < Length * sizeof(T))
+            Interlocked.Or(ref *(int*)((byte*)Pointer + (byteOffset & -sizeof(int))), 0);
+    }
 
     private static long BytesToReserve(long length) => checked(length * sizeof(T) + Overhang);
 

@@ -10,7 +10,7 @@ namespace TeraPart.Memory;
 internal static unsafe partial class VirtualMemory
 {
     private const long SmallestMapping = 96 << 10;
-    private const long HugePage = 2 << 20;
+    public const long HugePage = 2 << 20;
 
     // From sys/mman.h.
     private const int ReadWrite = 3;
@@ -32,10 +32,12 @@ internal static unsafe partial class VirtualMemory
         if (!IsMapped(bytes))
             return NativeMemory.AllocZeroed((nuint)bytes);
         nint address = Map(0, (nuint)bytes, ReadWrite, Private | AnonymousWithoutReserve, -1, 0);
-        return address != Failed
-            ? (void*)address
-            : throw new InsufficientMemoryException(
+        if (address == Failed)
+        {
+            throw new InsufficientMemoryException(
                 $"the system refused {bytes >> 20} MiB of address space; check 'ulimit -v' and vm.overcommit_memory");
+        }
+        return (void*)address;
     }
 
     public static void Free(void* address, long bytes)
@@ -62,6 +64,13 @@ internal static unsafe partial class VirtualMemory
             _ = Advise(address, (nuint)bytes, AdviseUnneeded);
         else
             NativeMemory.Clear(address, (nuint)bytes);
+    }
+
+    /// <summary>For an allocation that all workers will read, before it is touched.</summary>
+    public static void SpreadOverNodes(void* address, long bytes)
+    {
+        if (bytes >= 2 * HugePage)
+            NumaNodes.OfProcess?.Spread(address, bytes);
     }
 
     /// <summary>Fewer page faults and TLB misses, for a range that is touched without holes.</summary>

@@ -114,7 +114,7 @@ internal sealed class Checkpoint : IDisposable
     private long SumOverMoved(ScanBody body)
     {
         var graph = _partition.Graph;
-        return _run.Team.Sum(graph.VertexCount, graph.RangeSize(_run.Thresholds), (worker, begin, end) =>
+        return _run.Team.Sum(graph.VertexCount, graph.RangeSize(_run), (worker, begin, end) =>
         {
             var moved = Buffer<uint>.Over(stackalloc uint[Graph.MostRangeVertices]);
             int count = _blocks.ListChanged(begin, end, moved);

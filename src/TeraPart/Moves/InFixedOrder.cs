@@ -14,7 +14,7 @@ internal sealed class InFixedOrder : MoveOrder
     private const int Steps = 8;
 
     /// <summary>A window holds this share of the ranges, within bounds, so that few neighbours wish at once.</summary>
-    private const int WindowsPerSweep = 64, FewestSlots = 32, MostSlots = 2048;
+    private const int WindowsPerSweep = 64, FewestSlots = 256, MostSlots = 2048;
 
     /// <summary>Handing out fewer vertices than this costs more than visiting them.</summary>
     private const int VerticesPerPiece = 64;
@@ -68,7 +68,8 @@ internal sealed class InFixedOrder : MoveOrder
         // Wide enough for the bands of a mesh, which grow as n to the 2/3.
         uint vertexCount = sweep.Graph.VertexCount;
         long regionSize = (long)(4 * Math.Pow(vertexCount, 2 / 3.0) / _rangeSize + 1) * _rangeSize;
-        var everyVertex = sweep with { Least = Attention.Interior };
+        var everyVertex = sweep with { Marks = null };
+        var marks = wisher.Mark();
         _run.Team.For(vertexCount, regionSize, (worker, begin, end) =>
         {
             var region = new VertexRange((uint)begin, (uint)(end - begin));
@@ -84,7 +85,7 @@ internal sealed class InFixedOrder : MoveOrder
                 rng.ShuffleLocally(vertices);
                 wisher.Arrange(vertices);
                 if (!isFirst)
-                    vertices = ServedBefore(vertices, sweep.Marks);
+                    vertices = ServedBefore(vertices, marks);
                 int served = wisher.VisitWithin(region, worker, vertices, ref rng, ref wishes);
                 lead += served - (vertices.Length - served);
             }

@@ -1,3 +1,4 @@
+using TeraPart.Memory;
 using TeraPart.Partitions;
 
 namespace TeraPart.Moves;
@@ -29,6 +30,9 @@ internal interface IWisher
 /// <summary>A wisher whose vertices can choose among the labels of their own region, by its arcs alone.</summary>
 internal interface IRegionalWisher : IWisher
 {
+    /// <summary>The marks of the vertices, on which later sweeps then go.</summary>
+    NativeArray<Attention> Mark();
+
     /// <summary>Leaves due the vertices with too few arcs inside, and returns how many the others are.</summary>
     int VisitWithin(VertexRange region, int worker, Span<uint> vertices, ref Rng rng, ref WishBox wishes);
 }

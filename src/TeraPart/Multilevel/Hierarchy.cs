@@ -40,7 +40,7 @@ internal sealed class Hierarchy(RunContext run)
         run.Clock.Enter(Phase.Refinement, Count);
         coarse.Graph.Dispose();
         parking.BringBack();
-        var attention = run.Memory.Allocate<Attention>(graph.VertexCount);
+        var attention = run.NewShared<Attention>(graph.VertexCount);
         run.Team.For(graph.VertexCount, ParallelArrays.LightGrain, (_, begin, end) =>
         {
             for (long vertex = begin; vertex < end; vertex++)

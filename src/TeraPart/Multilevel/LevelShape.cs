@@ -20,7 +20,7 @@ internal sealed record LevelShape(GraphTotals Totals, long VertexCount, bool IsI
     private const double SkewedDegree = 8;
 
     /// <summary>In a sparse graph a vertex is no hub just for having a few neighbours.</summary>
-    private const long LeastHubDegree = 16;
+    private const long LeastHubDegree = 16, LeastGiantDegree = 1024;
 
     // These are shares of the arc weight, so half of all is the most that a cut can have.
 
@@ -51,6 +51,9 @@ internal sealed record LevelShape(GraphTotals Totals, long VertexCount, bool IsI
 
     /// <summary>The move of a vertex with more neighbours disturbs too many others to be tried at a loss.</summary>
     public long HubDegree => (long)(UnevenDegree * AverageDegree) + LeastHubDegree;
+
+    /// <summary>A vertex with more neighbours is next to nearly every search.</summary>
+    public long GiantDegree => Math.Max(HubDegree, LeastGiantDegree);
 
     public static LevelShape Of(Graph graph, bool isInput = false) => new(graph.Totals, graph.VertexCount, isInput);
 

@@ -13,7 +13,7 @@ namespace TeraPart.Objectives;
 /// </summary>
 internal sealed class VolumeObjective(RunContext run, Partition partition) : MoveObjective(partition), IDisposable
 {
-    private readonly GainTable _table = new(run, partition);
+    private readonly GainTable _table = new(run, partition, TableBytesFor(run, partition));
     private readonly PerWorker<NeighborReader> _readers =
         run.PerWorker(() => new NeighborReader(partition.Graph, run.Memory));
 
@@ -58,6 +58,15 @@ internal sealed class VolumeObjective(RunContext run, Partition partition) : Mov
     {
         Partition.Limits.Move(vertex, Partition.Blocks[vertex], to);
         _table.Move(vertex, to, 0);
+        // The next step of wishes builds the rows that it needs, and must find room for them.
+        if (_table.IsHalfFull)
+            _table.Clear();
+    }
+
+    private static long TableBytesFor(RunContext run, Partition partition)
+    {
+        long bounded = Math.Max(GainTable.MostCompactBytes, partition.Graph.SizeInBytes);
+        return Math.Min(2 * GainTable.MostBytesFor(run, partition), bounded);
     }
 
     public void Dispose()

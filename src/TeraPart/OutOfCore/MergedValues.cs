@@ -25,6 +25,7 @@ internal sealed class MergedValues<TValue>(RunContext run, int partitions, long 
 
     private readonly SpillStore _store = run.NewSpillStore(residentBytes);
     private readonly NativeList<Batch> _batches = new(run.Memory);
+    private readonly Gate _gate = new();
 
     /// <summary>Of each partition, and then the number of all batches.</summary>
     private readonly int[] _firstBatch = new int[partitions + 1];
@@ -126,7 +127,7 @@ internal sealed class MergedValues<TValue>(RunContext run, int partitions, long 
         }
 
         long offset = _store.Append(bytes.Slice(0, length));
-        lock (_batches)
+        using (_gate.Enter())
             _batches.Add(new Batch(position, offset, (int)length, keyCount, valueCount));
     }
 

@@ -141,7 +141,7 @@ internal sealed record PartitionQuality(
     public static long CutArcWeight(RunContext run, Graph graph, NativeArray<uint> blocks)
     {
         using var readers = run.PerWorker(() => new NeighborReader(graph, run.Memory));
-        return run.Team.Sum(graph.VertexCount, graph.GrainFor(run.Thresholds.SweepArcs * 4L), (worker, begin, end) =>
+        return run.Team.Sum(graph.VertexCount, graph.RangeSize(run), (worker, begin, end) =>
         {
             var reader = readers[worker];
             long cut = 0;
@@ -155,7 +155,7 @@ internal sealed record PartitionQuality(
     public static long CrossingArcs(RunContext run, Graph graph, NativeArray<uint> blocks)
     {
         using var readers = run.PerWorker(() => new NeighborReader(graph, run.Memory));
-        return run.Team.Sum(graph.VertexCount, graph.GrainFor(run.Thresholds.SweepArcs * 4L), (worker, begin, end) =>
+        return run.Team.Sum(graph.VertexCount, graph.RangeSize(run), (worker, begin, end) =>
         {
             var reader = readers[worker];
             long arcs = 0;

@@ -36,6 +36,16 @@ internal sealed class MemoryBudget(MemoryLedger memory, Thresholds thresholds)
     /// <summary>What to leave free for a merge. It reads whole keys, so it can take twice what it aims at.</summary>
     public long MergeReserve => 2 * BufferBytes;
 
+    /// <summary>
+    /// One worker's part of <see cref="BufferBytes"/>. With more than so many shares the total grows instead, as far as
+    /// a tenth of what the system has. It never grows under a user's limit, whose least value does not allow for that.
+    /// </summary>
+    public long BufferBytesFor(int workers, int mostShares)
+    {
+        long mostInAll = HasUserLimit ? BufferBytes : Math.Max(BufferBytes, memory.Limit / 10);
+        return Math.Min(BufferBytes / Math.Min(workers, mostShares), mostInAll / workers);
+    }
+
     /// <summary>More workers' stacks and tables would not fit beside the vertices.</summary>
     public static int MostThreads(long limit) => (int)Math.Clamp(limit / OfProcess, 2, int.MaxValue);
 
@@ -97,8 +107,8 @@ internal sealed class MemoryBudget(MemoryLedger memory, Thresholds thresholds)
     /// <summary>Whether what is not in use should make way for work on a graph of this size.</summary>
     public bool IsTightFor(long vertices, long graphBytes) => RoomForEdges(2 * vertices) < 2 * graphBytes + BufferBytes;
 
-    /// <summary>For a table that a run can do without.</summary>
-    public bool Affords(long bytes) => memory.Room >= bytes;
+    /// <summary>For a table that a run can do without: what is left beside so many other bytes.</summary>
+    public long AffordableBytes(long besides) => memory.Room - besides;
 
     /// <summary>How many scratch items of this size a step may take. Half is left for what it calls.</summary>
     public long AffordableCount(double bytesEach) => (long)(memory.Room / 2 / bytesEach);

@@ -59,6 +59,9 @@ internal sealed partial class RunContext : IDisposable
     /// <summary>For a size that depends on the threads or the free memory, which no repeatable result may.</summary>
     public T Planned<T>(T actual, T repeatable) => IsDeterministic ? repeatable : actual;
 
+    /// <summary>An array with an entry for each vertex or the like, which the next loop fills.</summary>
+    public NativeArray<T> NewShared<T>(long length) where T : unmanaged => Team.Prefault(Memory.Allocate<T>(length));
+
     public PerWorker<T> PerWorker<T>(Func<T> create) where T : class, IDisposable => new(Team, _ => create());
 
     public SpillStore NewSpillStore(long? residentBytes = null) =>

@@ -35,12 +35,14 @@ public sealed record RunSettings
         if (TempDirectory != null)
             SpillStore.CreateFile(TempDirectory).Dispose();
 
-        int wanted = Threads ?? Math.Min(Environment.ProcessorCount, WorkerTeam.MostThreads);
+        int cores = Math.Min(Environment.ProcessorCount, WorkerTeam.MostThreads);
+        int wanted = SpanModel.Current?.Workers ?? Threads ?? cores;
         int threads = Math.Min(wanted, MemoryBudget.MostThreads(MemoryLimit ?? long.MaxValue));
         var run = new RunContext(threads, Logger, Thresholds, cancellation)
         {
             TempFolder = TempDirectory ?? Path.GetTempPath(),
         };
+        SpanModel.Current?.Context = () => $", level {run.Clock.Level}";
         run.Budget.Impose(MemoryLimit);
         if (threads < wanted)
             run.Note($"the memory limit leaves room for {threads} threads, not {wanted}");

@@ -46,6 +46,9 @@ internal sealed record Thresholds
     /// <summary>A graph of more bytes goes to disk, even if there is room for it.</summary>
     public long ResidentGraphBytes { get; init; } = long.MaxValue;
 
+    /// <summary>FM drops its gain rows when they take this much, if not before.</summary>
+    public long GainRowBytes { get; init; } = long.MaxValue;
+
     /// <summary>A block with more arcs than this is bisected on a sample of them.</summary>
     public int BisectionArcs { get; init; } = 1 << 26;
 }

@@ -35,6 +35,7 @@ internal sealed class BlockSubgraphs : IDisposable
 
     /// <summary>The hubs' batches of arcs after the first, sorted by the block that gets them.</summary>
     private readonly NativeList<HubBatch> _batches;
+    private readonly Gate _gate = new();
     private readonly int[] _firstBatch;
 
     public BlockSubgraphs(RunContext run, Graph graph, NativeArray<uint> blocks, int blockCount, long hubDegree)
@@ -106,7 +107,7 @@ internal sealed class BlockSubgraphs : IDisposable
         for (uint number = 1; number * _hubDegree < degree; number++)
         {
             uint block = (uint)((ownBlock + (long)number) % blockCount);
-            lock (_batches)
+            using (_gate.Enter())
                 _batches.Add((block, vertex, number));
         }
     }

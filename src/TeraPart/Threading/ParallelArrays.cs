@@ -7,6 +7,17 @@ internal static class ParallelArrays
     /// <summary>The grain of a loop that does a few instructions per element.</summary>
     public const int LightGrain = 1 << 14;
 
+    /// <summary>
+    /// Brings in each huge page of a new array by one worker. In a loop of small pieces, many would fault on the same
+    /// page at once, and each would clear one.
+    /// </summary>
+    public static NativeArray<T> Prefault<T>(this WorkerTeam team, NativeArray<T> array) where T : unmanaged
+    {
+        if (team.IsLarge && array.UsedBytes > 2 * VirtualMemory.HugePage)
+            team.For(array.UsedBytes, VirtualMemory.HugePage, (_, begin, _) => array.Touch(begin));
+        return array;
+    }
+
     public static void Fill<T>(this WorkerTeam team, NativeArray<T> array, T value) where T : unmanaged =>
         team.For(array.Length, LightGrain * 4, (_, begin, end) => array.Slice(begin, end - begin).Fill(value));
 

@@ -12,11 +12,16 @@ internal sealed class Turnstile
         var spinner = default(SpinWait);
         while (Volatile.Read(ref _turn) != piece)
             spinner.SpinOnce(sleep1Threshold: 2000);
+        Gate.Watcher?.Entered(this);
         return new Pass(this);
     }
 
     internal readonly struct Pass(Turnstile turnstile) : IDisposable
     {
-        public void Dispose() => Interlocked.Increment(ref turnstile._turn);
+        public void Dispose()
+        {
+            Gate.Watcher?.Left();
+            Interlocked.Increment(ref turnstile._turn);
+        }
     }
 }

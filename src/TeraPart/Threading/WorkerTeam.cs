@@ -15,32 +15,47 @@ internal sealed class WorkerTeam : IDisposable
     public const int MostThreads = 2048;
     private const int StackBytes = 1 << 20;
 
+    /// <summary>With so many pieces for each worker, the last one leaves the others idle only briefly.</summary>
+    private const int PiecesPerWorker = 8;
+
     private readonly object _wakeUp = new();
     private readonly CancellationToken _cancellation;
     private readonly long _spinTicks;
+    private readonly SpanModel? _model = SpanModel.Current;
+    private readonly PaddedCounter[] _sums;
     private RangeBody? _body;
-    private long _count, _grain, _next, _failedAt;
+    private long _count, _grain, _failedAt;
     private ExceptionDispatchInfo? _failure;
-    private int _epoch, _inside, _sleepers, _open, _workers;
+    private int _sleepers, _open, _workers;
     private volatile bool _disposed;
+
+    // Workers write the first for each piece and the second for each loop, and spin on the third between loops.
+    private PaddedCounter _next, _inside, _epoch;
 
     public WorkerTeam(int size, CancellationToken cancellation)
     {
         Size = size;
         _cancellation = cancellation;
+        _sums = new PaddedCounter[size];
         // Loops follow each other within microseconds. Spinning bridges that, unless it would steal a core.
         _spinTicks = size <= Environment.ProcessorCount ? Stopwatch.Frequency / 2000 : 0;
-        for (int worker = 1; worker < size; worker++)
-        {
-            int index = worker;
-            new Thread(() => Serve(index), StackBytes) { IsBackground = true }.Start();
-        }
+        if (!IsModelled)
+            Start(worker: 1);
     }
 
     public int Size { get; }
 
+    /// <summary>Whether so many workers get in each other's way where two or four would not.</summary>
+    public bool IsLarge => Size > 4;
+
     /// <summary>How much of the latest loop has been handed out, from 0 to 1.</summary>
-    public double LoopProgress => Math.Clamp((double)Volatile.Read(ref _next) / Math.Max(1, _count), 0, 1);
+    public double LoopProgress => Math.Clamp((double)Volatile.Read(ref _next.Value) / Math.Max(1, _count), 0, 1);
+
+    private bool IsModelled => Gate.MayBeWatched && _model != null;
+
+    /// <summary>A grain that gives each of so many workers several pieces, within bounds.</summary>
+    public static long GrainFor(long count, int workers, long least, long most) =>
+        Math.Clamp(count / ((long)workers * PiecesPerWorker), Math.Min(least, most), most);
 
     /// <summary>
     /// Runs <paramref name="body"/> over [0, count) in pieces of <paramref name="grain"/>. If pieces throw, the
@@ -54,14 +69,12 @@ internal sealed class WorkerTeam : IDisposable
         Debug.Assert(_body == null, "loops do not nest");
         (_body, _count, _grain) = (body, count, grain);
         _workers = workers;
-        _next = 0;
+        _next.Value = 0;
         (_failure, _failedAt) = (null, long.MaxValue);
-        bool shared = workers > 1 && count > grain;
-        if (shared)
-            Open();
-        Work(0);
-        if (shared)
-            Close();
+        if (IsModelled)
+            _model!.RunLoop(workers, TryRunPiece);
+        else
+            RunOnThreads(isShared: workers > 1 && count > grain);
         _body = null;
         _failure?.Throw();
     }
@@ -69,8 +82,12 @@ internal sealed class WorkerTeam : IDisposable
     /// <summary>The sum of <paramref name="body"/>(worker, begin, end) over the pieces.</summary>
     public long Sum(long count, long grain, Func<int, long, long, long> body)
     {
+        var sums = _sums;
+        Array.Clear(sums);
+        For(count, grain, (worker, begin, end) => sums[worker].Value += body(worker, begin, end));
         long total = 0;
-        For(count, grain, (worker, begin, end) => Interlocked.Add(ref total, body(worker, begin, end)));
+        foreach (ref var sum in sums.AsSpan())
+            total += sum.Value;
         return total;
     }
 
@@ -78,12 +95,21 @@ internal sealed class WorkerTeam : IDisposable
     public void ThrowIfCancelled() => _cancellation.ThrowIfCancellationRequested();
 
     /// <summary>Called from a piece: no further pieces are handed out.</summary>
-    public void EndLoop() => Atomic.Max(ref _next, _count);
+    public void EndLoop() => Atomic.Max(ref _next.Value, _count);
+
+    private void RunOnThreads(bool isShared)
+    {
+        if (isShared)
+            Open();
+        Work(0);
+        if (isShared)
+            Close();
+    }
 
     private void Open()
     {
         Volatile.Write(ref _open, 1);
-        Interlocked.Increment(ref _epoch);
+        Interlocked.Increment(ref _epoch.Value);
         if (Volatile.Read(ref _sleepers) == 0)
             return;
         lock (_wakeUp)
@@ -94,62 +120,90 @@ internal sealed class WorkerTeam : IDisposable
     {
         Interlocked.Exchange(ref _open, 0);
         var spinner = default(SpinWait);
-        while (Volatile.Read(ref _inside) != 0)
+        while (Volatile.Read(ref _inside.Value) != 0)
             spinner.SpinOnce(sleep1Threshold: 20_000);
     }
 
     private void Work(int worker)
     {
-        long begin = 0;
-        try
+        while (TryRunPiece(worker))
         {
-            for (begin = TakePiece(); begin < _count; begin = TakePiece())
-                RunPiece(worker, begin);
-        }
-        catch (Exception exception)
-        {
-            EndLoop();
-            lock (_wakeUp)
-            {
-                if (begin < _failedAt)
-                    (_failedAt, _failure) = (begin, ExceptionDispatchInfo.Capture(exception));
-            }
         }
     }
 
-    private long TakePiece() => Interlocked.Add(ref _next, _grain) - _grain;
-
-    private void RunPiece(int worker, long begin)
+    private bool TryRunPiece(int worker)
     {
-        // Checked afterwards: a piece that was handed out must run, since later ones may wait for its turn.
-        _body!(worker, begin, Math.Min(begin + _grain, _count));
-        _cancellation.ThrowIfCancellationRequested();
+        long begin = Interlocked.Add(ref _next.Value, _grain) - _grain;
+        if (begin >= _count)
+            return false;
+        try
+        {
+            // Checked afterwards: a piece that was handed out must run, since later ones may wait for its turn.
+            _body!(worker, begin, Math.Min(begin + _grain, _count));
+            _cancellation.ThrowIfCancellationRequested();
+        }
+        catch (Exception exception)
+        {
+            Fail(begin, exception);
+        }
+        return true;
+    }
+
+    private void Fail(long begin, Exception exception)
+    {
+        EndLoop();
+        lock (_wakeUp)
+        {
+            if (begin < _failedAt)
+                (_failedAt, _failure) = (begin, ExceptionDispatchInfo.Capture(exception));
+        }
+    }
+
+    private void Start(int worker)
+    {
+        if (worker < Size && !_disposed)
+            new Thread(() => Serve(worker), StackBytes) { IsBackground = true }.Start();
+    }
+
+    /// <summary>Each worker starts two more, so that the caller does not wait for a large team.</summary>
+    private void StartNextWorkers(int worker)
+    {
+        try
+        {
+            Start(2 * worker);
+            Start(2 * worker + 1);
+        }
+        catch (OutOfMemoryException)
+        {
+            // The system has no more threads to give. No loop needs any worker but the caller.
+        }
     }
 
     private void Serve(int worker)
     {
+        StartNextWorkers(worker);
         while (!_disposed)
         {
-            int seen = Volatile.Read(ref _epoch);
-            Interlocked.Increment(ref _inside);
+            long seen = Volatile.Read(ref _epoch.Value);
+            Interlocked.Increment(ref _inside.Value);
             if (Volatile.Read(ref _open) == 1 && worker < _workers && !_disposed)
                 Work(worker);
-            Interlocked.Decrement(ref _inside);
+            Interlocked.Decrement(ref _inside.Value);
             AwaitNextLoop(seen);
         }
     }
 
-    private void AwaitNextLoop(int seen)
+    private void AwaitNextLoop(long seen)
     {
         long giveUp = Stopwatch.GetTimestamp() + _spinTicks;
-        while (Volatile.Read(ref _epoch) == seen && Stopwatch.GetTimestamp() < giveUp)
+        while (Volatile.Read(ref _epoch.Value) == seen && Stopwatch.GetTimestamp() < giveUp)
             Thread.SpinWait(4);
-        if (Volatile.Read(ref _epoch) != seen)
+        if (Volatile.Read(ref _epoch.Value) != seen)
             return;
         lock (_wakeUp)
         {
             Interlocked.Increment(ref _sleepers);
-            while (Volatile.Read(ref _epoch) == seen && !_disposed)
+            while (Volatile.Read(ref _epoch.Value) == seen && !_disposed)
                 Monitor.Wait(_wakeUp);
             Interlocked.Decrement(ref _sleepers);
         }

@@ -37,23 +37,6 @@ public class CoarseningTests
         Assert.InRange(coarse.Edges.Sum(edge => edge.Weight), 79600 * 0.9, 79600 * 1.1);
     }
 
-    [Fact]
-    public void TheSecondPhaseRatesAsTheNaiveSumDoes() => Harness.ForSeeds(30, random =>
-    {
-        var plain = Shapes.Mixed(random, 600, 1L << 36);
-        int[] labels = [.. plain.Weights.Select(_ => random.Next(300))];
-        using var run = Harness.NewRun(random.Pick(1, 2, 16));
-        var (graph, native) = (plain.Compress(run), run.ToNative(labels));
-        using var raters = run.PerWorker(() => new TeraPart.Graphs.Rater(graph, native, 300, run.Thresholds.FirstPhaseClusters, run.Memory));
-        using var rater = new HubRater(run, graph, native, 300, raters);
-        foreach (int hub in Enumerable.Range(0, 600).OrderByDescending(vertex => plain.Arcs[vertex].Count).Take(5))
-        {
-            rater.Include((uint)hub);
-            var expected = plain.Arcs[hub].GroupBy(arc => (uint)labels[arc.Key]).Select(group => (group.Key, group.Sum(arc => arc.Value)));
-            Assert.Equal(expected.Order(), Enumerable.Range(0, (int)rater.Rate()).Select(position => rater.Take(position)).ToArray().Order());
-        }
-    });
-
     [Theory]
     [InlineData(2, true)]
     [InlineData(64, false)]

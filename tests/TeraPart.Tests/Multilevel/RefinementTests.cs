@@ -17,7 +17,7 @@ public class RefinementTests
         int k = random.Pick(2, 5, 40, 300), seed = random.Next();
         using var run = Harness.NewRun(random.Pick(1, 2, 16));
         var partition = Starts.PartitionOf(run, plain, k, _ => random.Next(2), long.MaxValue / 4);
-        using var table = new GainTable(run, partition);
+        using var table = new GainTable(run, partition, GainTable.MostBytesFor(run, partition));
         // Each piece moves its own vertices, while rows everywhere are still being built.
         run.Team.For(400, 25, (worker, begin, _) =>
         {
@@ -27,7 +27,7 @@ public class RefinementTests
                 uint vertex = (uint)begin + rng.Below(25u);
                 table.Move(vertex, (table.BlockOf(vertex) + 1 + rng.Below((uint)k - 1)) % (uint)k, worker);
                 if (step % 4 == 0)
-                    table.RowOf(rng.Below(400u), worker);
+                    table.TryGetRow(rng.Below(400u), worker, out var _);
             }
         });
         int[] blocks = partition.Blocks.ToInts();
@@ -94,7 +94,7 @@ public class RefinementTests
         var plain = Shapes.Star(Leaves + 1);
         using var run = Harness.NewRun(2);
         var partition = Starts.PartitionOf(run, plain, Leaves, _ => 0, Leaves);
-        using var table = new GainTable(run, partition);
+        using var table = new GainTable(run, partition, GainTable.MostBytesFor(run, partition));
         table.Move(1, 1, worker: 0);
         table.Move(2, 2, worker: 1);
         if (failsInAMove)

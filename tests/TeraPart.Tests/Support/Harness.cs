@@ -22,6 +22,7 @@ internal static class Harness
         ResidentSpillBytes = 3000,
         MostMergedRuns = 4,
         BisectionArcs = 256,
+        GainRowBytes = 64 << 10,
     };
 
     /// <summary>A graph of more than <paramref name="residentBytes"/> goes to disk.</summary>

@@ -15,6 +15,7 @@ internal sealed class EdgeSpool(RunContext run, bool hasWeights) : IDisposable
 {
     private readonly SpillStore _store = run.NewSpillStore();
     private readonly List<Batch> _batches = [];
+    private readonly Gate _gate = new();
     private readonly PerWorker<NativeList<uint>> _words = run.PerWorker(() => new NativeList<uint>(run.Memory));
 
     public long Count { get; private set; }
@@ -33,7 +34,7 @@ internal sealed class EdgeSpool(RunContext run, bool hasWeights) : IDisposable
         var words = WordsFor(worker, edges.Length, isWide);
         Pack(edges, words, isWide);
         long position = _store.Append(words.As<byte>().Span);
-        lock (_batches)
+        using (_gate.Enter())
         {
             _batches.Add(new Batch(position, edges.Length, isWide));
             Count += edges.Length;

@@ -115,7 +115,7 @@ internal sealed class TpgReader
             Sizes = footer.HasSizes == 1 ? _columns[^1] : VertexWeights.Unit,
             Ids = NewIds(memory, vertices),
         };
-        store.Bytes.PreferHugePages(0);
+        store.Bytes.PlaceForSharing(denseFrom: 0);
         store.Bytes.MarkUsed(store.Bytes.Length);
         store.MarkUsed(vertices);
         foreach (var column in _columns)

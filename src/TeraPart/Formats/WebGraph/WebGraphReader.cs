@@ -24,7 +24,7 @@ internal sealed class WebGraphReader(RunContext run, InputFile file, WebGraphPro
     private readonly NativeList<uint>[] _recent =
         [.. Enumerable.Range(0, properties.Window + 1).Select(_ => new NativeList<uint>(run.Memory))];
 
-    private readonly Lock _decoding = new();
+    private readonly Gate _decoding = new();
     private uint _vertex;
     private long _arcs;
 
@@ -67,7 +67,7 @@ internal sealed class WebGraphReader(RunContext run, InputFile file, WebGraphPro
     {
         batch.Clear();
         long mostWork = RangesPerBatch * run.Thresholds.SweepArcs;
-        lock (_decoding)
+        using (_decoding.Enter())
         {
             // If this batch fails, there is nothing left for the others.
             uint vertex = _vertex;

@@ -20,6 +20,7 @@ internal sealed class PagedRecords : IDisposable
 
     private readonly NativeArray<ushort> _degrees;
     private readonly Dictionary<uint, long> _hubDegrees = [];
+    private readonly Gate _gate = new();
     private readonly Graph _graph;
     private readonly OffsetLayout _offsets;
 
@@ -92,7 +93,7 @@ internal sealed class PagedRecords : IDisposable
         _degrees[vertex] = (ushort)Math.Min(degree, HubDegree);
         if (degree < HubDegree)
             return;
-        lock (_hubDegrees)
+        using (_gate.Enter())
             _hubDegrees[vertex] = degree;
     }
 

@@ -114,9 +114,11 @@ internal sealed class RecordWindow(Graph graph, PagedRecords pages, MemoryLedger
             }
             _groupPlaces[index / Graph.GroupSize] = (int)(_records.Count + position - start);
 
-            // Where the last record ends is known only roughly.
-            uint lastInGroup = Math.Min(index + Graph.GroupSize, _count) - 1;
-            end = Math.Max(end, position + _offsets[lastInGroup] + Graph.LongestRecord);
+            // Where the last record ends is known only roughly. It need not be the last vertex's, which may share one.
+            int lastOffset = 0;
+            foreach (ushort offset in _offsets.Slice(index, Math.Min(Graph.GroupSize, _count - index)))
+                lastOffset = Math.Max(lastOffset, offset);
+            end = Math.Max(end, position + lastOffset + Graph.LongestRecord);
         }
         Append(_records, start, end);
     }

@@ -119,9 +119,7 @@ internal readonly struct ClusterChoice(Clustering clustering, uint own, int weig
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static int LaneOfLargest(Vector256<int> values)
     {
-        var top = Vector128.Max(values.GetLower(), values.GetUpper());
-        top = Vector128.Max(top, Vector128.Shuffle(top, Vector128.Create(2, 3, 0, 1)));
-        top = Vector128.Max(top, Vector128.Shuffle(top, Vector128.Create(1, 0, 3, 2)));
+        var top = Lanes.Largest(values);
         uint isLargest = Vector256.Equals(values, Vector256.Create(top, top)).ExtractMostSignificantBits();
         return BitOperations.TrailingZeroCount(isLargest);
     }

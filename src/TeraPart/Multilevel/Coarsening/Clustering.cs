@@ -29,9 +29,8 @@ internal sealed class Clustering : IRegistrar, IDisposable
         _bulk = new Bulk(run, graph);
         _shift = _bulk.AreUnit ? 0 : Math.Max(0, BitOperations.Log2((ulong)weightLimit) + 1 - LimitBits);
         Limit = (int)Math.Min(weightLimit >> _shift, 1 << 30);
-        Labels = run.Memory.Allocate<uint>(graph.VertexCount);
-        Weights = run.Memory.Allocate<int>(graph.VertexCount);
-        Attention = run.Memory.Allocate<Attention>(graph.VertexCount);
+        Labels = run.NewShared<uint>(graph.VertexCount);
+        Weights = run.NewShared<int>(graph.VertexCount);
         run.Team.For(graph.VertexCount, ParallelArrays.LightGrain, (_, begin, end) =>
         {
             for (uint vertex = (uint)begin; vertex < end; vertex++)
@@ -40,7 +39,6 @@ internal sealed class Clustering : IRegistrar, IDisposable
                 Labels[vertex] = sitsOut ? Graph.None : vertex;
                 Weights[vertex] = sitsOut ? 0 : WeightOf(vertex);
             }
-            Attention.Slice(begin, end - begin).Fill(Partitions.Attention.Active);
         });
         long labelLimit = Math.Min(run.FirstPhaseLimit, graph.Totals.MaxDegree);
         Raters = run.PerWorker(() => new Rater(graph, Labels, graph.VertexCount, labelLimit, run.Memory));
@@ -55,7 +53,8 @@ internal sealed class Clustering : IRegistrar, IDisposable
 
     public NativeArray<int> Weights { get; }
 
-    public NativeArray<Attention> Attention { get; }
+    /// <summary>Null while every vertex is due, as is usual. See <see cref="Mark"/>.</summary>
+    public NativeArray<Attention>? Attention { get; private set; }
 
     public PerWorker<Rater> Raters { get; }
 
@@ -63,6 +62,16 @@ internal sealed class Clustering : IRegistrar, IDisposable
 
     /// <summary>Over the vertices that are due.</summary>
     public Sweep Sweep => new(Run, Graph, Attention, Partitions.Attention.Active);
+
+    /// <summary>For a step that tells vertices apart. At first all are due.</summary>
+    public NativeArray<Attention> Mark()
+    {
+        if (Attention != null)
+            return Attention;
+        Attention = Run.NewShared<Attention>(Graph.VertexCount);
+        Run.Team.Fill(Attention, Partitions.Attention.Active);
+        return Attention;
+    }
 
     /// <summary>At least 1, so that a cluster is empty exactly when it weighs nothing.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -117,7 +126,7 @@ internal sealed class Clustering : IRegistrar, IDisposable
     public void Dispose()
     {
         Weights.Dispose();
-        Attention.Dispose();
+        Attention?.Dispose();
         Raters.Dispose();
         _bulk.Dispose();
     }

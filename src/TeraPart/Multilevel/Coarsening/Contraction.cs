@@ -1,4 +1,5 @@
 using System.Diagnostics;
+using System.Numerics;
 using TeraPart.Graphs;
 using TeraPart.Memory;
 using TeraPart.Runs;
@@ -18,25 +19,30 @@ internal sealed class Contraction : IDisposable
     /// <summary>The arcs of a batch of hubs are this share of the vertices, which keeps their memory small.</summary>
     private const long VerticesPerHubArc = 32;
 
-    /// <summary>The edge weights are judged from so many clusters, and from one in so many besides.</summary>
-    private const long FewestSamples = 256, ClustersPerSample = 128;
+    /// <summary>The edge weights are judged from one cluster in so many, but from at least so many.</summary>
+    private const uint ClustersPerSample = 128, FewestSamples = 256;
+
+    /// <summary>The members of a large level are listed in so many batches.</summary>
+    private const int Batches = 4;
 
     private readonly RunContext _run;
     private readonly Graph _fine;
     private readonly NativeArray<uint> _labels;
     private readonly int _mostLabels;
-    private readonly ClusterMembers _members;
     private readonly PerWorker<Rater> _raters;
     private readonly PerWorker<ArcList> _buffers;
     private readonly NativeList<uint> _hubs;
-    private readonly Lock _hubsGate = new();
+    private readonly Gate _hubsGate = new();
+
+    /// <summary>For each cluster, how many members those before it have.</summary>
+    private readonly NativeArray<uint> _starts;
 
     /// <summary>Renumbers <paramref name="labels"/> in place, which makes them the map to coarse vertices.</summary>
     public Contraction(RunContext run, Graph fine, NativeArray<uint> labels)
     {
         (_run, _fine, _labels) = (run, fine, labels);
         ClusterCount = ClusterMembers.Renumber(run, labels);
-        _members = new ClusterMembers(run, labels, ClusterCount);
+        _starts = ClusterMembers.CountAll(run, labels, ClusterCount);
         _mostLabels = run.FirstPhaseLimit;
         _raters = run.PerWorker(() => new Rater(fine, labels, ClusterCount, _mostLabels, run.Memory));
         _buffers = run.PerWorker(() => new ArcList(run.Memory));
@@ -73,15 +79,18 @@ internal sealed class Contraction : IDisposable
         if (_fine.ArcCount <= mostArcs || !EdgeSampler.IsSafeFor(_fine.Totals))
             return EdgeSampler.KeepAll;
         var histogram = new WeightHistogram();
-        long samples = Math.Min(ClusterCount, FewestSamples + ClusterCount / ClustersPerSample);
-        _run.Team.For(samples, Math.Max(16, samples / (8 * _run.Team.Size)), (worker, begin, end) =>
+        int stepLog = BitOperations.Log2(Math.Clamp(ClusterCount / FewestSamples, 1, ClustersPerSample));
+        var sampled = new ClusterSpan(new Rng(seed).Below(1u << stepLog), ClusterCount >> stepLog, stepLog);
+        using var members = new ClusterMembers(_run, _labels, _starts, sampled);
+        long samples = sampled.Count;
+        _run.Team.For(samples, WorkerTeam.GrainFor(samples, _run.Team.Size, 2, 256), (worker, begin, end) =>
         {
             var found = new WeightHistogram();
             var rater = _raters[worker];
             for (long sample = begin; sample < end; sample++)
             {
                 // Where a hub's rating stops depends on the order of its members, so it counts as light arcs only.
-                if (Rate(rater, new Rng(seed, sample).Below(ClusterCount), out _))
+                if (Rate(rater, sampled[sample], members, out _))
                     found.Add(rater.Map);
                 else
                     found.AddUnitArcs(_mostLabels);
@@ -93,7 +102,7 @@ internal sealed class Contraction : IDisposable
 
     private Graph BuildByRange(EdgeSampler sampler)
     {
-        _members.Dispose();
+        _starts.Dispose();
         using var spilling = new SpillingContraction(_run, _fine, _labels, _raters, sampler);
         return spilling.Build(ClusterCount, () => SumByCluster(_fine.VertexWeights, _fine.TotalWeight));
     }
@@ -102,14 +111,29 @@ internal sealed class Contraction : IDisposable
     {
         var weights = new VertexWeights(_run.Memory, ClusterCount, _fine.TotalWeight);
         using var builder = new GraphBuilder(_run, ClusterCount, _fine.ArcCount, hasEdgeWeights: true, weights);
-        long work = _fine.ArcCount + MemberCost * _fine.VertexCount;
-        int grain = Graph.GrainFor(ClusterCount, work, 2L * _run.Thresholds.SweepArcs);
-        _run.Team.For(ClusterCount, grain, (worker, begin, end) =>
+        long batchMembers = Math.Max(_labels.Length / Batches + 1, _run.Thresholds.CachedLabels);
+        uint first = 0;
+        while (first < ClusterCount)
+        {
+            // A batch is whole groups.
+            long membersUpTo = _starts[first] + batchMembers;
+            long full = Ascending.FirstIndex(ClusterCount, cluster => _starts[cluster] >= membersUpTo);
+            uint end = (uint)Math.Min((full + Graph.GroupSize - 1) / Graph.GroupSize * Graph.GroupSize, ClusterCount);
+            ContractBatch(new ClusterSpan(first, end - first), builder, sampler);
+            first = end;
+        }
+        return builder.Finish();
+    }
+
+    private void ContractBatch(ClusterSpan clusters, GraphBuilder builder, EdgeSampler sampler)
+    {
+        using var members = new ClusterMembers(_run, _labels, _starts, clusters);
+        _run.Team.For(clusters.Count, GrainFor(clusters), (worker, begin, end) =>
         {
             var (writer, rater, buffer) = (builder.Writer(worker), _raters[worker], _buffers[worker]);
-            for (uint cluster = (uint)begin; cluster < end; cluster++)
+            for (uint cluster = clusters[begin]; cluster < clusters.First + end; cluster++)
             {
-                if (Rate(rater, cluster, out long weight))
+                if (Rate(rater, cluster, members, out long weight))
                 {
                     rater.Map.CopyTo(buffer, except: cluster);
                     var arcs = sampler.Thin(cluster, new Arcs(buffer.Targets.All, buffer.Weights.All));
@@ -118,21 +142,36 @@ internal sealed class Contraction : IDisposable
                     continue;
                 }
                 writer.AddDeferred(cluster, weight);
-                lock (_hubsGate)
+                using (_hubsGate.Enter())
                     _hubs.Add(cluster);
             }
             writer.Flush();
         });
-        ContractHubs(builder, sampler);
-        return builder.Finish();
+
+        using var hubs = new HubContractor(_run, _hubs.All, members, sampler, builder)
+        {
+            MostWaitingArcs = Math.Max(_fine.VertexCount / VerticesPerHubArc, 8L * _run.Thresholds.FirstPhaseClusters),
+        };
+        new HubRater(_run, _fine, _labels, ClusterCount, _raters).Rate(_hubs.Count, hubs);
+        hubs.Flush();
+        _hubs.Clear();
+    }
+
+    /// <summary>Whole groups of clusters.</summary>
+    private long GrainFor(ClusterSpan clusters)
+    {
+        long work = _fine.ArcCount + MemberCost * _fine.VertexCount;
+        int usual = Graph.GrainFor(ClusterCount, work, 2L * _run.Thresholds.SweepArcs);
+        return WorkerTeam.GrainFor(clusters.Count, _run.Team.Size, Graph.GroupSize, usual) & -Graph.GroupSize;
     }
 
     /// <summary>Fills the rater's map with the cluster's ties. False if there are too many for it.</summary>
-    private bool Rate(Rater rater, uint cluster, out long weight)
+    private bool Rate(Rater rater, uint cluster, ClusterMembers members, out long weight)
     {
+        var vertices = members.Of(cluster).Span;
         long arcs = 0;
         weight = 0;
-        for (uint vertex = _members.First(cluster); vertex != Graph.None; vertex = _members.Next(vertex))
+        foreach (uint vertex in vertices)
         {
             arcs += _fine.Degree(vertex);
             weight += _fine.Weight(vertex);
@@ -140,7 +179,7 @@ internal sealed class Contraction : IDisposable
         var (reader, map) = (rater.Reader, rater.Map);
         map.Clear();
         map.Prepare(Math.Min(arcs, rater.MostLabels));
-        for (uint vertex = _members.First(cluster); vertex != Graph.None; vertex = _members.Next(vertex))
+        foreach (uint vertex in vertices)
         {
             for (int count = reader.First(vertex); count > 0; count = reader.Next())
             {
@@ -154,47 +193,6 @@ internal sealed class Contraction : IDisposable
         return true;
     }
 
-    /// <summary>The team rates one hub after another, and then sorts and compresses a batch side by side.</summary>
-    private void ContractHubs(GraphBuilder builder, EdgeSampler sampler)
-    {
-        using var hubRater = new HubRater(_run, _fine, _labels, ClusterCount, _raters);
-        using var batch = new ArcList(_run.Memory);
-        using var starts = new NativeList<long>(_run.Memory);
-        long batchArcs = Math.Max(_fine.VertexCount / VerticesPerHubArc, 8L * _run.Thresholds.FirstPhaseClusters);
-        long next = 0;
-        while (next < _hubs.Count)
-        {
-            long first = next;
-            batch.Clear();
-            starts.Clear();
-            starts.Add(0);
-            for (; next < _hubs.Count && batch.Count < batchArcs; next++)
-            {
-                AppendArcsOf(_hubs[next], hubRater, batch);
-                starts.Add(batch.Count);
-            }
-            _run.Team.For(next - first, 1, (worker, index, _) =>
-            {
-                uint hub = _hubs[first + index];
-                var arcs = sampler.Thin(hub, batch.All.Part(starts[index], starts[index + 1] - starts[index]));
-                _buffers[worker].Sorter.Sort(arcs);
-                builder.Writer(worker).CompleteDeferred(hub, arcs);
-            });
-        }
-    }
-
-    private void AppendArcsOf(uint hub, HubRater rater, ArcList arcs)
-    {
-        for (uint vertex = _members.First(hub); vertex != Graph.None; vertex = _members.Next(vertex))
-            rater.Include(vertex);
-        for (long position = rater.Rate() - 1; position >= 0; position--)
-        {
-            var (label, rating) = rater.Take(position);
-            if (label != hub)
-                arcs.Add(label, rating);
-        }
-    }
-
     private long WeightOfMembers()
     {
         long weight = 0;
@@ -205,7 +203,7 @@ internal sealed class Contraction : IDisposable
 
     public void Dispose()
     {
-        _members.Dispose();
+        _starts.Dispose();
         _raters.Dispose();
         _buffers.Dispose();
         _hubs.Dispose();

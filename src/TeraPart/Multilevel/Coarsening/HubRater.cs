@@ -1,7 +1,3 @@
-using System.Diagnostics;
-using System.Numerics;
-using System.Runtime.CompilerServices;
-using TeraPart.Collections;
 using TeraPart.Graphs;
 using TeraPart.Memory;
 using TeraPart.Runs;
@@ -9,143 +5,114 @@ using TeraPart.Threading;
 
 namespace TeraPart.Multilevel.Coarsening;
 
+/// <summary>What is done with the ratings of hubs. A hub is known by its index among them.</summary>
+internal interface IHubConsumer
+{
+    /// <summary>The hub's vertices. Valid until the rating ends.</summary>
+    Buffer<uint> MembersOf(long hub);
+
+    /// <summary>Some of a hub's labels, each with its whole rating. Several workers may bring those of one hub.</summary>
+    void Take(int worker, RatingMap ratings, long hub);
+
+    /// <summary>This worker has brought all of the hub's labels.</summary>
+    void EndAlone(int worker, long hub);
+
+    /// <summary>Between loops: the team has brought all of the hub's labels.</summary>
+    void EndTogether(long hub);
+}
+
 /// <summary>
-/// The second phase of clustering and contraction. The whole team rates one hub that has too many adjacent labels for
-/// a worker's own table: workers share its chunks, and flush their tables into a single shared one. That table is
-/// sized to the hub, so the extra memory is O(n) at most, whatever the number of threads.
+/// The second phase of clustering and contraction, for hubs with more adjacent labels than a worker's table holds.
+/// Most have only a few times that many. Workers rate those side by side, each going over its hub once for each slice of
+/// the labels. Only the rest, whose size pays for two barriers each, go to the <see cref="TeamRater"/>.
 /// </summary>
 internal sealed class HubRater(
-    RunContext run, Graph graph, NativeArray<uint> labels, uint labelCount, PerWorker<Rater> raters) : IDisposable
+    RunContext run, Graph graph, NativeArray<uint> labels, uint labelCount, PerWorker<Rater> raters)
 {
-    /// <summary>The place of a slot must fit in 32 bits.</summary>
-    private const ulong MostSlots = 1UL << 32;
+    private const int MostSlices = 12;
 
-    /// <summary>A worker lists so many slots at once, since all workers contend for the list's counter.</summary>
-    private const int ListedAtOnce = 256;
+    /// <summary>A slice aims at this share of a table, since the hash does not spread labels quite evenly.</summary>
+    private const double SliceFill = 0.8;
 
-    private readonly NativeList<(uint Vertex, int Chunk)> _chunks = new(run.Memory);
-    private readonly NativeList<uint> _usedSlots = new(run.Memory);
-    private readonly HashSlots<LabelRating> _table = new(run.Memory, 0);
-
-    /// <summary>Kept, so that no delegate is allocated for each hub.</summary>
-    private RangeBody? _rateChunks;
-    private long _arcs;
-    private long _usedCount;
-
-    /// <summary>Adds a vertex to the hub that is rated next.</summary>
-    public void Include(uint vertex)
+    public void Rate(long hubCount, IHubConsumer consumer)
     {
-        _arcs += graph.Degree(vertex);
-        int chunks = graph.ChunkCount(vertex);
-        for (int chunk = 0; chunk < chunks; chunk++)
-            _chunks.Add((vertex, chunk));
+        if (hubCount == 0)
+            return;
+        using var giants = new NativeList<long>(run.Memory);
+        var gate = new Gate();
+        run.Team.For(hubCount, 1, (worker, hub, _) =>
+        {
+            long slices = SlicesFor(consumer.MembersOf(hub));
+            if (slices > MostSlices)
+            {
+                using (gate.Enter())
+                    giants.Add(hub);
+                return;
+            }
+            for (long slice = 0; slice < slices; slice++)
+                RateSlice(worker, hub, consumer, (slice << 32) / slices, ((slice + 1) << 32) / slices);
+            consumer.EndAlone(worker, hub);
+        });
+
+        using var team = new TeamRater(run, graph, labels, labelCount, raters);
+        foreach (long hub in giants.AsSpan())
+        {
+            team.Rate(consumer.MembersOf(hub), (worker, ratings) => consumer.Take(worker, ratings, hub));
+            consumer.EndTogether(hub);
+        }
     }
 
-    /// <summary>Rates what was included, and returns the number of labels. Each must then be taken.</summary>
-    public long Rate()
+    private long SlicesFor(Buffer<uint> members)
     {
-        long mostLabels = Math.Min(_arcs, labelCount);
-        _table.Restart(SlotsFor(mostLabels));
-        _usedSlots.Resize(mostLabels);
-        _usedCount = 0;
-
-        _rateChunks ??= RateChunks;
-        run.Team.For(_chunks.Count, ChunksPerPiece(), _rateChunks);
-        _chunks.Clear();
-        _arcs = 0;
-        return _usedCount;
+        long arcs = 0;
+        foreach (uint vertex in members.Span)
+            arcs += graph.Degree(vertex);
+        return (long)(Math.Min(arcs, labelCount) / (SliceFill * run.FirstPhaseLimit)) + 1;
     }
 
-    /// <summary>Frees the label's slot too, so the table needs no clearing for the next hub.</summary>
-    public (uint Label, long Rating) Take(long position)
+    /// <summary>Rates the labels whose hash is in [begin, end). If they are still too many, it halves that.</summary>
+    private void RateSlice(int worker, long hub, IHubConsumer consumer, long begin, long end)
     {
-        ref var slot = ref _table[_usedSlots[position]];
-        Debug.Assert(position < _usedCount && !slot.IsFree);
-        var entry = (slot.Label, slot.Rating);
-        slot = default;
-        return entry;
+        if (TryRateSlice(raters[worker], consumer.MembersOf(hub), (uint)begin, (uint)(end - begin - 1)))
+        {
+            consumer.Take(worker, raters[worker].Map, hub);
+            return;
+        }
+        long middle = (begin + end) / 2;
+        RateSlice(worker, hub, consumer, begin, middle);
+        RateSlice(worker, hub, consumer, middle, end);
     }
 
-    public void Dispose()
+    private bool TryRateSlice(Rater rater, Buffer<uint> members, uint firstHash, uint furtherHashes)
     {
-        _chunks.Dispose();
-        _usedSlots.Dispose();
-        _table.Dispose();
-    }
-
-    /// <summary>A third stays free. With powers of two, ever larger hubs seldom need new storage.</summary>
-    private static long SlotsFor(long mostLabels)
-    {
-        ulong leastSlots = (ulong)(mostLabels * 3 / 2 + 2);
-        return (long)Math.Min(BitOperations.RoundUpToPowerOf2(leastSlots), MostSlots);
-    }
-
-    /// <summary>About two pieces for each worker, but none larger than a piece of a sweep.</summary>
-    private long ChunksPerPiece()
-    {
-        long halfShare = _arcs / run.Team.Size / 2;
-        long arcsPerPiece = Math.Min(run.Thresholds.SweepArcs, halfShare + graph.ChunkArcs);
-        return Math.Max(1, _chunks.Count * arcsPerPiece / (_arcs + 1));
-    }
-
-    private void RateChunks(int worker, long begin, long end)
-    {
-        var rater = raters[worker];
-        var reader = rater.Reader;
-        var map = rater.Map;
+        var (reader, map) = (rater.Reader, rater.Map);
+        int mostLabels = run.FirstPhaseLimit;
         map.Clear();
         map.Prepare(rater.MostLabels);
-        for (long item = begin; item < end; item++)
+        foreach (uint vertex in members.Span)
         {
-            int count = reader.Chunk(_chunks[item].Vertex, _chunks[item].Chunk);
-            reader.GatherLabels(labels, count, Graph.None);
-            map.AddArcs(reader, count);
-            if (map.Count > run.Thresholds.FirstPhaseClusters || item == end - 1)
-                Flush(map);
-        }
-    }
-
-    /// <summary>Moves a worker's ratings to the shared table.</summary>
-    private void Flush(RatingMap map)
-    {
-        var claimed = Buffer<uint>.Over(stackalloc uint[ListedAtOnce]);
-        int claimedCount = 0;
-        for (int position = 0; position < map.Count; position++)
-        {
-            bool isNew = _table.TryAdd(new LabelRating(map.LabelAt(position)), out long place);
-            Interlocked.Add(ref _table[place].Rating, map.RatingAt(position));
-            if (isNew)
-                claimed[claimedCount++] = (uint)place;
-            if (claimedCount == ListedAtOnce)
+            for (int count = reader.First(vertex); count > 0; count = reader.Next())
             {
-                ListAsUsed(claimed);
-                claimedCount = 0;
+                reader.GatherLabels(labels, count, Graph.None);
+                map.AddAll(reader.Labels, reader.Weights, KeepSlice(reader, count, firstHash, furtherHashes));
+                if (map.Count > mostLabels)
+                    return false;
             }
         }
-        ListAsUsed(claimed.Part(0, claimedCount));
-        map.Clear();
+        return true;
     }
 
-    private void ListAsUsed(Buffer<uint> places)
+    /// <summary>Every arc is copied and only those in the slice count, which spares a branch.</summary>
+    private static int KeepSlice(NeighborReader reader, int count, uint firstHash, uint furtherHashes)
     {
-        long end = Interlocked.Add(ref _usedCount, places.Length);
-        places.CopyTo(_usedSlots.All.From(end - places.Length));
-    }
-
-    /// <summary>A claim sets only the label. Every worker then adds to the rating, the one that claimed too.</summary>
-    private struct LabelRating(uint label) : IHashSlot<LabelRating>
-    {
-        private uint _labelFromOne = label + 1;
-        public long Rating;
-
-        public readonly uint Label => _labelFromOne - 1;
-
-        public readonly bool IsFree => _labelFromOne == 0;
-
-        public readonly ulong Hash => _labelFromOne * Scatter.Golden64;
-
-        [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        public bool TryClaim(LabelRating content) =>
-            Interlocked.CompareExchange(ref _labelFromOne, content._labelFromOne, 0) == 0;
+        var (labels, weights) = (reader.Labels, reader.Weights);
+        nint kept = 0;
+        for (nint i = 0; i < count; i++)
+        {
+            uint label = labels[i];
+            (labels[kept], weights[kept]) = (label, weights[i]);
+            kept += label * Scatter.Other32 - firstHash <= furtherHashes ? 1 : 0;
+        }
+        return (int)kept;
     }
 }

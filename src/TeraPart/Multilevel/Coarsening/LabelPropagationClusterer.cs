@@ -21,13 +21,10 @@ internal sealed class LabelPropagationClusterer : IRegionalWisher, IDisposable
     /// <summary>A vertex chooses by the arcs inside its region only if they are this share of all.</summary>
     private const float LeastShareInside = 0.75f;
 
-    /// <summary>An odd number with mixed bits, which gives each vertex of a range a salt of its own.</summary>
-    private const uint SaltStep = 0x85EBCA6B;
-
     private readonly Graph _graph;
     private readonly Clustering _clustering;
     private readonly NativeList<uint> _hubs;
-    private readonly Lock _hubsGate = new();
+    private readonly Gate _hubsGate = new();
     private readonly bool _isSkewed;
     private readonly int _mostDirectArcs;
 
@@ -98,7 +95,7 @@ internal sealed class LabelPropagationClusterer : IRegionalWisher, IDisposable
         uint rangeSalt = (uint)rng.Next();
         foreach (uint vertex in vertices)
         {
-            uint salt = rangeSalt + vertex * SaltStep;
+            uint salt = rangeSalt + vertex * Scatter.Other32;
             if (!TryDecode(rater.Reader, vertex, salt, out int count))
                 continue;
             uint own = _clustering.Labels[vertex];
@@ -108,22 +105,25 @@ internal sealed class LabelPropagationClusterer : IRegionalWisher, IDisposable
         }
     }
 
+    public NativeArray<Attention> Mark() => _clustering.Mark();
+
     public int VisitWithin(VertexRange region, int worker, Span<uint> vertices, ref Rng rng, ref WishBox wishes)
     {
         var rater = _clustering.Raters[worker];
         var scratch = Buffer<int>.Over(stackalloc int[ClusterChoice.ScratchLength]);
         uint rangeSalt = (uint)rng.Next();
+        var marks = _clustering.Attention!;
         int served = 0;
         foreach (uint vertex in vertices)
         {
-            uint salt = rangeSalt + vertex * SaltStep;
-            _clustering.Attention[vertex] = Attention.Active;
+            uint salt = rangeSalt + vertex * Scatter.Other32;
+            marks[vertex] = Attention.Active;
             if (!TryDecode(rater.Reader, vertex, salt, out int count))
                 continue;
             int inside = rater.Reader.KeepWithin(count, region.First, region.Count);
             if (inside < LeastShareInside * count)
                 continue;
-            _clustering.Attention[vertex] = Attention.Interior;
+            marks[vertex] = Attention.Interior;
             served++;
             uint own = _clustering.Labels[vertex];
             uint best = Choose(rater, vertex, own, inside, salt, scratch);
@@ -136,15 +136,7 @@ internal sealed class LabelPropagationClusterer : IRegionalWisher, IDisposable
     /// <summary>The second phase.</summary>
     public void EndBatch()
     {
-        var labels = _clustering.Labels;
-        using var hubRater = new HubRater(_clustering.Run, _graph, labels, _graph.VertexCount, _clustering.Raters);
-        _hubs.AsSpan().Sort();
-        foreach (uint hub in _hubs.AsSpan())
-        {
-            uint best = ChooseForHub(hubRater, hub);
-            if (best != labels[hub])
-                _clustering.MoveAlone(hub, best);
-        }
+        HubChooser.MoveHubs(_clustering, _hubs.All);
         _hubs.Clear();
     }
 
@@ -187,28 +179,8 @@ internal sealed class LabelPropagationClusterer : IRegionalWisher, IDisposable
 
     private void PutOff(uint hub)
     {
-        lock (_hubsGate)
+        using (_hubsGate.Enter())
             _hubs.Add(hub);
-    }
-
-    /// <summary>A tie goes to the hub's own cluster, and then to the lower label.</summary>
-    private uint ChooseForHub(HubRater rater, uint hub)
-    {
-        uint own = _clustering.Labels[hub];
-        int weight = _clustering.WeightOf(hub);
-        (long Rating, bool IsOwn, uint Inverted) best = (-1, true, ~own);
-        rater.Include(hub);
-        for (long position = rater.Rate() - 1; position >= 0; position--)
-        {
-            var (label, rating) = rater.Take(position);
-            if (rating < best.Rating)
-                continue;
-            var offer = (rating, label == own, ~label);
-            bool fits = label == own || _clustering.Weights[label] + weight <= _clustering.Limit;
-            if (fits && offer.CompareTo(best) > 0)
-                best = offer;
-        }
-        return ~best.Inverted;
     }
 
     public void Dispose() => _hubs.Dispose();

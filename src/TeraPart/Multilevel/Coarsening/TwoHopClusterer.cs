@@ -28,13 +28,14 @@ internal sealed class TwoHopClusterer(Clustering clustering) : IWisher, IRegistr
     {
         // Any other cluster's weight is no longer needed, so its place holds the singleton that waits there, plus 1.
         var (labels, weights) = (clustering.Labels, clustering.Weights);
+        var marks = clustering.Mark();
         clustering.Run.Team.For(labels.Length, ParallelArrays.LightGrain, (_, begin, end) =>
         {
             for (uint vertex = (uint)begin; vertex < end; vertex++)
             {
                 bool isSingle = labels[vertex] == vertex && weights[vertex] == clustering.WeightOf(vertex);
                 bool takesPart = isSingle && weights[vertex] <= clustering.Limit / 2;
-                clustering.Attention[vertex] = takesPart ? Attention.Active : Attention.Interior;
+                marks[vertex] = takesPart ? Attention.Active : Attention.Interior;
                 weights[vertex] = takesPart ? weights[vertex] : 0;
             }
         });
@@ -78,7 +79,7 @@ internal sealed class TwoHopClusterer(Clustering clustering) : IWisher, IRegistr
     private void Join(Wish wish, ref int waitingIsolated)
     {
         var (vertex, favorite, _) = wish;
-        bool favorsASingleton = favorite != Graph.None && clustering.Attention[favorite] == Attention.Active;
+        bool favorsASingleton = favorite != Graph.None && clustering.Attention![favorite] == Attention.Active;
         if (favorsASingleton)
             return;
         ref int waiting = ref favorite == Graph.None ? ref waitingIsolated : ref clustering.Weights[favorite];

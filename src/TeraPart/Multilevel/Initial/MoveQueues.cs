@@ -1,3 +1,4 @@
+using System.Numerics;
 using System.Runtime.CompilerServices;
 using TeraPart.Collections;
 using TeraPart.Memory;
@@ -7,144 +8,190 @@ namespace TeraPart.Multilevel.Initial;
 /// <summary>
 /// The vertices that <see cref="TwoWayFm"/> may move, by gain. There is a queue for each side and constraint, numbered
 /// 2 * constraint + side, and a vertex waits in that of the weight that it has the largest share of.
+/// <para>
+/// A move changes the gains of all its neighbours, and is followed by one search for the best. So the queues are
+/// stretches of one <see cref="KeyBoard"/>, on which a change is a plain store. Each vertex has a slot on either side.
+/// </para>
 /// </summary>
 internal struct MoveQueues
 {
-    public const int None = -1;
+    /// <summary>A key is a gain above a rank. Gains lose their lowest bits only if the rank would have fewer.</summary>
+    private const int KeyBits = 30, FewestRankBits = 10, MostRankBits = 20;
 
-    /// <summary>The position of a vertex that may not move.</summary>
-    private const int Locked = MaxHeap.Absent - 1;
+    /// <summary>A pass starts with random ranks of so many bits, and its clock starts above them.</summary>
+    private const int RandomRankBits = 8;
 
-    private readonly Buffer<MaxHeap> _heaps;
-    private readonly Buffer<int> _positions;
+    private readonly KeyBoard _board;
 
-    /// <summary>The queue of each vertex while it is on side 0.</summary>
-    private readonly Buffer<byte> _homes;
+    /// <summary>Each vertex's slot on side 0. That on side 1 is <see cref="_sideSlots"/> further.</summary>
+    private readonly Buffer<int> _homes;
 
-    /// <summary>The last vertex that <see cref="TryOfferAny"/> looked at.</summary>
+    /// <summary>Each vertex's slot on its side, or the board's spare slot if it is locked.</summary>
+    private readonly Buffer<int> _slots;
+
+    /// <summary>By the slot on side 0.</summary>
+    private readonly Buffer<int> _vertices;
+
+    /// <summary>Where each constraint's slots start on side 0, and where the last one's end.</summary>
+    private readonly Buffer<int> _starts;
+    private readonly int _sideSlots, _movable;
+    private int _gainShift, _rankBits;
+
+    /// <summary>Among equal gains the latest goes first, which keeps a pass at work in one place.</summary>
+    private int _clock;
+
+    /// <summary>The last vertex that <see cref="OfferAny"/> looked at.</summary>
     private int _cursor;
 
     /// <summary>The last <paramref name="fixedVertices"/> are locked for good.</summary>
     public MoveQueues(ScratchStack scratch, in SmallWeights weights, in BisectionGoal goal, int fixedVertices)
     {
-        int n = weights.VertexCount;
-        _positions = scratch.TakeFilled(n, MaxHeap.Absent);
-        _positions.From(n - fixedVertices).Span.Fill(Locked);
-        _heaps = scratch.Take<MaxHeap>(2 * weights.ConstraintCount);
-        _homes = scratch.TakeFilled(n, (byte)0);
-        if (HasSeveralPerSide)
+        _movable = weights.VertexCount - fixedVertices;
+        int groupSize = KeyBoard.GroupSizeFor(_movable / weights.ConstraintCount);
+        _starts = scratch.TakeFilled(weights.ConstraintCount + 1, 0);
+        _homes = scratch.Take<int>(_movable);
+        _slots = scratch.Take<int>(weights.VertexCount);
+
+        // Until the starts are known, a home counts from its constraint's start, and a slot holds the constraint.
+        for (int vertex = 0; vertex < _movable; vertex++)
         {
-            for (int vertex = 0; vertex < n; vertex++)
-                _homes[vertex] = (byte)(2 * goal.DominantConstraint(weights, vertex));
+            int constraint = weights.ConstraintCount == 1 ? 0 : goal.DominantConstraint(weights, vertex);
+            _slots[vertex] = constraint;
+            _homes[vertex] = _starts[constraint + 1]++;
         }
-        for (int home = 0; home < _heaps.Length; home += 2)
+        for (int constraint = 0; constraint < weights.ConstraintCount; constraint++)
+            _starts[constraint + 1] = _starts[constraint] + (_starts[constraint + 1] + groupSize - 1 & -groupSize);
+        _sideSlots = _starts[weights.ConstraintCount];
+        _vertices = scratch.Take<int>(_sideSlots);
+        for (int vertex = 0; vertex < _movable; vertex++)
         {
-            int capacity = HasSeveralPerSide ? _homes.Span.Count((byte)home) : n;
-            _heaps[home] = new MaxHeap(scratch.Take<MaxHeap.Entry>(capacity), _positions);
-            _heaps[home + 1] = new MaxHeap(scratch.Take<MaxHeap.Entry>(capacity), _positions);
+            _homes[vertex] += _starts[_slots[vertex]];
+            _vertices[_homes[vertex]] = vertex;
         }
+        _board = new KeyBoard(scratch, 2 * _sideSlots, groupSize);
+        _slots.From(_movable).Span.Fill(_board.SpareSlot);
     }
 
-    private readonly bool HasSeveralPerSide => _heaps.Length > 2;
+    private readonly int ConstraintCount => (int)_starts.Length - 1;
 
-    /// <summary>Queues a vertex that is in no queue. Among equal gains, the highest rank goes first.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public readonly void Push(int vertex, int side, int gain, uint rank) =>
-        _heaps[QueueOf(vertex, side)].Push(vertex, Key(gain, rank));
-
-    /// <summary>Queues the vertex, or changes its gain and rank.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public readonly void Set(int vertex, int side, int gain, uint rank) =>
-        _heaps[QueueOf(vertex, side)].Set(vertex, Key(gain, rank));
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public readonly long TopGain(int queue) => _heaps[queue].TopKey >> 32;
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public readonly int PopAndLock(int queue)
+    /// <summary>Before the first pass: no gain will be further from 0 than this.</summary>
+    public void ScaleFor(int largestGain)
     {
-        int vertex = _heaps[queue].Pop();
-        _positions[vertex] = Locked;
-        return vertex;
+        int gainBits = BitOperations.Log2((uint)largestGain) + 1;
+        _rankBits = Math.Clamp(KeyBits - gainBits, FewestRankBits, MostRankBits);
+        _gainShift = Math.Max(0, gainBits + _rankBits - KeyBits);
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public readonly bool IsLocked(int vertex) => _positions[vertex] == Locked;
-
-    /// <summary>Empties the queues, and unlocks the vertices that were popped.</summary>
-    public readonly void Reset(Buffer<int> popped)
+    /// <summary>Unlocks all vertices, and queues those with a gain above that of an interior one.</summary>
+    public void Fill(Buffer<byte> sides, Buffer<int> gains, Buffer<int> degrees, uint salt)
     {
-        for (int queue = 0; queue < _heaps.Length; queue++)
-            _heaps[queue].Clear();
-        var positions = _positions;
-        for (long i = 0; i < popped.Length; i++)
-            positions[popped[i]] = MaxHeap.Absent;
+        _board.Clear();
+        var (homes, slots, keys) = (_homes, _slots, _board.Keys);
+        var (sideSlots, gainShift, rankBits) = (_sideSlots, _gainShift, _rankBits);
+        for (int vertex = 0; vertex < homes.Length; vertex++)
+        {
+            int slot = homes[vertex] + sides[vertex] * sideSlots;
+            int key = gains[vertex] >> gainShift << rankBits | (int)Scatter.ToBits((uint)vertex ^ salt, RandomRankBits);
+            int isBoundary = (-degrees[vertex] - gains[vertex]) >> 31;
+            slots[vertex] = slot;
+            keys[slot] = (key & isBoundary) | (KeyBoard.Empty & ~isBoundary);
+        }
+        _clock = 1 << RandomRankBits;
     }
 
     /// <summary>Sets where the search begins when a side has no boundary and must offer just any vertex.</summary>
     public void SearchAfter(int vertex) => _cursor = vertex;
 
-    /// <summary>The side's queue with the best gain, or None if all are empty.</summary>
+    /// <summary>What the neighbours of one move are queued through.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public readonly int BestOf(int side)
+    public Updater BeginMove()
     {
-        int best = _heaps[side].Count > 0 ? side : None;
-        for (int queue = side + 2; queue < _heaps.Length; queue += 2)
+        _clock = Math.Min(_clock + 1, (1 << _rankBits) - 1);
+        return new Updater(_board, _slots, _gainShift, _rankBits, _clock);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public readonly int GainOf(Top top) => top.Key >> _rankBits;
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public readonly int PopAndLock(Top top)
+    {
+        int slot = _board.SlotOf(top.Key, FirstSlotOf(top.Queue));
+        _board.Set(slot, KeyBoard.Empty);
+        int vertex = _vertices[slot - (top.Queue & 1) * _sideSlots];
+        _slots[vertex] = _board.SpareSlot;
+        return vertex;
+    }
+
+    /// <summary>The best of the side's queues.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public readonly Top BestOf(int side)
+    {
+        var best = TopOf(side);
+        for (int queue = side + 2; queue < 2 * ConstraintCount; queue += 2)
         {
-            if (_heaps[queue].Count == 0)
-                continue;
-            if (best == None || _heaps[queue].TopKey > _heaps[best].TopKey)
-                best = queue;
+            var top = TopOf(queue);
+            if (top.Key > best.Key)
+                best = top;
         }
         return best;
     }
 
-    /// <summary>A queue that takes weight off the side, or None if all its vertices are locked.</summary>
-    public int ToRelieve(int side, Buffer<byte> sides, Buffer<int> gains)
+    /// <summary>A move that takes weight off the side. It is empty if all the side's vertices are locked.</summary>
+    public Top ToRelieve(int side, Buffer<int> gains)
     {
-        int best = BestOf(side);
-        if (best != None)
-            return best;
-        for (int queue = side; queue < _heaps.Length; queue += 2)
-        {
-            if (TryOfferAny(queue, sides, gains))
-                return queue;
-        }
-        return None;
+        var best = BestOf(side);
+        for (int queue = side; best.IsEmpty && queue < 2 * ConstraintCount; queue += 2)
+            best = OfferAny(queue, gains);
+        return best;
     }
 
-    /// <summary>The same, but the queue of this constraint if it has anything to give.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public int ToRelieve(int side, int constraint, Buffer<byte> sides, Buffer<int> gains)
+    /// <summary>The same, but from the queue of this constraint if that has anything to give.</summary>
+    public Top ToRelieve(int side, int constraint, Buffer<int> gains)
     {
-        int wanted = 2 * constraint + side;
-        if (_heaps[wanted].Count > 0)
-            return wanted;
-        if (HasSeveralPerSide && TryOfferAny(wanted, sides, gains))
-            return wanted;
-        return ToRelieve(side, sides, gains);
+        int queue = 2 * constraint + side;
+        var top = TopOf(queue);
+        if (top.IsEmpty)
+            top = OfferAny(queue, gains);
+        return top.IsEmpty && ConstraintCount > 1 ? ToRelieve(side, gains) : top;
     }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private readonly int FirstSlotOf(int queue) => _starts[queue >> 1] + (queue & 1) * _sideSlots;
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private readonly int SlotCountOf(int queue) => _starts[(queue >> 1) + 1] - _starts[queue >> 1];
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private readonly Top TopOf(int queue) => new(queue, _board.Largest(FirstSlotOf(queue), SlotCountOf(queue)));
 
     /// <summary>A side without a boundary, as in a disconnected graph, offers any vertex.</summary>
-    private bool TryOfferAny(int queue, Buffer<byte> sides, Buffer<int> gains)
+    private Top OfferAny(int queue, Buffer<int> gains)
     {
-        int n = (int)_positions.Length;
-        int vertex = _cursor;
-        for (int tried = 0; tried < n; tried++)
+        int firstSlot = FirstSlotOf(queue);
+        int slotCount = SlotCountOf(queue);
+        for (int tried = 0; tried < _movable; tried++)
         {
-            vertex = vertex + 1 == n ? 0 : vertex + 1;
-            if (QueueOf(vertex, sides[vertex]) != queue || IsLocked(vertex))
+            _cursor = _cursor + 1 >= _movable ? 0 : _cursor + 1;
+            if ((uint)(_slots[_cursor] - firstSlot) >= slotCount)
                 continue;
-            _heaps[queue].Push(vertex, Key(gains[vertex], rank: 0));
-            _cursor = vertex;
-            return true;
+            _board.Set(_slots[_cursor], gains[_cursor] >> _gainShift << _rankBits);
+            break;
         }
-        return false;
+        return TopOf(queue);
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private readonly int QueueOf(int vertex, int side) => _homes[vertex] + side;
+    /// <summary>The best key of a queue.</summary>
+    internal readonly record struct Top(int Queue, int Key)
+    {
+        public bool IsEmpty => Key == KeyBoard.Empty;
+    }
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static long Key(int gain, uint rank) => (long)gain << 32 | rank;
+    /// <summary>A copy of what a change needs, which the compiler keeps in registers.</summary>
+    internal readonly struct Updater(KeyBoard board, Buffer<int> slots, int gainShift, int rankBits, int rank)
+    {
+        /// <summary>Queues the vertex or changes its gain. A locked one goes to the spare slot, with no branch.</summary>
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        public void Set(int vertex, int gain) => board.Set(slots[vertex], gain >> gainShift << rankBits | rank);
+    }
 }

@@ -15,9 +15,6 @@ internal struct TwoWayFm
     /// <summary>A pass ends after a tenth of the vertices have moved in vain, within these bounds.</summary>
     private const int VerticesPerVainMove = 10, LeastPatience = 12, MostPatience = 100;
 
-    /// <summary>A pass starts with random ranks of so many bits, and its clock starts above them.</summary>
-    private const int RandomRankBits = 16;
-
     private readonly SmallGraph _graph;
     private readonly Buffer<int> _gains, _degrees, _moves;
     private readonly int _movable;
@@ -25,9 +22,6 @@ internal struct TwoWayFm
     private SideLoads _loads;
     private Buffer<byte> _sides;
     private long _cut;
-
-    /// <summary>Among equal gains the latest goes first, which keeps a pass at work in one place.</summary>
-    private uint _clock;
 
     /// <summary>The last <paramref name="fixedVertices"/> never move.</summary>
     public TwoWayFm(ScratchStack scratch, in SmallGraph graph, in BisectionGoal goal, int fixedVertices = 0)
@@ -65,18 +59,15 @@ internal struct TwoWayFm
     {
         sides.Span.Fill(1);
         Load(sides);
+        _queues.Fill(_sides, _gains, _degrees, salt: 0);
         _queues.SearchAfter(rng.Below(_graph.VertexCount));
-        int moves = 0;
         while (_loads.Surplus < 0)
         {
-            int queue = _queues.ToRelieve(side: 1, _sides, _gains);
-            if (queue == MoveQueues.None)
+            var top = _queues.ToRelieve(side: 1, _gains);
+            if (top.IsEmpty)
                 break;
-            int vertex = _queues.PopAndLock(queue);
-            _moves[moves++] = vertex;
-            Move(vertex);
+            Move(_queues.PopAndLock(top));
         }
-        _queues.Reset(_moves.Part(0, moves));
         return Improve(ref rng);
     }
 
@@ -84,6 +75,8 @@ internal struct TwoWayFm
     {
         Debug.Assert(sides.Length == _graph.VertexCount);
         long cutArcs = 0;
+        // Only its highest bit matters.
+        int degreeBits = 0;
         for (int vertex = 0; vertex < _graph.VertexCount; vertex++)
         {
             int degree = 0;
@@ -97,7 +90,9 @@ internal struct TwoWayFm
             _degrees[vertex] = degree;
             _gains[vertex] = 2 * external - degree;
             cutArcs += external;
+            degreeBits |= vertex < _movable ? degree : 0;
         }
+        _queues.ScaleFor(largestGain: degreeBits);
         _sides = sides;
         _cut = cutArcs / 2;
         _loads.Recount(_graph.Weights, sides);
@@ -122,17 +117,17 @@ internal struct TwoWayFm
     /// <summary>Takes the present score, and returns the new one.</summary>
     private BisectionScore Pass(BisectionScore best, ref Rng rng)
     {
-        QueueBoundary(salt: (uint)rng.Next());
+        _queues.Fill(_sides, _gains, _degrees, salt: (uint)rng.Next());
         _queues.SearchAfter(rng.Below(_graph.VertexCount));
         int patience = Math.Clamp(_graph.VertexCount / VerticesPerVainMove, LeastPatience, MostPatience);
         int moves = 0;
         int bestMoves = 0;
         while (moves - bestMoves < patience)
         {
-            int queue = ChooseQueue();
-            if (queue == MoveQueues.None)
+            var top = ChooseMove();
+            if (top.IsEmpty)
                 break;
-            int vertex = _queues.PopAndLock(queue);
+            int vertex = _queues.PopAndLock(top);
             _moves[moves++] = vertex;
             Move(vertex);
             var score = Score;
@@ -141,59 +136,39 @@ internal struct TwoWayFm
         }
         for (int move = moves - 1; move >= bestMoves; move--)
             Undo(_moves[move]);
-        _queues.Reset(_moves.Part(0, moves));
         Debug.Assert(Score == best, "A pass rewinds to its best state.");
         return best;
-    }
-
-    private void QueueBoundary(uint salt)
-    {
-        for (int vertex = 0; vertex < _movable; vertex++)
-        {
-            int gain = _gains[vertex];
-            bool isInterior = gain <= -_degrees[vertex];
-            if (isInterior)
-                continue;
-            _queues.Push(vertex, _sides[vertex], gain, rank: Scatter.ToBits((uint)vertex ^ salt, RandomRankBits));
-        }
-        _clock = 1 << RandomRankBits;
     }
 
     /// <summary>
     /// An overloaded side must give, of the weight that it has most too much of. Otherwise the better gain does, and on
     /// a tie the heavier side.
     /// </summary>
-    private int ChooseQueue()
+    private MoveQueues.Top ChooseMove()
     {
         var (constraint, excess) = _loads.MostPressing();
         if (excess != 0)
-            return _queues.ToRelieve(side: excess > 0 ? 0 : 1, constraint, _sides, _gains);
+            return _queues.ToRelieve(side: excess > 0 ? 0 : 1, constraint, _gains);
 
-        int queue0 = _queues.BestOf(0);
-        int queue1 = _queues.BestOf(1);
-        if (queue0 == MoveQueues.None)
-            return queue1;
-        if (queue1 == MoveQueues.None)
-            return queue0;
-        long lead = _queues.TopGain(queue0) - _queues.TopGain(queue1);
+        // An empty queue has a lower gain than any move.
+        var from0 = _queues.BestOf(0);
+        var from1 = _queues.BestOf(1);
+        long lead = (long)_queues.GainOf(from0) - _queues.GainOf(from1);
         if (lead == 0)
             lead = _loads.Surplus;
-        return lead > 0 ? queue0 : queue1;
+        return lead > 0 ? from0 : from1;
     }
 
     private void Move(int vertex)
     {
         int side = Flip(vertex);
+        var (gains, sides) = (_gains, _sides);
+        var queues = _queues.BeginMove();
         foreach (var arc in _graph.ArcsOf(vertex))
         {
-            int neighbor = arc.Target;
-            int neighborSide = _sides[neighbor];
-            int gain = _gains[neighbor] + GainChange(arc.Weight, side, neighborSide);
-            _gains[neighbor] = gain;
-            if (_queues.IsLocked(neighbor))
-                continue;
-            uint now = _clock++;
-            _queues.Set(neighbor, neighborSide, gain, rank: now);
+            int gain = gains[arc.Target] + GainChange(arc.Weight, side, sides[arc.Target]);
+            gains[arc.Target] = gain;
+            queues.Set(arc.Target, gain);
         }
     }
 

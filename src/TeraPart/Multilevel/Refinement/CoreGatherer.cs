@@ -125,7 +125,7 @@ internal sealed record CoreGatherer : IRefiner
     private static long SumOverCore(Level level, long leastDegree, Func<NeighborReader, uint, long> visit)
     {
         var (run, graph) = (level.Run, level.Partition.Graph);
-        return run.Team.Sum(graph.VertexCount, graph.GrainFor(run.Thresholds.SweepArcs), (worker, begin, end) =>
+        return run.Team.Sum(graph.VertexCount, graph.RangeSize(run), (worker, begin, end) =>
         {
             var reader = level.Mover.Raters[worker].Reader;
             long sum = 0;

@@ -4,10 +4,13 @@ using TeraPart.Memory;
 
 namespace TeraPart.Partitions;
 
-/// <summary>One worker's view of the limits while it tries moves that it may never make.</summary>
+/// <summary>
+/// One worker's view of the limits while it tries moves that it may never make. It reads a block's room once and then
+/// remembers it, since other workers keep writing there. Booking finds out if that was too hopeful.
+/// </summary>
 internal sealed class PendingLoads : IDisposable
 {
-    private const int MostBlocks = 120;
+    private const int MostBlocks = 120, RememberedBlocks = 256;
 
     private readonly BlockLimits _limits;
     private readonly BlockLoads _loads;
@@ -15,6 +18,10 @@ internal sealed class PendingLoads : IDisposable
     /// <summary>For each constraint, the change of weight by block.</summary>
     private readonly RatingMap[] _changes;
     private readonly RatingMap _firstChanges;
+
+    /// <summary>A block has one place here. An entry holds only if its stamp is the block plus the present era.</summary>
+    private readonly NativeArray<(long Stamp, long Room)> _seen;
+    private long _era;
 
     public PendingLoads(BlockLimits limits, MemoryLedger memory)
     {
@@ -27,6 +34,8 @@ internal sealed class PendingLoads : IDisposable
             _changes[constraint].Prepare(MostBlocks + 2);
         }
         _firstChanges = _changes[0];
+        _seen = memory.Allocate<(long, long)>(RememberedBlocks);
+        Forget();
     }
 
     /// <summary>Whether the moves have touched so many blocks that no further one can be tried.</summary>
@@ -36,7 +45,11 @@ internal sealed class PendingLoads : IDisposable
 
     /// <summary>Of the first weight, as if the moves were made.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public long Room(uint block) => _loads.Room(block) - _firstChanges.RatingOf(block);
+    public long Room(uint block)
+    {
+        ref var seen = ref _seen[block % RememberedBlocks];
+        return seen.Stamp == _era + block ? seen.Room : Remember(block);
+    }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public bool Admits(uint vertex, long weight, uint block, long room) =>
@@ -52,6 +65,8 @@ internal sealed class PendingLoads : IDisposable
             _changes[constraint].Add(from, -weight);
             _changes[constraint].Add(to, weight);
         }
+        Remember(from);
+        Remember(to);
     }
 
     /// <summary>
@@ -70,11 +85,27 @@ internal sealed class PendingLoads : IDisposable
         }
         for (int constraint = 0; constraint < _changes.Length; constraint++)
             FreeRoom(constraint);
-        Clear();
+        ClearChanges();
         return true;
     }
 
+    /// <summary>Drops the moves, and what it has seen of the blocks.</summary>
     public void Clear()
+    {
+        ClearChanges();
+        Forget();
+    }
+
+    private void Forget() => _era += 1L << 32;
+
+    private long Remember(uint block)
+    {
+        long room = _loads.Room(block) - _firstChanges.RatingOf(block);
+        _seen[block % RememberedBlocks] = (_era + block, room);
+        return room;
+    }
+
+    private void ClearChanges()
     {
         foreach (var changes in _changes)
             changes.Clear();
@@ -115,5 +146,9 @@ internal sealed class PendingLoads : IDisposable
         }
     }
 
-    public void Dispose() => Array.ForEach(_changes, changes => changes.Dispose());
+    public void Dispose()
+    {
+        Array.ForEach(_changes, changes => changes.Dispose());
+        _seen.Dispose();
+    }
 }

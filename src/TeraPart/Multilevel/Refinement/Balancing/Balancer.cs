@@ -1,6 +1,7 @@
 using TeraPart.Graphs;
 using TeraPart.Moves;
 using TeraPart.Partitions;
+using TeraPart.Threading;
 
 namespace TeraPart.Multilevel.Refinement;
 
@@ -18,6 +19,7 @@ internal sealed class Balancer(Mover mover)
 {
     private const int FewestCandidates = 16, MostCandidates = 1 << 24;
     private const int NegotiatingPasses = 12;
+    private const int MostLanesPerPiece = 16;
 
     /// <summary>A candidate takes this much on its shelf, and up to this much in a growing queue.</summary>
     private const long ShelfBytes = 8, QueueBytes = 24;
@@ -31,7 +33,7 @@ internal sealed class Balancer(Mover mover)
     private readonly Partition _partition = mover.Partition;
     private readonly Graph _graph = mover.Partition.Graph;
     private readonly BlockLoads _loads = mover.Partition.Loads;
-    private uint[] _roomy = [];
+    private readonly List<uint> _roomy = [];
     private long _mostRoom;
 
     /// <summary>For each block, the cut that its latest eviction lost per unit of weight.</summary>
@@ -64,41 +66,55 @@ internal sealed class Balancer(Mover mover)
 
     private long Pass(Attention least)
     {
-        uint[] overloaded = [.. _loads.Blocks.Where(block => _loads.Room(block) < 0).OrderBy(_loads.Room)];
-        _roomy = [.. _loads.Blocks.Where(block => _loads.Room(block) > 0)];
-        _mostRoom = _roomy.Length == 0 ? 0 : _roomy.Max(_loads.Room);
-        using var candidates = FindCandidates(least, overloaded.Length);
-        using var queues = mover.Run.PerWorker(() => new EvictionQueue(mover.Run.Memory));
+        var run = mover.Run;
+        FindRoom();
+        double averageWeight = Math.Max(1, (double)_graph.TotalWeight / _graph.VertexCount);
+        int workers = mover.Order.AllowsRaces ? run.Team.Size : 1;
+        var lanes = new DrainLanes(_loads, workers, averageWeight);
+        using var candidates = FindCandidates(least, lanes, averageWeight);
+        using var queues = run.PerWorker(() => new EvictionQueue(run.Memory));
         long gain = 0;
-        mover.Order.ForRacing(mover.Run.Team, overloaded.Length, 1, (worker, index, _) =>
+        long grain = WorkerTeam.GrainFor(lanes.Count, run.Team.Size, 1, MostLanesPerPiece);
+        mover.Order.ForRacing(run.Team, lanes.Count, grain, (worker, begin, end) =>
         {
-            uint block = overloaded[index];
-            Interlocked.Add(ref gain, Drain(block, candidates.InvertedOf(block), queues[worker], mover.Raters[worker]));
+            long gained = 0;
+            for (uint lane = (uint)begin; lane < end; lane++)
+                gained += Drain(lanes[lane], candidates.InvertedOf(lane), queues[worker], mover.Raters[worker]);
+            Interlocked.Add(ref gain, gained);
         });
         return gain;
     }
 
-    private EvictionCandidates FindCandidates(Attention least, int overloadedBlocks)
+    private void FindRoom()
+    {
+        _roomy.Clear();
+        _mostRoom = 0;
+        for (uint block = 0; block < _loads.Count; block++)
+        {
+            long room = _loads.Room(block);
+            if (room > 0)
+                _roomy.Add(block);
+            _mostRoom = Math.Max(_mostRoom, room);
+        }
+    }
+
+    private EvictionCandidates FindCandidates(Attention least, DrainLanes lanes, double averageWeight)
     {
         // Too few candidates only cost a further pass.
         var run = mover.Run;
-        long affordable = run.Budget.AffordableCount(ShelfBytes * overloadedBlocks + QueueBytes * run.Team.Size);
+        long affordable = run.Budget.AffordableCount(ShelfBytes * lanes.Count + QueueBytes * run.Team.Size);
         long most = Math.Min(Math.Clamp(affordable, FewestCandidates, MostCandidates), _graph.VertexCount);
-        double typicalWeight = Math.Max(1, (double)_graph.TotalWeight / _graph.VertexCount / 2);
-        int CapacityOf(uint block)
-        {
-            long overload = -_loads.Room(block);
-            return overload <= 0 ? 0 : (int)Math.Min(FewestCandidates + 2 * overload / typicalWeight, most);
-        }
+        double lightWeight = Math.Max(1, averageWeight / 2);
+        int CapacityOf(uint lane) => (int)Math.Min(FewestCandidates + 2 * lanes[lane].Quota / lightWeight, most);
 
-        var candidates = new EvictionCandidates(run.Memory, _loads.Count, CapacityOf);
+        var candidates = new EvictionCandidates(run.Memory, lanes.Count, CapacityOf);
         mover.Over(least).Scan((worker, vertices) =>
         {
             foreach (uint vertex in vertices)
             {
                 uint block = _partition.Blocks[vertex];
-                if (block != Graph.None && _loads.Room(block) < 0 && CanLeave(vertex))
-                    candidates.Offer(block, BestMove(mover.Raters[worker], vertex, block).Entry);
+                if (block != Graph.None && lanes.Drains(block) && CanLeave(vertex))
+                    candidates.Offer(lanes.LaneOf(vertex, block), BestMove(mover.Raters[worker], vertex, block).Entry);
             }
             return 0;
         });
@@ -111,15 +127,20 @@ internal sealed class Balancer(Mover mover)
         return weight > 0 && weight <= _mostRoom;
     }
 
-    private long Drain(uint block, Span<long> inverted, EvictionQueue queue, Rater rater)
+    /// <summary>The block hears of the weight that it has lost only at the end, so its counter stays cool.</summary>
+    private long Drain(DrainLane lane, Span<long> inverted, EvictionQueue queue, Rater rater)
     {
+        uint block = lane.Block;
         queue.Clear();
         foreach (long entry in inverted)
             queue.Push(~entry);
         long gain = 0;
+        long shed = 0;
+        float price = Prices[block];
         long followUps = FollowUpsPerCandidate * inverted.Length;
-        int cursor = (int)(Rng.Hash(block, (ulong)_loads.Room(block)) % (uint)Math.Max(1, _roomy.Length));
-        while (_loads.Room(block) < 0 && !queue.IsEmpty)
+        // Lanes start at different blocks, and the top of a queue does not depend on the order of the offers.
+        int cursor = new Rng(block, queue.IsEmpty ? 0 : queue.Top).Below(_roomy.Count);
+        while (shed < lane.Quota && !queue.IsEmpty)
         {
             long entry = queue.Pop();
             uint vertex = (uint)entry;
@@ -132,14 +153,13 @@ internal sealed class Balancer(Mover mover)
                 continue;
             }
             long weight = _graph.Weight(vertex);
-            uint target = BookMove(block, move.Target, weight, ref cursor);
-            if (target == Graph.None)
+            uint target = TakeRoom(move.Target, weight, ref cursor);
+            if (target == Graph.None || !TryRelabel(rater, vertex, block, target))
                 continue;
             long change = rater.Map.RatingOf(target) - rater.Map.RatingOf(block);
             gain += change;
-            Prices[block] = Math.Max(0, (float)-change / weight);
-            rater.Relabel(vertex, target);
-            _partition.Attention[vertex] = Attention.Active;
+            shed += weight;
+            price = Math.Max(0, (float)-change / weight);
             for (int count = rater.Reopen(vertex); count > 0; count = rater.Next())
             {
                 if (move.ArcCount <= MostFollowedDegree)
@@ -147,7 +167,22 @@ internal sealed class Balancer(Mover mover)
                 AttentionKernels.WakeNeighbors(rater.Reader, count, target, _partition.Attention);
             }
         }
+        _loads.Add(block, -shed);
+        Prices[block] = price;
         return gain;
+    }
+
+    /// <summary>Another lane may have followed a neighbour to the same vertex. Then the room goes back.</summary>
+    private bool TryRelabel(Rater rater, uint vertex, uint from, uint to)
+    {
+        if (Interlocked.CompareExchange(ref _partition.Blocks[vertex], to, from) != from)
+        {
+            _loads.Add(to, -_graph.Weight(vertex));
+            return false;
+        }
+        rater.Relabel(vertex, to);
+        _partition.Attention[vertex] = Attention.Active;
+        return true;
     }
 
     /// <summary>Those left behind have just become cheaper to move. They are rated when they are popped.</summary>
@@ -173,24 +208,25 @@ internal sealed class Balancer(Mover mover)
         (uint Block, long Rating) best = (Graph.None, 0);
         for (int position = 0; position < ties.Count; position++)
         {
-            if (ties.RatingAt(position) > best.Rating && _loads.Room(ties.LabelAt(position)) >= weight)
-                best = (ties.LabelAt(position), ties.RatingAt(position));
+            var (block, rating) = (ties.LabelAt(position), ties.RatingAt(position));
+            if (rating > best.Rating && block != own && _loads.Room(block) >= weight)
+                best = (block, rating);
         }
         float gain = best.Rating - ties.RatingOf(own);
         float gainForWeight = gain > 0 ? gain * weight : gain / weight;
         return (best.Block, EvictionCandidates.Entry(gainForWeight, vertex), count);
     }
 
-    /// <summary>To the wanted block, or else to any with room. Returns that block, or None.</summary>
-    private uint BookMove(uint from, uint wanted, long weight, ref int cursor)
+    /// <summary>In the wanted block, or else in any. Returns that block, or None.</summary>
+    private uint TakeRoom(uint wanted, long weight, ref int cursor)
     {
-        if (wanted != Graph.None && _loads.TryMove(from, wanted, weight))
+        if (wanted != Graph.None && _loads.TryAdd(wanted, weight, mayOverload: false))
             return wanted;
-        for (int tried = 0; tried < _roomy.Length; tried++)
+        for (int tried = 0; tried < _roomy.Count; tried++)
         {
-            if (_loads.TryMove(from, _roomy[cursor], weight))
+            if (_loads.TryAdd(_roomy[cursor], weight, mayOverload: false))
                 return _roomy[cursor];
-            cursor = (cursor + 1) % _roomy.Length;
+            cursor = (cursor + 1) % _roomy.Count;
         }
         // Room only shrinks during a pass, so nothing this heavy needs to search again.
         _mostRoom = Math.Min(_mostRoom, weight - 1);

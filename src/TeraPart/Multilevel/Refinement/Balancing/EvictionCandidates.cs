@@ -4,8 +4,8 @@ using TeraPart.Memory;
 namespace TeraPart.Multilevel.Refinement;
 
 /// <summary>
-/// For each overloaded block, the best few vertices to leave it. Each block has a bounded heap with its worst
-/// candidate on top, so most offers are refused after one read and without a lock.
+/// The best few vertices to leave, on a shelf for each overloaded block or for each lane of one. A shelf is a bounded
+/// heap with its worst candidate on top, so most offers are refused after one read and without a lock.
 /// </summary>
 internal sealed class EvictionCandidates : IDisposable
 {
@@ -15,14 +15,14 @@ internal sealed class EvictionCandidates : IDisposable
     private readonly NativeArray<Shelf> _shelves;
     private readonly NativeArray<long> _entries;
 
-    public EvictionCandidates(MemoryLedger memory, int blockCount, Func<uint, int> capacityOf)
+    public EvictionCandidates(MemoryLedger memory, int shelfCount, Func<uint, int> capacityOf)
     {
-        _shelves = memory.Allocate<Shelf>(blockCount);
+        _shelves = memory.Allocate<Shelf>(shelfCount);
         long total = 0;
-        for (uint block = 0; block < blockCount; block++)
+        for (uint index = 0; index < shelfCount; index++)
         {
-            _shelves[block] = new Shelf { Start = total, Capacity = capacityOf(block), Worst = long.MinValue };
-            total += _shelves[block].Capacity;
+            _shelves[index] = new Shelf { Start = total, Capacity = capacityOf(index), Worst = long.MinValue };
+            total += _shelves[index].Capacity;
         }
         _entries = memory.Allocate<long>(total);
     }
@@ -36,12 +36,12 @@ internal sealed class EvictionCandidates : IDisposable
         return (long)(ordered ^ (int)Scatter.ToBits(vertex, ChanceBits)) << 32 | vertex;
     }
 
-    /// <summary>The block's entries, each inverted bit by bit, which is what puts the worst on top.</summary>
-    public Span<long> InvertedOf(uint block) => _entries.Slice(_shelves[block].Start, _shelves[block].Count);
+    /// <summary>The shelf's entries, each inverted bit by bit, which is what puts the worst on top.</summary>
+    public Span<long> InvertedOf(uint index) => _entries.Slice(_shelves[index].Start, _shelves[index].Count);
 
-    public void Offer(uint block, long entry)
+    public void Offer(uint index, long entry)
     {
-        ref var shelf = ref _shelves[block];
+        ref var shelf = ref _shelves[index];
         if (entry <= Volatile.Read(ref shelf.Worst))
             return;
         Atomic.Lock(ref shelf.Gate);

@@ -10,6 +10,8 @@ internal sealed class EvictionQueue(MemoryLedger memory) : IDisposable
 
     public bool IsEmpty => _heap.Count == 0;
 
+    public long Top => _heap[0];
+
     public void Clear() => _heap.Clear();
 
     public void Push(long entry)
@@ -20,7 +22,7 @@ internal sealed class EvictionQueue(MemoryLedger memory) : IDisposable
 
     public long Pop()
     {
-        long top = _heap[0];
+        long top = Top;
         long last = _heap[_heap.Count - 1];
         _heap.Resize(_heap.Count - 1);
         if (!IsEmpty)

@@ -55,8 +55,12 @@ internal readonly unsafe struct GainRow(byte* start, int blockCount)
     public static GainRow At(NativeArray<byte> table, long offset, int blockCount) =>
         new(table.Pointer + offset, blockCount);
 
-    /// <summary>Makes zeroed memory an empty row.</summary>
-    public void Begin(uint header) => Header = header;
+    /// <summary>Makes so many bytes an empty row.</summary>
+    public void Begin(uint header, long bytes)
+    {
+        new Buffer<byte>(start, bytes).Clear();
+        Header = header;
+    }
 
     /// <summary>A racing reader may get a stale answer, but stays within the row.</summary>
     public long Get(uint block) => WidthLog switch

@@ -11,16 +11,17 @@ using TeraPart.Threading;
 namespace TeraPart.Multilevel.Refinement;
 
 /// <summary>
-/// The sparse gain table: a <see cref="GainRow"/> for each vertex that a search has reached, O(m) at most. A row is
-/// built on first use and kept exact from then on, under any number of concurrent moves.
+/// The sparse gain table: a <see cref="GainRow"/> for each vertex that a search has reached. A row is built on first use
+/// and kept exact from then on, under any number of concurrent moves. The table has a fixed capacity. Once it is full it
+/// builds no more, and its user clears it between two loops.
 /// <para>
 /// While a move updates its neighbours' rows, the vertex's block carries a flag. A builder holds its row's lock and
-/// starts over if it meets that flag. So it sees each move either not begun, and then the move waits for the row and
+/// gives up if it meets that flag. So it sees each move either not begun, and then the move waits for the row and
 /// updates it, or finished.
 /// </para>
 /// <para>
-/// A worker that fails, as when memory runs out, leaves its row locked and its flag set, since the row is half done.
-/// Whoever waits for either then fails in the same way.
+/// A worker that fails, as when memory runs out, leaves its row locked, since the row is half done.
+/// Whoever waits for it then fails in the same way.
 /// </para>
 /// </summary>
 internal sealed class GainTable : IDisposable
@@ -37,29 +38,65 @@ internal sealed class GainTable : IDisposable
     /// <summary>A worker takes so much of the table at a time.</summary>
     private const int SlabBytes = 16 << 10;
 
+    /// <summary>A position counts units of at least 2^2 bytes, in the 31 bits beside the lock.</summary>
+    private const int LeastUnitBits = 2, PositionBits = 31;
+
+    private readonly RunContext _run;
     private readonly Partition _partition;
     private readonly NativeArray<Slot> _slots;
     private readonly NativeArray<byte> _rows;
     private readonly PerWorker<Worker> _workers;
     private readonly int _unitBits, _blockCount;
-    private long _usedBytes;
+    private PaddedCounter _usedBytes;
+    private volatile bool _isFull;
     private volatile ExceptionDispatchInfo? _failure;
 
-    public GainTable(RunContext run, Partition partition)
+    /// <summary>The rows take at most <paramref name="capacity"/> bytes.</summary>
+    public GainTable(RunContext run, Partition partition, long capacity)
     {
-        var graph = partition.Graph;
-        (_partition, _blockCount) = (partition, partition.BlockCount);
-        // Entries take up to 16 bytes in rows that are 3/8 full. Outgrown rows and the ends of slabs each double that.
-        long entries = Math.Min(graph.ArcCount, graph.VertexCount * (long)_blockCount) + 3L * graph.VertexCount;
-        long mostBytes = entries * (graph.HasEdgeWeights ? 192 : 96) + (run.Team.Size + 1L) * SlabBytes;
-        _unitBits = Math.Max(2, BitOperations.Log2((ulong)mostBytes) - 30);
-        _usedBytes = 1L << _unitBits;
-        _rows = run.Memory.Reserve<byte>(mostBytes);
-        _slots = run.Memory.Allocate<Slot>(graph.VertexCount);
+        (_run, _partition, _blockCount) = (run, partition, partition.BlockCount);
+        _unitBits = UnitBitsFor(capacity);
+        _usedBytes.Value = 1L << _unitBits;
+        _rows = run.Memory.Reserve<byte>(capacity);
+        _slots = run.NewShared<Slot>(partition.Graph.VertexCount);
         _workers = run.PerWorker(() => new Worker(partition, run.Memory));
     }
 
+    /// <summary>Up to this capacity a row is aligned to only 4 bytes.</summary>
+    public static long MostCompactBytes => 1L << (PositionBits + LeastUnitBits);
+
     public long SizeInBytes => _rows.UsedBytes + _slots.UsedBytes;
+
+    public bool IsFull => _isFull;
+
+    public bool IsHalfFull => _usedBytes.Value > _rows.Length / 2;
+
+    public static int UnitBitsFor(long capacity) =>
+        Math.Max(LeastUnitBits, BitOperations.Log2((ulong)Math.Max(0, capacity - 1)) + 1 - PositionBits);
+
+    /// <summary>So much that the table cannot fill up.</summary>
+    public static long MostBytesFor(RunContext run, Partition partition)
+    {
+        // Entries take up to 16 bytes in rows that are 3/8 full. Outgrown rows and the ends of slabs each double that.
+        var graph = partition.Graph;
+        long entries = Math.Min(graph.ArcCount, graph.VertexCount * (long)partition.BlockCount);
+        long bytesPerEntry = graph.HasEdgeWeights ? 192 : 96;
+        return (entries + 3L * graph.VertexCount) * bytesPerEntry + (run.Team.Size + 1L) * SlabBytes;
+    }
+
+    /// <summary>Drops all rows, and keeps the owners. For the time between two loops.</summary>
+    public void Clear()
+    {
+        _run.Team.For(_slots.Length, ParallelArrays.LightGrain, (_, begin, end) =>
+        {
+            foreach (ref var slot in _slots.Slice(begin, end - begin))
+                slot.Row = Unbuilt;
+        });
+        foreach (var worker in _workers.Created)
+            (worker.SlabNext, worker.SlabEnd) = (0, 0);
+        _usedBytes.Value = 1L << _unitBits;
+        _isFull = false;
+    }
 
     /// <summary>A word for searches to claim a vertex with. It shares a cache line with the row's position.</summary>
     public ref uint Owner(uint vertex) => ref _slots[vertex].Owner;
@@ -67,12 +104,20 @@ internal sealed class GainTable : IDisposable
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public uint BlockOf(uint vertex) => _partition.Blocks[vertex] & ~Moving;
 
+    /// <summary>False if the row would have to be built, and the table is full or a neighbour is moving.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public GainRow RowOf(uint vertex, int worker)
+    public bool TryGetRow(uint vertex, int worker, out GainRow row)
     {
         uint position = Volatile.Read(ref _slots[vertex].Row) & ~Locked;
-        return RowAt(position != Unbuilt ? position : BuildFirstRow(vertex, _workers[worker]));
+        if (position == Unbuilt)
+            position = TryBuild(vertex, _workers[worker]);
+        row = RowAt(position);
+        return position != Unbuilt;
     }
+
+    /// <summary>For a caller that cannot do without the row, while nothing moves.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public GainRow RowOf(uint vertex, int worker) => TryGetRow(vertex, worker, out var row) ? row : throw NoRoom();
 
     /// <summary>
     /// Moves a vertex that no other thread is moving, but not its weight. Returns the gain, and marks the neighbours
@@ -144,7 +189,9 @@ internal sealed class GainTable : IDisposable
             RowAt(position).Add(from, -weight);
             if (RowAt(position).IsCrowded)
                 position = Regrow(vertex, RowAt(position), weight, worker);
-            RowAt(position).Add(to, weight);
+            // A row that has no room to grow is dropped.
+            if (position != Unbuilt)
+                RowAt(position).Add(to, weight);
         }
         Unlock(vertex, position);
     }
@@ -160,17 +207,15 @@ internal sealed class GainTable : IDisposable
             uint position = Volatile.Read(ref row) & ~Locked;
             if (Interlocked.CompareExchange(ref row, position | Locked, position) == position)
                 return position;
-            Wait(ref spinner);
+            _failure?.Throw();
+            spinner.SpinOnce(sleep1Threshold: -1);
         }
     }
 
     private void Unlock(uint vertex, uint position) => Volatile.Write(ref _slots[vertex].Row, position);
 
-    private void Wait(ref SpinWait spinner)
-    {
-        _failure?.Throw();
-        spinner.SpinOnce(sleep1Threshold: -1);
-    }
+    private InsufficientMemoryException NoRoom() =>
+        new($"the gain table needs more than the {Words.Size(_rows.Length)} that it has; lower k");
 
     /// <summary>An exception filter that lets the exception pass.</summary>
     private bool NoteFailure(Exception error)
@@ -179,21 +224,17 @@ internal sealed class GainTable : IDisposable
         return false;
     }
 
-    private uint BuildFirstRow(uint vertex, Worker worker)
+    private uint TryBuild(uint vertex, Worker worker)
     {
+        if (_isFull)
+            return Unbuilt;
         try
         {
-            var spinner = default(SpinWait);
-            while (true)
-            {
-                uint position = Lock(vertex);
-                if (position == Unbuilt && TryRate(vertex, worker))
-                    position = Store(vertex, 0, worker);
-                Unlock(vertex, position);
-                if (position != Unbuilt)
-                    return position;
-                Wait(ref spinner);
-            }
+            uint position = Lock(vertex);
+            if (position == Unbuilt && TryRate(vertex, worker))
+                position = Store(vertex, 0, worker);
+            Unlock(vertex, position);
+            return position;
         }
         catch (Exception error) when (NoteFailure(error))
         {
@@ -232,7 +273,7 @@ internal sealed class GainTable : IDisposable
         return Store(vertex, weightInTransit, worker);
     }
 
-    /// <summary>Makes a row of the worker's map, and returns its position.</summary>
+    /// <summary>Makes a row of the worker's map, and returns its position, or Unbuilt if there is no room.</summary>
     private uint Store(uint vertex, long weightInTransit, Worker worker)
     {
         var map = worker.Map;
@@ -241,8 +282,10 @@ internal sealed class GainTable : IDisposable
             total += map.RatingAt(i);
         var (header, bytes) = GainRow.Plan(_blockCount, _partition.Graph.Degree(vertex), total, map.Count);
         uint position = Allocate(bytes, worker);
+        if (position == Unbuilt)
+            return Unbuilt;
         var row = RowAt(position);
-        row.Begin(header);
+        row.Begin(header, bytes);
         for (int i = 0; i < map.Count; i++)
         {
             if (map.RatingAt(i) != 0)
@@ -257,9 +300,13 @@ internal sealed class GainTable : IDisposable
         bytes = (bytes + unit - 1) & -unit;
         if (worker.SlabNext + bytes > worker.SlabEnd)
         {
-            long slab = Math.Max(bytes, SlabBytes);
-            worker.SlabEnd = Interlocked.Add(ref _usedBytes, slab);
-            worker.SlabNext = worker.SlabEnd - slab;
+            long slab = Math.Max(bytes, Math.Max(unit, SlabBytes));
+            if (!Atomic.TryAdd(ref _usedBytes.Value, slab, _rows.Length, out long slabStart))
+            {
+                _isFull = true;
+                return Unbuilt;
+            }
+            (worker.SlabNext, worker.SlabEnd) = (slabStart, slabStart + slab);
             _rows.MarkUsed(worker.SlabEnd);
         }
         long start = worker.SlabNext;

@@ -18,7 +18,7 @@ namespace TeraPart.Multilevel.Refinement;
 internal sealed class LocalSearch : IDisposable
 {
     // A vertex's owner is one of these, or a worker's number above the index of its claim, or FrozenBase plus a round.
-    public const uint Unowned = 0, OwnedElsewhere = 1;
+    public const uint Unowned = 0, Immovable = 1;
     private const uint FrozenBase = 1u << 31;
     private const int ClaimBits = 12, MostClaims = 1 << ClaimBits;
 
@@ -72,10 +72,10 @@ internal sealed class LocalSearch : IDisposable
 
     public void AddSeed(uint vertex)
     {
-        if (!TryClaim(vertex, out int index))
+        if (!TryClaim(vertex, out int index, out var row))
             return;
         Work += LevelShape.VisitCost;
-        bool isBoundary = ScanTargets(ref _claims[index], _table.RowOf(vertex, _worker));
+        bool isBoundary = ScanTargets(ref _claims[index], row);
         _partition.Attention[vertex] = isBoundary ? Attention.Boundary : Attention.Interior;
         Requeue(index);
         if (_heapPositions[index] != MaxHeap.Absent)
@@ -130,12 +130,12 @@ internal sealed class LocalSearch : IDisposable
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private bool TryClaim(uint vertex, out int index)
+    private bool TryClaim(uint vertex, out int index, out GainRow row)
     {
-        index = _claimCount;
+        (index, row) = (_claimCount, default);
         uint owner = _table.Owner(vertex);
         bool isFree = owner == Unowned || (owner >= FrozenBase && owner != _frozen);
-        if (!isFree || index == MostClaims)
+        if (!isFree || index == MostClaims || !_table.TryGetRow(vertex, _worker, out row))
             return false;
         if (Interlocked.CompareExchange(ref _table.Owner(vertex), _ownerBase + (uint)index, owner) != owner)
             return false;
@@ -162,7 +162,7 @@ internal sealed class LocalSearch : IDisposable
                     continue;
                 }
                 isBoundary = true;
-                if (keepsFullBlocks || _partition.Loads.Room(blocks[i]) >= _graph.Weight(claim.Vertex))
+                if (keepsFullBlocks || _loads.Room(blocks[i]) >= _graph.Weight(claim.Vertex))
                     claim.Consider(blocks[i], weights[i]);
             }
         }
@@ -231,9 +231,8 @@ internal sealed class LocalSearch : IDisposable
         {
             // A neighbour in the target block has only become harder to move, so it is not worth a claim.
             uint block = _table.BlockOf(neighbor);
-            if (block == to || !TryClaim(neighbor, out index))
+            if (block == to || !TryClaim(neighbor, out index, out var row))
                 return block;
-            var row = _table.RowOf(neighbor, _worker);
             if (row.Capacity <= LongestScannedRow)
                 ScanTargets(ref _claims[index], row);
             else
@@ -244,10 +243,14 @@ internal sealed class LocalSearch : IDisposable
             return claim.Block;
         claim.TryAdd(from, -weight);
         if (!claim.TryAdd(to, weight))
-            claim.Consider(to, _table.RowOf(neighbor, _worker).Get(to) + weight);
+            claim.Consider(to, PublishedTie(neighbor, to) + weight);
         Requeue(index);
         return claim.Block;
     }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private long PublishedTie(uint vertex, uint block) =>
+        _table.TryGetRow(vertex, _worker, out var row) ? row.Get(block) : 0;
 
     /// <summary>For moves whose weights are booked. Returns their gain.</summary>
     private long Publish()

@@ -115,6 +115,9 @@ internal sealed class HashSlots<TSlot> : IDisposable where TSlot : unmanaged, IH
         _slots = _storage.All.Part(0, length);
     }
 
+    /// <summary>With no worker in the table.</summary>
+    public void Clear() => _slots.Clear();
+
     /// <summary>Moves the contents to a longer table, with no worker in it.</summary>
     public void Grow(long length)
     {

@@ -153,12 +153,23 @@ internal sealed class Graph : IAdjacency
     {
         // Less than this share of the usual arcs is not worth handing out.
         const int MostShrinkage = 32;
+        const int SharesAmongHubs = 4;
         int usual = RangeSize(run.Thresholds);
-        if (Pages != null)
+        if (Pages != null && !run.IsDeterministic)
             return usual;
         long least = run.Thresholds.SweepArcs / MostShrinkage / (ArcCount / Math.Max(1, VertexCount) + VisitArcs);
-        long shared = WorkerTeam.GrainFor(VertexCount, run.Team.Size, least, usual);
-        return run.Planned((int)Math.Max(8, shared / 8 * 8), usual);
+        // Hubs often lie side by side, which makes ranges uneven.
+        int shares = run.PlannedTeamSize * (Totals.MaxDegree > ChunkArcs ? SharesAmongHubs : 1);
+        long shared = WorkerTeam.GrainFor(VertexCount, shares, least, usual);
+        return (int)Math.Max(8, shared / 8 * 8);
+    }
+
+    public long DegreeSum(Buffer<uint> vertices)
+    {
+        long sum = 0;
+        for (long i = 0; i < vertices.Length; i++)
+            sum += Degree(vertices[i]);
+        return sum;
     }
 
     public INeighborLister OpenLister(MemoryLedger memory) => new NeighborReader(this, memory);

@@ -35,13 +35,13 @@ internal sealed class BlockRegistrar(RunContext run, Partition partition, PerWor
     /// <summary>What the wishes granted since the last call claim to have gained.</summary>
     public long TakeGain()
     {
-        long doubled = 0;
+        long gain = 0;
         foreach (var desk in _desks.Created)
         {
-            doubled += desk.DoubledGain;
-            desk.DoubledGain = 0;
+            gain += desk.Gain;
+            desk.Gain = 0;
         }
-        return doubled / 2;
+        return gain;
     }
 
     public void BeginBurst(int worker, int visits) => _desks[worker].Rooms.Open(visits);
@@ -57,7 +57,7 @@ internal sealed class BlockRegistrar(RunContext run, Partition partition, PerWor
             return;
         var rater = desk.Rater;
         rater.Relabel(vertex, target);
-        desk.DoubledGain += 2 * gain;
+        desk.Gain += gain;
         if (!WakesNeighbors)
             return;
         for (int count = rater.Reopen(vertex); count > 0; count = rater.Next())
@@ -66,7 +66,6 @@ internal sealed class BlockRegistrar(RunContext run, Partition partition, PerWor
 
     public void EndBurst(int worker) => _desks[worker].Rooms.Settle();
 
-    /// <summary>A granted wish carries the block that its vertex has left.</summary>
     public int GrantInOrder(Span<Wish> wishes)
     {
         var desk = _desks[0];
@@ -80,24 +79,20 @@ internal sealed class BlockRegistrar(RunContext run, Partition partition, PerWor
                 continue;
             _limits.MoveAlone(vertex, own, target);
             desk.Rater.Relabel(vertex, target);
-            desk.DoubledGain += gain;
-            wishes[granted++] = wish with { Value = own };
+            desk.Gain += gain;
+            wishes[granted++] = wish;
         }
         return granted;
     }
 
-    /// <summary>Neighbours that move in one step misjudge their gains. The mean of before and after is exact.</summary>
-    public void FollowUp(int worker, Span<Wish> granted)
+    public void FollowUp(int worker, Span<uint> moved)
     {
-        var desk = _desks[worker];
-        var (rater, reader) = (desk.Rater, desk.Rater.Reader);
-        foreach (var (vertex, target, left) in granted)
+        var rater = _desks[worker].Rater;
+        foreach (uint vertex in moved)
         {
-            for (int count = rater.Open(vertex, target, out _); count > 0; count = rater.Next())
-            {
-                desk.DoubledGain += reader.SumWeights(count, target).Own - reader.SumWeights(count, (uint)left).Own;
-                AttentionKernels.WakeNeighbors(reader, count, target, partition.Attention);
-            }
+            uint block = partition.Blocks[vertex];
+            for (int count = rater.Open(vertex, block, out _); count > 0; count = rater.Next())
+                AttentionKernels.WakeNeighbors(rater.Reader, count, block, partition.Attention);
         }
     }
 
@@ -115,7 +110,7 @@ internal sealed class BlockRegistrar(RunContext run, Partition partition, PerWor
 
         public RoomAccount Rooms { get; } = rooms;
 
-        public long DoubledGain { get; set; }
+        public long Gain { get; set; }
 
         public void Dispose() => Rooms.Dispose();
     }

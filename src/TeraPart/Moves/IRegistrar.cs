@@ -8,8 +8,8 @@ internal interface IOrderedRegistrar
     /// </summary>
     int GrantInOrder(Span<Wish> wishes);
 
-    /// <summary>Runs in parallel again, while no label changes.</summary>
-    void FollowUp(int worker, Span<Wish> granted)
+    /// <summary>For the vertices of those wishes. Runs in parallel again, some steps later, while no label changes.</summary>
+    void FollowUp(int worker, Span<uint> moved)
     {
     }
 }

@@ -11,31 +11,20 @@ namespace TeraPart.Moves;
 /// </summary>
 internal sealed class InFixedOrder : MoveOrder
 {
-    private const int Steps = 8;
-
-    /// <summary>A window holds this share of the ranges, within bounds, so that few neighbours wish at once.</summary>
-    private const int WindowsPerSweep = 64, FewestSlots = 256, MostSlots = 2048;
+    private const int Steps = 4;
 
     /// <summary>Handing out fewer vertices than this costs more than visiting them.</summary>
-    private const int VerticesPerPiece = 64;
+    private const int VerticesPerPiece = 16;
 
     private readonly RunContext _run;
     private readonly int _rangeSize;
-
-    // Each range of the window has a slot in these.
-    private readonly NativeArray<uint> _vertices;
-    private readonly NativeArray<Wish> _wishes;
-    private readonly (int Vertices, int Wishes)[] _counts;
+    private readonly SweepWindow _window;
 
     public InFixedOrder(RunContext run, Graph graph)
     {
         _run = run;
-        _rangeSize = graph.RangeSize(run.Thresholds);
-        long ranges = (graph.VertexCount + (long)_rangeSize - 1) / _rangeSize;
-        long slots = Math.Min(ranges, Math.Clamp(ranges / WindowsPerSweep, FewestSlots, MostSlots));
-        _counts = new (int, int)[slots];
-        _vertices = run.Memory.Allocate<uint>(slots * _rangeSize);
-        _wishes = run.Memory.Allocate<Wish>(_vertices.Length / Steps);
+        _rangeSize = graph.RangeSize(run);
+        _window = new SweepWindow(run, graph, Steps);
     }
 
     public override bool AllowsRaces => false;
@@ -46,18 +35,19 @@ internal sealed class InFixedOrder : MoveOrder
     public void RunWith(Sweep sweep, ulong seed, IWisher wisher, IOrderedRegistrar registrar)
     {
         var order = sweep.RangesFor(seed);
-        for (long first = 0; first < order.Count; first += _counts.Length)
+        for (long first = 0; first < order.Count; first += _window.SlotCount)
         {
-            long slots = Math.Min(_counts.Length, order.Count - first);
-            long due = FillWindow(sweep, order, first, slots, seed, wisher);
-            if (due == 0)
+            _window.Fill(sweep, order, first, seed, wisher);
+            if (_window.VertexCount == 0)
                 continue;
-            long grain = Math.Clamp(slots * Steps * VerticesPerPiece / (due + 1), 1, slots);
+            long granted = 0;
             for (int step = 0; step < Steps; step++)
             {
-                MakeWishes(step, slots, grain, Rng.Hash(seed, (ulong)(first * Steps + step)), wisher);
-                Grant(slots, registrar);
+                MakeWishes(step, Rng.Hash(seed, (ulong)(first * Steps + step)), wisher);
+                granted += Grant(registrar);
             }
+            if (granted > 0)
+                FollowUp(registrar, granted);
         }
         wisher.EndBatch();
     }
@@ -103,64 +93,49 @@ internal sealed class InFixedOrder : MoveOrder
         return vertices[..count];
     }
 
-    /// <summary>Returns how many vertices are due.</summary>
-    private long FillWindow(Sweep sweep, RangeOrder order, long first, long slots, ulong seed, IWisher wisher) =>
-        _run.Team.Sum(slots, grain: 4, (_, begin, end) =>
-        {
-            long due = 0;
-            for (long slot = begin; slot < end; slot++)
-            {
-                var range = order[first + slot];
-                var vertices = sweep.DueIn(range, VerticesOf(slot));
-                if (wisher.VisitsAtRandom)
-                    new Rng(seed, range.First).Shuffle(vertices);
-                wisher.Arrange(vertices);
-                _counts[slot].Vertices = vertices.Length;
-                due += vertices.Length;
-            }
-            return due;
-        });
-
-    private void MakeWishes(int step, long slots, long grain, ulong seed, IWisher wisher) =>
-        _run.Team.For(slots, grain, (worker, begin, end) =>
+    private void MakeWishes(int step, ulong seed, IWisher wisher) =>
+        _run.Team.For(_window.SlotCount, GrainFor(_window.VertexCount / Steps), (worker, begin, end) =>
         {
             for (long slot = begin; slot < end; slot++)
             {
-                int first = _counts[slot].Vertices * step / Steps;
-                int count = _counts[slot].Vertices * (step + 1) / Steps - first;
-                var wishes = new WishBox(WishesOf(slot, count));
+                var vertices = _window.VerticesOf(slot, step);
+                var wishes = new WishBox(_window.RoomForWishes(slot));
                 var rng = new Rng(seed, slot);
-                if (count > 0)
-                    wisher.Visit(worker, VerticesOf(slot).Slice(first, count), ref rng, ref wishes);
-                _counts[slot].Wishes = wishes.Count;
+                if (!vertices.IsEmpty)
+                    wisher.Visit(worker, vertices, ref rng, ref wishes);
+                _window.KeepWishes(slot, wishes.Count);
             }
         });
 
-    private void Grant(long slots, IOrderedRegistrar registrar)
+    /// <summary>Returns how many moves need a follow-up.</summary>
+    private long Grant(IOrderedRegistrar registrar)
     {
         long granted = 0;
-        for (long slot = 0; slot < slots; slot++)
+        for (long slot = 0; slot < _window.SlotCount; slot++)
         {
-            _counts[slot].Wishes = registrar.GrantInOrder(WishesOf(slot, _counts[slot].Wishes));
-            granted += _counts[slot].Wishes;
+            var wishes = _window.WishesOf(slot);
+            if (wishes.IsEmpty)
+                continue;
+            int count = registrar.GrantInOrder(wishes);
+            _window.NoteMoves(slot, wishes[..count]);
+            granted += count;
         }
-        if (granted == 0)
-            return;
-        _run.Team.For(slots, Math.Clamp(slots * VerticesPerPiece / (granted + 1), 1, slots), (worker, begin, end) =>
-        {
-            for (long slot = begin; slot < end; slot++)
-                registrar.FollowUp(worker, WishesOf(slot, _counts[slot].Wishes));
-        });
+        return granted;
     }
 
-    private Buffer<uint> VerticesOf(long slot) => _vertices.All.Part(slot * _rangeSize, _rangeSize);
+    private void FollowUp(IOrderedRegistrar registrar, long granted) =>
+        _run.Team.For(_window.SlotCount, GrainFor(granted), (worker, begin, end) =>
+        {
+            for (long slot = begin; slot < end; slot++)
+                registrar.FollowUp(worker, _window.MovedOf(slot));
+        });
 
-    private Span<Wish> WishesOf(long slot, int count) => _wishes.Slice(slot * (_rangeSize / Steps), count);
+    /// <summary>In slots, when all slots together have so many vertices to visit.</summary>
+    private long GrainFor(long visits) => Math.Max(1, _window.SlotCount * VerticesPerPiece / (visits + 1));
 
     public override void Dispose()
     {
-        _vertices.Dispose();
-        _wishes.Dispose();
+        _window.Dispose();
         base.Dispose();
     }
 }

@@ -25,6 +25,9 @@ internal abstract class MoveOrder : IDisposable
     /// <summary>Whether an outcome may depend on which worker comes first.</summary>
     public abstract bool AllowsRaces { get; }
 
+    /// <summary>Whether a worker may also change the labels of a vertex's neighbours, as it sees fit.</summary>
+    public virtual bool MayMoveNeighbors => AllowsRaces;
+
     public static MoveOrder For(RunContext run, Graph graph, IExchange? exchange = null)
     {
         if (exchange != null)

@@ -22,6 +22,9 @@ internal sealed record LevelShape(GraphTotals Totals, long VertexCount, bool IsI
     /// <summary>In a sparse graph a vertex is no hub just for having a few neighbours.</summary>
     private const long LeastHubDegree = 16, LeastGiantDegree = 1024;
 
+    /// <summary>Grids and roads stay below this average degree.</summary>
+    private const double LargeStar = 12;
+
     // These are shares of the arc weight, so half of all is the most that a cut can have.
 
     /// <summary>Meshes in large blocks stay well below this.</summary>
@@ -48,6 +51,9 @@ internal sealed record LevelShape(GraphTotals Totals, long VertexCount, bool IsI
 
     /// <summary>There are hubs, as in social graphs and crawls.</summary>
     public bool IsSkewed => Totals.MaxDegree > SkewedDegree * AverageDegree;
+
+    /// <summary>A vertex and its neighbours make a cluster as large as a round of label propagation would.</summary>
+    public bool HasLargeStars => AverageDegree >= LargeStar;
 
     /// <summary>The move of a vertex with more neighbours disturbs too many others to be tried at a loss.</summary>
     public long HubDegree => (long)(UnevenDegree * AverageDegree) + LeastHubDegree;

@@ -72,7 +72,8 @@ internal sealed class Schedule(
     {
         if (finer == null)
             return FinalDepth;
-        long blocks = (long)(level.VertexCount / VerticesPerBlockBefore(finer));
+        double bySize = level.VertexCount / VerticesPerBlockBefore(finer);
+        long blocks = (long)Math.Max(bySize, BlocksForQuickBisections(level, finer));
         return Math.Clamp(BlockPlan.DoublingsFor(blocks), 1, FinalDepth);
     }
 
@@ -118,6 +119,17 @@ internal sealed class Schedule(
             return Math.Max(constraint.Limit(owed.First), share + leeway);
         long earned = (long)(((Int128)constraint.Capacity(owed) - share) * depth / FinalDepth);
         return share + Math.Max(earned, leeway);
+    }
+
+    /// <summary>
+    /// A bisection is one worker's job while a large team may wait, and it copies its block. So no block that reaches
+    /// the finer level may be more than a sliver of the input, unless it is quick anyway.
+    /// </summary>
+    private double BlocksForQuickBisections(LevelShape level, LevelShape finer)
+    {
+        const double ShareOfInput = 1.0 / 1536, QuickCost = 40_000, FewestPerBlock = 100;
+        double mostCost = Math.Max(QuickCost, ShareOfInput * input.SweepCost);
+        return Math.Min(finer.SweepCost / mostCost, level.VertexCount / FewestPerBlock);
     }
 
     private double VerticesPerBlockBefore(LevelShape finer)

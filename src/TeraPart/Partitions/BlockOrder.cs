@@ -10,12 +10,19 @@ internal sealed class BlockOrder : IDisposable
 {
     private readonly NativeArray<uint> _vertices, _starts;
     private readonly int _blockCount;
+    private readonly bool _ownsPositions;
 
     public BlockOrder(RunContext run, NativeArray<uint> blocks, int k)
+        : this(run, blocks, k, positions: run.Memory.Allocate<uint>(blocks.Length))
+    {
+    }
+
+    private BlockOrder(RunContext run, NativeArray<uint> blocks, int k, NativeArray<uint> positions)
     {
         _blockCount = k;
+        _ownsPositions = positions != blocks;
         _vertices = run.Memory.Allocate<uint>(blocks.Length);
-        Positions = run.Memory.Allocate<uint>(blocks.Length);
+        Positions = positions;
         // None sorts as block k, and each block starts where the one before ends.
         _starts = run.Memory.Allocate<uint>(k + 2);
         var items = new ByBlock(blocks.All, (uint)k, _vertices.All, Positions.All);
@@ -26,6 +33,9 @@ internal sealed class BlockOrder : IDisposable
 
     /// <summary>Each vertex's place in the order, or None.</summary>
     public NativeArray<uint> Positions { get; }
+
+    /// <summary>Overwrites the blocks with the <see cref="Positions"/>.</summary>
+    public static BlockOrder InPlaceOf(RunContext run, NativeArray<uint> blocks, int k) => new(run, blocks, k, blocks);
 
     /// <summary>Also for block k, where the order ends.</summary>
     public uint StartOf(int block) => _starts[block];
@@ -40,7 +50,8 @@ internal sealed class BlockOrder : IDisposable
     public void Dispose()
     {
         _vertices.Dispose();
-        Positions.Dispose();
+        if (_ownsPositions)
+            Positions.Dispose();
         _starts.Dispose();
     }
 

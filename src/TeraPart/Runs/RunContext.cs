@@ -11,6 +11,8 @@ internal sealed partial class RunContext : IDisposable
     /// <summary>A repeatable run sizes its tables for so many workers, whatever it has.</summary>
     private const int RepeatableWorkers = 8;
 
+    private const int RepeatableTeamSize = 32;
+
     private readonly bool _isBranch;
 
     public RunContext(
@@ -53,11 +55,24 @@ internal sealed partial class RunContext : IDisposable
     /// <summary>A vertex or cluster next to more clusters than this waits for the second phase.</summary>
     public int FirstPhaseLimit => Thresholds.FirstPhaseLimit(Planned(Team.Size, RepeatableWorkers));
 
+    /// <summary>For how many workers the work is cut up. A repeatable run must suit any machine.</summary>
+    public int PlannedTeamSize => Planned(Team.Size, RepeatableTeamSize);
+
     /// <summary>Whether steps are logged. Figures that cost time are computed only then.</summary>
     public bool IsVerbose => Log.IsEnabled(LogLevel.Debug);
 
     /// <summary>For a size that depends on the threads or the free memory, which no repeatable result may.</summary>
     public T Planned<T>(T actual, T repeatable) => IsDeterministic ? repeatable : actual;
+
+    /// <summary>How many workers may take so much scratch each, if more threads are to cost little memory.</summary>
+    public int ModestWorkers(double bytesEach)
+    {
+        // Beyond the first two workers, scratch may raise the run's peak by an eighth.
+        const long FreeWorkers = 2, FreeBytes = 4 << 20, PeakBytesPerScratchByte = 8;
+        long belowPeak = Memory.PeakBytes - Memory.LiveBytes;
+        long bytes = belowPeak + Math.Max(FreeBytes, Memory.PeakBytes / PeakBytesPerScratchByte);
+        return (int)Math.Min(Team.Size, FreeWorkers + bytes / bytesEach);
+    }
 
     /// <summary>An array with an entry for each vertex or the like, which the next loop fills.</summary>
     public NativeArray<T> NewShared<T>(long length) where T : unmanaged => Team.Prefault(Memory.Allocate<T>(length));

@@ -7,7 +7,7 @@ internal sealed record Thresholds
     public int ChunkArcs { get; init; } = 1024;
 
     /// <summary>A vertex next to more clusters than this waits for the second phase.</summary>
-    public int FirstPhaseClusters { get; init; } = 6144;
+    public int FirstPhaseClusters { get; init; } = 3072;
 
     /// <summary>Few workers can afford larger tables: all together may hold this many clusters.</summary>
     public int FirstPhaseClustersOfTeam { get; init; } = 96 << 10;
@@ -48,6 +48,9 @@ internal sealed record Thresholds
 
     /// <summary>FM drops its gain rows when they take this much, if not before.</summary>
     public long GainRowBytes { get; init; } = long.MaxValue;
+
+    /// <summary>A cut between two blocks is refined in patches, each of which takes about this much.</summary>
+    public int PatchBytes { get; init; } = 1 << 20;
 
     /// <summary>A block with more arcs than this is bisected on a sample of them.</summary>
     public int BisectionArcs { get; init; } = 1 << 26;

@@ -2,7 +2,6 @@ using System.Collections.Concurrent;
 using TeraPart.Graphs;
 using TeraPart.Memory;
 using TeraPart.Multilevel.Coarsening;
-using TeraPart.Tests.Support;
 
 namespace TeraPart.Tests.Multilevel;
 

@@ -90,10 +90,11 @@ internal sealed class Contraction : IDisposable
             for (long sample = begin; sample < end; sample++)
             {
                 // Where a hub's rating stops depends on the order of its members, so it counts as light arcs only.
-                if (Rate(rater, sampled[sample], members, out _))
+                uint cluster = sampled[sample];
+                if (Rate(rater, cluster, members, out _))
                     found.Add(rater.Map);
                 else
-                    found.AddUnitArcs(_mostLabels);
+                    found.AddUnitArcs(Math.Min(_fine.DegreeSum(members.Of(cluster)), ClusterCount));
             }
             histogram.Absorb(found);
         });
@@ -169,16 +170,12 @@ internal sealed class Contraction : IDisposable
     private bool Rate(Rater rater, uint cluster, ClusterMembers members, out long weight)
     {
         var vertices = members.Of(cluster).Span;
-        long arcs = 0;
         weight = 0;
         foreach (uint vertex in vertices)
-        {
-            arcs += _fine.Degree(vertex);
             weight += _fine.Weight(vertex);
-        }
         var (reader, map) = (rater.Reader, rater.Map);
         map.Clear();
-        map.Prepare(Math.Min(arcs, rater.MostLabels));
+        map.Prepare(Math.Min(_fine.DegreeSum(members.Of(cluster)), rater.MostLabels));
         foreach (uint vertex in vertices)
         {
             for (int count = reader.First(vertex); count > 0; count = reader.Next())

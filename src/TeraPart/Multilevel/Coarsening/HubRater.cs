@@ -62,13 +62,8 @@ internal sealed class HubRater(
         }
     }
 
-    private long SlicesFor(Buffer<uint> members)
-    {
-        long arcs = 0;
-        foreach (uint vertex in members.Span)
-            arcs += graph.Degree(vertex);
-        return (long)(Math.Min(arcs, labelCount) / (SliceFill * run.FirstPhaseLimit)) + 1;
-    }
+    private long SlicesFor(Buffer<uint> members) =>
+        (long)(Math.Min(graph.DegreeSum(members), labelCount) / (SliceFill * run.FirstPhaseLimit)) + 1;
 
     /// <summary>Rates the labels whose hash is in [begin, end). If they are still too many, it halves that.</summary>
     private void RateSlice(int worker, long hub, IHubConsumer consumer, long begin, long end)

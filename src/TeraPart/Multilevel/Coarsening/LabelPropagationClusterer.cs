@@ -28,11 +28,8 @@ internal sealed class LabelPropagationClusterer : IRegionalWisher, IDisposable
     private readonly bool _isSkewed;
     private readonly int _mostDirectArcs;
 
-    /// <summary>
-    /// In the first round most labels are still single, so a sample of a long neighbourhood tells as much as all of it.
-    /// A hub has nothing to choose from yet, and sits the round out.
-    /// </summary>
-    private bool _ratesSamples;
+    /// <summary>In the first round a hub has nothing to choose from yet, and sits it out.</summary>
+    private bool _isFirstRound;
 
     private LabelPropagationClusterer(Clustering clustering)
     {
@@ -64,13 +61,17 @@ internal sealed class LabelPropagationClusterer : IRegionalWisher, IDisposable
         int regionalRounds = isPlain ? Rounds : 0;
         for (int round = 0; round < regionalRounds; round++)
         {
-            clusterer._ratesSamples = round == 0;
+            clusterer._isFirstRound = round == 0;
             order.RunRegions(clustering.Sweep, Rng.Hash(seed, (ulong)round), clusterer, clustering, round == 0);
         }
         for (int round = 0; round < Rounds; round++)
         {
-            clusterer._ratesSamples = round == 0 && isPlain;
-            order.Run(clustering.Sweep, Rng.Hash(seed, (ulong)round), clusterer, clustering);
+            clusterer._isFirstRound = round == 0;
+            ulong roundSeed = Rng.Hash(seed, (ulong)round);
+            if (round == 0 && isPlain && order.MayMoveNeighbors && LevelShape.Of(clustering.Graph).HasLargeStars)
+                new StarSeeder(clustering).Run(roundSeed);
+            else
+                order.Run(clustering.Sweep, roundSeed, clusterer, clustering);
         }
     }
 
@@ -145,10 +146,11 @@ internal sealed class LabelPropagationClusterer : IRegionalWisher, IDisposable
     private bool TryDecode(NeighborReader reader, uint vertex, uint salt, out int count)
     {
         count = reader.First(vertex);
-        if (!_ratesSamples)
+        if (_graph.HasEdgeWeights)
             return true;
         if (!reader.HoldsAllArcs)
-            return false;
+            return !_isFirstRound;
+        // A sample tells nearly as much as a long neighbourhood, and is rated without a table.
         if (count > ClusterChoice.MostDirectArcs)
         {
             reader.KeepSample(count, ClusterChoice.MostDirectArcs, phase: (ushort)(salt >> 8));

@@ -24,6 +24,7 @@ internal sealed class TeamRater(
     private const int ListedAtOnce = 256;
 
     private readonly NativeList<(uint Vertex, int Chunk)> _chunks = new(run.Memory);
+    private readonly NativeList<long> _pieceStarts = new(run.Memory);
     private readonly NativeList<uint> _usedSlots = new(run.Memory);
     private readonly HashSlots<LabelRating> _table = new(run.Memory, 0);
 
@@ -38,7 +39,8 @@ internal sealed class TeamRater(
         _table.Restart(SlotsFor(mostLabels));
         _usedSlots.Resize(mostLabels);
         _usedCount = 0;
-        run.Team.For(_chunks.Count, ChunksPerPiece(), RateChunks);
+        run.Team.For(_pieceStarts.Count - 1, 1, (worker, piece, _) =>
+            RateChunks(worker, _pieceStarts[piece], _pieceStarts[piece + 1]));
 
         long grain = WorkerTeam.GrainFor(_usedCount, run.Team.Size, ListedAtOnce, run.Thresholds.FirstPhaseClusters);
         run.Team.For(_usedCount, grain, (worker, begin, end) =>
@@ -51,14 +53,26 @@ internal sealed class TeamRater(
     private void ListChunks(Buffer<uint> members)
     {
         _chunks.Clear();
-        _arcs = 0;
+        _pieceStarts.Clear();
+        _arcs = graph.DegreeSum(members);
+        long arcsPerPiece = ArcsPerPiece();
+        long arcsInPiece = arcsPerPiece;
         foreach (uint vertex in members.Span)
         {
-            _arcs += graph.Degree(vertex);
             int chunks = graph.ChunkCount(vertex);
+            long arcsPerChunk = graph.Degree(vertex) / Math.Max(1, chunks);
             for (int chunk = 0; chunk < chunks; chunk++)
+            {
+                if (arcsInPiece >= arcsPerPiece)
+                {
+                    _pieceStarts.Add(_chunks.Count);
+                    arcsInPiece = 0;
+                }
                 _chunks.Add((vertex, chunk));
+                arcsInPiece += arcsPerChunk;
+            }
         }
+        _pieceStarts.Add(_chunks.Count);
     }
 
     /// <summary>Frees the slots too, so the table needs no clearing for the next hub.</summary>
@@ -77,6 +91,7 @@ internal sealed class TeamRater(
     public void Dispose()
     {
         _chunks.Dispose();
+        _pieceStarts.Dispose();
         _usedSlots.Dispose();
         _table.Dispose();
     }
@@ -88,13 +103,8 @@ internal sealed class TeamRater(
         return (long)Math.Min(BitOperations.RoundUpToPowerOf2(leastSlots), MostSlots);
     }
 
-    /// <summary>About two pieces for each worker, but none larger than a piece of a sweep.</summary>
-    private long ChunksPerPiece()
-    {
-        long halfShare = _arcs / run.Team.Size / 2;
-        long arcsPerPiece = Math.Min(run.Thresholds.SweepArcs, halfShare + graph.ChunkArcs);
-        return Math.Max(1, _chunks.Count * arcsPerPiece / (_arcs + 1));
-    }
+    /// <summary>A hub's members differ widely in their arcs, so pieces are cut by arcs and not by chunks.</summary>
+    private long ArcsPerPiece() => WorkerTeam.GrainFor(_arcs, run.Team.Size, graph.ChunkArcs, run.Thresholds.SweepArcs);
 
     private void RateChunks(int worker, long begin, long end)
     {

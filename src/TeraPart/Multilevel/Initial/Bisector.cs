@@ -5,10 +5,10 @@ namespace TeraPart.Multilevel.Initial;
 /// <summary>A sequential multilevel bisection of a small graph, which allocates only from its scratch stack.</summary>
 internal readonly ref struct Bisector
 {
-    /// <summary>A graph of at most so many vertices goes to the portfolio.</summary>
-    private const int Coarsest = 40;
+    /// <summary>Fewer inherited clusters are too heavy to balance the sides with.</summary>
+    private const int FewestKeptClusters = 16;
 
-    private const int FewestPortfolioAttempts = 4, MostPortfolioAttempts = 16, MostAttemptsPerLevel = 64;
+    private const int MostPortfolioAttempts = 16, MostAttemptsPerLevel = 64;
 
     /// <summary>A cluster holds at most this many average vertices, and never more than a 16th of the graph.</summary>
     private const double ClusterSize = 12, ClustersPerGraph = 16;
@@ -21,11 +21,12 @@ internal readonly ref struct Bisector
 
     private readonly ScratchStack _scratch;
     private readonly BisectionGoal _finalGoal;
+    private readonly BisectionCare _care;
     private readonly ref Rng _rng;
 
-    private Bisector(ScratchStack scratch, in BisectionGoal finalGoal, ref Rng rng)
+    private Bisector(ScratchStack scratch, in BisectionGoal finalGoal, BisectionCare care, ref Rng rng)
     {
-        (_scratch, _finalGoal) = (scratch, finalGoal);
+        (_scratch, _finalGoal, _care) = (scratch, finalGoal, care);
         _rng = ref rng;
     }
 
@@ -38,10 +39,13 @@ internal readonly ref struct Bisector
         in SmallGraph graph,
         in BisectionGoal goal,
         double effort,
+        BisectionCare care,
         Buffer<byte> sides,
+        ref KeptClustering clustering,
         ref Rng rng)
     {
-        var score = new Bisector(scratch, goal, ref rng).BestOf(graph, goal, effort * Size(graph), sides);
+        var bisector = new Bisector(scratch, goal, care, ref rng);
+        var score = bisector.BestOf(graph, goal, effort * Size(graph), sides, ref clustering);
         graph.AssertCut(sides, score.Cut);
         return score;
     }
@@ -49,13 +53,14 @@ internal readonly ref struct Bisector
     private static double Size(in SmallGraph graph) => graph.ArcCount + ArcsPerVertex * graph.VertexCount;
 
     /// <summary>Spends about <paramref name="budget"/> arcs on this level, and half as many on the next.</summary>
-    private BisectionScore BestOf(in SmallGraph graph, in BisectionGoal goal, double budget, Buffer<byte> bestSides)
+    private BisectionScore BestOf(
+        in SmallGraph graph, in BisectionGoal goal, double budget, Buffer<byte> bestSides, ref KeptClustering clustering)
     {
         double affordable = budget / Size(graph);
-        if (graph.VertexCount <= Coarsest)
+        if (graph.VertexCount <= _care.Coarsest)
         {
-            int portfolioAttempts = (int)Math.Clamp(affordable, FewestPortfolioAttempts, MostPortfolioAttempts);
-            return Portfolio.Bisect(_scratch, graph, goal, portfolioAttempts, bestSides, ref _rng);
+            int portfolioAttempts = (int)Math.Clamp(affordable, _care.FewestStarts, MostPortfolioAttempts);
+            return Portfolio.Bisect(_scratch, graph, goal, _care, portfolioAttempts, bestSides, ref _rng);
         }
 
         int attempts = (int)Math.Clamp(affordable, 1, MostAttemptsPerLevel);
@@ -64,7 +69,9 @@ internal readonly ref struct Bisector
         for (int attempt = 0; attempt < attempts; attempt++)
         {
             long mark = _scratch.Top;
-            var score = Attempt(graph, goal, coarseBudget: budget / attempts / 2, sides);
+            if (attempt > 0 || !IsUsable(clustering, graph))
+                clustering.Count = Cluster(graph, clustering.Clusters);
+            var score = Attempt(graph, goal, clustering, coarseBudget: budget / attempts / 2, sides);
             _scratch.Top = mark;
             if (!score.Beats(best))
                 continue;
@@ -74,23 +81,29 @@ internal readonly ref struct Bisector
         return best;
     }
 
-    private BisectionScore Attempt(in SmallGraph graph, in BisectionGoal goal, double coarseBudget, Buffer<byte> sides)
+    /// <summary>Inherited clusters may have fallen to bits, or be too few for a graph that has shrunk around them.</summary>
+    private static bool IsUsable(in KeptClustering clustering, in SmallGraph graph) =>
+        clustering.Count >= FewestKeptClusters && clustering.Count <= graph.VertexCount * SlowShrinking;
+
+    private BisectionScore Attempt(
+        in SmallGraph graph, in BisectionGoal goal, in KeptClustering clustering, double coarseBudget, Buffer<byte> sides)
     {
         long mark = _scratch.Top;
-        var clusters = _scratch.Take<int>(graph.VertexCount);
-        int clusterCount = Cluster(graph, clusters);
+        var (clusters, clusterCount) = (clustering.Clusters, clustering.Count);
         if (clusterCount > graph.VertexCount * StalledShrinking)
-            return Portfolio.Bisect(_scratch, graph, goal, FewestPortfolioAttempts, sides, ref _rng);
+            return Portfolio.Bisect(_scratch, graph, goal, _care, _care.FewestStarts, sides, ref _rng);
 
         var coarse = SmallCoarsener.Contract(_scratch, graph, clusters, clusterCount);
         var coarseSides = _scratch.Take<byte>(clusterCount);
-        var coarseScore = BestOf(coarse, _finalGoal.Loosened(coarse.Weights), coarseBudget, coarseSides);
+        var coarseGoal = _finalGoal.Loosened(coarse.Weights);
+        var coarseClustering = new KeptClustering(_scratch, clusterCount);
+        var coarseScore = BestOf(coarse, coarseGoal, coarseBudget, coarseSides, ref coarseClustering);
         for (int vertex = 0; vertex < graph.VertexCount; vertex++)
             sides[vertex] = coarseSides[clusters[vertex]];
         graph.AssertCut(sides, coarseScore.Cut);
         _scratch.Top = mark;
 
-        var fm = new TwoWayFm(_scratch, graph, goal);
+        var fm = new TwoWayFm(_scratch, graph, goal, _care);
         return fm.Refine(sides, ref _rng);
     }
 

@@ -5,20 +5,42 @@ using TeraPart.Memory;
 using TeraPart.Multilevel.Coarsening;
 using TeraPart.Partitions;
 using TeraPart.Runs;
+using TeraPart.Threading;
 
 namespace TeraPart.Multilevel.Initial;
 
 /// <summary>
-/// The vertices sorted by block, from which a block's subgraph can be copied while the blocks are rewritten.
+/// The vertices sorted by block, from which a block's subgraph can be copied. To spare an array, the partition holds
+/// each vertex's position in place of its block, until <see cref="Assign"/> gives it a new one.
 /// </summary>
 internal sealed class BlockMembers(RunContext run, Partition partition) : IDisposable
 {
     private readonly Graph _graph = partition.Graph;
-    private readonly BlockOrder _order = new(run, partition.Blocks, partition.BlockCount);
+    private readonly BlockOrder _order = BlockOrder.InPlaceOf(run, partition.Blocks, partition.BlockCount);
 
+    /// <summary>Whoever has copied a block for good may rearrange its members.</summary>
     public Buffer<uint> Of(int block) => _order.Of(block);
 
     public int SizeOf(int block) => checked((int)_order.SizeOf(block));
+
+    /// <summary>Block b of the partition becomes the members at the positions from starts[b] to starts[b + 1].</summary>
+    public void Assign(NativeArray<uint> starts)
+    {
+        var (vertices, blocks) = (_order.Vertices, partition.Blocks.All);
+        long grain = WorkerTeam.GrainFor(vertices.Length, run.Team.Size, least: 1024, ParallelArrays.LightGrain);
+        run.Team.For(vertices.Length, grain, (_, begin, end) =>
+        {
+            long block = Ascending.FirstIndex(starts.Length - 1, each => starts[each + 1] > begin);
+            for (long position = begin; position < end; position++)
+            {
+                while (starts[block + 1] <= position)
+                    block++;
+                blocks[vertices[position]] = (uint)block;
+            }
+        });
+    }
+
+    public uint StartOf(int block) => _order.StartOf(block);
 
     /// <summary>
     /// Copies the block's subgraph, or a sample of it if it has too many arcs. Its vertices are numbered as
@@ -27,7 +49,7 @@ internal sealed class BlockMembers(RunContext run, Partition partition) : IDispo
     public SmallGraph Extract(int block, NeighborReader reader, ScratchStack scratch, long mostArcs)
     {
         var weights = SmallWeights.Gather(scratch, _graph, Of(block));
-        long capacity = Math.Min(DegreeSum(block), mostArcs);
+        long capacity = Math.Min(_graph.DegreeSum(Of(block)), mostArcs);
         long mark = scratch.Top;
         var sampler = EdgeSampler.KeepAll;
         int shift = 0;
@@ -52,15 +74,6 @@ internal sealed class BlockMembers(RunContext run, Partition partition) : IDispo
                 return graph;
             }
         }
-    }
-
-    private long DegreeSum(int block)
-    {
-        var members = Of(block);
-        long sum = 0;
-        for (long i = 0; i < members.Length; i++)
-            sum += _graph.Degree(members[i]);
-        return sum;
     }
 
     /// <summary>

@@ -8,7 +8,8 @@ using TeraPart.Threading;
 namespace TeraPart.Multilevel.Initial;
 
 /// <summary>
-/// Doubles the number of blocks, once or several times. Each worker copies one block at a time and bisects it.
+/// Doubles the number of blocks, once or several times. Each worker copies one block at a time, bisects it, and sorts
+/// its members by the blocks that they end in.
 /// </summary>
 internal sealed class BlockSplitter : IDisposable
 {
@@ -17,6 +18,9 @@ internal sealed class BlockSplitter : IDisposable
     private readonly SplitGoal _goal;
     private readonly BlockMembers _members;
     private readonly BlockLimits _limits;
+
+    /// <summary>Where each new block starts among the members, and where the last one ends.</summary>
+    private readonly NativeArray<uint> _starts;
     private readonly int _lastDepth;
 
     private BlockSplitter(RunContext run, Partition partition, SplitGoal goal, int lastDepth)
@@ -26,7 +30,10 @@ internal sealed class BlockSplitter : IDisposable
         _goal = goal;
         _lastDepth = lastDepth;
         _members = new BlockMembers(run, partition);
-        _limits = new BlockLimits(run.Memory, partition.Graph, BlockPlan.Descendants(goal.FinalBlocks, lastDepth));
+        int blockCount = BlockPlan.Descendants(goal.FinalBlocks, lastDepth);
+        _limits = new BlockLimits(run.Memory, partition.Graph, blockCount);
+        _starts = run.Memory.Allocate<uint>(blockCount + 1L);
+        _starts[blockCount] = _members.StartOf(partition.BlockCount);
     }
 
     /// <summary>
@@ -35,17 +42,21 @@ internal sealed class BlockSplitter : IDisposable
     public static void Split(RunContext run, Partition partition, SplitGoal goal, int lastDepth)
     {
         int depth = BlockPlan.DoublingsFor(partition.BlockCount);
+        // Every vertex is due afterwards, so the marks make room for the bisections.
+        partition.Attention.Discard();
         while (depth < lastDepth)
         {
             // While blocks are few, one doubling at a time brings more workers to work.
             int nextDepth = SplitBudget.KeepsTeamBusy(run, partition.BlockCount) ? lastDepth : depth + 1;
             using var splitter = new BlockSplitter(run, partition, goal, nextDepth);
             splitter.SplitAll(depth);
+            splitter._members.Assign(splitter._starts);
             partition.Limits.Dispose();
             partition.Limits = splitter._limits;
             depth = BlockPlan.DoublingsFor(partition.BlockCount);
         }
         partition.Recount(run, firstConstraint: 1);
+        partition.Attention.MarkUsed(partition.Attention.Length);
         run.Team.Fill(partition.Attention, Attention.Active);
         Debug.Assert(partition.HasTrueLoads());
     }
@@ -57,7 +68,7 @@ internal sealed class BlockSplitter : IDisposable
         int largestBlock = Enumerable.Range(0, owed.Length).Max(_members.SizeOf);
         var budget = new SplitBudget(_run, _partition.Graph, owed.Length, largestBlock);
         int rivals = depth + 1 == _lastDepth ? budget.Rivals(_goal.Effort(depth)) : 1;
-        var contests = rivals > 1 ? Array.ConvertAll(owed, _ => new Contest(rivals)) : null;
+        using var contests = rivals > 1 ? new Contests(_run.Memory, _members, owed.Length, rivals) : null;
 
         using var scratches = _run.PerWorker(() => new ScratchStack(_run.Memory, budget.ScratchBytes));
         using var readers = _run.PerWorker(() => new NeighborReader(_partition.Graph, _run.Memory));
@@ -67,12 +78,17 @@ internal sealed class BlockSplitter : IDisposable
             var scratch = scratches[worker];
             scratch.Top = 0;
             var graph = _members.Extract(block, readers[worker], scratch, budget.MostArcs);
-            var piece = new Piece(_members.Of(block), owed[block], depth, firstBlocks[block]);
+            var piece = new Piece(_members.Of(block), _members.StartOf(block), owed[block], depth, firstBlocks[block]);
             var rng = new Rng(_goal.Seed + (ulong)depth, job);
+            var clustering = new KeptClustering(scratch, graph.VertexCount);
             if (contests == null)
-                Divide(scratch, graph, piece, ref rng);
-            else
-                Compete(scratch, graph, piece, contests[block], job, ref rng);
+            {
+                Divide(scratch, graph, piece, ref clustering, ref rng);
+                return;
+            }
+            var (sides, score) = Bisect(scratch, graph, piece, rivals, ref clustering, ref rng);
+            if (contests.IsLastToEnter(block, job, score, sides))
+                Finish(scratch, graph, piece, contests.WinnerOf(block));
         });
     }
 
@@ -88,29 +104,33 @@ internal sealed class BlockSplitter : IDisposable
     private uint Descendants(BlockRange owed, int depth) => (uint)BlockPlan.Descendants(owed.Count, _lastDepth - depth);
 
     /// <summary>Bisects the piece, and its sides in turn, down to the last depth.</summary>
-    private void Divide(ScratchStack scratch, in SmallGraph graph, Piece piece, ref Rng rng)
+    private void Divide(
+        ScratchStack scratch, in SmallGraph graph, Piece piece, ref KeptClustering clustering, ref Rng rng)
     {
-        var (sides, _) = Bisect(scratch, graph, piece, rivals: 1, ref rng);
+        var (sides, _) = Bisect(scratch, graph, piece, rivals: 1, ref clustering, ref rng);
         if (piece.Owed.Count <= 2 || piece.Depth + 1 == _lastDepth)
-            Assign(graph, piece, sides);
-        else
-            DivideSides(scratch, graph, piece, sides, ref rng);
-    }
-
-    /// <summary>Bisects the piece once, and keeps the result if no rival has a better one.</summary>
-    private void Compete(ScratchStack scratch, in SmallGraph graph, Piece piece, Contest contest, long job, ref Rng rng)
-    {
-        var (sides, score) = Bisect(scratch, graph, piece, contest.Rivals, ref rng);
-        lock (contest)
         {
-            if (contest.TryLead(score, job))
-                Assign(graph, piece, sides);
+            Finish(scratch, graph, piece, sides);
+            return;
+        }
+
+        var numbers = scratch.Take<int>(graph.VertexCount);
+        int firstSize = SortBySide(scratch, piece.Vertices, sides, numbers);
+        var first = piece.FirstHalf(firstSize);
+        Span<Piece> halves = [first, piece.SecondHalf(firstSize, Descendants(first.Owed, first.Depth))];
+        long mark = scratch.Top;
+        for (int side = 0; side < 2; side++)
+        {
+            scratch.Top = mark;
+            int size = (int)halves[side].Vertices.Length;
+            var inherited = clustering.Side(scratch, sides, side, size);
+            Divide(scratch, graph.Side(scratch, sides, side, numbers, size), halves[side], ref inherited, ref rng);
         }
     }
 
     /// <summary>A piece that cannot or need not be split stays on side 0.</summary>
     private (Buffer<byte> Sides, BisectionScore Score) Bisect(
-        ScratchStack scratch, in SmallGraph graph, Piece piece, int rivals, ref Rng rng)
+        ScratchStack scratch, in SmallGraph graph, Piece piece, int rivals, ref KeptClustering clustering, ref Rng rng)
     {
         Debug.Assert(piece.Vertices.Length == graph.VertexCount);
         var sides = scratch.TakeFilled(graph.VertexCount, (byte)0);
@@ -121,67 +141,55 @@ internal sealed class BlockSplitter : IDisposable
         if (!_goal.IsInput)
             goal = goal.Loosened(graph.Weights);
         double effort = _goal.Effort(piece.Depth) / rivals;
-        return (sides, Bisector.Bisect(scratch, graph, goal, effort, sides, ref rng));
-    }
-
-    private void DivideSides(ScratchStack scratch, in SmallGraph graph, Piece piece, Buffer<byte> sides, ref Rng rng)
-    {
-        var numbers = scratch.Take<int>(graph.VertexCount);
-        Span<int> sizes = [0, 0];
-        for (int vertex = 0; vertex < graph.VertexCount; vertex++)
-        {
-            numbers[vertex] = sizes[sides[vertex]];
-            sizes[sides[vertex]]++;
-        }
-        var bySide = scratch.Take<uint>(graph.VertexCount);
-        for (int vertex = 0; vertex < graph.VertexCount; vertex++)
-        {
-            int startOfSide = sides[vertex] * sizes[0];
-            bySide[startOfSide + numbers[vertex]] = piece.Vertices[vertex];
-        }
-
-        int depth = piece.Depth + 1;
-        var first = new Piece(bySide.Part(0, sizes[0]), piece.Owed.FirstHalf, depth, piece.FirstBlock);
-        uint blockAfterFirst = first.FirstBlock + Descendants(first.Owed, depth);
-        var second = new Piece(bySide.From(sizes[0]), piece.Owed.SecondHalf, depth, blockAfterFirst);
-
         long mark = scratch.Top;
-        Divide(scratch, graph.Side(scratch, sides, 0, numbers, sizes[0]), first, ref rng);
+        var care = BisectionCare.At(piece.Depth);
+        var score = Bisector.Bisect(scratch, graph, goal, effort, care, sides, ref clustering, ref rng);
         scratch.Top = mark;
-        Divide(scratch, graph.Side(scratch, sides, 1, numbers, sizes[1]), second, ref rng);
+        return (sides, score);
     }
 
-    private void Assign(in SmallGraph graph, Piece piece, Buffer<byte> sides)
+    /// <summary>Makes the sides of the piece two of the new blocks, or one if it owes no more.</summary>
+    private void Finish(ScratchStack scratch, in SmallGraph graph, Piece piece, Buffer<byte> sides)
     {
-        var blocks = _partition.Blocks.All;
-        for (int vertex = 0; vertex < graph.VertexCount; vertex++)
-            blocks[piece.Vertices[vertex]] = piece.FirstBlock + sides[vertex];
-        long weight0 = graph.Weights.SumOnSide0(0, sides);
-        _limits.First.SetWeight(piece.FirstBlock, weight0);
-        if (piece.Owed.Count > 1)
-            _limits.First.SetWeight(piece.FirstBlock + 1, graph.Weights.Total - weight0);
+        int firstSize = SortBySide(scratch, piece.Vertices, sides, scratch.Take<int>(graph.VertexCount));
+        long firstWeight = graph.Weights.SumOnSide0(0, sides);
+        _starts[piece.FirstBlock] = piece.Start;
+        _limits.First.SetWeight(piece.FirstBlock, firstWeight);
+        if (piece.Owed.Count <= 1)
+            return;
+        _starts[piece.FirstBlock + 1] = piece.Start + (uint)firstSize;
+        _limits.First.SetWeight(piece.FirstBlock + 1, graph.Weights.Total - firstWeight);
     }
 
-    public void Dispose() => _members.Dispose();
-
-    /// <summary>A part of a block: its vertices in the level's numbering, and its place in the plan.</summary>
-    private readonly record struct Piece(Buffer<uint> Vertices, BlockRange Owed, int Depth, uint FirstBlock);
-
-    /// <summary>The best of the bisections that rivals make of one block.</summary>
-    private sealed class Contest(int rivals)
+    /// <summary>Also <paramref name="numbers"/> each vertex within its side. Returns the size of side 0.</summary>
+    private static int SortBySide(ScratchStack scratch, Buffer<uint> vertices, Buffer<byte> sides, Buffer<int> numbers)
     {
-        private BisectionScore _best = BisectionScore.Worst;
-        private long _bestJob;
-
-        public int Rivals => rivals;
-
-        /// <summary>A tie goes to the earlier job, so that it does not matter which one ends first.</summary>
-        public bool TryLead(BisectionScore score, long job)
+        var unsorted = scratch.Peek<uint>(vertices.Length);
+        vertices.CopyTo(unsorted);
+        int onSide1 = 0;
+        for (int vertex = 0; vertex < vertices.Length; vertex++)
         {
-            bool leads = score.Beats(_best) || (score == _best && job < _bestJob);
-            if (leads)
-                (_best, _bestJob) = (score, job);
-            return leads;
+            numbers[vertex] = sides[vertex] == 0 ? vertex - onSide1 : onSide1;
+            onSide1 += sides[vertex];
         }
+        int onSide0 = (int)vertices.Length - onSide1;
+        for (int vertex = 0; vertex < vertices.Length; vertex++)
+            vertices[sides[vertex] * onSide0 + numbers[vertex]] = unsorted[vertex];
+        return onSide0;
+    }
+
+    public void Dispose()
+    {
+        _members.Dispose();
+        _starts.Dispose();
+    }
+
+    /// <summary>A part of a block: its members, where they start among all, and its place in the plan.</summary>
+    private readonly record struct Piece(Buffer<uint> Vertices, uint Start, BlockRange Owed, int Depth, uint FirstBlock)
+    {
+        public Piece FirstHalf(int size) => new(Vertices.Part(0, size), Start, Owed.FirstHalf, Depth + 1, FirstBlock);
+
+        public Piece SecondHalf(int firstSize, uint firstBlocks) =>
+            new(Vertices.From(firstSize), Start + (uint)firstSize, Owed.SecondHalf, Depth + 1, FirstBlock + firstBlocks);
     }
 }

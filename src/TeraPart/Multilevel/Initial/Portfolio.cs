@@ -33,12 +33,13 @@ internal static class Portfolio
         ScratchStack scratch,
         in SmallGraph graph,
         in BisectionGoal goal,
+        BisectionCare care,
         int attempts,
         Buffer<byte> bestSides,
         ref Rng rng)
     {
         long mark = scratch.Top;
-        var fm = new TwoWayFm(scratch, graph, goal);
+        var fm = new TwoWayFm(scratch, graph, goal, care);
         var sides = scratch.Take<byte>(graph.VertexCount);
         var queues = scratch.Take<int>(2L * graph.VertexCount);
         var best = BisectionScore.Worst;

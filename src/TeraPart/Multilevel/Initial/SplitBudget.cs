@@ -9,19 +9,16 @@ internal sealed class SplitBudget
     /// <summary>What a bisection typically takes, where a vertex counts as some arcs.</summary>
     private const double TypicalBytesPerArc = 20, ArcsPerVertex = 4;
 
-    /// <summary>Beyond two blocks, the copies may take these bytes, or a 16th of what the run holds.</summary>
-    private const int FreeWorkers = 2, FreeBytes = 4 << 20, LiveBytesPerScratchByte = 16;
-
     /// <summary>Where memory is short, a block is bisected on as many arcs as these bounds leave room for.</summary>
     private const int MostBytesPerArc = 40, MostBytesPerVertex = 120, FewestSampledArcs = 1 << 14;
 
     /// <summary>Address space costs nothing until it is touched, so a stack reserves far more than it needs.</summary>
     private const long ReservedBytes = 1 << 20, ReservedBytesPerVertex = 4096, ReservedBytesPerArc = 1024;
 
-    /// <summary>What a deterministic run plans for, whatever it has.</summary>
-    private const int DeterministicTeamSize = 16, DeterministicWorkers = 2;
+    /// <summary>What a deterministic run plans for, whatever memory it has.</summary>
+    private const int DeterministicWorkers = 8;
 
-    private const int MostRivals = 8;
+    private const int MostRivals = 24;
 
     private readonly RunContext _run;
     private readonly int _blockCount;
@@ -33,8 +30,7 @@ internal sealed class SplitBudget
 
         // A copied block is uncompressed, so only as many workers take part as keeps the copies small beside the rest.
         double bytesPerBlock = TypicalBytesPerArc * (graph.ArcCount + ArcsPerVertex * graph.VertexCount) / blockCount;
-        int wanted = (int)Math.Min(run.Team.Size, FreeWorkers + ModestBytes / bytesPerBlock);
-        Workers = (int)Math.Clamp(Room / (2 * bytesPerBlock), 1, wanted);
+        Workers = (int)Math.Clamp(Room / (2 * bytesPerBlock), 1, run.ModestWorkers(bytesPerBlock));
 
         long bytesForArcs = Room / Workers - MostBytesPerVertex * largestBlock;
         long affordableArcs = Math.Max(FewestSampledArcs, bytesForArcs / MostBytesPerArc);
@@ -55,13 +51,10 @@ internal sealed class SplitBudget
 
     private long Room => _run.Memory.Room;
 
-    /// <summary>What is small beside the rest of the run.</summary>
-    private long ModestBytes => Math.Max(FreeBytes, _run.Memory.LiveBytes / LiveBytesPerScratchByte);
-
     private int PlannedWorkers => _run.Planned(Workers, DeterministicWorkers);
 
     /// <summary>Whether so many blocks give every worker something to do.</summary>
-    public static bool KeepsTeamBusy(RunContext run, int blockCount) => blockCount >= 2 * PlannedTeamSize(run);
+    public static bool KeepsTeamBusy(RunContext run, int blockCount) => blockCount >= 2 * run.PlannedTeamSize;
 
     /// <summary>How many workers bisect each block. Those without a block of their own make further attempts.</summary>
     public int Rivals(double effort)
@@ -69,6 +62,4 @@ internal sealed class SplitBudget
         int workersPerBlock = PlannedWorkers / _blockCount;
         return (int)Math.Clamp(Math.Min(workersPerBlock, effort), 1, MostRivals);
     }
-
-    private static int PlannedTeamSize(RunContext run) => run.Planned(run.Team.Size, DeterministicTeamSize);
 }

@@ -12,23 +12,25 @@ internal struct TwoWayFm
     /// <summary>Another pass follows only if the last one changed the overload, or saved a part of the cut.</summary>
     private const int MostPasses = 4, CutPerWorthwhileGain = 1000;
 
-    /// <summary>A pass ends after a tenth of the vertices have moved in vain, within these bounds.</summary>
-    private const int VerticesPerVainMove = 10, LeastPatience = 12, MostPatience = 100;
+    /// <summary>A pass ends after a tenth of the vertices have moved in vain, within bounds.</summary>
+    private const int VerticesPerVainMove = 10, MostPatience = 100;
 
     private readonly SmallGraph _graph;
     private readonly Buffer<int> _gains, _degrees, _moves;
-    private readonly int _movable;
+    private readonly int _movable, _patience;
     private MoveQueues _queues;
     private SideLoads _loads;
     private Buffer<byte> _sides;
     private long _cut;
 
     /// <summary>The last <paramref name="fixedVertices"/> never move.</summary>
-    public TwoWayFm(ScratchStack scratch, in SmallGraph graph, in BisectionGoal goal, int fixedVertices = 0)
+    public TwoWayFm(
+        ScratchStack scratch, in SmallGraph graph, in BisectionGoal goal, BisectionCare care, int fixedVertices = 0)
     {
         int n = graph.VertexCount;
         _graph = graph;
         _movable = n - fixedVertices;
+        _patience = Math.Clamp(n / VerticesPerVainMove, care.LeastPatience, MostPatience);
         _gains = scratch.Take<int>(n);
         _degrees = scratch.Take<int>(n);
         _moves = scratch.Take<int>(n);
@@ -119,10 +121,9 @@ internal struct TwoWayFm
     {
         _queues.Fill(_sides, _gains, _degrees, salt: (uint)rng.Next());
         _queues.SearchAfter(rng.Below(_graph.VertexCount));
-        int patience = Math.Clamp(_graph.VertexCount / VerticesPerVainMove, LeastPatience, MostPatience);
         int moves = 0;
         int bestMoves = 0;
-        while (moves - bestMoves < patience)
+        while (moves - bestMoves < _patience)
         {
             var top = ChooseMove();
             if (top.IsEmpty)

@@ -11,16 +11,17 @@ namespace TeraPart.Multilevel.Pairs;
 /// <summary>Two adjacent blocks, and where the vertices along their cut are listed.</summary>
 internal readonly record struct BlockPair(uint First, uint Second, long Start, int Count);
 
-/// <summary>
-/// The adjacent pairs of blocks, in waves of pairs that share no block and so can be refined side by side.
-/// </summary>
+/// <summary>The adjacent pairs of blocks, in waves in which no block has more than a few.</summary>
 internal sealed class BlockPairs : IDisposable
 {
     /// <summary>A vertex is listed only for the blocks that it is most tied to.</summary>
     private const int PairsPerVertex = 3;
 
-    /// <summary>One for each bit of a block's mask. Pairs beyond these waves matter too little.</summary>
-    private const int MostWaves = 128;
+    /// <summary>One for each bit of a block's mask. A block's pairs beyond so many matter too little.</summary>
+    private const int MostTurns = 128;
+
+    /// <summary>With fewer blocks than this, each takes part in several pairs of a wave, to give a team enough.</summary>
+    private const int FewBlocks = 256;
 
     /// <summary>For each block, its later neighbours, each above a vertex of their cut.</summary>
     private readonly NativeArray<ulong> _entries;
@@ -58,6 +59,12 @@ internal sealed class BlockPairs : IDisposable
     public List<List<BlockPair>> Waves { get; }
 
     public uint VertexOf(BlockPair pair, int index) => (uint)_entries[pair.Start + index];
+
+    public void Rearrange(BlockPair pair, Buffer<uint> vertices)
+    {
+        for (int index = 0; index < pair.Count; index++)
+            _entries[pair.Start + index] = Entry(pair.Second, vertices[index]);
+    }
 
     private static ulong Entry(uint laterBlock, uint vertex) => (ulong)laterBlock << 32 | vertex;
 
@@ -107,19 +114,21 @@ internal sealed class BlockPairs : IDisposable
         return pairs;
     }
 
-    /// <summary>Each pair joins the first wave in which both of its blocks are free.</summary>
+    /// <summary>Each pair takes the first turn at which both of its blocks are free. Some turns make a wave.</summary>
     private static List<List<BlockPair>> Schedule(IEnumerable<BlockPair> pairs, int blockCount)
     {
+        int turnsPerWave = Math.Max(1, FewBlocks / blockCount);
         var waves = new List<List<BlockPair>>();
         var busy = new UInt128[blockCount];
         foreach (var pair in pairs)
         {
             var bothFree = ~(busy[pair.First] | busy[pair.Second]);
-            int wave = (int)UInt128.TrailingZeroCount(bothFree);
-            if (wave == MostWaves)
+            int turn = (int)UInt128.TrailingZeroCount(bothFree);
+            if (turn == MostTurns)
                 continue;
-            busy[pair.First] |= UInt128.One << wave;
-            busy[pair.Second] |= UInt128.One << wave;
+            busy[pair.First] |= UInt128.One << turn;
+            busy[pair.Second] |= UInt128.One << turn;
+            int wave = turn / turnsPerWave;
             if (wave == waves.Count)
                 waves.Add([]);
             waves[wave].Add(pair);

@@ -1,4 +1,3 @@
-using System.Diagnostics;
 using TeraPart.Graphs;
 using TeraPart.Memory;
 using TeraPart.Moves;
@@ -19,8 +18,9 @@ internal enum PairMethod
 }
 
 /// <summary>
-/// Improves the cut between two blocks at a time, and returns to the pairs of blocks that changed. Pairs that run side
-/// by side share no block, so the outcome does not depend on the threads.
+/// Improves the cut between two blocks at a time, and returns to the pairs of blocks that changed. Workers make
+/// proposals for patches of the cuts while the partition stands still, and the best are applied first. So the outcome
+/// does not depend on the threads.
 /// </summary>
 internal sealed class PairRefiner(RunContext run, Partition partition, PairMethod method, ulong seed) : IDisposable
 {
@@ -38,11 +38,21 @@ internal sealed class PairRefiner(RunContext run, Partition partition, PairMetho
     /// <summary>The address space of a worker's stack, which is enough even for a band of one arc per vertex.</summary>
     private const long ReservedBytes = 1 << 20, ReservedBytesPerArc = 256, ReservedBytesPerConstraint = 48;
 
-    private readonly NativeArray<int> _places = run.Memory.Allocate<int>(partition.Graph.VertexCount);
+    /// <summary>Proposals that are made together. More would get in each other's way, and overrun the budget.</summary>
+    private const int MostPatchesAtOnce = 512;
+
+    /// <summary>A band may pass the size that its patch was cut for by this factor.</summary>
+    private const double BandLeeway = 1.5;
+
     private readonly PerWorker<ScratchStack> _scratches = run.PerWorker(() => NewScratch(run, partition));
+    private readonly PerWorker<NativeList<uint>> _movers = run.PerWorker(() => new NativeList<uint>(run.Memory));
+    private readonly PerWorker<PatchCutter> _cutters = run.PerWorker(() => new PatchCutter(partition.Graph, run.Memory));
+    private readonly int _workers = run.ModestWorkers(run.Thresholds.PatchBytes);
+    private readonly bool[] _hasChanged = new bool[partition.BlockCount];
     private long _work;
 
-    private long BytesPerWorker => run.Planned(run.Budget.AffordableCount(run.Team.Size), long.MaxValue);
+    private long BytesPerWorker => Math.Min(
+        (long)(BandLeeway * run.Thresholds.PatchBytes), run.Planned(run.Budget.AffordableCount(_workers), long.MaxValue));
 
     private BandWidth Width => method == PairMethod.Flow ? new(Hops: 12, Share: 0.4) : new(Hops: 3, Share: 0.5);
 
@@ -57,34 +67,76 @@ internal sealed class PairRefiner(RunContext run, Partition partition, PairMetho
     private long RunRounds(PerWorker<Rater> raters, long cut, long budget)
     {
         long bytesPerWorker = BytesPerWorker;
-        using var regions = run.PerWorker(() => new PairRegion(partition, _places, run.Memory, bytesPerWorker));
-        var hasChanged = new bool[partition.BlockCount];
-        Array.Fill(hasChanged, true);
+        using var regions = run.PerWorker(() => new PairRegion(partition, run.Memory, bytesPerWorker));
+        Array.Fill(_hasChanged, true);
         long gain = 0;
         long lastRoundsGain = cut;
         for (int round = 0; round < MostRounds && lastRoundsGain > Worthwhile * cut; round++)
         {
-            using var pairs = new BlockPairs(run, partition, raters, hasChanged);
-            Array.Clear(hasChanged);
+            using var pairs = new BlockPairs(run, partition, raters, _hasChanged);
+            Array.Clear(_hasChanged);
+            ulong roundSeed = seed + (ulong)round;
             long gainBefore = gain;
-            foreach (var wave in pairs.Waves)
+            foreach (var patches in pairs.Waves.SelectMany(wave => BatchesOf(pairs, wave, roundSeed)))
             {
                 if (ShouldStop(gain, cut, budget))
                     return gain;
-                gain += run.Team.Sum(wave.Count, 1, (worker, index, _) =>
-                {
-                    var pair = wave[(int)index];
-                    var rng = new Rng(seed + (ulong)round, pair.Start);
-                    long found = Improve(regions[worker], _scratches[worker], pairs, pair, ref rng);
-                    if (found > 0)
-                    {
-                        hasChanged[pair.First] = true;
-                        hasChanged[pair.Second] = true;
-                    }
-                    return found;
-                });
+                gain += Apply(Propose(regions, pairs, patches, roundSeed), raters[0].Reader);
             }
             lastRoundsGain = gain - gainBefore;
+        }
+        return gain;
+    }
+
+    private IEnumerable<BlockPair[]> BatchesOf(BlockPairs pairs, List<BlockPair> wave, ulong seed)
+    {
+        var patches = new BlockPair[wave.Count][];
+        run.Team.For(wave.Count, 1, _workers, (worker, index, _) =>
+        {
+            var pair = wave[(int)index];
+            double bytes = PairRegion.BytesFor(partition, pair.Count, Width);
+            int count = (int)Math.Min(pair.Count, Math.Ceiling(bytes / run.Thresholds.PatchBytes));
+            var rng = new Rng(~seed, pair.Start);
+            patches[index] = _cutters[worker].Cut(pairs, pair, count, _scratches[worker], ref rng);
+        });
+        return patches.SelectMany(some => some).Chunk(MostPatchesAtOnce);
+    }
+
+    private Proposal?[] Propose(PerWorker<PairRegion> regions, BlockPairs pairs, BlockPair[] patches, ulong seed)
+    {
+        foreach (var movers in _movers.Created)
+            movers.Clear();
+        var proposals = new Proposal?[patches.Length];
+        run.Team.For(patches.Length, 1, _workers, (worker, index, _) =>
+        {
+            var rng = new Rng(seed, patches[index].Start);
+            var region = regions[worker];
+            region.Grow(pairs, patches[index], Width);
+            proposals[index] = ProposeFor(region, worker, patches[index], ref rng);
+            region.Clear();
+        });
+        return proposals;
+    }
+
+    /// <summary>Returns the gain. A proposal that finds no room gets a second turn, since others may make some.</summary>
+    private long Apply(Proposal?[] proposals, NeighborReader reader)
+    {
+        const int Turns = 2;
+        var waiting = proposals.OfType<Proposal>().OrderByDescending(proposal => proposal.Gain).ToList();
+        foreach (var proposal in waiting.Where(proposal => proposal.Gain > 0))
+            _hasChanged[proposal.Pair.First] = _hasChanged[proposal.Pair.Second] = true;
+        long gain = 0;
+        for (int turn = 0; turn < Turns; turn++)
+        {
+            var refused = new List<Proposal>();
+            foreach (var proposal in waiting)
+            {
+                if (proposal.TryApply(partition, reader) is { } gained)
+                    gain += gained;
+                else
+                    refused.Add(proposal);
+            }
+            waiting = refused;
         }
         return gain;
     }
@@ -103,83 +155,36 @@ internal sealed class PairRefiner(RunContext run, Partition partition, PairMetho
         return spent >= 1 || gain < leastGain;
     }
 
-    private long Improve(PairRegion region, ScratchStack scratch, BlockPairs pairs, BlockPair pair, ref Rng rng)
+    private Proposal? ProposeFor(PairRegion region, int worker, BlockPair patch, ref Rng rng)
     {
-        region.Grow(pairs, pair, Width);
+        var scratch = _scratches[worker];
         scratch.Top = 0;
         var graph = region.Copy(scratch);
         Interlocked.Add(ref _work, WorkPerCopiedArc * graph.ArcCount);
         var sides = scratch.Take<byte>(graph.VertexCount);
         region.WriteOldSides(sides);
 
-        var goal = BisectionGoal.Between(partition, pair.First, pair.Second);
-        bool isBetter = TryImproveSides(scratch, graph, goal, region.Depths, sides, ref rng);
-        long gain = isBetter ? ApplyUnlessWorse(region, sides) : 0;
-        region.Clear();
-        return gain;
-    }
-
-    private bool TryImproveSides(
-        ScratchStack scratch,
-        in SmallGraph graph,
-        in BisectionGoal goal,
-        Buffer<int> depths,
-        Buffer<byte> sides,
-        ref Rng rng)
-    {
-        var fm = new TwoWayFm(scratch, graph, goal, fixedVertices: 2);
+        var goal = BisectionGoal.Between(partition, patch.First, patch.Second);
+        var fm = new TwoWayFm(scratch, graph, goal, BisectionCare.Thorough, fixedVertices: 2);
         var before = fm.Judge(sides);
-        if (method == PairMethod.LocalSearch)
-            return fm.Refine(sides, ref rng).Beats(before);
-
-        var cutter = new FlowCutter(scratch, graph, goal, depths);
-        bool hasCut = cutter.TryCut(before.Cut, sides);
-        Interlocked.Add(ref _work, cutter.Work);
-        if (!hasCut)
-            return false;
-        // FM gets the chance to mend what the flow did not heed.
-        var after = FlowCutter.HeedsAllOf(goal) ? fm.Judge(sides) : fm.Refine(sides, ref rng);
-        return after.Beats(before);
-    }
-
-    /// <summary>Returns the true gain, which scaled weights can make differ from the region's.</summary>
-    private long ApplyUnlessWorse(PairRegion region, Buffer<byte> sides)
-    {
-        long gain = Apply(region, sides);
-        if (gain >= 0)
-            return gain;
-        region.WriteOldSides(sides);
-        long regained = Apply(region, sides);
-        Debug.Assert(gain + regained == 0, "Moving back restores the cut.");
-        return 0;
-    }
-
-    /// <summary>Moves the region's vertices to the blocks of their sides, and returns the gain.</summary>
-    private long Apply(PairRegion region, Buffer<byte> sides)
-    {
-        var reader = region.Reader;
-        long gain = 0;
-        for (int index = 0; index < region.Count; index++)
+        if (method == PairMethod.Flow)
         {
-            uint vertex = region.VertexAt(index);
-            uint from = partition.Blocks[vertex];
-            uint to = region.BlockOf(sides[index]);
-            if (from == to)
-                continue;
-            for (int count = reader.First(vertex); count > 0; count = reader.Next())
-            {
-                reader.GatherLabels(partition.Blocks, count, to);
-                gain += reader.SumWeights(count, to).Own - reader.SumWeights(count, from).Own;
-            }
-            partition.Move(vertex, to);
-            partition.WakeAround(reader, vertex);
+            var cutter = new FlowCutter(scratch, graph, goal, region.Depths);
+            bool hasCut = cutter.TryCut(before.Cut, sides);
+            Interlocked.Add(ref _work, cutter.Work);
+            if (!hasCut)
+                return null;
         }
-        return gain;
+        // After a flow, FM gets the chance to mend what that did not heed.
+        bool isFinal = method == PairMethod.Flow && FlowCutter.HeedsAllOf(goal);
+        var after = isFinal ? fm.Judge(sides) : fm.Refine(sides, ref rng);
+        return after.Beats(before) ? region.Propose(sides, before.Cut - after.Cut, _movers[worker]) : null;
     }
 
     public void Dispose()
     {
-        _places.Dispose();
+        _movers.Dispose();
+        _cutters.Dispose();
         _scratches.Dispose();
     }
 }

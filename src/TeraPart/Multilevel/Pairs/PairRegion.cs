@@ -14,10 +14,8 @@ internal readonly record struct BandWidth(int Hops, double Share);
 /// One worker's copy of the band around the cut between two blocks. The first block's vertices come first. The rest of
 /// each block becomes one terminal vertex, and the two terminals come last.
 /// </summary>
-/// <param name="places">Each vertex's index in its band plus 1, or 0. Workers share it, as their blocks differ.</param>
 /// <param name="mostBytes">The band ends where the work on it would take more.</param>
-internal sealed class PairRegion(Partition partition, NativeArray<int> places, MemoryLedger memory, long mostBytes)
-    : IDisposable
+internal sealed class PairRegion(Partition partition, MemoryLedger memory, long mostBytes) : IDisposable
 {
     public const int MostArcs = 1 << 24;
 
@@ -34,6 +32,7 @@ internal sealed class PairRegion(Partition partition, NativeArray<int> places, M
     private readonly long _bytesPerVertex = BytesPerVertex + BytesPerVertexWeight * partition.ConstraintCount;
     private readonly NativeList<uint> _vertices = new(memory);
     private readonly NativeList<int> _depths = new(memory);
+    private readonly BandPlaces _places = new(memory);
     private BlockPair _pair;
     private int _countInFirst;
     private long _arcs;
@@ -49,9 +48,14 @@ internal sealed class PairRegion(Partition partition, NativeArray<int> places, M
     /// <summary>Hops from the cut, counting from 1: positive in the first block and negative in the second.</summary>
     public Buffer<int> Depths => _depths.All;
 
-    public uint VertexAt(int index) => _vertices[index];
-
-    public uint BlockOf(int side) => side == 0 ? _pair.First : _pair.Second;
+    /// <summary>About what the band of so many listed vertices takes.</summary>
+    public static double BytesFor(Partition partition, int listed, BandWidth width)
+    {
+        var graph = partition.Graph;
+        double ofTwoBlocks = 2.0 * graph.VertexCount / partition.BlockCount;
+        double vertices = Math.Clamp(width.Share * ofTwoBlocks, listed, (double)listed * width.Hops);
+        return vertices * (BytesPerVertex + BytesPerArc * (double)graph.ArcCount / graph.VertexCount);
+    }
 
     public void Grow(BlockPairs pairs, BlockPair pair, BandWidth width)
     {
@@ -91,13 +95,30 @@ internal sealed class PairRegion(Partition partition, NativeArray<int> places, M
         sides[TerminalOf(0)] = 0;
     }
 
+    /// <summary>Lists the vertices that the sides put in the other block, those of the first block first.</summary>
+    public Proposal Propose(Buffer<byte> sides, long gain, NativeList<uint> movers)
+    {
+        long start = movers.Count;
+        int fromFirst = 0;
+        for (int index = 0; index < Count; index++)
+        {
+            int oldSide = index < _countInFirst ? 0 : 1;
+            if (sides[index] == oldSide)
+                continue;
+            movers.Add(_vertices[index]);
+            fromFirst += 1 - oldSide;
+        }
+        return new Proposal(_pair, gain, movers, start, (int)(movers.Count - start), fromFirst);
+    }
+
     public void Clear()
     {
-        foreach (uint vertex in _vertices.AsSpan())
-            places[vertex] = 0;
+        _places.Clear();
         _vertices.Clear();
         _depths.Clear();
     }
+
+    private uint BlockOf(int side) => side == 0 ? _pair.First : _pair.Second;
 
     private int TerminalOf(int side) => Count + side;
 
@@ -129,7 +150,7 @@ internal sealed class PairRegion(Partition partition, NativeArray<int> places, M
 
     private void TryAdd(uint vertex, uint block, int depth)
     {
-        if (partition.Blocks[vertex] != block || places[vertex] != 0)
+        if (partition.Blocks[vertex] != block || _places.IndexOf(vertex) != BandPlaces.None)
             return;
         long weight = _graph.Weight(vertex);
         if (weight > _weightLeft)
@@ -144,7 +165,7 @@ internal sealed class PairRegion(Partition partition, NativeArray<int> places, M
         _arcs += degree;
         _vertices.Add(vertex);
         _depths.Add(depth);
-        places[vertex] = Count;
+        _places.Add(vertex);
     }
 
     /// <summary>
@@ -171,9 +192,9 @@ internal sealed class PairRegion(Partition partition, NativeArray<int> places, M
                     arcWeight += weight;
                     if (arcWeight > SmallGraph.MostArcWeight)
                         return false;
-                    int place = places[Reader.Targets[i]];
-                    if (place > 0)
-                        output[arcCount++] = new SmallArc(place - 1, (int)weight);
+                    int place = _places.IndexOf(Reader.Targets[i]);
+                    if (place != BandPlaces.None)
+                        output[arcCount++] = new SmallArc(place, (int)weight);
                     else
                         toTerminal[block == _pair.First ? 0 : 1] += (int)weight;
                 }
@@ -208,6 +229,7 @@ internal sealed class PairRegion(Partition partition, NativeArray<int> places, M
     {
         _vertices.Dispose();
         _depths.Dispose();
+        _places.Dispose();
         Reader.Dispose();
     }
 }

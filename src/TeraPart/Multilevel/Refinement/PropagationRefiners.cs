@@ -52,7 +52,9 @@ internal sealed record Anneal(double Sweeps, int MostHotRounds) : IRefiner
         int hotRounds = level.RoundsWithin(Sweeps, MostHotRounds);
         if (hotRounds >= FewestHotRounds && !level.IsShapeless)
             Cool(level, hotRounds);
-        for (int round = 0; round < MostColdRounds; round++)
+        // Without a shape each cold round is a whole sweep that gains little, so the budget holds for those too.
+        int coldRounds = level.IsShapeless && Sweeps > 0 ? Math.Clamp(hotRounds, 1, MostColdRounds) : MostColdRounds;
+        for (int round = 0; round < coldRounds; round++)
         {
             long gain = level.Propagation.Round(level.NextSeed());
             if (gain <= Worthwhile * level.Mover.Cut)

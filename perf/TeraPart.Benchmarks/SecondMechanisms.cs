@@ -18,6 +18,8 @@ public class SecondMechanisms : IDisposable
     private readonly ArcSorter _sorter;
     private readonly RatingMap _map;
     private readonly HashSlots<BareHash> _table;
+    private readonly KeyBoard _board;
+    private MaxHeap _heap;
 
     public SecondMechanisms()
     {
@@ -29,6 +31,11 @@ public class SecondMechanisms : IDisposable
         _sorter = new ArcSorter(_memory);
         _map = new RatingMap(_memory, Slots, uint.MaxValue);
         _table = new HashSlots<BareHash>(_memory, Slots);
+        _board = new KeyBoard(new ScratchStack(_memory, 1 << 20), Slots, KeyBoard.GroupSizeFor(Slots));
+        _board.Clear();
+        var positions = _memory.Allocate<int>(Slots).All;
+        positions.Span.Fill(MaxHeap.Absent);
+        _heap = new MaxHeap(_memory.Allocate<MaxHeap.Entry>(Slots).All, positions);
         var rng = new Rng(1);
         foreach (ref uint label in _labels.Span)
             label = rng.Below(1u << 22);
@@ -72,6 +79,33 @@ public class SecondMechanisms : IDisposable
             foreach (long place in _places.Span)
                 (_table[place], _sums[place]) = (default, 0);
         }
+    }
+
+    /// <summary>As a move of 2-way FM does: many keys change, and the largest is asked for once.</summary>
+    [Benchmark(OperationsPerInvoke = Lists)]
+    public int QueueOnKeyBoard()
+    {
+        int sum = 0;
+        for (int list = 0; list < Lists; list++)
+        {
+            foreach (uint label in _labels.Slice(list * Length, Length))
+                _board.Set((int)(label % Slots), (int)label);
+            sum += _board.SlotOf(_board.Largest(0, Slots), 0);
+        }
+        return sum;
+    }
+
+    [Benchmark(OperationsPerInvoke = Lists)]
+    public int QueueInHeap()
+    {
+        int sum = 0;
+        for (int list = 0; list < Lists; list++)
+        {
+            foreach (uint label in _labels.Slice(list * Length, Length))
+                _heap.Set((int)(label % Slots), label);
+            sum += _heap.Pop();
+        }
+        return sum;
     }
 
     [GlobalCleanup]

@@ -8,7 +8,7 @@ internal interface IOrderedRegistrar
     /// </summary>
     int GrantInOrder(Span<Wish> wishes);
 
-    /// <summary>For the vertices of those wishes. Runs in parallel again, some steps later, while no label changes.</summary>
+    /// <summary>For the vertices of those wishes. Runs later and in parallel, while no label changes.</summary>
     void FollowUp(int worker, Span<uint> moved)
     {
     }

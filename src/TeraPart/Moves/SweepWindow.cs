@@ -25,7 +25,7 @@ internal sealed class SweepWindow : IDisposable
     private readonly NativeArray<Wish> _wishes;
     private readonly Slot[] _slots;
 
-    /// <summary>Slots start at multiples of the steps. Where each lies depends on the threads, but matters not.</summary>
+    /// <summary>Slots start at multiples of the steps. No result depends on where each lies.</summary>
     private long _used;
 
     public SweepWindow(RunContext run, Graph graph, int steps)

@@ -34,7 +34,7 @@ internal readonly record struct Sweep(RunContext Run, Graph Graph, NativeArray<A
 
     public long RangeCount => ((long)Graph.VertexCount + RangeSize - 1) / RangeSize;
 
-    /// <summary>For a body that spends far more on a vertex than a look at its arcs, and so needs small pieces.</summary>
+    /// <summary>For a body that spends far more on a vertex than a look at its arcs. It gets small pieces.</summary>
     public Sweep WithDearVisits() =>
         Graph.Pages != null ? this : this with { RangeSize = Math.Max(1, RangeSize / DearVisitFactor) };
 

@@ -22,6 +22,27 @@ public class SortAndHeapTests
     });
 
     [Fact]
+    public void TheKeyBoardFindsTheLargestKeyOfAStretch() => Harness.ForSeeds(30, random =>
+    {
+        using var memory = new MemoryLedger();
+        int groupSize = KeyBoard.GroupSizeFor(random.Pick(20, 200, 5000));
+        int stretch = groupSize * random.Next(1, 6);
+        var board = new KeyBoard(new ScratchStack(memory, 1 << 20), 2 * stretch, groupSize);
+        board.Clear();
+        int[] keys = [.. Enumerable.Repeat(KeyBoard.Empty, 2 * stretch)];
+        for (int step = 0; step < 400; step++)
+        {
+            int slot = random.Next(keys.Length);
+            keys[slot] = random.Pick(KeyBoard.Empty, random.Next(-50, 50));
+            board.Set(slot, keys[slot]);
+            int first = stretch * random.Next(2);
+            int largest = keys.Skip(first).Take(stretch).Max();
+            Assert.Equal(largest, board.Largest(first, stretch));
+            Assert.Equal(Array.IndexOf(keys, largest, first), board.SlotOf(largest, first));
+        }
+    });
+
+    [Fact]
     public void TheHeapGivesItemsByTheirLastKeys() => Harness.ForSeeds(30, random =>
     {
         using var memory = new MemoryLedger();

@@ -11,7 +11,7 @@ internal interface IHubConsumer
     /// <summary>The hub's vertices. Valid until the rating ends.</summary>
     Buffer<uint> MembersOf(long hub);
 
-    /// <summary>Some of a hub's labels, each with its whole rating. Several workers may bring those of one hub.</summary>
+    /// <summary>Some of a hub's labels, each with its whole rating. Several workers may bring one hub's.</summary>
     void Take(int worker, RatingMap ratings, long hub);
 
     /// <summary>This worker has brought all of the hub's labels.</summary>
@@ -23,8 +23,8 @@ internal interface IHubConsumer
 
 /// <summary>
 /// The second phase of clustering and contraction, for hubs with more adjacent labels than a worker's table holds.
-/// Most have only a few times that many. Workers rate those side by side, each going over its hub once for each slice of
-/// the labels. Only the rest, whose size pays for two barriers each, go to the <see cref="TeamRater"/>.
+/// Most have only a few times that many. Workers rate those side by side, each going over its hub once for each slice
+/// of the labels. Only the rest, whose size pays for two barriers each, go to the <see cref="TeamRater"/>.
 /// </summary>
 internal sealed class HubRater(
     RunContext run, Graph graph, NativeArray<uint> labels, uint labelCount, PerWorker<Rater> raters)

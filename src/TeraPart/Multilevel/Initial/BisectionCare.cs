@@ -6,7 +6,7 @@ namespace TeraPart.Multilevel.Initial;
 /// <param name="LeastPatience">FM makes at least so many moves in vain.</param>
 internal sealed record BisectionCare(int Coarsest, int FewestStarts, int LeastPatience)
 {
-    /// <summary>From 2 to this power of blocks on, the smallest graphs are most of the work and decide little.</summary>
+    /// <summary>After so many doublings, the smallest graphs are most of the work and decide little.</summary>
     private const int HastyDepth = 10;
 
     public static BisectionCare Thorough { get; } = new(Coarsest: 40, FewestStarts: 4, LeastPatience: 12);

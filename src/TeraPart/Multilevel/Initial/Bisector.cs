@@ -54,7 +54,7 @@ internal readonly ref struct Bisector
 
     /// <summary>Spends about <paramref name="budget"/> arcs on this level, and half as many on the next.</summary>
     private BisectionScore BestOf(
-        in SmallGraph graph, in BisectionGoal goal, double budget, Buffer<byte> bestSides, ref KeptClustering clustering)
+        in SmallGraph graph, in BisectionGoal goal, double budget, Buffer<byte> bestSides, ref KeptClustering kept)
     {
         double affordable = budget / Size(graph);
         if (graph.VertexCount <= _care.Coarsest)
@@ -69,9 +69,9 @@ internal readonly ref struct Bisector
         for (int attempt = 0; attempt < attempts; attempt++)
         {
             long mark = _scratch.Top;
-            if (attempt > 0 || !IsUsable(clustering, graph))
-                clustering.Count = Cluster(graph, clustering.Clusters);
-            var score = Attempt(graph, goal, clustering, coarseBudget: budget / attempts / 2, sides);
+            if (attempt > 0 || !IsUsable(kept, graph))
+                kept.Count = Cluster(graph, kept.Clusters);
+            var score = Attempt(graph, goal, kept, coarseBudget: budget / attempts / 2, sides);
             _scratch.Top = mark;
             if (!score.Beats(best))
                 continue;
@@ -81,15 +81,15 @@ internal readonly ref struct Bisector
         return best;
     }
 
-    /// <summary>Inherited clusters may have fallen to bits, or be too few for a graph that has shrunk around them.</summary>
-    private static bool IsUsable(in KeptClustering clustering, in SmallGraph graph) =>
-        clustering.Count >= FewestKeptClusters && clustering.Count <= graph.VertexCount * SlowShrinking;
+    /// <summary>Inherited clusters may have fallen to bits, or be too few for what is left of the graph.</summary>
+    private static bool IsUsable(in KeptClustering kept, in SmallGraph graph) =>
+        kept.Count >= FewestKeptClusters && kept.Count <= graph.VertexCount * SlowShrinking;
 
     private BisectionScore Attempt(
-        in SmallGraph graph, in BisectionGoal goal, in KeptClustering clustering, double coarseBudget, Buffer<byte> sides)
+        in SmallGraph graph, in BisectionGoal goal, in KeptClustering kept, double coarseBudget, Buffer<byte> sides)
     {
         long mark = _scratch.Top;
-        var (clusters, clusterCount) = (clustering.Clusters, clustering.Count);
+        var (clusters, clusterCount) = (kept.Clusters, kept.Count);
         if (clusterCount > graph.VertexCount * StalledShrinking)
             return Portfolio.Bisect(_scratch, graph, goal, _care, _care.FewestStarts, sides, ref _rng);
 

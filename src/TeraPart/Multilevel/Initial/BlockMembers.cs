@@ -23,7 +23,7 @@ internal sealed class BlockMembers(RunContext run, Partition partition) : IDispo
 
     public int SizeOf(int block) => checked((int)_order.SizeOf(block));
 
-    /// <summary>Block b of the partition becomes the members at the positions from starts[b] to starts[b + 1].</summary>
+    /// <summary>Block b becomes the members at the positions from starts[b] to starts[b + 1].</summary>
     public void Assign(NativeArray<uint> starts)
     {
         var (vertices, blocks) = (_order.Vertices, partition.Blocks.All);

@@ -189,7 +189,10 @@ internal sealed class BlockSplitter : IDisposable
     {
         public Piece FirstHalf(int size) => new(Vertices.Part(0, size), Start, Owed.FirstHalf, Depth + 1, FirstBlock);
 
-        public Piece SecondHalf(int firstSize, uint firstBlocks) =>
-            new(Vertices.From(firstSize), Start + (uint)firstSize, Owed.SecondHalf, Depth + 1, FirstBlock + firstBlocks);
+        public Piece SecondHalf(int firstSize, uint firstBlocks)
+        {
+            uint start = Start + (uint)firstSize;
+            return new Piece(Vertices.From(firstSize), start, Owed.SecondHalf, Depth + 1, FirstBlock + firstBlocks);
+        }
     }
 }

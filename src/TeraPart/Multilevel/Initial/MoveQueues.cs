@@ -190,7 +190,7 @@ internal struct MoveQueues
     /// <summary>A copy of what a change needs, which the compiler keeps in registers.</summary>
     internal readonly struct Updater(KeyBoard board, Buffer<int> slots, int gainShift, int rankBits, int rank)
     {
-        /// <summary>Queues the vertex or changes its gain. A locked one goes to the spare slot, with no branch.</summary>
+        /// <summary>Queues the vertex or changes its gain. A locked one goes to the spare slot.</summary>
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
         public void Set(int vertex, int gain) => board.Set(slots[vertex], gain >> gainShift << rankBits | rank);
     }

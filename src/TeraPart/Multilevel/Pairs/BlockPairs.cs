@@ -20,7 +20,7 @@ internal sealed class BlockPairs : IDisposable
     /// <summary>One for each bit of a block's mask. A block's pairs beyond so many matter too little.</summary>
     private const int MostTurns = 128;
 
-    /// <summary>With fewer blocks than this, each takes part in several pairs of a wave, to give a team enough.</summary>
+    /// <summary>With fewer blocks than this, each takes part in several pairs of a wave.</summary>
     private const int FewBlocks = 256;
 
     /// <summary>For each block, its later neighbours, each above a vertex of their cut.</summary>

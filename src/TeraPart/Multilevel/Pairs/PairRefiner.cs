@@ -46,13 +46,15 @@ internal sealed class PairRefiner(RunContext run, Partition partition, PairMetho
 
     private readonly PerWorker<ScratchStack> _scratches = run.PerWorker(() => NewScratch(run, partition));
     private readonly PerWorker<NativeList<uint>> _movers = run.PerWorker(() => new NativeList<uint>(run.Memory));
-    private readonly PerWorker<PatchCutter> _cutters = run.PerWorker(() => new PatchCutter(partition.Graph, run.Memory));
+    private readonly PerWorker<PatchCutter> _cutters =
+        run.PerWorker(() => new PatchCutter(partition.Graph, run.Memory));
     private readonly int _workers = run.ModestWorkers(run.Thresholds.PatchBytes);
     private readonly bool[] _hasChanged = new bool[partition.BlockCount];
     private long _work;
 
     private long BytesPerWorker => Math.Min(
-        (long)(BandLeeway * run.Thresholds.PatchBytes), run.Planned(run.Budget.AffordableCount(_workers), long.MaxValue));
+        (long)(BandLeeway * run.Thresholds.PatchBytes),
+        run.Planned(run.Budget.AffordableCount(_workers), long.MaxValue));
 
     private BandWidth Width => method == PairMethod.Flow ? new(Hops: 12, Share: 0.4) : new(Hops: 3, Share: 0.5);
 
@@ -118,7 +120,7 @@ internal sealed class PairRefiner(RunContext run, Partition partition, PairMetho
         return proposals;
     }
 
-    /// <summary>Returns the gain. A proposal that finds no room gets a second turn, since others may make some.</summary>
+    /// <summary>Returns the gain. A proposal that finds no room gets a second turn, after the others.</summary>
     private long Apply(Proposal?[] proposals, NeighborReader reader)
     {
         const int Turns = 2;

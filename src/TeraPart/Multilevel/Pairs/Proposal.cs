@@ -10,7 +10,8 @@ namespace TeraPart.Multilevel.Pairs;
 /// </summary>
 /// <param name="Gain">As the band saw it, in its scaled weights.</param>
 /// <param name="FromFirst">So many of the vertices leave the first block. The rest leave the second.</param>
-internal sealed record Proposal(BlockPair Pair, long Gain, NativeList<uint> Movers, long Start, int Count, int FromFirst)
+internal sealed record Proposal(
+    BlockPair Pair, long Gain, NativeList<uint> Movers, long Start, int Count, int FromFirst)
 {
     /// <summary>Returns the true gain, or null if the exchange is no longer possible or good.</summary>
     public long? TryApply(Partition partition, NeighborReader reader)

@@ -19,7 +19,7 @@ internal sealed class PendingLoads : IDisposable
     private readonly RatingMap[] _changes;
     private readonly RatingMap _firstChanges;
 
-    /// <summary>A block has one place here. An entry holds only if its stamp is the block plus the present era.</summary>
+    /// <summary>A block has one place here. An entry holds only if its stamp is the block plus the era.</summary>
     private readonly NativeArray<(long Stamp, long Room)> _seen;
     private long _era;
 

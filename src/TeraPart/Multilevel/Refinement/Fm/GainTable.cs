@@ -11,9 +11,9 @@ using TeraPart.Threading;
 namespace TeraPart.Multilevel.Refinement;
 
 /// <summary>
-/// The sparse gain table: a <see cref="GainRow"/> for each vertex that a search has reached. A row is built on first use
-/// and kept exact from then on, under any number of concurrent moves. The table has a fixed capacity. Once it is full it
-/// builds no more, and its user clears it between two loops.
+/// The sparse gain table: a <see cref="GainRow"/> for each vertex that a search has reached. A row is built on first
+/// use and kept exact from then on, under any number of concurrent moves. The table has a fixed capacity. Once it is
+/// full it builds no more, and its user clears it between two loops.
 /// <para>
 /// While a move updates its neighbours' rows, the vertex's block carries a flag. A builder holds its row's lock and
 /// gives up if it meets that flag. So it sees each move either not begun, and then the move waits for the row and

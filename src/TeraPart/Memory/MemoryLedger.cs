@@ -16,6 +16,8 @@ internal sealed class MemoryLedger : IDisposable
     /// <summary>For the message of a refusal: what the whole run is thought to need, given the live bytes.</summary>
     public Func<long, long> Forecast { get; set; } = live => live;
 
+    public SpareMappings Spares { get; } = new();
+
     public long LiveBytes => Volatile.Read(ref _live);
 
     /// <summary>What may still be taken.</summary>
@@ -88,5 +90,6 @@ internal sealed class MemoryLedger : IDisposable
     {
         foreach (var block in _blocks.ToArray())
             block.Dispose();
+        Spares.Dispose();
     }
 }

@@ -16,7 +16,7 @@ internal sealed unsafe class NativeArray<T> : IDisposable where T : unmanaged
     {
         _ledger = ledger;
         Length = length;
-        Pointer = (T*)VirtualMemory.Allocate(ReservedBytes);
+        Pointer = (T*)ledger.Spares.Allocate(ReservedBytes);
     }
 
     public T* Pointer { get; private set; }
@@ -95,13 +95,13 @@ internal sealed unsafe class NativeArray<T> : IDisposable where T : unmanaged
             Interlocked.Or(ref *(int*)((byte*)Pointer + (byteOffset & -sizeof(int))), 0);
     }
 
-    private static long BytesToReserve(long length) => checked(length * sizeof(T) + Overhang);
+    private static long BytesToReserve(long length) => VirtualMemory.RoundUp(checked(length * sizeof(T) + Overhang));
 
     public void Dispose()
     {
         if (IsFreed)
             return;
-        VirtualMemory.Free(Pointer, ReservedBytes);
+        _ledger.Spares.Free(Pointer, ReservedBytes);
         Pointer = null;
         _ledger.Release(this, UsedBytes);
     }

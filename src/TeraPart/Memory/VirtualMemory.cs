@@ -12,6 +12,9 @@ internal static unsafe partial class VirtualMemory
     private const long SmallestMapping = 96 << 10;
     public const long HugePage = 2 << 20;
 
+    /// <summary>Smaller mappings are rounded up to this, so that any can stand in for another.</summary>
+    public const long SmallMapping = 256 << 10;
+
     // From sys/mman.h.
     private const int ReadWrite = 3;
     private const int Private = 2;
@@ -26,6 +29,8 @@ internal static unsafe partial class VirtualMemory
 
     private static int AnonymousWithoutReserve =>
         OperatingSystem.IsLinux() ? LinuxAnonymous | LinuxNoReserve : MacAnonymous | MacNoReserve;
+
+    public static long RoundUp(long bytes) => IsMapped(bytes) ? Math.Max(bytes, SmallMapping) : bytes;
 
     public static void* Allocate(long bytes)
     {
@@ -63,6 +68,13 @@ internal static unsafe partial class VirtualMemory
         if (IsMapped(bytes))
             _ = Advise(address, (nuint)bytes, AdviseUnneeded);
         else
+            NativeMemory.Clear(address, (nuint)bytes);
+    }
+
+    /// <summary>Zeroes a mapping. Only Linux can do that by dropping its pages, unless they are locked.</summary>
+    public static void Wipe(void* address, long bytes)
+    {
+        if (!OperatingSystem.IsLinux() || Advise(address, (nuint)bytes, AdviseUnneeded) != 0)
             NativeMemory.Clear(address, (nuint)bytes);
     }
 

@@ -44,6 +44,7 @@ public sealed record RunSettings
         };
         SpanModel.Current?.Context = () => $", level {run.Clock.Level}";
         run.Budget.Impose(MemoryLimit);
+        run.Memory.Spares.AreKept = run.Team.IsLarge && MemoryLimit == null;
         if (threads < wanted)
             run.Note($"the memory limit leaves room for {threads} threads, not {wanted}");
         return run;

@@ -38,6 +38,22 @@ public class SharedWorkTests
             Assert.Equal(expected[span[index]], members.Of(span[index]).Span.ToArray().Order());
     });
 
+    [Fact]
+    public unsafe void ASpareMappingComesBackZeroedAndCanGrow()
+    {
+        using var memory = new TeraPart.Memory.MemoryLedger();
+        memory.Spares.AreKept = true;
+        var first = memory.Allocate<byte>(200_000);
+        nint address = (nint)first.Pointer;
+        first.All.Span.Fill(7);
+        first.Dispose();
+
+        var second = memory.Allocate<byte>(120_000);
+        Assert.Equal(address, (nint)second.Pointer);
+        Assert.True(second.TryGrow(900_000));
+        Assert.False(second.All.Span.ContainsAnyExcept((byte)0));
+    }
+
     [Theory]
     [InlineData(64)]
     [InlineData(192)]

@@ -47,8 +47,8 @@ internal sealed class LineBlocks(
     private long _record;
     private bool _hasFailed;
 
-    /// <summary>Room in front of a piece, so that it seldom has to move for the carry. Most is never touched.</summary>
-    private int Headroom => 2 * _pieceBytes;
+    /// <summary>Room in front of a piece, so that it seldom has to move for the carry.</summary>
+    private int Headroom => _pieceBytes / 4;
 
     /// <summary>The text must begin at the start of a line.</summary>
     public static int CountComments(ReadOnlySpan<byte> text) => text.Count("\n%"u8) + (text is [Comment, ..] ? 1 : 0);

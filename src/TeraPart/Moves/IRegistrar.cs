@@ -9,9 +9,7 @@ internal interface IOrderedRegistrar
     int GrantInOrder(Span<Wish> wishes);
 
     /// <summary>For the vertices of those wishes. Runs later and in parallel, while no label changes.</summary>
-    void FollowUp(int worker, Span<uint> moved)
-    {
-    }
+    void FollowUp(int worker, Span<uint> moved);
 }
 
 /// <summary>A registrar that can also grant the wishes of workers that race each other.</summary>

@@ -82,10 +82,10 @@ internal sealed class Polisher(
         return granted;
     }
 
-    public void FollowUp(int worker, Span<Wish> granted)
+    public void FollowUp(int worker, Span<uint> moved)
     {
-        foreach (var wish in granted)
-            partition.WakeAround(_raters[worker].Reader, wish.Vertex);
+        foreach (uint vertex in moved)
+            partition.WakeAround(_raters[worker].Reader, vertex);
     }
 
     private bool MayLeaveAlone(uint vertex)

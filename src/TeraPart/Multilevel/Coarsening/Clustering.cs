@@ -97,6 +97,10 @@ internal sealed class Clustering : IRegistrar, IDisposable
         return 0;
     }
 
+    public void FollowUp(int worker, Span<uint> moved)
+    {
+    }
+
     /// <summary>Fails if racing workers have filled the target up to <paramref name="limit"/>.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public bool TryMove(uint vertex, uint to, int limit)

@@ -62,6 +62,10 @@ internal sealed class TwoHopClusterer(Clustering clustering) : IWisher, IRegistr
         return 0;
     }
 
+    public void FollowUp(int worker, Span<uint> moved)
+    {
+    }
+
     /// <summary>The best-rated adjacent cluster, full or not. None if there is none, or too many to rate.</summary>
     private static uint Favorite(Rater rater, uint vertex)
     {

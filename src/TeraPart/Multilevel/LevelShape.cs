@@ -39,6 +39,9 @@ internal sealed record LevelShape(GraphTotals Totals, long VertexCount, bool IsI
     /// <summary>From here on most edges are cut.</summary>
     private const double MostlyCut = 0.3;
 
+    /// <summary>From here on nine edges in ten are.</summary>
+    private const double NearlyAllCut = 0.45;
+
     /// <summary>Smaller blocks cut most of their edges on any graph.</summary>
     private const long LargeBlock = 4000;
 
@@ -72,9 +75,11 @@ internal sealed record LevelShape(GraphTotals Totals, long VertexCount, bool IsI
     /// <summary>The hubs may form a dense core that the blocks tear apart.</summary>
     public bool MayHideACore(long cut) => IsSkewed && cut >= CostlyBoundary * Totals.ArcWeight;
 
-    /// <summary>Most edges are cut, though the blocks are large: there is no structure for annealing to find.</summary>
+    /// <summary>
+    /// Most edges are cut though the blocks are large, or nearly all are: there is no structure for annealing to find.
+    /// </summary>
     public bool IsShapeless(long cut, int blocks) =>
-        cut > MostlyCut * Totals.ArcWeight && VertexCount > LargeBlock * blocks;
+        cut > (VertexCount > LargeBlock * blocks ? MostlyCut : NearlyAllCut) * Totals.ArcWeight;
 
     /// <summary>There are many labels, and a sweep looks them up all over the graph.</summary>
     public bool IsBeyondTheCache(long cut, Thresholds thresholds) =>

@@ -144,7 +144,7 @@ internal sealed class FmRefiner : IDisposable
     private long SearchFrom(int worker, Span<uint> seeds, ref Rng rng)
     {
         var search = _searches[worker];
-        long workBefore = search.Work;
+        long workBefore = search.Work + _table.HubArcsOf(worker);
         long gain = 0;
         search.BeginRound(_round);
         rng.Shuffle(seeds);
@@ -157,7 +157,7 @@ internal sealed class FmRefiner : IDisposable
         }
         gain += search.Run();
         Interlocked.Add(ref _gain, gain);
-        Interlocked.Add(ref _work, search.Work - workBefore);
+        Interlocked.Add(ref _work, search.Work + _table.HubArcsOf(worker) - workBefore);
         return gain;
     }
 

@@ -41,6 +41,9 @@ internal sealed class GainTable : IDisposable
     /// <summary>A position counts units of at least 2^2 bytes, in the 31 bits beside the lock.</summary>
     private const int LeastUnitBits = 2, PositionBits = 31;
 
+    /// <summary>Building a row of up to so many arcs is part of what a visit costs.</summary>
+    private const int LongestCheapRow = 128;
+
     private readonly RunContext _run;
     private readonly Partition _partition;
     private readonly NativeArray<Slot> _slots;
@@ -114,6 +117,9 @@ internal sealed class GainTable : IDisposable
         row = RowAt(position);
         return position != Unbuilt;
     }
+
+    /// <summary>The arcs of the long rows that the worker has built. They can outweigh its searches.</summary>
+    public long HubArcsOf(int worker) => _workers[worker].HubArcs;
 
     /// <summary>For a caller that cannot do without the row, while nothing moves.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -247,7 +253,9 @@ internal sealed class GainTable : IDisposable
     {
         var (reader, map) = (worker.Reader, worker.Map);
         map.Clear();
-        map.Prepare(Math.Min(_partition.Graph.Degree(vertex), _blockCount));
+        long degree = _partition.Graph.Degree(vertex);
+        worker.HubArcs += degree > LongestCheapRow ? degree : 0;
+        map.Prepare(Math.Min(degree, _blockCount));
         for (int count = reader.First(vertex); count > 0; count = reader.Next())
         {
             reader.GatherLabels(_partition.Blocks, count, Graph.None);
@@ -331,6 +339,8 @@ internal sealed class GainTable : IDisposable
         public NeighborReader Reader { get; } = new(partition.Graph, memory);
 
         public RatingMap Map { get; } = new(memory, partition.Graph.Totals.MaxDegree + 1, (uint)partition.BlockCount);
+
+        public long HubArcs { get; set; }
 
         public long SlabNext { get; set; }
 

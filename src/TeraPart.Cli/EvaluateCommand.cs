@@ -40,20 +40,27 @@ internal sealed class EvaluateCommand
         var partitionFile = invocation.OpenInput(parsed.GetRequiredValue(_partition));
         int? given = _limits.Blocks(parsed);
         var options = _limits.Read(parsed, invocation, given);
+        var pinsFile = invocation.OpenOptionalInput(options.FixedFile);
+        var weightsFile = invocation.OpenOptionalInput(_limits.VertexWeightsPath(parsed));
         var report = invocation.OpenOptionalOutput(parsed.GetValue(_report));
 
         int bytesForDegrees = options.EdgeEpsilon != null ? sizeof(uint) : 0;
-        run.Budget.FurtherBytesPerVertex = BytesPerVertexForPieces + bytesForDegrees;
-        var graph = invocation.Load(graphFile, _input.Read(parsed));
+        int bytesForPins = options.HasPins ? sizeof(uint) : 0;
+        run.Budget.FurtherBytesPerVertex = BytesPerVertexForPieces + bytesForDegrees + bytesForPins;
+        Graph Load() => invocation.Load(graphFile, _input.Read(parsed));
+        var graph = weightsFile == null ? Load() : new VertexWeightsFile(run, weightsFile).ApplyTo(Load);
         if (given > graph.VertexCount)
             throw new InvalidInputException($"-k is {given}, but the graph has only {graph.VertexCount} vertices");
         var blocks = PartitionReader.Read(run, partitionFile, graph, given);
         options = options with { Blocks = given ?? PartitionReader.BlockCountOf(run.Team, blocks) };
+        if (pinsFile != null)
+            graph.Pins = PartitionReader.ReadPins(run, pinsFile, graph, options.Blocks);
 
         run.Clock.Enter(Phase.Evaluation);
         using var problem = Problem.Of(run, graph, options);
         var quality = PartitionQuality.Measure(run, problem, blocks, options).Naming(graph.Ids);
-        quality = WithVolumeAndPieces(quality, run, graph, blocks, options.Blocks);
+        quality = WithVolumeAndPieces(quality, run, graph, blocks, options.Blocks).WithDegreeSums(run, problem, blocks);
+        Advice.Give(run, options, quality, graph.Totals);
         if (report != null)
             HtmlReport.Write(run, $"{graphFile.Name}, {partitionFile.Name}", graph, blocks, options, quality, report);
         invocation.CommitOutputs();

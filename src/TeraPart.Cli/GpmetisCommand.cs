@@ -97,6 +97,7 @@ internal sealed class GpmetisCommand(ReadOnlySpan<string> args)
         return new PartitionOptions(blocks)
         {
             Epsilon = (ReadWhole(run, "ufactor", 0, int.MaxValue) ?? DefaultUfactor) / UfactorScale,
+            MirrorsEpsilon = true,
             Epsilons = ReadEpsilons(),
             TargetWeights = ReadTargetWeights(invocation),
             Objective = ReadObjective(),

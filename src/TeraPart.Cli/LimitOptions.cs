@@ -13,11 +13,21 @@ internal sealed class LimitOptions(string blocksHelp)
     private readonly Option<decimal?> _epsilon = NewImbalanceOption(
         "--epsilon", "-e", "Allowed imbalance, such as 0.03 (the default) or 3%.");
 
+    private readonly Option<decimal?> _minEpsilon = NewOption.Parsed<decimal?>(
+        "--min-epsilon", null, "E", "No block is lighter than its share by more than E. Default: aim at half or more.",
+        (option, text) => ParseMinEpsilon(option, text));
+
     private readonly Option<decimal?> _edgeEpsilon = NewImbalanceOption(
         "--balance-edges", null, "Also hold each block's degree sum within imbalance E.");
 
     private readonly Option<string> _targetWeights = NewOption.Text(
         "--target-weights", null, "FILE", "Unequal shares, as for gpmetis's -tpwgts: lines such as 0-3=0.1.");
+
+    private readonly Option<string> _fixed = NewOption.Text(
+        "--fixed", null, "FILE", "Pins vertices to blocks. Laid out like a partition file, with -1 for a free vertex.");
+
+    private readonly Option<string> _vertexWeights = NewOption.Text(
+        "--vertex-weights", null, "FILE", "A row of weights for each vertex, led by its id if it has one; or a .npy.");
 
     private readonly Option<bool> _contiguous = NewOption.Flag("--contiguous", null, "Every block is connected.");
 
@@ -28,7 +38,10 @@ internal sealed class LimitOptions(string blocksHelp)
     public static int ParseBlocks(string option, string text) => OptionValues.Count(option, text, MostBlocks);
 
     public void AddTo(Command command) =>
-        command.AddOptions(_blocks, _epsilon, _edgeEpsilon, _targetWeights, _contiguous);
+        command.AddOptions(
+            _blocks, _epsilon, _minEpsilon, _edgeEpsilon, _targetWeights, _vertexWeights, _fixed, _contiguous);
+
+    public string? VertexWeightsPath(ParseResult parsed) => parsed.GetValue(_vertexWeights);
 
     public int? Blocks(ParseResult parsed) => parsed.GetValue(_blocks);
 
@@ -43,10 +56,18 @@ internal sealed class LimitOptions(string blocksHelp)
         return defaults with
         {
             Epsilon = parsed.GetValue(_epsilon) ?? defaults.Epsilon,
+            MinEpsilon = parsed.GetValue(_minEpsilon),
+            FixedFile = parsed.GetValue(_fixed),
             EdgeEpsilon = parsed.GetValue(_edgeEpsilon),
             TargetWeights = sharesFile == null ? null : TargetWeightsFile.Read(sharesFile),
             Contiguous = parsed.GetValue(_contiguous),
         };
+    }
+
+    private static decimal ParseMinEpsilon(string option, string text)
+    {
+        decimal fraction = text == "1" ? 1 : OptionValues.Fraction(option, text);
+        return fraction <= 1 ? fraction : throw OptionErrors.BadValue(option, text, "a fraction from 0 to 100%");
     }
 
     private static Option<decimal?> NewImbalanceOption(string name, string? alias, string description) =>

@@ -79,6 +79,8 @@ internal sealed class MethodOptions
         };
 
         RefuseOptionsOfOtherAlgorithms(parsed, options.Algorithm);
+        if (options.HasPins)
+            RefuseWhatCannotKeepPins(options, isOnline);
         if (hasMemoryLimit)
             RefuseWhatCannotKeepToALimit(options);
         if (isOnline && OptionThatNeedsWholeGraph(options) is { } offline)
@@ -108,6 +110,15 @@ internal sealed class MethodOptions
         OnlyFor(_batchSize, [Algorithm.Sml]);
     }
 
+    private static void RefuseWhatCannotKeepPins(PartitionOptions options, bool isOnline)
+    {
+        string method = isOnline ? "--batch-size" : OptionFor(options.Algorithm);
+        if (options.Algorithm != Algorithm.Multilevel)
+            throw OptionErrors.Conflict(method, "--fixed", $"that option needs {OptionFor(Algorithm.Multilevel)}");
+        if (options.Contiguous)
+            throw OptionErrors.Conflict("--contiguous", "--fixed", "blocks are not routed to connect their pins");
+    }
+
     private static void RefuseWhatCannotKeepToALimit(PartitionOptions options)
     {
         if (options.Deterministic)
@@ -123,6 +134,7 @@ internal sealed class MethodOptions
     {
         { Objective: not Objective.Cut } => "--objective",
         { Order: VertexOrder.Random } => "--order random",
+        { MinEpsilon: not null } => "--min-epsilon",
         { Contiguous: true } => "--contiguous",
         { EdgeEpsilon: not null } => "--balance-edges",
         _ => null,

@@ -2,6 +2,7 @@ using System.CommandLine;
 using TeraPart.Distributed;
 using TeraPart.Formats;
 using TeraPart.Generators;
+using TeraPart.Graphs;
 using TeraPart.Graphs.Coding;
 using TeraPart.Partitions;
 using TeraPart.Reports;
@@ -87,6 +88,8 @@ internal sealed class PartitionCommand
             RefuseWhatCannotBeOnline(parsed);
 
         var startFile = invocation.OpenOptionalInput(_method.StartPath(parsed));
+        var pinsFile = invocation.OpenOptionalInput(options.FixedFile);
+        var weightsFile = invocation.OpenOptionalInput(_limits.VertexWeightsPath(parsed));
         var file = spec == null ? invocation.OpenGraph(source) : null;
         var output = isFirstRank ? invocation.OpenOptionalOutput(outputPath) : null;
         var report = invocation.OpenOptionalOutput(parsed.GetValue(_report));
@@ -112,7 +115,10 @@ internal sealed class PartitionCommand
         }
         else
         {
-            var graph = spec == null ? invocation.Load(file!, _input.Read(parsed)) : spec.Generate(run);
+            Graph Load() => spec == null ? invocation.Load(file!, _input.Read(parsed)) : spec.Generate(run);
+            var graph = weightsFile == null ? Load() : new VertexWeightsFile(run, weightsFile).ApplyTo(Load);
+            if (pinsFile != null)
+                graph.Pins = PartitionReader.ReadPins(run, pinsFile, graph, options.Blocks);
             quality = modes.Whole(graph, startFile, report, reportTitle: source);
         }
         invocation.CommitOutputs();
@@ -191,6 +197,10 @@ internal sealed class PartitionCommand
             return MethodOptions.OptionFor(options.Algorithm);
         if (_method.StartPath(parsed) != null)
             return "--refine";
+        if (options.HasPins)
+            return "--fixed";
+        if (_limits.VertexWeightsPath(parsed) != null)
+            return "--vertex-weights";
         if (options.Preset == Preset.Strong)
             return "-P strong";
         if (options.Contiguous)
@@ -209,6 +219,8 @@ internal sealed class PartitionCommand
     private void RefuseWhatCannotBeOnline(ParseResult parsed)
     {
         RefuseReportWith(parsed, "--batch-size");
+        if (_limits.VertexWeightsPath(parsed) != null)
+            throw OptionErrors.Conflict("--batch-size", "--vertex-weights", "a vertex brings its weight as it comes");
         bool isGenerated = parsed.GetValue(_generate) != null;
         bool saysMetis = _input.Read(parsed).Format == GraphFormat.Metis;
         string? other = isGenerated ? "--generate" : _input.AnyGiven(parsed, besidesFormat: saysMetis);

@@ -63,6 +63,8 @@ internal sealed class PartitionModes(RunContext run, PartitionOptions options, O
         });
         MetisReader.Stream(run, file, header, online);
         summary.Graph(header.Vertices, header.Edges, bytes: 0, isOnDisk: false);
-        return online.Quality();
+        var quality = online.Quality();
+        Advice.Give(run, options, quality, default(GraphTotals) with { Arcs = 2 * header.Edges });
+        return quality;
     }
 }

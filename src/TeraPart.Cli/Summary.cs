@@ -52,10 +52,12 @@ internal sealed class Summary
         Line("blocks", $"{options.Blocks}{verdict}").Field("blocks", options.Blocks);
         Line("cut", $"{quality.Cut}").Field("cut", quality.Cut);
         AddBalance(quality);
-        if (options.EdgeEpsilon != null)
+        AddLightest(options, quality);
+        if (quality.DegreeSum is { } degreeSum)
         {
-            var degreeSum = quality.Loads[^1];
-            Line("degree sum", Describe(degreeSum)).Field("edgeImbalance", degreeSum.Imbalance);
+            Field("edgeImbalance", degreeSum.Imbalance);
+            if (options.EdgeEpsilon != null)
+                Line("degree sum", Describe(degreeSum));
         }
         if (quality.Communication is { } communication)
         {
@@ -127,6 +129,17 @@ internal sealed class Summary
                     json.WriteNumberValue(load.Imbalance);
                 json.WriteEndArray();
             });
+    }
+
+    private void AddLightest(PartitionOptions options, PartitionQuality quality)
+    {
+        string Describe(Lightest light)
+        {
+            string floor = options.MinEpsilon == null ? "" : $", floor {light.Floor}";
+            return $"{light.Share * 100:F0}% of its share (weight {light.Weight}{floor})";
+        }
+        Line("lightest", string.Join("; ", quality.Lightest.Select(Describe)))
+            .Field("lightestBlock", quality.Lightest.MinBy(light => light.Share).Weight);
     }
 
     private Summary Field(Action<Utf8JsonWriter> write)

@@ -29,6 +29,7 @@ internal readonly unsafe struct MetisOptions(int* values)
     public PartitionOptions ToPartitionOptions(int blocks, int columns, bool isRecursive) => new(blocks)
     {
         Epsilon = (At(Place.UnbalanceFactor) ?? DefaultUnbalanceFactor(columns, isRecursive)) / 1000m,
+        MirrorsEpsilon = true,
         Objective = ObjectiveType == 1 ? Objective.Volume : Objective.Cut,
         Contiguous = IsOn(Place.Contiguous),
         MinimizesNeighbors = IsOn(Place.MinimumConnectivity),

@@ -15,19 +15,37 @@ internal static unsafe class OwnApi
     private const int LimitNotMet = 3;
     private const int MessageBytes = 512;
 
+    /// <summary>The size of the options in release 0.1.0.</summary>
+    private const int FirstOptionsBytes = 88;
+
     private static Options Defaults => new()
     {
         Size = sizeof(Options),
         Epsilon = 0.03,
         EdgeEpsilon = -1,
+        MinEpsilon = -1,
         Preset = (long)Preset.Default,
     };
 
     [UnmanagedCallersOnly(EntryPoint = "terapart_default_options")]
     private static void SetDefaults(Options* options, long size)
     {
-        if (options != null && size == sizeof(Options))
-            *options = Defaults;
+        if (options == null || !IsKnownSize(size))
+            return;
+        var defaults = Defaults with { Size = size };
+        NativeMemory.Copy(&defaults, options, (nuint)size);
+    }
+
+    /// <summary>That of the struct in any release, since a caller keeps the one that it was compiled with.</summary>
+    private static bool IsKnownSize(long size) => size == FirstOptionsBytes || size == sizeof(Options);
+
+    /// <summary>The fields that an older caller lacks get their defaults.</summary>
+    private static Options Completed(Options* options)
+    {
+        var completed = Defaults;
+        if (options != null)
+            NativeMemory.Copy(options, &completed, (nuint)options->Size);
+        return completed;
     }
 
     [UnmanagedCallersOnly(EntryPoint = "terapart_partition")]
@@ -48,8 +66,8 @@ internal static unsafe class OwnApi
 
         try
         {
-            var given = options == null ? Defaults : *options;
-            if (graph == null || blocks == null || given.Size != sizeof(Options) || graph->WeightsPerVertex < 0)
+            bool hasSoundOptions = options == null || IsKnownSize(options->Size);
+            if (graph == null || blocks == null || !hasSoundOptions || graph->WeightsPerVertex < 0)
             {
                 throw new InvalidInputException(
                     "the graph and the blocks must not be NULL, " +
@@ -57,7 +75,9 @@ internal static unsafe class OwnApi
             }
             CheckBlockCount(k, graph->Vertices);
 
-            var found = GraphPartitioner.Partition(SourceOf(graph), OptionsOf(given, (int)k), SettingsOf(given));
+            var given = Completed(options);
+            var chosen = OptionsOf(given, (int)k) with { Fixed = PinsOf(given.Fixed, graph->Vertices) };
+            var found = GraphPartitioner.Partition(SourceOf(graph), chosen, SettingsOf(given));
             for (int vertex = 0; vertex < found.Blocks.Count; vertex++)
                 blocks[vertex] = found.Blocks[vertex];
             result->Cut = found.Cut;
@@ -97,6 +117,17 @@ internal static unsafe class OwnApi
         return new GraphSource(arrays.Load);
     }
 
+    /// <summary>A number of vertices that no array can have is refused when the graph is loaded.</summary>
+    private static int[]? PinsOf(long* pins, long vertices)
+    {
+        if (pins == null || vertices < 0 || vertices > Array.MaxLength)
+            return null;
+        var blocks = new int[vertices];
+        for (int vertex = 0; vertex < blocks.Length; vertex++)
+            blocks[vertex] = int.CreateSaturating(pins[vertex]);
+        return blocks;
+    }
+
     private static RunSettings SettingsOf(Options given) => new()
     {
         Threads = given.Threads == 0 ? null : int.CreateSaturating(given.Threads),
@@ -107,6 +138,7 @@ internal static unsafe class OwnApi
     {
         Epsilon = (decimal)given.Epsilon,
         EdgeEpsilon = given.EdgeEpsilon < 0 ? null : (decimal)given.EdgeEpsilon,
+        MinEpsilon = given.MinEpsilon < 0 ? null : (decimal)given.MinEpsilon,
         Shares = given.Shares == null ? null : new Span<double>(given.Shares, k).ToArray(),
         Preset = (Preset)int.CreateSaturating(given.Preset),
         Objective = (Objective)int.CreateSaturating(given.Objective),
@@ -140,6 +172,8 @@ internal static unsafe class OwnApi
         public long Seed;
         public long Threads;
         public long MemoryLimit;
+        public double MinEpsilon;
+        public long* Fixed;
     }
 
     [StructLayout(LayoutKind.Sequential)]

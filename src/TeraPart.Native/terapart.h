@@ -47,6 +47,8 @@ typedef struct {
   int64_t seed;
   int64_t threads;       /* 0 for all cores */
   int64_t memory_limit;  /* bytes; 0 for none */
+  double min_epsilon;    /* how far a block may be below its share; default -1, which only aims at half of it */
+  const int64_t *fixed;  /* for each vertex its block, or -1 if it is free; NULL if all are */
 } terapart_options;
 
 /* Unlike terapart_options, this struct has no size field, so it can never grow. */

@@ -1,4 +1,6 @@
+using TeraPart.Formats;
 using TeraPart.Graphs;
+using TeraPart.Memory;
 using TeraPart.Partitions;
 using TeraPart.Runs;
 using TeraPart.Threading;
@@ -20,6 +22,8 @@ public sealed class Partitioning
         Cut = quality.Cut;
         Imbalance = quality.Imbalance;
         Shortfall = quality.Shortfall;
+        LightestBlock = quality.Lightest.MinBy(light => light.Share).Weight;
+        EdgeImbalance = quality.DegreeSum?.Imbalance ?? 0;
     }
 
     /// <summary>Each vertex's block, from 0.</summary>
@@ -33,6 +37,12 @@ public sealed class Partitioning
 
     /// <summary>By what fraction the fullest block passes its share, in the worst of the vertex weights.</summary>
     public double Imbalance { get; }
+
+    /// <summary>The weight of the block that has least of its share, in the worst of the vertex weights.</summary>
+    public long LightestBlock { get; }
+
+    /// <summary>By what fraction the block with the largest degree sum passes its share of that.</summary>
+    public double EdgeImbalance { get; }
 
     /// <summary>Whether every limit holds. It always does for unit weights and no further constraint.</summary>
     public bool IsFeasible => Shortfall == null;
@@ -73,7 +83,34 @@ public static class GraphPartitioner
                 $"the graph has {loaded.VertexCount} vertices, and an array holds {Array.MaxLength}; " +
                 "use the terapart command");
         }
+        loaded.Pins = PinsOf(run, loaded, options);
         return CopyOut(run, loaded, Partitioner.Partition(run, loaded, options));
+    }
+
+    private static NativeArray<uint>? PinsOf(RunContext run, Graph graph, PartitionOptions options)
+    {
+        if (options.FixedFile is { } path)
+        {
+            using var file = new InputFile(run, path);
+            return PartitionReader.ReadPins(run, file, graph, options.Blocks);
+        }
+        if (options.Fixed is not { } given)
+            return null;
+        if (given.Count != graph.VertexCount)
+            throw new InvalidInputException($"there are {given.Count} fixed blocks for {graph.VertexCount} vertices");
+
+        // The caller's list need not be safe for several threads.
+        var pins = run.Memory.Allocate<uint>(graph.VertexCount);
+        foreach (var (vertex, block) in given.Index())
+        {
+            if (block < -1 || block >= options.Blocks)
+            {
+                throw new InvalidInputException($"vertex {vertex} is fixed to block {block}, but that must be "
+                    + $"from 0 to {options.Blocks - 1}, or -1 for a free vertex");
+            }
+            pins[vertex] = block == -1 ? Graph.None : (uint)block;
+        }
+        return pins;
     }
 
     /// <summary>The run's own memory ends with the call.</summary>
@@ -93,6 +130,12 @@ public static class GraphPartitioner
     {
         if (options.Epsilon < 0 || options.EdgeEpsilon < 0)
             throw new InvalidInputException("an epsilon must be 0 or more");
+        if (options.MinEpsilon is < 0 or > 1)
+            throw new InvalidInputException("MinEpsilon must be from 0 to 1");
+        if (options.Fixed != null && options.FixedFile != null)
+            throw new InvalidInputException("Fixed cannot be used with FixedFile");
+        if (options.HasPins && (options.Contiguous || options.Algorithm != Algorithm.Multilevel))
+            throw new InvalidInputException("Fixed needs the multilevel algorithm, and cannot be used with Contiguous");
         if (!Enum.IsDefined(options.Preset) || !Enum.IsDefined(options.Algorithm) || !Enum.IsDefined(options.Objective))
             throw new InvalidInputException("there is no such preset, algorithm or objective");
         if (options.Algorithm != Algorithm.Multilevel && (options.Deterministic || options.Preset != Preset.Default))

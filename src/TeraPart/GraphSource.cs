@@ -30,7 +30,38 @@ public class GraphSource
         ReadOnlyMemory<int> edgeWeights = default) =>
         new(run => LoadCsr(run, offsets.Span, neighbors.Span, vertexWeights.Span, edgeWeights.Span));
 
+    /// <summary>The same graph with other vertex weights, each of which is balanced.</summary>
+    /// <param name="path">
+    /// A text with a row for each vertex and a column for each weight, led by the id if the graph has ids; or a NumPy
+    /// array.
+    /// </param>
+    public GraphSource WithVertexWeights(string path) => new(run =>
+    {
+        using var file = new InputFile(run, path);
+        return new VertexWeightsFile(run, file).ApplyTo(() => Load(run));
+    });
+
+    /// <summary>The same graph with other vertex weights, each of which is balanced.</summary>
+    /// <param name="weights">Equally many for each vertex in turn.</param>
+    public GraphSource WithVertexWeights(ReadOnlyMemory<int> weights) => new(run => Weigh(run, Load(run), weights));
+
     internal virtual Graph Load(RunContext run) => _load!(run);
+
+    private static Graph Weigh(RunContext run, Graph graph, ReadOnlyMemory<int> weights)
+    {
+        long count = weights.Length / Math.Max(1L, graph.VertexCount);
+        if (count * graph.VertexCount != weights.Length)
+            throw new InvalidInputException($"there are {weights.Length} weights for {graph.VertexCount} vertices");
+        var columns = new WeightColumns(run, graph, count, cause => new InvalidInputException(cause));
+        run.Team.ForEach(weights.Length, index =>
+        {
+            var (vertex, column) = Math.DivRem(index, count);
+            if (columns.Set((uint)vertex, column, weights.Span[(int)index]) is { } fault)
+                throw new InvalidInputException($"vertex {vertex}: {fault}");
+        });
+        columns.Commit();
+        return graph;
+    }
 
     private static Graph LoadFile(RunContext run, string path, ReadOptions options)
     {

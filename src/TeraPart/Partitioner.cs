@@ -13,7 +13,8 @@ using TeraPart.Threading;
 namespace TeraPart;
 
 /// <summary>Runs the chosen algorithm, and then whatever connects the blocks or serves another objective.</summary>
-internal sealed class Partitioner(RunContext run, PartitionOptions options)
+/// <param name="proxy">If given, the algorithm cuts such a graph in place of the real one.</param>
+internal sealed class Partitioner(RunContext run, PartitionOptions options, ProxyKind? proxy = null)
 {
     private const int ContiguityAttempts = 6;
 
@@ -27,11 +28,12 @@ internal sealed class Partitioner(RunContext run, PartitionOptions options)
     {
         run.Budget.StreamsEdges = options is { Algorithm: Algorithm.Ldg, Order: VertexOrder.File }
             or { Algorithm: Algorithm.Go, Go.BufferShare: < 1 };
-        int forCycles = options.Preset == Preset.Strong || hasStart ? 40 : 0;
+        int forCycles = options.Preset == Preset.Strong || hasStart || options.HasPins ? 40 : 0;
+        int forPins = options.HasPins ? 8 : 0;
         int forPieces = options.Contiguous ? 48 : 0;
         int forDegrees = options.EdgeEpsilon != null ? 16 : 0;
         int forSecondLabel = options.Algorithm is Algorithm.Sml or Algorithm.Go ? 4 : 0;
-        run.Budget.FurtherBytesPerVertex = forCycles + forPieces + forDegrees + forSecondLabel;
+        run.Budget.FurtherBytesPerVertex = forCycles + forPins + forPieces + forDegrees + forSecondLabel;
     }
 
     /// <summary>With <paramref name="start"/>, improves that partition, and never returns one that is worse.</summary>
@@ -44,7 +46,9 @@ internal sealed class Partitioner(RunContext run, PartitionOptions options)
             graph.Ids?.Park(parking);
         run.IsDeterministic = options.Deterministic;
         using var problem = Problem.Of(run, graph, options);
-        var (blocks, obstacle) = new Partitioner(run, options).Solve(problem, start);
+        var (blocks, obstacle) = options.Objective == Objective.Volume
+            ? SolveForVolume(run, options, problem, start)
+            : new Partitioner(run, options).Solve(problem, start);
 
         run.Clock.Enter(Phase.Evaluation);
         var quality = PartitionQuality.Measure(run, problem, blocks, options);
@@ -54,18 +58,37 @@ internal sealed class Partitioner(RunContext run, PartitionOptions options)
             run.Team.Copy(start!, blocks);
             quality = given;
         }
+        quality = quality.WithDegreeSums(run, problem, blocks);
         run.LogStep(() => $"cut {quality.Cut}");
+        Advice.Give(run, options, quality, graph.Totals);
         parking.BringBack();
         string? shortfall = quality.IsFeasible ? null : obstacle ?? quality.Naming(graph.Ids).Shortfall;
         return new PartitionResult(blocks, quality with { Shortfall = shortfall });
     }
 
+    /// <summary>No graph's cut stands in well for the volume everywhere, so several are tried.</summary>
+    private static (NativeArray<uint> Blocks, string? Obstacle) SolveForVolume(
+        RunContext run, PartitionOptions options, Problem problem, NativeArray<uint>? start)
+    {
+        using var best = new BestPartition(run, problem) { Judge = options };
+        string? obstacle = null;
+        int spare = Effort.Of(options.Preset).SpareAttempts(run, problem.Graph);
+        ProxyKind?[] proxies = [null, ProxyKind.Rings, .. Enumerable.Repeat(ProxyKind.Stars, 1 + spare)];
+        foreach (var (attempt, proxy) in proxies.Index())
+        {
+            // The first is the very run that the cut objective makes, so the volume cannot end above that one's.
+            long seed = attempt == 0 ? options.Seed : (long)Rng.Hash((ulong)options.Seed, (ulong)attempt);
+            (var blocks, obstacle) = new Partitioner(run, options with { Seed = seed }, proxy).Solve(problem, start);
+            best.Offer(blocks);
+        }
+        if (options.Algorithm == Algorithm.Multilevel && !options.Contiguous && LevelShape.Of(problem.Graph).IsSkewed)
+            best.Offer(new Finishing(run, options).WithCoreGathered(problem, best.Blocks!, (ulong)options.Seed));
+        return (best.Take(), obstacle);
+    }
+
     /// <summary>Also returns the reason, if the blocks cannot be connected at all.</summary>
     private (NativeArray<uint> Blocks, string? Obstacle) Solve(Problem problem, NativeArray<uint>? start)
     {
-        using var proxy = options.Objective == Objective.Volume ? VolumeObjective.ProxyOf(run, problem.Graph) : null;
-        if (proxy != null)
-            problem = problem with { Graph = proxy.With(problem.Graph.FurtherWeights, problem.Graph.Sizes) };
         using var components = options.Contiguous ? new Components(run, problem) : null;
         if (components is not { Obstacle: null })
             return (SolveFreely(problem, start), components?.Obstacle);
@@ -109,7 +132,7 @@ internal sealed class Partitioner(RunContext run, PartitionOptions options)
     /// <summary>Parting two blocks needs room in a third, so that is held back, unless the weights need it.</summary>
     private NativeArray<uint> RunAlgorithm(Problem problem, NativeArray<uint>? start, ulong seed)
     {
-        if (options.MinimizesNeighbors)
+        if (options.MinimizesNeighbors && problem.Blocks > 2)
         {
             var tightened = problem with { Constraints = [.. problem.Constraints.Select(each => each.Tightened())] };
             var blocks = RunWithin(tightened, start, seed);
@@ -124,14 +147,18 @@ internal sealed class Partitioner(RunContext run, PartitionOptions options)
     {
         if (problem.Blocks == 1)
             return run.Memory.Allocate<uint>(problem.Graph.VertexCount);
-        return options.Algorithm switch
-        {
-            Algorithm.Multilevel => new Cycles(run, problem, EffortFor(problem), seed).Partition(start),
-            Algorithm.Pulp => PulpPartitioner.Partition(run, problem, options, seed),
-            Algorithm.Go => GoPartitioner.Partition(run, problem, options.Go, seed),
-            _ => StreamingPartitioner.Partition(run, problem, options, seed),
-        };
+        if (proxy is not { } kind)
+            return Cut(problem, start, seed);
+        return VolumeProxy.With(run, problem.Graph, kind, graph => Cut(problem with { Graph = graph }, start, seed));
     }
+
+    private NativeArray<uint> Cut(Problem problem, NativeArray<uint>? start, ulong seed) => options.Algorithm switch
+    {
+        Algorithm.Multilevel => new Cycles(run, problem, EffortFor(problem), seed).Partition(start),
+        Algorithm.Pulp => PulpPartitioner.Partition(run, problem, options, seed),
+        Algorithm.Go => GoPartitioner.Partition(run, problem, options.Go, seed),
+        _ => StreamingPartitioner.Partition(run, problem, options, seed),
+    };
 
     private Effort EffortFor(Problem problem)
     {

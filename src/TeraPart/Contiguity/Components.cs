@@ -1,6 +1,5 @@
-using TeraPart.Graphs;
 using TeraPart.Memory;
-using TeraPart.Multilevel.Coarsening;
+using TeraPart.Multilevel;
 using TeraPart.Partitions;
 using TeraPart.Runs;
 using TeraPart.Threading;
@@ -75,30 +74,9 @@ internal sealed class Components : IDisposable
 
     private void SolveComponent(int component, Func<Problem, NativeArray<uint>> solve, NativeArray<uint> blocks)
     {
-        var share = _shares[component];
-        using var places = _run.Memory.Allocate<uint>(blocks.Length);
-        ForVertices(vertex => places[vertex] = _pieces.Labels[vertex] == component ? vertex : Graph.None);
-        using var graph = Extract(places);
-        var constraints = _problem.Constraints.Zip(
-            _censuses, (constraint, census) => constraint.For(census.Weights[component], share));
-        using var innerBlocks = solve(new Problem(graph, [.. constraints]));
-        ForVertices(vertex =>
-        {
-            if (places[vertex] != Graph.None)
-                blocks[vertex] = (uint)share[(int)innerBlocks[places[vertex]]];
-        });
-    }
-
-    /// <summary>
-    /// Contracting single vertices copies them, and leaves their new numbers in <paramref name="places"/>.
-    /// </summary>
-    private Graph Extract(NativeArray<uint> places)
-    {
-        using var contraction = new Contraction(_run, _problem.Graph, places);
-        var graph = contraction.Build(EdgeSampler.KeepAll);
-        var sizes = _problem.Graph.Sizes;
-        graph.Sizes = sizes.AreUnit ? VertexWeights.Unit : contraction.SumByCluster(sizes);
-        return graph;
+        Bounds BoundsOf(int constraint, int block) => _problem.Constraints[constraint].BoundsOf(block);
+        var part = new Subproblem(vertex => _pieces.Labels[vertex] == component, _shares[component], BoundsOf);
+        part.Solve(_run, _problem, solve, blocks);
     }
 
     private void ForVertices(Action<uint> visit) => _run.Team.ForEach(_pieces.Labels.Length, visit);

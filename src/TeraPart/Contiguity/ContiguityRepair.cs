@@ -36,6 +36,8 @@ internal static class ContiguityRepair
             detacher.TryDetach(vertex, SearchedArcsPerPass * (1 + pass), group);
         var balancer = new NegotiatingBalancer(run, partition, raters, KeepsConnected);
         balancer.Run(mostPasses, new float[partition.BlockCount]);
+        if (partition.Deficit() > 0)
+            new Feeder(run, partition, raters, KeepsConnected).Run(mostPasses);
     }
 
     /// <summary>

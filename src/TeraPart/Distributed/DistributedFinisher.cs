@@ -1,7 +1,7 @@
 using TeraPart.Graphs;
 using TeraPart.Moves;
 using TeraPart.Multilevel;
-using TeraPart.Multilevel.Refinement;
+using TeraPart.Multilevel.Packing;
 using TeraPart.Partitions;
 using TeraPart.Runs;
 using TeraPart.Threading;
@@ -24,7 +24,7 @@ internal static class DistributedFinisher
             }
             else if (loads.Overload() > 0)
             {
-                var dealt = first.With(loads.TotalWeight(), [.. loads.Blocks.Select(loads.Limit)]);
+                var dealt = first.With(loads.TotalWeight(), [.. loads.Blocks.Select(loads.BoundsOf)]);
                 Repacker.TryRepack(run, partition, dealt);
             }
             run.Team.Fill(partition.Attention, Attention.Active);

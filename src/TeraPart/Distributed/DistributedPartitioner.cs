@@ -23,11 +23,11 @@ internal static class DistributedPartitioner
         using var problem = Problem.Of(run, plain, options, ranks);
         graph.Local = problem.Graph;
         var partition = problem.Start(run, RunAlgorithm(run, graph, problem, options));
-        ranks.Limits = problem.Limits();
+        ranks.Bounds = problem.Bounds();
         ranks.Settle(partition);
 
         void Refine() => Level.RefineLeast(run, partition, Rng.Hash((ulong)options.Seed, (ulong)graph.Ranks.Rank));
-        if (options.Algorithm == Algorithm.Pulp || partition.Overload() > 0)
+        if (options.Algorithm == Algorithm.Pulp || !partition.Violation().IsNone)
             Refine();
         if (partition.Overload() > 0)
         {
@@ -40,7 +40,9 @@ internal static class DistributedPartitioner
 
         run.Clock.Enter(Phase.Evaluation);
         var blocks = partition.TakeBlocks();
-        var quality = PartitionQuality.Measure(run, problem, blocks);
+        var quality = PartitionQuality.Measure(run, problem, blocks).WithDegreeSums(run, problem, blocks);
+        if (graph.Ranks.Rank == 0)
+            Advice.Give(run, options, quality, graph.Totals);
         graph.Local = plain;
         return new PartitionResult(blocks, quality);
     }

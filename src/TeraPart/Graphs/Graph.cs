@@ -52,7 +52,7 @@ internal sealed class Graph : IAdjacency
 
     public bool HasEdgeWeights { get; }
 
-    public VertexWeights VertexWeights { get; }
+    public VertexWeights VertexWeights { get; private set; }
 
     /// <summary>The weights after the first, each with a balance limit of its own.</summary>
     public IReadOnlyList<VertexWeights> FurtherWeights { get; internal set; } = [];
@@ -64,6 +64,9 @@ internal sealed class Graph : IAdjacency
 
     /// <summary>Null if the vertices are known by their position.</summary>
     public VertexIds? Ids { get; internal set; }
+
+    /// <summary>The block that each vertex is fixed to, or None. Null if all are free.</summary>
+    public NativeArray<uint>? Pins { get; internal set; }
 
     /// <summary>Arcs need not have their reverse. No partitioner takes such a graph.</summary>
     public bool IsDirected { get; internal set; }
@@ -108,6 +111,9 @@ internal sealed class Graph : IAdjacency
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public long Weight(uint vertex) => VertexWeights[vertex];
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public bool IsPinned(uint vertex) => Pins != null && Pins[vertex] != None;
+
     public VertexWeights WeightsOf(int constraint) => constraint == 0 ? VertexWeights : FurtherWeights[constraint - 1];
 
     public long HeaviestOf(WorkerTeam team, int constraint) =>
@@ -120,6 +126,28 @@ internal sealed class Graph : IAdjacency
         view.FurtherWeights = furtherWeights;
         view.Sizes = sizes;
         return view;
+    }
+
+    /// <summary>Such a view with other pins.</summary>
+    public Graph With(NativeArray<uint>? pins)
+    {
+        var view = With(FurtherWeights, Sizes);
+        view.Pins = pins;
+        return view;
+    }
+
+    /// <summary>Takes over the columns, in place of all its vertex weights.</summary>
+    public void ReplaceWeights(WorkerTeam team, IReadOnlyList<VertexWeights> columns)
+    {
+        foreach (var weights in FurtherWeights.Append(VertexWeights))
+            weights.Dispose();
+        VertexWeights = columns[0];
+        FurtherWeights = [.. columns.Skip(1)];
+        Totals = Totals with
+        {
+            VertexWeight = VertexWeights.Sum(team, VertexCount),
+            HeaviestVertex = VertexWeights.Max(team, VertexCount),
+        };
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -208,6 +236,7 @@ internal sealed class Graph : IAdjacency
         parking.Park(OffsetsInGroup);
         Pages?.Park(parking);
         Ids?.Park(parking);
+        parking.Park(Pins);
         foreach (var weights in FurtherWeights.Append(VertexWeights))
             weights.Park(parking);
     }
@@ -235,5 +264,6 @@ internal sealed class Graph : IAdjacency
             weights.Dispose();
         Sizes.Dispose();
         Ids?.Dispose();
+        Pins?.Dispose();
     }
 }

@@ -29,7 +29,13 @@ internal sealed class VertexIds : IDisposable
 
     public bool AreNames => Text != null;
 
+    public bool AreConsecutive => !AreNames && (Count == 0 || NumberOf(Count - 1) - NumberOf(0) == Count - 1);
+
     public static VertexIds Consecutive(uint count, ulong first) => new(count, first);
+
+    /// <summary>What a message calls the vertex, in a graph that may have no ids.</summary>
+    public static string Describe(long vertex, VertexIds? ids) =>
+        ids == null ? $"{vertex + 1} (counting from 1)" : $"'{ids.TextOf((uint)vertex)}'";
 
     public ulong NumberOf(uint vertex) => Values?[vertex] ?? First + vertex;
 

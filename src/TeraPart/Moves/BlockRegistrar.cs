@@ -75,7 +75,8 @@ internal sealed class BlockRegistrar(RunContext run, Partition partition, PerWor
             var (vertex, target, gain) = wish;
             uint own = partition.Blocks[vertex];
             long weight = partition.Graph.Weight(vertex);
-            if (!desk.Rooms.CanSpare(weight, own) || !Admits(vertex, weight, target, desk.Rooms.Room(target), gain))
+            bool isAdmitted = Admits(vertex, weight, target, desk.Rooms.Room(target), gain);
+            if (!isAdmitted || !desk.Rooms.CanSpare(vertex, weight, own))
                 continue;
             _limits.MoveAlone(vertex, own, target);
             desk.Rater.Relabel(vertex, target);

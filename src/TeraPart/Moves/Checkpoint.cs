@@ -8,8 +8,8 @@ using TeraPart.Threading;
 namespace TeraPart.Moves;
 
 /// <summary>
-/// The best partition so far, to return to, for work that may make things worse. Less overload ranks before a lower
-/// cost, which is the cut or whatever else the caller lowers.
+/// The best partition so far, to return to, for work that may make things worse. A smaller violation ranks before a
+/// lower cost, which is the cut or whatever else the caller lowers.
 /// </summary>
 internal sealed class Checkpoint : IDisposable
 {
@@ -19,7 +19,6 @@ internal sealed class Checkpoint : IDisposable
 
     /// <summary>By constraint and block.</summary>
     private readonly NativeArray<long> _weights;
-    private double _overload = double.PositiveInfinity;
 
     public Checkpoint(RunContext run, Partition partition, long cost)
     {
@@ -32,6 +31,8 @@ internal sealed class Checkpoint : IDisposable
     /// <summary>Of the saved partition.</summary>
     public long Cost { get; private set; }
 
+    public Violation Violation { get; private set; } = new(double.PositiveInfinity, 0);
+
     /// <summary>Saves the partition, or returns to the saved one if that is better. Returns the cost after.</summary>
     public long KeepBetter(long cost)
     {
@@ -42,12 +43,12 @@ internal sealed class Checkpoint : IDisposable
 
     public bool SaveIfBetter(long cost)
     {
-        double overload = _partition.Overload();
-        if ((overload, cost).CompareTo((_overload, Cost)) > 0)
+        var violation = _partition.Violation();
+        if (violation.IsWorseThan(Violation, cost, Cost))
             return false;
         _blocks.Update();
         ForEachLoad((loads, block, index) => _weights[index] = loads.Weight(block));
-        (_overload, Cost) = (overload, cost);
+        (Violation, Cost) = (violation, cost);
         return true;
     }
 
@@ -94,7 +95,8 @@ internal sealed class Checkpoint : IDisposable
         return Vector256.Sum(growth);
     }
 
-    private void Restore()
+    /// <summary>Returns to the saved partition, even if that is worse.</summary>
+    public void Restore()
     {
         using var readers = _run.PerWorker(() => new NeighborReader(_partition.Graph, _run.Memory));
         SumOverMoved((worker, moved) =>

@@ -44,6 +44,8 @@ internal sealed class Mover : IExchange, IDisposable
     /// <summary>The true cut of the best partition so far.</summary>
     public long BestCut => Best.Cost;
 
+    public Violation BestViolation => Best.Violation;
+
     int IExchange.Batches => Ranks.Batches;
 
     private Ranks Ranks => Partition.Ranks;
@@ -153,6 +155,7 @@ internal sealed class Mover : IExchange, IDisposable
         long cut = Total(PartitionQuality.CutArcWeight(Run, Partition.Graph, Partition.Blocks)) / 2;
         Debug.Assert(Cut == cut, "the tracked cut is the true one");
         Debug.Assert(Partition.HasTrueLoads(), "the block loads equal a recount");
+        Debug.Assert(Partition.KeepsPins(), "pinned vertices stay put");
     }
 
     public void Dispose()

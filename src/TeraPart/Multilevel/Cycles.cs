@@ -1,4 +1,7 @@
+using TeraPart.Graphs;
 using TeraPart.Memory;
+using TeraPart.Multilevel.Packing;
+using TeraPart.Multilevel.Pins;
 using TeraPart.Partitions;
 using TeraPart.Runs;
 
@@ -14,42 +17,77 @@ internal sealed class Cycles(RunContext run, Problem problem, Effort effort, ulo
     private const double Worthwhile = 0.002;
 
     private Rng _rng = new(seed, 1);
+    private bool? _mayPackComponents;
 
     /// <summary>With <paramref name="start"/>, only V-cycles run, so its blocks stay recognisable.</summary>
     public NativeArray<uint> Partition(NativeArray<uint>? start)
     {
-        var first = start == null ? Run() : Run(start);
-        if (effort.Attempts == 1)
-            return first;
+        var blocks = start == null ? Attempts() : VCycles(start);
+        if (_mayPackComponents != true)
+            return blocks;
+
+        NativeArray<uint> SolveAfresh(Problem part) => new Cycles(run, part, effort, _rng.Next()).Attempts();
+        bool mayStartAfresh = start == null && problem.Graph.Pins == null;
+        using var packer = new ComponentPacker(run, problem);
+        return packer.Improve(blocks, mayStartAfresh ? SolveAfresh : null);
+    }
+
+    private NativeArray<uint> Attempts()
+    {
+        bool hasPins = problem.Graph.Pins != null;
+        int attempts = effort.Attempts + (hasPins ? 1 + effort.SpareAttempts(run, problem.Graph) : 0);
+        if (attempts == 1)
+            return Run();
+
         using var best = new BestPartition(run, problem);
-        best.Offer(first);
-        if (start == null)
-            CombineWithFreshAttempts(best);
-        else
-            RepeatVCycles(best);
+        best.Offer(Run());
+        for (int attempt = 1; attempt < attempts; attempt++)
+        {
+            using var loser = best.Contest(hasPins && attempt % 2 == 1 ? RunFreelyAndPin() : Run())!;
+            best.Offer(Run(best.Blocks!, loser));
+        }
         return best.Take();
     }
 
-    private void CombineWithFreshAttempts(BestPartition best)
+    /// <summary>Blocks that grow from few pins are poorly shaped. A free partition then needs few changes.</summary>
+    private NativeArray<uint> RunFreelyAndPin()
     {
-        for (int attempt = 1; attempt < effort.Attempts; attempt++)
-        {
-            using var loser = best.Contest(Run())!;
-            best.Offer(Run(best.Blocks!, loser));
-        }
+        var unpinned = problem with { Graph = problem.Graph.With(pins: null) };
+        using var blocks = new DeepMultilevel(run, unpinned, effort, _rng.Next()).Partition();
+        PinMatcher.Renumber(run, problem, blocks);
+        PinMatcher.Force(run, problem.Graph, blocks);
+        return Run(blocks);
     }
 
-    private void RepeatVCycles(BestPartition best)
+    private NativeArray<uint> VCycles(NativeArray<uint> start)
     {
+        using var pinned = problem.Graph.Pins == null ? null : CopyWithPins(start);
+        var first = Run(pinned ?? start);
+        if (effort.Attempts == 1)
+            return first;
+
+        using var best = new BestPartition(run, problem);
+        best.Offer(first);
         for (long cycle = 0; cycle < 2L * effort.Attempts; cycle++)
         {
             long before = best.Cut;
             best.Offer(Run(best.Blocks!));
             if (before - best.Cut <= Worthwhile * best.Cut)
-                return;
+                break;
         }
+        return best.Take();
+    }
+
+    private NativeArray<uint> CopyWithPins(NativeArray<uint> blocks)
+    {
+        var copy = run.CopyOf(blocks);
+        PinMatcher.Force(run, problem.Graph, copy);
+        return copy;
     }
 
     private NativeArray<uint> Run(params NativeArray<uint>[] parents) =>
-        DeepMultilevel.Partition(run, problem, effort, parents, _rng.Next());
+        new DeepMultilevel(run, problem, effort, _rng.Next()) { Coarsened = LookForComponents }.Partition(parents);
+
+    private void LookForComponents(Graph coarsest) =>
+        _mayPackComponents ??= ComponentPacker.MayPay(run, problem, coarsest);
 }

@@ -1,3 +1,4 @@
+using TeraPart.Graphs;
 using TeraPart.Multilevel.Pairs;
 using TeraPart.Multilevel.Refinement;
 using TeraPart.Partitions;
@@ -23,6 +24,12 @@ internal sealed record Effort
     /// <summary>For connected blocks, or another objective than the cut.</summary>
     public required int PolishRounds { get; init; }
 
+    /// <summary>For exchanges, where the blocks have too little room for single moves.</summary>
+    public required double ExchangeSweeps { get; init; }
+
+    /// <summary>Where results vary much, a small graph gets further attempts, worth so many quick runs.</summary>
+    public required double QuickRuns { get; init; }
+
     /// <summary>Whole multilevel runs.</summary>
     public int Attempts { get; init; } = 1;
 
@@ -42,6 +49,8 @@ internal sealed record Effort
         BisectionAttempts = 3,
         ArcsPerBlock = 2000,
         PolishRounds = 6,
+        ExchangeSweeps = 100,
+        QuickRuns = 0,
     };
 
     private static Effort Default => new()
@@ -58,6 +67,8 @@ internal sealed record Effort
         BisectionAttempts = 4,
         ArcsPerBlock = 8000,
         PolishRounds = 20,
+        ExchangeSweeps = 400,
+        QuickRuns = 3,
     };
 
     private static Effort Strong => Default with
@@ -74,6 +85,7 @@ internal sealed record Effort
             new Flows(Sweeps: 60),
         ],
         PolishRounds = 60,
+        ExchangeSweeps = 800,
         Attempts = 2,
     };
 
@@ -83,4 +95,14 @@ internal sealed record Effort
         Preset.Default => Default,
         _ => Strong,
     };
+
+    /// <summary>How many further attempts cost too little to notice.</summary>
+    public int SpareAttempts(RunContext run, Graph graph)
+    {
+        const int Most = 6;
+        return (int)Math.Min(Most, QuickRuns * run.Thresholds.QuickArcs / LevelShape.Of(graph).SweepCost);
+    }
+
+    /// <summary>For a graph that is itself a coarse level, whose exact balance would be wasted.</summary>
+    public Effort ForRoughWork() => this with { ExchangeSweeps = 0 };
 }

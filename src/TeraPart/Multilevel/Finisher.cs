@@ -2,6 +2,7 @@ using System.Diagnostics;
 using TeraPart.Graphs;
 using TeraPart.Memory;
 using TeraPart.Moves;
+using TeraPart.Multilevel.Packing;
 using TeraPart.Multilevel.Refinement;
 using TeraPart.Partitions;
 using TeraPart.Runs;
@@ -12,9 +13,9 @@ namespace TeraPart.Multilevel;
 /// <summary>The last steps of every algorithm.</summary>
 internal static class Finisher
 {
-    private const int MostPasses = 600;
+    private const int MostPasses = 600, MostFeedingPasses = 100;
 
-    /// <summary>Every vertex gets a block, no block stays empty, and none overloaded if that can be helped.</summary>
+    /// <summary>Every vertex gets a block, and no block stays empty or out of bounds if that can be helped.</summary>
     public static void KeepPromises(
         RunContext run, Partition partition, Problem problem, SetAside setAside, Action refine)
     {
@@ -24,7 +25,9 @@ internal static class Finisher
             refine();
         }
         setAside.Place(run, partition);
+        partition.Limits.Set(problem.Bounds());
         EmptyBlockFiller.Fill(run, partition);
+        Feed(run, partition);
         Debug.Assert(partition.HasTrueLoads());
     }
 
@@ -42,6 +45,18 @@ internal static class Finisher
     {
         using var mover = new Mover(run, partition);
         return new Balancer(mover).Run();
+    }
+
+    /// <summary>The feeder alone, on one process. It changes nothing unless it lowers the deficit.</summary>
+    public static void Feed(RunContext run, Partition partition)
+    {
+        if (partition.Deficit() == 0)
+            return;
+        using var before = new Checkpoint(run, partition, cost: 0);
+        using var raters = Rater.ByBlock(run, partition.Graph, partition.Blocks, partition.BlockCount);
+        partition.WakeAll(run.Team);
+        new Feeder(run, partition, raters).Run(MostFeedingPasses);
+        before.KeepBetter(cost: 1);
     }
 
     /// <summary>The balancer for several weights, with far more patience than a level gives it.</summary>

@@ -31,7 +31,16 @@ internal sealed class Schedule(
     private const double AttemptDecay = 0.7;
     private const double MostBisectionAttempts = 24;
 
+    /// <summary>A block that grows from its pins is to have about so many vertices.</summary>
+    private const long GrownBlockSize = 40;
+
     private readonly int _k = constraints[0].Blocks;
+
+    /// <summary>The coarsest level has all the blocks, as it must with pinned vertices.</summary>
+    public bool StartsWithAllBlocks { get; init; }
+
+    /// <summary>Exchanges will meet the true bounds. Until then the input has leeway, to keep its shapes.</summary>
+    public bool IsInputLoose { get; set; }
 
     private int FinalDepth => BlockPlan.DoublingsFor(_k);
 
@@ -49,14 +58,15 @@ internal sealed class Schedule(
         return (long)Math.Max(Math.Max(fine.ArcCount / ArcShrinkage, AlwaysKeptArcs), mostDegree * coarseVertices);
     }
 
-    public bool IsCoarseEnough(LevelShape level) => level.VertexCount <= 2L * thresholds.VerticesPerBlock;
+    public bool IsCoarseEnough(LevelShape level) =>
+        level.VertexCount <= Math.Max(2L * thresholds.VerticesPerBlock, StartsWithAllBlocks ? GrownBlockSize * _k : 0);
 
     /// <summary>About the slack of one block on this level.</summary>
     public long ClusterLimit(LevelShape level)
     {
         double epsilon = constraints[0].Capacity(AllBlocks) / Math.Max(1.0, constraints[0].Total) - 1;
         long blocks = Math.Clamp(level.VertexCount / thresholds.VerticesPerBlock, 2, Math.Max(2, _k));
-        double slack = Math.Clamp(epsilon, LeastEpsilon, MostEpsilon) * weight / blocks;
+        double slack = Math.Clamp(epsilon, LeastEpsilon, MostEpsilon) * weight / (StartsWithAllBlocks ? _k : blocks);
         double average = Math.Max(1, (double)weight / level.VertexCount);
         // Two average vertices must always fit. A cluster counts each by its largest share of any weight, and where the
         // weights lie apart those shares add up to all of them.
@@ -94,31 +104,36 @@ internal sealed class Schedule(
     }
 
     /// <summary>By constraint and block. <paramref name="heaviestOf"/> tells a constraint's heaviest vertex.</summary>
-    public long[][] LimitsFor(LevelShape level, int blockCount, Func<int, long> heaviestOf)
+    public Bounds[][] BoundsFor(LevelShape level, int blockCount, Func<int, long> heaviestOf)
     {
         int depth = BlockPlan.DoublingsFor(blockCount);
         var owed = BlockPlan.Owed(_k, depth);
-        long[] LimitsOf(int constraint)
+        Bounds[] BoundsOf(int constraint)
         {
             // On a coarse level a block has room for half of the heaviest vertex, or little could move.
             long leeway = level.IsInput ? 0 : heaviestOf(constraint) / 2;
-            bool isFinal = level.IsInput && depth == FinalDepth;
+            if (level.IsInput && IsInputLoose && depth == FinalDepth)
+                leeway = constraints[constraint].Total / level.VertexCount;
+            bool isFinal = level.IsInput && !IsInputLoose && depth == FinalDepth;
             return Array.ConvertAll(owed, blocks => isFinal
-                ? constraints[constraint].Limit(blocks.First)
-                : InterimLimit(constraint, blocks, depth, leeway));
+                ? constraints[constraint].BoundsOf(blocks.First)
+                : InterimBounds(constraint, blocks, depth, leeway));
         }
-        return [.. Enumerable.Range(0, constraints.Count).Select(LimitsOf)];
+        return [.. Enumerable.Range(0, constraints.Count).Select(BoundsOf)];
     }
 
-    /// <summary>A block may use the part of its slack that the doublings so far have earned.</summary>
-    private long InterimLimit(int index, BlockRange owed, int depth, long leeway)
+    /// <summary>A block may use the part of its slack, on either side, that the doublings so far have earned.</summary>
+    private Bounds InterimBounds(int index, BlockRange owed, int depth, long leeway)
     {
         var constraint = constraints[index];
         long share = constraint.Share(index == 0 ? weight : constraint.Total, owed, AllBlocks);
-        if (owed.Count == 1)
-            return Math.Max(constraint.Limit(owed.First), share + leeway);
-        long earned = (long)(((Int128)constraint.Capacity(owed) - share) * depth / FinalDepth);
-        return share + Math.Max(earned, leeway);
+        long Earned(long slack) => owed.Count == 1 ? slack : (long)((Int128)slack * depth / FinalDepth);
+        long above = Math.Max(Earned(constraint.Capacity(owed) - share), leeway);
+
+        // The share is rounded up, so not every block can have it.
+        long below = Math.Max(Earned(share - constraint.Need(owed)), Math.Max(1, leeway));
+        long floor = constraint.Need(owed) == 0 ? 0 : Math.Max(0, share - below);
+        return new Bounds(floor, share + above);
     }
 
     /// <summary>

@@ -25,7 +25,10 @@ internal readonly struct SetAside
 
     /// <summary>A vertex this light fits into any block that is below its target, so all find a place.</summary>
     public bool Contains(uint vertex) =>
-        _graph != null && _graph.Degree(vertex) == 0 && _graph.Weight(vertex) <= _constraint!.LeastSlack + 1;
+        _graph != null
+        && _graph.Degree(vertex) == 0
+        && _graph.Weight(vertex) <= _constraint!.LeastSlack + 1
+        && !_graph.IsPinned(vertex);
 
     public long Weight(WorkerTeam team) => _graph == null ? 0 : WeightByPiece(team).Sum();
 
@@ -48,14 +51,25 @@ internal readonly struct SetAside
         if (_graph == null)
             return;
         long[] weightUpTo = RunningSums(WeightByPiece(run.Team));
-        var (constraint, loads) = (_constraint!, partition.Loads);
-        long RoomOf(uint block) => Math.Max(0, constraint.Target(block) - loads.Weight(block));
-        long[] roomUpTo = RunningSums([.. loads.Blocks.Select(RoomOf)]);
+        long[] roomUpTo = RunningSums(Portions(partition.Loads, weightUpTo[^1]));
         run.Team.For(_graph.VertexCount, Grain, (_, begin, end) =>
         {
             long position = begin == 0 ? 0 : weightUpTo[begin / Grain - 1];
             PlacePiece(partition, (uint)begin, (uint)end, position, roomUpTo);
         });
+    }
+
+    /// <summary>What each block is to get of the weight: what it lacks of its floor, and then a fair part.</summary>
+    private long[] Portions(BlockLoads loads, long weight)
+    {
+        var constraint = _constraint!;
+        long DeficitOf(uint block) => Math.Max(0, constraint.Floor(block) - loads.Weight(block));
+        long GapOf(uint block) => Math.Max(0, constraint.Target(block) - loads.Weight(block)) - DeficitOf(block);
+
+        long rest = Math.Max(0, weight - loads.Blocks.Sum(DeficitOf));
+        long gaps = Math.Max(1, loads.Blocks.Sum(GapOf));
+        long PartOf(uint block) => (long)(((Int128)rest * GapOf(block) + gaps - 1) / gaps);
+        return [.. loads.Blocks.Select(block => DeficitOf(block) + Math.Min(GapOf(block), PartOf(block)))];
     }
 
     /// <summary>The piece's first vertex lies at <paramref name="position"/> along the room.</summary>

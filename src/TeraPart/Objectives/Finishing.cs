@@ -1,10 +1,13 @@
 using TeraPart.Contiguity;
+using TeraPart.Graphs;
 using TeraPart.Memory;
 using TeraPart.Moves;
 using TeraPart.Multilevel;
+using TeraPart.Multilevel.Exchanges;
 using TeraPart.Multilevel.Refinement;
 using TeraPart.Partitions;
 using TeraPart.Runs;
+using TeraPart.Threading;
 
 namespace TeraPart.Objectives;
 
@@ -20,13 +23,53 @@ internal sealed class Finishing(RunContext run, PartitionOptions options)
     public NativeArray<uint> Apply(Problem problem, NativeArray<uint> blocks, ulong seed)
     {
         run.Clock.Enter(Phase.Refinement);
-        var partition = problem.Start(run, blocks);
         if (problem.IsContiguous)
+            Connect(problem, blocks, seed);
+        if (options.Objective != Objective.Volume)
+            return Polish(problem, blocks, seed);
+        return VolumeProxy.With(run, problem.Graph, ProxyKind.Stars, proxy =>
+            Polish(problem with { Graph = proxy }, blocks, seed));
+    }
+
+    /// <summary>
+    /// A copy with the hubs in one block, polished for the volume. A vertex next to many hubs then sends to one block
+    /// for all of them, which no move of a single hub would show.
+    /// </summary>
+    public NativeArray<uint> WithCoreGathered(Problem problem, NativeArray<uint> original, ulong seed) =>
+        VolumeProxy.With(run, problem.Graph, ProxyKind.Stars, graph =>
         {
-            ContiguityRepair.Run(run, partition, MostRepairPasses);
-            long Cut() => PartitionQuality.CutOf(run, problem.Graph, blocks);
-            run.LogStep(() => $"cut {Cut()} with connected blocks; overload {partition.Overload()}");
-        }
+            var proxy = problem with { Graph = graph };
+            var partition = proxy.Start(run, run.CopyOf(original));
+            long leastDegree = Core.LeastDegree(run, partition);
+            Core.Gather(run, partition, leastDegree);
+
+            // Pinned, the hubs are not the ones that the balancer evicts.
+            using var pins = run.Memory.Allocate<uint>(graph.VertexCount);
+            run.Team.ForEach(pins.Length, vertex =>
+            {
+                bool stays = graph.IsPinned(vertex) || Core.Contains(graph, vertex, leastDegree);
+                pins[vertex] = stays ? partition.Blocks[vertex] : Graph.None;
+            });
+            var pinned = problem with { Graph = graph.With(pins) };
+            return Polish(proxy, Finisher.Balance(run, pinned, partition.TakeBlocks()), seed);
+        });
+
+    private void Connect(Problem problem, NativeArray<uint> blocks, ulong seed)
+    {
+        var partition = problem.Start(run, blocks);
+        ContiguityRepair.Run(run, partition, MostRepairPasses);
+        long Cut() => PartitionQuality.CutOf(run, problem.Graph, blocks);
+        run.LogStep(() => $"cut {Cut()} with connected blocks; overload {partition.Overload()}");
+
+        var effort = Effort.Of(options.Preset);
+        if (Exchanger.Suits(problem, effort))
+            Exchanger.Run(run, partition, effort, keepsBlocksConnected: true, seed);
+        partition.TakeBlocks();
+    }
+
+    private NativeArray<uint> Polish(Problem problem, NativeArray<uint> blocks, ulong seed)
+    {
+        var partition = problem.Start(run, blocks);
         Polish(partition, problem.IsContiguous, seed);
         return partition.TakeBlocks();
     }

@@ -143,8 +143,7 @@ internal sealed class NeighborReducer : IDisposable
     {
         if (_partition.Blocks[vertex] != side)
             return true;
-        bool wouldEmptySide = _partition.Loads.Weight(side) <= _partition.Graph.Weight(vertex);
-        if (wouldEmptySide)
+        if (!_partition.CanSpare(vertex))
             return false;
         foreach (uint target in targets)
         {

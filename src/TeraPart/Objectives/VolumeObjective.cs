@@ -9,7 +9,7 @@ using TeraPart.Threading;
 namespace TeraPart.Objectives;
 
 /// <summary>
-/// The communication volume, exactly. The graph's edge weights must be positive, as those of <see cref="ProxyOf"/> are.
+/// The communication volume, exactly. The graph's edge weights must be positive, as a <see cref="VolumeProxy"/>'s are.
 /// </summary>
 internal sealed class VolumeObjective(RunContext run, Partition partition) : MoveObjective(partition), IDisposable
 {
@@ -19,15 +19,7 @@ internal sealed class VolumeObjective(RunContext run, Partition partition) : Mov
 
     public override int Candidates => 3;
 
-    /// <summary>The same graph with the edge weights of a <see cref="VolumeProxy"/>.</summary>
-    public static Graph ProxyOf(RunContext run, Graph graph)
-    {
-        double averageSize = graph.Sizes.Sum(run.Team, graph.VertexCount) / (double)graph.VertexCount;
-        using var proxy = new VolumeProxy(graph, averageSize);
-        return AdjacencyScan.Compress(run, proxy);
-    }
-
-    public override double LossScale(uint vertex, RatingMap ties) => 2.0 * Partition.Graph.Sizes[vertex];
+    public override double LossScale(uint vertex, RatingMap ties) => 3.0 * Partition.Graph.Sizes[vertex];
 
     /// <summary>A vertex sends its size to each other block that it touches.</summary>
     public override double Gain(int worker, uint vertex, RatingMap ties, uint from, uint to)

@@ -65,6 +65,21 @@ public sealed record PartitionOptions(int Blocks)
     /// <summary>If given, the same for the sum of the degrees.</summary>
     public decimal? EdgeEpsilon { get; init; }
 
+    /// <summary>
+    /// If given, from 0 to 1: in each weight, a block holds at least floor((1 - MinEpsilon) * its share). Otherwise a
+    /// block gets half of its share where the weights allow, and a miss does not make the result infeasible.
+    /// </summary>
+    public decimal? MinEpsilon { get; init; }
+
+    /// <summary>
+    /// For each vertex the block that it must be in, or -1 if it is free. Only for the multilevel algorithm, and not
+    /// with <see cref="Contiguous"/>.
+    /// </summary>
+    public IReadOnlyList<int>? Fixed { get; init; }
+
+    /// <summary>The same from a file that is laid out like a partition file, so it can call vertices by id.</summary>
+    public string? FixedFile { get; init; }
+
     /// <summary>One positive number for each block, in proportion to its size. Null for equal blocks.</summary>
     public IReadOnlyList<double>? Shares { get; init; }
 
@@ -88,11 +103,16 @@ public sealed record PartitionOptions(int Blocks)
     /// </summary>
     public bool Deterministic { get; init; }
 
+    internal bool HasPins => Fixed != null || FixedFile != null;
+
     /// <summary>Shares by block and weight, in place of <see cref="Shares"/>.</summary>
     internal TargetWeights? TargetWeights { get; init; }
 
     /// <summary>One for each weight, in place of <see cref="Epsilon"/>.</summary>
     internal IReadOnlyList<decimal>? Epsilons { get; init; }
+
+    /// <summary>Aims at the same tolerance below a block's share as above it, as METIS's callers expect.</summary>
+    internal bool MirrorsEpsilon { get; init; }
 
     /// <summary>Also lowers the largest number of blocks next to any one.</summary>
     internal bool MinimizesNeighbors { get; init; }

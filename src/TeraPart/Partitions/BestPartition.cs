@@ -8,6 +8,9 @@ internal sealed class BestPartition(RunContext run, Problem problem) : IDisposab
 {
     private PartitionQuality? _quality;
 
+    /// <summary>Says what counts besides the bounds. Null for the cut alone.</summary>
+    public PartitionOptions? Judge { get; init; }
+
     public NativeArray<uint>? Blocks { get; private set; }
 
     public bool IsFeasible => _quality?.IsFeasible == true;
@@ -15,18 +18,20 @@ internal sealed class BestPartition(RunContext run, Problem problem) : IDisposab
     public long Cut => _quality!.Cut;
 
     /// <summary>Returns the loser, which the caller disposes. Null at the first offer.</summary>
-    public NativeArray<uint>? Contest(NativeArray<uint> blocks)
+    /// <param name="allowance">The newcomer wins even with a cut that is larger by this factor.</param>
+    public NativeArray<uint>? Contest(NativeArray<uint> blocks, double allowance = 1)
     {
         run.Clock.Enter(Phase.Evaluation);
-        var quality = PartitionQuality.Measure(run, problem, blocks);
-        if (_quality != null && !quality.IsNoWorseThan(_quality, Objective.Cut))
+        var quality = PartitionQuality.Measure(run, problem, blocks, Judge);
+        var judged = allowance == 1 ? quality : quality with { Cut = (long)(quality.Cut / allowance) };
+        if (_quality != null && !judged.IsNoWorseThan(_quality, Judge?.Objective ?? Objective.Cut))
             return blocks;
         var loser = Blocks;
         (Blocks, _quality) = (blocks, quality);
         return loser;
     }
 
-    public void Offer(NativeArray<uint> blocks) => Contest(blocks)?.Dispose();
+    public void Offer(NativeArray<uint> blocks, double allowance = 1) => Contest(blocks, allowance)?.Dispose();
 
     public NativeArray<uint> Take()
     {

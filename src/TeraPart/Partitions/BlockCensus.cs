@@ -16,18 +16,38 @@ internal sealed class BlockCensus : IDisposable
     /// <param name="vertices">Counts only the first so many.</param>
     public BlockCensus(
         RunContext run, VertexWeights weights, NativeArray<uint> blocks, long blockCount, long? vertices = null)
+        : this(run, blockCount) => CountAll(run, new Stored(weights), blocks, vertices ?? blocks.Length);
+
+    private BlockCensus(RunContext run, long blockCount)
     {
         Weights = run.Memory.Allocate<long>(blockCount);
         Sizes = run.Memory.Allocate<long>(blockCount);
-        run.Team.For(vertices ?? blocks.Length, Grain, (_, begin, end) => Count(weights, blocks, begin, end));
+    }
+
+    private interface IWeights
+    {
+        long Of(uint vertex);
     }
 
     public NativeArray<long> Weights { get; }
 
     public NativeArray<long> Sizes { get; }
 
+    /// <summary>For weights that are not stored.</summary>
+    public static BlockCensus Of(
+        RunContext run, Func<uint, long> weightOf, NativeArray<uint> blocks, long blockCount, long? vertices = null)
+    {
+        var census = new BlockCensus(run, blockCount);
+        census.CountAll(run, new Computed(weightOf), blocks, vertices ?? blocks.Length);
+        return census;
+    }
+
+    private void CountAll<T>(RunContext run, T weights, NativeArray<uint> blocks, long vertices)
+        where T : struct, IWeights =>
+        run.Team.For(vertices, Grain, (_, begin, end) => Count(weights, blocks, begin, end));
+
     /// <summary>Sums gather in a small cache first, since few blocks would make hot shared counters.</summary>
-    private void Count(VertexWeights weights, NativeArray<uint> blocks, long begin, long end)
+    private void Count<T>(T weights, NativeArray<uint> blocks, long begin, long end) where T : struct, IWeights
     {
         long blockCount = Sizes.Length;
         Span<Tally> cache = stackalloc Tally[CachedBlocks];
@@ -44,7 +64,7 @@ internal sealed class BlockCensus : IDisposable
                 tally = new Tally { Block = block };
             }
             tally.Size++;
-            tally.Weight += weights[vertex];
+            tally.Weight += weights.Of(vertex);
         }
         foreach (var tally in cache)
             Publish(tally);
@@ -62,6 +82,16 @@ internal sealed class BlockCensus : IDisposable
     {
         Weights.Dispose();
         Sizes.Dispose();
+    }
+
+    private readonly struct Stored(VertexWeights weights) : IWeights
+    {
+        public long Of(uint vertex) => weights[vertex];
+    }
+
+    private readonly struct Computed(Func<uint, long> weightOf) : IWeights
+    {
+        public long Of(uint vertex) => weightOf(vertex);
     }
 
     private struct Tally

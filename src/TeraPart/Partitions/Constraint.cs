@@ -2,7 +2,7 @@ using System.Numerics;
 
 namespace TeraPart.Partitions;
 
-/// <summary>One kind of weight to balance: what each block should hold of it, and the most that it may.</summary>
+/// <summary>One kind of weight to balance: what each block should hold of it, and its bounds.</summary>
 internal sealed class Constraint
 {
     /// <summary>Limits and capacities stop here, so that a few of them can be added without overflow.</summary>
@@ -12,15 +12,16 @@ internal sealed class Constraint
     private const int TrustedDecimals = 9;
 
     // One entry stands for all blocks when they are equal.
-    private readonly long[] _targets, _limits;
-    private readonly Int128[] _targetsBefore, _limitsBefore;
+    private readonly long[] _targets, _limits, _floors;
+    private readonly Int128[] _targetsBefore, _limitsBefore, _floorsBefore;
 
-    private Constraint(string name, long total, int blocks, long[] targets, long[] limits)
+    private Constraint(string name, long total, int blocks, long[] targets, long[] limits, long[] floors)
     {
         (Name, Total, Blocks) = (name, total, blocks);
-        (_targets, _limits) = (targets, limits);
+        (_targets, _limits, _floors) = (targets, limits, floors);
         _targetsBefore = SumsBefore(targets);
         _limitsBefore = SumsBefore(limits);
+        _floorsBefore = SumsBefore(floors, least: 0);
         LargestLimit = limits.Max();
         LeastSlack = limits.Zip(targets, (limit, target) => limit - target).Min();
     }
@@ -37,21 +38,37 @@ internal sealed class Constraint
     /// <summary>The least by which a block's limit passes its target.</summary>
     public long LeastSlack { get; }
 
+    /// <summary>Whether a block below its floor makes a partition infeasible.</summary>
+    public bool FloorsAreBinding { get; private init; }
+
+    private BlockRange AllBlocks => new(0, Blocks);
+
     /// <summary>A target is ceil(share * total).</summary>
     /// <param name="shares">One for each block, or null for equal shares.</param>
     public static Constraint Of(
-        string name, long total, int blocks, decimal epsilon, IReadOnlyList<decimal>? shares = null)
+        string name,
+        long total,
+        int blocks,
+        decimal epsilon,
+        IReadOnlyList<decimal>? shares = null,
+        FloorRule floorRule = default)
     {
         long[] targets = shares == null
             ? [DivideUp(total, blocks)]
-            : [.. shares.Select(share => (long)Math.Ceiling(Math.Round(share * total, TrustedDecimals)))];
+            : [.. shares.Select(share => (long)Math.Ceiling(Trusted(share * total)))];
         long[] limits = Array.ConvertAll(targets, target => LimitFor(target, epsilon));
-        return new Constraint(name, total, blocks, targets, limits);
+        decimal[] exactShares = shares == null ? [(decimal)total / blocks] : [.. shares.Select(share => share * total)];
+        long[] floors = Array.ConvertAll(exactShares, share => FloorFor(share, floorRule));
+        return new Constraint(name, total, blocks, targets, limits, floors) { FloorsAreBinding = floorRule.IsBinding };
     }
 
     public long Target(long block) => _targets[_targets.Length == 1 ? 0 : block];
 
     public long Limit(long block) => _limits[_limits.Length == 1 ? 0 : block];
+
+    public long Floor(long block) => _floors[_floors.Length == 1 ? 0 : block];
+
+    public Bounds BoundsOf(long block) => new(Floor(block), Limit(block));
 
     /// <summary>
     /// Of a <paramref name="weight"/> for the blocks <paramref name="whole"/>, what falls to <paramref name="part"/>,
@@ -62,23 +79,50 @@ internal sealed class Constraint
 
     public long Capacity(BlockRange range) => (long)Int128.Min(Sum(_limitsBefore, range), MostCapacity);
 
-    /// <summary>For a part of the graph with so much weight that is to fill these blocks, under their limits.</summary>
-    public Constraint For(long total, IReadOnlyList<int> blocks) =>
-        With(total, [.. blocks.Select(block => Limit(block))]);
+    /// <summary>The sum of the floors.</summary>
+    public long Need(BlockRange range) => (long)Sum(_floorsBefore, range);
 
     /// <summary>With half of each block's slack held back.</summary>
-    public Constraint Tightened()
+    public Constraint Tightened() =>
+        WithBounds([.. _limits.Zip(_targets, (limit, target) => (limit + target) / 2)], _floors);
+
+    /// <summary>
+    /// For when so much weight can be added anywhere afterwards. The floors sink as far as that is sure to make up for,
+    /// even if every block ends at its floor or at its limit.
+    /// </summary>
+    public Constraint WithFiller(long weight)
     {
-        long[] limits = [.. _limits.Zip(_targets, (limit, target) => (limit + target) / 2)];
-        return new Constraint(Name, Total, Blocks, _targets, limits);
+        if (weight == 0)
+            return this;
+        double perSlack = weight / Math.Max(1.0, Capacity(AllBlocks) - Total);
+        long Sunk(long floor, long limit) => (long)Math.Max(0, floor - Math.Floor(perSlack * (limit - floor)));
+        return WithBounds(_limits, [.. _floors.Zip(_limits, Sunk)]);
     }
 
-    /// <summary>The targets follow the limits.</summary>
-    public Constraint With(long total, long[] limits)
+    /// <summary>For other blocks, which share so much weight. The targets follow the limits.</summary>
+    public Constraint With(long total, IReadOnlyList<Bounds> bounds)
     {
+        long[] limits = [.. bounds.Select(each => each.Limit)];
         Int128 capacity = SumsBefore(limits)[^1];
         long TargetFor(long limit) => Math.Min(limit, DivideUp(total * (Int128)limit, capacity));
-        return new Constraint(Name, total, limits.Length, Array.ConvertAll(limits, TargetFor), limits);
+        long FloorFor(Bounds each) => (long)Int128.Min(each.Floor, total * (Int128)each.Limit / capacity);
+        long[] targets = Array.ConvertAll(limits, TargetFor);
+        return new Constraint(Name, total, limits.Length, targets, limits, [.. bounds.Select(FloorFor)])
+        {
+            FloorsAreBinding = FloorsAreBinding,
+        };
+    }
+
+    private Constraint WithBounds(long[] limits, long[] floors) =>
+        new(Name, Total, Blocks, _targets, limits, floors) { FloorsAreBinding = FloorsAreBinding };
+
+    private static decimal Trusted(decimal weight) => Math.Round(weight, TrustedDecimals);
+
+    /// <summary>Never above the share, so that the floors sum to no more than there is.</summary>
+    private static long FloorFor(decimal share, FloorRule rule)
+    {
+        decimal exact = Trusted(rule.Fraction * share);
+        return (long)Math.Min(rule.RoundsUp ? Math.Ceiling(exact) : exact, Trusted(share));
     }
 
     private static long DivideUp(Int128 dividend, Int128 divisor) => (long)((dividend + divisor - 1) / divisor);
@@ -92,12 +136,12 @@ internal sealed class Constraint
         return (long)BigInteger.Min(target + slack, MostCapacity);
     }
 
-    /// <summary>A 0 counts as 1, so that weightless blocks can still be divided by.</summary>
-    private static Int128[] SumsBefore(long[] values)
+    /// <summary>By default a 0 counts as 1, so that weightless blocks can still be divided by.</summary>
+    private static Int128[] SumsBefore(long[] values, long least = 1)
     {
         var sums = new Int128[values.Length + 1];
         for (int i = 0; i < values.Length; i++)
-            sums[i + 1] = sums[i] + Math.Max(1, values[i]);
+            sums[i + 1] = sums[i] + Math.Max(least, values[i]);
         return sums;
     }
 

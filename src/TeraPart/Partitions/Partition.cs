@@ -40,6 +40,10 @@ internal sealed class Partition(
 
     public double Overload() => Limits.Overload(Ranks);
 
+    public double Deficit() => Limits.Deficit(Ranks);
+
+    public Violation Violation() => new(Overload(), Deficit());
+
     /// <summary>Whether the vertex's block can spare it, and the target has room for it.</summary>
     public bool MayMove(uint vertex, uint to) => CanSpare(vertex) && Limits.Admits(vertex, to);
 
@@ -51,6 +55,16 @@ internal sealed class Partition(
         Limits.Move(vertex, Blocks[vertex], to);
         Blocks[vertex] = to;
         Attention[vertex] = Partitions.Attention.Active;
+    }
+
+    /// <summary>The same, but it also marks the neighbours as due, and returns the gain.</summary>
+    public long MoveAndWake(Rater rater, uint vertex, uint to)
+    {
+        rater.Rate(vertex);
+        long gain = rater.Map.RatingOf(to) - rater.Map.RatingOf(Blocks[vertex]);
+        Move(vertex, to);
+        WakeAround(rater.Reader, vertex);
+        return gain;
     }
 
     /// <summary>Marks all neighbours of a vertex as due.</summary>
@@ -98,6 +112,17 @@ internal sealed class Partition(
                     counted[Blocks[vertex]] += weights[vertex];
             }
             if (!counted.SequenceEqual(Limits[constraint].Weights()))
+                return false;
+        }
+        return true;
+    }
+
+    /// <summary>For assertions: whether each pinned vertex is in its block.</summary>
+    public bool KeepsPins()
+    {
+        for (uint vertex = 0; Graph.Pins != null && vertex < MovableCount; vertex++)
+        {
+            if (Graph.IsPinned(vertex) && Blocks[vertex] != Graph.Pins[vertex])
                 return false;
         }
         return true;

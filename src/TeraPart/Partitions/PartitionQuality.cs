@@ -1,7 +1,9 @@
 using System.Runtime.CompilerServices;
+using CommunityToolkit.HighPerformance;
 using TeraPart.Graphs;
 using TeraPart.Memory;
 using TeraPart.Runs;
+using TeraPart.Threading;
 
 namespace TeraPart.Partitions;
 
@@ -12,24 +14,35 @@ namespace TeraPart.Partitions;
 internal sealed record PartitionQuality(
     long Cut, Fullest[] Loads, int EmptyBlocks, Communication? Communication, long? Pieces)
 {
-    private const string Remedy = "raise epsilon or lower k";
-
     public bool IsFeasible => Shortfall == null;
 
     /// <summary>Why a limit is not met. Null if all are.</summary>
     public string? Shortfall { get; init; }
+
+    /// <summary>One for each vertex weight.</summary>
+    public required Lightest[] Lightest { get; init; }
+
+    /// <summary>Of the degrees, whether or not they have a limit. Only a result that is reported has it.</summary>
+    public Fullest? DegreeSum { get; init; }
+
+    /// <summary>How many fixed vertices are in another block.</summary>
+    public long Misplaced { get; private init; }
 
     /// <summary>Those of the vertex weights, without the degree sum.</summary>
     public Fullest[] WeightLoads { get; private init; } = Loads;
 
     public double Imbalance => WeightLoads.Max(load => load.Imbalance);
 
-    private HeavyVertex? Culprit { get; init; }
+    /// <summary>Words the shortfall again, once the ids are at hand.</summary>
+    private Func<VertexIds?, string>? Wording { get; init; }
 
     private double Overload => Loads.Max(load => Math.Max(0, load.Weight - load.Limit) / (load.Limit + 1.0));
 
-    /// <summary>How far the partition is from its limits. Less is better, and the first part counts most.</summary>
-    private (bool IsInfeasible, double Overload, int EmptyBlocks) Violation => (!IsFeasible, Overload, EmptyBlocks);
+    private double Deficit => Lightest.Zip(Loads, (light, load) => light.Deficit / (load.Target + 1.0)).Sum();
+
+    /// <summary>How far the partition is from its bounds. Less is better, and the first part counts most.</summary>
+    private (bool IsInfeasible, long Misplaced, double Overload, int EmptyBlocks, double Deficit) Violation =>
+        (!IsFeasible, Misplaced, Overload, EmptyBlocks, Deficit);
 
     public static PartitionQuality Measure(
         RunContext run, Problem problem, NativeArray<uint> blocks, PartitionOptions? options = null)
@@ -37,6 +50,7 @@ internal sealed record PartitionQuality(
         var graph = problem.Graph;
         var ranks = problem.Ranks ?? new Ranks(graph);
         var loads = new Fullest[problem.Constraints.Count];
+        var lightest = new Lightest[problem.Constraints.Count];
         int emptyBlocks = 0;
         foreach (var (index, constraint) in problem.Constraints.Index())
         {
@@ -44,6 +58,7 @@ internal sealed record PartitionQuality(
             ranks.Sum(census.Weights.All.Span);
             ranks.Sum(census.Sizes.All.Span);
             loads[index] = Fullest.Of(constraint, block => census.Weights[block]);
+            lightest[index] = Partitions.Lightest.Of(constraint, block => census.Weights[block]);
             emptyBlocks = census.Sizes.All.Span.Count(0);
         }
         using var pieces = options?.Contiguous == true ? new Pieces(run, graph, blocks) : null;
@@ -53,16 +68,29 @@ internal sealed record PartitionQuality(
         var quality = new PartitionQuality(cut, loads, emptyBlocks, communication, pieces?.Count)
         {
             WeightLoads = problem.BalancesEdges ? loads[..^1] : loads,
+            Lightest = problem.BalancesEdges ? lightest[..^1] : lightest,
+            Misplaced = CountMisplaced(run, graph, blocks),
         };
-        return quality.Explained(run, problem, ranks);
+        var wording = new Shortfalls(run, problem, blocks, quality).Find();
+        return quality with { Wording = wording, Shortfall = wording?.Invoke(null) };
+    }
+
+    public PartitionQuality WithDegreeSums(RunContext run, Problem problem, NativeArray<uint> blocks)
+    {
+        if (problem.BalancesEdges)
+            return this with { DegreeSum = Loads[^1] };
+        var ranks = problem.Ranks ?? new Ranks(problem.Graph);
+        using var census = BlockCensus.Of(run, problem.Graph.Degree, blocks, problem.Blocks, ranks.Own.Count);
+        ranks.Sum(census.Weights.All.Span);
+        var shares = Constraint.Of("degree sum", ranks.Totals.Arcs, problem.Blocks, epsilon: 0, problem.Shares);
+        return this with { DegreeSum = Fullest.Of(shares, block => census.Weights[block]) };
     }
 
     /// <summary>
     /// Calls a vertex in the shortfall by the user's id. That is a step of its own, since ids may be on disk during a
     /// run.
     /// </summary>
-    public PartitionQuality Naming(VertexIds? ids) =>
-        Culprit == null ? this : this with { Shortfall = Culprit.Describe(ids) };
+    public PartitionQuality Naming(VertexIds? ids) => this with { Shortfall = Wording?.Invoke(ids) ?? Shortfall };
 
     /// <summary>Meeting the limits ranks first.</summary>
     public bool IsNoWorseThan(PartitionQuality other, Objective objective)
@@ -78,62 +106,14 @@ internal sealed record PartitionQuality(
         };
     }
 
-    /// <summary>With the shortfall, if there is one.</summary>
-    private PartitionQuality Explained(RunContext run, Problem problem, Ranks ranks)
-    {
-        if (EmptyBlocks > 0)
-            return this with { Shortfall = $"{Words.Count(EmptyBlocks, "block")} without a vertex" };
-        int overloaded = Array.FindIndex(Loads, load => load.IsOverloaded);
-        if (overloaded >= 0)
-            return WithOverloadExplained(run, problem, ranks, overloaded);
-        if (Pieces > problem.Blocks)
-            return this with { Shortfall = $"the {problem.Blocks} blocks fall into {Pieces} connected pieces" };
-        return this;
-    }
-
-    /// <param name="overloaded">The first constraint that is broken.</param>
-    private PartitionQuality WithOverloadExplained(RunContext run, Problem problem, Ranks ranks, int overloaded)
-    {
-        var graph = problem.Graph;
-        long HeaviestOf(int index) => ranks.Max(graph.WeightsOf(index).Max(run.Team, graph.VertexCount));
-        string ExcessOf(int index) => $"block {Loads[index].Block} has a {problem.Constraints[index].Name} "
-            + $"of {Loads[index].Weight}, above the limit of {Loads[index].Limit}";
-
-        // A vertex that fits nowhere is the cause, whichever other limits it upsets.
-        for (int index = 0; index < Loads.Length; index++)
+    private static long CountMisplaced(RunContext run, Graph graph, NativeArray<uint> blocks) =>
+        run.Team.Sum(graph.Pins?.Length ?? 0, ParallelArrays.LightGrain, (_, begin, end) =>
         {
-            long heaviest = HeaviestOf(index);
-            if (heaviest <= problem.Constraints[index].LargestLimit)
-                continue;
-            long vertex = FirstVertexWeighing(heaviest, graph.WeightsOf(index), ranks);
-            var culprit = new HeavyVertex(ExcessOf(index), vertex, heaviest);
-            return this with { Culprit = culprit, Shortfall = culprit.Describe(ids: null) };
-        }
-        string excess = ExcessOf(overloaded);
-        string? difficulty = Difficulty(HeaviestOf(overloaded));
-        return this with { Shortfall = difficulty == null ? excess : $"{excess}, {difficulty}; {Remedy}" };
-    }
-
-    /// <summary>What makes the limits hard to meet, if anything does.</summary>
-    private string? Difficulty(long heaviestVertex)
-    {
-        if (Pieces != null)
-            return "and the blocks must stay connected";
-        if (Loads.Length > 1)
-            return $"with {Loads.Length} limits to meet at once";
-        return heaviestVertex > 1 ? $"with vertices of up to {heaviestVertex} to pack" : null;
-    }
-
-    /// <summary>Its position among the vertices of all ranks.</summary>
-    private static long FirstVertexWeighing(long weight, VertexWeights weights, Ranks ranks)
-    {
-        uint vertex = 0;
-        while (vertex < ranks.Own.Count && weights[vertex] < weight)
-            vertex++;
-        long position = vertex < ranks.Own.Count ? ranks.Own.Before + vertex : long.MaxValue;
-        // The least over the ranks.
-        return -ranks.Max(-position);
-    }
+            long misplaced = 0;
+            for (uint vertex = (uint)begin; vertex < end; vertex++)
+                misplaced += (graph.IsPinned(vertex) && graph.Pins![vertex] != blocks[vertex]).ToByte();
+            return misplaced;
+        });
 
     public static long CutOf(RunContext run, Graph graph, NativeArray<uint> blocks) =>
         CutArcWeight(run, graph, blocks) / 2;
@@ -186,16 +166,5 @@ internal sealed record PartitionQuality(
             cut += total - inside;
         }
         return cut;
-    }
-
-    /// <summary>A vertex that is too heavy for any block.</summary>
-    /// <param name="Excess">Says which block is overloaded, and by how much.</param>
-    private sealed record HeavyVertex(string Excess, long Position, long Weight)
-    {
-        public string Describe(VertexIds? ids)
-        {
-            string name = ids == null ? $"{Position + 1} (counting from 1)" : $"'{ids.TextOf((uint)Position)}'";
-            return $"{Excess}: vertex {name} alone weighs {Weight}; {Remedy}";
-        }
     }
 }

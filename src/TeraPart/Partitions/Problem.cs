@@ -17,6 +17,9 @@ internal sealed record Problem(Graph Graph, IReadOnlyList<Constraint> Constraint
     /// <summary>Null unless the graph is one rank's part of a larger one.</summary>
     public Ranks? Ranks { get; init; }
 
+    /// <summary>Of the first weight. Null if the blocks are equal.</summary>
+    public IReadOnlyList<decimal>? Shares { get; private init; }
+
     public int Blocks => Constraints[0].Blocks;
 
     /// <summary>Shares the graph's store. Disposing the problem frees only what it added.</summary>
@@ -33,16 +36,17 @@ internal sealed record Problem(Graph Graph, IReadOnlyList<Constraint> Constraint
             string name = graph.ConstraintCount == 1 ? "weight" : $"weight {index + 1}";
             long total = index == 0 ? graph.TotalWeight : graph.WeightsOf(index).Sum(run.Team, graph.VertexCount);
             decimal epsilon = options.Epsilons?[index] ?? options.Epsilon;
-            constraints.Add(Constraint.Of(name, OnAllRanks(total), options.Blocks, epsilon, shares?[index]));
+            var floorRule = FloorRule.Of(options, epsilon);
+            constraints.Add(Constraint.Of(name, OnAllRanks(total), options.Blocks, epsilon, shares?[index], floorRule));
         }
         if (options.EdgeEpsilon is not { } edgeEpsilon)
-            return new Problem(graph, constraints) { Ranks = ranks };
+            return new Problem(graph, constraints) { Ranks = ranks, Shares = shares?[0] };
 
         var degrees = VertexWeights.From(run, graph.VertexCount, graph.Totals.MaxDegree, graph.Degree);
         var withDegrees = graph.With([.. graph.FurtherWeights, degrees], graph.Sizes);
         long degreeSum = OnAllRanks(graph.ArcCount);
         constraints.Add(Constraint.Of("degree sum", degreeSum, options.Blocks, edgeEpsilon, shares?[0]));
-        return new Problem(withDegrees, constraints, BalancesEdges: true) { Ranks = ranks };
+        return new Problem(withDegrees, constraints, BalancesEdges: true) { Ranks = ranks, Shares = shares?[0] };
     }
 
     public static void CheckBlockCount(int blocks, long vertices)
@@ -56,7 +60,7 @@ internal sealed record Problem(Graph Graph, IReadOnlyList<Constraint> Constraint
     }
 
     /// <summary>By constraint and block.</summary>
-    public long[][] Limits() => [.. Constraints.Select(LimitsOf)];
+    public Bounds[][] Bounds() => [.. Constraints.Select(BoundsOf)];
 
     /// <summary>Owns <paramref name="blocks"/>, in which every vertex has a block. All vertices are due.</summary>
     public Partition Start(RunContext run, NativeArray<uint> blocks)
@@ -64,12 +68,12 @@ internal sealed record Problem(Graph Graph, IReadOnlyList<Constraint> Constraint
         var partition = new Partition(run, Graph, blocks, Blocks) { Ranks = Ranks ?? new Ranks(Graph) };
         run.Team.Fill(partition.Attention, Attention.Active);
         partition.Recount(run);
-        partition.Limits.Set(Limits());
+        partition.Limits.Set(Bounds());
         return partition;
     }
 
-    private static long[] LimitsOf(Constraint constraint) =>
-        [.. Enumerable.Range(0, constraint.Blocks).Select(block => constraint.Limit(block))];
+    private static Bounds[] BoundsOf(Constraint constraint) =>
+        [.. Enumerable.Range(0, constraint.Blocks).Select(block => constraint.BoundsOf(block))];
 
     private static TargetWeights? SharesOf(PartitionOptions options) => options.Shares == null
         ? options.TargetWeights

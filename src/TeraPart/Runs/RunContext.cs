@@ -77,6 +77,13 @@ internal sealed partial class RunContext : IDisposable
     /// <summary>An array with an entry for each vertex or the like, which the next loop fills.</summary>
     public NativeArray<T> NewShared<T>(long length) where T : unmanaged => Team.Prefault(Memory.Allocate<T>(length));
 
+    public NativeArray<T> CopyOf<T>(NativeArray<T> original) where T : unmanaged
+    {
+        var copy = Memory.Allocate<T>(original.Length);
+        Team.Copy(original, copy);
+        return copy;
+    }
+
     public PerWorker<T> PerWorker<T>(Func<T> create) where T : class, IDisposable => new(Team, _ => create());
 
     public SpillStore NewSpillStore(long? residentBytes = null) =>

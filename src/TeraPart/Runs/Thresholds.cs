@@ -52,6 +52,9 @@ internal sealed record Thresholds
     /// <summary>A cut between two blocks is refined in patches, each of which takes about this much.</summary>
     public int PatchBytes { get; init; } = 1 << 20;
 
+    /// <summary>Work on so many arcs is too quick to notice, so a smaller graph may get more than its share.</summary>
+    public int QuickArcs { get; init; } = 1 << 20;
+
     /// <summary>A block with more arcs than this is bisected on a sample of them.</summary>
     public int BisectionArcs { get; init; } = 1 << 26;
 }

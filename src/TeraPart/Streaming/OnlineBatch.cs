@@ -11,7 +11,7 @@ namespace TeraPart.Streaming;
 /// </summary>
 internal sealed class OnlineBatch(RunContext run, int blockCount) : IDisposable
 {
-    private readonly NativeList<(long ArcsEnd, long Weight)> _vertices = new(run.Memory);
+    private readonly NativeList<(long ArcsEnd, long Weight, long Degree)> _vertices = new(run.Memory);
     private readonly ArcList _arcs = new(run.Memory);
 
     /// <summary>The edge weight from the arriving vertex to the earlier vertices of each block.</summary>
@@ -19,6 +19,9 @@ internal sealed class OnlineBatch(RunContext run, int blockCount) : IDisposable
     private readonly ArcList _sortedTies = new(run.Memory);
 
     public uint Count => (uint)_vertices.Count;
+
+    /// <summary>In the whole graph.</summary>
+    public long DegreeOf(int vertex) => _vertices[vertex].Degree;
 
     /// <summary>Arcs into later batches are dropped. They are met again from their other end.</summary>
     /// <param name="earlierBlocks">The blocks of all vertices before this batch.</param>
@@ -40,7 +43,7 @@ internal sealed class OnlineBatch(RunContext run, int blockCount) : IDisposable
                 _arcs.Add((uint)(target - first), arcs.WeightAt(i));
         }
         AddArcsToAnchors(firstAnchor: fullCount);
-        _vertices.Add((_arcs.Count, weight));
+        _vertices.Add((_arcs.Count, weight, arcs.Count));
     }
 
     private void AddArcsToAnchors(uint firstAnchor)

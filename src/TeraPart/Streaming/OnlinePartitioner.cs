@@ -23,7 +23,7 @@ internal sealed class OnlinePartitioner : IVertexSink, IDisposable
     private readonly NativeArray<uint> _blocks;
 
     /// <summary>The number of vertices in each block.</summary>
-    private readonly long[] _sizes;
+    private readonly long[] _sizes, _degreeSums;
 
     /// <summary>Of the vertices that have arrived.</summary>
     private long _totalWeight, _heaviest;
@@ -45,11 +45,13 @@ internal sealed class OnlinePartitioner : IVertexSink, IDisposable
         _batch = new OnlineBatch(run, options.Blocks);
         _blocks = run.Memory.Reserve<uint>(vertexCount);
         _sizes = new long[options.Blocks];
+        _degreeSums = new long[options.Blocks];
     }
 
     private long Unplaced => _blocks.Length - _placed;
 
-    private Constraint Limits => Constraint.Of("weight", _totalWeight, _options.Blocks, _options.Epsilon, _shares);
+    private Constraint Limits => Constraint.Of(
+        "weight", _totalWeight, _options.Blocks, _options.Epsilon, _shares, FloorRule.Of(_options, _options.Epsilon));
 
     public void Add(long weight, Arcs arcs)
     {
@@ -68,7 +70,11 @@ internal sealed class OnlinePartitioner : IVertexSink, IDisposable
     {
         var fullest = Fullest.Of(Limits, block => _loads.Weight((uint)block));
         int emptyBlocks = _sizes.AsSpan().Count(0);
-        var quality = new PartitionQuality(_cut, [fullest], emptyBlocks, Communication: null, Pieces: null);
+        var quality = new PartitionQuality(_cut, [fullest], emptyBlocks, Communication: null, Pieces: null)
+        {
+            Lightest = [Lightest.Of(Limits, block => _loads.Weight((uint)block))],
+            DegreeSum = FullestByDegrees(),
+        };
         if (!fullest.IsOverloaded)
             return quality;
         return quality with
@@ -76,6 +82,12 @@ internal sealed class OnlinePartitioner : IVertexSink, IDisposable
             Shortfall = $"block {fullest.Block} has a weight of {fullest.Weight}, above the limit of {fullest.Limit}, "
                 + $"with vertices of up to {_heaviest} placed for good; raise epsilon or the batch size",
         };
+    }
+
+    private Fullest FullestByDegrees()
+    {
+        var shares = Constraint.Of("degree sum", _degreeSums.Sum(), _options.Blocks, epsilon: 0, _shares);
+        return Fullest.Of(shares, block => _degreeSums[block]);
     }
 
     private Span<uint> PlaceBatch()
@@ -95,7 +107,7 @@ internal sealed class OnlinePartitioner : IVertexSink, IDisposable
     {
         var limits = Limits;
         for (uint block = 0; block < _options.Blocks; block++)
-            _loads.SetLimit(block, limits.Limit(block));
+            _loads.SetBounds(block, limits.BoundsOf(block));
     }
 
     private void Balance(Graph graph, NativeArray<uint> labels)
@@ -105,6 +117,7 @@ internal sealed class OnlinePartitioner : IVertexSink, IDisposable
         // Anchors weigh nothing, so the balancer leaves them where they are.
         _run.Team.Fill(attention, Attention.Active);
         Finisher.Drain(_run, partition);
+        Finisher.Feed(_run, partition);
         FillEmptyBlocks(partition);
     }
 
@@ -136,6 +149,8 @@ internal sealed class OnlinePartitioner : IVertexSink, IDisposable
         _placed += _batch.Count;
         _blocks.MarkUsed(_placed);
         labels.Slice(0, _batch.Count).CopyTo(blocks);
+        for (int vertex = 0; vertex < blocks.Length; vertex++)
+            _degreeSums[blocks[vertex]] += _batch.DegreeOf(vertex);
         _batch.Clear();
         return blocks;
     }

@@ -22,6 +22,7 @@ internal static class Harness
         ResidentSpillBytes = 3000,
         MostMergedRuns = 4,
         BisectionArcs = 256,
+        QuickArcs = 0,
         PatchBytes = 24 << 10,
         GainRowBytes = 64 << 10,
     };
@@ -58,6 +59,7 @@ internal static class Harness
     {
         using var run = NewRun(threads, lowered, residentBytes);
         Graph graph = plain.Compress(run);
+        graph.Pins = options.Fixed == null ? null : run.ToNative(options.Fixed);
         var given = start == null ? null : run.ToNative(start);
         var result = Partitioner.Partition(run, graph, options, given);
         given?.Dispose();

@@ -13,7 +13,7 @@ internal static class Starts
     {
         var problem = Problem.Of(run, plain.Compress(run), new PartitionOptions(k));
         var partition = problem.Start(run, run.ToNative([.. Enumerable.Range(0, plain.VertexCount).Select(blockOf)]));
-        partition.Limits.Set([[.. Enumerable.Repeat(limit, k)]]);
+        partition.Limits.Set([[.. Enumerable.Repeat(new Bounds(0, limit), k)]]);
         return partition;
     }
 

@@ -8,7 +8,7 @@ namespace TeraPart.Distributed;
 
 /// <summary>
 /// The other ranks, for the refiners of one distributed level. A rank's loads count only its own vertices, and its
-/// limits are those weights plus its share of each block's room.
+/// limits are those weights plus its share of each block's room. Its floors follow from the surplus likewise.
 /// </summary>
 internal sealed class RankedLevel(RunContext run, DistributedGraph graph) : Ranks(graph.Local), IDisposable
 {
@@ -23,7 +23,7 @@ internal sealed class RankedLevel(RunContext run, DistributedGraph graph) : Rank
     private NativeArray<uint>? _sentFrom;
 
     /// <summary>The true ones, by constraint and block.</summary>
-    public long[][] Limits { get; set; } = [];
+    public Bounds[][] Bounds { get; set; } = [];
 
     public override int Count => graph.Ranks.Size;
 
@@ -43,7 +43,7 @@ internal sealed class RankedLevel(RunContext run, DistributedGraph graph) : Rank
     public override void ToGhosts(Func<uint, uint> valueOf, Action<uint, uint> receive) =>
         graph.ToGhosts(valueOf, receive);
 
-    public override long TrueLimit(Partition partition, uint block) => Limits[0][block];
+    public override long TrueLimit(Partition partition, uint block) => Bounds[0][block].Limit;
 
     public override void ShareBlocks(Partition partition)
     {
@@ -108,16 +108,21 @@ internal sealed class RankedLevel(RunContext run, DistributedGraph graph) : Rank
             long[] upTo = [.. own];
             graph.Ranks.Reduce(all, Reduction.Sum);
             graph.Ranks.Scan(upTo);
+
+            // What an empty block has or lacks goes to all alike.
+            long PartOf(long amount, long basis) => all[basis] > 0
+                ? ShareOf(amount, own[basis], upTo[basis], all[basis])
+                : ShareOf(amount, 1, graph.Ranks.Rank + 1, Count);
+
             for (uint block = 0; block < loads.Count; block++)
             {
-                long room = Limits[constraint][block] - all[block];
+                var (floor, limit) = Bounds[constraint][block];
+                long room = limit - all[block];
                 bool goesByDemand = takesTurns || (demand != null && room > 0);
                 long basis = goesByDemand ? demandIndex : block;
-                // An empty block's room goes to all alike.
-                long share = all[basis] > 0
-                    ? ShareOf(room, own[basis], upTo[basis], all[basis])
-                    : ShareOf(room, 1, graph.Ranks.Rank + 1, Count);
-                loads.SetLimit(block, Math.Max(0, own[block] + share));
+                long ownLimit = own[block] + PartOf(room, basis);
+                long ownFloor = own[block] - PartOf(all[block] - floor, block);
+                loads.SetBounds(block, new Bounds(Math.Max(0, ownFloor), Math.Max(0, ownLimit)));
             }
         }
     }

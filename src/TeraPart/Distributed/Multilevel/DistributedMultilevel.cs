@@ -109,11 +109,11 @@ internal sealed class DistributedMultilevel
     private NativeArray<uint> PartitionCopies(DistributedGraph graph, int blockCount, int level)
     {
         using var copy = Shipment.Broadcast(_run, graph);
-        long[][] limits = LimitsFor(graph, blockCount);
-        var interim = _constraints.Zip(limits, (constraint, byBlock) => constraint.With(constraint.Total, byBlock));
+        var bounds = BoundsFor(graph, blockCount);
+        var interim = _constraints.Zip(bounds, (constraint, byBlock) => constraint.With(constraint.Total, byBlock));
         var problem = new Problem(copy, [.. interim]);
-        var effort = _effort with { ArcsPerBlock = LaterSplit * _effort.ArcsPerBlock };
-        using var blocks = DeepMultilevel.Partition(_run, problem, effort, [], OwnSeed());
+        var effort = _effort.ForRoughWork() with { ArcsPerBlock = LaterSplit * _effort.ArcsPerBlock };
+        using var blocks = new DeepMultilevel(_run, problem, effort, OwnSeed()).Partition();
 
         var quality = PartitionQuality.Measure(_run, problem, blocks);
         long excess = quality.Loads.Sum(load => Math.Max(0, load.Weight - load.Limit) / _constraints.Count);
@@ -146,16 +146,16 @@ internal sealed class DistributedMultilevel
     /// <summary>Returns the cut.</summary>
     private long Refine(DistributedGraph graph, RankedLevel ranks, Partition partition, bool splitFollows, long? cut)
     {
-        ranks.Limits = LimitsFor(graph, partition.BlockCount);
+        ranks.Bounds = BoundsFor(graph, partition.BlockCount);
         ranks.Settle(partition);
         using var level = new Level(_run, partition, _schedule.PlanFor(ShapeOf(graph), splitFollows), OwnSeed(), cut);
         return level.RefineWith(_effort.Refiners);
     }
 
-    private long[][] LimitsFor(DistributedGraph graph, int blockCount)
+    private Bounds[][] BoundsFor(DistributedGraph graph, int blockCount)
     {
         long HeaviestOf(int constraint) => Ranks.Reduce(graph.Local.HeaviestOf(_run.Team, constraint), Reduction.Max);
-        return _schedule.LimitsFor(ShapeOf(graph), blockCount, HeaviestOf);
+        return _schedule.BoundsFor(ShapeOf(graph), blockCount, HeaviestOf);
     }
 
     private LevelShape ShapeOf(DistributedGraph graph) => new(graph.Totals, graph.Owners.VertexCount, graph == _input);

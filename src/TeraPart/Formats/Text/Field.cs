@@ -45,6 +45,14 @@ internal readonly unsafe struct Field(byte* start, byte* end)
     public bool TryReal(out double value) =>
         double.TryParse(Bytes, NumberStyles.Float, CultureInfo.InvariantCulture, out value) && double.IsFinite(value);
 
+    /// <summary>Also -1, and 1.000e+00 as NumPy writes it. Not 7.000, where the point may separate thousands.</summary>
+    public bool TryScientificWhole(out double value)
+    {
+        const double MostExact = 1L << 53;
+        bool mayBeThousands = Bytes is [.., (byte)'.', _, _, _] && !Bytes.ContainsAny("eE"u8);
+        return TryReal(out value) && double.IsInteger(value) && Math.Abs(value) <= MostExact && !mayBeThousands;
+    }
+
     public override string ToString() => Show(Bytes);
 
     /// <summary>The start of a word, safe to print.</summary>

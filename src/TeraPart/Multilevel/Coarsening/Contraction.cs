@@ -56,8 +56,21 @@ internal sealed class Contraction : IDisposable
     {
         var coarse = _fine.Pages == null ? BuildByCluster(sampler) : BuildByRange(sampler);
         coarse.FurtherWeights = [.. _fine.FurtherWeights.Select(weights => SumByCluster(weights))];
+        coarse.Pins = _fine.Pins == null ? null : CarryOver(_fine.Pins);
         Debug.Assert(coarse.TotalWeight == WeightOfMembers(), "contraction keeps the weight");
         Debug.Assert(sampler.DropsEdges || coarse.Totals.ArcWeight <= _fine.Totals.ArcWeight, "and adds no edge");
+        return coarse;
+    }
+
+    /// <summary>For labels on which the members of each cluster agree.</summary>
+    public NativeArray<uint> CarryOver(NativeArray<uint> fine)
+    {
+        var coarse = _run.Memory.Allocate<uint>(ClusterCount);
+        _run.Team.ForEach(fine.Length, vertex =>
+        {
+            if (_labels[vertex] != Graph.None)
+                coarse[_labels[vertex]] = fine[vertex];
+        });
         return coarse;
     }
 

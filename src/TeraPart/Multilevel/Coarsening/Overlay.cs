@@ -5,7 +5,10 @@ using TeraPart.Threading;
 
 namespace TeraPart.Multilevel.Coarsening;
 
-/// <summary>Partitions that a coarsening must preserve: no cluster may lie across a cut of any of them.</summary>
+/// <summary>
+/// Partitions that a coarsening must preserve: no cluster may lie across a cut of any of them. The pins count as one,
+/// so a pinned vertex drags no free one along.
+/// </summary>
 internal sealed class Overlay(RunContext run, NativeArray<uint>[] partitions) : IDisposable
 {
     private const int MostPartsOfACluster = 4;
@@ -13,13 +16,13 @@ internal sealed class Overlay(RunContext run, NativeArray<uint>[] partitions) : 
     private bool _ownsPartitions;
 
     /// <summary>On the current level.</summary>
-    public NativeArray<uint> First => partitions[0];
+    public NativeArray<uint>? First => partitions.FirstOrDefault();
 
     /// <summary>
     /// Splits clusters along the cuts. Each part is named after its first vertex, and what is left after a few parts
     /// stays single.
     /// </summary>
-    public void Split(NativeArray<uint> labels)
+    public void Split(NativeArray<uint> labels, NativeArray<uint>? pins = null)
     {
         // Holds a vertex inverted, so that the largest is the first and zeroed memory means none.
         using var leaders = run.Memory.Allocate<uint>(labels.Length);
@@ -38,7 +41,7 @@ internal sealed class Overlay(RunContext run, NativeArray<uint>[] partitions) : 
             ForUnsettled(vertex =>
             {
                 uint leader = ~leaders[labels[vertex]];
-                isSettled[vertex] = Agree(vertex, leader);
+                isSettled[vertex] = Agree(vertex, leader) && pins?[vertex] == pins?[leader];
                 if (isSettled[vertex])
                     labels[vertex] = leader;
                 else if (isLast)
@@ -48,18 +51,9 @@ internal sealed class Overlay(RunContext run, NativeArray<uint>[] partitions) : 
     }
 
     /// <summary>Carries the partitions over to the next level.</summary>
-    public void Contract(NativeArray<uint> coarseVertices, uint coarseCount)
+    public void Contract(Contraction contraction)
     {
-        NativeArray<uint>[] coarse = Array.ConvertAll(partitions, fine =>
-        {
-            var blocks = run.Memory.Allocate<uint>(coarseCount);
-            run.Team.ForEach(fine.Length, vertex =>
-            {
-                if (coarseVertices[vertex] != Graph.None)
-                    blocks[coarseVertices[vertex]] = fine[vertex];
-            });
-            return blocks;
-        });
+        var coarse = Array.ConvertAll(partitions, contraction.CarryOver);
         Dispose();
         (partitions, _ownsPartitions) = (coarse, true);
     }

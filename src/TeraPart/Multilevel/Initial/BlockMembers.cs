@@ -10,13 +10,13 @@ using TeraPart.Threading;
 namespace TeraPart.Multilevel.Initial;
 
 /// <summary>
-/// The vertices sorted by block, from which a block's subgraph can be copied. To spare an array, the partition holds
+/// The vertices sorted by block, from which a block's subgraph can be copied. To spare an array, the labels hold
 /// each vertex's position in place of its block, until <see cref="Assign"/> gives it a new one.
 /// </summary>
-internal sealed class BlockMembers(RunContext run, Partition partition) : IDisposable
+internal sealed class BlockMembers(RunContext run, Graph whole, NativeArray<uint> labels, int blockCount) : IDisposable
 {
-    private readonly Graph _graph = partition.Graph;
-    private readonly BlockOrder _order = BlockOrder.InPlaceOf(run, partition.Blocks, partition.BlockCount);
+    private readonly Graph _graph = whole;
+    private readonly BlockOrder _order = BlockOrder.InPlaceOf(run, labels, blockCount);
 
     /// <summary>Whoever has copied a block for good may rearrange its members.</summary>
     public Buffer<uint> Of(int block) => _order.Of(block);
@@ -26,7 +26,7 @@ internal sealed class BlockMembers(RunContext run, Partition partition) : IDispo
     /// <summary>Block b becomes the members at the positions from starts[b] to starts[b + 1].</summary>
     public void Assign(NativeArray<uint> starts)
     {
-        var (vertices, blocks) = (_order.Vertices, partition.Blocks.All);
+        var (vertices, blocks) = (_order.Vertices, labels.All);
         long grain = WorkerTeam.GrainFor(vertices.Length, run.Team.Size, least: 1024, ParallelArrays.LightGrain);
         run.Team.For(vertices.Length, grain, (_, begin, end) =>
         {

@@ -29,7 +29,7 @@ internal sealed class BlockSplitter : IDisposable
         _partition = partition;
         _goal = goal;
         _lastDepth = lastDepth;
-        _members = new BlockMembers(run, partition);
+        _members = new BlockMembers(run, partition.Graph, partition.Blocks, partition.BlockCount);
         int blockCount = BlockPlan.Descendants(goal.FinalBlocks, lastDepth);
         _limits = new BlockLimits(run.Memory, partition.Graph, blockCount);
         _starts = run.Memory.Allocate<uint>(blockCount + 1L);

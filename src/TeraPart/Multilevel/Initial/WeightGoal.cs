@@ -17,23 +17,32 @@ internal readonly record struct WeightGoal(long Share0, long Share1, long Limit0
 
         long share1 = constraint.Share(weight, owed.SecondHalf, owed);
         long share0 = weight - share1;
-        return new WeightGoal(share0, share1, Limit(share0, owed.FirstHalf), Limit(share1, owed.SecondHalf));
+        double allShortage = Math.Min(1, constraint.Need(owed) / Math.Max(1.0, weight));
+        double shortage = Math.Pow(allShortage, 1.0 / BlockPlan.DoublingsFor(owed.Count));
+        bool isLastBisection = owed.Count == 2;
 
-        long Limit(long share, BlockRange half)
+        long limit0 = Limit(share0, owed.FirstHalf, leftToOther: Floor(share1, owed.SecondHalf));
+        long limit1 = Limit(share1, owed.SecondHalf, leftToOther: Floor(share0, owed.FirstHalf));
+        return new WeightGoal(share0, share1, limit0, limit1);
+
+        long Floor(long share, BlockRange half) => isLastBisection ? constraint.Need(half) : (long)(share * shortage);
+
+        long Limit(long share, BlockRange half, long leftToOther)
         {
-            long capacity = Math.Min(constraint.Capacity(half), weight);
-            bool isLastBisection = owed.Count == 2;
+            long capacity = Math.Min(constraint.Capacity(half), weight - leftToOther);
             long allowed = isLastBisection ? capacity : (long)Math.Min(share * slack, capacity);
             return Math.Max(constraint.Share(weight, half, owed), allowed);
         }
     }
 
-    /// <summary>For two blocks that trade vertices. One that is overloaded already may stay so.</summary>
+    /// <summary>For two blocks that trade vertices. One that is overloaded or starved already may stay so.</summary>
     public static WeightGoal Between(BlockLoads loads, uint first, uint second)
     {
         long weight = loads.Weight(first) + loads.Weight(second);
-        long limit0 = Math.Max(loads.Limit(first), loads.Weight(first));
-        long limit1 = Math.Max(loads.Limit(second), loads.Weight(second));
+        long Limit(uint block, uint other) =>
+            loads.Weight(block) + Math.Max(0, Math.Min(loads.Room(block), loads.Surplus(other)));
+        long limit0 = Limit(first, second);
+        long limit1 = Limit(second, first);
         long share0 = (long)((Int128)weight * limit0 / Math.Max(1, limit0 + limit1));
         return new WeightGoal(share0, weight - share0, limit0, limit1);
     }

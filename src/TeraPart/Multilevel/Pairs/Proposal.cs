@@ -44,7 +44,7 @@ internal sealed record Proposal(
         return true;
     }
 
-    /// <summary>A block may grow only within its limits, and none may be emptied.</summary>
+    /// <summary>A block may grow or shrink only within its bounds, and none may be emptied.</summary>
     private bool Fits(Partition partition)
     {
         for (int constraint = 0; constraint < partition.ConstraintCount; constraint++)
@@ -58,7 +58,7 @@ internal sealed record Proposal(
             var loads = partition.LoadsOf(constraint);
             var (giver, taker) = toSecond > 0 ? (Pair.First, Pair.Second) : (Pair.Second, Pair.First);
             bool empties = constraint == 0 && loads.Weight(giver) <= Math.Abs(toSecond);
-            if (empties || loads.Room(taker) < Math.Abs(toSecond))
+            if (empties || Math.Min(loads.Room(taker), loads.Surplus(giver)) < Math.Abs(toSecond))
                 return false;
         }
         return true;

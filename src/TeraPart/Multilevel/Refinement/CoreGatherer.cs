@@ -1,8 +1,6 @@
-using System.Numerics;
 using CommunityToolkit.HighPerformance;
 using TeraPart.Collections;
 using TeraPart.Graphs;
-using TeraPart.Threading;
 
 namespace TeraPart.Multilevel.Refinement;
 
@@ -12,85 +10,25 @@ namespace TeraPart.Multilevel.Refinement;
 /// </summary>
 internal sealed record CoreGatherer : IRefiner
 {
-    private const uint CoreBlock = 0;
-
     /// <summary>The core must hold this share of the weight that is uncut now.</summary>
     private const double Promising = 0.4;
-
-    /// <summary>The core may fill this share of a block.</summary>
-    private const double Fill = 0.9;
-
-    /// <summary>The histogram of the degrees has 2^3 classes to each doubling.</summary>
-    private const int ClassBits = 3, ClassesPerDoubling = 1 << ClassBits, Classes = 256;
 
     public bool Suits(Level level) => level.Plan.IsFinal && level.Shape.MayHideACore(level.Mover.Cut);
 
     public void Refine(Level level)
     {
-        long leastDegree = LeastDegreeOfCore(level);
+        long leastDegree = Core.LeastDegree(level.Run, level.Partition);
         long uncut = level.Shape.Totals.ArcWeight / 2 - level.Mover.Cut;
         if (WeightWithinCore(level, leastDegree) < Promising * uncut)
             return;
 
         var partition = level.Partition;
-        SumOverCore(level, leastDegree, (_, vertex) =>
-        {
-            partition.Move(vertex, CoreBlock);
-            return 0;
-        });
+        Core.Gather(level.Run, partition, leastDegree);
         level.Mover.Exchange();
         partition.WakeAll(level.Run.Team);
         level.Balance();
         level.Propagation.OverloadingRound(level.NextSeed(), level.EvictionPrices);
         level.Balance();
-    }
-
-    /// <summary>The vertices of at least that degree are as many as fit.</summary>
-    private static long LeastDegreeOfCore(Level level)
-    {
-        long[] weights = WeightsByDegreeClass(level);
-        long room = (long)(Fill * level.Partition.Ranks.TrueLimit(level.Partition, CoreBlock));
-        int least = Classes;
-        while (least > 1 && weights[least - 1] <= room)
-        {
-            least--;
-            room -= weights[least];
-        }
-        return LeastDegreeOf(least);
-    }
-
-    private static long[] WeightsByDegreeClass(Level level)
-    {
-        var graph = level.Partition.Graph;
-        var weights = new long[Classes];
-        level.Run.Team.For(graph.VertexCount, ParallelArrays.LightGrain, (_, begin, end) =>
-        {
-            Span<long> found = stackalloc long[Classes];
-            found.Clear();
-            for (uint vertex = (uint)begin; vertex < end; vertex++)
-                found[ClassOf(graph.Degree(vertex))] += graph.Weight(vertex);
-            for (int index = 0; index < Classes; index++)
-            {
-                if (found[index] != 0)
-                    Interlocked.Add(ref weights[index], found[index]);
-            }
-        });
-        level.Partition.Ranks.Sum(weights);
-        return weights;
-    }
-
-    private static int ClassOf(long degree)
-    {
-        int shift = Math.Max(0, BitOperations.Log2((ulong)degree) - ClassBits);
-        return ClassesPerDoubling * shift + (int)(degree >> shift);
-    }
-
-    private static long LeastDegreeOf(int degreeClass)
-    {
-        if (degreeClass < 2 * ClassesPerDoubling)
-            return degreeClass;
-        var (doublings, step) = Math.DivRem(degreeClass, ClassesPerDoubling);
-        return (long)(ClassesPerDoubling + step) << (doublings - 1);
     }
 
     /// <summary>The weight of the edges that have both ends in the core.</summary>
@@ -131,7 +69,7 @@ internal sealed record CoreGatherer : IRefiner
             long sum = 0;
             for (uint vertex = (uint)begin; vertex < end; vertex++)
             {
-                if (graph.Degree(vertex) >= leastDegree)
+                if (Core.Contains(graph, vertex, leastDegree))
                     sum += visit(reader, vertex);
             }
             return sum;

@@ -91,6 +91,8 @@ internal sealed class JetMoves(Mover mover, double temperature) : IDisposable
         long gain = best.Rating - ownRating;
         if (gain < 0 && -gain >= Math.Floor(temperature * ownRating))
             return Attention.Boundary;
+        if (!_partition.CanSpare(vertex))
+            return Attention.Boundary;
         _plans[vertex] = new Plan { Target = best.Block, Gain = gain, Iteration = _iteration };
         return Attention.Active;
     }

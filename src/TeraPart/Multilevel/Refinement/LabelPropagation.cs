@@ -115,7 +115,7 @@ internal sealed class LabelPropagation(Mover mover) : IWisher
         _partition.Attention[vertex] = topRating - ownRating >= leastGain ? Attention.Active : Attention.Boundary;
 
         long gain = best.Rating - ownRating;
-        if (best.Block == own || gain < leastGain || !rooms.CanSpare(weight, own))
+        if (best.Block == own || gain < leastGain || !rooms.CanSpare(vertex, weight, own))
             return;
         if (gain >= 0 || (float)rng.Unit() < MathF.Exp(gain / scale))
             wishes.Add(new Wish(vertex, best.Block, gain));

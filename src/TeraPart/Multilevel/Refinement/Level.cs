@@ -7,8 +7,11 @@ namespace TeraPart.Multilevel.Refinement;
 /// <summary>One level during its refinement: what its refiners share, and the loop that runs them.</summary>
 internal sealed class Level : IDisposable
 {
+    private const int FeedingPasses = 12;
+
     private readonly Balancer _balancer;
     private Rng _rng;
+    private bool _hasFed;
 
     public Level(RunContext run, Partition partition, LevelPlan plan, ulong seed, long? inheritedCut = null)
     {
@@ -43,7 +46,7 @@ internal sealed class Level : IDisposable
     /// <summary>For each block, the cut that its latest eviction lost per unit of weight.</summary>
     public float[] EvictionPrices => _balancer.Prices;
 
-    /// <summary>Returns the true cut. Neither it nor the overload has grown, unless to lower the overload.</summary>
+    /// <summary>Returns the true cut. Neither it nor the violation has grown, unless to lower the violation.</summary>
     public long RefineWith(IEnumerable<IRefiner> refiners)
     {
         Run.LogStep(() => $"cut {Mover.Cut} at the start");
@@ -52,6 +55,9 @@ internal sealed class Level : IDisposable
             if (!refiner.Suits(this))
                 continue;
             refiner.Refine(this);
+
+            // Each worker keeps to the floors, but several can take from one block at once.
+            Feed();
             Mover.KeepBetter();
             Run.LogStep(() => $"cut {Mover.Cut} after {refiner.GetType().Name}");
         }
@@ -68,12 +74,27 @@ internal sealed class Level : IDisposable
 
     public ulong NextSeed() => _rng.Next();
 
-    /// <summary>Drains the overloaded blocks.</summary>
-    public void Balance() => Mover.Balance(_balancer.Run);
+    /// <summary>Drains the overloaded blocks, and feeds the starved ones.</summary>
+    public void Balance()
+    {
+        Mover.Balance(_balancer.Run);
+        Feed();
+    }
 
     /// <summary>How many rounds of label propagation so many sweeps pay for.</summary>
     public int RoundsWithin(double sweeps, int most) =>
         (int)Math.Min(Plan.BudgetOf(sweeps) / Propagation.RoundCost, most);
+
+    /// <summary>A deficit that has outlasted one feeding is left alone, until it grows.</summary>
+    private void Feed()
+    {
+        if (Partition.Deficit() <= (_hasFed ? Mover.BestViolation.Deficit : 0))
+            return;
+        _hasFed = true;
+        Mover.Exchange();
+        Mover.Claim(new Feeder(Run, Partition, Mover.Raters).Run(FeedingPasses));
+        Mover.Exchange();
+    }
 
     public void Dispose() => Mover.Dispose();
 }

@@ -5,7 +5,7 @@ using TeraPart.Memory;
 namespace TeraPart.Partitions;
 
 /// <summary>
-/// Every limit on the blocks of one level, with the loads that count against it. Refiners ask here whether a block
+/// Every bound on the blocks of one level, with the loads that count against it. Refiners ask here whether a block
 /// admits a vertex or can spare one, and so need not know which limits there are.
 /// <para>
 /// Nearly every run has one weight alone. So hot loops keep that weight and its room at hand and pass them in, and
@@ -46,13 +46,13 @@ internal sealed class BlockLimits : IDisposable
     /// <summary>The same loads, for the next finer level. Dispose only one of the two.</summary>
     public BlockLimits CarriedTo(Graph finer) => new(finer, _loads);
 
-    /// <summary>Takes the limits by constraint and block.</summary>
-    public void Set(IEnumerable<long[]> limits)
+    /// <summary>Takes the bounds by constraint and block.</summary>
+    public void Set(IEnumerable<Bounds[]> bounds)
     {
-        foreach (var (loads, byBlock) in _loads.Zip(limits))
+        foreach (var (loads, byBlock) in _loads.Zip(bounds))
         {
             for (uint block = 0; block < loads.Count; block++)
-                loads.SetLimit(block, byBlock[block]);
+                loads.SetBounds(block, byBlock[block]);
         }
     }
 
@@ -63,11 +63,14 @@ internal sealed class BlockLimits : IDisposable
     public bool Admits(uint vertex, long weight, uint block, long room, PendingLoads? pending = null) =>
         room >= weight && (Count == 1 || AdmitsFurther(vertex, block, pending));
 
-    public bool CanSpare(uint vertex, uint block) => CanSpare(_graph.Weight(vertex), block, First.Room(block));
+    public bool CanSpare(uint vertex, uint block) => CanSpare(vertex, _graph.Weight(vertex), block, First.Room(block));
 
-    /// <summary>No move may leave a block empty.</summary>
+    /// <summary>No move may take a pinned vertex, or leave a block empty or below a floor.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public bool CanSpare(long weight, uint block, long room) => First.Limit(block) - room > weight;
+    public bool CanSpare(uint vertex, long weight, uint block, long room, PendingLoads? pending = null) =>
+        First.Limit(block) - room - weight >= Math.Max(1, First.Floor(block))
+        && !_graph.IsPinned(vertex)
+        && (Count == 1 || CanSpareFurther(vertex, block, pending));
 
     /// <summary>Books the vertex's weights to a block, or with a sign of -1 takes them off.</summary>
     public void Add(uint vertex, uint block, int sign = 1)
@@ -111,12 +114,30 @@ internal sealed class BlockLimits : IDisposable
             _loads[constraint].Add(block, -_weights[constraint][vertex]);
     }
 
-    /// <summary>The weight above the limits. Several weights are each counted as a share of their total.</summary>
-    public double Overload(Ranks ranks)
+    /// <summary>The weight above the limits.</summary>
+    public double Overload(Ranks ranks) => SumOverWeights(ranks, loads => loads.Overload());
+
+    /// <summary>The weight that is lacking below the floors.</summary>
+    public double Deficit(Ranks ranks) => SumOverWeights(ranks, loads => loads.Deficit());
+
+    /// <summary>Several weights are each counted as a share of their total.</summary>
+    private double SumOverWeights(Ranks ranks, Func<BlockLoads, long> amountOf)
     {
         if (Count == 1)
-            return ranks.Sum(First.Overload());
-        return _loads.Sum(loads => ranks.Sum(loads.Overload()) / Math.Max(1.0, ranks.Sum(loads.TotalWeight())));
+            return ranks.Sum(amountOf(First));
+        return _loads.Sum(loads => ranks.Sum(amountOf(loads)) / Math.Max(1.0, ranks.Sum(loads.TotalWeight())));
+    }
+
+    private bool CanSpareFurther(uint vertex, uint block, PendingLoads? pending)
+    {
+        for (int constraint = 1; constraint < Count; constraint++)
+        {
+            long weight = _weights[constraint][vertex];
+            long surplus = _loads[constraint].Surplus(block) + (pending?.ChangeOf(constraint, block) ?? 0);
+            if (weight > 0 && weight > surplus)
+                return false;
+        }
+        return true;
     }
 
     private bool AdmitsFurther(uint vertex, uint block, PendingLoads? pending)

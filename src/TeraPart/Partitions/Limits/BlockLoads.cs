@@ -3,14 +3,14 @@ using TeraPart.Memory;
 
 namespace TeraPart.Partitions;
 
-/// <summary>One weight's load and limit in each block, safe to change from many threads.</summary>
+/// <summary>One weight's load and bounds in each block, safe to change from many threads.</summary>
 internal sealed class BlockLoads : IDisposable
 {
     /// <summary>Up to here each block gets a cache line, so that moves between others do not disturb it.</summary>
     private const int MostPaddedBlocks = 256;
     private const int CacheLineShift = 3;
 
-    private readonly NativeArray<long> _room, _limits;
+    private readonly NativeArray<long> _room, _limits, _floors;
     private readonly int _spread;
 
     public BlockLoads(MemoryLedger memory, int count)
@@ -19,6 +19,7 @@ internal sealed class BlockLoads : IDisposable
         _spread = count <= MostPaddedBlocks ? CacheLineShift : 0;
         _room = memory.Allocate<long>((long)count << _spread);
         _limits = memory.Allocate<long>(count);
+        _floors = memory.Allocate<long>(count);
     }
 
     public int Count { get; }
@@ -31,6 +32,13 @@ internal sealed class BlockLoads : IDisposable
 
     public long Limit(uint block) => _limits[block];
 
+    public long Floor(uint block) => _floors[block];
+
+    public Bounds BoundsOf(uint block) => new(Floor(block), Limit(block));
+
+    /// <summary>The weight less the floor: negative in a starved block.</summary>
+    public long Surplus(uint block) => Weight(block) - Floor(block);
+
     public long Weight(uint block) => Limit(block) - Room(block);
 
     public long[] Weights() => [.. Blocks.Select(Weight)];
@@ -39,6 +47,12 @@ internal sealed class BlockLoads : IDisposable
     {
         RoomOf(block) += limit - _limits[block];
         _limits[block] = limit;
+    }
+
+    public void SetBounds(uint block, Bounds bounds)
+    {
+        SetLimit(block, bounds.Limit);
+        _floors[block] = bounds.Floor;
     }
 
     public void SetWeight(uint block, long weight) => RoomOf(block) = _limits[block] - weight;
@@ -81,6 +95,15 @@ internal sealed class BlockLoads : IDisposable
         return overload;
     }
 
+    /// <summary>The weight that is lacking below the floors, over all blocks.</summary>
+    public long Deficit()
+    {
+        long deficit = 0;
+        for (uint block = 0; block < Count; block++)
+            deficit += Math.Max(0, -Surplus(block));
+        return deficit;
+    }
+
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private ref long RoomOf(uint block) => ref _room[(long)block << _spread];
 
@@ -88,5 +111,6 @@ internal sealed class BlockLoads : IDisposable
     {
         _room.Dispose();
         _limits.Dispose();
+        _floors.Dispose();
     }
 }

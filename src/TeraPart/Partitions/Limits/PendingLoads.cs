@@ -55,7 +55,8 @@ internal sealed class PendingLoads : IDisposable
     public bool Admits(uint vertex, long weight, uint block, long room) =>
         _limits.Admits(vertex, weight, block, room, this);
 
-    public bool CanSpare(long weight, uint block) => _limits.CanSpare(weight, block, Room(block));
+    public bool CanSpare(uint vertex, long weight, uint block) =>
+        _limits.CanSpare(vertex, weight, block, Room(block), this);
 
     public void Move(uint vertex, uint from, uint to)
     {

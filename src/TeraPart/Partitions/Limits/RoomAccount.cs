@@ -44,7 +44,7 @@ internal sealed class RoomAccount : IDisposable
     public long Room(uint block) => _isOpen ? _room[block] : _loads.Room(block);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public bool CanSpare(long weight, uint block) => _limits.CanSpare(weight, block, Room(block));
+    public bool CanSpare(uint vertex, long weight, uint block) => _limits.CanSpare(vertex, weight, block, Room(block));
 
     /// <summary>Books a move, unless it would overload the target and may not.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

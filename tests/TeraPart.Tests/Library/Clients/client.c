@@ -32,6 +32,23 @@ static int own_api(void) {
   return 0;
 }
 
+static int floors_and_pins(void) {
+  static const int64_t lightEnd[] = {1, 5, 1, 5, 5, 5, 5, 5, 5, 5}, pins[] = {-1, -1, -1, -1, -1, 1}, crowded[] = {0, 0, 0, 0, 0, 0};
+  terapart_graph graph = {6, offsets, neighbors, lightEnd, NULL, 0};
+  terapart_options options;
+  terapart_result result;
+  int64_t blocks[6];
+  terapart_default_options(&options, sizeof options);
+  options.epsilon = 0.9;
+  options.fixed = pins;
+  CHECK(terapart_partition(&graph, 2, &options, blocks, &result) == TERAPART_OK && result.cut == 1 && blocks[5] == 1);
+  options.min_epsilon = 0;
+  CHECK(terapart_partition(&graph, 2, &options, blocks, &result) == TERAPART_OK && blocks[2] == 0 && blocks[3] == 1);
+  options.fixed = crowded;
+  CHECK(terapart_partition(&graph, 2, &options, blocks, &result) == TERAPART_LIMIT_NOT_MET && strstr(result.message, "block 0"));
+  return 0;
+}
+
 static int metis_api(void) {
   int32_t n = 6, ncon = 1, k = 2, options[40], cut, part[6];
   const float shares[] = {1 / 3.f, 2 / 3.f};
@@ -51,4 +68,4 @@ static int first_call(int which) {
   return 0;
 }
 
-int main(int argc, char **argv) { return first_call(argc - 1) || own_api() || metis_api(); }
+int main(int argc, char **argv) { return first_call(argc - 1) || own_api() || floors_and_pins() || metis_api(); }

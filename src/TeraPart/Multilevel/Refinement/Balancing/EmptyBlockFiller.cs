@@ -5,7 +5,7 @@ using TeraPart.Threading;
 
 namespace TeraPart.Multilevel.Refinement;
 
-/// <summary>Gives each empty block one vertex of low degree, from a block that can spare it.</summary>
+/// <summary>Gives each empty block one vertex of low degree, as long as another can spare a free one.</summary>
 internal static class EmptyBlockFiller
 {
     public static void Fill(RunContext run, Partition partition)
@@ -19,10 +19,12 @@ internal static class EmptyBlockFiller
         uint[] empty = [.. weightless.Where(block => census.Sizes[block] == 0)];
         long leastLimit = weightless.Min(loads.Limit);
         long filled = 0;
-        for (long mostDegree = 0; filled < empty.Length; mostDegree = 2 * mostDegree + 1)
+        bool isLastTurn = false;
+        for (long mostDegree = 0; filled < empty.Length && !isLastTurn; mostDegree = 2 * mostDegree + 1)
         {
             // Once every degree has had its turn, a vertex that is too heavy is better than none.
-            long mostWeight = mostDegree > 2 * graph.Totals.MaxDegree + 1 ? long.MaxValue : leastLimit;
+            isLastTurn = mostDegree > 2 * graph.Totals.MaxDegree + 1;
+            long mostWeight = isLastTurn ? long.MaxValue : leastLimit;
             order.ForRacing(run.Team, graph.VertexCount, ParallelArrays.LightGrain, (_, begin, end) =>
             {
                 for (uint vertex = (uint)begin; vertex < end && Volatile.Read(ref filled) < empty.Length; vertex++)
@@ -35,6 +37,9 @@ internal static class EmptyBlockFiller
 
         void TryGive(uint vertex)
         {
+            if (graph.IsPinned(vertex))
+                return;
+
             // A filled block keeps the size 0, so nothing is taken from it again.
             if (!Atomic.TrySubtract(ref census.Sizes[partition.Blocks[vertex]], 1, floor: 1))
                 return;

@@ -128,21 +128,11 @@ internal sealed class NegotiatingBalancer(
                 continue;
             foreach (uint member in group.AsSpan())
             {
-                long change = Move(rater, member, block, target);
+                long change = partition.MoveAndWake(rater, member, target);
                 gain += change;
                 prices[block] = Math.Max(0, (float)-change / Math.Max(1, weights[0]));
             }
         }
-        return gain;
-    }
-
-    /// <summary>Returns the gain.</summary>
-    private long Move(Rater rater, uint vertex, uint from, uint to)
-    {
-        rater.Rate(vertex);
-        long gain = rater.Map.RatingOf(to) - rater.Map.RatingOf(from);
-        partition.Move(vertex, to);
-        partition.WakeAround(rater.Reader, vertex);
         return gain;
     }
 
@@ -153,7 +143,7 @@ internal sealed class NegotiatingBalancer(
         uint own = partition.Blocks[vertex];
         Span<long> weights = stackalloc long[_constraints];
         _pressure.SumWeights([vertex], weights);
-        if (_pressure.RelievedBy(weights, own) is not { } pressing)
+        if (partition.Graph.IsPinned(vertex) || _pressure.RelievedBy(weights, own) is not { } pressing)
             return best;
 
         rater.Rate(vertex);

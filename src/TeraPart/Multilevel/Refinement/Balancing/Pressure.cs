@@ -3,7 +3,7 @@ using TeraPart.Partitions;
 
 namespace TeraPart.Multilevel.Refinement;
 
-/// <summary>How hard each limit presses on each block, in one unit for all weights: an average vertex.</summary>
+/// <summary>How hard each bound presses on each block, in one unit for all weights: an average vertex.</summary>
 internal sealed class Pressure
 {
     /// <summary>A broken limit gains this much urgency in a pass, and twice that after so many passes.</summary>
@@ -35,11 +35,20 @@ internal sealed class Pressure
         return excess;
     }
 
+    /// <summary>How far the block is below its floors.</summary>
+    public double Hunger(uint block)
+    {
+        double hunger = 0;
+        for (int constraint = 0; constraint < _limits.Count; constraint++)
+            hunger += Math.Max(0, -_limits[constraint].Surplus(block)) * _scales[constraint];
+        return hunger;
+    }
+
     public void RaiseUrgency(uint block, int pass)
     {
         for (int constraint = 0; constraint < _limits.Count; constraint++)
         {
-            if (_limits[constraint].Room(block) < 0)
+            if (_limits[constraint].Room(block) < 0 || _limits[constraint].Surplus(block) < 0)
                 _urgency[block, constraint] += UrgencyStep * (1 + pass / PassesToDoubleTheStep);
         }
     }
@@ -81,5 +90,22 @@ internal sealed class Pressure
             relief += _scales[constraint] * (_urgency[from, constraint] * shed - _urgency[to, constraint] * caused);
         }
         return relief;
+    }
+
+    /// <summary>The deficit that a move fills, less what it causes, each by its urgency. 0 if it overloads.</summary>
+    public double Nourishment(ReadOnlySpan<long> weights, uint from, uint to)
+    {
+        double nourishment = 0;
+        for (int constraint = 0; constraint < _limits.Count; constraint++)
+        {
+            var loads = _limits[constraint];
+            long weight = weights[constraint];
+            if (weight > 0 && weight > loads.Room(to))
+                return 0;
+            double filled = _urgency[to, constraint] * Math.Clamp(-loads.Surplus(to), 0, weight);
+            double caused = _urgency[from, constraint] * Math.Clamp(weight - loads.Surplus(from), 0, weight);
+            nourishment += _scales[constraint] * (filled - caused);
+        }
+        return nourishment;
     }
 }

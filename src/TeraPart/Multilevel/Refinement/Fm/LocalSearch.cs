@@ -202,7 +202,7 @@ internal sealed class LocalSearch : IDisposable
     {
         ref var claim = ref _claims[index];
         var (vertex, from) = (claim.Vertex, claim.Block);
-        if (!_loads.CanSpare(_graph.Weight(vertex), from))
+        if (!_loads.CanSpare(vertex, _graph.Weight(vertex), from))
             return 0;
         claim.Block = to;
         claim.HasMoved = true;

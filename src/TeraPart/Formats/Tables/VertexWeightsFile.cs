@@ -1,0 +1,182 @@
+using System.Text;
+using TeraPart.Graphs;
+using TeraPart.Memory;
+using TeraPart.Runs;
+
+namespace TeraPart.Formats;
+
+/// <summary>
+/// Weights for any graph: a row for each vertex and a column for each weight, led by the id if the graph has ids. Or
+/// else a NumPy array.
+/// </summary>
+internal sealed class VertexWeightsFile
+{
+    /// <summary>What a column can come to take for each vertex, on all levels.</summary>
+    private const int BytesPerWeight = 16;
+
+    private readonly RunContext _run;
+    private readonly InputFile _file;
+    private readonly NpyArray? _array;
+
+    /// <summary>Looks at the start of the file, so that the graph can leave room for what it holds.</summary>
+    public VertexWeightsFile(RunContext run, InputFile file)
+    {
+        (_run, _file) = (run, file);
+        file.Unpack();
+        _array = NpyArray.IsAt(file) ? new NpyArray(file) : null;
+        if (_array == null)
+            file.DecodeText();
+        long columns = _array?.Columns ?? new TextHead(file).Rows.Take(2).Select(TrailingValues).LastOrDefault();
+        BytesPerVertex = BytesPerWeight * (int)Math.Min(columns, Graph.MostConstraints);
+    }
+
+    private int BytesPerVertex { get; }
+
+    /// <summary>Loads a graph, and replaces its vertex weights.</summary>
+    public Graph ApplyTo(Func<Graph> load)
+    {
+        _run.Budget.FurtherBytesPerVertex += BytesPerVertex;
+        var graph = load();
+        _run.Budget.FurtherBytesPerVertex -= BytesPerVertex;
+        var columns = _array == null ? ReadText(graph) : ReadArray(graph, _array);
+        columns.Commit();
+        return graph;
+    }
+
+    private WeightColumns ReadArray(Graph graph, NpyArray array)
+    {
+        if (graph.Ids is { } ids && !ids.AreConsecutive)
+        {
+            throw _file.Error("an array cannot say which vertex is which, since the graph's ids are names "
+                + "or have gaps; give a text with an id and the weights on each line");
+        }
+        if (array.Rows != graph.VertexCount)
+        {
+            string hint = array.Columns == graph.VertexCount ? "transpose it" : "it may belong to another graph";
+            throw _file.Error($"the array has {Words.Count(array.Rows, "row")}, "
+                + $"but the graph has {graph.VertexCount} vertices; {hint}");
+        }
+        var columns = new WeightColumns(_run, graph, array.Columns, _file.Error);
+        array.ForEach(_run, (row, column, weight) =>
+        {
+            if (columns.Set((uint)row, column, weight) is { } fault)
+                throw array.ErrorAtRow(row, fault);
+        });
+        return columns;
+    }
+
+    private WeightColumns ReadText(Graph graph)
+    {
+        using var rows = new VertexRows(_run, _file, graph);
+        rows.IndexIds();
+        if (rows.Start.Length == 0)
+            throw _file.Error("the file holds no weights");
+        var first = TrailingValues(rows.Start[0]) == 0 ? rows.Start[^1] : rows.Start[0];
+        int count = CountColumns(first, rows, graph);
+        var columns = new WeightColumns(_run, graph, count, cause => _file.ErrorAtLine(first.Number, cause));
+
+        using var isListed = _run.Memory.Allocate<bool>(graph.VertexCount);
+        long lastLine = 0;
+        long rowCount = rows.ForEach(first, (row, line) =>
+        {
+            Span<Int128> weights = stackalloc Int128[count];
+            var id = TakeWeights(row, weights, graph.Ids != null, line);
+            long vertex = graph.Ids == null ? line - first.Number : rows.VertexOf(id, line);
+            if (vertex >= graph.VertexCount)
+                throw _file.ErrorAtLine(line, $"the graph has only {graph.VertexCount} vertices to weigh");
+            if (Interlocked.Exchange(ref isListed[vertex], true))
+                throw rows.ListedTwice(line, id);
+            for (int column = 0; column < count; column++)
+            {
+                if (columns.Set((uint)vertex, column, weights[column]) is { } fault)
+                    throw _file.ErrorAtLine(line, fault);
+            }
+            if (line > Volatile.Read(ref lastLine))
+                Atomic.Max(ref lastLine, line);
+        });
+        if (rowCount < graph.VertexCount)
+            throw Incomplete(graph, isListed, rowCount, lastLine);
+        return columns;
+    }
+
+    /// <summary>A name may end in a number, so it takes as much of the row as makes a known one.</summary>
+    private int CountColumns(HeadLine first, VertexRows rows, Graph graph)
+    {
+        var row = first.Bytes.Span.TrimEnd(" \t\r"u8);
+        int fields = first.Text.Split([' ', '\t', '\r', ',', ';'], StringSplitOptions.RemoveEmptyEntries).Length;
+        if (graph.Ids == null)
+            return fields;
+        if (fields == 1)
+            throw _file.ErrorAtLine(first.Number, "the graph's vertices have ids, so each row must start with one");
+        for (int count = 1; count < fields; count++)
+        {
+            row = WithoutLast(row, out _);
+            if (rows.Find(row) != null)
+                return count;
+        }
+        return fields - 1;
+    }
+
+    /// <summary>Returns what stands before the weights.</summary>
+    private ReadOnlySpan<byte> TakeWeights(Buffer<byte> row, Span<Int128> weights, bool hasId, long line)
+    {
+        ReadOnlySpan<byte> rest = row.Span;
+        for (int column = weights.Length - 1; column >= 0; column--)
+        {
+            bool isLacking = rest.Trim(" \t"u8).IsEmpty;
+            rest = WithoutLast(rest, out var field);
+            if (isLacking || (hasId && rest.IsEmpty))
+                throw _file.ErrorAtLine(line, $"the row has fewer weights than the {weights.Length} of the first");
+            weights[column] = ValueOf(field) ?? throw _file.ErrorAtLine(
+                line, $"the weight is '{Field.Show(field)}', but it must be a whole number; scale and round fractions");
+        }
+        if (!hasId && !rest.Trim(" \t"u8).IsEmpty)
+            throw _file.ErrorAtLine(line, $"the row has more weights than the {weights.Length} of the first");
+        return rest;
+    }
+
+    /// <summary>Blanks, and one comma or semicolon among them, part two fields.</summary>
+    private static ReadOnlySpan<byte> WithoutLast(ReadOnlySpan<byte> row, out ReadOnlySpan<byte> last)
+    {
+        int separator = row.LastIndexOfAny(VertexRows.Separators);
+        last = row[(separator + 1)..];
+        var rest = row[..(separator + 1)].TrimEnd(" \t"u8);
+        return rest is [.., (byte)',' or (byte)';'] ? rest[..^1].TrimEnd(" \t"u8) : rest;
+    }
+
+    /// <summary>A mask may be written as truth values.</summary>
+    private static unsafe Int128? ValueOf(ReadOnlySpan<byte> text)
+    {
+        text = text.Trim((byte)'"');
+        fixed (byte* start = text)
+        {
+            var field = new Field(start, start + text.Length);
+            if (field.TryWhole(out ulong whole))
+                return whole;
+            if (field.TryScientificWhole(out double value))
+                return Int128.CreateSaturating(value);
+        }
+        if (Ascii.EqualsIgnoreCase(text, "true"u8))
+            return 1;
+        return Ascii.EqualsIgnoreCase(text, "false"u8) ? 0 : null;
+    }
+
+    /// <summary>How many fields at the end of the line look like values. A heading has none.</summary>
+    private static int TrailingValues(HeadLine line)
+    {
+        static bool IsValue(string field) =>
+            double.TryParse(field, out _) || bool.TryParse(field, out _) || field is [>= '0' and <= '9', ..];
+        string[] fields = line.Text.Split([' ', '\t', '\r', ',', ';', '"'], StringSplitOptions.RemoveEmptyEntries);
+        return Enumerable.Reverse(fields).TakeWhile(IsValue).Count();
+    }
+
+    private InvalidInputException Incomplete(Graph graph, NativeArray<bool> isListed, long rows, long lastLine)
+    {
+        uint missing = 0;
+        while (isListed[missing])
+            missing++;
+        string name = VertexIds.Describe(missing, graph.Ids);
+        return _file.ErrorAtLine(lastLine, $"the file ends here, after {Words.Count(rows, "row")}, but the graph has "
+            + $"{graph.VertexCount} vertices; vertex {name} has no weight");
+    }
+}

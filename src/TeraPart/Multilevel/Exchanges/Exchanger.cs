@@ -1,0 +1,132 @@
+using System.Diagnostics;
+using TeraPart.Moves;
+using TeraPart.Partitions;
+using TeraPart.Runs;
+
+namespace TeraPart.Multilevel.Exchanges;
+
+/// <summary>
+/// Balances and refines where the blocks are so tight that hardly any single move is allowed. It anneals with bounds
+/// that may be broken at a price, so weight can travel through full blocks, and then raises the price until they hold.
+/// </summary>
+internal sealed class Exchanger : IDisposable
+{
+    /// <summary>Larger blocks have boundaries long enough for single moves to find a way.</summary>
+    private const long MostBlockVertices = 256;
+
+    /// <summary>A block is tight if its slack is less than so many average vertices.</summary>
+    private const double TightSlack = 2;
+
+    /// <summary>An overload of this share of a limit is not worth a ruined cut, unless that mends it in full.</summary>
+    private const double NearMiss = 0.005;
+
+    /// <summary>The blocks are grouped anew for each round.</summary>
+    private const int AnnealingRounds = 24, MostRepairRounds = 24;
+
+    /// <summary>A tiny graph gains nothing from more sweeps than so many for each vertex, or so many in all.</summary>
+    private const double MostSweepsPerVertex = 40, MostSweeps = 20_000;
+
+    // Temperatures and prices count in what chance alone would do to the ties of an average vertex.
+    private const float StartTemperature = 0.19f, EndTemperature = 0.14f, RepairTemperature = 0.125f;
+
+    /// <summary>A higher least price would keep a stray vertex from ever joining the block around it.</summary>
+    private const float LeastPrice = 0.8f, MostPrice = 400, PriceOfWaste = 0.28f;
+
+    /// <summary>
+    /// The logarithms of the factors on a price, in a round of one sweep. The fall slows, so ever fewer blocks are out
+    /// of bounds at a time.
+    /// </summary>
+    private const float Rise = 0.085f, StartFall = 0.25f, EndFall = 0.05f;
+
+    private readonly RunContext _run;
+    private readonly Partition _partition;
+    private readonly ExchangeRound _round;
+    private readonly int _sweepsPerRound;
+    private readonly float _unit;
+    private Rng _rng;
+
+    private Exchanger(RunContext run, Partition partition, Effort effort, bool keepsBlocksConnected, ulong seed)
+    {
+        (_run, _partition) = (run, partition);
+        _round = new ExchangeRound(run, partition, keepsBlocksConnected);
+        _rng = new Rng(seed);
+
+        var shape = LevelShape.Of(partition.Graph);
+        double quickSweeps = effort.ExchangeSweeps * run.Thresholds.QuickArcs / shape.SweepCost;
+        double usefulSweeps = Math.Min(MostSweepsPerVertex * shape.VertexCount, MostSweeps);
+        double sweeps = Math.Max(effort.ExchangeSweeps, Math.Min(quickSweeps, usefulSweeps));
+        _sweepsPerRound = (int)Math.Ceiling(sweeps / AnnealingRounds);
+        _unit = (float)Math.Sqrt(shape.AverageDegree);
+    }
+
+    /// <summary>Whether the vertices differ in weight, and the blocks are small and tight.</summary>
+    public static bool Suits(Problem problem, Effort effort)
+    {
+        var graph = problem.Graph;
+        if (effort.ExchangeSweeps == 0 || graph.ArcCount == 0 || graph.VertexCount > MostBlockVertices * problem.Blocks)
+            return false;
+        bool IsTight(Constraint constraint, int index)
+        {
+            bool isUneven = index > 0 || graph.Totals.HeaviestVertex * (Int128)graph.VertexCount > graph.TotalWeight;
+            return isUneven && constraint.LeastSlack < TightSlack * constraint.Total / graph.VertexCount;
+        }
+        return problem.Constraints.Where(IsTight).Any();
+    }
+
+    /// <summary>Whether every block is within its limits, or nearly.</summary>
+    public static bool IsNearMiss(Partition partition) => Enumerable.Range(0, partition.ConstraintCount)
+        .Select(partition.LoadsOf)
+        .All(loads => loads.Blocks.All(block => -loads.Room(block) <= NearMiss * loads.Limit(block)));
+
+    /// <summary>Never leaves the partition worse. All vertices are due afterwards.</summary>
+    public static void Run(RunContext run, Partition partition, Effort effort, bool keepsBlocksConnected, ulong seed)
+    {
+        partition.WakeAll(run.Team);
+        using var exchanger = new Exchanger(run, partition, effort, keepsBlocksConnected, seed);
+        using var before = new Checkpoint(run, partition, exchanger.Cut());
+        exchanger.Anneal();
+        exchanger.Repair();
+        long cut = before.KeepBetter(exchanger.Cut());
+        run.LogStep(() => $"cut {cut} after exchanges; overload {partition.Overload()}");
+        Debug.Assert(partition.HasTrueLoads() && partition.KeepsPins());
+    }
+
+    private void Anneal()
+    {
+        for (int round = 0; round < AnnealingRounds; round++)
+        {
+            float progress = round / (AnnealingRounds - 1f);
+            float temperature = float.Lerp(StartTemperature, EndTemperature, progress);
+            float fall = StartFall * MathF.Pow(EndFall / StartFall, progress);
+            var climate = new Climate(temperature, LeastPrice, MostPrice, PerSweep(Rise), PerSweep(-fall));
+            RunRound(climate with { PriceOfWaste = PriceOfWaste }, endsWhenMet: false);
+        }
+    }
+
+    /// <summary>Prices only rise now. Once all bounds hold, a cold round takes the gains that keep to them.</summary>
+    private void Repair()
+    {
+        var climate = new Climate(RepairTemperature, LeastPrice, MostPrice, PerSweep(Rise), Fall: 1);
+        using var best = new Checkpoint(_run, _partition, Cut());
+        for (int round = 0; round < MostRepairRounds && !_partition.Violation().IsNone; round++)
+        {
+            RunRound(climate, endsWhenMet: true);
+            best.SaveIfBetter(Cut());
+        }
+
+        const float Prohibitive = 1e15f;
+        if (_partition.Violation().IsNone)
+            RunRound(new Climate(EndTemperature / 2, Prohibitive, Prohibitive, Rise: 1, Fall: 1), endsWhenMet: false);
+        best.KeepBetter(Cut());
+    }
+
+    /// <summary>A longer round changes a price further in all, but in smaller steps.</summary>
+    private float PerSweep(float logarithm) => MathF.Exp(logarithm / MathF.Sqrt(_sweepsPerRound));
+
+    private void RunRound(Climate climate, bool endsWhenMet) =>
+        _round.Run(climate.Times(_unit), _sweepsPerRound, endsWhenMet, _rng.Next());
+
+    private long Cut() => PartitionQuality.CutOf(_run, _partition.Graph, _partition.Blocks);
+
+    public void Dispose() => _round.Dispose();
+}

@@ -1,0 +1,254 @@
+using TeraPart.Graphs;
+using TeraPart.Memory;
+using TeraPart.Partitions;
+using TeraPart.Runs;
+using TeraPart.Threading;
+
+namespace TeraPart.Multilevel.Packing;
+
+/// <summary>
+/// Keeps whole the components of a graph that fit into a block. Bisection and refinement see only the cut, and cannot
+/// solve the packing problem that would spare it.
+/// </summary>
+internal sealed class ComponentPacker : IDisposable
+{
+    /// <summary>On a graph with more arcs, finding the components must promise this share of its weight.</summary>
+    private const long FewArcs = 1 << 24;
+    private const double WorthwhileShare = 0.001;
+
+    /// <summary>A fresh run that is not quick is worth it if the small components hold this share of the cut.</summary>
+    private const double WorthAFreshRun = 0.005;
+
+    /// <summary>Whole components are preferred, unless the crumbs of room that they leave raise the cut more.</summary>
+    private const double MostCutGrowth = 1.5;
+
+    private readonly RunContext _run;
+    private readonly Problem _problem;
+    private readonly Graph _graph;
+    private readonly SetAside _setAside;
+    private readonly Pieces _components;
+    private readonly BlockCensus[] _censuses;
+
+    /// <summary>For each component, whether it fits into a block and is neither pinned nor set aside.</summary>
+    private readonly NativeArray<bool> _isSmall;
+
+    public ComponentPacker(RunContext run, Problem problem)
+    {
+        (_run, _problem, _graph) = (run, problem, problem.Graph);
+        _setAside = new SetAside(problem);
+        _components = new Pieces(run, _graph, blocks: null);
+        _censuses = [.. problem.Constraints.Select((_, index) => _components.Census(run, _graph.WeightsOf(index)))];
+        _isSmall = run.Memory.Allocate<bool>(_components.Count);
+        run.Team.ForEach(_components.Count, component =>
+            _isSmall[component] = Fits(component) && !_setAside.Contains(_components.FirstVertexOf(component)));
+        run.Team.ForEach(_graph.Pins?.Length ?? 0, vertex =>
+        {
+            if (_graph.IsPinned(vertex))
+                _isSmall[_components.Labels[vertex]] = false;
+        });
+    }
+
+    private Constraint First => _problem.Constraints[0];
+
+    /// <summary>Judged from the coarsest level, where it costs nothing.</summary>
+    public static bool MayPay(RunContext run, Problem problem, Graph coarsest)
+    {
+        if (problem.IsContiguous)
+            return false;
+        using var components = new Pieces(run, coarsest, blocks: null);
+        using var census = components.Census(run, coarsest.VertexWeights);
+
+        // A lone coarse vertex may stand for several components.
+        bool IsSmall(long component) =>
+            census.Sizes[component] == 1 || census.Weights[component] <= problem.Constraints[0].LargestLimit;
+        long weight = 0;
+        bool hasAny = false;
+        for (long component = 0; component < components.Count; component++)
+        {
+            hasAny |= IsSmall(component);
+            weight += IsSmall(component) ? census.Weights[component] : 0;
+        }
+        return hasAny && (problem.Graph.ArcCount <= FewArcs || weight >= WorthwhileShare * coarsest.TotalWeight);
+    }
+
+    /// <summary>Takes over the blocks.</summary>
+    /// <param name="solve">Partitions a graph afresh. Null if the blocks must stay recognisable.</param>
+    public NativeArray<uint> Improve(NativeArray<uint> blocks, Func<Problem, NativeArray<uint>>? solve)
+    {
+        using var torn = Torn(blocks);
+        if (torn.Count == 0)
+            return blocks;
+        using var best = new BestPartition(_run, _problem);
+        best.Offer(blocks);
+        if (Mended(blocks, torn.All) is { } mended)
+            best.Offer(mended);
+
+        using var left = Torn(best.Blocks!);
+        long loss = CutWithinSmall(best.Blocks!);
+        bool isWorthwhile = loss >= WorthAFreshRun * best.Cut || _graph.ArcCount <= _run.Thresholds.QuickArcs / 16;
+        if (solve == null || left.Count == 0 || !isWorthwhile || PackedFirst(solve) is not { } fresh)
+            return best.Take();
+
+        using var tornAfresh = Torn(fresh);
+        if (tornAfresh.Count > 0 && Mended(fresh, tornAfresh.All) is { } mendedAfresh)
+        {
+            using var better = new BestPartition(_run, _problem);
+            better.Offer(fresh);
+            better.Offer(mendedAfresh);
+            fresh = better.Take();
+        }
+        best.Offer(fresh, allowance: CutWithinSmall(fresh) < loss ? MostCutGrowth : 1);
+        return best.Take();
+    }
+
+    private long WeightOf(uint component) => _censuses[0].Weights[component];
+
+    private bool Fits(uint component)
+    {
+        for (int index = 0; index < _censuses.Length; index++)
+        {
+            if (_censuses[index].Weights[component] > _problem.Constraints[index].LargestLimit)
+                return false;
+        }
+        return true;
+    }
+
+    /// <summary>The small components that lie in several blocks, lightest first.</summary>
+    private NativeList<uint> Torn(NativeArray<uint> blocks)
+    {
+        using var isTorn = _run.Memory.Allocate<bool>(_components.Count);
+        _run.Team.ForEach(blocks.Length, vertex =>
+        {
+            uint component = _components.Labels[vertex];
+            if (_isSmall[component] && blocks[vertex] != blocks[_components.FirstVertexOf(component)])
+                isTorn[component] = true;
+        });
+        var torn = new NativeList<uint>(_run.Memory);
+        for (uint component = 0; component < _components.Count; component++)
+        {
+            if (isTorn[component])
+                torn.Add(component);
+        }
+        torn.AsSpan().Sort((first, second) => (WeightOf(first), first).CompareTo((WeightOf(second), second)));
+        return torn;
+    }
+
+    private long CutWithinSmall(NativeArray<uint> blocks)
+    {
+        using var readers = _run.PerWorker(() => new NeighborReader(_graph, _run.Memory));
+        long arcWeight = _run.Team.Sum(_graph.VertexCount, _graph.RangeSize(_run), (worker, begin, end) =>
+        {
+            long sum = 0;
+            for (uint vertex = (uint)begin; vertex < end; vertex++)
+            {
+                if (_isSmall[_components.Labels[vertex]])
+                    sum += PartitionQuality.CutAt(readers[worker], _graph, blocks, vertex);
+            }
+            return sum;
+        });
+        return arcWeight / 2;
+    }
+
+    /// <summary>
+    /// Packs the small components anew, around the large ones as they lie. If not all find room, the heavier half of
+    /// the torn ones stays as it is. Null if none can be mended.
+    /// </summary>
+    private NativeArray<uint>? Mended(NativeArray<uint> blocks, Buffer<uint> torn)
+    {
+        using var moves = _run.CopyOf(_isSmall);
+        var filled = First.WithFiller(_setAside.Weight(_run.Team));
+        for (long mended = torn.Length; mended > 0; mended /= 2)
+        {
+            for (long index = mended; index < torn.Length; index++)
+                moves[torn[index]] = false;
+            long StayingWeightOf(uint vertex) =>
+                moves[_components.Labels[vertex]] || _setAside.Contains(vertex) ? 0 : _graph.Weight(vertex);
+            using var staying = BlockCensus.Of(_run, StayingWeightOf, blocks, _problem.Blocks);
+            Bounds[] bins = [.. Enumerable.Range(0, _problem.Blocks).Select(Left)];
+            Bounds Left(int block) => filled.BoundsOf(block).After(staying.Weights[block]);
+
+            using var items = ItemsOf(component => moves[component], blocks);
+            using var packer = new BinPacker(_run.Memory, items.All, bins);
+            if (packer.TryPack())
+                return Finished(Assigned(items, others: blocks));
+        }
+        return null;
+    }
+
+    /// <summary>
+    /// Packs the components that are too heavy to fit just anywhere, and partitions the rest into the room that they
+    /// leave. Null if the rest has too few vertices for that.
+    /// </summary>
+    private NativeArray<uint>? PackedFirst(Func<Problem, NativeArray<uint>> solve)
+    {
+        using var items = ItemsOf(component => _isSmall[component] && WeightOf(component) > First.LeastSlack + 1, null);
+        Bounds[] bins = [.. Enumerable.Range(0, _problem.Blocks).Select(block => First.BoundsOf(block))];
+        using (var packer = new BinPacker(_run.Memory, items.All, bins))
+            packer.PackWhatFits();
+
+        long[][] held = [.. _censuses.Select(_ => new long[_problem.Blocks])];
+        long freeVertices = _graph.VertexCount;
+        foreach (var item in items.AsSpan())
+        {
+            if (item.Bin == Graph.None)
+                continue;
+            freeVertices -= _censuses[0].Sizes[item.Id];
+            for (int index = 0; index < held.Length; index++)
+                held[index][item.Bin] += _censuses[index].Weights[item.Id];
+        }
+        Bounds Left(int constraint, int block) =>
+            _problem.Constraints[constraint].BoundsOf(block).After(held[constraint][block]);
+        long freeWeight = _graph.TotalWeight - held[0].Sum();
+        var takers = Subproblem.Takers(_problem.Blocks, block => Left(0, block), freeWeight, freeVertices);
+        if (freeVertices == _graph.VertexCount || freeVertices == 0)
+            return null;
+
+        var blocks = Assigned(items, others: null);
+        new Subproblem(vertex => blocks[vertex] == Graph.None, takers, Left).Solve(_run, _problem, solve, blocks);
+        return Finisher.Balance(_run, _problem, blocks);
+    }
+
+    private NativeList<PackingItem> ItemsOf(Func<uint, bool> isItem, NativeArray<uint>? homes)
+    {
+        var items = new NativeList<PackingItem>(_run.Memory);
+        for (uint component = 0; component < _components.Count && items.Count < int.MaxValue; component++)
+        {
+            if (!isItem(component))
+                continue;
+            uint home = homes?[_components.FirstVertexOf(component)] ?? 0;
+            items.Add(new PackingItem(WeightOf(component), component, home));
+        }
+        return items;
+    }
+
+    /// <summary>The vertices of no item get their block from <paramref name="others"/>, or None.</summary>
+    private NativeArray<uint> Assigned(NativeList<PackingItem> items, NativeArray<uint>? others)
+    {
+        using var bins = _run.Memory.Allocate<uint>(_components.Count);
+        _run.Team.Fill(bins, Graph.None);
+        _run.Team.ForEach(items.Count, index => bins[items[index].Id] = items[index].Bin);
+        var blocks = _run.Memory.Allocate<uint>(_graph.VertexCount);
+        _run.Team.ForEach(blocks.Length, vertex =>
+        {
+            uint bin = bins[_components.Labels[vertex]];
+            blocks[vertex] = bin == Graph.None && others != null ? others[vertex] : bin;
+        });
+        return blocks;
+    }
+
+    /// <summary>The isolated vertices fill what room there is now.</summary>
+    private NativeArray<uint> Finished(NativeArray<uint> blocks)
+    {
+        var partition = _problem.Start(_run, blocks);
+        _setAside.Withdraw(_run, partition);
+        Finisher.KeepPromises(_run, partition, _problem, _setAside, () => Finisher.Drain(_run, partition));
+        return partition.TakeBlocks();
+    }
+
+    public void Dispose()
+    {
+        _components.Dispose();
+        _isSmall.Dispose();
+        Array.ForEach(_censuses, census => census.Dispose());
+    }
+}

@@ -1,0 +1,22 @@
+using TeraPart.Graphs;
+using TeraPart.Runs;
+
+namespace TeraPart.Partitions;
+
+/// <summary>Notes on a result that meets its limits, and may still not be what its user needs.</summary>
+internal static class Advice
+{
+    private const double MostHarmlessShares = 2;
+
+    public static void Give(RunContext run, PartitionOptions options, PartitionQuality quality, GraphTotals totals)
+    {
+        if (options.EdgeEpsilon != null || quality.DegreeSum is not { } most)
+            return;
+        if (most.Weight <= MostHarmlessShares * most.Target)
+            return;
+        string hint = totals.MaxDegree > most.Target ? ", and lower k, since one vertex has more than a share" : "";
+        run.Note($"block {most.Block} has {100.0 * most.Weight / totals.Arcs:G3}% of the edges, "
+            + $"which is {1 + most.Imbalance:F1} times its share; "
+            + $"if your work follows the edges, add --balance-edges 10%{hint}");
+    }
+}

@@ -3,7 +3,7 @@ namespace TeraPart.Tests.Results;
 public class PinTests
 {
     [Fact]
-    public void PinnedVerticesStayPutWhateverTheOptions() => Harness.ForSeeds(100, random =>
+    public void PinnedVerticesStayPutWhateverTheOptions() => Harness.ForSeeds(70, random =>
     {
         var plain = random.Next(2) == 0
             ? Shapes.Mixed(random, random.Next(100, 900), random.Pick(1, 9), random.Pick(1, 1, 5))

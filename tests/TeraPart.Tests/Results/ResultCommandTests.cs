@@ -54,6 +54,7 @@ public sealed class ResultCommandTests : IDisposable
     [InlineData("path", "4 1\n", "0\n0\n1\n1\n")]
     [InlineData("path", "0 1\n", "1\n1\n0\n0\n")]
     [InlineData("gaps.edges", "id,block\n40,0\n20,-1\n", "10\t1\n20\t1\n30\t0\n40\t0\n")]
+    [InlineData("named.csv", "\"dee\", \"0\",\n,,\n", "ann\t1\nbo b\t1\nc 1\t0\ndee\t0\n")]
     [InlineData("named.csv", "c 1\t1\n", "ann\t0\nbo b\t0\nc 1\t1\ndee\t1\n")]
     public void PinsAreReadInEveryLayout(string graph, string pins, string expected)
     {
@@ -100,7 +101,9 @@ public sealed class ResultCommandTests : IDisposable
     [InlineData("path", "1\n1\n2.000\n1\n", "line 3: the weight is '2.000'")]
     [InlineData("path", "1 1\n1\n1 1\n1 1\n", "line 2: the row has fewer weights")]
     [InlineData("path", "1\n1 1\n1\n1\n", "line 2: the row has more weights")]
-    [InlineData("path", "1,1\n1,\n1,1\n1,1\n", "line 2: the weight is ''")]
+    [InlineData("path", "1,1\n1,,1\n1,1\n1,1\n", "line 2: the weight is ''")]
+    [InlineData("path", "1,200\n1,050\n2,300\n1,100\n", "line 2: the weight is '050'")]
+    [InlineData("path", ",load\n0,3\n1,1\n2,1\n3,1\n", "line 2: the first column counts the rows")]
     [InlineData("gaps.edges", "10 1\n20 1\n35 1\n40 1\n", "line 3: the graph has no vertex '35'")]
     [InlineData("gaps.edges", "10 1\n20 1\n40 1\n", "vertex '30' has no weight")]
     [InlineData("gaps.edges", "1\n1\n1\n1\n", "line 1: the graph's vertices have ids")]

@@ -22,7 +22,7 @@ internal static class Harness
         ResidentSpillBytes = 3000,
         MostMergedRuns = 4,
         BisectionArcs = 256,
-        QuickArcs = 0,
+        QuickArcs = 1 << 10,
         PatchBytes = 24 << 10,
         GainRowBytes = 64 << 10,
     };

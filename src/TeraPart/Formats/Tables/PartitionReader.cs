@@ -96,7 +96,7 @@ internal sealed class PartitionReader : IDisposable
     private void ParseRow(Buffer<byte> row, long line, long firstLine)
     {
         var id = row;
-        var number = _hasIds ? VertexRows.TakeLast(ref id) : VertexRows.AsField(Unindented(row));
+        var number = _hasIds ? VertexRows.TakeLast(ref id) : VertexRows.AsValue(row);
         uint block = BlockOf(number, line);
         long vertex = _hasIds ? _rows.VertexOf(id.Span, line) : line - firstLine;
 
@@ -104,9 +104,6 @@ internal sealed class PartitionReader : IDisposable
         if (vertex < _blocks.Length && Interlocked.Exchange(ref _blocks[vertex], block) != Unlisted)
             throw _rows.ListedTwice(line, id.Span);
     }
-
-    private static Buffer<byte> Unindented(Buffer<byte> row) =>
-        row.From(row.Length - row.Span.TrimStart(" \t"u8).Length);
 
     private uint BlockOf(Field number, long line)
     {

@@ -32,6 +32,9 @@ internal sealed class VertexRows : IDisposable
 
     public static ReadOnlySpan<byte> Separators => " \t,;"u8;
 
+    /// <summary>Spreadsheets pad rows with separators.</summary>
+    public static ReadOnlySpan<byte> RowEnd => " \t\r,;"u8;
+
     /// <summary>The first two lines that are neither blank nor a comment, or as many as there are.</summary>
     public HeadLine[] Start { get; }
 
@@ -41,10 +44,17 @@ internal sealed class VertexRows : IDisposable
         int separator = row.Span.LastIndexOfAny(Separators);
         var last = row.From(separator + 1);
         row = row.Part(0, Math.Max(0, separator));
-        return AsField(last);
+        return AsValue(last);
     }
 
-    public static unsafe Field AsField(Buffer<byte> text) => new(text.Pointer, text.Pointer + text.Length);
+    private static unsafe Field AsField(Buffer<byte> text) => new(text.Pointer, text.Pointer + text.Length);
+
+    /// <summary>Without the blanks before it and the quotes around it.</summary>
+    public static Field AsValue(Buffer<byte> text)
+    {
+        text = text.From(text.Length - text.Span.TrimStart(" \t"u8).Length);
+        return AsField(text.Span is [(byte)'"', .., (byte)'"'] ? text.Part(1, text.Length - 2) : text);
+    }
 
     /// <summary>Before the first <see cref="Find"/>.</summary>
     public void IndexIds()
@@ -77,10 +87,11 @@ internal sealed class VertexRows : IDisposable
     public uint? Find(ReadOnlySpan<byte> id)
     {
         var bare = id.Trim(" \t\""u8);
+        var beforeSeparator = id.TrimEnd(Separators).Trim(" \t\""u8);
         ulong? vertex = null;
         if (_graphHasNames)
-            vertex = _names.OrderOf(id) ?? _names.OrderOf(bare);
-        else if (ulong.TryParse(bare, out ulong number))
+            vertex = _names.OrderOf(id) ?? _names.OrderOf(bare) ?? _names.OrderOf(beforeSeparator);
+        else if (ulong.TryParse(beforeSeparator, out ulong number))
             vertex = _graph.Ids?.Find(number) ?? number;
         return vertex <= _graph.VertexCount ? (uint)vertex : null;
     }
@@ -98,7 +109,7 @@ internal sealed class VertexRows : IDisposable
         for (long line = block.FirstLine; text < block.End; line++)
         {
             byte* end = Fields.EndOfLine(text);
-            int length = new ReadOnlySpan<byte>(text, (int)(end - text)).TrimEnd(" \t\r"u8).Length;
+            int length = new ReadOnlySpan<byte>(text, (int)(end - text)).TrimEnd(RowEnd).Length;
             bool isComment = *text is (byte)'#' or (byte)'%' && !_graphHasNames;
             if (length > 0 && !isComment)
             {

@@ -96,17 +96,22 @@ internal sealed class VertexWeightsFile
         });
         if (rowCount < graph.VertexCount)
             throw Incomplete(graph, isListed, rowCount, lastLine);
+        if (graph.Ids == null && count > 1 && columns.FirstCountsTheRows())
+        {
+            throw _file.ErrorAtLine(first.Number, "the first column counts the rows, but the graph's vertices have no "
+                + "ids, so it would be balanced as a weight; leave it out, as with pandas's index=False");
+        }
         return columns;
     }
 
     /// <summary>A name may end in a number, so it takes as much of the row as makes a known one.</summary>
     private int CountColumns(HeadLine first, VertexRows rows, Graph graph)
     {
-        var row = first.Bytes.Span.TrimEnd(" \t\r"u8);
+        var row = first.Bytes.Span.TrimEnd(VertexRows.RowEnd);
         int fields = first.Text.Split([' ', '\t', '\r', ',', ';'], StringSplitOptions.RemoveEmptyEntries).Length;
         if (graph.Ids == null)
             return fields;
-        if (fields == 1)
+        if (fields <= 1)
             throw _file.ErrorAtLine(first.Number, "the graph's vertices have ids, so each row must start with one");
         for (int count = 1; count < fields; count++)
         {
@@ -114,7 +119,7 @@ internal sealed class VertexWeightsFile
             if (rows.Find(row) != null)
                 return count;
         }
-        return fields - 1;
+        return Math.Clamp(TrailingValues(first), 1, fields - 1);
     }
 
     /// <summary>Returns what stands before the weights.</summary>
@@ -148,6 +153,10 @@ internal sealed class VertexWeightsFile
     private static unsafe Int128? ValueOf(ReadOnlySpan<byte> text)
     {
         text = text.Trim((byte)'"');
+
+        // As in 1,050 this is the rest of a number, and no column of its own.
+        if (text is [(byte)'0', >= (byte)'0' and <= (byte)'9', ..])
+            return null;
         fixed (byte* start = text)
         {
             var field = new Field(start, start + text.Length);

@@ -36,6 +36,19 @@ internal sealed class WeightColumns
         return null;
     }
 
+    /// <summary>From 0 or from 1. A few rows may do so by chance.</summary>
+    public bool FirstCountsTheRows()
+    {
+        const int FewestRows = 4;
+        var first = _columns[0];
+        if (_graph.VertexCount < FewestRows || first[0] > 1)
+            return false;
+        uint counted = 1;
+        while (counted < _graph.VertexCount && first[counted] == first[0] + counted)
+            counted++;
+        return counted == _graph.VertexCount;
+    }
+
     /// <summary>Gives them to the graph, in place of its own.</summary>
     public void Commit()
     {

@@ -20,8 +20,11 @@ internal sealed class Exchanger : IDisposable
     /// <summary>An overload of this share of a limit is not worth a ruined cut, unless that mends it in full.</summary>
     private const double NearMiss = 0.005;
 
-    /// <summary>The blocks are grouped anew for each round.</summary>
-    private const int AnnealingRounds = 24, MostRepairRounds = 24;
+    /// <summary>The blocks are grouped anew for each round, which costs several sweeps.</summary>
+    private const int MostRounds = 24, FewestRounds = 2, FewestSweepsPerRound = 10;
+
+    /// <summary>Beyond so many times a quick graph the sweeps get fewer, down to this share of the preset's.</summary>
+    private const double LargeGraph = 2, LeastShareOfSweeps = 0.2;
 
     /// <summary>A tiny graph gains nothing from more sweeps than so many for each vertex, or so many in all.</summary>
     private const double MostSweepsPerVertex = 40, MostSweeps = 20_000;
@@ -41,7 +44,7 @@ internal sealed class Exchanger : IDisposable
     private readonly RunContext _run;
     private readonly Partition _partition;
     private readonly ExchangeRound _round;
-    private readonly int _sweepsPerRound;
+    private readonly int _rounds, _sweepsPerRound;
     private readonly float _unit;
     private Rng _rng;
 
@@ -52,10 +55,9 @@ internal sealed class Exchanger : IDisposable
         _rng = new Rng(seed);
 
         var shape = LevelShape.Of(partition.Graph);
-        double quickSweeps = effort.ExchangeSweeps * run.Thresholds.QuickArcs / shape.SweepCost;
-        double usefulSweeps = Math.Min(MostSweepsPerVertex * shape.VertexCount, MostSweeps);
-        double sweeps = Math.Max(effort.ExchangeSweeps, Math.Min(quickSweeps, usefulSweeps));
-        _sweepsPerRound = (int)Math.Ceiling(sweeps / AnnealingRounds);
+        double sweeps = SweepsFor(shape, effort, run.Thresholds);
+        _rounds = (int)Math.Clamp(sweeps / FewestSweepsPerRound, FewestRounds, MostRounds);
+        _sweepsPerRound = (int)Math.Ceiling(sweeps / _rounds);
         _unit = (float)Math.Sqrt(shape.AverageDegree);
     }
 
@@ -91,11 +93,20 @@ internal sealed class Exchanger : IDisposable
         Debug.Assert(partition.HasTrueLoads() && partition.KeepsPins());
     }
 
+    private static double SweepsFor(LevelShape shape, Effort effort, Thresholds thresholds)
+    {
+        double timesQuick = shape.SweepCost / thresholds.QuickArcs;
+        if (timesQuick > 1)
+            return effort.ExchangeSweeps * Math.Clamp(LargeGraph / timesQuick, LeastShareOfSweeps, 1);
+        double useful = Math.Min(MostSweepsPerVertex * shape.VertexCount, MostSweeps);
+        return Math.Min(effort.ExchangeSweeps / timesQuick, useful);
+    }
+
     private void Anneal()
     {
-        for (int round = 0; round < AnnealingRounds; round++)
+        for (int round = 0; round < _rounds; round++)
         {
-            float progress = round / (AnnealingRounds - 1f);
+            float progress = round / (_rounds - 1f);
             float temperature = float.Lerp(StartTemperature, EndTemperature, progress);
             float fall = StartFall * MathF.Pow(EndFall / StartFall, progress);
             var climate = new Climate(temperature, LeastPrice, MostPrice, PerSweep(Rise), PerSweep(-fall));
@@ -108,7 +119,7 @@ internal sealed class Exchanger : IDisposable
     {
         var climate = new Climate(RepairTemperature, LeastPrice, MostPrice, PerSweep(Rise), Fall: 1);
         using var best = new Checkpoint(_run, _partition, Cut());
-        for (int round = 0; round < MostRepairRounds && !_partition.Violation().IsNone; round++)
+        for (int round = 0; round < _rounds && !_partition.Violation().IsNone; round++)
         {
             RunRound(climate, endsWhenMet: true);
             best.SaveIfBetter(Cut());

@@ -53,7 +53,7 @@ internal sealed class Partitioner(RunContext run, PartitionOptions options, Prox
         run.Clock.Enter(Phase.Evaluation);
         var quality = PartitionQuality.Measure(run, problem, blocks, options);
         var given = start == null ? null : PartitionQuality.Measure(run, problem, start, options);
-        if (given != null && !quality.IsNoWorseThan(given, options.Objective))
+        if (given != null && !MayReplace(quality, given, options.Objective))
         {
             run.Team.Copy(start!, blocks);
             quality = given;
@@ -65,6 +65,10 @@ internal sealed class Partitioner(RunContext run, PartitionOptions options, Prox
         string? shortfall = quality.IsFeasible ? null : obstacle ?? quality.Naming(graph.Ids).Shortfall;
         return new PartitionResult(blocks, quality with { Shortfall = shortfall });
     }
+
+    /// <summary>A floor that is only aimed at is no reason to raise the cut of a feasible partition.</summary>
+    private static bool MayReplace(PartitionQuality found, PartitionQuality given, Objective objective) =>
+        found.IsNoWorseThan(given, objective) && (!given.IsFeasible || found.CostsNoMoreThan(given, objective));
 
     /// <summary>No graph's cut stands in well for the volume everywhere, so several are tried.</summary>
     private static (NativeArray<uint> Blocks, string? Obstacle) SolveForVolume(

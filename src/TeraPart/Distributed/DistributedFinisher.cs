@@ -34,6 +34,16 @@ internal static class DistributedFinisher
         before.KeepBetter(cost: 1);
     }
 
+    /// <summary>Changes nothing unless it lowers the deficit.</summary>
+    public static void Feed(RunContext run, RankedLevel ranks, Partition partition)
+    {
+        if (partition.Deficit() == 0)
+            return;
+        using var before = new Checkpoint(run, partition, cost: 0);
+        ranks.FeedInTurns(partition, () => Finisher.FeedPatiently(run, partition));
+        before.KeepBetter(cost: 1);
+    }
+
     /// <summary>The ranks take turns to give vertices from blocks that can spare them.</summary>
     public static void FillEmptyBlocks(RunContext run, DistributedGraph graph, Partition partition, Constraint first)
     {

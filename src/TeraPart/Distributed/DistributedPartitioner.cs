@@ -35,6 +35,7 @@ internal static class DistributedPartitioner
             run.Team.Fill(partition.Attention, Attention.Active);
             Refine();
         }
+        DistributedFinisher.Feed(run, ranks, partition);
         DistributedFinisher.FillEmptyBlocks(run, graph, partition, problem.Constraints[0]);
         ranks.ShareBlocks(partition);
 

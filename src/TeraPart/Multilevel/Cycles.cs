@@ -28,8 +28,7 @@ internal sealed class Cycles(RunContext run, Problem problem, Effort effort, ulo
 
         NativeArray<uint> SolveAfresh(Problem part) => new Cycles(run, part, effort, _rng.Next()).Attempts();
         bool mayStartAfresh = start == null && problem.Graph.Pins == null;
-        using var packer = new ComponentPacker(run, problem);
-        return packer.Improve(blocks, mayStartAfresh ? SolveAfresh : null);
+        return ComponentPacker.Improve(run, problem, blocks, mayStartAfresh ? SolveAfresh : null);
     }
 
     private NativeArray<uint> Attempts()

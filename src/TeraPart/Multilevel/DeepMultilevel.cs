@@ -40,7 +40,7 @@ internal sealed class DeepMultilevel
         _schedule = new Schedule(constraints, ShapeOf(_input), _input.TotalWeight - filler, effort, run.Thresholds)
         {
             StartsWithAllBlocks = _input.Pins != null,
-            IsInputLoose = Exchanger.Suits(problem, effort),
+            IsInputLoose = Exchanger.Suits(run, problem, effort),
         };
     }
 

@@ -53,10 +53,16 @@ internal static class Finisher
         if (partition.Deficit() == 0)
             return;
         using var before = new Checkpoint(run, partition, cost: 0);
+        FeedPatiently(run, partition);
+        before.KeepBetter(cost: 1);
+    }
+
+    /// <summary>The same without a way back, for this rank's vertices.</summary>
+    public static void FeedPatiently(RunContext run, Partition partition)
+    {
         using var raters = Rater.ByBlock(run, partition.Graph, partition.Blocks, partition.BlockCount);
         partition.WakeAll(run.Team);
         new Feeder(run, partition, raters).Run(MostFeedingPasses);
-        before.KeepBetter(cost: 1);
     }
 
     /// <summary>The balancer for several weights, with far more patience than a level gives it.</summary>

@@ -62,9 +62,19 @@ internal sealed class Finishing(RunContext run, PartitionOptions options)
         run.LogStep(() => $"cut {Cut()} with connected blocks; overload {partition.Overload()}");
 
         var effort = Effort.Of(options.Preset);
-        if (Exchanger.Suits(problem, effort))
-            Exchanger.Run(run, partition, effort, keepsBlocksConnected: true, seed);
+        if (Exchanger.Suits(run, problem, effort))
+            Exchange(partition, effort, seed);
         partition.TakeBlocks();
+    }
+
+    /// <summary>Exchanges do not see edges that weigh nothing, so they can cut off what hangs on one.</summary>
+    private void Exchange(Partition partition, Effort effort, ulong seed)
+    {
+        using var connected = new Checkpoint(run, partition, cost: 0);
+        Exchanger.Run(run, partition, effort, keepsBlocksConnected: true, seed);
+        using var pieces = new Pieces(run, partition.Graph, partition.Blocks);
+        if (pieces.Count > partition.BlockCount)
+            connected.Restore();
     }
 
     private NativeArray<uint> Polish(Problem problem, NativeArray<uint> blocks, ulong seed)

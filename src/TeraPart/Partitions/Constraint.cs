@@ -95,7 +95,8 @@ internal sealed class Constraint
         if (weight == 0)
             return this;
         double perSlack = weight / Math.Max(1.0, Capacity(AllBlocks) - Total);
-        long Sunk(long floor, long limit) => (long)Math.Max(0, floor - Math.Floor(perSlack * (limit - floor)));
+        long Sunk(long floor, long limit) =>
+            (long)Math.Max(0, floor - Math.Floor(perSlack * Math.Max(1, limit - floor)));
         return WithBounds(_limits, [.. _floors.Zip(_limits, Sunk)]);
     }
 

@@ -96,15 +96,15 @@ internal sealed record PartitionQuality(
     public bool IsNoWorseThan(PartitionQuality other, Objective objective)
     {
         int order = Violation.CompareTo(other.Violation);
-        if (order != 0)
-            return order < 0;
-        return objective switch
-        {
-            Objective.Cut => Cut <= other.Cut,
-            Objective.Volume => Communication!.Volume <= other.Communication!.Volume,
-            _ => Cut <= other.Cut && Communication!.MaxBlockCut <= other.Communication!.MaxBlockCut,
-        };
+        return order != 0 ? order < 0 : CostsNoMoreThan(other, objective);
     }
+
+    public bool CostsNoMoreThan(PartitionQuality other, Objective objective) => objective switch
+    {
+        Objective.Cut => Cut <= other.Cut,
+        Objective.Volume => Communication!.Volume <= other.Communication!.Volume,
+        _ => Cut <= other.Cut && Communication!.MaxBlockCut <= other.Communication!.MaxBlockCut,
+    };
 
     private static long CountMisplaced(RunContext run, Graph graph, NativeArray<uint> blocks) =>
         run.Team.Sum(graph.Pins?.Length ?? 0, ParallelArrays.LightGrain, (_, begin, end) =>

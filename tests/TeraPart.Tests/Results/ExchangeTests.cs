@@ -30,6 +30,17 @@ public class ExchangeTests
         Assert.Equal(blocks, Harness.Partition(grid, options, threads: 16).Blocks);
     });
 
+    [Fact]
+    public void EdgesThatWeighNothingStillConnect() => Harness.ForSeeds(5, random =>
+    {
+        var (grid, tiles) = Planted(random, 24, 4, 4, 100);
+        foreach (var (from, to, _) in grid.Edges.Where(_ => random.Next(4) == 0).ToList())
+            grid.Connect(from, to, weight: 0);
+        var options = new PartitionOptions(tiles.Max() + 1) { Contiguous = true, Seed = random.Next() };
+
+        Assert.Equal(options.Blocks, grid.Pieces(Harness.Partition(grid, options, threads: 1).Blocks));
+    });
+
     /// <summary>A square grid whose tiles all weigh the same. A vertex weighs 1000, give or take the spread.</summary>
     private static (PlainGraph Grid, int[] Tiles) Planted(Random random, int side, int width, int height, int spread)
     {

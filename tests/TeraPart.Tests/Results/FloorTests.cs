@@ -99,6 +99,25 @@ public class FloorTests
     }
 
     [Fact]
+    public void TheDefaultFloorDoesNotMakeRefiningRaiseACut()
+    {
+        var plain = Shapes.Clique(30);
+        int[] start = [.. Enumerable.Range(0, 30).Select(vertex => vertex == 0 ? 2 : vertex % 2)];
+
+        int[] blocks = Harness.Partition(plain, new PartitionOptions(3) { Epsilon = 0.5m }, start: start).Blocks;
+
+        Assert.InRange(plain.Cut(blocks), 0, plain.Cut(start));
+    }
+
+    [Fact]
+    public void IsolatedVerticesLowerEvenAFloorThatEqualsTheLimit()
+    {
+        var options = new PartitionOptions(4) { MinEpsilon = 0 };
+        var constraint = Constraint.Of("weight", 400, 4, epsilon: 0, null, FloorRule.Of(options, 0));
+        Assert.Equal(70, constraint.WithFiller(30).Floor(0));
+    }
+
+    [Fact]
     public void HungerIsPassedOnThroughBlocksThatCanSpareNothing()
     {
         var path = Shapes.Path(40);

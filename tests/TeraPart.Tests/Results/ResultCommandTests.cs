@@ -38,6 +38,21 @@ public sealed class ResultCommandTests : IDisposable
     }
 
     [Fact]
+    public void ManyComponentsFitTheLeastMemoryLimit()
+    {
+        _folder.Write("pairs.graph", "3000000 1500000\n" + string.Concat(Enumerable.Range(1, 1_500_000).Select(pair => $"{2 * pair}\n{2 * pair - 1}\n")));
+        var outcome = _folder.Run("terapart pairs.graph 64 -P fast --memory-limit 78M --no-output --json").Succeeded();
+        Assert.InRange(outcome["peakMemoryBytes"], 0, 78 << 20);
+    }
+
+    [WithToolsFact("mpirun.mpich")]
+    public void FloorsHoldAcrossRanks()
+    {
+        _folder.Run("mpirun.mpich -n 3 terapart --distributed -t 1 grid 32 -e 20% --min-epsilon 0 -o out").Succeeded();
+        Assert.Equal([32], _grid.BlockWeights(_folder.ReadBlocks("out"), 32).Distinct());
+    }
+
+    [Fact]
     public void EvaluateJudgesFloorsAndPins()
     {
         _folder.Write("blocks", "0\n0\n0\n1\n");
@@ -67,6 +82,7 @@ public sealed class ResultCommandTests : IDisposable
     [InlineData("path", "0\n-2\n-1\n-1\n", 2, "or -1 for a free vertex")]
     [InlineData("path", "0\n1\n", 2, "has 2 lines, but the graph has 4")]
     [InlineData("path", "2 1\n", 2, "add the line '0 -1' or '4 -1'")]
+    [InlineData("gaps.edges", "10\n20 1\n", 2, "line 1: a lone number here counts the rows")]
     [InlineData("gaps.edges", "10 0\n15 1\n", 2, "line 2: the graph has no vertex '15'")]
     [InlineData("gaps.edges", "10 0\n10 -1\n", 2, "listed twice")]
     [InlineData("named.csv", "0\n1\n-1\n-1\n", 2, "each row must start with one")]
@@ -103,7 +119,10 @@ public sealed class ResultCommandTests : IDisposable
     [InlineData("path", "1\n1 1\n1\n1\n", "line 2: the row has more weights")]
     [InlineData("path", "1,1\n1,,1\n1,1\n1,1\n", "line 2: the weight is ''")]
     [InlineData("path", "1,200\n1,050\n2,300\n1,100\n", "line 2: the weight is '050'")]
-    [InlineData("path", ",load\n0,3\n1,1\n2,1\n3,1\n", "line 2: the first column counts the rows")]
+    [InlineData("path", ",load\n0,3\n1,1\n2,1\n3,1\n", "line 2: the first weight seems to number the vertices")]
+    [InlineData("path", "3 5\n1 7\n4 2\n2 9\n", "list the vertices in their order")]
+    [InlineData("gaps.edges", "10;2,5\n20;1,5\n30;1,5\n40;1,0\n", "line 1: commas part only some")]
+    [InlineData("gaps.edges", "10,20,5\n20,10,5\n30,30,5\n40,40,5\n", "index=False")]
     [InlineData("gaps.edges", "10 1\n20 1\n35 1\n40 1\n", "line 3: the graph has no vertex '35'")]
     [InlineData("gaps.edges", "10 1\n20 1\n40 1\n", "vertex '30' has no weight")]
     [InlineData("gaps.edges", "1\n1\n1\n1\n", "line 1: the graph's vertices have ids")]

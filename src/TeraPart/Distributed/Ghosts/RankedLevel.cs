@@ -86,6 +86,20 @@ internal sealed class RankedLevel(RunContext run, DistributedGraph graph) : Rank
         return Sum(gain);
     }
 
+    /// <summary>One rank at a time gets all the room and surplus, since it may hold none of a starved block.</summary>
+    public void FeedInTurns(Partition partition, Action feed)
+    {
+        const int TurnsPerRank = 3;
+        for (int turn = 0; turn < TurnsPerRank * Count && partition.Deficit() > 0; turn++)
+        {
+            bool hasTurn = turn % Count == graph.Ranks.Rank;
+            DealRoom(partition, demand: hasTurn ? 1 : 0, takesTurns: true);
+            if (hasTurn)
+                feed();
+            Settle(partition);
+        }
+    }
+
     private static int BatchesFor(DistributedGraph graph)
     {
         long ghosts = graph.Ranks.Reduce(graph.Channel.OfferedCount, Reduction.Sum);
@@ -121,7 +135,7 @@ internal sealed class RankedLevel(RunContext run, DistributedGraph graph) : Rank
                 bool goesByDemand = takesTurns || (demand != null && room > 0);
                 long basis = goesByDemand ? demandIndex : block;
                 long ownLimit = own[block] + PartOf(room, basis);
-                long ownFloor = own[block] - PartOf(all[block] - floor, block);
+                long ownFloor = own[block] - PartOf(all[block] - floor, takesTurns ? demandIndex : block);
                 loads.SetBounds(block, new Bounds(Math.Max(0, ownFloor), Math.Max(0, ownLimit)));
             }
         }

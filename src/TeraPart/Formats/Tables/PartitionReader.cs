@@ -76,6 +76,11 @@ internal sealed class PartitionReader : IDisposable
             throw _file.Error($"the {subject} has {Words.Count(rows, "line")}, but the graph has {_graph.VertexCount} "
                 + "vertices; it is cut short, or belongs to another graph");
         }
+        if (MayLeaveOut && first != _rows.Start[0] && _rows.Start[0].Numbers is [long count] && count != rows)
+        {
+            throw _file.ErrorAtLine(_rows.Start[0].Number, "a lone number here counts the rows that follow, "
+                + $"but it is {count} and there are {rows}; the file may be cut short, or this row lacks its block");
+        }
         return CollectBlocks();
     }
 

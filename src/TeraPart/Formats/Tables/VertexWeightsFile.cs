@@ -96,10 +96,12 @@ internal sealed class VertexWeightsFile
         });
         if (rowCount < graph.VertexCount)
             throw Incomplete(graph, isListed, rowCount, lastLine);
-        if (graph.Ids == null && count > 1 && columns.FirstCountsTheRows())
+        if (count > 1 && columns.FirstNamesTheVertices())
         {
-            throw _file.ErrorAtLine(first.Number, "the first column counts the rows, but the graph's vertices have no "
-                + "ids, so it would be balanced as a weight; leave it out, as with pandas's index=False");
+            string remedy = graph.Ids == null
+                ? "the graph has no ids, so leave that column out and list the vertices in their order"
+                : "leave out the column that counts the rows, as with pandas's index=False";
+            throw _file.ErrorAtLine(first.Number, $"the first weight seems to number the vertices; {remedy}");
         }
         return columns;
     }
@@ -126,10 +128,13 @@ internal sealed class VertexWeightsFile
     private ReadOnlySpan<byte> TakeWeights(Buffer<byte> row, Span<Int128> weights, bool hasId, long line)
     {
         ReadOnlySpan<byte> rest = row.Span;
+        int commas = 0;
         for (int column = weights.Length - 1; column >= 0; column--)
         {
             bool isLacking = rest.Trim(" \t"u8).IsEmpty;
+            var before = rest;
             rest = WithoutLast(rest, out var field);
+            commas += before[rest.Length..].Count((byte)',');
             if (isLacking || (hasId && rest.IsEmpty))
                 throw _file.ErrorAtLine(line, $"the row has fewer weights than the {weights.Length} of the first");
             weights[column] = ValueOf(field) ?? throw _file.ErrorAtLine(
@@ -137,6 +142,11 @@ internal sealed class VertexWeightsFile
         }
         if (!hasId && !rest.Trim(" \t"u8).IsEmpty)
             throw _file.ErrorAtLine(line, $"the row has more weights than the {weights.Length} of the first");
+        if (commas > 0 && commas < weights.Length - (hasId ? 0 : 1))
+        {
+            throw _file.ErrorAtLine(line, "commas part only some of the fields, so they may lie within a number; "
+                + "write whole numbers without them");
+        }
         return rest;
     }
 

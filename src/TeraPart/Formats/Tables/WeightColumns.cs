@@ -1,3 +1,4 @@
+using TeraPart.Collections;
 using TeraPart.Graphs;
 using TeraPart.Runs;
 
@@ -36,17 +37,29 @@ internal sealed class WeightColumns
         return null;
     }
 
-    /// <summary>From 0 or from 1. A few rows may do so by chance.</summary>
-    public bool FirstCountsTheRows()
+    /// <summary>Whether it holds each position from 0, or from 1, or each id. A few rows may do so by chance.</summary>
+    public bool FirstNamesTheVertices()
     {
         const int FewestRows = 4;
-        var first = _columns[0];
-        if (_graph.VertexCount < FewestRows || first[0] > 1)
+        if (_graph.VertexCount < FewestRows)
             return false;
-        uint counted = 1;
-        while (counted < _graph.VertexCount && first[counted] == first[0] + counted)
-            counted++;
-        return counted == _graph.VertexCount;
+        return FirstHoldsEach(value => value)
+            || FirstHoldsEach(value => value - 1)
+            || (_graph.Ids is { AreNames: false } ids && FirstHoldsEach(value => ids.Find((ulong)value)));
+    }
+
+    /// <summary>True weights fail within a few rows.</summary>
+    private bool FirstHoldsEach(Func<long, long> vertexOf)
+    {
+        using var seen = new RankedSet(_run.Memory, _graph.VertexCount);
+        for (uint row = 0; row < _graph.VertexCount; row++)
+        {
+            long vertex = vertexOf(_columns[0][row]);
+            if (vertex < 0 || vertex >= _graph.VertexCount || seen.Contains(vertex))
+                return false;
+            seen.Add(vertex);
+        }
+        return true;
     }
 
     /// <summary>Gives them to the graph, in place of its own.</summary>

@@ -41,6 +41,9 @@ internal sealed class Exchanger : IDisposable
     /// </summary>
     private const float Rise = 0.085f, StartFall = 0.25f, EndFall = 0.05f;
 
+    /// <summary>The partition, two checkpoints and the groups.</summary>
+    private const long BytesPerVertex = 22, BytesPerBlock = 80;
+
     private readonly RunContext _run;
     private readonly Partition _partition;
     private readonly ExchangeRound _round;
@@ -61,11 +64,13 @@ internal sealed class Exchanger : IDisposable
         _unit = (float)Math.Sqrt(shape.AverageDegree);
     }
 
-    /// <summary>Whether the vertices differ in weight, and the blocks are small and tight.</summary>
-    public static bool Suits(Problem problem, Effort effort)
+    /// <summary>Whether the vertices differ in weight, the blocks are small and tight, and memory allows.</summary>
+    public static bool Suits(RunContext run, Problem problem, Effort effort)
     {
         var graph = problem.Graph;
         if (effort.ExchangeSweeps == 0 || graph.ArcCount == 0 || graph.VertexCount > MostBlockVertices * problem.Blocks)
+            return false;
+        if (run.Budget.AffordableBytes(BytesPerVertex * graph.VertexCount + BytesPerBlock * problem.Blocks) < 0)
             return false;
         bool IsTight(Constraint constraint, int index)
         {

@@ -22,6 +22,11 @@ internal sealed class ComponentPacker : IDisposable
     /// <summary>Whole components are preferred, unless the crumbs of room that they leave raise the cut more.</summary>
     private const double MostCutGrowth = 1.5;
 
+    /// <summary>What each step takes for each vertex.</summary>
+    private const long BytesToFind = 9, BytesToMend = 6, BytesToSolveAfresh = 56;
+
+    private const long BytesPerComponent = 48;
+
     private readonly RunContext _run;
     private readonly Problem _problem;
     private readonly Graph _graph;
@@ -32,11 +37,11 @@ internal sealed class ComponentPacker : IDisposable
     /// <summary>For each component, whether it fits into a block and is neither pinned nor set aside.</summary>
     private readonly NativeArray<bool> _isSmall;
 
-    public ComponentPacker(RunContext run, Problem problem)
+    private ComponentPacker(RunContext run, Problem problem, Pieces components)
     {
         (_run, _problem, _graph) = (run, problem, problem.Graph);
         _setAside = new SetAside(problem);
-        _components = new Pieces(run, _graph, blocks: null);
+        _components = components;
         _censuses = [.. problem.Constraints.Select((_, index) => _components.Census(run, _graph.WeightsOf(index)))];
         _isSmall = run.Memory.Allocate<bool>(_components.Count);
         run.Team.ForEach(_components.Count, component =>
@@ -73,7 +78,26 @@ internal sealed class ComponentPacker : IDisposable
 
     /// <summary>Takes over the blocks.</summary>
     /// <param name="solve">Partitions a graph afresh. Null if the blocks must stay recognisable.</param>
-    public NativeArray<uint> Improve(NativeArray<uint> blocks, Func<Problem, NativeArray<uint>>? solve)
+    public static NativeArray<uint> Improve(
+        RunContext run, Problem problem, NativeArray<uint> blocks, Func<Problem, NativeArray<uint>>? solve)
+    {
+        var graph = problem.Graph;
+        bool Affords(long bytesPerVertex, long besides = 0) =>
+            run.Budget.AffordableBytes(besides) >= bytesPerVertex * graph.VertexCount;
+
+        using var components = Affords(BytesToFind) ? new Pieces(run, graph, blocks: null) : null;
+        long forComponents = (components?.Count ?? 0) * BytesPerComponent * graph.ConstraintCount;
+        if (components == null || !Affords(BytesToMend, forComponents))
+        {
+            run.Note("memory is too short to pack the small components, so some of them may be cut");
+            return blocks;
+        }
+        using var packer = new ComponentPacker(run, problem, components);
+        long forFreshRun = BytesToSolveAfresh * graph.ConstraintCount;
+        return packer.Improve(blocks, Affords(forFreshRun, forComponents + run.Budget.MergeReserve) ? solve : null);
+    }
+
+    private NativeArray<uint> Improve(NativeArray<uint> blocks, Func<Problem, NativeArray<uint>>? solve)
     {
         using var torn = Torn(blocks);
         if (torn.Count == 0)
@@ -247,7 +271,6 @@ internal sealed class ComponentPacker : IDisposable
 
     public void Dispose()
     {
-        _components.Dispose();
         _isSmall.Dispose();
         Array.ForEach(_censuses, census => census.Dispose());
     }

@@ -22,8 +22,8 @@ internal sealed class VertexRows : IDisposable
     {
         (_run, _file, _graph) = (run, file, graph);
         _graphHasNames = graph.Ids is { AreNames: true };
-        var rows = new TextHead(file).Lines.Where(line => !line.IsBlank && (_graphHasNames || !line.IsComment));
-        Start = [.. rows.Take(2)];
+        bool IsRow(HeadLine line) => line.Bytes.Span.ContainsAnyExcept(RowEnd) && (_graphHasNames || !line.IsComment);
+        Start = [.. new TextHead(file).Lines.Where(IsRow).Take(2)];
         _names = new NameTable(run);
     }
 

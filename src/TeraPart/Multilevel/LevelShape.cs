@@ -25,6 +25,9 @@ internal sealed record LevelShape(GraphTotals Totals, long VertexCount, bool IsI
     /// <summary>Grids and roads stay below this average degree.</summary>
     private const double LargeStar = 12;
 
+    /// <summary>A round over fewer arcs takes a core about a tenth of a second.</summary>
+    private const long ArcsOfALongRound = 1 << 24;
+
     // These are shares of the arc weight, so half of all is the most that a cut can have.
 
     /// <summary>Meshes in large blocks stay well below this.</summary>
@@ -55,8 +58,11 @@ internal sealed record LevelShape(GraphTotals Totals, long VertexCount, bool IsI
     /// <summary>There are hubs, as in social graphs and crawls.</summary>
     public bool IsSkewed => Totals.MaxDegree > SkewedDegree * AverageDegree;
 
-    /// <summary>A vertex and its neighbours make a cluster as large as a round of label propagation would.</summary>
-    public bool HasLargeStars => AverageDegree >= LargeStar;
+    /// <summary>
+    /// A vertex and its neighbours make a cluster as large as a round of label propagation would. Around hubs a star
+    /// can cross a narrow cut, which is worth the risk only where a round takes long.
+    /// </summary>
+    public bool SuitsStars => AverageDegree >= LargeStar && (!IsSkewed || ArcCount >= ArcsOfALongRound);
 
     /// <summary>The move of a vertex with more neighbours disturbs too many others to be tried at a loss.</summary>
     public long HubDegree => (long)(UnevenDegree * AverageDegree) + LeastHubDegree;

@@ -4,6 +4,17 @@ namespace TeraPart.Tests.Cli;
 
 public class PublicGraphTests
 {
+    /// <summary>Coarsening can hide the narrow cuts between the hosts of a crawl. Release 0.1.0's mean is 3600.</summary>
+    [PublicGraphsTheory]
+    [InlineData("cnr-2000", 3900)]
+    public void ACrawlKeepsItsNarrowCuts(string name, long mostMeanCut)
+    {
+        using var folder = new TempFolder();
+        folder.Run($"xz -dc '{PublicGraphsTheoryAttribute.Folder}/{name}.graph.xz' > graph").Succeeded();
+        long CutWith(int seed) => folder.Run($"terapart graph 8 -t 1 -s {seed} --no-output --json").Succeeded()["cut"];
+        Assert.InRange(Enumerable.Range(0, 12).Average(CutWith), 0, mostMeanCut);
+    }
+
     /// <summary>The cuts are those of gpmetis 5.1.0 at k = 64, the mean of three seeds.</summary>
     [PublicGraphsTheory]
     [InlineData("4elt", 2788)]

@@ -68,7 +68,7 @@ internal sealed class LabelPropagationClusterer : IRegionalWisher, IDisposable
         {
             clusterer._isFirstRound = round == 0;
             ulong roundSeed = Rng.Hash(seed, (ulong)round);
-            if (round == 0 && isPlain && order.MayMoveNeighbors && LevelShape.Of(clustering.Graph).HasLargeStars)
+            if (round == 0 && isPlain && order.MayMoveNeighbors && LevelShape.Of(clustering.Graph).SuitsStars)
                 new StarSeeder(clustering).Run(roundSeed);
             else
                 order.Run(clustering.Sweep, roundSeed, clusterer, clustering);

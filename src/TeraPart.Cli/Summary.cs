@@ -139,7 +139,7 @@ internal sealed class Summary
             return $"{light.Share * 100:F0}% of its share (weight {light.Weight}{floor})";
         }
         Line("lightest", string.Join("; ", quality.Lightest.Select(Describe)))
-            .Field("lightestBlock", quality.Lightest.MinBy(light => light.Share).Weight);
+            .Field("lightestBlock", quality.LightestWeight);
     }
 
     private Summary Field(Action<Utf8JsonWriter> write)

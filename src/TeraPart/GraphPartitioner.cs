@@ -22,7 +22,7 @@ public sealed class Partitioning
         Cut = quality.Cut;
         Imbalance = quality.Imbalance;
         Shortfall = quality.Shortfall;
-        LightestBlock = quality.Lightest.MinBy(light => light.Share).Weight;
+        LightestBlock = quality.LightestWeight;
         EdgeImbalance = quality.DegreeSum?.Imbalance ?? 0;
     }
 

@@ -27,7 +27,7 @@ internal readonly struct SetAside
     public bool Contains(uint vertex) =>
         _graph != null
         && _graph.Degree(vertex) == 0
-        && _graph.Weight(vertex) <= _constraint!.LeastSlack + 1
+        && _graph.Weight(vertex) <= _constraint!.AlwaysFits
         && !_graph.IsPinned(vertex);
 
     public long Weight(WorkerTeam team) => _graph == null ? 0 : WeightByPiece(team).Sum();

@@ -38,6 +38,9 @@ internal sealed class Constraint
     /// <summary>The least by which a block's limit passes its target.</summary>
     public long LeastSlack { get; }
 
+    /// <summary>A vertex this light fits into any block that is below its target.</summary>
+    public long AlwaysFits => LeastSlack + 1;
+
     /// <summary>Whether a block below its floor makes a partition infeasible.</summary>
     public bool FloorsAreBinding { get; private init; }
 

@@ -31,6 +31,9 @@ internal sealed record PartitionQuality(
     /// <summary>Those of the vertex weights, without the degree sum.</summary>
     public Fullest[] WeightLoads { get; private init; } = Loads;
 
+    /// <summary>Of the block that has least of its share, in the worst of the vertex weights.</summary>
+    public long LightestWeight => Lightest.MinBy(light => light.Share).Weight;
+
     public double Imbalance => WeightLoads.Max(load => load.Imbalance);
 
     /// <summary>Words the shortfall again, once the ids are at hand.</summary>

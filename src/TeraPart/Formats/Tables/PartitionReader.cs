@@ -90,7 +90,7 @@ internal sealed class PartitionReader : IDisposable
         var start = _rows.Start;
         if (start.Length == 0)
             throw _file.Error(_mayBeFree ? "the file lists no vertex" : "the file holds no partition");
-        _hasIds = start[^1].Bytes.Span.Trim(" \t\r,;"u8).ContainsAny(VertexRows.Separators);
+        _hasIds = start[^1].Bytes.Span.Trim(VertexRows.RowEnd).ContainsAny(VertexRows.Separators);
         bool startsWithCount = _hasIds && start[0].Numbers?.Length == 1;
         bool startsWithTitle = !start[0].Text.Any(char.IsAsciiDigit);
         if (_mayBeFree && !_hasIds && _graph.Ids is { AreConsecutive: false })

@@ -108,9 +108,11 @@ internal sealed class ComponentPacker : IDisposable
             best.Offer(mended);
 
         using var left = Torn(best.Blocks!);
+        if (solve == null || left.Count == 0)
+            return best.Take();
         long loss = CutWithinSmall(best.Blocks!);
         bool isWorthwhile = loss >= WorthAFreshRun * best.Cut || _graph.ArcCount <= _run.Thresholds.QuickArcs / 16;
-        if (solve == null || left.Count == 0 || !isWorthwhile || PackedFirst(solve) is not { } fresh)
+        if (!isWorthwhile || PackedFirst(solve) is not { } fresh)
             return best.Take();
 
         using var tornAfresh = Torn(fresh);
@@ -205,7 +207,7 @@ internal sealed class ComponentPacker : IDisposable
     /// </summary>
     private NativeArray<uint>? PackedFirst(Func<Problem, NativeArray<uint>> solve)
     {
-        using var items = ItemsOf(component => _isSmall[component] && WeightOf(component) > First.LeastSlack + 1, null);
+        using var items = ItemsOf(component => _isSmall[component] && WeightOf(component) > First.AlwaysFits, null);
         Bounds[] bins = [.. Enumerable.Range(0, _problem.Blocks).Select(block => First.BoundsOf(block))];
         using (var packer = new BinPacker(_run.Memory, items.All, bins))
             packer.PackWhatFits();

@@ -14,7 +14,6 @@ internal static class Repacker
     public static bool TryRepack(RunContext run, Partition partition, Constraint constraint)
     {
         var graph = partition.Graph;
-        long alwaysFits = constraint.LeastSlack + 1;
         long[] room = [.. partition.Loads.Blocks.Select(block => constraint.Limit(block))];
         using var items = new NativeList<PackingItem>(run.Memory);
         for (uint vertex = 0; vertex < graph.VertexCount && items.Count < int.MaxValue; vertex++)
@@ -23,7 +22,7 @@ internal static class Repacker
             long size = Math.Min(graph.Weight(vertex), constraint.LargestLimit);
             if (graph.IsPinned(vertex))
                 room[partition.Blocks[vertex]] -= size;
-            else if (graph.Weight(vertex) > alwaysFits)
+            else if (graph.Weight(vertex) > constraint.AlwaysFits)
                 items.Add(new PackingItem(size, vertex, partition.Blocks[vertex]));
         }
 

@@ -131,9 +131,7 @@ internal sealed class Balancer(Mover mover)
     private long Drain(DrainLane lane, Span<long> inverted, EvictionQueue queue, Rater rater)
     {
         uint block = lane.Block;
-        queue.Clear();
-        foreach (long entry in inverted)
-            queue.Push(~entry);
+        queue.Restart(inverted);
         long gain = 0;
         long shed = 0;
         float price = Prices[block];

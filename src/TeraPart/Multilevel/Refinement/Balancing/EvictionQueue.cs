@@ -12,7 +12,13 @@ internal sealed class EvictionQueue(MemoryLedger memory) : IDisposable
 
     public long Top => _heap[0];
 
-    public void Clear() => _heap.Clear();
+    /// <summary>With the entries of one shelf of <see cref="EvictionCandidates"/>.</summary>
+    public void Restart(ReadOnlySpan<long> inverted)
+    {
+        _heap.Clear();
+        foreach (long entry in inverted)
+            Push(~entry);
+    }
 
     public void Push(long entry)
     {

@@ -24,9 +24,6 @@ internal sealed class Feeder(RunContext run, Partition partition, PerWorker<Rate
     /// <summary>Bounds the neighbours that join a queue.</summary>
     private const long FollowUpsPerCandidate = 64;
 
-    /// <summary>Makes every move cost something, so that among free ones the most nourishing wins.</summary>
-    private const double MoveCost = 0.25;
-
     private readonly Graph _graph = partition.Graph;
     private readonly Pressure _pressure = new(partition);
     private readonly long _hubDegree = LevelShape.Of(partition.Graph).HubDegree;
@@ -52,24 +49,12 @@ internal sealed class Feeder(RunContext run, Partition partition, PerWorker<Rate
     {
         using var queue = new EvictionQueue(run.Memory);
         using var group = new NativeList<uint>(run.Memory);
-        (double Hunger, int Pass) record = (double.PositiveInfinity, 0);
-        long gain = 0;
-        for (_pass = 0; _pass < mostPasses && _pass < record.Pass + Patience; _pass++)
+        return _pressure.RunPasses(mostPasses, Patience, _pressure.Hunger, (pass, hungry) =>
         {
-            uint[] hungry = [.. partition.Loads.Blocks.Where(block => _pressure.Hunger(block) > 0)];
-            if (hungry.Length == 0)
-                break;
-            double hunger = hungry.Sum(_pressure.Hunger);
-            if (hunger < record.Hunger)
-                record = (hunger, _pass);
-
+            _pass = pass;
             using var candidates = FindCandidates(hungry);
-            foreach (uint block in hungry)
-                gain += Feed(block, candidates.InvertedOf(block), queue, group);
-            foreach (uint block in hungry)
-                _pressure.RaiseUrgency(block, _pass);
-        }
-        return gain;
+            return hungry.Sum(block => Feed(block, candidates.InvertedOf(block), queue, group));
+        });
     }
 
     private EvictionCandidates FindCandidates(uint[] hungry)
@@ -164,8 +149,8 @@ internal sealed class Feeder(RunContext run, Partition partition, PerWorker<Rate
         double nourishment = own == block ? 0 : NourishmentOf([vertex], own, block);
         if (nourishment <= 0 || (rule != null && ties.RatingOf(block) == 0))
             return null;
-        double gain = ties.RatingOf(block) - ties.RatingOf(own) - MoveCost;
-        return EvictionCandidates.Entry((float)(gain > 0 ? gain * nourishment : gain / nourishment), vertex);
+        double score = Pressure.ScoreOf(ties.RatingOf(block) - ties.RatingOf(own), nourishment);
+        return EvictionCandidates.Entry((float)score, vertex);
     }
 
     private double NourishmentOf(ReadOnlySpan<uint> vertices, uint from, uint to)
@@ -178,9 +163,7 @@ internal sealed class Feeder(RunContext run, Partition partition, PerWorker<Rate
     private long Feed(uint block, Span<long> inverted, EvictionQueue queue, NativeList<uint> group)
     {
         var rater = raters[0];
-        queue.Clear();
-        foreach (long entry in inverted)
-            queue.Push(~entry);
+        queue.Restart(inverted);
         long followUps = FollowUpsPerCandidate * CandidatesFor(block);
         long gain = 0;
         while (!queue.IsEmpty && _pressure.Hunger(block) > 0)

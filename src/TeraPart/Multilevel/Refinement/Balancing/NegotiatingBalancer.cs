@@ -28,9 +28,6 @@ internal sealed class NegotiatingBalancer(
 
     private const int FewestCandidates = 24, CandidatesPerExcess = 3, MostCandidates = 1 << 24;
 
-    /// <summary>Makes every move cost something, so that among free ones the greatest relief wins.</summary>
-    private const double MoveCost = 0.25;
-
     private readonly Pressure _pressure = new(partition);
     private readonly int _constraints = partition.ConstraintCount;
 
@@ -43,24 +40,13 @@ internal sealed class NegotiatingBalancer(
     {
         using var group = new NativeList<uint>(run.Memory);
         int patience = Math.Max(LeastPatience, mostPasses / PatienceDivisor);
-        (double Excess, int Pass) record = (double.PositiveInfinity, 0);
-        long gain = 0;
-        for (_pass = 0; _pass < mostPasses && _pass < record.Pass + patience; _pass++)
+        return _pressure.RunPasses(mostPasses, patience, _pressure.Excess, (pass, overloaded) =>
         {
-            uint[] overloaded = [.. partition.Loads.Blocks.Where(block => _pressure.Excess(block) > 0)];
-            if (overloaded.Length == 0)
-                break;
-            double excess = overloaded.Sum(_pressure.Excess);
-            if (excess < record.Excess)
-                record = (excess, _pass);
+            _pass = pass;
             _roomy = [.. Enumerable.Range(0, _constraints).Select(BlocksWithRoom)];
             using var candidates = FindCandidates();
-            foreach (uint block in overloaded)
-                gain += Drain(block, candidates.InvertedOf(block), group, prices);
-            foreach (uint block in overloaded)
-                _pressure.RaiseUrgency(block, _pass);
-        }
-        return gain;
+            return overloaded.Sum(block => Drain(block, candidates.InvertedOf(block), group, prices));
+        });
     }
 
     private uint[] BlocksWithRoom(int constraint)
@@ -158,8 +144,7 @@ internal sealed class NegotiatingBalancer(
             double relief = target == own ? 0 : _pressure.Relief(weights, own, target);
             if (relief <= 0)
                 continue;
-            double gain = ties.RatingOf(target) - ownRating - MoveCost;
-            double score = gain > 0 ? gain * relief : gain / relief;
+            double score = Pressure.ScoreOf(ties.RatingOf(target) - ownRating, relief);
             if (score > best.Score)
                 best = (target, score);
         }

@@ -9,6 +9,9 @@ internal sealed class Pressure
     /// <summary>A broken limit gains this much urgency in a pass, and twice that after so many passes.</summary>
     private const double UrgencyStep = 0.25, PassesToDoubleTheStep = 16;
 
+    /// <summary>Makes every move cost something, so that among free ones the most helpful wins.</summary>
+    private const double MoveCost = 0.25;
+
     private readonly BlockLimits _limits;
     private readonly double[] _scales;
     private readonly long[] _largestLimits;
@@ -44,7 +47,39 @@ internal sealed class Pressure
         return hunger;
     }
 
-    public void RaiseUrgency(uint block, int pass)
+    /// <summary>Ranks a move by its loss of cut for the good that it does.</summary>
+    public static double ScoreOf(long gain, double benefit)
+    {
+        double net = gain - MoveCost;
+        return net > 0 ? net * benefit : net / benefit;
+    }
+
+    /// <summary>
+    /// Works on the blocks that miss their bounds, pass after pass, and makes those that still do more urgent. It gives
+    /// up after <paramref name="patience"/> passes in vain. Returns the gain.
+    /// </summary>
+    /// <param name="runPass">Takes the number of the pass and its blocks, and returns its gain.</param>
+    public long RunPasses(int mostPasses, int patience, Func<uint, double> missOf, Func<int, uint[], long> runPass)
+    {
+        (double Miss, int Pass) record = (double.PositiveInfinity, 0);
+        long gain = 0;
+        for (int pass = 0; pass < mostPasses && pass < record.Pass + patience; pass++)
+        {
+            uint[] blocks = [.. _limits.First.Blocks.Where(block => missOf(block) > 0)];
+            if (blocks.Length == 0)
+                break;
+            double miss = blocks.Sum(missOf);
+            if (miss < record.Miss)
+                record = (miss, pass);
+
+            gain += runPass(pass, blocks);
+            foreach (uint block in blocks)
+                RaiseUrgency(block, pass);
+        }
+        return gain;
+    }
+
+    private void RaiseUrgency(uint block, int pass)
     {
         for (int constraint = 0; constraint < _limits.Count; constraint++)
         {

@@ -77,7 +77,7 @@ internal sealed class Arena : IDisposable
         if (format == _format && _isPlain)
             return File.CreateSymbolicLink(copy, _path).FullName;
         using var output = new OutputFile(copy);
-        GraphFile.Write(_run, _graph, format, output);
+        GraphWriter.Write(_run, _graph, format, output);
         output.Commit();
         return copy;
     }

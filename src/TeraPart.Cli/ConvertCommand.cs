@@ -28,7 +28,7 @@ internal sealed class ConvertCommand
     {
         string path = parsed.GetRequiredValue(_output);
         string? idsPath = parsed.GetValue(_ids);
-        var format = GraphFile.FormatOfName(path);
+        var format = GraphWriter.FormatOfName(path);
 
         using var invocation = _common.Start(parsed, idsPath);
         var run = invocation.Run;
@@ -42,7 +42,7 @@ internal sealed class ConvertCommand
             var ids = graph.Ids ?? throw file.Error("numbers its vertices by position, so --ids has nothing to write");
             PartitionFile.WriteIds(run, ids, idsOutput);
         }
-        GraphFile.Write(run, graph, format, output);
+        GraphWriter.Write(run, graph, format, output);
         invocation.CommitOutputs();
 
         _common.Print(parsed, invocation, new Summary().Graph(graph).Costs(run).Written(path), idsPath);

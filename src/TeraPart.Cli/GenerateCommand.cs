@@ -10,7 +10,7 @@ internal sealed class GenerateCommand
     public const string SpecHelp =
         "A family (rgg2d, rhg, rmat, grid2d, grid3d, ws) and its values, such as rgg2d,n=2^20,d=32,seed=1.";
 
-    public const string OutputHelp = $"The file to write. Its suffix picks the format: {GraphFile.Suffixes}.";
+    public const string OutputHelp = $"The file to write. Its suffix picks the format: {GraphWriter.Suffixes}.";
 
     private readonly CommonOptions _common = new();
     private readonly Argument<string> _spec = new("SPEC") { Description = SpecHelp };
@@ -29,12 +29,12 @@ internal sealed class GenerateCommand
     {
         var spec = new GeneratorSpec(parsed.GetRequiredValue(_spec));
         string path = parsed.GetRequiredValue(_output);
-        var format = GraphFile.FormatOfName(path);
+        var format = GraphWriter.FormatOfName(path);
 
         using var invocation = _common.Start(parsed, path);
         var output = invocation.OpenOutput(path);
         using var graph = spec.Create(invocation.Run);
-        long edges = GraphFile.Write(invocation.Run, graph, format, output);
+        long edges = GraphWriter.Write(invocation.Run, graph, format, output);
         output.Commit();
 
         var summary = new Summary()

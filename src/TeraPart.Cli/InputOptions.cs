@@ -1,4 +1,5 @@
 using System.CommandLine;
+using TeraPart.Graphs;
 
 namespace TeraPart.Cli;
 
@@ -24,7 +25,22 @@ internal sealed class InputOptions
     private readonly Option<bool> _names = NewOption.Flag(
         "--names", null, "Take an edge list's ids as names, even if they look like numbers.");
 
-    private Option[] All => [_format, _symmetrize, _edgeWeights, _weightScale, _names];
+    private readonly Option<string[]> _columns = NewOption.Parsed(
+        "--columns", null, "A,B[,W]", "A table's columns for the two ends and the weight, by name or number from 1.",
+        (_, text) => text.Split(',', StringSplitOptions.TrimEntries));
+
+    private readonly Option<long?> _vertices = NewOption.Parsed<long?>(
+        "--vertices", null, "N", "The ids of an edge list are 0 to N-1, so isolated vertices stay.",
+        (option, text) => OptionValues.Whole(option, text, 1, Graph.MostVertices));
+
+    private readonly Option<MeshGraph?> _meshGraph = NewOption.Choice<MeshGraph>(
+        "--mesh-graph", null, "Partition a mesh's elements (dual, the default) or its nodes.");
+
+    private readonly Option<int?> _commonNodes = NewOption.Number(
+        "--common", null, "N", "Elements are neighbours if they share N nodes. Default: a face.", int.MaxValue);
+
+    private Option[] All =>
+        [_format, _symmetrize, _edgeWeights, _weightScale, _names, _columns, _vertices, _meshGraph, _commonNodes];
 
     public void AddTo(Command command) => command.AddOptions(All);
 
@@ -48,5 +64,9 @@ internal sealed class InputOptions
         EdgeWeights = parsed.GetValue(_edgeWeights),
         WeightScale = parsed.GetValue(_weightScale),
         Names = parsed.GetValue(_names),
+        Columns = parsed.GetValue(_columns) is { Length: > 0 } columns ? columns : null,
+        Vertices = parsed.GetValue(_vertices),
+        MeshGraph = parsed.GetValue(_meshGraph),
+        CommonNodes = parsed.GetValue(_commonNodes),
     };
 }

@@ -50,13 +50,15 @@ internal sealed class Invocation : IDisposable
 
     /// <summary>The name of an output for which the user gives none.</summary>
     public static string OutputBeside(string inputPath, string suffix) =>
-        inputPath == InputFile.StandardInput ? $"stdin.{suffix}" : $"{inputPath}.{suffix}";
+        inputPath == InputFile.StandardInput
+            ? $"stdin.{suffix}"
+            : $"{Path.TrimEndingDirectorySeparator(inputPath)}.{suffix}";
 
-    public InputFile OpenInput(string path)
+    public InputFile OpenInput(string path, bool mayBeFolder = false)
     {
         if (path == InputFile.StandardInput && _inputs.Exists(input => input.Location == path))
             throw new InvalidInputException("standard input can be only one of the files");
-        var file = new InputFile(Run, path);
+        var file = new InputFile(Run, path, mayBeFolder);
         _inputs.Add(file);
         _takenPaths.Add(path == InputFile.StandardInput ? "/dev/stdin" : path);
         return file;
@@ -66,7 +68,7 @@ internal sealed class Invocation : IDisposable
 
     public InputFile OpenGraph(string path)
     {
-        var file = OpenInput(WebGraphProperties.GraphPathFor(path));
+        var file = OpenInput(WebGraphProperties.GraphPathFor(path), mayBeFolder: true);
         _takenPaths.Add(WebGraphProperties.PathFor(file));
         return file;
     }

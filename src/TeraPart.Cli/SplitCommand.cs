@@ -14,7 +14,7 @@ internal sealed class SplitCommand
     private readonly Argument<string> _folder = new("DIR") { Description = "A folder that is new or empty." };
 
     private readonly Option<string> _suffix = NewOption.Parsed(
-        "--to", null, "SUFFIX", $"The format of the subgraphs: {GraphFile.Suffixes}. Default: .graph.",
+        "--to", null, "SUFFIX", $"The format of the subgraphs: {GraphWriter.Suffixes}. Default: .graph.",
         (_, text) => text.TrimStart('.').ToLowerInvariant());
 
     private readonly Option<long?> _hubDegree = NewOption.Parsed<long?>(
@@ -37,7 +37,7 @@ internal sealed class SplitCommand
         string path = parsed.GetRequiredValue(_folder);
         string suffix = parsed.GetValue(_suffix) ?? "graph";
         // Refuses an unknown suffix before any work is done.
-        _ = GraphFile.FormatOfName($"--to .{suffix}");
+        _ = GraphWriter.FormatOfName($"--to .{suffix}");
 
         using var invocation = _common.Start(parsed, outputPath: null);
         var run = invocation.Run;

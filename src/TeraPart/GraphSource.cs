@@ -69,7 +69,7 @@ public class GraphSource
         bool hasBadFormat = options.Format is { } format && !Enum.IsDefined(format);
         if (hasBadScale || hasBadFormat)
             throw new InvalidInputException("WeightScale must be a number above 0, and Format one of the formats");
-        var file = run.Memory.Own(new InputFile(run, WebGraphProperties.GraphPathFor(path)));
+        var file = run.Memory.Own(new InputFile(run, WebGraphProperties.GraphPathFor(path), mayBeFolder: true));
         return GraphFile.Load(run, file, options).Graph;
     }
 

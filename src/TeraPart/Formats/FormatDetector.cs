@@ -12,7 +12,9 @@ internal static class FormatDetector
     private const int ConvincingEntries = 8;
 
     public static GraphFormat OfText(TextHead head, string name) =>
-        AnnouncedBy(head) ?? OfNumbers(head, Path.GetExtension(name).ToLowerInvariant());
+        MetisMeshReader.Resembles(head, Path.GetExtension(name).ToLowerInvariant()) ? GraphFormat.Mesh
+        : ScotchReader.Resembles(head, Path.GetExtension(name).ToLowerInvariant()) ? GraphFormat.Scotch
+        : AnnouncedBy(head) ?? OfNumbers(head, Path.GetExtension(name).ToLowerInvariant());
 
     /// <summary>Null unless a banner, a heading or a problem line names the format.</summary>
     private static GraphFormat? AnnouncedBy(TextHead head)

@@ -5,11 +5,9 @@ namespace TeraPart.Formats;
 
 internal sealed record LoadedGraph(Graph Graph, GraphFormat Format, Repairs Repairs = default);
 
-/// <summary>The one way from a file to a graph and back.</summary>
+/// <summary>The one way from a file to a graph.</summary>
 internal static class GraphFile
 {
-    public const string Suffixes = ".graph, .bin, .tpg, .mtx, .edges";
-
     /// <summary>So many bytes at the start show whether a file is plain text.</summary>
     private const int SniffedBytes = 4096;
 
@@ -32,6 +30,10 @@ internal static class GraphFile
             GraphFormat.Parhip => ParhipReader.Read(run, file, options),
             GraphFormat.Tpg => TpgReader.Read(run, file, mayPage: !options.HoldsTpg),
             GraphFormat.WebGraph => WebGraphReader.Read(run, file, options),
+            GraphFormat.Gmsh => GmshReader.Read(run, file, options),
+            GraphFormat.Npy => NpyEdgeReader.Read(run, file, options),
+            GraphFormat.Npz => NpzReader.Read(run, file, options),
+            GraphFormat.Parquet => ParquetEdgeReader.Read(run, file, options),
             _ => LoadText(run, file, options),
         };
         if (options.EdgeWeights && !loaded.Graph.HasEdgeWeights)
@@ -63,54 +65,16 @@ internal static class GraphFile
         }
     }
 
-    public static GraphFormat FormatOfName(string path) => Path.GetExtension(path).ToLowerInvariant() switch
-    {
-        ".graph" or ".metis" => GraphFormat.Metis,
-        ".bin" or ".bgf" or ".parhip" => GraphFormat.Parhip,
-        ".tpg" => GraphFormat.Tpg,
-        ".mtx" => GraphFormat.Mtx,
-        ".edges" => GraphFormat.Edges,
-        _ => throw new InvalidInputException($"{path}: the suffix must tell the format to write: {Suffixes}"),
-    };
-
-    /// <summary>Notes what the format cannot hold, and returns the number of edges.</summary>
-    public static long Write(RunContext run, IAdjacency graph, GraphFormat format, OutputFile output)
-    {
-        run.Clock.Enter(Phase.Writing);
-        NoteLostColumns(run, graph, format);
-        if (format is not (GraphFormat.Edges or GraphFormat.Tpg) && graph.Ids is { } ids)
-        {
-            string order = ids.AreNames ? "first appearance" : "id";
-            run.Note($"{NameOf(format)} numbers the vertices itself, in order of {order}; "
-                + "--ids FILE writes the ids in that order, and .tpg keeps them");
-        }
-        if (format is GraphFormat.Mtx or GraphFormat.Edges && graph.HasEdgeWeights)
-            run.Note("the edge weights are in the third column; read them with --edge-weights");
-        return WriteSilently(run, graph, format, output);
-    }
-
-    public static void NoteLostColumns(RunContext run, IAdjacency graph, GraphFormat format)
-    {
-        const string Consequence = "so they are left out; .graph and .tpg keep them";
-        if (format is GraphFormat.Mtx or GraphFormat.Edges && !graph.VertexWeights.AreUnit)
-            run.Note($"{NameOf(format)} has no vertex weights, {Consequence}");
-        bool hasFurtherColumns = graph.FurtherWeights.Count > 0 || !graph.Sizes.AreUnit;
-        if (format is not (GraphFormat.Metis or GraphFormat.Tpg) && hasFurtherColumns)
-            run.Note($"{NameOf(format)} has no vertex sizes and no second weight, {Consequence}");
-    }
-
-    public static long WriteSilently(RunContext run, IAdjacency graph, GraphFormat format, OutputFile output) =>
-        format switch
-        {
-            GraphFormat.Metis => MetisWriter.Write(run, graph, output),
-            GraphFormat.Parhip => ParhipWriter.Write(run, graph, output),
-            GraphFormat.Tpg => TpgWriter.Write(run, graph, output),
-            GraphFormat.Mtx => EdgeWriter.WriteMatrix(run, graph, output),
-            _ => EdgeWriter.WriteList(run, graph, output),
-        };
-
     public static GraphFormat? DetectBinary(InputFile file)
     {
+        if (ParquetEdgeReader.IsAt(file))
+            return GraphFormat.Parquet;
+        if (NpyArray.IsAt(file))
+            return GraphFormat.Npy;
+        if (NpzReader.IsAt(file))
+            return GraphFormat.Npz;
+        if (GmshReader.IsAt(file))
+            return GraphFormat.Gmsh;
         var start = file.Peek(ParhipLayout.HeaderBytes).Span;
         if (TpgLayout.Resembles(start))
             return GraphFormat.Tpg;
@@ -147,6 +111,8 @@ internal static class GraphFile
                 GraphFormat.Metis => MetisReader.Read(run, file, MetisHeader.Read(file, head), options),
                 GraphFormat.Mtx => CoordinateReader.Read(run, file, MatrixMarket.ReadHeader(file, head), options),
                 GraphFormat.Dimacs => CoordinateReader.Read(run, file, Dimacs.ReadHeader(file, head), options),
+                GraphFormat.Mesh => MetisMeshReader.Read(run, file, head, options),
+                GraphFormat.Scotch => ScotchReader.Read(run, file, head, options),
                 _ => LoadEdgeList(run, file, head, options),
             };
         }
@@ -190,9 +156,9 @@ internal static class GraphFile
         InvalidInputException Useless(string option) =>
             file.Error($"{option} cannot be used with the format {NameOf(format)}");
 
-        if (options.Names && format != GraphFormat.Edges)
+        if (options.Names && format is not (GraphFormat.Edges or GraphFormat.Parquet))
             throw Useless("--names");
-        if (options.WeightScale != null && format is not (GraphFormat.Edges or GraphFormat.Mtx or GraphFormat.Dimacs))
+        if (options.WeightScale != null && format is GraphFormat.Metis or GraphFormat.Parhip)
             throw Useless("--weight-scale");
         if (options.EdgeWeights && format == GraphFormat.WebGraph)
             throw Useless("--edge-weights");

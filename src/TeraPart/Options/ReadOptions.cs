@@ -23,6 +23,37 @@ public enum GraphFormat
 
     /// <summary>WebGraph BV.</summary>
     WebGraph,
+
+    /// <summary>A METIS mesh: the nodes of one element on each line.</summary>
+    Mesh,
+
+    /// <summary>A Gmsh mesh of version 2.2 or 4.1, text or binary.</summary>
+    Gmsh,
+
+    /// <summary>A Scotch source graph.</summary>
+    Scotch,
+
+    /// <summary>An adjacency list: a vertex and its neighbours on each line.</summary>
+    Adjlist,
+
+    /// <summary>A NumPy array of edges.</summary>
+    Npy,
+
+    /// <summary>A SciPy sparse matrix.</summary>
+    Npz,
+
+    /// <summary>A Parquet table of edges, in one file or a folder of parts.</summary>
+    Parquet,
+}
+
+/// <summary>The graphs of a mesh.</summary>
+public enum MeshGraph
+{
+    /// <summary>A vertex for each element.</summary>
+    Dual,
+
+    /// <summary>A vertex for each node.</summary>
+    Nodal,
 }
 
 /// <summary>How a file is read. Messages call these by the command's flags, such as --symmetrize.</summary>
@@ -37,7 +68,7 @@ public sealed record ReadOptions
     public bool Symmetrize { get; init; }
 
     /// <summary>Takes a third column, matrix entries or arc lengths as edge weights.</summary>
-    public bool EdgeWeights { get => field || WeightScale != null; init; }
+    public bool EdgeWeights { get => field || WeightScale != null || Columns?.Count > 2; init; }
 
     /// <summary>
     /// As <see cref="EdgeWeights"/>, but multiplies the values and rounds them. Without it they must be whole.
@@ -46,6 +77,23 @@ public sealed record ReadOptions
 
     /// <summary>Takes an edge list's ids as names, even where they look like numbers.</summary>
     public bool Names { get; init; }
+
+    /// <summary>
+    /// A table's columns for the two ends and, if there is a third, the weight: by name, or by number from 1.
+    /// </summary>
+    public IReadOnlyList<string>? Columns { get; init; }
+
+    /// <summary>Says that the ids of a list of edges are 0 to this less 1, so that isolated vertices stay.</summary>
+    public long? Vertices { get; init; }
+
+    /// <summary>Which graph of a mesh is made. Null for the dual one.</summary>
+    public MeshGraph? MeshGraph { get; init; }
+
+    /// <summary>Elements of a mesh are neighbours if they share so many nodes. Null for a face.</summary>
+    public int? CommonNodes { get; init; }
+
+    /// <summary>Keeps a mesh beside its graph, so that it can be written again.</summary>
+    internal bool KeepsMesh { get; init; }
 
     /// <summary>Gives a directed graph, unless the format or the file says that it is undirected.</summary>
     internal bool KeepsDirection { get; init; }

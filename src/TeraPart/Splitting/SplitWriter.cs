@@ -26,14 +26,14 @@ internal sealed class SplitWriter(
     /// <summary>The JSON writer holds everything until it is flushed.</summary>
     private const int MostPendingBytes = 1 << 15;
 
-    private readonly GraphFormat _format = GraphFile.FormatOfName($".{suffix}");
+    private readonly GraphFormat _format = GraphWriter.FormatOfName($".{suffix}");
     private readonly BlockCounts[] _counts = new BlockCounts[blockCount];
 
     /// <summary>Returns the number of halo vertices of all blocks.</summary>
     public long Write(RunContext run)
     {
         run.Clock.Enter(Phase.Writing);
-        GraphFile.NoteLostColumns(run, graph, _format);
+        GraphWriter.NoteLostColumns(run, graph, _format);
         using var subgraphs = new BlockSubgraphs(run, graph, blocks, blockCount, hubDegree ?? long.MaxValue);
         if (AreBlocksSmall(run))
         {
@@ -70,7 +70,7 @@ internal sealed class SplitWriter(
         }
 
         var (graphName, idsName, haloName) = NamesOf(block);
-        folder.Write(graphName, output => GraphFile.WriteSilently(run, subgraph.Graph, _format, output));
+        folder.Write(graphName, output => GraphWriter.WriteSilently(run, subgraph.Graph, _format, output));
         folder.Write(idsName, output => PartitionFile.WriteValues(run, subgraph.OwnCount, null, output, AddOwnLine));
         folder.Write(haloName, output => PartitionFile.WriteValues(run, subgraph.HaloCount, null, output, AddHaloLine));
         _counts[block] = new BlockCounts(subgraph.OwnCount, subgraph.HaloCount, subgraph.Graph.EdgeCount);

@@ -1,5 +1,3 @@
-using System.Diagnostics;
-using System.Globalization;
 using System.IO.Hashing;
 using System.Runtime.InteropServices;
 using System.Text;
@@ -14,9 +12,6 @@ namespace TeraPart.Tests.Formats;
 /// </summary>
 public class FuzzTests
 {
-    private const int ShortRun = 600;
-    private static readonly string[] Tokens = ["0", "-1", "1", "\n", "\r", " ", "\t", ",", ";", "\"", "%", "#", "a", "1e9", "0.5", "64", "4294967295", "4294967296", "18446744073709551616", "\uFEFF", "\0"];
-
     [Theory]
     [InlineData("metis")]
     [InlineData("parhip")]
@@ -29,16 +24,8 @@ public class FuzzTests
     [InlineData("archive")]
     public async Task MutantsAreReadOrRefused(string parser)
     {
-        double seconds = double.Parse(Environment.GetEnvironmentVariable("TERAPART_FUZZ_SECONDS") ?? "0", CultureInfo.InvariantCulture);
         using var folder = new TempFolder();
-        using var process = Process.GetCurrentProcess();
-        var start = process.TotalProcessorTime;
-        int seed = 0, refused = 0;
-        for (; seed < ShortRun || (process.TotalProcessorTime - start).TotalSeconds < seconds; seed += 20)
-            refused += await Task.Run(() => TryMutants(parser, seed, folder)).WaitAsync(TimeSpan.FromMinutes(2));
-        Assert.InRange(refused, seed / 10, seed - 1);
-        if (seconds > 0)
-            Console.WriteLine($"{parser}: {seed} mutants, {refused} refused");
+        await Fuzzer.Run(parser, seed => TryMutants(parser, seed, folder));
     }
 
     private static int TryMutants(string parser, int firstSeed, TempFolder folder)
@@ -46,9 +33,9 @@ public class FuzzTests
         var random = new Random(firstSeed);
         byte[] valid = Sample(parser, random, folder);
         int refused = 0;
-        for (int i = 0; i < 20; i++)
+        for (int i = 0; i < Fuzzer.MutantsPerSeed; i++)
         {
-            byte[] mutant = Mutate(valid, random, keepsLength: parser is "tpg" or "parhip" && i > 2);
+            byte[] mutant = Fuzzer.Mutate(valid, random, keepsLength: parser is "tpg" or "parhip" && i > 2);
             var options = new ReadOptions
             {
                 Format = i % 2 == 0 && Enum.TryParse(parser, ignoreCase: true, out GraphFormat format) ? format : null,
@@ -94,7 +81,7 @@ public class FuzzTests
         {
             case "webgraph":
                 var (bytes, properties) = new BvWriter(random).Write([.. plain.Arcs.Select(arcs => arcs.Keys.ToArray())]);
-                folder.Write("x.properties", random.Next(8) == 0 ? Mutate(Encoding.ASCII.GetBytes(properties), random, false) : Encoding.ASCII.GetBytes(properties));
+                folder.Write("x.properties", random.Next(8) == 0 ? Fuzzer.Mutate(Encoding.ASCII.GetBytes(properties), random, false) : Encoding.ASCII.GetBytes(properties));
                 return bytes;
             case "archive":
                 return File.ReadAllBytes(random.Pick(Directory.GetFiles(Path.Join(NativeBinary.Repository, "tests", "TeraPart.Tests", "Formats", "Samples"), "packed*").Order().ToArray()));
@@ -111,25 +98,6 @@ public class FuzzTests
                     _ => Encoding.UTF8.GetBytes(string.Concat(Enumerable.Range(1, 40).Select(vertex => $"{(coin ? $"{vertex}\t" : "")}{vertex % 5}\n"))),
                 };
         }
-    }
-
-    private static byte[] Mutate(byte[] valid, Random random, bool keepsLength)
-    {
-        var bytes = valid.ToList();
-        for (int changes = random.Pick(1, 1, 2, 6); changes > 0 && bytes.Count > 0; changes--)
-        {
-            int place = random.Next(random.Pick(bytes.Count, bytes.Count, Math.Min(bytes.Count, 40))), length = random.Next(Math.Min(random.Pick(4, 300), bytes.Count - place) + 1);
-            switch (random.Next(keepsLength ? 2 : 6))
-            {
-                case 0: bytes[place] ^= (byte)(1 << random.Next(8)); break;
-                case 1: bytes[place] = (byte)random.Pick(0, 1, 0x7F, 0xFF, random.Next(256)); break;
-                case 2: bytes.RemoveRange(place, length); break;
-                case 3: bytes.InsertRange(random.Next(bytes.Count), bytes.GetRange(place, length)); break;
-                case 4: bytes.InsertRange(place, Encoding.UTF8.GetBytes(random.Pick(Tokens))); break;
-                default: bytes.RemoveRange(place, random.Next(4) == 0 ? bytes.Count - place : 1); break;
-            }
-        }
-        return [.. bytes];
     }
 
     /// <summary>Puts right the checksums, so that the damage reaches the checks behind them.</summary>

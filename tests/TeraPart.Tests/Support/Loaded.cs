@@ -26,7 +26,7 @@ internal sealed record Loaded(PlainGraph Plain, GraphFormat Format, string[]? Id
     {
         var log = new NoteLog();
         using var run = new RunContext(threads, log, lowered ? Harness.Lowered : null);
-        using var file = new InputFile(run, path);
+        using var file = new InputFile(run, path, mayBeFolder: true);
         var (graph, format, _) = GraphFile.Load(run, file, options ?? new ReadOptions());
         GraphAudit.Check(run, graph, cause => new InvalidOperationException(cause));
         string[]? ids = graph.Ids is not { } known ? null
@@ -49,7 +49,7 @@ internal sealed record Loaded(PlainGraph Plain, GraphFormat Format, string[]? Id
         using var file = new InputFile(run, folder.Write("input", content));
         using var bytes = new MemoryStream();
         using var output = new OutputFile("memory", bytes);
-        GraphFile.Write(run, GraphFile.Load(run, file, options ?? new ReadOptions()).Graph, format, output);
+        GraphWriter.Write(run, GraphFile.Load(run, file, options ?? new ReadOptions()).Graph, format, output);
         return bytes.ToArray();
     }
 

@@ -8,17 +8,30 @@ internal sealed class EdgeValues(InputFile file, ReadOptions options)
     public double Parse(Field field, long line) =>
         field.TryReal(out double value) ? value : throw NoNumber(field, line);
 
-    public long ToWeight(double value, long line)
+    public long ToWeight(double value, long line) =>
+        TryWeigh(value, out uint weight) ? weight : throw file.ErrorAtLine(line, Explain(value));
+
+    public bool TryWeigh(double value, out uint weight)
     {
-        double weight = value;
-        if (options.WeightScale is { } scale)
-            weight = Math.Round(value * scale, MidpointRounding.AwayFromZero);
-        if (weight is < 0 or > EdgeCollector.HeaviestEdge)
-            throw OutOfRange(weight, line);
-        if (!double.IsInteger(weight))
-            throw NotWhole(value, line);
-        return (long)weight;
+        double scaled = Scale(value);
+        weight = (uint)scaled;
+        return weight == scaled;
     }
+
+    /// <summary>Says why <see cref="TryWeigh"/> fails for the value.</summary>
+    public string Explain(double value)
+    {
+        double weight = Scale(value);
+        if (double.IsNaN(weight))
+            return "a value is not a number";
+        if (weight is >= 0 and <= EdgeCollector.HeaviestEdge)
+            return $"the value {value} is not whole; --weight-scale 1000, say, multiplies the values and rounds them";
+        string hint = weight < 0 ? "" : "; scale them down with --weight-scale";
+        return $"an edge would weigh {weight}, but weights must be from 0 to {EdgeCollector.HeaviestEdge}{hint}";
+    }
+
+    private double Scale(double value) =>
+        options.WeightScale is { } scale ? Math.Round(value * scale, MidpointRounding.AwayFromZero) : value;
 
     private InvalidInputException NoNumber(Field field, long line)
     {
@@ -26,14 +39,4 @@ internal sealed class EdgeValues(InputFile file, ReadOptions options)
         string hint = hasComma ? "; write it with a decimal point and no thousands separator" : "";
         return file.ErrorAtLine(line, $"the value '{field}' is not a number{hint}");
     }
-
-    private InvalidInputException OutOfRange(double weight, long line)
-    {
-        string hint = weight < 0 ? "" : "; scale them down with --weight-scale";
-        return file.ErrorAtLine(line,
-            $"an edge would weigh {weight}, but weights must be from 0 to {EdgeCollector.HeaviestEdge}{hint}");
-    }
-
-    private InvalidInputException NotWhole(double value, long line) => file.ErrorAtLine(line,
-        $"the value {value} is not whole; --weight-scale 1000, say, multiplies the values and rounds them");
 }

@@ -22,12 +22,14 @@ internal sealed class InputFile : IDisposable
     private SpillStore? _copy;
     private long? _length;
 
-    public InputFile(RunContext run, string path)
+    /// <param name="mayBeFolder">A graph may be a folder of parts. It has no bytes of its own.</param>
+    public InputFile(RunContext run, string path, bool mayBeFolder = false)
     {
         (_run, Location) = (run, path);
         Name = path == StandardInput ? "standard input" : path;
         InnerName = Compression.WithoutSuffixes(path);
-        var source = path == StandardInput ? Console.OpenStandardInput() : Open(path);
+        IsFolder = mayBeFolder && path != StandardInput && Directory.Exists(path);
+        var source = IsFolder ? Stream.Null : Open(path);
         _owned.Push(source);
         _stream = new PeekStream(source);
         if (source is FileStream { CanSeek: true, Length: > 0 } file)
@@ -47,6 +49,8 @@ internal sealed class InputFile : IDisposable
     /// The name of the content: without the suffixes of compression, or that of the file in an archive.
     /// </summary>
     public string InnerName { get; private set; }
+
+    public bool IsFolder { get; }
 
     public bool CanSeek => _plain != null || _copy != null;
 
@@ -185,12 +189,15 @@ internal sealed class InputFile : IDisposable
         _length = null;
     }
 
-    private static FileStream Open(string path)
+    private static Stream Open(string path)
     {
+        if (path == StandardInput)
+            return Console.OpenStandardInput();
         try
         {
             const FileShare Freely = FileShare.ReadWrite | FileShare.Delete;
-            return new(path, FileMode.Open, FileAccess.Read, Freely, bufferSize: 0, FileOptions.SequentialScan);
+            return new FileStream(
+                path, FileMode.Open, FileAccess.Read, Freely, bufferSize: 0, FileOptions.SequentialScan);
         }
         catch (Exception error) when (error is UnauthorizedAccessException || MeansNoSuchFile(error))
         {

@@ -1,0 +1,11 @@
+using TeraPart.Runs;
+
+namespace TeraPart.Formats;
+
+internal static class GmshReader
+{
+    public static bool IsAt(InputFile file) => false;
+
+    public static LoadedGraph Read(RunContext run, InputFile file, ReadOptions options) =>
+        throw file.Error("this format is not read");
+}

@@ -65,10 +65,6 @@ public class GraphSource
 
     private static Graph LoadFile(RunContext run, string path, ReadOptions options)
     {
-        bool hasBadScale = options.WeightScale is <= 0 or double.NaN or double.PositiveInfinity;
-        bool hasBadFormat = options.Format is { } format && !Enum.IsDefined(format);
-        if (hasBadScale || hasBadFormat)
-            throw new InvalidInputException("WeightScale must be a number above 0, and Format one of the formats");
         var file = run.Memory.Own(new InputFile(run, WebGraphProperties.GraphPathFor(path), mayBeFolder: true));
         return GraphFile.Load(run, file, options).Graph;
     }

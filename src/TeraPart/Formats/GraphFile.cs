@@ -8,6 +8,8 @@ internal sealed record LoadedGraph(Graph Graph, GraphFormat Format, Repairs Repa
 /// <summary>The one way from a file to a graph.</summary>
 internal static class GraphFile
 {
+    public const string NothingInside = "the file holds no graph, only comments or nothing at all";
+
     /// <summary>So many bytes at the start show whether a file is plain text.</summary>
     private const int SniffedBytes = 4096;
 
@@ -20,11 +22,14 @@ internal static class GraphFile
     public static LoadedGraph Load(RunContext run, InputFile file, ReadOptions options)
     {
         run.Clock.Enter(Phase.Loading);
+        FormatOptions.CheckValues(options);
         file.Unpack();
         run.Memory.Forecast = live => Forecast(live, run.Team.LoopProgress);
         var format = options.Format ?? DetectBinary(file);
+        if (file.IsFolder && format != GraphFormat.Parquet)
+            throw file.Error("cannot be read: it is a folder");
         if (format is { } known)
-            CheckOptions(file, options, known);
+            FormatOptions.Check(file, options, known);
         var loaded = format switch
         {
             GraphFormat.Parhip => ParhipReader.Read(run, file, options),
@@ -96,13 +101,15 @@ internal static class GraphFile
 
     private static LoadedGraph LoadText(RunContext run, InputFile file, ReadOptions options)
     {
+        if (ForeignBinaries.Of(file) is { } foreign)
+            throw foreign.Refusal(file);
         file.DecodeText();
         RequirePlainText(file);
         var head = new TextHead(file);
+        var format = options.Format ?? FormatDetector.OfText(file, head, options);
         if (!head.Rows.Any())
-            throw file.Error("the file holds no graph, only comments or nothing at all");
-        var format = options.Format ?? FormatDetector.OfText(head, file.InnerName);
-        CheckOptions(file, options, format);
+            throw file.Error(NothingInside);
+        FormatOptions.Check(file, options, format);
         bool isGuessed = options.Format == null && format is GraphFormat.Metis or GraphFormat.Edges;
         try
         {
@@ -113,7 +120,8 @@ internal static class GraphFile
                 GraphFormat.Dimacs => CoordinateReader.Read(run, file, Dimacs.ReadHeader(file, head), options),
                 GraphFormat.Mesh => MetisMeshReader.Read(run, file, head, options),
                 GraphFormat.Scotch => ScotchReader.Read(run, file, head, options),
-                _ => LoadEdgeList(run, file, head, options),
+                GraphFormat.Adjlist => new AdjacencyListReader(run, file, head, options).Read(),
+                _ => EdgeListReader.Read(run, file, head, options),
             };
         }
         catch (InvalidInputException error) when (isGuessed && BlamesLine(error))
@@ -123,16 +131,10 @@ internal static class GraphFile
         }
     }
 
-    private static LoadedGraph LoadEdgeList(RunContext run, InputFile file, TextHead head, ReadOptions options)
-    {
-        var layout = EdgeListLayout.Of(run, file, head, options);
-        if (EdgeListLayout.DeclaresUndirected(head))
-            options = options with { KeepsDirection = false };
-        return EdgeListReader.Read(run, file, layout, options);
-    }
-
+    /// <summary>Whether the error may come of a wrong guess, and does not yet say so.</summary>
     private static bool BlamesLine(InvalidInputException error) =>
-        error.Message.Contains(", line ", StringComparison.Ordinal);
+        error.Message.Contains(", line ", StringComparison.Ordinal)
+        && !error.Message.Contains(" -f ", StringComparison.Ordinal);
 
     private static void RequirePlainText(InputFile file)
     {
@@ -140,7 +142,7 @@ internal static class GraphFile
         int control = start.IndexOfAnyInRange((byte)'\0', (byte)'\b');
         if (control >= 0)
         {
-            throw file.ErrorAtByte(
+            throw ForeignBinaries.OfSuffix(FormatDetector.SuffixOf(file))?.Refusal(file) ?? file.ErrorAtByte(
                 control,
                 "a control byte shows that this is not text, and it is no known binary format; a damaged .tpg or "
                 + "ParHIP file looks like this, and so does a WebGraph without its .properties beside it");
@@ -148,20 +150,6 @@ internal static class GraphFile
         int escape = start.IndexOf((byte)'\e');
         if (escape >= 0)
             throw file.ErrorAtByte(escape, "the text holds a terminal's escape codes; save it again without colours");
-    }
-
-    /// <summary>Refuses an option that means nothing for the format.</summary>
-    private static void CheckOptions(InputFile file, ReadOptions options, GraphFormat format)
-    {
-        InvalidInputException Useless(string option) =>
-            file.Error($"{option} cannot be used with the format {NameOf(format)}");
-
-        if (options.Names && format is not (GraphFormat.Edges or GraphFormat.Parquet))
-            throw Useless("--names");
-        if (options.WeightScale != null && format is GraphFormat.Metis or GraphFormat.Parhip)
-            throw Useless("--weight-scale");
-        if (options.EdgeWeights && format == GraphFormat.WebGraph)
-            throw Useless("--edge-weights");
     }
 
     private static void NoteRepairs(RunContext run, InputFile file, Repairs repairs, bool isDirected)

@@ -54,7 +54,7 @@ internal static class DistributedInput
         var head = new TextHead(file);
         if (!head.Rows.Any())
             throw Unsuited(file);
-        if (!isKnownToBeMetis && FormatDetector.OfText(head, file.InnerName) != GraphFormat.Metis)
+        if (!isKnownToBeMetis && FormatDetector.OfText(file, head) != GraphFormat.Metis)
             throw Unsuited(file);
 
         var header = MetisHeader.Read(file, head, MostVertices);

@@ -22,7 +22,7 @@ internal sealed class CoordinateReader(
 
     private readonly EdgeValues _values = new(file, options);
     private readonly bool _isMatrix = header.Format == GraphFormat.Mtx;
-    private long _entries;
+    private long _entries, _vertexLines;
 
     public static LoadedGraph Read(RunContext run, InputFile file, CoordinateHeader header, ReadOptions options)
     {
@@ -64,6 +64,8 @@ internal sealed class CoordinateReader(
                 $"the header declares {header.Entries} entries, but there are {_entries}; "
                 + "the file is cut short, or its header is wrong");
         }
+        if (_vertexLines > 0)
+            run.Note($"{file.Name}: ignored {Words.Count(_vertexLines, "line")} with a value for a vertex");
         if (header.ValueCount > 0 && !options.EdgeWeights)
         {
             string values = _isMatrix ? "matrix values" : "arc lengths";
@@ -75,12 +77,15 @@ internal sealed class CoordinateReader(
     {
         var row = Buffer<Field>.Over(stackalloc Field[Fields.Most]);
         long entries = 0;
+        long vertexLines = 0;
         byte* text = block.Start;
         for (long line = block.FirstLine; text < block.End; line++)
         {
             text = Fields.SkipIndent(text);
-            if (StartsComment(*text))
+            bool describesVertex = !_isMatrix && Dimacs.DescribesVertex((char)*text);
+            if (describesVertex || StartsComment(*text))
             {
+                vertexLines += describesVertex ? 1 : 0;
                 text = Fields.EndOfLine(text) + 1;
                 continue;
             }
@@ -99,6 +104,7 @@ internal sealed class CoordinateReader(
             entries++;
         }
         Interlocked.Add(ref _entries, entries);
+        Interlocked.Add(ref _vertexLines, vertexLines);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

@@ -8,6 +8,9 @@ internal static class Dimacs
 {
     public static bool IsComment(HeadLine line) => line.Initial is 'c' or 'C';
 
+    /// <summary>A line that describes a vertex: its weight in a clique problem, or its supply in a flow.</summary>
+    public static bool DescribesVertex(char initial) => initial is 'n' or 'N' or 'v' or 'V';
+
     public static bool IsProblemLine(HeadLine line) =>
         line.Initial is 'p' or 'P'
         && line.Words is [{ Length: 1 }, var kind, var vertices, var entries]
@@ -27,8 +30,10 @@ internal static class Dimacs
                 "expected the problem line, such as 'p sp VERTICES ARCS'; a comment starts with c");
         }
 
-        var firstEntry = rows.Skip(1).FirstOrDefault();
-        int valueCount = firstEntry != null && HasLength(firstEntry) ? 1 : 0;
+        var firstEntry = rows.Skip(1).FirstOrDefault(line => !DescribesVertex(line.Initial));
+        // The lines of the vertices may fill the head.
+        bool hasLengths = firstEntry == null ? problem.Words[1] is "sp" or "max" : HasLength(firstEntry);
+        int valueCount = hasLengths ? 1 : 0;
         bool isDirected = firstEntry?.Initial is 'a' or 'A';
         return new CoordinateHeader(GraphFormat.Dimacs, vertices, entries, valueCount, problem, isDirected);
     }

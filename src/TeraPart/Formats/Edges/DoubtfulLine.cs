@@ -26,11 +26,19 @@ internal sealed class DoubtfulLine(RunContext run, InputFile file, EdgeSpool spo
         {
             run.Note($"{file.Name}: line {line.Number} is taken as the numbers of vertices and edges; "
                 + "if it is an edge, put the heading 'source target' above it");
-            DeclareVertices(vertices);
+            if (options.Vertices == null)
+                DeclareVertices(vertices);
             return;
         }
 
-        bool isGuessed = options.Format == null;
+        bool isGuessed = layout.IsGuessed;
+        if (isGuessed && IsHypergraphHeader(vertices, edges))
+        {
+            throw file.ErrorAtLine(line.Number,
+                "this looks like the header of an hMETIS hypergraph, which counts the rows and then the vertices; "
+                + "remove the line if it is, or give -f edges if it is an edge");
+        }
+
         bool lacksValue = layout.HasValues && (isGuessed || options.EdgeWeights);
         if (lacksValue || (isGuessed && LooksCut(vertices, edges)))
         {
@@ -47,6 +55,9 @@ internal sealed class DoubtfulLine(RunContext run, InputFile file, EdgeSpool spo
         }
         spool.Add(worker: 0, [new RawEdge(vertices, edges, Weight: 1)]);
     }
+
+    private bool IsHypergraphHeader(ulong nets, ulong vertices) =>
+        nets == _rows && vertices == _largestId && spool.SmallestId > 0 && (nets > vertices || _rows >= TellingRows);
 
     private bool CoversIds(ulong vertices) => vertices >= _largestId;
 
@@ -71,8 +82,13 @@ internal sealed class DoubtfulLine(RunContext run, InputFile file, EdgeSpool spo
         bool fromOne = spool.SmallestId > 0 && _largestId == count;
         bool isPlausible = count <= Graph.MostVertices && CoordinateReader.IsPlausible((long)count, spool.Count);
         if ((fromZero || fromOne) && isPlausible)
+        {
             spool.Declared = (fromZero ? 0u : 1, count);
+        }
         else if (_largestId < count)
-            run.Note($"{file.Name}: of the {count} vertices declared, only those that occur in an edge are kept");
+        {
+            run.Note($"{file.Name}: of the {count} vertices declared, only those that occur in an edge are kept; "
+                + $"if the ids count from 0, --vertices {count} keeps them all");
+        }
     }
 }

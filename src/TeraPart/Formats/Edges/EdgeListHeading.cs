@@ -1,15 +1,8 @@
-using TeraPart.Runs;
 using static TeraPart.Formats.CellKinds;
 
 namespace TeraPart.Formats;
 
-/// <summary>Where a row of an edge list has its ends and its value, counting from 0.</summary>
-internal readonly record struct EdgeColumns(int Source, int Target, int Value)
-{
-    public static EdgeColumns Usual => new(0, 1, 2);
-}
-
-/// <summary>Finds the title and the heading above an edge list, and the columns that the heading names.</summary>
+/// <summary>Finds the title and the heading above an edge list.</summary>
 internal static class EdgeListHeading
 {
     private const int MostTitleRows = 8;
@@ -17,46 +10,41 @@ internal static class EdgeListHeading
     /// <summary>So many rows do not start with their own numbers by chance.</summary>
     private const int TellingRows = 16;
 
-    // The surest words come first.
-    private static readonly string[] SourceWords =
-        ["source", "src", "from", "start", "origin", "head", "sender", "parent", "u"];
-    private static readonly string[] TargetWords =
-        ["target", "dst", "dest", "destination", "to", "end", "tail", "receiver", "recipient", "child", "v"];
-    private static readonly string[] ValueWords = ["weight", "value"];
+    /// <summary>So many rows show what their names are like.</summary>
+    private const int RowsToShowShape = 3;
 
-    /// <summary>The rows of a title and a heading.</summary>
-    public static int CountTitleRows(string[][] rows) =>
-        TitleAboveNumbers(rows) ?? TitleAboveNames(rows) ?? TitleOfSingleCells(rows);
-
-    /// <summary>A heading may put the ends anywhere, as after the index column that pandas and R write.</summary>
-    public static EdgeColumns Columns(
-        RunContext run, InputFile file, HeadLine headingLine, HeadLine firstRow, byte delimiter, string[][] rows)
+    /// <summary>The rows of a title and a heading. The user may have named columns of the heading.</summary>
+    public static int CountTitleRows(string[][] rows, IReadOnlyList<string>? columns)
     {
-        string[] heading = CellsAboveColumns(file, headingLine, firstRow, delimiter, rows);
-        int source = ColumnOf(heading, SourceWords);
-        int target = ColumnOf(heading, TargetWords);
-        int value = ColumnOf(heading, ValueWords);
-        if (Math.Min(source, target) >= 2 && heading[source].Equals("start", StringComparison.OrdinalIgnoreCase))
-        {
-            throw file.ErrorAtLine(headingLine.Number,
-                "the start and end columns may be times or the ends of an edge; "
-                + "name the columns of the ends source and target");
-        }
-        if (source < 0 || target < 0)
-        {
-            bool startsWithIndex = heading.Length > 2 && value != 2 && IsIndex(heading[0], rows);
-            source = startsWithIndex ? 1 : 0;
-            target = source + 1;
-        }
-        if (source != 0 || target != 1)
-        {
-            run.Note($"{file.Name}: columns {source + 1} and {target + 1}, "
-                + $"'{Field.Show(heading[source])}' and '{Field.Show(heading[target])}', "
-                + "are taken as the ends of an edge; name them source and target if they are others");
-        }
-        if (value < 0)
-            value = Math.Min(Math.Max(source, target) + 1, Fields.Most - 1);
-        return new EdgeColumns(source, target, value);
+        int named = Array.FindIndex(rows, 0, Math.Min(rows.Length, MostTitleRows), row => HasTitles(row, columns));
+        if (named >= 0)
+            return named + 1;
+        if (rows.Length > 1 && NumbersItsColumns(rows[0], rows[1..]))
+            return 1;
+        return TitleAboveNumbers(rows) ?? TitleAboveNames(rows) ?? TitleOfSingleCells(rows);
+    }
+
+    /// <summary>The last comment, if it names the ends above their columns, as in "# time from to".</summary>
+    public static string[] InComment(TextHead head, byte delimiter, int width, IReadOnlyList<string>? columns)
+    {
+        if (head.Preamble.LastOrDefault() is not { } comment)
+            return [];
+        var text = comment with { Bytes = comment.Bytes.TrimStart("#% \t"u8) };
+        string[] cells = Fields.Of(text, delimiter);
+        bool namesEnds = HasTitles(cells, columns) || ColumnTitles.PlainEnds(cells) != null;
+        return cells.Length == width && namesEnds ? cells : [];
+    }
+
+    private static bool HasTitles(string[] row, IReadOnlyList<string>? columns) =>
+        columns != null && columns.Any(name => !IsWhole(name) && row.Contains(name, StringComparer.OrdinalIgnoreCase));
+
+    /// <summary>pandas calls untitled columns 0, 1 and so on. That shows after an index, or above names.</summary>
+    private static bool NumbersItsColumns(string[] row, string[][] later)
+    {
+        bool followsIndex = row is ["", _, _, ..];
+        var titles = row.Skip(followsIndex ? 1 : 0);
+        bool counts = row.Length >= 2 && titles.Index().All(title => title.Item == $"{title.Index}");
+        return counts && (followsIndex || !later.Any(other => other.Take(2).Any(LooksNumeric)));
     }
 
     /// <summary>Null unless pairs of numbers start soon, and most rows from there on have numbers.</summary>
@@ -77,14 +65,15 @@ internal static class EdgeListHeading
         return rows.Take(firstNumeric).TakeWhile(row => IsText(row) || row.Length != body[0].Length).Count();
     }
 
-    /// <summary>Among names, a heading shows by its words, or by text above a column of numbers.</summary>
+    /// <summary>Among names, a heading shows by its words, or by being unlike what stands below it.</summary>
     private static int? TitleAboveNames(string[][] rows)
     {
         for (int index = 0; index < Math.Min(rows.Length, MostTitleRows); index++)
         {
             string[] row = rows[index];
             string[][] later = rows[(index + 1)..];
-            bool looksLikeHeading = row.Length >= 2 && (HasTextAboveNumbers(row, later) || NamesEnds(row, later));
+            bool looksLikeHeading = row.Length >= 2
+                && (HasTextAboveNumbers(row, later) || NamesEnds(row, later) || (index == 0 && StandsOut(row, later)));
             if (looksLikeHeading && !EndsRecur(row, later))
                 return index + 1;
         }
@@ -117,8 +106,34 @@ internal static class EdgeListHeading
 
     private static bool NamesEnds(string[] row, string[][] later)
     {
-        bool hasWordsForEnds = ColumnOf(row, SourceWords) >= 0 && ColumnOf(row, TargetWords) >= 0;
-        return hasWordsForEnds || CountsEnds(row, later);
+        // Names such as user1 and user2 are twins too, but then their kind goes on below.
+        bool IsLikeLater(string title) =>
+            later.Any(other => other.Any(cell => ColumnTitles.Stem(cell) == ColumnTitles.Stem(title)));
+        bool AreTitles((int Source, int Target) twins) =>
+            row[twins.Source].Length > 2 && later.Length > 0 && !IsLikeLater(row[twins.Source])
+            && (ColumnTitles.IsUsual(row[twins.Source]) || !row[twins.Source].Any(char.IsAsciiDigit));
+
+        return ColumnTitles.PlainEnds(row) != null || CountsEnds(row, later) || ColumnTitles.Twins(row).Any(AreTitles);
+    }
+
+    /// <summary>Each of the first two cells has the words of a title, or lacks a trait of all names below it.</summary>
+    private static bool StandsOut(string[] row, string[][] later)
+    {
+        Func<string, bool>[] traits =
+        [
+            name => name.Any(char.IsDigit),
+            name => name.AsSpan().ContainsAny("@/:."),
+            name => name is [var initial, ..] && char.IsUpper(initial),
+            name => !name.Any(char.IsLower),
+        ];
+        bool IsTitle(string cell, int column)
+        {
+            bool IsBelow(Func<string, bool> trait) => later.All(other => other.Length > column && trait(other[column]));
+            bool isUsual = ColumnTitles.IsUsual(cell) && !cell.Any(char.IsDigit);
+            return isUsual || traits.Any(trait => !trait(cell) && IsBelow(trait));
+        }
+
+        return later.Length >= RowsToShowShape && row.Take(2).Select(IsTitle).All(isTitle => isTitle);
     }
 
     /// <summary>Such as node1 and node2, above names of another kind.</summary>
@@ -128,14 +143,14 @@ internal static class EdgeListHeading
             return false;
         if (prefix != secondPrefix || !prefix.Any(char.IsAsciiLetter))
             return false;
-        bool meansVertex = Stem(prefix) is "" or "node" or "vertex" or "user" or "name" or "protein" or "gene";
+        bool meansVertex = ColumnTitles.Stem(prefix) == "" || ColumnTitles.IsUsual(prefix);
         bool HasPrefix(string cell) => cell.StartsWith(prefix, StringComparison.Ordinal);
         return meansVertex && !later.Any(other => other.Any(HasPrefix));
     }
 
     /// <summary>The cells of the heading, each at the index of its column. None if the line is only a title.</summary>
-    private static string[] CellsAboveColumns(
-        InputFile file, HeadLine headingLine, HeadLine firstRow, byte delimiter, string[][] rows)
+    public static string[] CellsAboveColumns(
+        InputFile file, HeadLine headingLine, HeadLine firstRow, byte delimiter, string[][] rows, bool isSettled)
     {
         string[] heading = Fields.Of(headingLine, delimiter);
         bool isOneShort = heading.Length >= 2 && heading.Length == rows[0].Length - 1;
@@ -146,11 +161,11 @@ internal static class EdgeListHeading
             {
                 heading = ["", .. heading];
             }
-            else if (rows.Length >= TellingRows)
+            else if (rows.Length >= TellingRows && !isSettled)
             {
                 throw file.ErrorAtLine(headingLine.Number,
                     "the heading is one field short, and the first column may only number the rows; "
-                    + "give every column a heading");
+                    + "give --columns 2,3 if it does, and --columns 1,2 if not");
             }
         }
 
@@ -161,33 +176,4 @@ internal static class EdgeListHeading
 
     private static bool AreNumbered(string[][] rows) =>
         rows.Index().All(row => row.Item.FirstOrDefault() == $"{row.Index + 1}");
-
-    /// <summary>Whether the first column, which has that title, only tells the rows apart.</summary>
-    private static bool IsIndex(string title, string[][] rows)
-    {
-        if (title.Length == 0)
-            return true;
-        bool isCalledSo = title.ToLowerInvariant() is "id" or "index" or "edge" or "edge_id";
-        return isCalledSo && rows.DistinctBy(row => row.FirstOrDefault()).Count() == rows.Length;
-    }
-
-    /// <summary>The column of the first of the words that the heading has, or -1.</summary>
-    private static int ColumnOf(string[] heading, string[] words)
-    {
-        string[] titles = Array.ConvertAll(heading, cell => Stem(cell).Replace("node", "", StringComparison.Ordinal));
-        foreach (string word in words)
-        {
-            int column = Array.IndexOf(titles, word);
-            if (column >= 0)
-                return column;
-        }
-        return -1;
-    }
-
-    /// <summary>"FromNodeId" and "from_node" both give "fromnode".</summary>
-    private static string Stem(string cell)
-    {
-        string letters = string.Concat(cell.ToLowerInvariant().Where(char.IsAsciiLetter));
-        return letters.EndsWith("id", StringComparison.Ordinal) ? letters[..^2] : letters;
-    }
 }

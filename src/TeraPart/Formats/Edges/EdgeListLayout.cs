@@ -25,6 +25,11 @@ internal sealed record EdgeListLayout(byte Delimiter, HeadLine FirstRow)
 
     public bool HasNames { get; init; }
 
+    public bool HasHeading { get; init; }
+
+    /// <summary>Neither the user nor the file has said that the rows are edges.</summary>
+    public bool IsGuessed { get; init; }
+
     /// <summary>
     /// A first line of two numbers, which only the whole file can tell from an edge: it may be <c>n m</c>.
     /// </summary>
@@ -51,12 +56,15 @@ internal sealed record EdgeListLayout(byte Delimiter, HeadLine FirstRow)
             return null;
         var firstRow = head.Rows.First();
         int width = Fields.Of(firstRow, Tab).Length;
-        if (width is not (2 or 3))
+        if (width is not (2 or 3) || options.Columns != null)
             return null;
         return new EdgeListLayout(Tab, firstRow)
         {
             Width = (width, width),
+            LeastCells = width,
+            HasHeading = true,
             HasValues = width == 3,
+            Columns = EdgeColumns.Usual with { ValueKind = width == 3 ? CellKind.Whole : CellKind.Empty },
             HasNames = options.Names || heading.Words[^1] == "names",
         };
     }

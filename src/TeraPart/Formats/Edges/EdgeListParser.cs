@@ -1,4 +1,3 @@
-using System.Diagnostics;
 using System.Runtime.CompilerServices;
 using TeraPart.Memory;
 using TeraPart.Runs;
@@ -12,18 +11,13 @@ internal sealed class EdgeListParser(
     : IDisposable
 {
     private readonly EdgeValues _values = new(file, options);
-    private readonly PerWorker<NativeList<RawEdge>> _batches =
-        run.PerWorker(() => new NativeList<RawEdge>(run.Memory));
-    private readonly PerWorker<NativeList<Mention>> _mentions =
-        run.PerWorker(() => new NativeList<Mention>(run.Memory));
+    private readonly PerWorker<EdgeBatch> _batches =
+        run.PerWorker(() => new EdgeBatch(run, file, spool, layout.HasNames ? names : null));
 
     public unsafe void Parse(int worker, LineBlock block)
     {
         var row = Buffer<Field>.Over(stackalloc Field[Fields.Most]);
         var batch = _batches[worker];
-        var mentions = _mentions[worker];
-        batch.Clear();
-        mentions.Clear();
         byte* text = block.Start;
         for (long line = block.FirstLine; text < block.End; line++)
         {
@@ -36,25 +30,17 @@ internal sealed class EdgeListParser(
             if (count == 0)
                 continue;
             if (count < layout.Width.Least || count > layout.Width.Most || cells < layout.LeastCells)
-                throw WrongWidth(count, line);
+                throw WrongWidth(count, cells, line);
             if (RepeatsHeading(row))
                 throw RepeatedHeading(line);
 
             uint weight = options.EdgeWeights ? Weight(row, count, line) : 1;
-            ulong source = Id(row[layout.Columns.Source], line, mentions);
-            ulong target = Id(row[layout.Columns.Target], line, mentions);
-            batch.Add(new RawEdge(source, target, weight));
+            batch.Add(row[layout.Columns.Source], row[layout.Columns.Target], weight, line, order: line);
         }
-        if (layout.HasNames)
-            FillInHandles(worker, batch.All, mentions.All);
-        spool.Add(worker, batch.AsSpan());
+        batch.Flush(worker);
     }
 
-    public void Dispose()
-    {
-        _batches.Dispose();
-        _mentions.Dispose();
-    }
+    public void Dispose() => _batches.Dispose();
 
     /// <summary>Refuses a line that may as well start with a name, such as a hashtag.</summary>
     private unsafe bool IsComment(byte* text, long line)
@@ -85,50 +71,32 @@ internal sealed class EdgeListParser(
         return (uint)_values.ToWeight(value, line);
     }
 
-    /// <summary>A name is only noted, to be looked up along with the rest of its block.</summary>
-    private ulong Id(Field field, long line, NativeList<Mention> mentions)
-    {
-        if (!layout.HasNames && field.TryWhole(out ulong id) && !HasLeadingZero(field))
-            return id;
-        if (field.Bytes.IsEmpty || Fields.IsSpreadsheetError(field.Bytes))
-            throw MissingEnd(field, line);
-        if (!layout.HasNames)
-            throw NoNumber(field, line);
-
-        // Names are ordered by their line, and a source comes before its target.
-        long order = 2 * line + mentions.Count % 2;
-        mentions.Add(new Mention(field, (ulong)order));
-        return 0;
-    }
-
-    /// <summary>As in 007, but not in 0 or 0.0.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static bool HasLeadingZero(Field field) => field.Bytes is [(byte)'0', not (byte)'.', ..];
-
-    private void FillInHandles(int worker, Buffer<RawEdge> edges, Buffer<Mention> mentions)
-    {
-        Debug.Assert(mentions.Length == 2 * edges.Length);
-        names.Intern(worker, mentions.Span);
-        for (long i = 0; i < edges.Length; i++)
-        {
-            edges[i].Source = mentions[2 * i].OrderThenHandle;
-            edges[i].Target = mentions[2 * i + 1].OrderThenHandle;
-        }
-    }
-
-    private InvalidInputException WrongWidth(int count, long line)
+    private InvalidInputException WrongWidth(int count, int cells, long line)
     {
         if (count == Fields.UnclosedQuote)
             return file.ErrorAtLine(line, "a quote is not closed, or text follows it; a field must lie on one line");
-        if (count < 2)
+        var (source, target, _) = layout.Columns;
+        if (cells >= layout.Width.Least && count <= Math.Min(source, target))
         {
             return file.ErrorAtLine(line,
-                "found one field, but an edge needs two vertices, separated as in the other rows");
+                $"the row has no ends in columns {source + 1} and {target + 1}, as in a table that mixes rows of "
+                + "nodes with rows of edges; keep only the heading and the rows of edges");
         }
-        int firstWidth = Math.Min(layout.Width.Most, Fields.Of(layout.FirstRow, layout.Delimiter).Length);
+        if (cells >= layout.Width.Least && count < layout.Width.Least && layout.Delimiter != Fields.Blanks)
+            return file.ErrorAtLine(line, "one end of the edge is missing");
+
+        string ifLists = layout.HasHeading ? "" : ". If each row is a vertex and its neighbours, give -f adjlist";
+        if (count < layout.Width.Least)
+        {
+            string found = count == 1 ? "one field" : $"{count} fields";
+            return file.ErrorAtLine(line,
+                $"found {found}, but an edge needs two vertices, separated as in the other rows{ifLists}");
+        }
+        int width = layout.Delimiter == Fields.Blanks ? count : Math.Max(count, Math.Min(cells, layout.LeastCells));
+        string ifValues = $"If the further fields are only values, give -f edges --columns {source + 1},{target + 1}";
         return file.ErrorAtLine(line,
-            $"found {count} fields, but the first edge has {firstWidth}; "
-            + "quote names that hold a separator, or allow rows of any width with -f edges");
+            $"found {width} fields, but the first edge has {layout.LeastCells}; "
+            + $"quote names that hold a separator{ifLists}. {ifValues}");
     }
 
     private InvalidInputException RepeatedHeading(long line) =>
@@ -136,14 +104,4 @@ internal sealed class EdgeListParser(
 
     private InvalidInputException MissingValue(long line) =>
         file.ErrorAtLine(line, $"column {layout.Columns.Value + 1} is missing, which --edge-weights needs");
-
-    private InvalidInputException MissingEnd(Field field, long line)
-    {
-        string reason = field.Bytes.IsEmpty ? "" : $": {field} is a spreadsheet's error";
-        return file.ErrorAtLine(line, $"one end of the edge is missing{reason}");
-    }
-
-    private InvalidInputException NoNumber(Field field, long line) => file.ErrorAtLine(line,
-        $"the id '{field}' is not a plain whole number from 0 to 2^64 - 1; "
-        + "correct it, or take all ids as names with --names");
 }

@@ -48,20 +48,38 @@ internal sealed class EdgeSpool(RunContext run, bool hasWeights) : IDisposable
     {
         using var copies = run.PerWorker(() => new NativeList<RawEdge>(run.Memory));
         run.Team.For(_batches.Count, 1, (worker, index, _) =>
+            visit(worker, Read(worker, _batches[(int)index], copies[worker])));
+    }
+
+    /// <summary>The distinct sources or targets. It stops at a small number, which few batches reach.</summary>
+    public long CountValues(bool ofSources, long upTo)
+    {
+        using var copy = new NativeList<RawEdge>(run.Memory);
+        var values = new HashSet<ulong>();
+        foreach (var batch in _batches)
         {
-            var batch = _batches[(int)index];
-            var words = WordsFor(worker, batch.Count, batch.IsWide);
-            _store.Read(batch.Position, words.As<byte>().Span);
-            var edges = copies[worker].Resize(batch.Count).Span;
-            Unpack(words, edges, batch.IsWide);
-            visit(worker, edges);
-        });
+            foreach (var edge in Read(worker: 0, batch, copy))
+            {
+                if (values.Add(ofSources ? edge.Source : edge.Target) && values.Count == upTo)
+                    return upTo;
+            }
+        }
+        return values.Count;
     }
 
     public void Dispose()
     {
         _store.Dispose();
         _words.Dispose();
+    }
+
+    private Span<RawEdge> Read(int worker, Batch batch, NativeList<RawEdge> copy)
+    {
+        var words = WordsFor(worker, batch.Count, batch.IsWide);
+        _store.Read(batch.Position, words.As<byte>().Span);
+        var edges = copy.Resize(batch.Count).Span;
+        Unpack(words, edges, batch.IsWide);
+        return edges;
     }
 
     private static (ulong Smallest, ulong Largest) RangeOfIds(ReadOnlySpan<RawEdge> edges)

@@ -41,6 +41,8 @@ internal sealed class EdgeTable(RunContext run, InputFile file, ReadOptions opti
 
         using var numbering = new IdNumbering(run, spool, hasNames ? names : null);
         run.Budget.RequireLeast(numbering.Ids.Count);
+        if (!hasNames && spool.Declared.Count == 0)
+            NoteGaps(spool, numbering.Ids.Count);
         spool.ForEach((worker, edges) =>
         {
             numbering.Translate(edges);
@@ -48,6 +50,17 @@ internal sealed class EdgeTable(RunContext run, InputFile file, ReadOptions opti
                 collector.Add(worker, (uint)edge.Source, (uint)edge.Target, edge.Weight);
         });
         return numbering.Ids;
+    }
+
+    /// <summary>Ids that start at 0 and have few gaps were probably meant as positions.</summary>
+    private void NoteGaps(EdgeSpool spool, uint count)
+    {
+        if (spool.SmallestId == 0 && spool.LargestId >= count && spool.LargestId / 2 < count)
+        {
+            long missing = (long)spool.LargestId + 1 - count;
+            run.Note($"{file.Name}: left out {Words.Count(missing, "id")} that no edge has; "
+                + $"--vertices {spool.LargestId + 1} keeps all ids from 0 as vertices");
+        }
     }
 
     private void Declare(EdgeSpool spool, long vertices)

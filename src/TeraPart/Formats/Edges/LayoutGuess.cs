@@ -14,12 +14,14 @@ internal sealed class LayoutGuess(RunContext run, InputFile file, TextHead head,
         bool isKonect = CheckKonect();
         var sample = TakeSample();
         string[][] rows = sample.Rows;
-        var columns = EdgeColumns.Usual;
-        if (sample.HeadingLine != null)
-            columns = EdgeListHeading.Columns(run, file, sample.HeadingLine, sample.Lines[0], sample.Delimiter, rows);
+        bool isSurelyEdgeList = isKonect || options.Format != null || options.Columns != null;
+        if (!isSurelyEdgeList)
+            RequireTableOfEdges(sample);
+        var columns = isKonect && options.Columns == null ? KonectColumns(rows) : ChooseColumns(sample);
 
         bool hasNames = options.Names || HoldNames(rows, columns);
-        bool mayHaveCounts = !hasNames && sample.HeadingLine == null && !isKonect;
+        bool mayHaveCounts = !hasNames && sample.HeadingLine == null && !isKonect
+            && columns is { Source: 0, Target: 1 };
         bool isDoubtful = mayHaveCounts && rows.Length > 1 && rows[0].Length == 2 && rows[0].All(IsWhole);
         int firstEdge = isDoubtful ? 1 : 0;
         int leastWidth = Math.Max(columns.Source, columns.Target) + 1;
@@ -31,14 +33,41 @@ internal sealed class LayoutGuess(RunContext run, InputFile file, TextHead head,
             HasNames = hasNames,
             HasValues = width > columns.Value,
             Width = (leastWidth, int.MaxValue),
+            IsGuessed = !isSurelyEdgeList,
+            HasHeading = sample.HeadingLine != null,
         };
 
-        bool isSurelyEdgeList = isKonect || options.Format != null;
-        if (!isSurelyEdgeList)
+        // Named columns settle which fields count, but under a heading a stray delimiter would still shift them.
+        bool isLenient = isKonect || options.Format != null || (options.Columns != null && sample.HeadingLine == null);
+        if (!isLenient)
             layout = MakeStrict(layout, width, sample.Heading);
         if (hasNames)
             CheckLeadingComments(layout, sample.HeadingLine?.Number ?? 0);
         return layout;
+    }
+
+    /// <summary>Refuses rows that show at once that they are something else.</summary>
+    private void RequireTableOfEdges(Sample sample)
+    {
+        string[][] rows = sample.Rows;
+        NumberTables.RefuseElements(file, rows);
+        bool isOneSentence = sample is { HeadingLine: null, Delimiter: Fields.Blanks, Rows: [[_, _, var third, ..]] }
+            && CellKinds.Of(third) == CellKind.Text;
+        if (isOneSentence)
+            throw file.Error($"this is no graph, but one line of text: '{Field.Show(sample.Lines[0].Text)}'");
+    }
+
+    private EdgeColumns KonectColumns(string[][] rows) =>
+        EdgeColumns.Usual with { ValueKind = new TableSample(file, [], rows).Columns.ElementAtOrDefault(2)?.Kind ?? 0 };
+
+    private EdgeColumns ChooseColumns(Sample sample)
+    {
+        var (delimiter, headingLine, _, lines, rows) = sample;
+        string[] heading = headingLine == null
+            ? EdgeListHeading.InComment(head, delimiter, rows[0].Length, options.Columns)
+            : EdgeListHeading.CellsAboveColumns(file, headingLine, lines[0], delimiter, rows, options.Columns != null);
+        var columns = ColumnChoice.Of(run, file, heading, rows, options);
+        return columns with { Value = Math.Min(columns.Value, Fields.Most - 1) };
     }
 
     /// <summary>Whether the file comes from KONECT. Its bipartite networks are refused.</summary>
@@ -61,12 +90,16 @@ internal sealed class LayoutGuess(RunContext run, InputFile file, TextHead head,
             throw file.Error("the file holds no edges");
         byte delimiter = DelimiterChoice.Of(run, file, lines);
         string[][] rows = Array.ConvertAll(lines, line => Fields.Of(line, delimiter));
+        if (options is { Format: null, Columns: null })
+            NumberTables.RefuseDenseMatrix(file, rows, delimiter);
 
-        int titleRows = EdgeListHeading.CountTitleRows(rows);
+        int titleRows = EdgeListHeading.CountTitleRows(rows, options.Columns);
         if (titleRows == rows.Length)
         {
+            bool mayBePartition = rows.Length > 1 && Array.TrueForAll(rows, row => row is [var only] && IsWhole(only));
+            string hint = mayBePartition ? ". One number on each line is how a partition file looks" : "";
             throw file.ErrorAtLine(lines[^1].Number,
-                "found no edge; a row needs two vertices, separated by blanks, a tab, a comma or a semicolon");
+                $"found no edge; a row needs two vertices, separated by blanks, a tab, a comma or a semicolon{hint}");
         }
         if (titleRows == 0)
             return new Sample(delimiter, HeadingLine: null, Heading: [], lines, rows);
@@ -91,10 +124,8 @@ internal sealed class LayoutGuess(RunContext run, InputFile file, TextHead head,
 
     private static bool HoldNames(string[][] rows, EdgeColumns columns)
     {
-        bool IsEnd(string cell, int column) => column == columns.Source || column == columns.Target;
-        string[] ids = [.. rows.SelectMany(row => row.Where(IsEnd))];
-        bool areMostlyNumeric = 2 * ids.Count(LooksNumeric) > ids.Length;
-        return !areMostlyNumeric || Array.Exists(ids, IsNameOfDigits);
+        bool IsEnd(string cell, int column) => cell != "" && (column == columns.Source || column == columns.Target);
+        return AreNames([.. rows.SelectMany(row => row.Where(IsEnd))]);
     }
 
     /// <summary>Holds all rows to the shape of the first, which has <paramref name="width"/> fields.</summary>

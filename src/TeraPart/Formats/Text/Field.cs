@@ -14,7 +14,7 @@ internal readonly unsafe struct Field(byte* start, byte* end)
 
     public ReadOnlySpan<byte> Bytes => new(start, (int)(end - start));
 
-    /// <summary>Also takes +7 and 7.0, which is how some tools write whole numbers.</summary>
+    /// <summary>Also takes +7, 7.0 and 7e+05, which is how some tools write whole numbers.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public bool TryWhole(out ulong value)
     {
@@ -42,8 +42,10 @@ internal readonly unsafe struct Field(byte* start, byte* end)
         return TryUnusualWhole(Bytes, out value);
     }
 
-    public bool TryReal(out double value) =>
-        double.TryParse(Bytes, NumberStyles.Float, CultureInfo.InvariantCulture, out value) && double.IsFinite(value);
+    public bool TryReal(out double value) => Decimals.TryReal(Bytes, out value);
+
+    /// <summary>The field without that byte at its end, if it has it.</summary>
+    public Field WithoutLast(byte mark) => end > start && end[-1] == mark ? new Field(start, end - 1) : this;
 
     /// <summary>Also -1, and 1.000e+00 as NumPy writes it. Not 7.000, where the point may separate thousands.</summary>
     public bool TryScientificWhole(out double value)
@@ -66,8 +68,13 @@ internal readonly unsafe struct Field(byte* start, byte* end)
 
     private static bool TryUnusualWhole(ReadOnlySpan<byte> text, out ulong value)
     {
+        if (text.ContainsAny("eE"u8))
+            return Decimals.TryExactWhole(text, out value);
+
         // Not 7.000, where the point may separate thousands.
-        if (text.EndsWith(".0"u8))
+        if (text.EndsWith(".000000"u8))
+            text = text[..^7];
+        else if (text.EndsWith(".0"u8))
             text = text[..^2];
         else if (text.EndsWith(".00"u8))
             text = text[..^3];

@@ -1,5 +1,4 @@
 using System.Buffers;
-using System.Diagnostics;
 using System.Numerics;
 using System.Runtime.CompilerServices;
 using System.Text;
@@ -16,7 +15,7 @@ internal static unsafe class Fields
     /// <summary>As a delimiter: any run of spaces and tabs.</summary>
     public const byte Blanks = (byte)' ';
 
-    /// <summary>Further fields of a row are counted, but not stored.</summary>
+    /// <summary>Further fields of a table's row are counted, but not stored.</summary>
     public const int Most = 64;
 
     /// <summary>Stands for the number of fields when the quotes are wrong.</summary>
@@ -31,12 +30,11 @@ internal static unsafe class Fields
 
     /// <summary>
     /// Moves <paramref name="text"/> past the line. Returns the number of fields up to the last that is not empty, and
-    /// stores the first <see cref="Most"/>. Quotes are undone in place. <paramref name="cells"/> counts the empty
+    /// stores those that fit. Quotes are undone in place. <paramref name="cells"/> counts the empty
     /// fields at the end too.
     /// </summary>
     public static int Split(ref byte* text, byte delimiter, Buffer<Field> fields, out int cells)
     {
-        Debug.Assert(fields.Length >= Most);
         // A tab is padding unless it is the delimiter.
         byte paddingTab = delimiter == '\t' ? (byte)' ' : (byte)'\t';
         byte* at = text;
@@ -58,7 +56,7 @@ internal static unsafe class Fields
                     return UnclosedQuote;
                 at = after;
             }
-            else if (count >= 2 && delimiter == Blanks && *at is (byte)'#' or (byte)'%' or (byte)'{')
+            else if (count >= 2 && EndsRow(at, delimiter))
             {
                 // A comment ends the row, and NetworkX's {attributes} are one field.
                 at = EndOfLine(at);
@@ -75,7 +73,7 @@ internal static unsafe class Fields
                 end = TrimEnd(start, at);
             }
 
-            if (count < Most)
+            if (count < fields.Length)
                 fields[count] = new Field(start, end);
             count++;
             filled = end > start ? count : filled;
@@ -122,6 +120,11 @@ internal static unsafe class Fields
             text++;
         return text;
     }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static bool EndsRow(byte* text, byte delimiter) => delimiter == Blanks
+        ? *text is (byte)'#' or (byte)'%' or (byte)'{'
+        : *text == '{' && text[1] == '\'';
 
     private static bool NamesError(ReadOnlySpan<byte> afterMark)
     {

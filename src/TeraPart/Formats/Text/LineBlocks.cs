@@ -36,7 +36,6 @@ internal sealed class LineBlocks(
     private readonly PerWorker<NativeList<byte>> _buffers = run.PerWorker(() => new NativeList<byte>(run.Memory));
     private readonly Turnstile _reading = new();
     private readonly Turnstile _cutting = new();
-    private readonly int _longestCarry = recordsPerGroup == 1 ? Fields.LongestLine : LongestGroup;
     private readonly int _pieceBytes = run.Thresholds.ReadBytes;
     private long _lastPiece = long.MaxValue;
 
@@ -46,6 +45,9 @@ internal sealed class LineBlocks(
     private long _line = firstLine;
     private long _record;
     private bool _hasFailed;
+
+    /// <summary>The limit of a group of lines, in bytes.</summary>
+    public int LongestCarry { get; init; } = recordsPerGroup == 1 ? Fields.LongestLine : LongestGroup;
 
     /// <summary>Room in front of a piece, so that it seldom has to move for the carry.</summary>
     private int Headroom => _pieceBytes / 4;
@@ -115,7 +117,7 @@ internal sealed class LineBlocks(
         using var turn = _cutting.Enter(index);
         if (_hasFailed || index > _lastPiece)
             return null;
-        if (_carry.Count > _longestCarry)
+        if (_carry.Count > LongestCarry)
         {
             _hasFailed = true;
             throw TooLong();
@@ -188,7 +190,7 @@ internal sealed class LineBlocks(
     private InvalidInputException TooLong()
     {
         string subject = recordsPerGroup == 1 ? "the line takes" : $"{recordsPerGroup} lines from here on take";
-        return file.ErrorAtLine(_line, $"{subject} more than {Words.Size(_longestCarry)}, which is the limit");
+        return file.ErrorAtLine(_line, $"{subject} more than {Words.Size(LongestCarry)}, which is the limit");
     }
 
     /// <summary>What a worker has read. The bytes lie in its buffer, after the headroom.</summary>

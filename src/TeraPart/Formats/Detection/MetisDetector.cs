@@ -16,16 +16,52 @@ internal static class MetisDetector
     public static bool IsMetis(long[] header, IEnumerable<HeadLine> body, bool isWhole, string suffix)
     {
         var (vertices, edges) = (header[0], header[1]);
-        bool isNamedMetis = suffix is ".graph" or ".metis";
-        bool isNamedTable = suffix is ".csv" or ".tsv" or ".edges" or ".mtx";
+        bool isNamedMetis = IsNamedMetis(suffix);
+        bool isNamedTable = suffix is ".csv" or ".tsv" or ".edges" or ".edgelist" or ".el" or ".mtx";
         int[] widths = [.. body.Where(line => !line.IsBlank).Take(Glance).Select(line => line.Words.Length)];
         if (widths.Length == 0)
-            return edges == 0 || isNamedMetis;
+            return (edges == 0 && !isNamedTable) || isNamedMetis;
         if (vertices == 0 || (isNamedTable && widths.Min() > 1))
+            return false;
+        if (!isNamedMetis && StartsWithOwnNumbers(vertices, body))
             return false;
         if (!IsShapedLikeTable(header, widths))
             return true;
         return IsMetisDespiteShape(header, [.. body], widths[0], isWhole, isNamedMetis);
+    }
+
+    /// <summary>
+    /// An hMETIS file has the header <c>nets vertices [fmt]</c>, and then the pins of a net on each line. Nets of two
+    /// pins alone are left to <see cref="DoubtfulLine"/>.
+    /// </summary>
+    public static bool IsHypergraph(long[] header, IEnumerable<HeadLine> body, bool isWhole, string suffix)
+    {
+        if (IsNamedMetis(suffix) || header is not ([> 1, > 1] or [> 1, > 1, 1 or 10 or 11]) || header[0] == header[1])
+            return false;
+        var (nets, vertices, format) = (header[0], header[1], header.ElementAtOrDefault(2));
+        List<HeadLine> lines = [.. body.Take((int)Math.Min(nets, Glance))];
+        long[][] pins = [.. lines.Select(line => line.Numbers?.Skip((int)(format % 10)).ToArray() ?? [])];
+        bool IsNet(long[] net) => net is [_, ..] && net.Min() > 0 && net.Max() <= vertices;
+        if (pins.Length == 0 || !Array.TrueForAll(pins, IsNet))
+            return false;
+        if (isWhole && body.Count(line => !line.IsBlank) != nets + (format >= 10 ? vertices : 0))
+            return false;
+
+        bool areRagged = pins.DistinctBy(net => net.Length).Skip(1).Any();
+        bool haveManyPins = pins.Sum(net => net.Length) > 2 * pins.Length;
+        // As METIS, the header would give fewer vertices than are listed, or fewer edges than the lines hold.
+        bool contradictsMetis = pins.Any(net => net.Max() > nets) || vertices < nets;
+        var (matched, broken, _) = CountMutualArcs(MetisLine.Of(header)!, nets, lines);
+        return haveManyPins && (areRagged || isWhole) && contradictsMetis && broken > matched;
+    }
+
+    private static bool IsNamedMetis(string suffix) => suffix is ".graph" or ".metis";
+
+    /// <summary>As in an adjacency list, where the supposed header is the line of the first vertex.</summary>
+    private static bool StartsWithOwnNumbers(long first, IEnumerable<HeadLine> body)
+    {
+        string[] starts = [.. body.Where(line => !line.IsBlank).Take(Glance).Select(line => line.Words[0])];
+        return starts.Length > first && starts.Index().All(start => start.Item == $"{first + 1 + start.Index}");
     }
 
     /// <summary>A table has rows of one width, and at least two columns.</summary>

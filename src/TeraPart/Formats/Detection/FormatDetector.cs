@@ -1,7 +1,8 @@
 namespace TeraPart.Formats;
 
 /// <summary>
-/// Tells text formats apart by their first lines. A file's suffix only settles what the content leaves open.
+/// Tells text formats apart by their first lines. A file's suffix only settles what the content leaves open. What is
+/// left over is only a table: <see cref="LayoutGuess"/> still asks for evidence that its rows are edges.
 /// </summary>
 internal static class FormatDetector
 {
@@ -11,10 +12,29 @@ internal static class FormatDetector
     /// <summary>With more entries than this within its bounds, a matrix is one even if their count is wrong.</summary>
     private const int ConvincingEntries = 8;
 
-    public static GraphFormat OfText(TextHead head, string name) =>
-        MetisMeshReader.Resembles(head, Path.GetExtension(name).ToLowerInvariant()) ? GraphFormat.Mesh
-        : ScotchReader.Resembles(head, Path.GetExtension(name).ToLowerInvariant()) ? GraphFormat.Scotch
-        : AnnouncedBy(head) ?? OfNumbers(head, Path.GetExtension(name).ToLowerInvariant());
+    /// <summary>Refuses a text that is known to be of another kind.</summary>
+    public static GraphFormat OfText(InputFile file, TextHead head, ReadOptions? options = null)
+    {
+        string suffix = SuffixOf(file);
+        if (new ForeignTexts(head, suffix).Identify() is { } foreign)
+            throw foreign.Refusal(file);
+        if (!head.Rows.Any())
+            throw file.Error(GraphFile.NothingInside);
+        if (AnnouncedBy(head) is { } announced)
+            return announced;
+        if (options?.Columns != null)
+            return GraphFormat.Edges;
+        if (suffix is ".adjlist" or ".adj" or ".sif" || head.Preamble.Any(AdjacencyListReader.IsNetworkXStamp))
+            return GraphFormat.Adjlist;
+        if (MetisMeshReader.Resembles(head, suffix))
+            return GraphFormat.Mesh;
+        if (ScotchReader.Resembles(head, suffix))
+            return GraphFormat.Scotch;
+        return OfNumbers(file, head, suffix);
+    }
+
+    /// <summary>That of the content, in lower case.</summary>
+    public static string SuffixOf(InputFile file) => Path.GetExtension(file.InnerName).ToLowerInvariant();
 
     /// <summary>Null unless a banner, a heading or a problem line names the format.</summary>
     private static GraphFormat? AnnouncedBy(TextHead head)
@@ -31,7 +51,7 @@ internal static class FormatDetector
     }
 
     /// <summary>The first line of numbers may be a METIS header, a matrix's size, or an edge.</summary>
-    private static GraphFormat OfNumbers(TextHead head, string suffix)
+    private static GraphFormat OfNumbers(InputFile file, TextHead head, string suffix)
     {
         var first = head.Rows.Take(MostTitleLines).FirstOrDefault(line => line.Numbers != null);
         if (first?.Numbers is not { } header || head.Preamble.Any(EdgeListLayout.IsKonectHeader))
@@ -43,6 +63,8 @@ internal static class FormatDetector
             return GraphFormat.Edges;
 
         var body = head.Lines.Where(line => line.Number > first.Number && !line.IsComment);
+        if (MetisDetector.IsHypergraph(header, body, head.IsWhole, suffix))
+            throw ForeignTexts.Hypergraph.Refusal(file);
         if (header.Length is >= 2 and <= 4 && MetisDetector.IsMetis(header, body, head.IsWhole, suffix))
             return GraphFormat.Metis;
         if (header.Length == 3 && IsMatrix(header, [.. body.Where(line => !line.IsBlank)], head.IsWhole, suffix))
@@ -59,8 +81,9 @@ internal static class FormatDetector
             return true;
         if (entries.Length == 0)
             return false;
+        // An adjacency list may start with its one vertex of two neighbours.
         if (Array.TrueForAll(entries, line => line.Words.Length == 2))
-            return true;
+            return size[0] > 1 || size[0] == size[1];
 
         var (rows, columns, declared) = (size[0], size[1], size[2]);
         bool countFits = isWhole

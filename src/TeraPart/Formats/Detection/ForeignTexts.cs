@@ -1,0 +1,181 @@
+using static TeraPart.Formats.Conversions;
+
+namespace TeraPart.Formats;
+
+/// <summary>
+/// Knows the texts that we do not read, by their first lines. Many would pass for a table, so this comes first. A
+/// keyword counts only in its format's syntax, since any word may be the name of a vertex.
+/// </summary>
+internal sealed class ForeignTexts(TextHead head, string suffix)
+{
+    private const int LinesLookedAt = 40;
+
+    /// <summary>Minified JSON or XML is one long line.</summary>
+    private const int LettersLookedAt = 2048;
+
+    private readonly string[] _lines = [.. head.Lines.Where(line => !line.IsBlank).Take(LinesLookedAt).Select(Tidy)];
+    private readonly string[] _rows = [.. head.Rows.Take(LinesLookedAt).Select(Tidy)];
+
+    private string First => _rows.FirstOrDefault() ?? "";
+
+    public static Foreign Hypergraph => new("an hMETIS hypergraph", JoinPins);
+
+    public Foreign? Identify() => Markup() ?? GraphLanguage() ?? Mesh() ?? Matrix() ?? NoGraph() ?? BySuffix();
+
+    private Foreign? Markup()
+    {
+        // A name in an edge list may be an IRI in angle brackets.
+        bool isXml = First.StartsWith('<') && (First is [_, '?' or '!', ..] || AnyLineHas("</", "/>", "xmlns"));
+        return true switch
+        {
+            _ when First.StartsWith("<html", StringComparison.Ordinal) || AnyLineStarts("<!doctype html") =>
+                Foreign.NoGraph("a web page", FetchAgain),
+            _ when AnyLineStarts("@prefix ", "@base ") || IsTriple(First) => new("RDF", ExportEdges),
+            _ when !isXml && !First.StartsWith("<graphml", StringComparison.Ordinal) => Json(),
+            _ when AnyLineHas("<graphml") => new("GraphML", ByNetworkX("nx.read_graphml(f)")),
+            _ when AnyLineHas("<gexf") => new("GEXF", ByNetworkX("nx.read_gexf(f)")),
+            _ when AnyLineHas("<vtkfile") => new("a VTK file", ByMeshio),
+            _ when AnyLineHas("<xdmf", "<dolfin") => new("an XDMF or DOLFIN mesh", ByMeshio),
+            _ when AnyLineHas("<svg") => Foreign.NoGraph("an SVG picture"),
+            _ when AnyLineHas("<error>") => Foreign.NoGraph("a server's error message", FetchAgain),
+            _ => new("XML", ExportEdges),
+        };
+    }
+
+    private Foreign? Json()
+    {
+        string start = string.Concat(_rows.Take(2)).Replace(" ", "", StringComparison.Ordinal);
+        bool isJson = start is ['{', '"' or '}', ..] or ['[', '{' or '[' or '"' or ']', ..];
+        return isJson ? new("JSON", ExportEdges) : null;
+    }
+
+    private Foreign? GraphLanguage() => true switch
+    {
+        _ when AnyLineStarts("*vertices ", "*network ") => new("a Pajek network", ByIgraph("Read_Pajek")),
+        _ when IsGml() => new("GML", ByIgraph("Read_GML")),
+        _ when IsDot() => new("Graphviz's DOT", ByNetworkX("nx.nx_agraph.read_dot(f)")),
+        _ when IsUcinet() => new("UCINET's DL", ByIgraph("Read_DL")),
+        _ when First == "leda.graph" => new("a LEDA graph", ByNetworkX("nx.read_leda(f)")),
+        _ when Starts(First, ">>graph6<<") || suffix is ".g6" or ".graph6" =>
+            new("graph6", ByNetworkX("nx.read_graph6(f)")),
+        _ when Starts(First, ">>sparse6<<") || suffix is ".s6" or ".sparse6" =>
+            new("sparse6", ByNetworkX("nx.read_sparse6(f)")),
+        _ when _rows.Any(row => Split(row) is [_, ['{', '}' or '\'', ..], ..]) && Split(First) is [_, _] =>
+            new("NetworkX's multiline adjacency list", ByNetworkX("nx.read_multiline_adjlist(f)")),
+        _ when Starts(First, "(tlp ") => new("a Tulip graph", ExportEdges),
+        _ when Starts(First, "nodedef>") => new("a GUESS graph (GDF)", ExportEdges),
+        _ when Starts(First, "*node data", "*tie data") => new("a NetDraw network (VNA)", ExportEdges),
+        _ when Starts(First, "33d32945") => new("a SteinLib graph", ExportEdges),
+        _ when First is "adjacencygraph" or "weightedadjacencygraph" => new("a Ligra graph", ExportEdges),
+        _ when Starts(First, "t ") && AnyLineStarts("v 0 ", "v 1 ") => new("a gSpan graph", ExportEdges),
+        _ when IsLgl() => new("an LGL graph", ByIgraph("Read_Lgl")),
+        _ => null,
+    };
+
+    private Foreign? Mesh() => true switch
+    {
+        _ when Starts(First, "meshversionformatted") => new("a Medit mesh", ByMeshio),
+        _ when First is "*heading" or "*node" || Starts(First, "*node,") || suffix == ".inp" =>
+            new("an Abaqus or AVS mesh", ByMeshio),
+        _ when First is "off" or "coff" or "noff" => new("an OFF mesh", ByMeshio),
+        _ when Starts(First, "solid") && AnyLineStarts("facet normal") => new("an STL mesh", ByMeshio),
+        _ when Starts(First, "ndime=") => new("an SU2 mesh", ByMeshio),
+        _ when First == "mesh3d" => new("a Netgen mesh", ByMeshio),
+        _ when _rows.Contains("begin bulk") || suffix is ".bdf" or ".nas" => new("a Nastran mesh", ByMeshio),
+        _ when _rows is ["-1", var dataSet, ..] && CellKinds.IsWhole(dataSet) => new("an I-DEAS mesh", ByGmsh),
+        _ when AnyLineStarts("variables =", "variables=") => new("a Tecplot file", ExportMesh),
+        _ when Starts(First, "(0 \"", "(1 \"") => new("a Fluent mesh", ExportMesh),
+        _ when _rows.Contains("foamfile") => new("an OpenFOAM file", ExportMesh),
+        _ when Starts(First, "mfem mesh", "mfem nc mesh") => new("an MFEM mesh", ExportMesh),
+        _ => null,
+    };
+
+    private Foreign? Matrix()
+    {
+        // The third line starts with the type, such as RUA, and the fourth has Fortran formats.
+        bool isHarwellBoeing = _lines.Take(4).ToArray() is [.., var sizes, ['(', ..]]
+            && sizes is ['r' or 'c' or 'p' or 'i', 's' or 'u' or 'h' or 'z' or 'r', 'a' or 'e', ' ', ..];
+        return isHarwellBoeing ? new("a Harwell-Boeing or Rutherford-Boeing matrix", ByScotch) : null;
+    }
+
+    private Foreign? NoGraph() => true switch
+    {
+        _ when Starts(First, "version https://git-lfs") =>
+            Foreign.NoGraph("a Git LFS pointer to one", "fetch the file itself with 'git lfs pull'"),
+        _ when Starts(First, "/annex/objects/") =>
+            Foreign.NoGraph("a git-annex pointer to one", "fetch the file itself with 'git annex get'"),
+        _ when IsErrorMessage() => Foreign.NoGraph("a server's error message", FetchAgain),
+        _ when _lines is [['#', '!', '/', ..], ..] => Foreign.NoGraph("a script"),
+        _ when AnyLineStarts("p cnf ", "p wcnf ") => Foreign.NoGraph("a DIMACS formula"),
+        _ when AnyLineStarts("edge_weight_type") && AnyLineStarts("dimension") => Foreign.NoGraph("a TSPLIB problem"),
+        _ when AnyLineStarts("graphclass=") =>
+            Foreign.NoGraph("the properties of a WebGraph", "put its .graph beside it, and name that"),
+        _ => null,
+    };
+
+    /// <summary>These formats have no keyword.</summary>
+    private Foreign? BySuffix() => suffix switch
+    {
+        ".hgr" or ".hmetis" => Hypergraph,
+        ".patoh" or ".hygr" => new("a PaToH hypergraph", "use a hypergraph partitioner"),
+        ".ele" or ".node" => new("a Triangle or TetGen mesh", ExportMesh),
+        ".obj" => new("a Wavefront mesh", ByMeshio),
+        ".tgf" => new("the Trivial Graph Format", ExportEdges),
+        ".geo" => Foreign.NoGraph("a Gmsh geometry", "mesh it with: gmsh -3 FILE -o mesh.msh"),
+        ".md" or ".py" or ".log" or ".yaml" or ".yml" or ".tex" => Foreign.NoGraph($"a {suffix} file"),
+        _ => null,
+    };
+
+    private bool IsGml()
+    {
+        var afterCredits = _rows.SkipWhile(row => Starts(row, "creator ", "version "));
+        return Starts(string.Concat(afterCredits.Take(2)), "graph[", "graph [");
+    }
+
+    private bool IsDot()
+    {
+        string[] start = [.. _rows.SkipWhile(row => Starts(row, "//", "/*", "*")).Take(2)];
+        string text = string.Join(' ', start);
+        bool opens = start is [_, ['{', ..]] || (start.Length > 0 && start[0].Contains('{', StringComparison.Ordinal));
+        bool isNetworkXRow = Split(text) is [_, _, "{}" or ['{', '\'', ..], ..];
+        return opens && !isNetworkXRow && Starts(text, "graph ", "graph{", "digraph ", "digraph{", "strict ");
+    }
+
+    private bool IsUcinet() =>
+        (First == "dl" || Starts(First, "dl ", "dl,")) && AnyLineHas("n=", "n =", "nr=", "nr =", "data:");
+
+    /// <summary>A comment names a vertex, and the lines below it have its neighbours.</summary>
+    private bool IsLgl() =>
+        suffix == ".lgl" || (_lines is [['#', ' ', ..] first, var second, ..]
+            && Split(first).Length == 2
+            && Split(second) is [not ['#', ..]]
+            && _lines.Skip(2).Any(line => Split(line) is ["#", _]));
+
+    private bool IsErrorMessage()
+    {
+        const int MostLines = 3;
+        return head.IsWhole && _lines.Length <= MostLines && AnyLineHas(
+            "not found", "forbidden", "access denied", "unauthorized", "server error", "bad gateway", "bad request",
+            "too many requests", "service unavailable", "rate limit", "timed out", "moved permanently");
+    }
+
+    private static bool IsTriple(string row) =>
+        row is ['<' or '_', .., ' ', '.'] && Split(row) is [_, ['<', ..], _, ..];
+
+    private bool AnyLineStarts(params string[] starts) => _lines.Any(line => Starts(line, starts));
+
+    private bool AnyLineHas(params string[] parts) =>
+        _lines.Any(line => parts.Any(part => line.Contains(part, StringComparison.Ordinal)));
+
+    private static bool Starts(string line, params string[] starts) =>
+        starts.Any(start => line.StartsWith(start, StringComparison.Ordinal));
+
+    private static string[] Split(string row) => row.Split(' ', StringSplitOptions.RemoveEmptyEntries);
+
+    /// <summary>In lower case, with blanks for tabs.</summary>
+    private static string Tidy(HeadLine line)
+    {
+        var start = line with { Bytes = line.Bytes[..Math.Min(line.Bytes.Length, LettersLookedAt)] };
+        return start.Text.Trim().Replace('\t', ' ').ToLowerInvariant();
+    }
+}

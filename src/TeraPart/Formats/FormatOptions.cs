@@ -1,0 +1,49 @@
+using TeraPart.Graphs;
+using static TeraPart.GraphFormat;
+
+namespace TeraPart.Formats;
+
+/// <summary>Refuses options for reading that mean nothing, by themselves or for a format.</summary>
+internal static class FormatOptions
+{
+    public static void CheckValues(ReadOptions options)
+    {
+        string? fault = options switch
+        {
+            { WeightScale: <= 0 or double.NaN or double.PositiveInfinity } => "WeightScale must be a number above 0",
+            { Format: { } format } when !Enum.IsDefined(format) => "Format must be one of the formats",
+            { MeshGraph: { } graph } when !Enum.IsDefined(graph) => "MeshGraph must be Dual or Nodal",
+            { Vertices: < 1 or > Graph.MostVertices } => $"--vertices must be from 1 to {Graph.MostVertices}",
+            { CommonNodes: < 1 } => "--common must be 1 or more",
+            { Columns: { } columns } when columns.Count is not (2 or 3) || columns.Any(string.IsNullOrEmpty) =>
+                "--columns takes the two ends and perhaps the weight, as in --columns from,to or --columns 2,3,5",
+            { Vertices: not null, Names: true } => "--vertices and --names cannot be combined: names have no range",
+            { CommonNodes: not null, MeshGraph: MeshGraph.Nodal } =>
+                "--common and --mesh-graph nodal cannot be combined: only elements have nodes in common",
+            _ => null,
+        };
+        if (fault != null)
+            throw new InvalidInputException(fault);
+    }
+
+    public static void Check(InputFile file, ReadOptions options, GraphFormat format)
+    {
+        string? useless = options switch
+        {
+            { Names: true } when format is not (Edges or Adjlist or GraphFormat.Parquet) => "--names",
+            { Columns: not null } when format is not (Edges or Npy or Npz or GraphFormat.Parquet) => "--columns",
+            { Vertices: not null } when format is not (Edges or Adjlist or Npy or Npz or GraphFormat.Parquet) =>
+                "--vertices",
+            { MeshGraph: not null } when format is not (GraphFormat.Mesh or Gmsh) => "--mesh-graph",
+            { CommonNodes: not null } when format is not (GraphFormat.Mesh or Gmsh) => "--common",
+            { WeightScale: not null } when !HasValues(format) => "--weight-scale",
+            { EdgeWeights: true } when format is WebGraph or Adjlist or GraphFormat.Mesh or Gmsh => "--edge-weights",
+            _ => null,
+        };
+        if (useless != null)
+            throw file.Error($"{useless} cannot be used with the format {GraphFile.NameOf(format)}");
+    }
+
+    private static bool HasValues(GraphFormat format) =>
+        format is Edges or Mtx or GraphFormat.Dimacs or Npy or Npz or GraphFormat.Parquet;
+}

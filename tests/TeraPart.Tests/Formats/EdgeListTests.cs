@@ -66,7 +66,7 @@ public class EdgeListTests
     [InlineData("0 1 5/1 2 5", "values beside the edges are ignored")]
     [InlineData("3 2/1 2/2 3", "line 1 is taken as the numbers of vertices and edges")]
     [InlineData("id1,id2/1,2", "line 1 is taken as a heading")]
-    [InlineData("person,pal/al,bo/bo,cy", "line 1 is taken as an edge")]
+    [InlineData("u7,u8/u1,u2/u2,u3", "line 1 is taken as an edge")]
     [InlineData("weight,dst,src/9,1,2/9,2,3", "columns 3 and 2, 'src' and 'dst', are taken as the ends")]
     [InlineData("a,b,x;y/c,d,x;y", "separated by ';'")]
     [InlineData("#ai,ml/ml,bo/bo,cy", "line 1 is taken as a comment")]
@@ -91,8 +91,9 @@ public class EdgeListTests
     [InlineData("# nothing", "holds no graph")]
     [InlineData("source,target/#ai,ml/ml,bo", "line 2: this may be a comment or a name")]
     [InlineData("#ai,ml/#ai,bo/ml,bo", "line 1: this may be a comment or a name")]
-    [InlineData("caller,callee,start,end/1,2,100,160/2,3,200,260", "line 1: the start and end columns may be times")]
-    [InlineData("1,2,3,4/2,3,4/3,4/5,6,7,8/6,7,8,9/7,8,9,1/8,9,1,2/9,1,2,3", "line 2: found 3 fields")]
+    [InlineData("caller,callee,start,end/1,2,100,160/2,3,200,260", "the start and end columns may be times")]
+    [InlineData("1,2,3,4/2,3,4/3,4/5,6,7,8/6,7,8,9/7,8,9,1/8,9,1,2/9,1,2,3", "-f adjlist")]
+    [InlineData("person,pal/al,bo/bo,cy", "line 1: 'person' and 'pal' occur nowhere else")]
     [InlineData("1,2,5/2,30,5/30,41,5/40,41,5/41,1", "line 5: found 2 fields")]
     public void WhatIsUnclearIsRefused(string text, string message) => Loaded.AssertRefused(message, () => Loaded.From(text));
 

@@ -12,6 +12,12 @@ internal sealed class ColumnDoubts(TableSample table, ReadOptions options)
     /// <summary>A time in seconds, or a date as 20200131, is so many times a vertex's number.</summary>
     private const double TimesPerId = 1000, EarliestTime = 1e7;
 
+    /// <summary>Two ends, a weight and a time.</summary>
+    private const int UsualColumns = 4;
+
+    /// <summary>In a mesh or a road network, the ends of an edge are so many times closer than chance has it.</summary>
+    private const double Closeness = 8;
+
     private readonly ColumnSample _first = table.Columns[0], _second = table.Columns[1];
 
     /// <summary>Null if nothing does.</summary>
@@ -39,7 +45,10 @@ internal sealed class ColumnDoubts(TableSample table, ReadOptions options)
     /// <summary>An index before the ends, or an adjacency list of even degrees, or a tree with weights.</summary>
     private (string, string)? RowNumbers(ColumnSample rival)
     {
-        if (!_first.CountsRows || rival.Index != 2 || rival.Kind != _second.Kind || rival.HasFewValues)
+        if (!_first.CountsRows || rival.Index != 2 || rival.Kind != _second.Kind)
+            return null;
+        bool holdsWeights = rival.HasFewValues && !rival.MinglesWith(_second) && table.Columns.Length <= UsualColumns;
+        if (holdsWeights)
             return null;
         // Along a path the second column counts too. A ring's further neighbours are told from its weights by that.
         bool isPath = _second.CountsRows;
@@ -59,9 +68,9 @@ internal sealed class ColumnDoubts(TableSample table, ReadOptions options)
         bool areVaried = !end.HasFewValues && !rival.HasFewValues;
         bool isStranger = (odd.Kind, end.Kind) switch
         {
-            (CellKind.Whole, CellKind.Whole) => (IsTime(odd, end) && IsTime(odd, rival) && !rival.HasFewValues)
-                || (areVaried && !odd.HasFewValues && odd.LiesApartFrom(end) && end.MinglesWith(rival)),
-            (_, CellKind.Whole) => areVaried && end.MinglesWith(rival),
+            (CellKind.Whole, CellKind.Whole) when IsTime(odd, end) && IsTime(odd, rival) => !rival.HasFewValues,
+            (CellKind.Whole, CellKind.Whole) => areVaried && end.MinglesWith(rival) && LiesFarFrom(odd, end, rival),
+            (_, CellKind.Whole) => (areVaried && end.MinglesWith(rival)) || (IsLabel(odd) && !rival.HasFewValues),
             _ => !odd.SharesValuesWith(end) && (end.SharesValuesWith(rival) || (areVaried && IsLabel(odd))),
         };
         return isStranger ? Unlike(odd, end, rival) : null;
@@ -70,6 +79,13 @@ internal sealed class ColumnDoubts(TableSample table, ReadOptions options)
     public static (string Cause, string Remedy) Unlike(ColumnSample odd, ColumnSample end, ColumnSample rival) =>
         ($"column {odd.Index + 1} may be a relation, a time or a key, and no vertex",
             $"give {TableSample.Flag(end, rival)} if it is, and --columns 1,2 if not");
+
+    /// <summary>The whole column lies apart, or its numbers do row by row.</summary>
+    private static bool LiesFarFrom(ColumnSample odd, ColumnSample end, ColumnSample rival)
+    {
+        bool rivalIsCloser = !end.EverEquals(rival) && Closeness * end.DistanceTo(rival) < end.DistanceTo(odd);
+        return rivalIsCloser || (!odd.HasFewValues && odd.LiesApartFrom(end));
+    }
 
     private static bool IsLabel(ColumnSample column) => column.HasFewValues && column.IsInterleaved;
 

@@ -64,6 +64,10 @@ internal sealed class ColumnSample
 
     public bool LiesApartFrom(ColumnSample other) => Most < other.Least || other.Most < Least;
 
+    /// <summary>The median difference between the numbers of a row.</summary>
+    public double DistanceTo(ColumnSample other) =>
+        _numbers.Zip(other._numbers, (one, two) => Math.Abs(one - two)).Order().ElementAtOrDefault(_numbers.Length / 2);
+
     /// <summary>Whether the two may draw on the same vertices: names recur, or numbers have much one range.</summary>
     public bool MinglesWith(ColumnSample other)
     {

@@ -29,8 +29,7 @@ internal static class ColumnTitles
 
     public static ColumnRole RoleOf(string title) => WordsOf(title) switch
     {
-        [] or ["unnamed"] or ["id" or "index" or "idx" or "edge" or "key" or "eid"] => ColumnRole.Key,
-        ["edge" or "row" or "index", "id" or "number" or "level"] => ColumnRole.Key,
+        _ when IsKey(title) => ColumnRole.Key,
         [.., "weight" or "value" or "score" or "count" or "amount" or "distance" or "length"] => ColumnRole.Weight,
         [.., "date" or "time" or "timestamp" or "datetime" or "ts" or "year" or "at"] => ColumnRole.Time,
         [.., "type" or "label" or "class" or "category" or "kind" or "role" or "predicate" or "interaction"]
@@ -74,6 +73,11 @@ internal static class ColumnTitles
         string letters = string.Concat(WordsOf(title)).Replace("node", "", StringComparison.Ordinal);
         return letters.EndsWith("id", StringComparison.Ordinal) ? letters[..^2] : letters;
     }
+
+    /// <summary>A number sets id1 apart from id. pandas has several titles for an index without a name.</summary>
+    private static bool IsKey(string title) => WordsOf(title, keepsNumbers: true)
+        is [] or ["id" or "index" or "idx" or "edge" or "key" or "eid"] or ["edge" or "row", "id" or "number"]
+        or ["unnamed", ..] or ["index", "level", _];
 
     private static bool AreTwins(string[] source, string[] target)
     {

@@ -17,6 +17,9 @@ internal sealed class EndsAudit(TableSample table)
     /// <summary>The numbers of a rival column reach within so many times of the largest id.</summary>
     private const double AlikeFactor = 3;
 
+    /// <summary>Classes are numbered from 0 or 1, and there are seldom more.</summary>
+    private const int LargestLabel = 64;
+
     public void Check(EdgeSpool spool)
     {
         if (spool.Count < TellingRows)
@@ -26,7 +29,7 @@ internal sealed class EndsAudit(TableSample table)
         {
             var rival = table.Columns.Skip(2).FirstOrDefault(column => IsRival(column, end, spool));
             bool mayBeLabel = odd == second && first.IsUnique && second.IsInterleaved
-                && (first.CountsRows || first.Kind == CellKind.Text);
+                && (first.CountsRows || first.Kind == CellKind.Text || second.Most <= LargestLabel);
             if ((rival == null && !mayBeLabel) || !HasHandful(spool, odd))
                 continue;
             var (cause, remedy) = rival == null

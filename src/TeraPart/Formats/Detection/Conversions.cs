@@ -37,6 +37,10 @@ internal static class Conversions
     public static string ByPandas(string arguments) =>
         ToMatrix("pandas, scipy.sparse", $"scipy.sparse.coo_matrix(pandas.read_csv(f, {arguments}).fillna(0).values)");
 
+    public static string Transpose(string delimiter) =>
+        "convert it with: python3 -c \"import numpy, sys; "
+        + $"numpy.save('edges.npy', numpy.loadtxt(sys.argv[1], delimiter={delimiter}).astype('int64'))\" FILE";
+
     private static string ToMatrix(string modules, string matrix) =>
         $"convert it with: python3 -c \"import {modules}, scipy.io, sys; f = sys.argv[1]; "
         + $"scipy.io.mmwrite('graph.mtx', {matrix})\" FILE";

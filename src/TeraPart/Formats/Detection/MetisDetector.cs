@@ -52,7 +52,8 @@ internal static class MetisDetector
         // As METIS, the header would give fewer vertices than are listed, or fewer edges than the lines hold.
         bool contradictsMetis = pins.Any(net => net.Max() > nets) || vertices < nets;
         var (matched, broken, _) = CountMutualArcs(MetisLine.Of(header)!, nets, lines);
-        return haveManyPins && (areRagged || isWhole) && contradictsMetis && broken > matched;
+        bool reachLastVertex = isWhole && body.Any(line => line.Numbers?.Contains(vertices) == true);
+        return haveManyPins && (areRagged || reachLastVertex) && contradictsMetis && broken > matched;
     }
 
     private static bool IsNamedMetis(string suffix) => suffix is ".graph" or ".metis";

@@ -40,12 +40,28 @@ internal static class NumberTables
 
         if (rows.Length < TellingRows || !Array.TrueForAll(rows, IsElement))
             return;
+        if (ColumnSample.IsHandful(rows.DistinctBy(row => row[2]).Count(), rows.Length))
+            return;
         var firstSides = rows.SelectMany(row => new[] { Pair(row[0], row[1]), Pair(row[0], row[2]) }).ToHashSet();
         int touching = rows.Count(row => firstSides.Contains(Pair(row[1], row[2])));
         if (4 * touching > rows.Length)
         {
             throw file.Error($"the rows look like the elements of a mesh. {IfEdges}; "
                 + "else number the nodes from 1, put the number of elements on the first line, and give -f mesh");
+        }
+    }
+
+    /// <summary>As NumPy writes an edge_index: the sources on one line, and the targets on the next.</summary>
+    public static void RefuseTransposed(InputFile file, string[][] rows, byte delimiter)
+    {
+        const int MostColumnsOfEdge = 4;
+        if (rows is not [{ Length: > MostColumnsOfEdge } sources, var targets] || sources.Length != targets.Length)
+            return;
+        if (sources.Concat(targets).All(cell => Of(cell) == CellKind.Whole))
+        {
+            string separator = delimiter is Fields.Blanks or (byte)'\t' ? "None" : $"'{(char)delimiter}'";
+            throw file.Error("this looks like a line of sources above a line of targets. "
+                + $"{IfEdges}; else {Conversions.Transpose(separator)}");
         }
     }
 
@@ -75,9 +91,13 @@ internal static class NumberTables
         var places = Enumerable.Range(0, width);
         bool isSymmetric = places.All(row => places.All(column => rows[row][column] == rows[column][row]));
         bool hasEmptyDiagonal = places.All(place => IsZero(rows[place][place]));
-        // Three weighted edges are symmetric by chance now and then.
+        if (width > 3)
+            return hasEmptyDiagonal || isSymmetric || isMostlyZero;
+
+        // Three weighted edges have one of these traits by chance now and then.
         bool hasEvenDiagonal = places.All(place => rows[place][place] == rows[0][0]);
-        return hasEmptyDiagonal || isMostlyZero || (isSymmetric && (width > 3 || hasEvenDiagonal));
+        bool isBinary = rows.All(row => row.All(cell => RealOf(cell) is 0 or 1));
+        return isMostlyZero || (isSymmetric && hasEvenDiagonal) || (hasEmptyDiagonal && isBinary);
     }
 
     private static bool IsZero(string cell) => RealOf(cell) == 0;

@@ -20,6 +20,14 @@ internal sealed class DoubtfulLine(RunContext run, InputFile file, EdgeSpool spo
         ulong vertices = ulong.Parse(cells[0], CultureInfo.InvariantCulture);
         ulong edges = ulong.Parse(cells[1], CultureInfo.InvariantCulture);
 
+        bool isGuessed = layout.IsGuessed;
+        if (isGuessed && IsHypergraphHeader(vertices, edges))
+        {
+            throw file.ErrorAtLine(line.Number,
+                "this looks like the header of an hMETIS hypergraph, which counts the rows and then the vertices; "
+                + "remove the line if it is, or give -f edges if it is an edge");
+        }
+
         // Above rows with values, the line stands out by having none.
         bool mayBeHeader = layout.HasValues || CoversIds(vertices);
         if (mayBeHeader && CountsRows(vertices, edges))
@@ -29,14 +37,6 @@ internal sealed class DoubtfulLine(RunContext run, InputFile file, EdgeSpool spo
             if (options.Vertices == null)
                 DeclareVertices(vertices);
             return;
-        }
-
-        bool isGuessed = layout.IsGuessed;
-        if (isGuessed && IsHypergraphHeader(vertices, edges))
-        {
-            throw file.ErrorAtLine(line.Number,
-                "this looks like the header of an hMETIS hypergraph, which counts the rows and then the vertices; "
-                + "remove the line if it is, or give -f edges if it is an edge");
         }
 
         bool lacksValue = layout.HasValues && (isGuessed || options.EdgeWeights);
@@ -57,7 +57,8 @@ internal sealed class DoubtfulLine(RunContext run, InputFile file, EdgeSpool spo
     }
 
     private bool IsHypergraphHeader(ulong nets, ulong vertices) =>
-        nets == _rows && vertices == _largestId && spool.SmallestId > 0 && (nets > vertices || _rows >= TellingRows);
+        nets == _rows && nets != vertices && vertices == _largestId && spool.SmallestId > 0
+        && (nets > vertices || _rows >= TellingRows);
 
     private bool CoversIds(ulong vertices) => vertices >= _largestId;
 

@@ -1,3 +1,4 @@
+using TeraPart.Runs;
 using static TeraPart.Formats.CellKinds;
 
 namespace TeraPart.Formats;
@@ -35,6 +36,23 @@ internal static class EdgeListHeading
         return cells.Length == width && namesEnds ? cells : [];
     }
 
+    /// <summary>Above numbers, the heading 0,1 that pandas writes is just like an edge.</summary>
+    public static void CheckNumberedColumns(RunContext run, InputFile file, HeadLine line, string[][] rows)
+    {
+        if (rows.Length < TellingRows || !CountsFromZero(rows[0]))
+            return;
+        // A list that starts with the edge 0,1 is sorted, and goes on with small ids.
+        double leastId = rows.Skip(1).SelectMany(row => row.Take(2)).Min(RealOf) ?? 0;
+        const string Doubt = "may be a heading that numbers the columns";
+        if (leastId > 2)
+            throw file.ErrorAtLine(line.Number, $"this {Doubt}; remove the line if it is, and give -f edges if not");
+        if (leastId > 0 || rows[0].Length > 2)
+            run.Note($"{file.Name}: line {line.Number} is taken as an edge, but {Doubt}; remove it if it is");
+    }
+
+    private static bool CountsFromZero(IEnumerable<string> titles) =>
+        titles.Index().All(title => title.Item == $"{title.Index}");
+
     private static bool HasTitles(string[] row, IReadOnlyList<string>? columns) =>
         columns != null && columns.Any(name => !IsWhole(name) && row.Contains(name, StringComparer.OrdinalIgnoreCase));
 
@@ -42,8 +60,7 @@ internal static class EdgeListHeading
     private static bool NumbersItsColumns(string[] row, string[][] later)
     {
         bool followsIndex = row is ["", _, _, ..];
-        var titles = row.Skip(followsIndex ? 1 : 0);
-        bool counts = row.Length >= 2 && titles.Index().All(title => title.Item == $"{title.Index}");
+        bool counts = row.Length >= 2 && CountsFromZero(row.Skip(followsIndex ? 1 : 0));
         return counts && (followsIndex || !later.Any(other => other.Take(2).Any(LooksNumeric)));
     }
 

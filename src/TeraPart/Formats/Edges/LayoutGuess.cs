@@ -51,6 +51,8 @@ internal sealed class LayoutGuess(RunContext run, InputFile file, TextHead head,
     {
         string[][] rows = sample.Rows;
         NumberTables.RefuseElements(file, rows);
+        if (sample is { HeadingLine: null, Delimiter: not Fields.Blanks })
+            EdgeListHeading.CheckNumberedColumns(run, file, sample.Lines[0], rows);
         bool isOneSentence = sample is { HeadingLine: null, Delimiter: Fields.Blanks, Rows: [[_, _, var third, ..]] }
             && CellKinds.Of(third) == CellKind.Text;
         if (isOneSentence)
@@ -91,7 +93,10 @@ internal sealed class LayoutGuess(RunContext run, InputFile file, TextHead head,
         byte delimiter = DelimiterChoice.Of(run, file, lines);
         string[][] rows = Array.ConvertAll(lines, line => Fields.Of(line, delimiter));
         if (options is { Format: null, Columns: null })
+        {
+            NumberTables.RefuseTransposed(file, rows, delimiter);
             NumberTables.RefuseDenseMatrix(file, rows, delimiter);
+        }
 
         int titleRows = EdgeListHeading.CountTitleRows(rows, options.Columns);
         if (titleRows == rows.Length)

@@ -23,6 +23,8 @@ internal sealed class ColumnDoubts(TableSample table, ReadOptions options)
     /// <summary>Null if nothing does.</summary>
     public (string Cause, string Remedy)? Find()
     {
+        if (_second.IsSign && table.Columns.Length > 2)
+            return ("column 2 holds only a sign", "if the file has edges, give --columns 1,3");
         if (table.RowCount < TellingRows)
             return null;
         foreach (var rival in table.Columns.Skip(2).Where(MayBeRival))

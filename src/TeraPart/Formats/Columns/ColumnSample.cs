@@ -41,6 +41,11 @@ internal sealed class ColumnSample
 
     public bool IsUnique => _values.Count == _cells.Length;
 
+    public bool HasOneValue => _values.Count == 1;
+
+    /// <summary>Such as = or an arrow.</summary>
+    public bool IsSign => HasOneValue && !_values.First().Any(char.IsLetterOrDigit);
+
     public bool HasFewValues => IsHandful(_values.Count, _cells.Length);
 
     /// <summary>Equal values lie apart, which they do not in a column by which the table is sorted.</summary>

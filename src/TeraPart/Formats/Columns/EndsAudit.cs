@@ -25,6 +25,9 @@ internal sealed class EndsAudit(TableSample table)
         if (spool.Count < TellingRows)
             return;
         var (first, second) = (table.Columns[0], table.Columns[1]);
+        bool mayBeTag = first is { Kind: CellKind.Text, HasOneValue: true } && second.Kind == CellKind.Whole;
+        if (mayBeTag && spool.CountValues(true, upTo: 2) == 1)
+            throw table.Unclear("all rows start with the same word, which may only say what kind of row they are");
         foreach (var (odd, end) in new[] { (second, first), (first, second) })
         {
             var rival = table.Columns.Skip(2).FirstOrDefault(column => IsRival(column, end, spool));

@@ -2,16 +2,16 @@ namespace TeraPart.Formats;
 
 /// <summary>
 /// Commands that turn a file that we do not read into one that we do. They keep isolated vertices, and the order of the
-/// vertices. FILE stands for the user's file.
+/// vertices. FILE stands for the user's file, and the result is called "converted", so as not to take its place.
 /// </summary>
 internal static class Conversions
 {
     public const string ByMeshio = "convert it with: python3 -c \"import meshio, sys; "
-        + "meshio.read(sys.argv[1]).write('mesh.msh', file_format='gmsh22')\" FILE";
+        + "meshio.read(sys.argv[1]).write('converted.msh', file_format='gmsh22')\" FILE";
 
-    public const string ByGmsh = "convert it with: gmsh FILE -save -o mesh.msh";
+    public const string ByGmsh = "convert it with: gmsh FILE -save -o converted.msh";
 
-    public const string ByScotch = "convert it with Scotch's: gcv -ib -os FILE graph.grf";
+    public const string ByScotch = "convert it with Scotch's: gcv -ib -os FILE converted.grf";
 
     public const string ExportEdges = "export its edges as CSV, with the heading source,target";
 
@@ -24,7 +24,11 @@ internal static class Conversions
     /// <summary>The last digit of the header's third number says whether a net starts with its weight.</summary>
     public const string JoinPins = "use a hypergraph partitioner, or join all pins of each net with: "
         + "awk '/^%/ || !NF {next} !n++ {m = $1; s = 1 + $3 % 10; print \"source target\"; next} "
-        + "n <= m + 1 {for (i = s; i <= NF; i++) for (j = i; j <= NF; j++) print $i, $j}' FILE > graph.edges";
+        + "n <= m + 1 {for (i = s; i <= NF; i++) for (j = i; j <= NF; j++) print $i, $j}' FILE > converted.edges";
+
+    public const string StripBrackets = "remove them with: tr -d '()[]' < FILE > converted.csv";
+
+    public static string BySciPy => ToMatrix("scipy.sparse", "scipy.sparse.coo_matrix(scipy.io.mmread(f))");
 
     /// <param name="read">A call that gives a NetworkX graph of the path f.</param>
     public static string ByNetworkX(string read) =>
@@ -39,9 +43,9 @@ internal static class Conversions
 
     public static string Transpose(string delimiter) =>
         "convert it with: python3 -c \"import numpy, sys; "
-        + $"numpy.save('edges.npy', numpy.loadtxt(sys.argv[1], delimiter={delimiter}).astype('int64'))\" FILE";
+        + $"numpy.save('converted.npy', numpy.loadtxt(sys.argv[1], delimiter={delimiter}).astype('int64'))\" FILE";
 
     private static string ToMatrix(string modules, string matrix) =>
         $"convert it with: python3 -c \"import {modules}, scipy.io, sys; f = sys.argv[1]; "
-        + $"scipy.io.mmwrite('graph.mtx', {matrix})\" FILE";
+        + $"scipy.io.mmwrite('converted.mtx', {matrix})\" FILE";
 }

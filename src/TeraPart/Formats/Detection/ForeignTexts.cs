@@ -13,6 +13,8 @@ internal sealed class ForeignTexts(TextHead head, string suffix)
     /// <summary>Minified JSON or XML is one long line.</summary>
     private const int LettersLookedAt = 2048;
 
+    private const string IfEdges = "give -f edges if its rows are edges all the same";
+
     private readonly string[] _lines = [.. head.Lines.Where(line => !line.IsBlank).Take(LinesLookedAt).Select(Tidy)];
     private readonly string[] _rows = [.. head.Rows.Take(LinesLookedAt).Select(Tidy)];
 
@@ -68,6 +70,7 @@ internal sealed class ForeignTexts(TextHead head, string suffix)
         _ when Starts(First, "33d32945") => new("a SteinLib graph", ExportEdges),
         _ when First is "adjacencygraph" or "weightedadjacencygraph" => new("a Ligra graph", ExportEdges),
         _ when Starts(First, "t ") && AnyLineStarts("v 0 ", "v 1 ") => new("a gSpan graph", ExportEdges),
+        _ when IsTrivialGraph() => new("the Trivial Graph Format", ExportEdges),
         _ when IsLgl() => new("an LGL graph", ByIgraph("Read_Lgl")),
         _ => null,
     };
@@ -107,6 +110,9 @@ internal sealed class ForeignTexts(TextHead head, string suffix)
         _ when IsErrorMessage() => Foreign.NoGraph("a server's error message", FetchAgain),
         _ when _lines is [['#', '!', '/', ..], ..] => Foreign.NoGraph("a script"),
         _ when AnyLineStarts("p cnf ", "p wcnf ") => Foreign.NoGraph("a DIMACS formula"),
+        _ when AnyLineStarts("p aux sp co") => Foreign.NoGraph("the coordinates of one", "name its .gr file"),
+        _ when AnyLineStarts("@relation ") && AnyLineStarts("@attribute ") => Foreign.NoGraph("an ARFF table"),
+        _ when _rows.Length > 1 && Array.TrueForAll(_rows, IsFeatureRow) => Foreign.NoGraph("a LIBSVM table"),
         _ when AnyLineStarts("edge_weight_type") && AnyLineStarts("dimension") => Foreign.NoGraph("a TSPLIB problem"),
         _ when AnyLineStarts("graphclass=") =>
             Foreign.NoGraph("the properties of a WebGraph", "put its .graph beside it, and name that"),
@@ -120,9 +126,9 @@ internal sealed class ForeignTexts(TextHead head, string suffix)
         ".patoh" or ".hygr" => new("a PaToH hypergraph", "use a hypergraph partitioner"),
         ".ele" or ".node" => new("a Triangle or TetGen mesh", ExportMesh),
         ".obj" => new("a Wavefront mesh", ByMeshio),
-        ".tgf" => new("the Trivial Graph Format", ExportEdges),
-        ".geo" => Foreign.NoGraph("a Gmsh geometry", "mesh it with: gmsh -3 FILE -o mesh.msh"),
-        ".md" or ".py" or ".log" or ".yaml" or ".yml" or ".tex" => Foreign.NoGraph($"a {suffix} file"),
+        ".tns" => Foreign.NoGraph("a sparse tensor", IfEdges),
+        ".geo" => Foreign.NoGraph("a Gmsh geometry", "mesh it with: gmsh -3 FILE -o converted.msh"),
+        ".md" or ".py" or ".log" or ".yaml" or ".yml" or ".tex" => Foreign.NoGraph($"a {suffix} file", IfEdges),
         _ => null,
     };
 
@@ -150,6 +156,26 @@ internal sealed class ForeignTexts(TextHead head, string suffix)
             && Split(first).Length == 2
             && Split(second) is [not ['#', ..]]
             && _lines.Skip(2).Any(line => Split(line) is ["#", _]));
+
+    /// <summary>A lone # parts the vertices, each with a label, from the edges.</summary>
+    private bool IsTrivialGraph()
+    {
+        string[][] vertices = [.. _lines.TakeWhile(line => line != "#").Select(Split)];
+        bool areLabelled = Array.TrueForAll(
+            vertices, row => row is [var id, var label, ..] && CellKinds.IsWhole(id) && !CellKinds.IsWhole(label));
+        return suffix == ".tgf" || (vertices.Length > 1 && vertices.Length < _lines.Length && areLabelled);
+    }
+
+    /// <summary>A class, and then index:value for each feature.</summary>
+    private static bool IsFeatureRow(string row)
+    {
+        static bool IsFeature(string word) =>
+            word.Split(':') is [var index, var value] && CellKinds.IsWhole(index) && CellKinds.LooksNumeric(value);
+
+        // The last word may be cut.
+        return Split(row) is [var label, .. [_, ..] features, _]
+            && CellKinds.LooksNumeric(label) && features.All(IsFeature);
+    }
 
     private bool IsErrorMessage()
     {

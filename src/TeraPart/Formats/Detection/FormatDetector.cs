@@ -24,7 +24,7 @@ internal static class FormatDetector
             return announced;
         if (options?.Columns != null)
             return GraphFormat.Edges;
-        if (suffix is ".adjlist" or ".adj" or ".sif" || head.Preamble.Any(AdjacencyListReader.IsNetworkXStamp))
+        if (AdjacencyListReader.Resembles(head, suffix))
             return GraphFormat.Adjlist;
         if (MetisMeshReader.Resembles(head, suffix))
             return GraphFormat.Mesh;

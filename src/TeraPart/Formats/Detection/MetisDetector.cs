@@ -48,15 +48,15 @@ internal static class MetisDetector
             return false;
 
         bool areRagged = pins.DistinctBy(net => net.Length).Skip(1).Any();
-        bool haveManyPins = pins.Sum(net => net.Length) > 2 * pins.Length;
+        bool differFromEdges = format != 0 || pins.Sum(net => net.Length) > 2 * pins.Length;
         // As METIS, the header would give fewer vertices than are listed, or fewer edges than the lines hold.
         bool contradictsMetis = pins.Any(net => net.Max() > nets) || vertices < nets;
         var (matched, broken, _) = CountMutualArcs(MetisLine.Of(header)!, nets, lines);
         bool reachLastVertex = isWhole && body.Any(line => line.Numbers?.Contains(vertices) == true);
-        return haveManyPins && (areRagged || reachLastVertex) && contradictsMetis && broken > matched;
+        return differFromEdges && (areRagged || reachLastVertex) && contradictsMetis && broken > matched;
     }
 
-    private static bool IsNamedMetis(string suffix) => suffix is ".graph" or ".metis";
+    public static bool IsNamedMetis(string suffix) => suffix is ".graph" or ".metis";
 
     /// <summary>As in an adjacency list, where the supposed header is the line of the first vertex.</summary>
     private static bool StartsWithOwnNumbers(long first, IEnumerable<HeadLine> body)

@@ -20,7 +20,16 @@ internal sealed class AdjacencyListReader(RunContext run, InputFile file, TextHe
     private readonly byte _delimiter = DelimiterOf(head);
     private long _loneVertices;
 
-    public static bool IsNetworkXStamp(HeadLine comment) => comment.Words is ["#", "GMT", _, _, _, _, _];
+    /// <summary>NetworkX stamps its lists. Others put a colon after each vertex.</summary>
+    public static bool Resembles(TextHead head, string suffix)
+    {
+        static bool HasColon(HeadLine line) => line.Words is [[.. var vertex, ':'], .. var neighbors]
+            && neighbors.Prepend(vertex).All(CellKinds.IsWhole);
+
+        return suffix is ".adjlist" or ".adj" or ".sif"
+            || head.Preamble.Any(comment => comment.Words is ["#", "GMT", _, _, _, _, _])
+            || (head.Rows.Skip(1).Any() && head.Rows.Take(SampleRows).All(HasColon));
+    }
 
     public LoadedGraph Read()
     {
@@ -76,7 +85,7 @@ internal sealed class AdjacencyListReader(RunContext run, InputFile file, TextHe
         if (rows.Count(row => row.Length < Fields.Most) >= TellingRows && Array.TrueForAll(rows, HasDegree))
         {
             throw file.Error("the second number on each line counts those after it, so it is no neighbour; "
-                + "remove it with: awk '{$2 = \"\"; print}' FILE > graph.adjlist");
+                + "remove it with: awk '{$2 = \"\"; print}' FILE > converted.adjlist");
         }
     }
 
@@ -94,7 +103,7 @@ internal sealed class AdjacencyListReader(RunContext run, InputFile file, TextHe
         if (2 * rows.Count(StartsWithTwoIds) > rows.Length)
         {
             throw file.Error("the lines have two kinds of separator; "
-                + "make them one with: tr ':,;\\t' '    ' < FILE > graph.adjlist");
+                + "make them one with: tr ':,;\\t' '    ' < FILE > converted.adjlist");
         }
     }
 

@@ -39,7 +39,9 @@ internal static class EdgeListReader
     {
         var graph = loaded.Graph;
         long edges = graph.IsDirected ? graph.ArcCount : graph.ArcCount / 2;
-        if (edges >= TellingRows && graph.VertexCount == 2 * edges && layout.Columns.Audit != null)
+        bool isNamedOtherwise = MetisDetector.IsNamedMetis(FormatDetector.SuffixOf(file));
+        bool isTelling = edges >= (isNamedOtherwise ? 1 : TellingRows);
+        if (isTelling && graph.VertexCount == 2 * edges && layout.Columns.Audit != null)
             throw file.Error($"no name occurs in two edges, so this may be no graph; {EndsAudit.IfEdges}");
         if (layout.HasHeading || !StartsWithLoneEdge(graph))
             return;

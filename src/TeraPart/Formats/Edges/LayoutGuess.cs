@@ -53,11 +53,17 @@ internal sealed class LayoutGuess(RunContext run, InputFile file, TextHead head,
         NumberTables.RefuseElements(file, rows);
         if (sample is { HeadingLine: null, Delimiter: not Fields.Blanks })
             EdgeListHeading.CheckNumberedColumns(run, file, sample.Lines[0], rows);
+        if (Array.TrueForAll(rows, IsTuple))
+            throw file.Error($"each row stands in brackets, which would join its ids; {Conversions.StripBrackets}");
         bool isOneSentence = sample is { HeadingLine: null, Delimiter: Fields.Blanks, Rows: [[_, _, var third, ..]] }
             && CellKinds.Of(third) == CellKind.Text;
         if (isOneSentence)
             throw file.Error($"this is no graph, but one line of text: '{Field.Show(sample.Lines[0].Text)}'");
     }
+
+    /// <summary>A bracket opens in the first cell, and closes in another.</summary>
+    private static bool IsTuple(string[] row) =>
+        row is [['(' or '[', .., not (')' or ']')], .. var rest] && rest.Any(cell => cell is [.., ')' or ']']);
 
     private EdgeColumns KonectColumns(string[][] rows) =>
         EdgeColumns.Usual with { ValueKind = new TableSample(file, [], rows).Columns.ElementAtOrDefault(2)?.Kind ?? 0 };

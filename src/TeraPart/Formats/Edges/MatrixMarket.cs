@@ -20,7 +20,8 @@ internal static class MatrixMarket
         if (kinds.Contains("array") || kinds.Contains("vector"))
         {
             throw file.ErrorAtLine(banner!.Number,
-                "this is a dense array or a vector, and a graph needs a sparse matrix in coordinate format");
+                "this is a dense array or a vector, and a graph needs a sparse matrix in coordinate format; "
+                + $"if it is square, {Conversions.BySciPy}");
         }
 
         var size = head.Rows.First();

@@ -93,8 +93,13 @@ internal sealed class TpgLayout
     public TpgSegment[] Segments { get; }
 
     /// <summary>Allows for a damaged byte, so that the message names the right format.</summary>
-    public static bool Resembles(ReadOnlySpan<byte> start) =>
-        start.StartsWith(Magic[..4]) || (start.Length >= Magic.Length && start[4..].StartsWith(Magic[4..]));
+    public static bool Resembles(ReadOnlySpan<byte> start)
+    {
+        if (start.StartsWith(Magic[..4]))
+            return true;
+        int afterDamage = start.CommonPrefixLength(Magic) + 1;
+        return start.Length >= Magic.Length && start[afterDamage..].StartsWith(Magic[afterDamage..]);
+    }
 
     public static long GroupsOf(long vertices) => (vertices + Graph.GroupSize - 1) / Graph.GroupSize;
 

@@ -8,6 +8,7 @@ internal sealed class ConvertCommand
 {
     private readonly CommonOptions _common = new();
     private readonly InputOptions _input = new();
+    private readonly WideIdsOption _wideIds = new();
     private readonly Argument<string> _graph = new("IN") { Description = InputOptions.GraphHelp };
     private readonly Argument<string> _output = new("OUT") { Description = GenerateCommand.OutputHelp };
 
@@ -16,7 +17,7 @@ internal sealed class ConvertCommand
 
     public ConvertCommand()
     {
-        Command = new Command("convert", "Write a graph in another format.") { _graph, _output, _ids };
+        Command = new Command("convert", "Write a graph in another format.") { _graph, _output, _ids, _wideIds.Option };
         _input.AddTo(Command);
         _common.AddTo(Command);
         Command.SetAction(Execute);
@@ -28,7 +29,8 @@ internal sealed class ConvertCommand
     {
         string path = parsed.GetRequiredValue(_output);
         string? idsPath = parsed.GetValue(_ids);
-        var format = GraphWriter.FormatOfName(path);
+        var format = _wideIds.FormatOf(parsed, path);
+        OptionErrors.RefuseArray("--ids", idsPath);
 
         using var invocation = _common.Start(parsed, idsPath);
         var run = invocation.Run;

@@ -53,6 +53,8 @@ internal sealed class EvaluateCommand
             throw new InvalidInputException($"-k is {given}, but the graph has only {graph.VertexCount} vertices");
         var blocks = PartitionReader.Read(run, partitionFile, graph, given);
         options = options with { Blocks = given ?? PartitionReader.BlockCountOf(run.Team, blocks) };
+        if (given == null)
+            NoteTooFewBlocks(run, partitionFile, options.Blocks, graph.VertexCount);
         if (pinsFile != null)
             graph.Pins = PartitionReader.ReadPins(run, pinsFile, graph, options.Blocks);
 
@@ -69,6 +71,20 @@ internal sealed class EvaluateCommand
         _common.Print(parsed, invocation, summary, outputPath: null);
         return ExitCodes.For(quality.Shortfall);
     }
+
+    /// <summary>The last blocks may be empty, and a failed run that used only one would look perfect.</summary>
+    private static void NoteTooFewBlocks(RunContext run, InputFile file, int blocks, long vertices)
+    {
+        string judged = $"{file.Name}: by its highest block it is judged as {Words.Count(blocks, "block")}";
+        if (BlocksInName(file.InnerName) is { } named && named > blocks && named <= vertices)
+            run.Note($"{judged}, though its name says {named}; give -k {named} to count the empty ones");
+        else if (blocks == 1 && BlocksInName(file.InnerName) != 1)
+            run.Note($"{judged}; if it should have more, give their number with -k");
+    }
+
+    /// <summary>The K of GRAPH.part.K, and of mpmetis's names.</summary>
+    private static int? BlocksInName(string name) =>
+        name.Split('.') is [.., "part" or "epart" or "npart", var last] && int.TryParse(last, out int k) ? k : null;
 
     /// <summary>A run leaves these out unless its options need them.</summary>
     private static PartitionQuality WithVolumeAndPieces(

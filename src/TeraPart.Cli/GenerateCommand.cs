@@ -13,12 +13,13 @@ internal sealed class GenerateCommand
     public const string OutputHelp = $"The file to write. Its suffix picks the format: {GraphWriter.Suffixes}.";
 
     private readonly CommonOptions _common = new();
+    private readonly WideIdsOption _wideIds = new();
     private readonly Argument<string> _spec = new("SPEC") { Description = SpecHelp };
     private readonly Argument<string> _output = new("OUT") { Description = OutputHelp };
 
     public GenerateCommand()
     {
-        Command = new Command("generate", "Write a synthetic graph.") { _spec, _output };
+        Command = new Command("generate", "Write a synthetic graph.") { _spec, _output, _wideIds.Option };
         _common.AddTo(Command);
         Command.SetAction(Execute);
     }
@@ -29,7 +30,7 @@ internal sealed class GenerateCommand
     {
         var spec = new GeneratorSpec(parsed.GetRequiredValue(_spec));
         string path = parsed.GetRequiredValue(_output);
-        var format = GraphWriter.FormatOfName(path);
+        var format = _wideIds.FormatOf(parsed, path);
 
         using var invocation = _common.Start(parsed, path);
         var output = invocation.OpenOutput(path);

@@ -58,6 +58,8 @@ internal sealed class Invocation : IDisposable
     {
         if (path == InputFile.StandardInput && _inputs.Exists(input => input.Location == path))
             throw new InvalidInputException("standard input can be only one of the files");
+        if (path != InputFile.StandardInput)
+            FileIdentity.RequireUtf8Folder(path);
         var file = new InputFile(Run, path, mayBeFolder);
         _inputs.Add(file);
         _takenPaths.Add(path == InputFile.StandardInput ? "/dev/stdin" : path);

@@ -1,6 +1,8 @@
+using TeraPart.Formats;
+
 namespace TeraPart.Cli;
 
-/// <summary>The two ways in which options can be wrong, worded alike for every command.</summary>
+/// <summary>The ways in which options can be wrong, worded alike for every command.</summary>
 internal static class OptionErrors
 {
     public static InvalidInputException BadValue(string option, string text, string expected) =>
@@ -8,4 +10,11 @@ internal static class OptionErrors
 
     public static InvalidInputException Conflict(string first, string second, string reason) =>
         new($"{first} and {second} cannot be used together: {reason}");
+
+    /// <summary>For an output that is text, and must not pass for an array.</summary>
+    public static void RefuseArray(string option, string? path)
+    {
+        if (NpyWriter.IsAskedBy(path))
+            throw BadValue(option, path!, "a name without .npy: this output is text, and only blocks make an array");
+    }
 }

@@ -15,6 +15,7 @@ internal sealed class PartitionModes(RunContext run, PartitionOptions options, O
 {
     public PartitionQuality Whole(Graph graph, InputFile? startFile, OutputFile? report, string reportTitle)
     {
+        PartitionFile.Check(graph.Ids, output);
         var start = startFile == null ? null : PartitionReader.Read(run, startFile, graph, options.Blocks);
         var (blocks, quality) = Partitioner.Partition(run, graph, options, start);
         if (output != null)
@@ -28,9 +29,10 @@ internal sealed class PartitionModes(RunContext run, PartitionOptions options, O
     /// <param name="writes">The same on every rank, since all of them take part in the writing.</param>
     public PartitionQuality Distributed(DistributedGraph graph, bool writes)
     {
+        DistributedOutput.Check(graph, output);
         var result = DistributedPartitioner.Partition(run, graph, options);
         if (writes)
-            DistributedPartitioner.Write(run, graph, result.Blocks, output);
+            DistributedOutput.Write(run, graph, result.Blocks, output);
 
         var ranks = graph.Ranks;
         long peak = ranks.Reduce(ProcessMemory.PeakResidentBytes(), Reduction.Max);
@@ -61,6 +63,8 @@ internal sealed class PartitionModes(RunContext run, PartitionOptions options, O
             if (output != null)
                 PartitionFile.Append(run, blocks, output);
         });
+        if (output != null)
+            PartitionFile.Begin(header.Vertices, output);
         MetisReader.Stream(run, file, header, online);
         summary.Graph(header.Vertices, header.Edges, bytes: 0, isOnDisk: false);
         var quality = online.Quality();

@@ -62,6 +62,7 @@ internal sealed class RunCommand
         if (options.EdgeWeights)
             throw OptionErrors.Conflict($"run {name}", "--edge-weights", "it counts every arc alike");
         string outputPath = parsed.GetValue(_output) ?? Invocation.OutputBeside(path, name);
+        OptionErrors.RefuseArray("-o", outputPath);
 
         using var invocation = _common.Start(parsed, outputPath);
         var run = invocation.Run;

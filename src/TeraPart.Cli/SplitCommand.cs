@@ -9,6 +9,7 @@ internal sealed class SplitCommand
 {
     private readonly CommonOptions _common = new();
     private readonly InputOptions _input = new();
+    private readonly WideIdsOption _wideIds = new();
     private readonly Argument<string> _graph = new("GRAPH") { Description = InputOptions.GraphHelp };
     private readonly Argument<string> _partition = new("PARTITION") { Description = InputOptions.PartitionHelp };
     private readonly Argument<string> _folder = new("DIR") { Description = "A folder that is new or empty." };
@@ -24,7 +25,7 @@ internal sealed class SplitCommand
     public SplitCommand()
     {
         Command = new Command("split", "Write each block's subgraph, ids and halo.") { _graph, _partition, _folder };
-        Command.AddOptions(_suffix, _hubDegree);
+        Command.AddOptions(_suffix, _wideIds.Option, _hubDegree);
         _input.AddTo(Command);
         _common.AddTo(Command);
         Command.SetAction(Execute);
@@ -36,8 +37,7 @@ internal sealed class SplitCommand
     {
         string path = parsed.GetRequiredValue(_folder);
         string suffix = parsed.GetValue(_suffix) ?? "graph";
-        // Refuses an unknown suffix before any work is done.
-        _ = GraphWriter.FormatOfName($"--to .{suffix}");
+        var format = _wideIds.FormatOf(parsed, $"--to .{suffix}");
 
         using var invocation = _common.Start(parsed, outputPath: null);
         var run = invocation.Run;
@@ -49,7 +49,8 @@ internal sealed class SplitCommand
         var graph = invocation.Load(graphFile, _input.Read(parsed));
         var blocks = PartitionReader.Read(run, partitionFile, graph, null);
         int count = PartitionReader.BlockCountOf(run.Team, blocks);
-        long halo = new SplitWriter(graph, blocks, count, suffix, parsed.GetValue(_hubDegree), folder).Write(run);
+        long? hubDegree = parsed.GetValue(_hubDegree);
+        long halo = new SplitWriter(graph, blocks, count, suffix, format, hubDegree, folder).Write(run);
         invocation.CommitOutputs();
 
         var summary = new Summary().Graph(graph)

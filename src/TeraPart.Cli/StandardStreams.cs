@@ -1,4 +1,5 @@
 using System.Runtime.InteropServices;
+using System.Text;
 
 namespace TeraPart.Cli;
 
@@ -11,9 +12,9 @@ internal static partial class StandardStreams
     private const int OutputDescriptor = 1;
     private const int ErrorDescriptor = 2;
 
-    public static TextWriter Output { get; } = WriterOn(OutputDescriptor);
+    public static TextWriter Output { get; } = new PrintableWriter(Open(OutputDescriptor));
 
-    public static TextWriter Error { get; } = TextWriter.Synchronized(WriterOn(ErrorDescriptor));
+    public static TextWriter Error { get; } = TextWriter.Synchronized(new PrintableWriter(Open(ErrorDescriptor)));
 
     public static bool ErrorIsTerminal =>
         OperatingSystem.IsWindows() ? !Console.IsErrorRedirected : IsTerminal(ErrorDescriptor) == 1;
@@ -30,14 +31,15 @@ internal static partial class StandardStreams
         _ => NumberedDescriptorOf(path),
     };
 
-    public static void Complain(string message) => Say($"terapart: {message}\n");
+    public static void Complain(string message) => Say($"terapart: {Printable.Line(message)}\n");
 
-    /// <summary>Writes to standard error. If that is gone, nobody is left to tell.</summary>
+    /// <summary>Writes to standard error, escapes and all. If that is gone, nobody is left to tell.</summary>
     public static void Say(string text)
     {
         try
         {
-            Error.Write(text);
+            using var stream = Open(ErrorDescriptor);
+            stream.Write(Encoding.UTF8.GetBytes(text));
         }
         catch (IOException)
         {
@@ -50,8 +52,6 @@ internal static partial class StandardStreams
             return new DescriptorStream(descriptor);
         return descriptor == OutputDescriptor ? Console.OpenStandardOutput() : Console.OpenStandardError();
     }
-
-    private static StreamWriter WriterOn(int descriptor) => new(Open(descriptor)) { AutoFlush = true };
 
     private static int? NumberedDescriptorOf(string path)
     {

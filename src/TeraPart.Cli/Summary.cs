@@ -19,7 +19,7 @@ internal sealed class Summary
 
     public Summary Line(string label, string text)
     {
-        _text.Append(label.PadRight(LabelWidth)).Append(text).Append('\n');
+        _text.Append(label.PadRight(LabelWidth)).Append(Printable.Line(text)).Append('\n');
         return this;
     }
 

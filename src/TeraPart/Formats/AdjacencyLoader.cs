@@ -13,12 +13,15 @@ internal sealed record AdjacencyShape(
 {
     /// <summary>The other way out of a fault in the arcs.</summary>
     public string Remedy { get; init; } = "or repair the graph with --symmetrize";
+
+    /// <summary>What the file calls its vertices, if it does not count them. Then they may come in any order.</summary>
+    public VertexIds? Labels { get; init; }
 }
 
 /// <summary>
 /// What the formats that list each vertex's neighbours share: every list is checked and compressed as it arrives, and
-/// the whole is checked for symmetry. To symmetrize, the arcs go to an <see cref="EdgeCollector"/> instead. With a
-/// sink, they go there and no graph is made.
+/// the whole is checked for symmetry. To symmetrize, the arcs go to an <see cref="EdgeCollector"/> instead. Checked
+/// lists that come in any order wait in another. With a sink, they go there and no graph is made.
 /// </summary>
 internal sealed class AdjacencyLoader : IDisposable
 {
@@ -32,9 +35,10 @@ internal sealed class AdjacencyLoader : IDisposable
     private readonly Func<uint, string, InvalidInputException> _errorAtVertex;
     private readonly PerWorker<ArcChecker> _checkers;
 
-    // The arcs go to exactly one of these three.
+    // The arcs go to exactly one of these four.
     private readonly GraphBuilder? _builder;
     private readonly EdgeCollector? _collector;
+    private readonly EdgeCollector? _unordered;
     private readonly IVertexSink? _sink;
 
     private GraphTotals _passedToSink;
@@ -53,6 +57,8 @@ internal sealed class AdjacencyLoader : IDisposable
             _collector = new EdgeCollector(run, shape.HasEdgeWeights);
         else if (sink != null)
             _sink = sink;
+        else if (shape.Labels != null)
+            _unordered = new EdgeCollector(run, shape.HasEdgeWeights, sumsWeights: shape.HasEdgeWeights);
         else
             _builder = new(run, shape.VertexCount, shape.MostArcs, shape.HasEdgeWeights, shape.VertexWeights);
     }
@@ -71,6 +77,8 @@ internal sealed class AdjacencyLoader : IDisposable
             throw _errorAtVertex(vertex, Describe(fault, vertex, culprit));
         if (_sink != null)
             PassToSink(vertex, weight, arcs);
+        else if (_unordered != null)
+            CollectChecked(worker, vertex, weight, arcs);
         else
             _builder!.Writer(worker).Add(vertex, weight, arcs);
     }
@@ -93,7 +101,7 @@ internal sealed class AdjacencyLoader : IDisposable
 
     public Graph Finish(Func<string, InvalidInputException> error)
     {
-        var graph = _builder?.Finish() ?? _collector!.Build(_shape.VertexCount, _shape.VertexWeights);
+        var graph = _builder?.Finish() ?? (_collector ?? _unordered)!.Build(_shape.VertexCount, _shape.VertexWeights);
         if (IsTooHeavy(graph.Totals))
             throw error(WeightsTooLarge);
         if (ArcChecker.AreSymmetric(_checkers.Created))
@@ -123,7 +131,7 @@ internal sealed class AdjacencyLoader : IDisposable
     private static bool IsTooHeavy(in GraphTotals totals) =>
         totals.VertexWeight >= GraphTotals.MostWeight || totals.ArcWeight >= GraphTotals.MostWeight;
 
-    private long Id(uint vertex) => vertex + (long)_shape.FirstId;
+    private long Id(uint vertex) => (long?)_shape.Labels?.NumberOf(vertex) ?? vertex + (long)_shape.FirstId;
 
     private void PassToSink(uint vertex, long weight, Arcs arcs)
     {
@@ -153,6 +161,13 @@ internal sealed class AdjacencyLoader : IDisposable
         }
     }
 
+    private void CollectChecked(int worker, uint vertex, long weight, Arcs arcs)
+    {
+        _shape.VertexWeights.Set(vertex, weight);
+        for (long i = 0; i < arcs.Count; i++)
+            _unordered!.AddArc(worker, vertex, arcs.Targets[i], arcs.HasWeights ? arcs.Weights[i] : 0);
+    }
+
     private static string DescribeHeavyEdge(long weight) =>
         $"an edge weighs {weight}, and with --symmetrize the limit is {EdgeCollector.HeaviestEdge}";
 
@@ -174,5 +189,6 @@ internal sealed class AdjacencyLoader : IDisposable
         _checkers.Dispose();
         _builder?.Dispose();
         _collector?.Dispose();
+        _unordered?.Dispose();
     }
 }

@@ -4,6 +4,12 @@ using static TeraPart.Formats.GraphFile;
 
 namespace TeraPart.Formats;
 
+/// <summary>A format to write. With wide ids, ParHIP is its version 3, which has no weights.</summary>
+internal readonly record struct WrittenFormat(GraphFormat Kind, bool HasWideIds = false)
+{
+    public static implicit operator WrittenFormat(GraphFormat kind) => new(kind);
+}
+
 /// <summary>The one way from a graph to a file.</summary>
 internal static class GraphWriter
 {
@@ -20,36 +26,43 @@ internal static class GraphWriter
     };
 
     /// <summary>Notes what the format cannot hold, and returns the number of edges.</summary>
-    public static long Write(RunContext run, IAdjacency graph, GraphFormat format, OutputFile output)
+    public static long Write(RunContext run, IAdjacency graph, WrittenFormat format, OutputFile output)
     {
         run.Clock.Enter(Phase.Writing);
         NoteLostColumns(run, graph, format);
-        if (format is not (GraphFormat.Edges or GraphFormat.Tpg) && graph.Ids is { } ids)
+        var kind = format.Kind;
+        if (kind is not (GraphFormat.Edges or GraphFormat.Tpg) && graph.Ids is { } ids)
         {
             string order = ids.AreNames ? "first appearance" : "id";
-            run.Note($"{NameOf(format)} numbers the vertices itself, in order of {order}; "
+            run.Note($"{NameOf(kind)} numbers the vertices itself, in order of {order}; "
                 + "--ids FILE writes the ids in that order, and .tpg keeps them");
         }
-        if (format is GraphFormat.Mtx or GraphFormat.Edges && graph.HasEdgeWeights)
+        if (kind == GraphFormat.Edges && graph.Ids.AnyName(run.Team, QuotedName.HasLineFeed))
+            run.Note("some names span lines, so a CSV reader takes this file but terapart does not; .tpg keeps them");
+        if (kind is GraphFormat.Mtx or GraphFormat.Edges && graph.HasEdgeWeights)
             run.Note("the edge weights are in the third column; read them with --edge-weights");
         return WriteSilently(run, graph, format, output);
     }
 
-    public static void NoteLostColumns(RunContext run, IAdjacency graph, GraphFormat format)
+    public static void NoteLostColumns(RunContext run, IAdjacency graph, WrittenFormat format)
     {
         const string Consequence = "so they are left out; .graph and .tpg keep them";
-        if (format is GraphFormat.Mtx or GraphFormat.Edges && !graph.VertexWeights.AreUnit)
-            run.Note($"{NameOf(format)} has no vertex weights, {Consequence}");
+        var kind = format.Kind;
+        string name = format.HasWideIds ? "ParHIP's version 3 (--ids-64)" : NameOf(kind);
+        if ((kind is GraphFormat.Mtx or GraphFormat.Edges || format.HasWideIds) && !graph.VertexWeights.AreUnit)
+            run.Note($"{name} has no vertex weights, {Consequence}");
+        if (format.HasWideIds && graph.HasEdgeWeights)
+            run.Note($"{name} has no edge weights, {Consequence}");
         bool hasFurtherColumns = graph.FurtherWeights.Count > 0 || !graph.Sizes.AreUnit;
-        if (format is not (GraphFormat.Metis or GraphFormat.Tpg) && hasFurtherColumns)
-            run.Note($"{NameOf(format)} has no vertex sizes and no second weight, {Consequence}");
+        if (kind is not (GraphFormat.Metis or GraphFormat.Tpg) && hasFurtherColumns)
+            run.Note($"{name} has no vertex sizes and no second weight, {Consequence}");
     }
 
-    public static long WriteSilently(RunContext run, IAdjacency graph, GraphFormat format, OutputFile output) =>
-        format switch
+    public static long WriteSilently(RunContext run, IAdjacency graph, WrittenFormat format, OutputFile output) =>
+        format.Kind switch
         {
             GraphFormat.Metis => MetisWriter.Write(run, graph, output),
-            GraphFormat.Parhip => ParhipWriter.Write(run, graph, output),
+            GraphFormat.Parhip => ParhipWriter.Write(run, graph, output, format.HasWideIds),
             GraphFormat.Tpg => TpgWriter.Write(run, graph, output),
             GraphFormat.Mtx => EdgeWriter.WriteMatrix(run, graph, output),
             _ => EdgeWriter.WriteList(run, graph, output),

@@ -9,6 +9,7 @@ namespace TeraPart.Formats;
 
 /// <summary>
 /// One 0-based block number per line, line i for vertex i. Vertices that have ids get <c>ID&lt;TAB&gt;BLOCK</c>.
+/// An output named *.npy gets an array instead.
 /// </summary>
 internal static class PartitionFile
 {
@@ -16,22 +17,53 @@ internal static class PartitionFile
     private const int LongestLine = 11;
     private const int LinesPerPiece = 16 << 10;
 
+    /// <summary>Refuses an output that cannot tell these vertices apart, so that no work is lost on it.</summary>
+    public static void Check(VertexIds? ids, OutputFile? output)
+    {
+        if (output != null && NpyWriter.IsAskedBy(output.Name) && !NpyWriter.CanIndex(ids))
+            throw NpyWriter.Unsuited(output, ids!.AreNames ? null : ids.NumberOf(ids.Count - 1));
+    }
+
     public static void Write(RunContext run, VertexIds? ids, NativeArray<uint> blocks, OutputFile output)
     {
         run.Clock.Enter(Phase.Writing);
-        if (ids == null)
+        Check(ids, output);
+        if (NpyWriter.IsAskedBy(output.Name))
+            WriteArray(blocks, output);
+        else if (ids == null)
             WriteBlocks(run, blocks, output);
         else
             WriteValues(run, ids.Count, ids, output, (text, vertex) => text.AddNumber(blocks[vertex], '\n'));
     }
 
-    /// <summary>The next lines of a file without ids.</summary>
+    /// <summary>Starts a file that is written in pieces.</summary>
+    public static void Begin(long vertices, OutputFile output)
+    {
+        if (NpyWriter.IsAskedBy(output.Name))
+            NpyWriter.WriteHeader(output, vertices);
+    }
+
+    /// <summary>After <see cref="Begin"/>, the next blocks of a graph without ids.</summary>
     public static void Append(RunContext run, ReadOnlySpan<uint> blocks, OutputFile output)
     {
+        if (NpyWriter.IsAskedBy(output.Name))
+        {
+            output.Write(NpyWriter.Elements(blocks));
+            return;
+        }
         using var text = new NativeList<byte>(run.Memory);
-        foreach (uint block in blocks)
-            text.AddNumber(block, '\n');
+        AddLines(text, ids: null, firstVertex: 0, blocks);
         output.Write(text.AsSpan());
+    }
+
+    public static void AddLines(NativeList<byte> text, VertexIds? ids, uint firstVertex, ReadOnlySpan<uint> blocks)
+    {
+        for (int i = 0; i < blocks.Length; i++)
+        {
+            if (ids != null)
+                text.AddId(ids, firstVertex + (uint)i, '\t');
+            text.AddNumber(blocks[i], '\n');
+        }
     }
 
     /// <summary>Each vertex's id on a line.</summary>
@@ -50,6 +82,14 @@ internal static class PartitionFile
                 addValue(text, vertex);
             }
         });
+
+    private static void WriteArray(NativeArray<uint> blocks, OutputFile output)
+    {
+        const long ElementsPerWrite = 1 << 24;
+        NpyWriter.WriteHeader(output, blocks.Length);
+        for (long first = 0; first < blocks.Length; first += ElementsPerWrite)
+            output.Write(NpyWriter.Elements(blocks.Slice(first, Math.Min(ElementsPerWrite, blocks.Length - first))));
+    }
 
     private static void WriteBlocks(RunContext run, NativeArray<uint> blocks, OutputFile output) =>
         OrderedWriter.Write(run, output, blocks.Length, LinesPerPiece, (_, begin, end, text) =>

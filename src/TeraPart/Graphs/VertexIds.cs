@@ -35,7 +35,7 @@ internal sealed class VertexIds : IDisposable
 
     /// <summary>What a message calls the vertex, in a graph that may have no ids.</summary>
     public static string Describe(long vertex, VertexIds? ids) =>
-        ids == null ? $"{vertex + 1} (counting from 1)" : $"'{ids.TextOf((uint)vertex)}'";
+        ids == null ? $"{vertex + 1} (counting from 1)" : $"'{Printable.Line(ids.TextOf((uint)vertex))}'";
 
     public ulong NumberOf(uint vertex) => Values?[vertex] ?? First + vertex;
 

@@ -1,9 +1,10 @@
 namespace TeraPart;
 
 /// <summary>
-/// The user's file or arguments are at fault. The message names the place, the cause and the remedy.
+/// The user's file or arguments are at fault. The message names the place, the cause and the remedy. It is
+/// one line, with any control characters spelled out.
 /// </summary>
-public sealed class InvalidInputException(string message) : Exception(message);
+public sealed class InvalidInputException(string message) : Exception(Printable.Line(message));
 
 /// <summary>The ways in which .NET reports that a file failed us.</summary>
 internal static class FileErrors

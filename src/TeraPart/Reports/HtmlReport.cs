@@ -1,4 +1,3 @@
-using System.Net;
 using System.Text;
 using TeraPart.Formats;
 using TeraPart.Graphs;
@@ -38,7 +37,7 @@ internal static class HtmlReport
             page.Clear();
         }
 
-        AddHeader(page, WebUtility.HtmlEncode(name), quality);
+        AddHeader(page, Markup.Text(name), quality);
         AddKeyFigures(page, graph, options, quality);
         AddWeights(page, run, graph, blocks, options, quality);
 
@@ -69,7 +68,7 @@ internal static class HtmlReport
         }
         else
         {
-            string? shortfall = WebUtility.HtmlEncode(quality.Shortfall);
+            string shortfall = Markup.Text(quality.Shortfall!);
             page.Put($"<header class='failed'><h1>Not feasible</h1><p>{title}: {shortfall}</p></header>");
         }
     }

@@ -1,3 +1,4 @@
+using System.Net;
 using System.Text;
 
 namespace TeraPart.Reports;
@@ -7,6 +8,9 @@ internal static class Markup
     /// <summary>Appends with a point before the decimals, which SVG and CSS need in every culture.</summary>
     public static StringBuilder Put(this StringBuilder text, FormattableString markup) =>
         text.Append(FormattableString.Invariant(markup));
+
+    /// <summary>For words that may come from a file.</summary>
+    public static string Text(string words) => WebUtility.HtmlEncode(Printable.Line(words));
 
     /// <summary>The caller appends the closing tag.</summary>
     public static StringBuilder StartSvg(int width, int height, string label) =>

@@ -95,7 +95,7 @@ internal sealed partial class RunContext : IDisposable
     public Parking NewParking() => new(Memory, TempFolder);
 
     /// <summary>Tells the user of a decision that was taken for them.</summary>
-    public void Note(string text) => Note(Log, text);
+    public void Note(string text) => Note(Log, Printable.Line(text));
 
     /// <summary>Logs a finished step with its time and memory.</summary>
     public void LogStep(Func<string> outcome)
@@ -104,7 +104,7 @@ internal sealed partial class RunContext : IDisposable
             return;
         var (seconds, peakBytes) = Clock.Lap();
         string phase = PhaseClock.NameOf(Clock.Current);
-        string text = outcome();
+        string text = Printable.Line(outcome());
         LogStep(Log, phase, Clock.Level, seconds, peakBytes / (double)(1 << 20), text);
         Clock.Lap();
     }

@@ -10,9 +10,16 @@ namespace TeraPart.Splitting;
 /// Writes the folder that docs/split.md describes: three files for each block, one at a time, and a manifest.
 /// </summary>
 internal sealed class SplitWriter(
-    Graph graph, NativeArray<uint> blocks, int blockCount, string suffix, long? hubDegree, OutputFolder folder)
+    Graph graph,
+    NativeArray<uint> blocks,
+    int blockCount,
+    string suffix,
+    WrittenFormat format,
+    long? hubDegree,
+    OutputFolder folder)
 {
-    public const int Version = 1;
+    /// <summary>A reader of version 1 takes ids as they stand, so a folder with quotes is not called that.</summary>
+    private const int PlainVersion = 1, QuotingVersion = 2;
 
     /// <summary>What the order of the vertices and a block's halo take, beyond a plain run.</summary>
     public const int FurtherBytesPerVertex = 24;
@@ -26,14 +33,13 @@ internal sealed class SplitWriter(
     /// <summary>The JSON writer holds everything until it is flushed.</summary>
     private const int MostPendingBytes = 1 << 15;
 
-    private readonly GraphFormat _format = GraphWriter.FormatOfName($".{suffix}");
     private readonly BlockCounts[] _counts = new BlockCounts[blockCount];
 
     /// <summary>Returns the number of halo vertices of all blocks.</summary>
     public long Write(RunContext run)
     {
         run.Clock.Enter(Phase.Writing);
-        GraphWriter.NoteLostColumns(run, graph, _format);
+        GraphWriter.NoteLostColumns(run, graph, format);
         using var subgraphs = new BlockSubgraphs(run, graph, blocks, blockCount, hubDegree ?? long.MaxValue);
         if (AreBlocksSmall(run))
         {
@@ -45,7 +51,7 @@ internal sealed class SplitWriter(
             for (int block = 0; block < blockCount; block++)
                 WriteBlock(run, subgraphs, block);
         }
-        WriteManifest();
+        WriteManifest(graph.Ids.AnyName(run.Team, QuotedName.NeedsQuotes) ? QuotingVersion : PlainVersion);
         return _counts.Sum(counts => counts.Halo);
     }
 
@@ -70,7 +76,7 @@ internal sealed class SplitWriter(
         }
 
         var (graphName, idsName, haloName) = NamesOf(block);
-        folder.Write(graphName, output => GraphWriter.WriteSilently(run, subgraph.Graph, _format, output));
+        folder.Write(graphName, output => GraphWriter.WriteSilently(run, subgraph.Graph, format, output));
         folder.Write(idsName, output => PartitionFile.WriteValues(run, subgraph.OwnCount, null, output, AddOwnLine));
         folder.Write(haloName, output => PartitionFile.WriteValues(run, subgraph.HaloCount, null, output, AddHaloLine));
         _counts[block] = new BlockCounts(subgraph.OwnCount, subgraph.HaloCount, subgraph.Graph.EdgeCount);
@@ -79,12 +85,12 @@ internal sealed class SplitWriter(
     private (string Graph, string Ids, string Halo) NamesOf(int block) =>
         ($"{block}.{suffix}", $"{block}.ids", $"{block}.halo");
 
-    private void WriteManifest() => folder.Write("manifest.json", output =>
+    private void WriteManifest(int version) => folder.Write("manifest.json", output =>
     {
         using var json = new Utf8JsonWriter(output.Stream, new JsonWriterOptions { Indented = true, NewLine = "\n" });
         json.WriteStartObject();
-        json.WriteNumber("version", Version);
-        json.WriteString("format", GraphFile.NameOf(_format));
+        json.WriteNumber("version", version);
+        json.WriteString("format", GraphFile.NameOf(format.Kind));
         json.WriteString("ids", KindOf(graph.Ids));
         json.WriteNumber("vertices", graph.VertexCount);
         json.WriteNumber("edges", graph.EdgeCount);

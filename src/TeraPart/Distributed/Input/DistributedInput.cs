@@ -68,6 +68,8 @@ internal static class DistributedInput
                 header.Line,
                 $"{edges} edges were found, but the header declares {header.Edges}; each edge counts once");
         }
+        if (rows.LacksLastLine)
+            header.NoteMissingLastLine(run, file);
         return graph;
     }
 

@@ -31,6 +31,7 @@ internal sealed class MetisRows : IRows
         _firstLine = header.Line + 1 + linesByRank[..ranks.Rank].Sum();
         _firstVertex = verticesByRank[..ranks.Rank].Sum();
         RequireAllVertices(found: verticesByRank.Sum());
+        LacksLastLine = verticesByRank.Sum() < header.AllVertices;
 
         // The last rank makes up for a missing last line, and lines beyond the declared ones are no vertices.
         bool isLastRank = ranks.Rank == ranks.Size - 1;
@@ -43,6 +44,9 @@ internal sealed class MetisRows : IRows
     public RowChecker Checker { get; }
 
     public long Count { get; }
+
+    /// <summary>The same on all ranks.</summary>
+    public bool LacksLastLine { get; }
 
     public bool HasEdgeWeights => _header.Layout.HasEdgeWeights;
 
@@ -72,7 +76,7 @@ internal sealed class MetisRows : IRows
                 text = Fields.EndOfLine(text) + 1;
                 continue;
             }
-            if (!NumberLine.TryParse(ref text, numbers))
+            if (!NumberLine.TryParse(ref text, numbers) && !NumberLine.TrySkipComment(ref text, numbers))
                 throw _file.ErrorAtLine(line, NumberLine.Explain(text));
             if (vertex < Count)
                 visit(worker, CheckedRow(worker, vertex, line, numbers.All, targets));
@@ -107,7 +111,10 @@ internal sealed class MetisRows : IRows
         var vertexWeights = numbers.Part(layout.Leading - layout.WeightCount, layout.WeightCount);
         var edgeWeights = layout.HasEdgeWeights ? arcs.Part(0, targets.Length) : default;
         if (Checker.Check(worker, (ulong)(_firstVertex + vertex), targets, edgeWeights) is { } fault)
-            throw _file.ErrorAtLine(line, fault);
+        {
+            bool listsZero = targets.Span.Contains(ulong.MaxValue);
+            throw _file.ErrorAtLine(line, listsZero ? _header.Zero.Describe(_firstVertex + vertex) : fault);
+        }
         return new Row((uint)vertex, vertexWeights, targets, edgeWeights);
     }
 

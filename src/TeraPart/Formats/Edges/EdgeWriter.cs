@@ -74,27 +74,16 @@ internal static class EdgeWriter
 
     private static void AddId(NativeList<byte> text, VertexIds ids, uint vertex, char separator)
     {
-        if (ids.AreNames && NeedsQuotes(ids.NameOf(vertex)))
-            AddQuoted(text, ids.NameOf(vertex), separator);
-        else
-            text.AddId(ids, vertex, separator);
-    }
-
-    /// <summary>Whether a reader would split the name, trim it, or take it for a comment.</summary>
-    private static bool NeedsQuotes(ReadOnlySpan<byte> name) =>
-        name.ContainsAny("\"#%\t\r"u8) || name.Trim((byte)' ').Length != name.Length;
-
-    private static void AddQuoted(NativeList<byte> text, ReadOnlySpan<byte> name, char separator)
-    {
-        const byte Quote = (byte)'"';
-        text.Add(Quote);
-        foreach (byte letter in name)
+        if (!ids.AreNames || !IsChangedAmongEdges(ids.NameOf(vertex)))
         {
-            if (letter == Quote)
-                text.Add(Quote);
-            text.Add(letter);
+            text.AddId(ids, vertex, separator);
+            return;
         }
-        text.Add(Quote);
+        text.AddQuoted(ids.NameOf(vertex));
         text.Add((byte)separator);
     }
+
+    /// <summary>Whether a reader of edge lists would trim the name, or take it for a comment.</summary>
+    private static bool IsChangedAmongEdges(ReadOnlySpan<byte> name) =>
+        name.ContainsAny("#%"u8) || name.Trim((byte)' ').Length != name.Length;
 }

@@ -1,5 +1,6 @@
 using System.Runtime.InteropServices;
 using System.Text;
+using System.Text.Unicode;
 
 namespace TeraPart.Formats;
 
@@ -35,12 +36,38 @@ internal static partial class FileIdentity
     /// <summary>The full path that a write would reach. It need not exist yet.</summary>
     public static string Resolve(string path)
     {
+        RequireUtf8Folder(path);
         string full = Path.TrimEndingDirectorySeparator(Path.GetFullPath(path));
+        if (RealBytesOf(full) is { } real && Utf8.IsValid(real))
+            return Encoding.UTF8.GetString(real);
+        if (new FileInfo(full).LinkTarget == null)
+            return full;
+        string target = File.ResolveLinkTarget(full, returnFinalTarget: true)!.FullName;
+        if (HasReplacement(target))
+            throw new InvalidInputException($"{path}: it links to a name that is not UTF-8; name another file");
+        return target;
+    }
+
+    /// <summary>.NET makes every path full, and would change the name of such a folder on the way.</summary>
+    public static void RequireUtf8Folder(string path)
+    {
+        if (Path.IsPathRooted(path) || !HasReplacement(Environment.CurrentDirectory))
+            return;
+        if (RealBytesOf(".") is { } folder && !Utf8.IsValid(folder))
+        {
+            throw new InvalidInputException($"{path}: the path of the current folder is not UTF-8; "
+                + $"rename the folder, or write /proc/self/cwd/{path}");
+        }
+    }
+
+    /// <summary>What .NET puts for bytes that are not UTF-8.</summary>
+    private static bool HasReplacement(string path) => path.Contains('\uFFFD', StringComparison.Ordinal);
+
+    /// <summary>Null if there is no such file, or the system is not Linux.</summary>
+    private static byte[]? RealBytesOf(string path)
+    {
         Span<byte> real = stackalloc byte[LongestPath];
-        if (OperatingSystem.IsLinux() && RealPath(full, real) != 0)
-            return Encoding.UTF8.GetString(real[..real.IndexOf((byte)0)]);
-        bool isLink = new FileInfo(full).LinkTarget != null;
-        return isLink ? File.ResolveLinkTarget(full, returnFinalTarget: true)!.FullName : full;
+        return OperatingSystem.IsLinux() && RealPath(path, real) != 0 ? real[..real.IndexOf((byte)0)].ToArray() : null;
     }
 
     private static bool IsMountPoint(string path) =>

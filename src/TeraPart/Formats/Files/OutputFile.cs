@@ -6,7 +6,6 @@ namespace TeraPart.Formats;
 /// </summary>
 internal sealed class OutputFile : IDraft
 {
-    private readonly string _name;
     private readonly string? _draft;
     private readonly Stream _stream;
     private readonly Lock _ending = new();
@@ -15,7 +14,7 @@ internal sealed class OutputFile : IDraft
     /// <summary>Fails at once if the file could not be written later.</summary>
     public OutputFile(string path)
     {
-        _name = path;
+        Name = path;
         if (path.Length == 0 || Path.EndsInDirectorySeparator(path) || Directory.Exists(path))
             throw new InvalidInputException($"'{path}' cannot be the output: name a file, not a folder");
         try
@@ -39,7 +38,10 @@ internal sealed class OutputFile : IDraft
     }
 
     /// <summary>Output to a stream that is already open, such as standard output.</summary>
-    public OutputFile(string name, Stream stream) => (_name, _stream) = (name, stream);
+    public OutputFile(string name, Stream stream) => (Name, _stream) = (name, stream);
+
+    /// <summary>What messages call it: the path as it was given, if it has one.</summary>
+    public string Name { get; }
 
     /// <summary>The full path of the file to be replaced. Null for a device or a pipe.</summary>
     public string? Target { get; }
@@ -112,7 +114,7 @@ internal sealed class OutputFile : IDraft
     }
 
     private IOException Failure(Exception error) =>
-        new($"{_name}: cannot be written: {FileErrors.Cause(error)}", error);
+        new($"{Name}: cannot be written: {FileErrors.Cause(error)}", error);
 
     public void Dispose()
     {

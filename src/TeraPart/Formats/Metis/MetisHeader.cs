@@ -1,4 +1,5 @@
 using TeraPart.Graphs;
+using TeraPart.Runs;
 
 namespace TeraPart.Formats;
 
@@ -49,7 +50,8 @@ internal sealed record MetisLine(bool HasSizes, int WeightCount, bool HasEdgeWei
 }
 
 /// <summary>The line <c>n m [fmt [ncon]]</c> of a METIS file, and where the vertex lines start.</summary>
-internal sealed record MetisHeader(long AllVertices, long Edges, MetisLine Layout, long Line, long BodyStart)
+internal sealed record MetisHeader(
+    long AllVertices, long Edges, MetisLine Layout, long Line, long BodyStart, ZeroNeighbor Zero)
 {
     private const string Expected = "a METIS header is 'vertices edges [fmt [ncon]]'";
 
@@ -79,8 +81,13 @@ internal sealed record MetisHeader(long AllVertices, long Edges, MetisLine Layou
             throw Error($"the header declares {vertices} vertices, but only {bodyBytes} bytes follow; "
                 + "the header is wrong or the file is cut short");
         }
-        return new MetisHeader(vertices, edges, layout, line.Number, line.Next);
+        var zero = new ZeroNeighbor(head, line.Number, layout, vertices);
+        return new MetisHeader(vertices, edges, layout, line.Number, line.Next, zero);
     }
+
+    public void NoteMissingLastLine(RunContext run, InputFile file) => run.Note(
+        $"{file.Name}: the last line is missing, so vertex {AllVertices} is taken to have no neighbours; "
+        + "if that is right, add an empty line");
 
     private static string DescribeInvalidLayout(long[] numbers)
     {

@@ -19,6 +19,7 @@ internal sealed class MetisReader : IDisposable
     private readonly AdjacencyLoader _loader;
     private readonly PerWorker<NativeList<long>> _numbers;
     private readonly PerWorker<NativeList<uint>> _targets;
+    private bool _lacksLastLine;
 
     private MetisReader(RunContext run, InputFile file, MetisHeader header, bool symmetrize, IVertexSink? sink = null)
     {
@@ -53,6 +54,7 @@ internal sealed class MetisReader : IDisposable
         var loaded = reader._loader.Finish(file, GraphFormat.Metis);
         reader.AttachColumns(run, loaded.Graph);
         reader.CheckEdgeCount(run, loaded.Graph.EdgeCount, options.Symmetrize);
+        reader.NoteMissingLine(run);
         return loaded;
     }
 
@@ -63,6 +65,7 @@ internal sealed class MetisReader : IDisposable
         ArrivingLines.ForEach(run, file, header.BodyStart, header.Line + 1, block => reader.Parse(0, block));
         long edges = reader._loader.FinishSink(file);
         reader.CheckEdgeCount(run, edges, symmetrize: false);
+        reader.NoteMissingLine(run);
     }
 
     /// <summary>The header may be wrong, so the bound comes from the file's size where that is known.</summary>
@@ -95,7 +98,7 @@ internal sealed class MetisReader : IDisposable
                 _lines.Note(vertex, line + 1);
                 continue;
             }
-            if (!NumberLine.TryParse(ref text, numbers))
+            if (!NumberLine.TryParse(ref text, numbers) && !NumberLine.TrySkipComment(ref text, numbers))
                 throw _file.ErrorAtLine(line, NumberLine.Explain(text));
             if (vertex < _header.Vertices)
                 AddVertex(worker, (uint)vertex, numbers.All);
@@ -116,6 +119,7 @@ internal sealed class MetisReader : IDisposable
             throw _file.ErrorAtLine(line, $"the file ends after {vertex} vertices, "
                 + $"but the header declares {_header.Vertices}; it may be cut short");
         }
+        _lacksLastLine = true;
         AddVertex(worker, vertex, _numbers[worker].Resize(0));
     }
 
@@ -142,7 +146,7 @@ internal sealed class MetisReader : IDisposable
         {
             ulong target = (ulong)numbers[arc] - 1;
             if (target >= vertices)
-                throw ErrorAtVertex(vertex, _loader.DescribeOutOfRange(vertex, numbers[arc]));
+                throw OutOfRange(vertex, numbers[arc]);
             targets[i] = (uint)target;
             arc += stride;
             // Without edge weights this moves the neighbour, which does no harm and saves a branch.
@@ -176,6 +180,15 @@ internal sealed class MetisReader : IDisposable
         string advice = declaresArcs ? "each edge counts once, though it is listed at both ends" : "correct the header";
         throw _file.ErrorAtLine(_header.Line, $"{mismatch}; {advice}");
     }
+
+    private void NoteMissingLine(RunContext run)
+    {
+        if (_lacksLastLine)
+            _header.NoteMissingLastLine(run, _file);
+    }
+
+    private InvalidInputException OutOfRange(uint vertex, long listed) =>
+        ErrorAtVertex(vertex, listed == 0 ? _header.Zero.Describe(vertex) : _loader.DescribeOutOfRange(vertex, listed));
 
     private InvalidInputException TooManyLines(long line) => _file.ErrorAtLine(
         line,

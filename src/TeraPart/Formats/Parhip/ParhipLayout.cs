@@ -24,6 +24,9 @@ internal enum ParhipTraits : ulong
     NarrowVertexWeights = 16,
     NarrowEdgeWeights = 32,
     All = 63,
+
+    /// <summary>The only kind that KaHIP reads.</summary>
+    Version3 = NoEdgeWeights | NoVertexWeights,
 }
 
 /// <summary>Where the sections of a ParHIP binary file lie, as its header says.</summary>
@@ -94,7 +97,7 @@ internal sealed record ParhipLayout(Section Offsets, Section Targets, Section Ve
         throw file.ErrorAtByte(Math.Min(length, file.Length), $"{need}, but the file has {file.Length}; {cause}");
     }
 
-    private static ParhipLayout Arrange(long vertices, long arcs, ParhipTraits flags)
+    public static ParhipLayout Arrange(long vertices, long arcs, ParhipTraits flags)
     {
         int Width(ParhipTraits narrow) => flags.HasFlag(narrow) ? sizeof(int) : sizeof(long);
 

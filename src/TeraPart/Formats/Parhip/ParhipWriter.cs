@@ -7,22 +7,26 @@ namespace TeraPart.Formats;
 
 /// <summary>
 /// Writes ParHIP binary with 4-byte numbers wherever they fit, since 32-bit builds of other tools read only those.
+/// KaHIP reads only version 3, with 8-byte numbers and no weights.
 /// </summary>
 internal sealed class ParhipWriter(RunContext run, IAdjacency graph, AdjacencyScan scan, OutputFile output)
 {
     /// <summary>Returns the number of edges.</summary>
-    public static long Write(RunContext run, IAdjacency graph, OutputFile output)
+    public static long Write(RunContext run, IAdjacency graph, OutputFile output, bool isVersion3)
     {
         using var scan = new AdjacencyScan(run, graph);
         using var degrees = run.Memory.Allocate<uint>(graph.VertexCount);
         var writer = new ParhipWriter(run, graph, scan, output);
         long[] arcsBeforePiece = writer.CountArcs(degrees);
         long arcs = arcsBeforePiece[^1];
-        var layout = writer.NarrowestLayout(arcs);
+        var layout = isVersion3
+            ? ParhipLayout.Arrange(graph.VertexCount, arcs, ParhipTraits.Version3)
+            : writer.NarrowestLayout(arcs);
+        var flags = isVersion3 ? ParhipTraits.Version3 : layout.Flags;
 
-        output.Write(MemoryMarshal.AsBytes([(long)layout.Flags, graph.VertexCount, arcs]));
+        output.Write(MemoryMarshal.AsBytes([(long)flags, graph.VertexCount, arcs]));
         writer.WriteOffsets(layout, degrees, arcsBeforePiece);
-        writer.WriteTargets();
+        writer.WriteTargets(layout.Targets.Width);
         if (layout.VertexWeights.IsPresent)
             writer.WriteVertexWeights(layout.VertexWeights.Width);
         if (layout.EdgeWeights.IsPresent)
@@ -81,10 +85,16 @@ internal sealed class ParhipWriter(RunContext run, IAdjacency graph, AdjacencySc
         });
     }
 
-    private void WriteTargets() => WriteEachVertex((worker, vertex, bytes) =>
+    private void WriteTargets(int width) => WriteEachVertex((worker, vertex, bytes) =>
     {
         var targets = scan.ArcsOf(worker, vertex).Targets.AsSpan();
-        bytes.AddRange(MemoryMarshal.AsBytes(targets));
+        if (width == sizeof(uint))
+        {
+            bytes.AddRange(MemoryMarshal.AsBytes(targets));
+            return;
+        }
+        foreach (uint target in targets)
+            Add(bytes, target, width);
     });
 
     private void WriteVertexWeights(int width) =>

@@ -113,29 +113,34 @@ internal sealed class VertexWeightsFile
         int fields = first.Text.Split([' ', '\t', '\r', ',', ';'], StringSplitOptions.RemoveEmptyEntries).Length;
         if (graph.Ids == null)
             return fields;
-        if (fields <= 1)
+        if (!row.ContainsAny(VertexRows.Separators))
             throw _file.ErrorAtLine(first.Number, "the graph's vertices have ids, so each row must start with one");
-        for (int count = 1; count < fields; count++)
+        for (int count = 1; row.ContainsAny(VertexRows.Separators); count++)
         {
-            row = WithoutLast(row, out _);
-            if (rows.Find(row) != null)
+            if (rows.Find(BeforeLast(row)) != null)
                 return count;
+            row = WithoutLast(row, out _);
         }
-        return Math.Clamp(TrailingValues(first), 1, fields - 1);
+        return Math.Clamp(TrailingValues(first), 1, Math.Max(1, fields - 1));
     }
 
     /// <summary>Returns what stands before the weights.</summary>
     private ReadOnlySpan<byte> TakeWeights(Buffer<byte> row, Span<Int128> weights, bool hasId, long line)
     {
         ReadOnlySpan<byte> rest = row.Span;
+        ReadOnlySpan<byte> id = default;
         int commas = 0;
         for (int column = weights.Length - 1; column >= 0; column--)
         {
             bool isLacking = rest.Trim(" \t"u8).IsEmpty;
             var before = rest;
             rest = WithoutLast(rest, out var field);
-            commas += before[rest.Length..].Count((byte)',');
-            if (isLacking || (hasId && rest.IsEmpty))
+            id = BeforeLast(before);
+
+            // Before a tab, a comma may be the end of a name.
+            bool followsName = hasId && column == 0 && before[id.Length..].StartsWith((byte)'\t');
+            commas += followsName && commas == 0 ? 0 : before[rest.Length..].Count((byte)',');
+            if (isLacking || (hasId && id.IsEmpty))
                 throw _file.ErrorAtLine(line, $"the row has fewer weights than the {weights.Length} of the first");
             weights[column] = ValueOf(field) ?? throw _file.ErrorAtLine(
                 line, $"the weight is '{Field.Show(field)}', but it must be a whole number; scale and round fractions");
@@ -147,8 +152,12 @@ internal sealed class VertexWeightsFile
             throw _file.ErrorAtLine(line, "commas part only some of the fields, so they may lie within a number; "
                 + "write whole numbers without them");
         }
-        return rest;
+        return id;
     }
+
+    /// <summary>All up to the last separator, since a name may end in blanks.</summary>
+    private static ReadOnlySpan<byte> BeforeLast(ReadOnlySpan<byte> row) =>
+        row[..Math.Max(0, row.LastIndexOfAny(VertexRows.Separators))];
 
     /// <summary>Blanks, and one comma or semicolon among them, part two fields.</summary>
     private static ReadOnlySpan<byte> WithoutLast(ReadOnlySpan<byte> row, out ReadOnlySpan<byte> last)

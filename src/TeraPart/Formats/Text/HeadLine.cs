@@ -17,12 +17,24 @@ internal sealed record HeadLine(long Number, long Start, long Next, ReadOnlyMemo
 
     public bool IsComment => Initial is '%' or '#' && !Fields.IsSpreadsheetError(Bytes.Span);
 
-    public string[] Words => _words ??= Text.Split([' ', '\t', '\r'], StringSplitOptions.RemoveEmptyEntries);
+    /// <summary>Without a comment that follows whole numbers, as in <c>4 3 % a path</c>.</summary>
+    public string[] Words =>
+        _words ??= WithoutComment(Text.Split([' ', '\t', '\r'], StringSplitOptions.RemoveEmptyEntries));
 
     /// <summary>Null unless all words are whole numbers. One that is too large comes back as the largest.</summary>
     public long[]? Numbers => Array.TrueForAll(Words, CellKinds.IsWhole) ? Array.ConvertAll(Words, NumberOf) : null;
 
     private ReadOnlySpan<byte> Unindented => Bytes.Span.TrimStart(" \t\r"u8);
+
+    private static string[] WithoutComment(string[] words)
+    {
+        int numbers = Array.FindIndex(words, word => !CellKinds.IsWhole(word));
+        if (numbers < 1 || words[numbers][0] is not ('%' or '#'))
+            return words;
+        // A number and a hashtag are an edge.
+        bool mayBeName = numbers == 1 && words[numbers].Length > 1;
+        return mayBeName ? words : words[..numbers];
+    }
 
     private static long NumberOf(string digits) => long.TryParse(digits, out long number) ? number : long.MaxValue;
 }

@@ -54,6 +54,18 @@ internal static class NumberLine
         }
     }
 
+    /// <summary>
+    /// After <see cref="TryParse"/> has stopped, moves past the line if its rest is a comment. An indented comment does
+    /// not count, since it may or may not stand for a vertex.
+    /// </summary>
+    public static unsafe bool TrySkipComment(ref byte* text, NativeList<long> numbers)
+    {
+        if (*text != LineBlocks.Comment || numbers.Count == 0)
+            return false;
+        text = Fields.EndOfLine(text) + 1;
+        return true;
+    }
+
     /// <summary>Says what is wrong with the word at which <see cref="TryParse"/> stopped.</summary>
     public static unsafe string Explain(byte* word)
     {

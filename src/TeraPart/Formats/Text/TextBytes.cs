@@ -13,7 +13,7 @@ internal static class TextBytes
     /// <summary>More than the sign, 17 digits, point and exponent of a double take.</summary>
     private const int LongestReal = 32;
 
-    /// <summary>Appends what the user calls the vertex, and then <paramref name="separator"/>.</summary>
+    /// <summary>Appends what the user calls the vertex, as a field, and then <paramref name="separator"/>.</summary>
     public static void AddId(this NativeList<byte> text, VertexIds ids, uint vertex, char separator)
     {
         if (!ids.AreNames)
@@ -21,7 +21,11 @@ internal static class TextBytes
             text.AddNumber(ids.NumberOf(vertex), separator);
             return;
         }
-        text.AddRange(ids.NameOf(vertex));
+        var name = ids.NameOf(vertex);
+        if (QuotedName.NeedsQuotes(name))
+            text.AddQuoted(name);
+        else
+            text.AddRange(name);
         text.Add((byte)separator);
     }
 

@@ -2,7 +2,7 @@ using System.Numerics;
 
 namespace TeraPart.Formats;
 
-internal enum BitCode
+internal enum CodeKind
 {
     Unary,
     Gamma,
@@ -10,8 +10,17 @@ internal enum BitCode
     Zeta,
 }
 
+internal readonly record struct BitCode(CodeKind Kind, int ZetaK = 0)
+{
+    public static BitCode Unary => new(CodeKind.Unary);
+
+    public static BitCode Gamma => new(CodeKind.Gamma);
+
+    public static BitCode Delta => new(CodeKind.Delta);
+}
+
 /// <summary>Reads the instantaneous codes of natural numbers from a file, highest bit first.</summary>
-internal sealed class BitReader(InputFile file, int zetaK)
+internal sealed class BitReader(InputFile file)
 {
     private const int WidestNumber = 48;
 
@@ -43,11 +52,11 @@ internal sealed class BitReader(InputFile file, int zetaK)
         return false;
     }
 
-    public long Read(BitCode code) => code switch
+    public long Read(BitCode code) => code.Kind switch
     {
-        BitCode.Gamma => WithLeadingOne(ReadUnary()) - 1,
-        BitCode.Zeta => ReadZeta(),
-        BitCode.Delta => WithLeadingOne(Read(BitCode.Gamma)) - 1,
+        CodeKind.Gamma => WithLeadingOne(ReadUnary()) - 1,
+        CodeKind.Zeta => ReadZeta(code.ZetaK),
+        CodeKind.Delta => WithLeadingOne(Read(BitCode.Gamma)) - 1,
         _ => ReadUnary(),
     };
 
@@ -61,7 +70,7 @@ internal sealed class BitReader(InputFile file, int zetaK)
     private long WithLeadingOne(long bits) => (1L << (int)bits) | ReadBits(bits);
 
     /// <summary>The power of 2^k in unary, then the rest in minimal binary.</summary>
-    private long ReadZeta()
+    private long ReadZeta(int zetaK)
     {
         long shift = ReadUnary() * zetaK;
         long value = ReadBits(shift + zetaK - 1);

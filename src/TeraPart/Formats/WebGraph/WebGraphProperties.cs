@@ -9,7 +9,7 @@ internal sealed class WebGraphProperties
 {
     private const int MostBytes = 1 << 20;
     private const int MostWindow = 4096;
-    private const int DefaultZetaK = 3, MostZetaK = 16;
+    private const int DefaultZetaK = 3;
 
     /// <summary>So many bytes at the start show whether a file is METIS text.</summary>
     private const int SniffedBytes = 256;
@@ -17,16 +17,6 @@ internal sealed class WebGraphProperties
     private static readonly SearchValues<byte> DigitsAndBlanks = SearchValues.Create("0123456789 \t\r"u8);
 
     private readonly Dictionary<string, string> _values = [];
-    private readonly Dictionary<string, BitCode> _codes = new()
-    {
-        ["OUTDEGREES"] = BitCode.Gamma,
-        ["REFERENCES"] = BitCode.Unary,
-        ["BLOCK_COUNT"] = BitCode.Gamma,
-        ["BLOCKS"] = BitCode.Gamma,
-        ["RESIDUALS"] = BitCode.Zeta,
-        ["OFFSETS"] = BitCode.Gamma,
-    };
-
     private readonly string _path;
 
     public WebGraphProperties(InputFile graph)
@@ -36,12 +26,14 @@ internal sealed class WebGraphProperties
             throw graph.Error($"a WebGraph needs its properties beside it, but there is no {_path}");
         ReadValues();
         CheckVariant();
-        ReadCodes();
         Vertices = (uint)Number("nodes", 0, Graph.MostVertices);
         Arcs = Number("arcs", 0, long.MaxValue);
         Window = (int)Number("windowsize", 0, MostWindow);
         ShortestInterval = (int)Number("minintervallength", 0, int.MaxValue);
-        ZetaK = _values.ContainsKey("zetak") ? (int)Number("zetak", 1, MostZetaK) : DefaultZetaK;
+        int zetaK = _values.ContainsKey("zetak") ? (int)Number("zetak", 1, ListCodes.MostZetaK) : DefaultZetaK;
+        // Only webgraph-rs knows of more than one order of bits.
+        bool seemsRust = _values.ContainsKey("endianness");
+        Readings = ListCodes.ReadingsOf(ValueOf("compressionflags"), zetaK, seemsRust, Error);
     }
 
     public uint Vertices { get; }
@@ -54,7 +46,8 @@ internal sealed class WebGraphProperties
     /// <summary>0 if there are no intervals.</summary>
     public int ShortestInterval { get; }
 
-    public int ZetaK { get; }
+    /// <summary>What the compression flags may mean, the likelier first.</summary>
+    public ListCodes[] Readings { get; }
 
     /// <summary>Whether the file is a WebGraph, and not METIS text that has taken its name.</summary>
     public static bool Accompany(InputFile file)
@@ -77,8 +70,6 @@ internal sealed class WebGraphProperties
 
     public static string PathFor(InputFile graph) =>
         Path.ChangeExtension(Compression.WithoutSuffixes(graph.Location), ".properties");
-
-    public BitCode CodeOf(string part) => _codes[part];
 
     public InvalidInputException Error(string cause) => new($"{_path}: {cause}");
 
@@ -108,26 +99,10 @@ internal sealed class WebGraphProperties
         string graphClass = ValueOf("graphclass");
         if (!graphClass.EndsWith("BVGraph", StringComparison.Ordinal))
             throw Error($"graphclass is '{graphClass}', but only BVGraph can be read");
-        if (ValueOf("endianness", otherwise: "big") != "big" || ValueOf("version", otherwise: "0") != "0")
-            throw Error("only version 0 of BVGraph, which is big-endian, can be read");
-    }
-
-    /// <summary>A flag such as BLOCK_COUNT_DELTA gives one part of a list another code.</summary>
-    private void ReadCodes()
-    {
-        const StringSplitOptions Tidily = StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries;
-        foreach (string flag in ValueOf("compressionflags").Split('|', Tidily))
-        {
-            int split = flag.LastIndexOf('_');
-            string part = flag[..Math.Max(0, split)];
-            bool isCode = Enum.TryParse(flag[(split + 1)..], ignoreCase: true, out BitCode code);
-            if (!_codes.ContainsKey(part) || !isCode || !Enum.IsDefined(code))
-            {
-                throw Error(
-                    $"the compression flag {flag} is not supported; the codes must be unary, gamma, delta or zeta");
-            }
-            _codes[part] = code;
-        }
+        if (ValueOf("endianness", otherwise: "big") is not "big" and var order)
+            throw Error($"endianness is '{order}', which is not supported; have webgraph-rs write it big-endian");
+        if (ValueOf("version", otherwise: "0") is not "0" and var version)
+            throw Error($"version {version} of BVGraph is not supported; only version 0 can be read");
     }
 
     private string ValueOf(string key, string otherwise = "") => _values.GetValueOrDefault(key, otherwise);

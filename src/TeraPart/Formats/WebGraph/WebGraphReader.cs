@@ -8,17 +8,13 @@ namespace TeraPart.Formats;
 /// Reads Boldi and Vigna's BV format. A list copies from the lists before it, so workers take turns to decode a
 /// batch, and sort their batches side by side.
 /// </summary>
-internal sealed class WebGraphReader(RunContext run, InputFile file, WebGraphProperties properties) : IDisposable
+internal sealed class WebGraphReader(RunContext run, InputFile file, WebGraphProperties properties, ListCodes codes)
+    : IDisposable
 {
     /// <summary>A batch has the work of so many ranges of a sweep, so that turns change seldom.</summary>
     private const long RangesPerBatch = 4;
 
-    private readonly BitReader _bits = new(file, properties.ZetaK);
-    private readonly BitCode _degreeCode = properties.CodeOf("OUTDEGREES");
-    private readonly BitCode _referenceCode = properties.CodeOf("REFERENCES");
-    private readonly BitCode _blockCountCode = properties.CodeOf("BLOCK_COUNT");
-    private readonly BitCode _blockCode = properties.CodeOf("BLOCKS");
-    private readonly BitCode _residualCode = properties.CodeOf("RESIDUALS");
+    private readonly BitReader _bits = new(file);
 
     /// <summary>A ring of the list being decoded and those that it may copy from.</summary>
     private readonly NativeList<uint>[] _recent =
@@ -38,11 +34,29 @@ internal sealed class WebGraphReader(RunContext run, InputFile file, WebGraphPro
                 $"nodes is {properties.Vertices}, but {file.Name} has only {file.KnownLength} bytes; it is cut short");
         }
         run.Budget.RequireLeast(properties.Vertices);
+        if (properties.Readings is not [var likelier, var other])
+            return Read(run, file, options, properties, properties.Readings[0]);
+
+        // Under the wrong codes the lists do not add up to the declared arcs at the very end of the file.
+        file.MakeSeekable();
+        try
+        {
+            return Read(run, file, options, properties, likelier);
+        }
+        catch (InvalidInputException)
+        {
+            return Read(run, file, options, properties, other);
+        }
+    }
+
+    private static LoadedGraph Read(
+        RunContext run, InputFile file, ReadOptions options, WebGraphProperties properties, ListCodes codes)
+    {
         using var collector = new EdgeCollector(run, hasEdgeWeights: false)
         {
             KeepsDirection = options.KeepsDirection,
         };
-        using var reader = new WebGraphReader(run, file, properties);
+        using var reader = new WebGraphReader(run, file, properties, codes);
         using var batches = run.PerWorker(() => new NativeList<(uint From, uint To)>(run.Memory));
         run.Team.For(properties.Vertices, 1, (worker, _, _) =>
         {
@@ -90,7 +104,7 @@ internal sealed class WebGraphReader(RunContext run, InputFile file, WebGraphPro
 
     private void DecodeList(uint vertex, NativeList<uint> list)
     {
-        long degree = _bits.Read(_degreeCode);
+        long degree = _bits.Read(codes.Degrees);
         _arcs += degree;
         if (degree > Math.Min(properties.Vertices, int.MaxValue) || _arcs > properties.Arcs)
             throw _bits.Error($"vertex {vertex} has {degree} arcs, which is more than the properties allow");
@@ -109,18 +123,18 @@ internal sealed class WebGraphReader(RunContext run, InputFile file, WebGraphPro
     /// <summary>Blocks of an earlier list are copied and skipped in turn. The last block is implied.</summary>
     private void CopyBlocks(uint vertex, NativeList<uint> list)
     {
-        long distance = _bits.Read(_referenceCode);
+        long distance = _bits.Read(codes.References);
         if (distance > Math.Min(vertex, properties.Window))
             throw _bits.Error($"vertex {vertex} refers to a list outside the window");
         if (distance == 0)
             return;
         var rest = _recent[(vertex - distance) % _recent.Length].AsSpan();
-        long blocks = _bits.Read(_blockCountCode);
+        long blocks = _bits.Read(codes.BlockCounts);
         for (long block = 0; block <= blocks; block++)
         {
             // Only the first block can be empty, so the others are stored less 1.
             long shortest = Math.Min(block, 1);
-            long length = block == blocks ? rest.Length : shortest + _bits.Read(_blockCode);
+            long length = block == blocks ? rest.Length : shortest + _bits.Read(codes.Blocks);
             if (length > rest.Length)
                 throw _bits.Error($"vertex {vertex} copies past the end of a list");
             if (block % 2 == 0)
@@ -132,13 +146,13 @@ internal sealed class WebGraphReader(RunContext run, InputFile file, WebGraphPro
     /// <summary>Runs of consecutive targets. The first lies near the vertex, and each other after a gap.</summary>
     private void ReadIntervals(uint vertex, NativeList<uint> list, long degree)
     {
-        long intervals = _bits.Read(BitCode.Gamma);
+        long intervals = _bits.Read(codes.Intervals);
         long end = 0;
         for (long interval = 0; interval < intervals; interval++)
         {
-            long gap = _bits.Read(BitCode.Gamma);
+            long gap = _bits.Read(codes.Intervals);
             long first = interval == 0 ? Near(vertex, gap) : end + 1 + gap;
-            end = first + properties.ShortestInterval + _bits.Read(BitCode.Gamma);
+            end = first + properties.ShortestInterval + _bits.Read(codes.Intervals);
             if (end - first > degree - list.Count)
                 throw _bits.Error($"the intervals of vertex {vertex} hold more arcs than it has");
             for (long target = first; target < end; target++)
@@ -149,11 +163,11 @@ internal sealed class WebGraphReader(RunContext run, InputFile file, WebGraphPro
     /// <summary>The targets that are left. The first lies near the vertex, and each other after a gap.</summary>
     private void ReadResiduals(uint vertex, NativeList<uint> list, long degree)
     {
-        long target = Near(vertex, _bits.Read(_residualCode));
+        long target = Near(vertex, _bits.Read(codes.Residuals));
         Add(list, target);
         while (list.Count < degree)
         {
-            target += 1 + _bits.Read(_residualCode);
+            target += 1 + _bits.Read(codes.Residuals);
             Add(list, target);
         }
     }

@@ -1,0 +1,48 @@
+using System.Buffers.Binary;
+using System.Runtime.InteropServices;
+using System.Text;
+using TeraPart.Graphs;
+
+namespace TeraPart.Formats;
+
+/// <summary>Blocks as a NumPy array of int32, in version 1 of that format. Element i is for vertex i.</summary>
+internal static class NpyWriter
+{
+    /// <summary>The format aligns the data to 64 bytes, and any length fits into two such stretches.</summary>
+    private const int HeaderBytes = 128;
+
+    public static bool IsAskedBy(string? path) =>
+        path != null && path.EndsWith(".npy", StringComparison.OrdinalIgnoreCase);
+
+    /// <summary>Whether an element's index is its vertex's id, if these ids start at that vertex.</summary>
+    public static bool CanIndex(VertexIds? ids, ulong firstVertex = 0) =>
+        ids == null || (ids.AreConsecutive && (ids.Count == 0 || ids.NumberOf(0) == firstVertex));
+
+    /// <summary>For ids that <see cref="CanIndex"/> turns down. The largest is null for names.</summary>
+    public static InvalidInputException Unsuited(OutputFile output, ulong? largestId)
+    {
+        string fault = largestId == null ? "are names" : "do not count from 0 without gaps";
+        string declare = largestId < Graph.MostVertices
+            ? $", or read an edge list with --vertices {largestId + 1}, which makes every id from 0 a vertex"
+            : "";
+        return new InvalidInputException(
+            $"{output.Name}: element i of an array is for vertex i, but the graph's ids {fault}; "
+            + $"give -o a name without .npy, for a text with each id and its block{declare}");
+    }
+
+    public static void WriteHeader(OutputFile output, long vertices)
+    {
+        ReadOnlySpan<byte> magicAndVersion = [0x93, .. "NUMPY"u8, 1, 0];
+        int textStart = magicAndVersion.Length + sizeof(ushort);
+        Span<byte> header = stackalloc byte[HeaderBytes];
+        header.Fill((byte)' ');
+        magicAndVersion.CopyTo(header);
+        BinaryPrimitives.WriteUInt16LittleEndian(header[magicAndVersion.Length..], (ushort)(HeaderBytes - textStart));
+        string text = $"{{'descr': '<i4', 'fortran_order': False, 'shape': ({vertices},), }}";
+        Encoding.ASCII.GetBytes(text, header[textStart..]);
+        header[^1] = (byte)'\n';
+        output.Write(header);
+    }
+
+    public static ReadOnlySpan<byte> Elements(ReadOnlySpan<uint> blocks) => MemoryMarshal.AsBytes(blocks);
+}

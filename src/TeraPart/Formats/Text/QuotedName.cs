@@ -1,0 +1,82 @@
+using System.Buffers;
+using TeraPart.Graphs;
+using TeraPart.Memory;
+using TeraPart.Threading;
+
+namespace TeraPart.Formats;
+
+/// <summary>A name as a field of a tab-separated table: as it is wherever that will do, or quoted by RFC 4180.</summary>
+internal static class QuotedName
+{
+    public const byte Quote = (byte)'"';
+
+    private static readonly SearchValues<byte> Breaking = SearchValues.Create("\"\t\r\n"u8);
+
+    /// <summary>Readers also skip a line of blanks, and drop a byte-order mark.</summary>
+    public static bool NeedsQuotes(ReadOnlySpan<byte> name) =>
+        name.ContainsAny(Breaking) || !name.ContainsAnyExcept((byte)' ') || name.StartsWith("\uFEFF"u8);
+
+    public static bool HasLineFeed(ReadOnlySpan<byte> name) => name.Contains((byte)'\n');
+
+    /// <summary>False where the ids are no names.</summary>
+    public static bool AnyName(this VertexIds? ids, WorkerTeam team, Func<ReadOnlySpan<byte>, bool> matches)
+    {
+        if (ids is not { AreNames: true })
+            return false;
+        long piecesWithOne = team.Sum(ids.Count, ParallelArrays.LightGrain, (_, begin, end) =>
+        {
+            for (uint vertex = (uint)begin; vertex < end; vertex++)
+            {
+                if (matches(ids.NameOf(vertex)))
+                    return 1;
+            }
+            return 0;
+        });
+        return piecesWithOne > 0;
+    }
+
+    public static void AddQuoted(this NativeList<byte> text, ReadOnlySpan<byte> name)
+    {
+        text.Add(Quote);
+        foreach (byte letter in name)
+        {
+            if (letter == Quote)
+                text.Add(Quote);
+            text.Add(letter);
+        }
+        text.Add(Quote);
+    }
+
+    /// <summary>Whether the row starts with a quoted field that has not ended yet.</summary>
+    public static bool IsOpen(ReadOnlySpan<byte> row) =>
+        row.TrimStart(" \t"u8).StartsWith(Quote) && row.Count(Quote) % 2 == 1;
+
+    /// <summary>False unless the whole field is quoted by the rules.</summary>
+    public static bool TryUnquote(ReadOnlySpan<byte> field, out ReadOnlySpan<byte> name)
+    {
+        name = default;
+        if (field is not [Quote, .. var inside, Quote])
+            return false;
+        if (!inside.Contains(Quote))
+        {
+            name = inside;
+            return true;
+        }
+
+        var letters = new byte[inside.Length];
+        int count = 0;
+        for (int i = 0; i < inside.Length; i++)
+        {
+            letters[count] = inside[i];
+            count++;
+            if (inside[i] != Quote)
+                continue;
+            // Two quotes stand for one.
+            i++;
+            if (!inside[i..].StartsWith(Quote))
+                return false;
+        }
+        name = letters.AsSpan(0, count);
+        return true;
+    }
+}

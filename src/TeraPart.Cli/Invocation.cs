@@ -58,8 +58,6 @@ internal sealed class Invocation : IDisposable
     {
         if (path == InputFile.StandardInput && _inputs.Exists(input => input.Location == path))
             throw new InvalidInputException("standard input can be only one of the files");
-        if (path != InputFile.StandardInput)
-            FileIdentity.RequireUtf8Folder(path);
         var file = new InputFile(Run, path, mayBeFolder);
         _inputs.Add(file);
         _takenPaths.Add(path == InputFile.StandardInput ? "/dev/stdin" : path);
@@ -110,7 +108,7 @@ internal sealed class Invocation : IDisposable
         if (StandardStreams.DescriptorOf(path) is not { } descriptor)
             return new OutputFile(path);
         string name = path == "-" ? "standard output" : path;
-        return new OutputFile(name, StandardStreams.Open(descriptor));
+        return new OutputFile(name, StandardStreams.OpenForResults(descriptor));
     }
 
     /// <summary>Under the lock, so that a signal finds every draft that exists.</summary>

@@ -1,4 +1,5 @@
 using System.Globalization;
+using TeraPart.Formats;
 
 namespace TeraPart.Cli;
 
@@ -59,9 +60,13 @@ internal static class OptionValues
         return value;
     }
 
-    public static string Folder(string option, string text) => Directory.Exists(text)
-        ? text
-        : throw new InvalidInputException($"{option} is '{text}', but there is no such folder");
+    public static string Folder(string option, string text)
+    {
+        RawPath.RefuseFolder(text);
+        return Directory.Exists(text)
+            ? text
+            : throw new InvalidInputException($"{option} is '{text}', but there is no such folder");
+    }
 
     private static long? BytesIn(string unit) => unit switch
     {

@@ -29,7 +29,7 @@ internal sealed class PartitionModes(RunContext run, PartitionOptions options, O
     /// <param name="writes">The same on every rank, since all of them take part in the writing.</param>
     public PartitionQuality Distributed(DistributedGraph graph, bool writes)
     {
-        DistributedOutput.Check(graph, output);
+        DistributedOutput.Check(run, graph, output);
         var result = DistributedPartitioner.Partition(run, graph, options);
         if (writes)
             DistributedOutput.Write(run, graph, result.Blocks, output);

@@ -21,7 +21,7 @@ internal static class Program
 
     private static int Run(string[] args)
     {
-        RawArguments.RequireUtf8(args);
+        args = RawArguments.Restore(args);
         string calledAs = Path.GetFileName(Environment.GetCommandLineArgs()[0]);
         if (calledAs == GpmetisCommand.Name)
             return new GpmetisCommand(args).Execute();

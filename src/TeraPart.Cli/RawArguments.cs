@@ -1,51 +1,20 @@
-using System.Buffers;
-using System.Globalization;
-using System.Text;
-using System.Text.Unicode;
+using TeraPart.Formats;
 
 namespace TeraPart.Cli;
 
-/// <summary>
-/// On Linux a file's name may be any bytes. .NET puts U+FFFD for those that are not UTF-8, and would then read or
-/// write a file of another name.
-/// </summary>
+/// <summary>Brings back the bytes of arguments that are not UTF-8, for which .NET has put U+FFFD.</summary>
 internal static class RawArguments
 {
     private const string CommandLine = "/proc/self/cmdline";
 
-    public static void RequireUtf8(string[] args)
+    /// <summary>The bytes come back as <see cref="RawText"/> has them.</summary>
+    public static string[] Restore(string[] args)
     {
-        bool mayBeChanged = Array.Exists(args, word => word.Contains('\uFFFD', StringComparison.Ordinal));
-        if (!mayBeChanged || !File.Exists(CommandLine))
-            return;
-        ReadOnlySpan<byte> line = File.ReadAllBytes(CommandLine);
-        bool isProgram = true;
-        foreach (var word in line.Split((byte)0))
-        {
-            if (!isProgram && !Utf8.IsValid(line[word]))
-            {
-                throw new InvalidInputException(
-                    $"'{SpelledOut(line[word])}' is not UTF-8, as every argument and file name must be; rename it, or "
-                    + "let the shell open the file: '- < FILE' for an input, and '-o - > FILE' for the output");
-            }
-            isProgram = false;
-        }
-    }
+        if (!Array.Exists(args, RawPath.MayBeChanged) || !File.Exists(CommandLine))
+            return args;
 
-    private static string SpelledOut(ReadOnlySpan<byte> word)
-    {
-        var shown = new StringBuilder();
-        while (!word.IsEmpty)
-        {
-            if (Rune.DecodeFromUtf8(word, out var letter, out int length) == OperationStatus.Done)
-            {
-                shown.Append(letter.ToString());
-                word = word[length..];
-                continue;
-            }
-            shown.Append(CultureInfo.InvariantCulture, $@"\x{word[0]:X2}");
-            word = word[1..];
-        }
-        return shown.ToString();
+        // A zero ends each word, and the program's own come first.
+        string[] words = RawText.Decode(File.ReadAllBytes(CommandLine)).Split('\0')[..^1];
+        return words[^args.Length..];
     }
 }

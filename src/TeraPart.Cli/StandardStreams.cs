@@ -46,7 +46,13 @@ internal static partial class StandardStreams
         }
     }
 
-    public static Stream Open(int descriptor)
+    /// <summary>Results hold names from a file. Those stay as they are, unless a terminal would obey them.</summary>
+    public static Stream OpenForResults(int descriptor) =>
+        !OperatingSystem.IsWindows() && IsTerminal(descriptor) == 1
+            ? new DescriptorStream(descriptor, spellsOut: true)
+            : Open(descriptor);
+
+    private static Stream Open(int descriptor)
     {
         if (!OperatingSystem.IsWindows())
             return new DescriptorStream(descriptor);
@@ -66,7 +72,7 @@ internal static partial class StandardStreams
     private static partial nint WriteTo(int descriptor, ReadOnlySpan<byte> bytes, nint count);
 
     /// <summary>A FileStream would keep its own position, and overwrite what others append to the same file.</summary>
-    private sealed class DescriptorStream(int descriptor) : Stream
+    private sealed class DescriptorStream(int descriptor, bool spellsOut = false) : Stream
     {
         /// <summary>EINTR.</summary>
         private const int WasInterrupted = 4;
@@ -89,6 +95,8 @@ internal static partial class StandardStreams
 
         public override void Write(ReadOnlySpan<byte> buffer)
         {
+            if (spellsOut)
+                buffer = Encoding.UTF8.GetBytes(Printable.Lines(RawText.Decode(buffer)));
             while (buffer.Length > 0)
             {
                 nint written = WriteTo(descriptor, buffer, buffer.Length);

@@ -11,17 +11,25 @@ internal static class DistributedOutput
     private const long VerticesPerPiece = 1 << 18;
 
     /// <summary>As <see cref="PartitionFile.Check"/>, where each rank knows only its own ids.</summary>
-    public static void Check(DistributedGraph graph, OutputFile? output)
+    public static void Check(RunContext run, DistributedGraph graph, OutputFile? output)
     {
         var ranks = graph.Ranks;
-        if (!IsArray(ranks, output))
-            return;
         var ids = graph.Local.Ids;
-        bool isUnsuited = OnAnyRank(ranks, !NpyWriter.CanIndex(ids, graph.Owners.First - graph.Owners.Origin));
-        ulong ownLargest = ids is { AreNames: false, Count: > 0 } ? ids.NumberOf(ids.Count - 1) : 0;
-        long largest = ranks.Reduce(long.CreateSaturating(ownLargest), Reduction.Max);
-        if (isUnsuited && output != null)
-            throw NpyWriter.Unsuited(output, ids is { AreNames: true } ? null : (ulong)largest);
+        if (!IsArray(ranks, output) || !OnAnyRank(ranks, ids != null))
+            return;
+        bool areNames = OnAnyRank(ranks, ids is { AreNames: true });
+        var own = ids is { AreNames: false, Count: > 0 } ? ids : null;
+
+        // Ids ascend from rank to rank, so the first and the last show whether there are gaps.
+        bool hasFirst = own != null && graph.Owners.First == graph.Owners.Origin;
+        bool hasLast = own != null && graph.Owners.First + own.Count == graph.Owners.StartOf(ranks.Size);
+        ulong first = FromOneRank(ranks, hasFirst ? own!.NumberOf(0) : 0);
+        ulong last = FromOneRank(ranks, hasLast ? own!.NumberOf(own.Count - 1) : 0);
+        if (output == null)
+            return;
+        if (areNames || last - first != (ulong)graph.Owners.VertexCount - 1)
+            throw NpyWriter.Unsuited(output, areNames ? null : last);
+        NpyWriter.NoteFirstId(run, output, first);
     }
 
     /// <summary>The ranks send their parts in turn, a piece at a time.</summary>
@@ -59,6 +67,10 @@ internal static class DistributedOutput
 
     private static bool IsArray(Communicator ranks, OutputFile? output) =>
         OnAnyRank(ranks, NpyWriter.IsAskedBy(output?.Name));
+
+    /// <summary>All other ranks give 0.</summary>
+    private static ulong FromOneRank(Communicator ranks, ulong value) =>
+        (ulong)ranks.Reduce((long)value, Reduction.Sum);
 
     private static bool OnAnyRank(Communicator ranks, bool holds) => ranks.Reduce(holds ? 1 : 0, Reduction.Max) == 1;
 }

@@ -20,8 +20,8 @@ internal static class PartitionFile
     /// <summary>Refuses an output that cannot tell these vertices apart, so that no work is lost on it.</summary>
     public static void Check(VertexIds? ids, OutputFile? output)
     {
-        if (output != null && NpyWriter.IsAskedBy(output.Name) && !NpyWriter.CanIndex(ids))
-            throw NpyWriter.Unsuited(output, ids!.AreNames ? null : ids.NumberOf(ids.Count - 1));
+        if (output != null && NpyWriter.IsAskedBy(output.Name) && ids is { AreConsecutive: false })
+            throw NpyWriter.Unsuited(output, ids.AreNames ? null : ids.NumberOf(ids.Count - 1));
     }
 
     public static void Write(RunContext run, VertexIds? ids, NativeArray<uint> blocks, OutputFile output)
@@ -29,7 +29,7 @@ internal static class PartitionFile
         run.Clock.Enter(Phase.Writing);
         Check(ids, output);
         if (NpyWriter.IsAskedBy(output.Name))
-            WriteArray(blocks, output);
+            WriteArray(run, ids, blocks, output);
         else if (ids == null)
             WriteBlocks(run, blocks, output);
         else
@@ -83,9 +83,11 @@ internal static class PartitionFile
             }
         });
 
-    private static void WriteArray(NativeArray<uint> blocks, OutputFile output)
+    private static void WriteArray(RunContext run, VertexIds? ids, NativeArray<uint> blocks, OutputFile output)
     {
         const long ElementsPerWrite = 1 << 24;
+        if (ids is { Count: > 0 })
+            NpyWriter.NoteFirstId(run, output, ids.NumberOf(0));
         NpyWriter.WriteHeader(output, blocks.Length);
         for (long first = 0; first < blocks.Length; first += ElementsPerWrite)
             output.Write(NpyWriter.Elements(blocks.Slice(first, Math.Min(ElementsPerWrite, blocks.Length - first))));

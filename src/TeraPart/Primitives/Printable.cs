@@ -18,9 +18,11 @@ internal static class Printable
     private static string SpellOut(string text, string kept)
     {
         var shown = new StringBuilder(text.Length);
-        foreach (char letter in text)
+        foreach (var (index, letter) in text.Index())
         {
-            if (Steers(letter) && !kept.Contains(letter, StringComparison.Ordinal))
+            if (RawText.StrayByteAt(text, index) is { } stray)
+                shown.Append(SpellingOf(stray));
+            else if (Steers(letter) && !kept.Contains(letter, StringComparison.Ordinal))
                 shown.Append(SpellingOf(letter));
             else
                 shown.Append(letter);
@@ -37,7 +39,9 @@ internal static class Printable
         '\t' => @"\t",
         '\n' => @"\n",
         '\r' => @"\r",
-        <= '\x7F' => string.Create(CultureInfo.InvariantCulture, $@"\x{(int)letter:X2}"),
+        <= '\x7F' => SpellingOf((byte)letter),
         _ => string.Create(CultureInfo.InvariantCulture, $@"\u{(int)letter:X4}"),
     };
+
+    private static string SpellingOf(byte code) => string.Create(CultureInfo.InvariantCulture, $@"\x{code:X2}");
 }

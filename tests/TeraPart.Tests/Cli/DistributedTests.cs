@@ -1,3 +1,4 @@
+using System.Text;
 using System.Text.RegularExpressions;
 
 namespace TeraPart.Tests.Cli;
@@ -25,6 +26,26 @@ public sealed class DistributedTests : IDisposable
             foreach (string name in new[] { "g.graph", "g.bin", "g.tpg" })
                 AssertValid(plain, ranks, $"{name} {Lowered} -t {random.Pick(1, 3)} -P {random.Pick("fast", "default")}", random.Pick(2, 7, 64, 450));
         }
+    }
+
+    [WithToolsFact(OpenMpi)]
+    public void RanksWriteArraysAndQuotedNames()
+    {
+        var grid = Shapes.Grid(30, 20);
+        _folder.Write("grid", grid.ToMetis());
+        long cut = Launch(3, $"grid 4 {Lowered} -o p.npy --json").Succeeded()["cut"];
+        Assert.Equal(cut, grid.Cut(PartitionFileCommandTests.ElementsOf(_folder["p.npy"])));
+
+        _folder.Write("names.tpg", grid.ToTpg(AwkwardNames.Draw(new Random(1), 600, withLineFeeds: true)));
+        cut = Launch(2, "names.tpg 4 -o p --json").Succeeded()["cut"];
+        Assert.Equal(cut, _folder.Run("terapart evaluate names.tpg p --json").Succeeded()["cut"]);
+        Launch(2, "names.tpg 4 -o p.npy").Failed(2, "are names");
+
+        string ones = string.Concat(grid.Edges.Select(edge => $"{edge.From + 1} {edge.To + 1}\n"));
+        _folder.Write("ones.tpg", Loaded.Convert(Encoding.ASCII.GetBytes(ones), GraphFormat.Tpg));
+        _folder.Write("gap.tpg", Loaded.Convert(Encoding.ASCII.GetBytes(ones + "600 602\n"), GraphFormat.Tpg));
+        Launch(2, $"ones.tpg 4 {Lowered} -o p.npy").Failed(0, "the id i + 1");
+        Launch(2, $"gap.tpg 4 {Lowered} -o p.npy").Failed(2, "have gaps", "--vertices 603");
     }
 
     [WithToolsFact(Mpich)]

@@ -15,6 +15,8 @@ public class MetisTests
     [InlineData("\uFEFF% title\n\n4 3 000 1\r\n\t2 \r\n3\t1\r\n2 4\r\n3\r\n\r\n\r\n% comment")]
     [InlineData("4 3 100\n9 2\n9 1 3\n9 2 4\n9 3\n")]
     [InlineData("4 3 011\n1 2 1\n1 1 1 3 1\n1 2 1 4 1\n1 00000000003 1\n")]
+    [InlineData("4 3 % a path\n2\n1 3\n2 4\n3\n")]
+    [InlineData("4 3 0 %path of 4\r\n2 % first\r\n1 3\r\n2 4 %3\r\n3\r\n")]
     public void VariantsOfAPathGiveThePath(string text) => Shapes.Path(4).AssertSame(Harness.Load(text));
 
     [Theory]
@@ -24,12 +26,34 @@ public class MetisTests
     public void AnIsolatedLastVertexNeedsNoLine(string text) => new PlainGraph(3).Connect(0, 1).AssertSame(Harness.Load(text));
 
     [Theory]
+    [InlineData("3 1/2/1", true)]
+    [InlineData("3 1/2/1/", true)]
+    [InlineData("3 1/2/1//", false)]
+    public void AMissingLastLineGetsANote(string text, bool isMissing) =>
+        Assert.Equal(isMissing, Loaded.From(text).Notes.Contains("the last line is missing", StringComparison.Ordinal));
+
+    [Fact]
+    public void ANeighbour0GetsTheRemedyThatLeadsToTheGraph() => Harness.ForSeeds(40, random =>
+    {
+        // The last vertex is isolated, so only the lines that list each other tell the two apart.
+        var connected = Shapes.Connected(random, random.Next(20, 300));
+        bool isFiller = random.Next(2) == 0;
+        var lines = connected.Arcs.Select(arcs =>
+            string.Join(' ', isFiller ? arcs.Keys.Select(target => target + 1).Append(0) : arcs.Keys));
+        string text = $"{connected.VertexCount + 1} {connected.EdgeCount}/{string.Join('/', lines)}//";
+        string remedy = isFiller ? "0 seems to mark a missing neighbour" : "seems to count from 0";
+        Loaded.AssertRefused(remedy, () => Loaded.From(text, new() { Format = GraphFormat.Metis }));
+    });
+
+    [Theory]
     [InlineData("", "holds no graph")]
     [InlineData("4 2/2/3/4/1", "line 2: vertex 1 lists 2, but 2 does not list 1")]
     [InlineData("3 2/%/2/%/%/1/%/2", "line 8: vertex 3 lists 2, but 2 does not list 3")]
     [InlineData("2 1 1/2 5/1 6", "line 2: the edge from 1 to 2 weighs 5, but 6")]
     [InlineData("3 4/2/1 3/2", "line 1: 2 edges were found, but the header declares 4; each edge counts once")]
     [InlineData("4 3/1/0 2/1 3/2", "count from 0")]
+    [InlineData("4 3/2 0/1 0 3/2 4 0/3", "line 2: vertex 1 lists neighbour 0")]
+    [InlineData("4 3/2 0/1 0 3/2 4 0/3", "0 seems to mark a missing neighbour, so remove the zeros")]
     [InlineData("2 1/3/1", "line 2: vertex 1 lists neighbour 3")]
     [InlineData("2 1/2/4294967297", "line 3: vertex 2 lists neighbour 4294967297")]
     [InlineData("2 1/2/1 2", "line 3: vertex 2 lists itself")]

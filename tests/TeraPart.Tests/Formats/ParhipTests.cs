@@ -11,6 +11,32 @@ public class ParhipTests
     });
 
     [Fact]
+    public void WideIdsGiveVersion3ByteForByte()
+    {
+        using var folder = new TempFolder();
+        var plain = Shapes.Mixed(new Random(1), 3000);
+        folder.Write("g.graph", plain.ToMetis());
+        folder.Run("terapart convert g.graph g.bin --ids-64 -t 16").Succeeded();
+        Assert.Equal(3, plain.ToParhip()[0]);
+        Assert.Equal(plain.ToParhip(), File.ReadAllBytes(folder["g.bin"]));
+
+        folder.Run("terapart generate grid2d,n=100 grid.bin --ids-64").Succeeded();
+        Assert.Equal(Shapes.Grid(10, 10).ToParhip(), File.ReadAllBytes(folder["grid.bin"]));
+        folder.Run("terapart grid.bin 1 -o p && terapart split grid.bin p out --to bin --ids-64").Succeeded();
+        Assert.Equal(Shapes.Grid(10, 10).ToParhip(), File.ReadAllBytes(folder["out/0.bin"]));
+    }
+
+    [Fact]
+    public void Version3SaysWhatItLeavesOutAndIsOnlyForParhip()
+    {
+        using var folder = new TempFolder();
+        folder.Write("g.graph", "2 1 11\n3 2 5\n4 1 5\n");
+        folder.Run("terapart convert g.graph g.bin --ids-64").Failed(0, "no vertex weights", "no edge weights");
+        Assert.Equal(Shapes.Path(2).ToParhip(), File.ReadAllBytes(folder["g.bin"]));
+        folder.Run("terapart convert g.graph g.tpg --ids-64").Failed(2, "--ids-64 and g.tpg cannot be used together");
+    }
+
+    [Fact]
     public void EveryTruncationIsRefused()
     {
         byte[] file = Shapes.Cycle(5).ToParhip();

@@ -7,7 +7,19 @@ internal sealed class BvWriter(Random random)
 {
     private readonly StringBuilder _bits = new();
     private readonly int _window = random.Pick(0, 1, 7), _shortestInterval = random.Pick(0, 2, 4), _zeta = random.Pick(1, 3, 5);
-    private readonly bool _hasDeltaDegrees = random.Next(2) == 0;
+    private readonly bool _hasDeltaDegrees = random.Next(2) == 0, _hasDeltaBlocks = random.Next(2) == 0;
+
+    /// <summary>webgraph-rs codes the count of the blocks as it codes the blocks, and has a choice for intervals.</summary>
+    private readonly bool _isRust = random.Next(2) == 0, _prefersDeltaIntervals = random.Next(2) == 0;
+
+    private bool HasDeltaIntervals => _isRust && _prefersDeltaIntervals;
+
+    private string Flags => string.Join('|', new[]
+    {
+        _hasDeltaDegrees ? "OUTDEGREES_DELTA" : null,
+        _hasDeltaBlocks ? "BLOCKS_DELTA" : null,
+        HasDeltaIntervals ? "INTERVALS_DELTA" : null,
+    }.OfType<string>());
 
     public (byte[] Graph, string Properties) Write(int[][] lists)
     {
@@ -15,26 +27,23 @@ internal sealed class BvWriter(Random random)
             WriteList(lists, vertex);
         byte[] bytes = [.. _bits.ToString().Chunk(8).Select(bits => Convert.ToByte(new string(bits).PadRight(8, '0'), 2))];
         return (bytes, $"#BVGraph properties\ngraphclass=it.unimi.dsi.webgraph.BVGraph\nversion=0\nnodes={lists.Length}\narcs={lists.Sum(list => list.Length)}\nwindowsize={_window}\n"
-            + $"minintervallength={_shortestInterval}\nzetak={_zeta}\ncompressionflags={(_hasDeltaDegrees ? "OUTDEGREES_DELTA" : "")}\n");
+            + $"minintervallength={_shortestInterval}\nzetak={_zeta}\ncompressionflags={Flags}\n{(_isRust ? "endianness=big\n" : "")}");
     }
 
     private void WriteList(int[][] lists, int vertex)
     {
         var rest = lists[vertex].ToList();
-        if (_hasDeltaDegrees)
-            Delta(rest.Count);
-        else
-            Gamma(rest.Count);
+        Number(rest.Count, _hasDeltaDegrees);
         if (rest.Count > 0 && _window > 0)
             WriteCopies(lists, vertex, rest);
         if (rest.Count > 0 && _shortestInterval > 0)
         {
             int[][] runs = [.. rest.Index().GroupBy(entry => entry.Item - entry.Index, entry => entry.Item).Select(run => run.ToArray()).Where(run => run.Length >= _shortestInterval)];
-            Gamma(runs.Length);
+            Number(runs.Length, HasDeltaIntervals);
             foreach (var (index, run) in runs.Index())
             {
-                Gamma(index == 0 ? Natural(run[0] - vertex) : run[0] - runs[index - 1][^1] - 2);
-                Gamma(run.Length - _shortestInterval);
+                Number(index == 0 ? Natural(run[0] - vertex) : run[0] - runs[index - 1][^1] - 2, HasDeltaIntervals);
+                Number(run.Length - _shortestInterval, HasDeltaIntervals);
                 rest.RemoveAll(run.Contains);
             }
         }
@@ -55,9 +64,9 @@ internal sealed class BvWriter(Random random)
                 blocks.Add(0);
             blocks[^1]++;
         }
-        Gamma(blocks.Count - 1);
+        Number(blocks.Count - 1, _hasDeltaBlocks && _isRust);
         for (int block = 0; block < blocks.Count - 1; block++)
-            Gamma(blocks[block] - Math.Min(block, 1));
+            Number(blocks[block] - Math.Min(block, 1), _hasDeltaBlocks);
     }
 
     private static int Natural(int number) => number >= 0 ? 2 * number : -2 * number - 1;
@@ -65,6 +74,14 @@ internal sealed class BvWriter(Random random)
     private void Unary(int number) => _bits.Append('0', number).Append('1');
 
     private void Binary(long number, int width) => _bits.Append(width == 0 ? "" : Convert.ToString(number, 2).PadLeft(width, '0')[^width..]);
+
+    private void Number(int number, bool isDelta)
+    {
+        if (isDelta)
+            Delta(number);
+        else
+            Gamma(number);
+    }
 
     private void Gamma(int number)
     {

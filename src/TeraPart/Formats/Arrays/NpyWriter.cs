@@ -2,6 +2,7 @@ using System.Buffers.Binary;
 using System.Runtime.InteropServices;
 using System.Text;
 using TeraPart.Graphs;
+using TeraPart.Runs;
 
 namespace TeraPart.Formats;
 
@@ -14,20 +15,23 @@ internal static class NpyWriter
     public static bool IsAskedBy(string? path) =>
         path != null && path.EndsWith(".npy", StringComparison.OrdinalIgnoreCase);
 
-    /// <summary>Whether an element's index is its vertex's id, if these ids start at that vertex.</summary>
-    public static bool CanIndex(VertexIds? ids, ulong firstVertex = 0) =>
-        ids == null || (ids.AreConsecutive && (ids.Count == 0 || ids.NumberOf(0) == firstVertex));
-
-    /// <summary>For ids that <see cref="CanIndex"/> turns down. The largest is null for names.</summary>
+    /// <summary>For ids that are not consecutive. The largest is null for names.</summary>
     public static InvalidInputException Unsuited(OutputFile output, ulong? largestId)
     {
-        string fault = largestId == null ? "are names" : "do not count from 0 without gaps";
+        string fault = largestId == null ? "are names" : "have gaps";
         string declare = largestId < Graph.MostVertices
             ? $", or read an edge list with --vertices {largestId + 1}, which makes every id from 0 a vertex"
             : "";
         return new InvalidInputException(
             $"{output.Name}: element i of an array is for vertex i, but the graph's ids {fault}; "
             + $"give -o a name without .npy, for a text with each id and its block{declare}");
+    }
+
+    /// <summary>For consecutive ids, which the array does not hold.</summary>
+    public static void NoteFirstId(RunContext run, OutputFile output, ulong firstId)
+    {
+        if (firstId > 0)
+            run.Note($"{output.Name}: the ids start at {firstId}, so element i is for the id i + {firstId}");
     }
 
     public static void WriteHeader(OutputFile output, long vertices)

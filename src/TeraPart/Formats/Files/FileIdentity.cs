@@ -1,6 +1,4 @@
 using System.Runtime.InteropServices;
-using System.Text;
-using System.Text.Unicode;
 
 namespace TeraPart.Formats;
 
@@ -9,11 +7,20 @@ internal static partial class FileIdentity
 {
     // The values of Linux, with their names there.
     private const int CurrentFolder = -100; // AT_FDCWD
-    private const int WantKindAndInode = 0x101; // STATX_TYPE | STATX_INO
+    private const int WantModeAndInode = 0x103; // STATX_TYPE | STATX_MODE | STATX_INO
     private const int KindBits = 0xF000; // S_IFMT
     private const int RegularFile = 0x8000; // S_IFREG
+    private const int Folder = 0x4000; // S_IFDIR
     private const int MountRoot = 0x2000; // STATX_ATTR_MOUNT_ROOT
-    private const int LongestPath = 4096; // PATH_MAX
+
+    /// <summary>A file or a folder, whatever bytes its path has.</summary>
+    public static bool Exists(string path) => RawPath.Is(path) ? StatusOf(path) != null : Path.Exists(path);
+
+    public static bool IsFolder(string path) =>
+        RawPath.Is(path) ? (StatusOf(path)?.Mode & KindBits) == Folder : Directory.Exists(path);
+
+    /// <summary>Only on Linux. Null if there is no such file.</summary>
+    public static int? PermissionsOf(string path) => StatusOf(path)?.Mode & ~KindBits;
 
     /// <summary>Whether the path is a device, a pipe or a socket.</summary>
     public static bool IsSpecial(string path) => OperatingSystem.IsLinux()
@@ -36,38 +43,15 @@ internal static partial class FileIdentity
     /// <summary>The full path that a write would reach. It need not exist yet.</summary>
     public static string Resolve(string path)
     {
-        RequireUtf8Folder(path);
-        string full = Path.TrimEndingDirectorySeparator(Path.GetFullPath(path));
-        if (RealBytesOf(full) is { } real && Utf8.IsValid(real))
-            return Encoding.UTF8.GetString(real);
-        if (new FileInfo(full).LinkTarget == null)
+        string full = Path.TrimEndingDirectorySeparator(RawPath.Full(path));
+        if (RawPath.Real(full) is { } real)
+            return real;
+        if (RawPath.Is(full) || new FileInfo(full).LinkTarget == null)
             return full;
         string target = File.ResolveLinkTarget(full, returnFinalTarget: true)!.FullName;
-        if (HasReplacement(target))
-            throw new InvalidInputException($"{path}: it links to a name that is not UTF-8; name another file");
+        if (RawPath.MayBeChanged(target))
+            throw new InvalidInputException($"{path}: it links to a name that is not UTF-8; give that name itself");
         return target;
-    }
-
-    /// <summary>.NET makes every path full, and would change the name of such a folder on the way.</summary>
-    public static void RequireUtf8Folder(string path)
-    {
-        if (Path.IsPathRooted(path) || !HasReplacement(Environment.CurrentDirectory))
-            return;
-        if (RealBytesOf(".") is { } folder && !Utf8.IsValid(folder))
-        {
-            throw new InvalidInputException($"{path}: the path of the current folder is not UTF-8; "
-                + $"rename the folder, or write /proc/self/cwd/{path}");
-        }
-    }
-
-    /// <summary>What .NET puts for bytes that are not UTF-8.</summary>
-    private static bool HasReplacement(string path) => path.Contains('\uFFFD', StringComparison.Ordinal);
-
-    /// <summary>Null if there is no such file, or the system is not Linux.</summary>
-    private static byte[]? RealBytesOf(string path)
-    {
-        Span<byte> real = stackalloc byte[LongestPath];
-        return OperatingSystem.IsLinux() && RealPath(path, real) != 0 ? real[..real.IndexOf((byte)0)].ToArray() : null;
     }
 
     private static bool IsMountPoint(string path) =>
@@ -78,15 +62,12 @@ internal static partial class FileIdentity
         if (path.Length == 0)
             return null;
         // .NET drops a folder before ".." without looking at it, so the kernel must be asked about the same path.
-        int result = Statx(CurrentFolder, Path.GetFullPath(path), flags: 0, WantKindAndInode, out var status);
+        int result = Statx(CurrentFolder, RawPath.BytesOf(path), flags: 0, WantModeAndInode, out var status);
         return result == 0 ? status : null;
     }
 
-    [LibraryImport("libc", EntryPoint = "statx", StringMarshalling = StringMarshalling.Utf8)]
-    private static partial int Statx(int folder, string path, int flags, uint mask, out Status status);
-
-    [LibraryImport("libc", EntryPoint = "realpath", StringMarshalling = StringMarshalling.Utf8)]
-    private static partial nint RealPath(string path, Span<byte> resolved);
+    [LibraryImport("libc", EntryPoint = "statx")]
+    private static partial int Statx(int folder, ReadOnlySpan<byte> path, int flags, uint mask, out Status status);
 
     /// <summary>The fields of struct statx that we use. Its layout is the same on every architecture.</summary>
     [StructLayout(LayoutKind.Explicit, Size = 256)]

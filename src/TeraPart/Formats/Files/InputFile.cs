@@ -195,6 +195,10 @@ internal sealed class InputFile : IDisposable
             return Console.OpenStandardInput();
         try
         {
+            if (FileIdentity.IsFolder(path))
+                RawPath.RefuseFolder(path);
+            if (RawPath.Is(path))
+                return RawPath.Open(path, FileMode.Open, FileAccess.Read);
             const FileShare Freely = FileShare.ReadWrite | FileShare.Delete;
             return new FileStream(
                 path, FileMode.Open, FileAccess.Read, Freely, bufferSize: 0, FileOptions.SequentialScan);

@@ -15,7 +15,7 @@ internal sealed class OutputFile : IDraft
     public OutputFile(string path)
     {
         Name = path;
-        if (path.Length == 0 || Path.EndsInDirectorySeparator(path) || Directory.Exists(path))
+        if (path.Length == 0 || Path.EndsInDirectorySeparator(path) || FileIdentity.IsFolder(path))
             throw new InvalidInputException($"'{path}' cannot be the output: name a file, not a folder");
         try
         {
@@ -56,8 +56,9 @@ internal sealed class OutputFile : IDraft
     }
 
     /// <summary>The file can be removed while it is open, as <see cref="Abandon"/> needs.</summary>
-    public static FileStream OpenUnbuffered(string path, FileMode mode) =>
-        new(path, mode, FileAccess.Write, FileShare.ReadWrite | FileShare.Delete, bufferSize: 0);
+    public static FileStream OpenUnbuffered(string path, FileMode mode) => RawPath.Is(path)
+        ? RawPath.Open(path, mode, FileAccess.Write)
+        : new(path, mode, FileAccess.Write, FileShare.ReadWrite | FileShare.Delete, bufferSize: 0);
 
     /// <summary>Gives a draft the permissions of the file or folder that it replaces, if there is one.</summary>
     public static void InheritMode(string draft, string target)
@@ -102,13 +103,26 @@ internal sealed class OutputFile : IDraft
         lock (_ending)
         {
             if (!_ended && _draft != null)
-                File.Delete(_draft);
+                Delete(_draft);
             _ended = true;
         }
     }
 
+    private static void Delete(string draft)
+    {
+        if (RawPath.Is(draft))
+            RawPath.Delete(draft);
+        else
+            File.Delete(draft);
+    }
+
     private static void Replace(string draft, string target)
     {
+        if (RawPath.Is(target))
+        {
+            RawPath.Replace(draft, target);
+            return;
+        }
         InheritMode(draft, target);
         File.Move(draft, target, overwrite: true);
     }

@@ -18,6 +18,7 @@ internal sealed class OutputFolder : IDraft
 
     public OutputFolder(string path)
     {
+        RawPath.RefuseFolder(path);
         if (path is "" or "-" || IsTaken(path))
             throw new InvalidInputException($"'{path}' cannot be the output: name a folder that is new or empty");
         if (FileIdentity.IsFolderInUse(path))
@@ -27,6 +28,7 @@ internal sealed class OutputFolder : IDraft
         }
         _name = path;
         _target = FileIdentity.Resolve(path);
+        RawPath.RefuseFolder(_target);
         _draft = OutputFile.DraftBeside(_target);
         Guarded(CreateDraft);
     }

@@ -21,7 +21,7 @@ internal static class ScotchDetector
     {
         var words = ScotchHeader.WordsOf(head);
         if (ScotchHeader.Of(words) is not { } header)
-            return false;
+            return suffix == ".grf" && head.Rows.First().Numbers is [0];
         return header.Version switch
         {
             0 => IsGraph(head, header, isNamed: suffix == ".grf"),

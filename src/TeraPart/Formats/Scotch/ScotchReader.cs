@@ -46,8 +46,6 @@ internal sealed class ScotchReader : IDisposable
     {
         var header = ScotchHeader.Read(file, head);
         var firstLine = head.Rows.First();
-        if (options.WeightScale != null)
-            throw file.Error("--weight-scale cannot be used with the format scotch");
         file.MakeSeekable();
         if (header.Vertices * (header.Leading + 1) * LeastBytesPerNumber > file.Length)
         {

@@ -84,8 +84,7 @@ internal sealed class VertexRows : IDisposable
     }
 
     /// <summary>Whether some name is another one in quotes, so that a row may mean either.</summary>
-    public bool HasNameInQuotesToo() =>
-        _graph.Ids.AnyName(_run.Team, name => QuotedName.TryUnquote(name, out var bare) && _names.OrderOf(bare) != null);
+    public bool HasNameInQuotesToo() => _graph.Ids.AnyName(_run.Team, name => FindQuoted(name) != null);
 
     /// <summary>Visits the rows from the <paramref name="first"/> on, side by side. Returns their number.</summary>
     public long ForEach(HeadLine first, RowBody body)
@@ -116,10 +115,15 @@ internal sealed class VertexRows : IDisposable
     private ulong? FindName(ReadOnlySpan<byte> id)
     {
         var field = id.TrimEnd(Separators).TrimStart(" \t"u8);
-        if (!TakesNamesAsWritten && QuotedName.TryUnquote(field, out var name) && _names.OrderOf(name) is { } vertex)
-            return vertex;
-        return _names.OrderOf(id) ?? _names.OrderOf(id.Trim(" \t\""u8)) ?? _names.OrderOf(field.Trim(" \t\""u8));
+        return FindQuoted(id)
+            ?? _names.OrderOf(id)
+            ?? FindQuoted(field)
+            ?? _names.OrderOf(id.Trim(" \t\""u8))
+            ?? _names.OrderOf(field.Trim(" \t\""u8));
     }
+
+    private ulong? FindQuoted(ReadOnlySpan<byte> field) =>
+        !TakesNamesAsWritten && QuotedName.TryUnquote(field, out var name) ? _names.OrderOf(name) : null;
 
     private unsafe ulong? FindNumber(ReadOnlySpan<byte> id)
     {

@@ -57,12 +57,9 @@ internal readonly unsafe struct Field(byte* start, byte* end)
 
     public override string ToString() => Show(Bytes);
 
-    /// <summary>The start of a word, safe to print.</summary>
-    public static string Show(ReadOnlySpan<byte> word)
-    {
-        string shown = Encoding.UTF8.GetString(word[..Math.Min(word.Length, MostBytesShown)]);
-        return string.Concat(shown.Select(letter => char.IsControl(letter) ? '?' : letter));
-    }
+    /// <summary>The start of a word, for a message. <see cref="Printable"/> makes that safe to print.</summary>
+    public static string Show(ReadOnlySpan<byte> word) =>
+        Encoding.UTF8.GetString(word[..Math.Min(word.Length, MostBytesShown)]);
 
     public static string Show(string word) => Show(Encoding.UTF8.GetBytes(word));
 

@@ -22,7 +22,7 @@ internal sealed class WebGraphProperties
     public WebGraphProperties(InputFile graph)
     {
         _path = PathFor(graph);
-        if (!File.Exists(_path))
+        if (!IsFile(_path))
             throw graph.Error($"a WebGraph needs its properties beside it, but there is no {_path}");
         ReadValues();
         CheckVariant();
@@ -31,9 +31,11 @@ internal sealed class WebGraphProperties
         Window = (int)Number("windowsize", 0, MostWindow);
         ShortestInterval = (int)Number("minintervallength", 0, int.MaxValue);
         int zetaK = _values.ContainsKey("zetak") ? (int)Number("zetak", 1, ListCodes.MostZetaK) : DefaultZetaK;
-        // Only webgraph-rs knows of more than one order of bits.
-        bool seemsRust = _values.ContainsKey("endianness");
-        Readings = ListCodes.ReadingsOf(ValueOf("compressionflags"), zetaK, seemsRust, Error);
+        string flags = ValueOf("compressionflags");
+
+        // Only webgraph-rs knows of another order of bits, or another code for intervals.
+        bool seemsRust = _values.ContainsKey("endianness") || flags.Contains("INTERVALS_", StringComparison.Ordinal);
+        Readings = ListCodes.ReadingsOf(flags, zetaK, seemsRust, Error);
     }
 
     public uint Vertices { get; }
@@ -55,16 +57,16 @@ internal sealed class WebGraphProperties
         if (!file.InnerName.EndsWith(".graph", StringComparison.Ordinal))
             return false;
         string path = PathFor(file);
-        bool hasProperties = File.Exists(path) && TextOf(path).Contains("graphclass", StringComparison.Ordinal);
+        bool hasProperties = IsFile(path) && TextOf(path).Contains("graphclass", StringComparison.Ordinal);
         return hasProperties && !IsMetisText(file.Peek(SniffedBytes).Span);
     }
 
     /// <summary>People name a WebGraph by its base name or its properties too.</summary>
     public static string GraphPathFor(string path)
     {
-        if (path.EndsWith(".properties", StringComparison.Ordinal) && File.Exists(path))
+        if (path.EndsWith(".properties", StringComparison.Ordinal) && IsFile(path))
             return Path.ChangeExtension(path, ".graph");
-        bool isBaseName = !Path.Exists(path) && File.Exists(path + ".properties");
+        bool isBaseName = !FileIdentity.Exists(path) && IsFile(path + ".properties");
         return isBaseName ? path + ".graph" : path;
     }
 
@@ -75,6 +77,9 @@ internal sealed class WebGraphProperties
 
     private static bool IsMetisText(ReadOnlySpan<byte> start)
     {
+        // The bits of a WebGraph may happen to start like a comment.
+        if (start.ContainsAnyInRange((byte)'\0', (byte)'\b'))
+            return false;
         foreach (var line in start.Tokenize((byte)'\n'))
         {
             if (!line.StartsWith((byte)'%') && line.ContainsAnyExcept(DigitsAndBlanks))
@@ -83,7 +88,14 @@ internal sealed class WebGraphProperties
         return true;
     }
 
-    private static string TextOf(string path) => new FileInfo(path).Length <= MostBytes ? File.ReadAllText(path) : "";
+    private static bool IsFile(string path) => FileIdentity.Exists(path) && !FileIdentity.IsFolder(path);
+
+    private static string TextOf(string path)
+    {
+        using var file = RawPath.Is(path) ? RawPath.Open(path, FileMode.Open, FileAccess.Read) : File.OpenRead(path);
+        using var text = new StreamReader(file);
+        return file is { CanSeek: true, Length: <= MostBytes } ? text.ReadToEnd() : "";
+    }
 
     private void ReadValues()
     {

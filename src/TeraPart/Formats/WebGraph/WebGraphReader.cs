@@ -45,7 +45,22 @@ internal sealed class WebGraphReader(RunContext run, InputFile file, WebGraphPro
         }
         catch (InvalidInputException)
         {
-            return Read(run, file, options, properties, other);
+            if (TryRead(run, file, options, properties, other) is { } loaded)
+                return loaded;
+            throw;
+        }
+    }
+
+    private static LoadedGraph? TryRead(
+        RunContext run, InputFile file, ReadOptions options, WebGraphProperties properties, ListCodes codes)
+    {
+        try
+        {
+            return Read(run, file, options, properties, codes);
+        }
+        catch (InvalidInputException)
+        {
+            return null;
         }
     }
 

@@ -7,13 +7,13 @@ namespace TeraPart.Cli;
 internal sealed class InputOptions
 {
     public const string GraphHelp = "The graph file, compressed or not; - is standard input.";
-    public const string PartitionHelp = "A block on each line, or an id and a block.";
+    public const string PartitionHelp = "A block on each line, or an id and a block; or a .npy array.";
 
     private readonly Option<GraphFormat?> _format = NewOption.Choice<GraphFormat>(
         "--format", "-f", "Default: told from the content.");
 
     private readonly Option<bool> _symmetrize = NewOption.Flag(
-        "--symmetrize", null, "Repair a METIS or ParHIP file that has one-way, repeated or self edges.");
+        "--symmetrize", null, "Repair a METIS, ParHIP or Scotch file that has one-way, repeated or self edges.");
 
     private readonly Option<bool> _edgeWeights = NewOption.Flag(
         "--edge-weights", null, "Take a third column, matrix entries or arc lengths as edge weights.");

@@ -21,7 +21,7 @@ public sealed class PartitionFileCommandTests : IDisposable
     {
         string[] modes = ["g", "g -a sml --batch-size 7", "g -a ldg --memory-limit 64M", "--generate grid2d,n=400"];
         foreach (var (index, mode) in modes.Index())
-            _folder.Run($"for o in {index}.npy {index}.txt; do terapart {mode} -k 5 -t 1 -o $o || exit; done").Succeeded();
+            _folder.Run($"printf '{index}.%s ' npy txt | xargs -n 1 terapart {mode} -k 5 -t 1 -o").Succeeded();
         _folder.Write("check.py", """
             import numpy
             for i in range(4):

@@ -13,7 +13,8 @@ public sealed class QuotedNameTests : IDisposable
 
     private const string WithPandas = """
         import json, sys, pandas
-        table = pandas.read_csv(sys.argv[1], sep="\t", header=None, dtype=str, na_filter=False, skiprows=int(sys.argv[2]))
+        path, skipped = sys.argv[1], int(sys.argv[2])
+        table = pandas.read_csv(path, sep="\t", header=None, dtype=str, na_filter=False, skiprows=skipped)
         print(json.dumps(table.values.tolist()))
         """;
 
@@ -40,8 +41,8 @@ public sealed class QuotedNameTests : IDisposable
     public void OnlyAFolderWithQuotesIsOfVersion2(string name, int version)
     {
         _folder.Write("g.tpg", Shapes.Path(2).ToTpg([name, "c"]));
-        var manifest = _folder.Run("terapart g.tpg 2 -o p -q && terapart split g.tpg p out -q && cat out/manifest.json");
-        Assert.Equal(version, manifest.Succeeded()["version"]);
+        _folder.Run("terapart g.tpg 2 -o p && terapart split g.tpg p out").Succeeded();
+        Assert.Equal(version, _folder.Run("cat out/manifest.json")["version"]);
     }
 
     private void AssertNamesComeBack(string python, string script)

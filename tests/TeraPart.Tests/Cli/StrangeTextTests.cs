@@ -24,7 +24,8 @@ public sealed class StrangeTextTests : IDisposable
     [Fact]
     public void AnyBytesSurviveAString() => Harness.ForSeeds(300, random =>
     {
-        byte[][] pieces = [[0x41], [0x80], [0xE9], [0xFF], [0xED, 0xB2, 0x80], [0xF0, 0x9F], [.. "\U0001F4A9é\uFFFD"u8]];
+        byte[][] pieces =
+            [[0x41], [0x80], [0xE9], [0xFF], [0xED, 0xB2, 0x80], [0xF0, 0x9F], [.. "\U0001F4A9é\uFFFD"u8]];
         byte[] bytes = [.. random.GetItems(pieces, random.Next(8)).SelectMany(piece => piece)];
         Assert.Equal([.. bytes, 0], RawText.Encode(RawText.Decode(bytes)));
     });

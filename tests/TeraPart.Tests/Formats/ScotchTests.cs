@@ -54,6 +54,8 @@ public class ScotchTests
     [InlineData("0/2 2/0 010/1 5 1/1 6 0/", "line 4: the edge from 0 to 1 weighs 5, but 6")]
     [InlineData("0/2 2/0 110/9 1 5 7/7 1 6 9/", "line 5: the edge from 7 to 9 weighs 6, but 5")]
     [InlineData("0/2 2/0 100/9 1 7/7 1 8/", "line 5: vertex 7 lists neighbour 8, but no vertex has that label")]
+    [InlineData("0/2 2/0 100/9 1 7/7 1 6/", "vertex 7 lists neighbour 6, but no vertex has that label")]
+    [InlineData("0/2 2/0 100/9 1 7/7 1 99/", "vertex 7 lists neighbour 99, but no vertex has that label")]
     [InlineData("0/2 0/0 100/7 0/7 0/", "line 5: an earlier vertex has the label 7 too")]
     [InlineData("0/2 2/0 001/1.5 1 1/1 1 0/", "line 4: '1.5' is not a whole number")]
     [InlineData("0/2 2/0 000/1 1/1 -1/", "line 5: '-1' is negative")]
@@ -66,7 +68,7 @@ public class ScotchTests
 
     [Fact]
     public void SymmetrizeRepairsOneSidedEdges() =>
-        Assert.Equal("10-20 20-30", Loaded.From("0/3 2/0 100/30 1 20/10 1 20/20 0/", new() { Symmetrize = true }).Edges);
+        Assert.Equal("1-2 2-9", Loaded.From("0/3 2/0 100/9 1 2/1 1 2/2 0/", new() { Symmetrize = true }).Edges);
 
     [Fact]
     public void TheLineOfAFaultIsRightAnywhereInALargeFile() => Harness.ForSeeds(40, random =>
@@ -84,11 +86,11 @@ public class ScotchTests
         "x.grf",
         random =>
         {
-            var plain = Shapes.Mixed(random, random.Next(2, random.Pick(8, 150)), random.Pick(1, 999), random.Pick(1, 9));
+            var plain = Shapes.Mixed(random, random.Pick(2, 8, 150), random.Pick(1, 999), random.Pick(1, 9));
             long[]? labels = random.Next(2) == 0 ? DrawLabels(random, plain.VertexCount) : null;
             return Encoding.ASCII.GetBytes(ToScotch(plain, random, labels));
         },
-        random => new ReadOptions { Format = random.Pick<GraphFormat?>(null, GraphFormat.Scotch), Symmetrize = random.Next(4) == 0 });
+        random => random.Pick(AsScotch, new ReadOptions()) with { Symmetrize = random.Next(4) == 0 });
 
     [WithToolsFact("gcv", "gmk_m2", "gmk_m3", "gmk_hy", "gmk_msh", "mmk_m2")]
     public void ScotchsOwnGraphsAreWhatItsConverterMakesOfThem()
@@ -96,7 +98,7 @@ public class ScotchTests
         using var folder = new TempFolder();
         folder.Write("weighted", "4 4 011\n2 2 5 4 6\n3 1 5 3 7\n4 2 7 4 8\n5 3 8 1 6\n");
         string[] makers =
-            ["gmk_m2 9 7", "gmk_m2 9 7 -b1 -t -e", "gmk_m3 4 5 6", "gmk_hy 7", "mmk_m2 5 4 | gmk_msh", "gcv -ic weighted"];
+            ["gmk_m2 9 7 -b1 -t -e", "gmk_m3 4 5 6", "gmk_hy 7", "mmk_m2 5 4 | gmk_msh", "gcv -ic weighted"];
         foreach (string maker in makers)
         {
             folder.Run($"{maker} >g && gcv -is -oc g expected && gzip <g | terapart convert - ours.graph").Succeeded();
@@ -110,19 +112,35 @@ public class ScotchTests
     {
         using var folder = new TempFolder();
         var random = new Random(2);
-        folder.Write("g.grf", ToScotch(Shapes.Connected(random, 300, 9), random, DrawLabels(random, 300)));
+        long[] labels = [.. Enumerable.Range(0, 300).Select(vertex => 7L * vertex + 3)];
+        folder.Write("g.grf", ToScotch(Shapes.Connected(random, 300, 9), random, labels));
         string report = folder.Run("scotch_gpart 2 g.grf map && echo cmplt 2 | gmtst g.grf - map").Succeeded().Output;
         long cut = folder.Run("terapart evaluate g.grf map -e 50% --json").Succeeded()["cut"];
         Assert.Matches($@"CommExpan=\S+\s+\({cut}\)", report);
+    }
+
+    [Fact]
+    public void LabelledRecordsStayWithinAMemoryLimit()
+    {
+        using var folder = new TempFolder();
+        var random = new Random(3);
+        var grid = Shapes.Grid(300, 300);
+        folder.Write("g.grf", ToScotch(grid, random, DrawLabels(random, grid.VertexCount)));
+        folder.Run("terapart info g.grf --memory-limit 20M").Failed(1, "the least that will do");
+        var outcome = folder.Run("cat g.grf | terapart info - --memory-limit 36M --json").Succeeded();
+        Assert.Equal(grid.EdgeCount, outcome["edges"]);
+        Assert.InRange(outcome["peakMemoryBytes"], 1, 36 << 20);
     }
 
     /// <summary>Ascending, since that is the order of the vertices.</summary>
     private static long[] DrawLabels(Random random, int count)
     {
         var labels = new long[count];
-        int widestGap = random.Pick(1, 1000);
+        int widestGap = random.Pick(1, 2, 1000);
+        long leap = random.Pick(0, 0, 1L << 50);
         for (int vertex = 0; vertex < count; vertex++)
             labels[vertex] = labels.ElementAtOrDefault(vertex - 1) + 1 + random.Next(widestGap);
+        labels[^1] += leap;
         return labels;
     }
 

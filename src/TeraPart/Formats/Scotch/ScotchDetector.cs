@@ -64,7 +64,8 @@ internal static class ScotchDetector
             return hasEnded ? -1 : ScotchHeader.NumberOf(words.Current);
         }
 
-        bool IsNeighbor(long id) => header.HasLabels ? id >= 0 : id >= header.Base && id - header.Base < header.Vertices;
+        bool IsNeighbor(long id) =>
+            header.HasLabels ? id >= 0 : id >= header.Base && id - header.Base < header.Vertices;
 
         long arcsLeft = header.Arcs;
         for (long record = 0; record < header.Vertices; record++)

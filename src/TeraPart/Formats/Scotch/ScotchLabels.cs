@@ -1,3 +1,4 @@
+using System.Numerics;
 using TeraPart.Graphs;
 using TeraPart.Memory;
 using TeraPart.Runs;
@@ -8,7 +9,16 @@ namespace TeraPart.Formats;
 /// <summary>The labels of a Scotch graph, from a pass of their own. Vertices are numbered by ascending label.</summary>
 internal sealed class ScotchLabels : IDisposable
 {
+    private const int LabelsPerStretch = 2;
+
     private readonly NativeArray<uint> _recordOfVertex;
+
+    /// <summary>
+    /// The range of the labels is cut into equal stretches, and this has the first vertex of each. A search among all
+    /// labels would miss the cache at most of its steps. Null if the labels have no gaps.
+    /// </summary>
+    private readonly NativeArray<uint>? _firstOfStretch;
+    private readonly int _stretchBits;
 
     public ScotchLabels(RunContext run, ScotchHeader header, ScotchRecords records)
     {
@@ -29,10 +39,17 @@ internal sealed class ScotchLabels : IDisposable
         if (FirstOutOfOrder(run.Team, labels) is { } repeat)
         {
             long later = Math.Max(_recordOfVertex[repeat - 1], _recordOfVertex[repeat]);
-            throw records.ErrorAtRecord(later, $"an earlier vertex has the label {labels[repeat]} too; give each its own");
+            string cause = $"an earlier vertex has the label {labels[repeat]} too; give each its own";
+            throw records.ErrorAtRecord(later, cause);
         }
         Ids = new VertexIds(labels, text: null);
-        if (Ids is { AreConsecutive: true, Count: > 0 })
+        if (!Ids.AreConsecutive)
+        {
+            ulong range = labels[labels.Length - 1] - labels[0];
+            _stretchBits = BitOperations.Log2(range / (ulong)(labels.Length / LabelsPerStretch)) + 1;
+            _firstOfStretch = IndexStretches(run, labels);
+        }
+        else if (Ids.Count > 0)
         {
             Ids = VertexIds.Consecutive(Ids.Count, labels[0]);
             labels.Dispose();
@@ -43,6 +60,36 @@ internal sealed class ScotchLabels : IDisposable
     public VertexIds Ids { get; }
 
     public long RecordOf(uint vertex) => _recordOfVertex[vertex];
+
+    /// <summary>None if no vertex has that label.</summary>
+    public uint VertexOf(ulong label)
+    {
+        if (_firstOfStretch == null)
+            return Ids.Find(label);
+        var labels = Ids.Values!;
+        long stretch = StretchOf(label, labels);
+        if (label < labels[0] || stretch >= _firstOfStretch.Length - 1)
+            return Graph.None;
+        uint first = _firstOfStretch[stretch];
+        ReadOnlySpan<ulong> near = labels.Slice(first, _firstOfStretch[stretch + 1] - first);
+        int below = (int)Ascending.CountBelow(near, label);
+        return below < near.Length && near[below] == label ? first + (uint)below : Graph.None;
+    }
+
+    private long StretchOf(ulong label, NativeArray<ulong> labels) => (long)((label - labels[0]) >> _stretchBits);
+
+    private NativeArray<uint> IndexStretches(RunContext run, NativeArray<ulong> labels)
+    {
+        long stretches = StretchOf(labels[labels.Length - 1], labels) + 1;
+        var firsts = run.Memory.Allocate<uint>(stretches + 1);
+        run.Team.ForEach(labels.Length, vertex =>
+        {
+            long from = vertex == 0 ? 0 : StretchOf(labels[vertex - 1], labels) + 1;
+            firsts.Slice(from, StretchOf(labels[vertex], labels) + 1 - from).Fill(vertex);
+        });
+        firsts[stretches] = (uint)labels.Length;
+        return firsts;
+    }
 
     /// <summary>The first label that is no larger than the one before it.</summary>
     private static long? FirstOutOfOrder(WorkerTeam team, NativeArray<ulong> labels)
@@ -60,5 +107,9 @@ internal sealed class ScotchLabels : IDisposable
         return mostLeft == 0 ? null : labels.Length - mostLeft;
     }
 
-    public void Dispose() => _recordOfVertex.Dispose();
+    public void Dispose()
+    {
+        _recordOfVertex.Dispose();
+        _firstOfStretch?.Dispose();
+    }
 }

@@ -5,7 +5,7 @@ using TeraPart.Threading;
 
 namespace TeraPart.Formats;
 
-/// <summary>Reads a Scotch source graph in one parallel pass, or in two if it has labels. Those become its ids.</summary>
+/// <summary>Reads a Scotch graph in one parallel pass, or in two if it has labels. Those become its ids.</summary>
 internal sealed class ScotchReader : IDisposable
 {
     /// <summary>A digit and a blank.</summary>
@@ -76,7 +76,7 @@ internal sealed class ScotchReader : IDisposable
         var targets = _targets[worker];
         for (long record = firstRecord; !numbers.IsEmpty; record++)
         {
-            uint vertex = _labels?.Ids.Find((ulong)numbers[0]) ?? (uint)record;
+            uint vertex = _labels?.VertexOf((ulong)numbers[0]) ?? (uint)record;
             long weight = hasWeights ? numbers[leading - 1] : 1;
             long degree = numbers[leading];
             var listed = numbers.Part(leading + 1, degree * stride);
@@ -89,12 +89,11 @@ internal sealed class ScotchReader : IDisposable
     /// <summary>Copies a record's neighbours to the targets, and moves its edge weights to its front.</summary>
     private Arcs SplitArcs(uint vertex, Buffer<long> listed, Buffer<uint> targets, int stride)
     {
-        var labels = _labels?.Ids;
         var (firstId, vertices) = (_header.Base, (ulong)_header.Vertices);
         for (long i = 0; i < targets.Length; i++)
         {
             long id = listed[(i + 1) * stride - 1];
-            ulong target = labels == null ? (ulong)(id - firstId) : labels.Find((ulong)id);
+            ulong target = _labels == null ? (ulong)(id - firstId) : _labels.VertexOf((ulong)id);
             if (target >= vertices)
                 throw NoSuchNeighbor(vertex, id);
             targets[i] = (uint)target;

@@ -11,7 +11,7 @@ internal static class PartitionReader
     public static NativeArray<uint> Read(RunContext run, InputFile file, Graph graph, int? blockCount)
     {
         var blocks = Read(run, file, graph, new BlockRange(graph.VertexCount, blockCount, mayBeFree: false));
-        if (blockCount == null && blocks.Length > 0 && !UsesBlockZero(run.Team, blocks))
+        if (blockCount == null && blocks.Length > 0 && SizeOfBlockZero(run.Team, blocks) == 0)
         {
             run.Note($"{file.Name}: no vertex is in block 0, which counts as an empty block; "
                 + "if the file counts its blocks from 1, subtract 1 from each");
@@ -43,7 +43,6 @@ internal static class PartitionReader
             : PartitionText.Read(run, file, graph, range);
     }
 
-    private static bool UsesBlockZero(WorkerTeam team, NativeArray<uint> blocks) =>
-        team.Sum(blocks.Length, ParallelArrays.LightGrain, (_, begin, end) => blocks.Slice(begin, end - begin).Count(0u))
-            > 0;
+    private static long SizeOfBlockZero(WorkerTeam team, NativeArray<uint> blocks) => team.Sum(
+        blocks.Length, ParallelArrays.LightGrain, (_, begin, end) => blocks.Slice(begin, end - begin).Count(0u));
 }

@@ -157,7 +157,7 @@ internal sealed class VertexRows : IDisposable
     private static byte[] Join(HeadLine first, HeadLine second) =>
         [.. first.Bytes.Span, (byte)'\n', .. second.Bytes.Span];
 
-    /// <summary>Only the lines before it show whether a line lies within quotes, so one worker reads them all.</summary>
+    /// <summary>Only the lines before it show whether a line lies within quotes, so one worker reads all.</summary>
     private long ForEachJoined(HeadLine first, RowBody body)
     {
         using var alone = _run.Branch();

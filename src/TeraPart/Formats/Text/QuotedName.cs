@@ -5,7 +5,7 @@ using TeraPart.Threading;
 
 namespace TeraPart.Formats;
 
-/// <summary>A name as a field of a tab-separated table: as it is wherever that will do, or quoted by RFC 4180.</summary>
+/// <summary>A name as a field of a tab-separated table: as it is where that will do, or quoted by RFC 4180.</summary>
 internal static class QuotedName
 {
     public const byte Quote = (byte)'"';

@@ -5,9 +5,6 @@ namespace TeraPart.Tests.Cli;
 /// <summary>Blocks as NumPy arrays, and partitions that are not what their user takes them for.</summary>
 public sealed class PartitionFileCommandTests : IDisposable
 {
-    /// <summary>Debian's modules are for its own Python, and f2py3 comes with its NumPy.</summary>
-    private const string NumPy = "f2py3", Python = "/usr/bin/python3";
-
     private readonly TempFolder _folder = new();
 
     public PartitionFileCommandTests() => _folder.Write("g", Shapes.Grid(12, 10).ToMetis());
@@ -16,25 +13,25 @@ public sealed class PartitionFileCommandTests : IDisposable
     public static int[] ElementsOf(string path) =>
         MemoryMarshal.Cast<byte, int>(File.ReadAllBytes(path).AsSpan(128)).ToArray();
 
-    [WithToolsFact(NumPy)]
+    [WithPythonFact("numpy")]
     public void NumPyReadsTheBlocksOfEveryMode()
     {
         string[] modes = ["g", "g -a sml --batch-size 7", "g -a ldg --memory-limit 64M", "--generate grid2d,n=400"];
         foreach (var (index, mode) in modes.Index())
             _folder.Run($"printf '{index}.%s ' npy txt | xargs -n 1 terapart {mode} -k 5 -t 1 -o").Succeeded();
-        _folder.Write("check.py", """
+        string printed = _folder.Python("""
             import numpy
             for i in range(4):
                 blocks = numpy.load(f"{i}.npy", mmap_mode="r")
                 print(blocks.dtype, numpy.array_equal(blocks, numpy.loadtxt(f"{i}.txt")))
             """);
-        Assert.Equal(string.Concat(Enumerable.Repeat("int32 True\n", 4)), _folder.Run($"{Python} check.py").Output);
+        Assert.Equal(string.Concat(Enumerable.Repeat("int32 True\n", 4)), printed);
     }
 
-    [WithToolsFact(NumPy)]
+    [WithPythonFact("numpy")]
     public void WhatNumPyWritesIsAPartition()
     {
-        _folder.Write("write.py", """
+        _folder.Python("""
             import numpy
             blocks = numpy.arange(120) // 60
             numpy.save("long.npy", blocks)
@@ -45,7 +42,7 @@ public sealed class PartitionFileCommandTests : IDisposable
             numpy.save("table.npy", blocks.reshape(2, -1))
             numpy.save("short.npy", blocks[1:])
             """);
-        _folder.Run($"{Python} write.py && gzip -k long.npy").Succeeded();
+        _folder.Run("gzip -k long.npy").Succeeded();
         foreach (string partition in new[] { "long.npy", "column.npy", "row.npy", "floats.txt", "- <long.npy.gz" })
             Assert.Equal(12, _folder.Run($"terapart evaluate g {partition} --json").Succeeded()["cut"]);
         _folder.Run("terapart g 2 --fixed pins.npy -o out").Succeeded();

@@ -6,26 +6,26 @@ namespace TeraPart.Tests.Cli;
 public sealed class QuotedNameTests : IDisposable
 {
     private const string WithCsv = """
-        import csv, json, sys
-        with open(sys.argv[1], newline="", encoding="utf-8") as file:
-            print(json.dumps(list(csv.reader(file, delimiter="\t"))[int(sys.argv[2]):]))
+        import csv
+        def rows(path, skipped):
+            with open(path, newline="", encoding="utf-8") as file:
+                return list(csv.reader(file, delimiter="\t"))[skipped:]
         """;
 
     private const string WithPandas = """
-        import json, sys, pandas
-        path, skipped = sys.argv[1], int(sys.argv[2])
-        table = pandas.read_csv(path, sep="\t", header=None, dtype=str, na_filter=False, skiprows=skipped)
-        print(json.dumps(table.values.tolist()))
+        import pandas
+        def rows(path, skipped):
+            table = pandas.read_csv(path, sep="\t", header=None, dtype=str, na_filter=False, skiprows=skipped)
+            return table.values.tolist()
         """;
 
     private readonly TempFolder _folder = new();
 
     [WithToolsFact("python3")]
-    public void PythonsReaderGetsEveryNameBack() => AssertNamesComeBack("python3", WithCsv);
+    public void PythonsReaderGetsEveryNameBack() => AssertNamesComeBack(WithCsv);
 
-    /// <summary>Debian's modules are for its own Python, and f2py3 comes with its NumPy.</summary>
-    [WithToolsFact("f2py3")]
-    public void PandasGetsEveryNameBack() => AssertNamesComeBack("/usr/bin/python3", WithPandas);
+    [WithPythonFact("pandas")]
+    public void PandasGetsEveryNameBack() => AssertNamesComeBack(WithPandas);
 
     [Fact]
     public void AFileOfTheFirstReleaseWithQuotesInItsNamesStillOpens()
@@ -45,15 +45,11 @@ public sealed class QuotedNameTests : IDisposable
         Assert.Equal(version, _folder.Run("cat out/manifest.json")["version"]);
     }
 
-    private void AssertNamesComeBack(string python, string script)
+    private void AssertNamesComeBack(string reader)
     {
         var plain = Shapes.Grid(20, 10);
         string[] names = AwkwardNames.Draw(new Random(1), plain.VertexCount, withLineFeeds: true);
         _folder.Write("g.tpg", plain.ToTpg(names));
-        _folder.Write("read.py", script);
-        string[][] Rows(string file, int skipped = 0) => JsonSerializer.Deserialize<string[][]>(
-            _folder.Run($"{python} read.py {file} {skipped}").Succeeded().Output)!;
-
         _folder.Run("""
             set -e
             terapart g.tpg 2 -o blocks
@@ -61,16 +57,24 @@ public sealed class QuotedNameTests : IDisposable
             terapart run wcc g.tpg -o components
             terapart convert g.tpg g.edges --ids ids
             """).Succeeded();
-        string[][] partition = Rows("blocks");
-        int[] blocks = [.. partition.Select(row => row[1] == "0" ? 0 : 1)];
-        Assert.Equal(names, partition.Select(row => row[0]));
-        Assert.Equal(names, Rows("components").Select(row => row[0]));
-        Assert.Equal(names, Rows("ids").Select(row => row.Single()));
-        Assert.Equal(plain.Edges.Select(edge => new[] { names[edge.From], names[edge.To] }), Rows("g.edges", 1));
+        var tables = JsonSerializer.Deserialize<Dictionary<string, string[][]>>(_folder.Python($$"""
+            {{reader}}
+            import json
+            paths = ["blocks", "components", "ids", "g.edges", "pieces/0.ids", "pieces/0.halo"]
+            print(json.dumps({path: rows(path, int(path == "g.edges")) for path in paths}))
+            """))!;
+        IEnumerable<string> NamesIn(string file, int width) =>
+            tables[file].Select(row => row.Length == width ? row[0] : $"a row of {row.Length} fields");
 
-        bool IsInHalo(int vertex) => blocks[vertex] == 1 && plain.Arcs[vertex].Keys.Any(other => blocks[other] == 0);
-        Assert.Equal(names.Where((_, vertex) => blocks[vertex] == 0), Rows("pieces/0.ids").Select(row => row.Single()));
-        Assert.Equal(names.Where((_, vertex) => IsInHalo(vertex)), Rows("pieces/0.halo").Select(row => row[0]));
+        Assert.Equal(names, NamesIn("blocks", 2));
+        Assert.Equal(names, NamesIn("components", 2));
+        Assert.Equal(names, NamesIn("ids", 1));
+        Assert.Equal(plain.Edges.Select(edge => new[] { names[edge.From], names[edge.To] }), tables["g.edges"]);
+
+        bool IsOwn(int vertex) => tables["blocks"][vertex][1] == "0";
+        bool IsInHalo(int vertex) => !IsOwn(vertex) && plain.Arcs[vertex].Keys.Any(IsOwn);
+        Assert.Equal(names.Where((_, vertex) => IsOwn(vertex)), NamesIn("pieces/0.ids", 1));
+        Assert.Equal(names.Where((_, vertex) => IsInHalo(vertex)), NamesIn("pieces/0.halo", 2));
     }
 
     public void Dispose() => _folder.Dispose();

@@ -16,6 +16,7 @@ public class MetisTests
     [InlineData("4 3 100\n9 2\n9 1 3\n9 2 4\n9 3\n")]
     [InlineData("4 3 011\n1 2 1\n1 1 1 3 1\n1 2 1 4 1\n1 00000000003 1\n")]
     [InlineData("4 3 % a path\n2\n1 3\n2 4\n3\n")]
+    [InlineData("4 3% a path\n2\n1 3\n2 4\n3\n")]
     [InlineData("4 3 0 %path of 4\r\n2 % first\r\n1 3\r\n2 4 %3\r\n3\r\n")]
     public void VariantsOfAPathGiveThePath(string text) => Shapes.Path(4).AssertSame(Harness.Load(text));
 

@@ -43,6 +43,16 @@ public sealed class PartitionFileTests : IDisposable
     });
 
     [Fact]
+    public void AnEdgeListWhoseNamesSpanLinesIsRefusedAndNeverMisread() => Harness.ForSeeds(100, random =>
+    {
+        var plain = Shapes.Mixed(random, random.Next(2, 20));
+        string[] names = AwkwardNames.Draw(random, plain.VertexCount, withLineFeeds: false);
+        names[random.Next(names.Length)] += random.Pick("\n", "\nb", "\r\nb\tc\n");
+        byte[] edges = Loaded.Convert(plain.ToTpg(names), GraphFormat.Edges);
+        Loaded.AssertRefused("a quote is not closed", () => Loaded.From(edges));
+    });
+
+    [Fact]
     public void AnyNamesLeadTheirWeights() => Harness.ForSeeds(100, random =>
     {
         using var run = Harness.NewRun(random.Pick(1, 16));

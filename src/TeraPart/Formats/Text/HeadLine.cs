@@ -29,11 +29,19 @@ internal sealed record HeadLine(long Number, long Start, long Next, ReadOnlyMemo
     private static string[] WithoutComment(string[] words)
     {
         int numbers = Array.FindIndex(words, word => !CellKinds.IsWhole(word));
-        if (numbers < 1 || words[numbers][0] is not ('%' or '#'))
+        if (numbers < 1)
             return words;
-        // A number and a hashtag are an edge.
-        bool mayBeName = numbers == 1 && words[numbers].Length > 1;
-        return mayBeName ? words : words[..numbers];
+        if (words[numbers][0] is '%' or '#')
+        {
+            // A number and a hashtag are an edge.
+            bool mayBeName = numbers == 1 && words[numbers].Length > 1;
+            return mayBeName ? words : words[..numbers];
+        }
+
+        // In "4 3% a path" the sign starts a comment, and in "1 2 50%" it does not.
+        string beforeSign = words[numbers].Split('%')[0];
+        bool startsComment = CellKinds.IsWhole(beforeSign) && words[numbers..].Any(word => word.Any(char.IsLetter));
+        return startsComment ? [.. words[..numbers], beforeSign] : words;
     }
 
     private static long NumberOf(string digits) => long.TryParse(digits, out long number) ? number : long.MaxValue;

@@ -31,7 +31,7 @@ internal static class FormatOptions
         string? useless = options switch
         {
             { Names: true } when format is not (Edges or Adjlist or GraphFormat.Parquet) => "--names",
-            { Columns: not null } when format is not (Edges or Npy or Npz or GraphFormat.Parquet) => "--columns",
+            { Columns: not null } when format is not (Edges or Npy or GraphFormat.Parquet) => "--columns",
             { Vertices: not null } when format is not (Edges or Adjlist or Npy or Npz or GraphFormat.Parquet) =>
                 "--vertices",
             { MeshGraph: not null } when format is not (GraphFormat.Mesh or Gmsh) => "--mesh-graph",

@@ -10,23 +10,26 @@ internal sealed class ArcMerger(MemoryLedger memory, bool hasEdgeWeights, bool s
     private readonly ArcList _records = new(memory);
     private readonly ArcList _arcs = new(memory);
     private readonly NativeList<long> _ends = new(memory);
+    private long _conflicts;
 
     /// <summary>The edges whose repeats differ in weight.</summary>
-    public long Conflicts { get; private set; }
+    public long Conflicts => _conflicts;
 
     /// <summary>Writes the vertices of [begin, end), in as many steps as their records need to fit in memory.</summary>
-    public void Merge(SortedRuns runs, uint begin, uint end, VertexWeights vertexWeights, GroupWriter writer)
+    /// <param name="rows">Further arcs, if there are any.</param>
+    public void Merge(
+        SortedRuns runs, RowCursor? rows, uint begin, uint end, VertexWeights vertexWeights, GroupWriter writer)
     {
         while (begin < end)
         {
             uint next = (uint)runs.Read(begin, end, _records);
-            Write(begin, next, vertexWeights, writer);
+            Write(rows, begin, next, vertexWeights, writer);
             begin = next;
         }
         writer.Flush();
     }
 
-    private void Write(uint begin, uint end, VertexWeights vertexWeights, GroupWriter writer)
+    private void Write(RowCursor? rows, uint begin, uint end, VertexWeights vertexWeights, GroupWriter writer)
     {
         var ends = _ends.Resize(end - begin);
         var grouped = GroupBySource(begin, ends);
@@ -35,8 +38,10 @@ internal sealed class ArcMerger(MemoryLedger memory, bool hasEdgeWeights, bool s
         {
             var arcs = grouped.Part(start, ends[vertex - begin] - start);
             start += arcs.Count;
+            if (rows != null)
+                arcs = rows.Next(vertex, before: arcs);
             _arcs.Sorter.Sort(arcs);
-            long degree = sumsWeights ? SumRepeats(arcs) : DropRepeats(vertex, arcs);
+            long degree = sumsWeights ? SumRepeats(arcs) : DropRepeats(vertex, arcs, ref _conflicts);
             writer.Add(vertex, vertexWeights[vertex], arcs.Part(0, degree));
         }
     }
@@ -67,8 +72,8 @@ internal sealed class ArcMerger(MemoryLedger memory, bool hasEdgeWeights, bool s
         return last + 1;
     }
 
-    /// <summary>Leaves the heaviest arc for each target at the front. Returns how many.</summary>
-    private long DropRepeats(uint vertex, Arcs arcs)
+    /// <summary>Of sorted arcs, leaves the heaviest for each target at the front. Returns how many.</summary>
+    public static long DropRepeats(uint vertex, Arcs arcs, ref long conflicts)
     {
         var targets = arcs.Targets;
         long kept = 0;
@@ -85,7 +90,7 @@ internal sealed class ArcMerger(MemoryLedger memory, bool hasEdgeWeights, bool s
                 var (lightest, heaviest) = Extremes(arcs.Weights.Part(first, next - first));
                 arcs.Weights[kept] = heaviest;
                 // An edge counts at its lower end only.
-                Conflicts += heaviest != lightest && vertex < target ? 1 : 0;
+                conflicts += heaviest != lightest && vertex < target ? 1 : 0;
             }
             kept++;
             first = next;

@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using TeraPart.Memory;
 using TeraPart.Runs;
 using TeraPart.Threading;
 
@@ -30,19 +31,37 @@ internal sealed class EdgeCollector(RunContext run, bool hasEdgeWeights, bool su
     /// <summary>Makes a directed graph, which only the out-of-core engine can use.</summary>
     public bool KeepsDirection { get; init; }
 
+    /// <summary>
+    /// An array whose edges are all that is added, each from its row. The merge reads those arcs from there, so only
+    /// the arcs back need sorting.
+    /// </summary>
+    public EdgeSurvey? Rows { get; init; }
+
     /// <summary>Complete after <see cref="Build"/>.</summary>
     public Repairs Repairs { get; private set; }
 
-    public void Add(int worker, uint first, uint second, long weight = 1)
+    public void Add(int worker, uint first, uint second, long weight = 1) =>
+        Add(_pending[worker], first, second, weight);
+
+    /// <summary>The weights may be empty if the graph has none.</summary>
+    public void Add(int worker, Buffer<uint> firsts, Buffer<uint> seconds, Buffer<long> weights)
     {
         var pending = _pending[worker];
+        for (long i = 0; i < firsts.Length; i++)
+            Add(pending, firsts[i], seconds[i], hasEdgeWeights ? weights[i] : 1);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void Add(Pending pending, uint first, uint second, long weight)
+    {
         if (first == second)
         {
             pending.SelfLoops++;
             return;
         }
         long stored = hasEdgeWeights ? weight : 0;
-        pending.Records.Add(first, PackedArc.Of(second, stored));
+        if (Rows == null)
+            pending.Records.Add(first, PackedArc.Of(second, stored));
         if (!KeepsDirection)
             pending.Records.Add(second, PackedArc.Of(first, stored));
         StoreIfFull(pending);
@@ -71,18 +90,22 @@ internal sealed class EdgeCollector(RunContext run, bool hasEdgeWeights, bool su
     {
         EndAdding();
         var cuts = SplitVertices(vertexCount);
-        using var builder = new GraphBuilder(run, vertexCount, _runs.RecordCount, hasEdgeWeights, vertexWeights);
+        long givenArcs = Rows == null ? _runs.RecordCount : 2 * _runs.RecordCount;
+        using var builder = new GraphBuilder(run, vertexCount, givenArcs, hasEdgeWeights, vertexWeights);
+        using var cursors = Rows == null ? null : run.PerWorker(() => new RowCursor(run, Rows));
         using var mergers = run.PerWorker(() => new ArcMerger(run.Memory, hasEdgeWeights, sumsWeights));
         run.Team.For(cuts.Count - 1, 1, (worker, range, _) =>
         {
             uint begin = (uint)cuts[(int)range];
             uint end = (uint)cuts[(int)range + 1];
-            mergers[worker].Merge(_runs, begin, end, vertexWeights, builder.Writer(worker));
+            var cursor = cursors?[worker];
+            cursor?.Seek(worker, begin, end);
+            mergers[worker].Merge(_runs, cursor, begin, end, vertexWeights, builder.Writer(worker));
         });
         var graph = builder.Finish();
         graph.IsDirected = KeepsDirection;
 
-        long repeatedArcs = _runs.RecordCount - graph.ArcCount;
+        long repeatedArcs = givenArcs - graph.ArcCount;
         Repairs = new Repairs(
             SelfLoops: _pending.Created.Sum(pending => pending.SelfLoops),
             Repeats: KeepsDirection ? repeatedArcs : repeatedArcs / 2,
@@ -105,7 +128,8 @@ internal sealed class EdgeCollector(RunContext run, bool hasEdgeWeights, bool su
         int mostGroups = (int)Math.Clamp(affordableVertices / Graph.GroupSize, 1, MostGroupsPerRange);
         long affordableArcs = SortedRuns.RecordsPerRun(run) / RangesPerRun;
         long arcs = Math.Min(affordableArcs, _runs.RecordCount / (RangesPerWorker * run.Team.Size));
-        return _runs.SplitKeys(vertexCount, arcs, mostGroups * Graph.GroupSize, alignment: Graph.GroupSize);
+        var cuts = _runs.SplitKeys(vertexCount, arcs, mostGroups * Graph.GroupSize, alignment: Graph.GroupSize);
+        return Rows == null ? cuts : [.. cuts.Union(Rows.CutEvery(Rows.Edges.Count / cuts.Count)).Order()];
     }
 
     /// <summary>The room that is left when the first arc arrives sets the size of all.</summary>

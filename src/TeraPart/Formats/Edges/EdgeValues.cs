@@ -1,34 +1,13 @@
-using TeraPart.Graphs;
-
 namespace TeraPart.Formats;
 
 /// <summary>Turns a value beside an edge into its weight, when the user asks for that.</summary>
-internal sealed class EdgeValues(InputFile file, ReadOptions options)
+internal sealed class EdgeValues(InputFile file, ReadOptions options) : WeightRule(options)
 {
     public double Parse(Field field, long line) =>
         field.TryReal(out double value) ? value : WeightAttribute(field, line);
 
     public long ToWeight(double value, long line) =>
         TryWeigh(value, out uint weight) ? weight : throw file.ErrorAtLine(line, Explain(value));
-
-    public bool TryWeigh(double value, out uint weight)
-    {
-        double scaled = Scale(value);
-        weight = (uint)scaled;
-        return weight == scaled;
-    }
-
-    /// <summary>Says why <see cref="TryWeigh"/> fails for the value.</summary>
-    public string Explain(double value)
-    {
-        double weight = Scale(value);
-        if (double.IsNaN(weight))
-            return "a value is not a number";
-        if (weight is >= 0 and <= EdgeCollector.HeaviestEdge)
-            return $"the value {value} is not whole; --weight-scale 1000, say, multiplies the values and rounds them";
-        string hint = weight < 0 ? "" : "; scale them down with --weight-scale";
-        return $"an edge would weigh {weight}, but weights must be from 0 to {EdgeCollector.HeaviestEdge}{hint}";
-    }
 
     /// <summary>NetworkX writes {'weight': 3}, or {} for an edge that weighs 1.</summary>
     private double WeightAttribute(Field field, long line)
@@ -49,9 +28,6 @@ internal sealed class EdgeValues(InputFile file, ReadOptions options)
         number = number[(number.IndexOf((byte)'(') + 1)..];
         return Decimals.TryReal(number, out double value) ? value : throw NoNumber(field, line);
     }
-
-    private double Scale(double value) =>
-        options.WeightScale is { } scale ? Math.Round(value * scale, MidpointRounding.AwayFromZero) : value;
 
     private InvalidInputException NoNumber(Field field, long line)
     {

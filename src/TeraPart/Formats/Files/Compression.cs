@@ -1,129 +1,85 @@
-using System.IO.Compression;
-using SharpCompress.Compressors.BZip2;
-using SharpCompress.Compressors.Xz;
-using SharpMode = SharpCompress.Compressors.CompressionMode;
+using TeraPart.Runs;
 
 namespace TeraPart.Formats;
 
-/// <summary>Tells gzip, bzip2, xz and zstd by their magic numbers, and decompresses them as they are read.</summary>
+/// <summary>Tells compressors by their magic numbers. Four are read, and the others are refused by name.</summary>
 internal static class Compression
 {
-    private const int LongestMagic = 6;
+    /// <summary>Enough for any magic number, and to see that what follows a short one is no text.</summary>
+    private const int SniffedBytes = 256;
 
-    /// <summary>So many bytes at the start of a member tell the size of its window.</summary>
-    private const int HeaderBytes = 48;
-
-    private const long Bzip2WindowBytes = 6 << 20;
+    private static readonly string[] Suffixes = [".gz", ".bgz", ".bz2", ".xz", ".zst", ".tar", ".tgz", ".zip"];
 
     public static string WithoutSuffixes(string name)
     {
-        while (Path.GetExtension(name).ToLowerInvariant() is ".gz" or ".bz2" or ".xz" or ".zst" or ".tar" or ".tgz")
+        while (Suffixes.Contains(Path.GetExtension(name).ToLowerInvariant()))
             name = Path.ChangeExtension(name, null);
         return name;
     }
 
     /// <summary>Null if the source is not compressed.</summary>
-    public static Stream? TryOpen(PeekStream source, string name) => source.Peek(LongestMagic).Span switch
+    public static Stream? TryOpen(RunContext run, PeekStream source, string name)
     {
-        [0x1F, 0x8B, 8, ..] =>
-            new Decoder(source, name, "gzip", OpenGzip),
-        // After the block size comes the mark of a block, or that of the end.
-        [(byte)'B', (byte)'Z', (byte)'h', >= (byte)'1' and <= (byte)'9', 0x31 or 0x17, 0x41 or 0x72] =>
-            new Decoder(source, name, "bzip2", OpenBzip2),
-        [0xFD, (byte)'7', (byte)'z', (byte)'X', (byte)'Z', 0] =>
-            new Decoder(source, name, "xz", member => new XZStream(member)),
-        // A frame of data, or one to be skipped.
-        [0x28, 0xB5, 0x2F, 0xFD, ..] or [>= 0x50 and <= 0x5F, 0x2A, 0x4D, 0x18, ..] =>
-            new Decoder(source, name, "zstd", member => new ZstdSharp.DecompressionStream(member)),
-        [(byte)'P', (byte)'K', 3, 4, ..] => throw new InvalidInputException(
-            $"{name}: is a zip archive or a spreadsheet; unzip it, or save the sheet as CSV"),
+        var start = source.Peek(SniffedBytes).Span;
+        if (GzipDecoder.Resembles(start))
+            return new GzipDecoder(run, source, name);
+        if (Bzip2Decoder.Resembles(start))
+            return new Bzip2Decoder(run, source, name);
+        if (XzDecoder.Resembles(start))
+            return new XzDecoder(run, source, name);
+        if (ZstdDecoder.Resembles(start))
+            return new ZstdDecoder(run, source, name);
+        if (OtherCompressor(start, name) is var (kind, command))
+        {
+            throw new InvalidInputException($"{name}: is {kind}, which is not supported; "
+                + $"unpack it first, or pipe it in with '{command} FILE'");
+        }
+        // An archive may hold several files, which a pipe would join.
+        if (OtherArchive(start) is var (archive, extractor))
+        {
+            throw new InvalidInputException(
+                $"{name}: is {archive}, which is not supported; extract the graph with '{extractor} FILE'");
+        }
+        return null;
+    }
+
+    /// <summary>What the file is, and the command that writes its content to standard output.</summary>
+    private static (string Kind, string Command)? OtherCompressor(ReadOnlySpan<byte> start, string name) => start switch
+    {
+        [0x04, 0x22, 0x4D, 0x18, ..] or [0x02, 0x21, 0x4C, 0x18, ..] => ("lz4 data", "lz4 -dc"),
+        [0x1F, 0x9D, ..] => ("the .Z data of compress", "gzip -dc"),
+        [(byte)'L', (byte)'Z', (byte)'I', (byte)'P', 0 or 1, ..] => ("lzip data", "lzip -dc"),
+        [0x89, (byte)'L', (byte)'Z', (byte)'O', 0, ..] => ("lzop data", "lzop -dc"),
+        [>= 0x22 and <= 0x27, 0xB5, 0x2F, 0xFD, ..] => ("zstd data from before version 0.8", "zstd -dc"),
+        _ when IsLzma(start) => ("lzma data", "xz -dc"),
+        [0x78, 0x01 or 0x5E or 0x9C or 0xDA, ..] when IsBinary(start) => ("zlib data", "pigz -dc <"),
+        // It has no magic number.
+        _ when name.EndsWith(".br", StringComparison.Ordinal) && IsBinary(start) => ("Brotli data", "brotli -dc"),
         _ => null,
     };
 
-    /// <summary>What the decoder of the first member will keep in memory, as its header tells.</summary>
-    public static long WindowBytes(PeekStream source) => source.Peek(HeaderBytes).Span switch
+    /// <summary>What the file is, and the command that extracts its members.</summary>
+    private static (string Kind, string Command)? OtherArchive(ReadOnlySpan<byte> start) => start switch
     {
-        [(byte)'B', (byte)'Z', (byte)'h', ..] => Bzip2WindowBytes,
-        [0xFD, (byte)'7', (byte)'z', .. var header] => XzWindowBytes(header),
-        [0x28, 0xB5, 0x2F, 0xFD, var flags, var size, ..] => ZstdWindowBytes(flags, size),
-        _ => 0,
+        [(byte)'7', (byte)'z', 0xBC, 0xAF, 0x27, 0x1C, ..] => ("a 7z archive", "7z x"),
+        [(byte)'R', (byte)'a', (byte)'r', (byte)'!', 0x1A, 0x07, ..] => ("a rar archive", "bsdtar -xf"),
+        [(byte)'M', (byte)'S', (byte)'C', (byte)'F', 0, 0, ..] => ("a cabinet archive", "bsdtar -xf"),
+        _ when start.StartsWith("!<arch>\n"u8) => ("an ar archive", "ar x"),
+        _ when IsCpio(start) => ("a cpio archive", "bsdtar -xf"),
+        _ => null,
     };
 
-    private static GZipStream OpenGzip(Stream source) => new(source, CompressionMode.Decompress, leaveOpen: true);
-
-    private static BZip2Stream OpenBzip2(Stream source) =>
-        BZip2Stream.Create(source, SharpMode.Decompress, decompressConcatenated: false, leaveOpen: true);
-
-    /// <summary>The byte after the mark of the LZMA2 filter gives the size as 2 or 3 times a power of two.</summary>
-    private static long XzWindowBytes(ReadOnlySpan<byte> header)
-    {
-        const int LargestSize = 40;
-        ReadOnlySpan<byte> mark = [0x21, 0x01];
-        int filter = header.IndexOf(mark);
-        if (filter < 0 || header[(filter + mark.Length)..] is not [var size, ..] || size > LargestSize)
-            return 0;
-        return (2L + size % 2) << (size / 2 + 11);
-    }
-
-    /// <summary>The size has five bits of exponent, and three that count eighths.</summary>
-    private static long ZstdWindowBytes(byte flags, byte size)
-    {
-        // Such a frame states no window, so it is given the usual one.
-        const int SingleSegment = 0x20;
-        const long UsualWindowBytes = 8 << 20;
-        if ((flags & SingleSegment) != 0)
-            return UsualWindowBytes;
-        long powerOfTwo = 1024L << (size >> 3);
-        return powerOfTwo + powerOfTwo / 8 * (size & 7);
-    }
+    private static bool IsBinary(ReadOnlySpan<byte> start) => start.ContainsAnyInRange((byte)0, (byte)'\b');
 
     /// <summary>
-    /// Reads member after member, as parallel compressors write them, and turns a decoder's complaint into ours.
+    /// It has no magic number, but a byte of settings, a round size of dictionary, a length that may be unknown, and a
+    /// zero. Only the usual settings count with a known length, since other formats start with small numbers too.
     /// </summary>
-    private sealed class Decoder(PeekStream source, string name, string kind, Func<Stream, Stream> openMember)
-        : ForwardStream
-    {
-        private Stream? _member;
+    private static bool IsLzma(ReadOnlySpan<byte> start) =>
+        start is [0x5D, 0, _, _, _, _, _, _, _, _, 0, 0, 0, 0, ..]
+            or [_, 0, _, _, _, 0xFF, 0xFF, 0xFF, 0xFF, 0xFF, 0xFF, 0xFF, 0xFF, 0, ..];
 
-        public override int Read(Span<byte> buffer)
-        {
-            try
-            {
-                return buffer.IsEmpty ? 0 : ReadMembers(buffer);
-            }
-            catch (Exception error) when (FileErrors.IsDamage(error))
-            {
-                throw new InvalidInputException($"{name}, near byte {source.Position}: "
-                    + $"the {kind} data is damaged or cut short; fetch or compress the file again");
-            }
-        }
-
-        private int ReadMembers(Span<byte> buffer)
-        {
-            while (_member != null || HasMember())
-            {
-                _member ??= openMember(source);
-                int read = _member.Read(buffer);
-                if (read != 0)
-                    return read;
-                _member.Dispose();
-                _member = null;
-            }
-            return 0;
-        }
-
-        /// <summary>Zeros may pad a member.</summary>
-        private bool HasMember()
-        {
-            while (source.Peek(1).Span is [0])
-                source.ReadByte();
-            return !source.Peek(1).IsEmpty;
-        }
-
-        protected override void Dispose(bool disposing)
-        {
-            _member?.Dispose();
-            base.Dispose(disposing);
-        }
-    }
+    /// <summary>A newer header is digits, as an edge list may be, but a zero byte ends the name after it.</summary>
+    private static bool IsCpio(ReadOnlySpan<byte> start) =>
+        start is [0xC7, 0x71, ..] ? IsBinary(start) : start.StartsWith("07070"u8) && start.Contains((byte)0);
 }

@@ -52,6 +52,9 @@ internal sealed class InputFile : IDisposable
 
     public bool IsFolder { get; }
 
+    /// <summary>The directory, once <see cref="Unpack"/> has found the file to be an .npz.</summary>
+    public ZipDirectory? Arrays { get; private set; }
+
     public bool CanSeek => _plain != null || _copy != null;
 
     /// <summary>Null for a stream whose end has not been met.</summary>
@@ -69,27 +72,31 @@ internal sealed class InputFile : IDisposable
     /// <inheritdoc cref="PeekStream.TakeArrived"/>
     public ReadOnlySpan<byte> TakeArrived() => _stream.TakeArrived();
 
-    /// <summary>From now on reads what is inside any compression and archive.</summary>
+    /// <summary>From now on reads what is inside any compression and archive, except an .npz.</summary>
     public void Unpack()
     {
-        for (int layer = 0; layer < MostLayers; layer++)
+        for (int layer = 0; layer < MostLayers && Arrays == null; layer++)
         {
-            if (TarMember.Resembles(Peek(TarMember.HeaderBytes).Span))
+            if (TarEntries.Resembles(Peek(TarEntries.BlockBytes).Span))
             {
                 var member = new TarMember(_run, _stream, Name);
-                Name = $"{Name} ({member.Name})";
-                InnerName = Compression.WithoutSuffixes(member.Name);
-                ReadThrough(member);
+                Enter(member.Name, member);
             }
-            if (_run.Budget.HasUserLimit)
-                Charge(Compression.WindowBytes(_stream));
-            ReadThrough(Compression.TryOpen(_stream, Name));
+            else if (ZipDirectory.Resembles(Peek(ZipDirectory.MagicBytes).Span))
+            {
+                EnterZip();
+            }
+            // The first bytes of a tar archive are a name, which may look like any magic number.
+            if (!TarEntries.Resembles(Peek(TarEntries.BlockBytes).Span))
+                ReadThrough(Compression.TryOpen(_run, _stream, Name));
         }
     }
 
     /// <summary>From now on reads text with one byte to an ASCII letter, and a newline after each line.</summary>
     public void DecodeText()
     {
+        if (Arrays != null)
+            throw Error("is an .npz archive of several arrays, which can only be read as a graph, with -f npz");
         ReadThrough(TextEncoding.TryTranscode(_stream));
         ReadThrough(TextEncoding.TryEndLines(_stream));
     }
@@ -103,6 +110,7 @@ internal sealed class InputFile : IDisposable
         _owned.Push(_copy);
         _copy.AppendAll(_stream.Read);
         _length = _copy.Length;
+        _stream = new PeekStream(new ByteRange(_copy, 0, _copy.Length));
     }
 
     /// <summary>
@@ -121,7 +129,7 @@ internal sealed class InputFile : IDisposable
     public void ReadExactly(long position, Span<byte> destination)
     {
         if (Read(position, destination) < destination.Length)
-            throw new IOException($"{Name}: the file became shorter while it was read");
+            throw BecameShorter(Name);
     }
 
     /// <summary>For more bytes than a span may hold.</summary>
@@ -134,6 +142,9 @@ internal sealed class InputFile : IDisposable
 
     /// <summary>For a file that can seek, and is to be read where it lies. The source takes the file over.</summary>
     public IByteSource AsSource() => new Source(this);
+
+    /// <summary>The bytes of a file that can seek, even after it is unpacked further. It stays their owner.</summary>
+    public IByteSource Borrow() => _copy ?? (IByteSource)new PlainSource(_plain!, Length, Name);
 
     public InvalidInputException ErrorAtLine(long line, string cause) => new($"{Name}, line {line}: {cause}");
 
@@ -171,12 +182,25 @@ internal sealed class InputFile : IDisposable
         return _stream.Read(buffer);
     }
 
-    /// <summary>Tells the ledger of memory that a library takes.</summary>
-    private void Charge(long bytes)
+    private void EnterZip()
     {
-        var placeholder = _run.Memory.Reserve<byte>(bytes);
-        _owned.Push(placeholder);
-        placeholder.MarkUsed(bytes);
+        // The directory is at the end.
+        MakeSeekable();
+        var zip = new ZipDirectory(Borrow(), Name);
+        if (zip.HoldsSeveralArrays)
+        {
+            Arrays = zip;
+            return;
+        }
+        var entry = zip.ChooseGraph(_run);
+        Enter(entry.Name, zip.Open(_run, entry));
+    }
+
+    private void Enter(string memberName, Stream member)
+    {
+        Name = $"{Name} ({memberName})";
+        InnerName = Compression.WithoutSuffixes(memberName);
+        ReadThrough(member);
     }
 
     private void ReadThrough(Stream? layer)
@@ -186,6 +210,7 @@ internal sealed class InputFile : IDisposable
         _owned.Push(layer);
         _stream = new PeekStream(layer);
         _plain = null;
+        _copy = null;
         _length = null;
     }
 
@@ -215,6 +240,8 @@ internal sealed class InputFile : IDisposable
         }
     }
 
+    private static IOException BecameShorter(string name) => new($"{name}: the file became shorter while it was read");
+
     private static bool MeansNoSuchFile(Exception error) =>
         error is FileNotFoundException or DirectoryNotFoundException or ArgumentException or PathTooLongException;
 
@@ -224,6 +251,23 @@ internal sealed class InputFile : IDisposable
             layer.Dispose();
         // A decoder's window is garbage from here on.
         _stream = new PeekStream(Stream.Null);
+    }
+
+    private sealed class PlainSource(SafeFileHandle file, long length, string name) : IByteSource
+    {
+        public long Length => length;
+
+        public void Read(long position, Span<byte> bytes)
+        {
+            if (ReadPlain(file, position, bytes) < bytes.Length)
+                throw BecameShorter(name);
+        }
+
+        public void ReadAhead(long position, long bytes) => DiskHints.ReadAhead(file, position, bytes);
+
+        public void Dispose()
+        {
+        }
     }
 
     private sealed class Source(InputFile file) : IByteSource

@@ -55,6 +55,42 @@ internal sealed class PeekStream(Stream source) : ForwardStream
         return arrived;
     }
 
+    /// <summary>What is at hand, up to so many bytes. Empty only at the end.</summary>
+    public ReadOnlySpan<byte> PeekSome(int most)
+    {
+        var arrived = PeekArrived(0).Span;
+        return arrived[..Math.Min(most, arrived.Length)];
+    }
+
+    /// <summary>Uses up the next bytes, and throws if there are too few. Valid until the next call.</summary>
+    public ReadOnlySpan<byte> Take(int count)
+    {
+        var taken = Peek(count).Span;
+        if (taken.Length < count)
+            throw new EndOfStreamException();
+        _start += count;
+        _position += count;
+        return taken;
+    }
+
+    /// <summary>Throws if there are too few bytes.</summary>
+    public void Skip(long count)
+    {
+        for (long left = count; left > 0; left -= PipeBytes)
+            Take((int)Math.Min(left, PipeBytes));
+    }
+
+    /// <summary>Returns whether anything follows the zeros.</summary>
+    public bool SkipZeros()
+    {
+        while (Peek(1).Span is [0])
+        {
+            int zeros = _buffer.AsSpan(_start.._end).IndexOfAnyExcept((byte)0);
+            Take(zeros < 0 ? Buffered : zeros);
+        }
+        return Buffered > 0;
+    }
+
     /// <summary>Fills the buffer unless the stream ends, since some decoders take a short read for the end.</summary>
     public override int Read(Span<byte> buffer)
     {

@@ -59,7 +59,7 @@ internal static class Fuzzer
         return [.. bytes];
     }
 
-    private static bool IsRefused(string path, ReadOptions options, Random random)
+    public static bool IsRefused(string path, ReadOptions options, Random random)
     {
         using var run = Harness.NewRun(random.Pick(1, 1, 1, 3));
         run.Memory.Limit = 32 << 20;

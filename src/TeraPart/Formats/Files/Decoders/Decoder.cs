@@ -51,7 +51,7 @@ internal abstract class Decoder(RunContext run, PeekStream source, string name, 
     protected InvalidInputException Error(string cause) => new($"{name}, near byte {source.Position}: {cause}");
 
     protected InvalidInputException Unsupported(string feature) =>
-        new($"{name}: the {kind} data uses {feature}, which is not supported; pipe it in with '{Command}'");
+        new($"{name}: the {kind} data uses {feature}, which is not supported; pipe it in with '{Command} FILE'");
 
     /// <summary>Says how much of its latest output the library keeps from here on.</summary>
     protected void UseWindow(long bytes)
@@ -100,7 +100,7 @@ internal abstract class Decoder(RunContext run, PeekStream source, string name, 
 
     private InsufficientMemoryException WindowTooLarge() => new(
         $"{name}: the {kind} data needs a window of {Words.Size(_windowBytes)}, which the memory limit does not allow; "
-        + $"raise the limit by that much, or pipe it in with '{Command}'");
+        + $"raise the limit by that much, or pipe it in with '{Command} FILE'");
 
     protected override void Dispose(bool disposing)
     {

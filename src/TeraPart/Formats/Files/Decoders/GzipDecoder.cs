@@ -55,7 +55,7 @@ internal sealed class GzipDecoder(RunContext run, PeekStream source, string name
         if (_isBgzip && _length > 0)
         {
             throw Error("the bgzip data lacks its end mark, so it seems cut short; "
-                + $"fetch the file again, or if you know it to be whole, pipe it in with '{Command}'");
+                + $"fetch the file again, or if you know it to be whole, pipe it in with '{Command} FILE'");
         }
     }
 

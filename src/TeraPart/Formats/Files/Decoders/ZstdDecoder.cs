@@ -47,7 +47,7 @@ internal sealed unsafe class ZstdDecoder(RunContext run, PeekStream source, stri
     private void Prepare(in ZSTD_frameHeader header)
     {
         if (header.dictID != 0)
-            throw Error($"the zstd data needs the dictionary it was made with; pipe it in with '{Command} -D FILE'");
+            throw Error($"the zstd data needs its dictionary; pipe it in with '{Command} -D DICTIONARY FILE'");
         // An unknown size of the content is the largest number.
         ulong window = Math.Min(header.windowSize, header.frameContentSize);
         Damage.Unless(window <= 1UL << LongestWindowBits);

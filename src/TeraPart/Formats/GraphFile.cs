@@ -24,6 +24,11 @@ internal static class GraphFile
         run.Clock.Enter(Phase.Loading);
         FormatOptions.CheckValues(options);
         file.Unpack();
+        return file.Verified(() => LoadUnpacked(run, file, options));
+    }
+
+    private static LoadedGraph LoadUnpacked(RunContext run, InputFile file, ReadOptions options)
+    {
         run.Memory.Forecast = live => Forecast(live, run.Team.LoopProgress);
         var format = options.Format ?? DetectBinary(file);
         if (file.IsFolder && format != GraphFormat.Parquet)

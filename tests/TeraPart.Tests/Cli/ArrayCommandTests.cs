@@ -3,8 +3,6 @@ namespace TeraPart.Tests.Cli;
 /// <summary>On files that NumPy and SciPy write. Each holds a grid, or a way to it that a message names.</summary>
 public sealed class ArrayCommandTests : IDisposable
 {
-    private const string SciPy = "/usr/lib/python3/dist-packages/scipy";
-
     private const string Preamble = """
         import numpy, scipy.sparse
         edges = numpy.loadtxt('grid.txt', dtype='int64')
@@ -19,7 +17,7 @@ public sealed class ArrayCommandTests : IDisposable
     public ArrayCommandTests() =>
         _folder.Write("grid.txt", string.Concat(_grid.Edges.Select(edge => $"{edge.From} {edge.To}\n")));
 
-    [WithToolsFact(SciPy)]
+    [WithPythonFact("scipy")]
     public void WhatNumPyAndSciPyWriteIsRead()
     {
         RunPython("""
@@ -52,7 +50,7 @@ public sealed class ArrayCommandTests : IDisposable
         Assert.Equal(_grid.VertexCount, _folder.ReadBlocks("out").Length);
     }
 
-    [WithToolsFact(SciPy)]
+    [WithPythonFact("scipy")]
     public void TheRemediesLeadToTheGraph()
     {
         (string Array, string Remedy)[] cases =
@@ -71,7 +69,7 @@ public sealed class ArrayCommandTests : IDisposable
             with open('refused{i}', 'wb') as path:
                 (scipy.sparse.save_npz if scipy.sparse.issparse(array) else numpy.save)(path, array)
             with open('mended{i}', 'wb') as path:
-                {(each.Remedy.StartsWith("scipy", StringComparison.Ordinal) ? each.Remedy : $"numpy.save(path, {each.Remedy})")}
+                {Saving(each.Remedy)}
 
             """)));
         foreach (var (i, each) in cases.Index())
@@ -81,7 +79,7 @@ public sealed class ArrayCommandTests : IDisposable
         }
     }
 
-    [WithToolsFact(SciPy, "unzip")]
+    [WithPythonFact("scipy")]
     public void AnArchiveOfOtherArraysIsNamed()
     {
         RunPython("numpy.savez('data', x=numpy.ones((120, 5)), edge_index=edges.T)");
@@ -99,9 +97,8 @@ public sealed class ArrayCommandTests : IDisposable
 
     public void Dispose() => _folder.Dispose();
 
-    private void RunPython(string script)
-    {
-        _folder.Write("write.py", Preamble + script);
-        _folder.Run("/usr/bin/python3 write.py").Succeeded();
-    }
+    private static string Saving(string remedy) =>
+        remedy.StartsWith("scipy", StringComparison.Ordinal) ? remedy : $"numpy.save(path, {remedy})";
+
+    private void RunPython(string script) => _folder.Python(Preamble + script);
 }

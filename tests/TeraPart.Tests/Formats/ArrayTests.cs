@@ -94,6 +94,15 @@ public class ArrayTests
     }
 
     [Fact]
+    public void IdsFromOneGetANote()
+    {
+        var loaded = Loaded.From(FromRows("1 2 3/2 3 4"));
+        Assert.Equal(5, loaded.Plain.VertexCount);
+        Assert.Contains("vertex 0 has no neighbour", loaded.Notes, StringComparison.Ordinal);
+        Assert.Empty(Loaded.From(FromRows("0 2 3/2 3 4")).Notes);
+    }
+
+    [Fact]
     public void TwoByTwoIsReadExactlyIfBothReadingsAgree()
     {
         for (int code = 0; code < 81; code++)
@@ -232,7 +241,7 @@ public class ArrayTests
     {
         int End() => random.Next(8) == 0 ? vertices / 2 : random.Next(vertices);
         int count = random.Next(3, random.Pick(10, 4 * vertices));
-        Entry[] entries = [.. Enumerable.Range(0, count).Select(_ => (End(), End(), random.NextInt64(2, 100)))];
+        Entry[] entries = [.. Enumerable.Range(0, count).Select(_ => (End(), End(), random.NextInt64(100)))];
         if (random.Next(2) == 0)
             entries = [.. entries, .. entries.Select(entry => (entry.To, entry.From, entry.Weight))];
         return random.Next(5) == 0 ? [.. entries.Order()] : SortedFor(random.Pick("csr", "csc", "coo"), entries);
@@ -251,15 +260,17 @@ public class ArrayTests
             1 => entries[edge].To,
             _ => entries[edge].Weight,
         };
-        return hasWeights || random.Next(2) == 0
-            ? Table(type, entries.Length, hasWeights ? 3 : 2, Field, byColumn: random.Next(2) == 0)
-            : Table(type, 2, entries.Length, (field, edge) => Field(edge, field), byColumn: random.Next(2) == 0);
+        int fields = hasWeights ? 3 : 2;
+        return random.Next(2) == 0
+            ? Table(type, entries.Length, fields, Field, byColumn: random.Next(2) == 0)
+            : Table(type, fields, entries.Length, (field, edge) => Field(edge, field), byColumn: random.Next(2) == 0);
     }
 
     private static byte[] FromRows(string text, string type = "<i8")
     {
         string[][] rows = [.. text.Split('/').Select(row => row.Split(' '))];
-        return Table(type, rows.Length, rows[0].Length, (i, j) => double.Parse(rows[i][j], CultureInfo.InvariantCulture));
+        double At(int row, int column) => double.Parse(rows[row][column], CultureInfo.InvariantCulture);
+        return Table(type, rows.Length, rows[0].Length, At);
     }
 
     private static PlainGraph Reference(int vertices, Entry[] entries, bool hasWeights)

@@ -1,3 +1,6 @@
+using System.Formats.Tar;
+using System.IO.Compression;
+
 namespace TeraPart.Tests.Formats;
 
 /// <summary>Compressed files and archives, as the real tools write them.</summary>
@@ -23,8 +26,8 @@ public sealed class PackedTests : IDisposable
         {
             byte[] damaged = [.. file];
             damaged[position] ^= (byte)(1 << position % 8);
-            if (Record.Exception(() => Assert.Equal(edges, Loaded.From(damaged, options, threads: 1).Edges)) is { } error)
-                Assert.True(error is InvalidInputException, $"byte {position}: {error}");
+            var error = Record.Exception(() => Assert.Equal(edges, Loaded.From(damaged, options, threads: 1).Edges));
+            Assert.True(error is null or InvalidInputException, $"byte {position}: {error}");
             if (position != soundCut)
                 Loaded.AssertRefused("", () => Loaded.From(file[..position], options, threads: 1));
         }
@@ -55,6 +58,42 @@ public sealed class PackedTests : IDisposable
             Loaded.AssertRefused("the file goes on", () => Loaded.From([.. first, 0, 0, 0, 0, .. second[1..]]));
         }
     }
+
+    /// <summary>The reader meets the garbled line long before the decoder meets the checksum.</summary>
+    [Fact]
+    public void GarbledTextIsBlamedOnTheDamage()
+    {
+        byte[] text = [.. "200000 0\n"u8, .. Enumerable.Repeat((byte)'\n', 200_000)];
+        using var packed = new MemoryStream();
+        using (var gzip = new GZipStream(packed, CompressionLevel.NoCompression))
+            gzip.Write(text);
+        byte[] file = packed.ToArray();
+        file[file.AsSpan().IndexOf("200000 0"u8)] = (byte)'x';
+        var options = new ReadOptions { Format = GraphFormat.Metis };
+        Loaded.AssertRefused("the gzip data is damaged", () => Loaded.From(file, options));
+    }
+
+    [Fact]
+    public Task MutantsOfZipArchivesAreReadOrRefused() => Fuzzer.Graphs("x.zip", random =>
+    {
+        byte[] edges = NumPyFiles.Table("<i2", 9, 2, (row, column) => row + column);
+        return NumPyFiles.Npz(new() { ["README"] = [1], ["edges"] = edges }, compressed: random.Next(2) == 0);
+    }, _ => new());
+
+    [Fact]
+    public Task MutantsOfTarArchivesAreReadOrRefused() => Fuzzer.Graphs("x.tar", random =>
+    {
+        string name = $"{new string('d', random.Pick(1, 120))}/{random.Pick("out.g", "g.txt")}";
+        TarEntry entry = random.Next(2) == 0
+            ? new PaxTarEntry(TarEntryType.RegularFile, name)
+            : new GnuTarEntry(TarEntryType.RegularFile, name);
+        entry.ModificationTime = DateTimeOffset.UnixEpoch;
+        entry.DataStream = new MemoryStream("1 2\n2 3\n3 1\n3 4\n"u8.ToArray());
+        using var archive = new MemoryStream();
+        using (var writer = new TarWriter(archive))
+            writer.WriteEntry(entry);
+        return archive.ToArray();
+    }, _ => new());
 
     /// <summary>Wherever in the decoder's buffers a member ends, the next is found.</summary>
     [Fact]

@@ -6,7 +6,7 @@ public sealed class WithToolsFactAttribute : FactAttribute
     public WithToolsFactAttribute(params string[] tools)
     {
         string[] folders = Environment.GetEnvironmentVariable("PATH")?.Split(Path.PathSeparator) ?? [];
-        if (Environment.GetEnvironmentVariable("TERAPART_REQUIRE_TOOLS") == null && Array.Find(tools, tool => !folders.Any(folder => Path.Exists(Path.Combine(folder, tool)))) is { } missing)
+        if (Environment.GetEnvironmentVariable("TERAPART_REQUIRE_TOOLS") == null && Array.Find(tools, tool => !folders.Any(folder => File.Exists(Path.Join(folder, tool)))) is { } missing)
             Skip = $"{missing} is not installed";
     }
 }

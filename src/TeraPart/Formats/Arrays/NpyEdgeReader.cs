@@ -35,6 +35,8 @@ internal sealed class NpyEdgeReader
     public static LoadedGraph Read(RunContext run, InputFile file, ReadOptions options)
     {
         var (graph, repairs) = new NpyEdgeReader(file, options).Open(run).Load(run, options);
+        if (options.Vertices == null && !graph.IsDirected && graph.Degree(0) == 0)
+            run.Note($"{file.Name}: vertex 0 has no neighbour, but stays, since an array's vertices count from 0");
         return new LoadedGraph(graph, GraphFormat.Npy, repairs);
     }
 
@@ -67,7 +69,7 @@ internal sealed class NpyEdgeReader
             string otherwise = _rows > 2 ? "; if each row is an edge, name its ends with --columns 1,2" : "";
             throw _file.Error($"{shape}, and seems to be a dense matrix; {SaveSparse}{otherwise}");
         }
-        if (_columns == 3 && _rows > 3 && _options.EdgeWeights)
+        if (Math.Min(_rows, _columns) == 3 && _options.EdgeWeights)
             return [0, 1, 2];
         throw _file.Error($"{shape}, but {TwoShapes}" + (_rows, _columns) switch
         {
@@ -126,6 +128,6 @@ internal sealed class NpyEdgeReader
             + "give --columns 1,2 for the rows, and for the columns save array.T first");
     }
 
-    private InvalidInputException NoWeights() => _file.Error(
-        "the array has only the ends of its edges, so --edge-weights cannot be used; weights go in an array of m x 3");
+    private InvalidInputException NoWeights() => _file.Error("the array has only the ends of its edges, "
+        + "so --edge-weights cannot be used; weights go in a third row or column");
 }

@@ -79,7 +79,7 @@ internal sealed class NpzArrays(RunContext run, InputFile file, ZipDirectory zip
             throw Error(name, $"the array must have one axis, but has {header.Shape.Count}");
         return new NumberColumn(_fetched[name], header.DataStart, count, header.RequireNumbers())
         {
-            ErrorAt = (index, cause) => new($"{file.Name} ({name}{Suffix}), element {index} (counting from 0): {cause}"),
+            ErrorAt = (index, cause) => new($"{PlaceOf(name)}, element {index} (counting from 0): {cause}"),
         };
     }
 
@@ -101,7 +101,9 @@ internal sealed class NpzArrays(RunContext run, InputFile file, ZipDirectory zip
         return bytes;
     }
 
-    private InvalidInputException Error(string name, string cause) => new($"{file.Name} ({name}{Suffix}): {cause}");
+    private InvalidInputException Error(string name, string cause) => new($"{PlaceOf(name)}: {cause}");
+
+    private string PlaceOf(string name) => $"{file.Name} ({name}{Suffix})";
 
     public void Dispose()
     {

@@ -15,9 +15,13 @@ internal sealed class InputFile : IDisposable
     /// <summary>Of compression and archives within each other. A crafted file could have them without end.</summary>
     private const int MostLayers = 4;
 
+    /// <summary>A refusal must be quick, so it looks only this far for damage.</summary>
+    private const long MostBytesBeforeRefusal = 32 << 20;
+
     private readonly RunContext _run;
     private readonly Stack<IDisposable> _owned = new();
     private PeekStream _stream;
+    private PeekStream? _unpacked;
     private SafeFileHandle? _plain;
     private SpillStore? _copy;
     private long? _length;
@@ -75,6 +79,7 @@ internal sealed class InputFile : IDisposable
     /// <summary>From now on reads what is inside any compression and archive, except an .npz.</summary>
     public void Unpack()
     {
+        var packed = _stream;
         for (int layer = 0; layer < MostLayers && Arrays == null; layer++)
         {
             if (TarEntries.Resembles(Peek(TarEntries.BlockBytes).Span))
@@ -90,6 +95,28 @@ internal sealed class InputFile : IDisposable
             if (!TarEntries.Resembles(Peek(TarEntries.BlockBytes).Span))
                 ReadThrough(Compression.TryOpen(_run, _stream, Name));
         }
+        if (_stream != packed && !CanSeek)
+            _unpacked = _stream;
+    }
+
+    /// <summary>
+    /// A checksum comes last, so packed data is read on where a reader stops. Damage is then the cause to name, since
+    /// what the reader has refused may be its garbled output.
+    /// </summary>
+    public T Verified<T>(Func<T> read)
+    {
+        T result;
+        try
+        {
+            result = read();
+        }
+        catch (InvalidInputException)
+        {
+            _unpacked?.Drain(MostBytesBeforeRefusal);
+            throw;
+        }
+        _unpacked?.Drain();
+        return result;
     }
 
     /// <summary>From now on reads text with one byte to an ASCII letter, and a newline after each line.</summary>
@@ -251,6 +278,7 @@ internal sealed class InputFile : IDisposable
             layer.Dispose();
         // A decoder's window is garbage from here on.
         _stream = new PeekStream(Stream.Null);
+        _unpacked = null;
     }
 
     private sealed class PlainSource(SafeFileHandle file, long length, string name) : IByteSource

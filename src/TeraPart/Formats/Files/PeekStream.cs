@@ -14,7 +14,7 @@ internal sealed class PeekStream(Stream source) : ForwardStream
     private byte[] _buffer = [];
     private int _start, _end;
     private long _position;
-    private bool _isDrained;
+    private bool _isDrained, _hasFailed;
 
     public override long Position => _position;
 
@@ -80,6 +80,15 @@ internal sealed class PeekStream(Stream source) : ForwardStream
             Take((int)Math.Min(left, PipeBytes));
     }
 
+    /// <summary>Uses up the rest, or about so many bytes of it. A source that has thrown is left alone.</summary>
+    public void Drain(long mostBytes = long.MaxValue)
+    {
+        long start = _position;
+        bool hasMore = !_hasFailed;
+        while (hasMore && _position - start < mostBytes)
+            hasMore = !TakeArrived().IsEmpty;
+    }
+
     /// <summary>Returns whether anything follows the zeros.</summary>
     public bool SkipZeros()
     {
@@ -136,7 +145,9 @@ internal sealed class PeekStream(Stream source) : ForwardStream
 
     private int Fetch(Span<byte> buffer)
     {
+        _hasFailed = true;
         int read = source.Read(buffer);
+        _hasFailed = false;
         _isDrained = read == 0;
         return read;
     }

@@ -94,12 +94,12 @@ public class ArrayTests
     }
 
     [Fact]
-    public void IdsFromOneGetANote()
+    public void UnusedIdsStayWithANote()
     {
         var loaded = Loaded.From(FromRows("1 2 3/2 3 4"));
         Assert.Equal(5, loaded.Plain.VertexCount);
-        Assert.Contains("vertex 0 has no neighbour", loaded.Notes, StringComparison.Ordinal);
-        Assert.Empty(Loaded.From(FromRows("0 2 3/2 3 4")).Notes);
+        Assert.Contains("leaves 1 without a neighbour", loaded.Notes, StringComparison.Ordinal);
+        Assert.Empty(Loaded.From(FromRows("0 1 2/1 2 3")).Notes);
     }
 
     [Fact]

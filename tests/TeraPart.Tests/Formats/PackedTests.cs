@@ -122,7 +122,7 @@ public sealed class PackedTests : IDisposable
             "tar c -H v7 README g.txt", "tar c -H oldgnu g.txt", "tar cz -V label g.txt", "tar c -b 1 g.txt",
             "tar c -b 200 g.txt", "tar c -H pax -V label g.txt", "tar c --owner=u:3000000000 --mtime=1950-01-01 g.txt",
             "tar c -H pax --owner=u:3000000000 --pax-option=comment=hello g.txt", "tar c link g.txt",
-            $"tar c -H ustar {deep}", $"tar c -H gnu {deep}", $"tar c -H pax {deep}", $"tar c -g /dev/null {deep}",
+            $"tar c -H ustar {deep}", $"tar c -H gnu {deep}", $"tar c -H pax {deep}", $"tar c -g snapshot {deep}",
             "bsdtar -cf - --format v7 g.txt", $"bsdtar -czf - {deep}", "tar c README; tar c g.txt",
             "gzip -k g.txt && tar c g.txt.gz");
     }

@@ -66,7 +66,10 @@ internal static class Fuzzer
         try
         {
             using var file = new InputFile(run, path);
-            GraphAudit.Check(run, GraphFile.Load(run, file, options).Graph, cause => new InvalidOperationException(cause));
+            var graph = GraphFile.Load(run, file, options).Graph;
+            // One large id may make so many vertices that the graph goes to disk, where no audit can follow.
+            if (graph.Pages == null)
+                GraphAudit.Check(run, graph, cause => new InvalidOperationException(cause));
             return false;
         }
         catch (Exception error) when (error is InvalidInputException or InsufficientMemoryException)

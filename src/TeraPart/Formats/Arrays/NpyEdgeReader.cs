@@ -35,8 +35,12 @@ internal sealed class NpyEdgeReader
     public static LoadedGraph Read(RunContext run, InputFile file, ReadOptions options)
     {
         var (graph, repairs) = new NpyEdgeReader(file, options).Open(run).Load(run, options);
-        if (options.Vertices == null && !graph.IsDirected && graph.Degree(0) == 0)
-            run.Note($"{file.Name}: vertex 0 has no neighbour, but stays, since an array's vertices count from 0");
+        long isolated = graph.Totals.IsolatedVertices;
+        if (isolated > 0 && options.Vertices == null && !graph.IsDirected)
+        {
+            run.Note($"{file.Name}: every number from 0 to {graph.VertexCount - 1} is a vertex, "
+                + $"which leaves {isolated} without a neighbour");
+        }
         return new LoadedGraph(graph, GraphFormat.Npy, repairs);
     }
 

@@ -6,7 +6,7 @@ namespace TeraPart.Formats;
 internal static class Compression
 {
     /// <summary>Enough for any magic number, and to see that what follows a short one is no text.</summary>
-    private const int SniffedBytes = 256;
+    private const int SniffedBytes = 4096;
 
     private static readonly string[] Suffixes = [".gz", ".bgz", ".bz2", ".xz", ".zst", ".tar", ".tgz", ".zip"];
 

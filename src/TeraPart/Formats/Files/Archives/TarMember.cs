@@ -43,7 +43,10 @@ internal sealed class TarMember : ForwardStream
             return _copied.Read(buffer);
         int read = ReadData(buffer);
         if (read > 0 && _unread == 0)
+        {
+            PassRest();
             Confirm();
+        }
         return read;
     }
 
@@ -66,11 +69,15 @@ internal sealed class TarMember : ForwardStream
     }
 
     /// <summary>Reads to the very end, where a compressed archive has its checksum.</summary>
-    private void Confirm()
+    private void PassRest()
     {
         bool hasMore = true;
         while (hasMore)
             hasMore = NextCandidate() != null;
+    }
+
+    private void Confirm()
+    {
         var chosen = _choice.Decide(_run);
         if (chosen != _member)
             throw _choice.Refusal($"the graph is stored as a link to {chosen.Name}, among other files");

@@ -36,7 +36,7 @@ internal sealed class PartitionCommand
     };
 
     private readonly Option<string> _output = NewOption.Text(
-        "--output", "-o", "FILE", "Default GRAPH.part.K; - is standard output.");
+        "--output", "-o", "FILE", "Default GRAPH.part.K; - is standard output; FILE.vtu is a mesh for ParaView.");
 
     private readonly Option<bool> _noOutput = NewOption.Flag("--no-output", null, "Write no partition file.");
 
@@ -86,11 +86,16 @@ internal sealed class PartitionCommand
             RefuseWhatCannotBeDistributed(parsed, options, source);
         if (batchSize != null)
             RefuseWhatCannotBeOnline(parsed);
+        var reading = _input.Read(parsed) with { KeepsMesh = VtuWriter.IsAskedBy(outputPath) };
+        if (reading.KeepsMesh)
+            RefuseWhatHoldsNoMesh(parsed);
 
         var startFile = invocation.OpenOptionalInput(_method.StartPath(parsed));
         var pinsFile = invocation.OpenOptionalInput(options.FixedFile);
         var weightsFile = invocation.OpenOptionalInput(_limits.VertexWeightsPath(parsed));
         var file = spec == null ? invocation.OpenGraph(source) : null;
+        if (reading.KeepsMesh)
+            VtuWriter.RequireCoordinates(file!, reading.Format);
         var output = isFirstRank ? invocation.OpenOptionalOutput(outputPath) : null;
         var report = invocation.OpenOptionalOutput(parsed.GetValue(_report));
 
@@ -105,7 +110,7 @@ internal sealed class PartitionCommand
         if (ranks != null)
         {
             var graph = spec == null
-                ? DistributedInput.Load(run, ranks, file!, _input.Read(parsed).Format)
+                ? DistributedInput.Load(run, ranks, file!, reading.Format)
                 : DistributedInput.Generate(run, ranks, spec);
             quality = modes.Distributed(graph, writes: outputPath != null);
         }
@@ -115,11 +120,11 @@ internal sealed class PartitionCommand
         }
         else
         {
-            Graph Load() => spec == null ? invocation.Load(file!, _input.Read(parsed)) : spec.Generate(run);
+            Graph Load() => spec == null ? invocation.Load(file!, reading) : spec.Generate(run);
             var graph = weightsFile == null ? Load() : new VertexWeightsFile(run, weightsFile).ApplyTo(Load);
             if (pinsFile != null)
                 graph.Pins = PartitionReader.ReadPins(run, pinsFile, graph, options.Blocks);
-            quality = modes.Whole(graph, startFile, report, reportTitle: source);
+            quality = modes.Whole(graph, reading.MeshGraph ?? MeshGraph.Dual, startFile, report, reportTitle: source);
         }
         invocation.CommitOutputs();
         if (!isFirstRank)
@@ -226,6 +231,16 @@ internal sealed class PartitionCommand
         string? other = isGenerated ? "--generate" : _input.AnyGiven(parsed, besidesFormat: saysMetis);
         if (other != null)
             throw OptionErrors.Conflict("--batch-size", other, "the online mode reads valid METIS text as it comes");
+    }
+
+    private void RefuseWhatHoldsNoMesh(ParseResult parsed)
+    {
+        string? mode = parsed.GetValue(_distributed) ? DistributedRun.Flag
+            : _method.BatchSize(parsed) != null ? "--batch-size"
+            : parsed.GetValue(_generate) != null ? "--generate"
+            : null;
+        if (mode != null)
+            throw OptionErrors.Conflict("-o FILE.vtu", mode, "that reads no mesh, so there is none to write");
     }
 
     private void RefuseReportWith(ParseResult parsed, string mode)

@@ -13,12 +13,16 @@ namespace TeraPart.Cli;
 /// <param name="summary">Gets what each way knows of the graph.</param>
 internal sealed class PartitionModes(RunContext run, PartitionOptions options, OutputFile? output, Summary summary)
 {
-    public PartitionQuality Whole(Graph graph, InputFile? startFile, OutputFile? report, string reportTitle)
+    /// <param name="meshGraph">Which graph of its mesh this is. If it has kept one, the output is a .vtu file.</param>
+    public PartitionQuality Whole(
+        Graph graph, MeshGraph meshGraph, InputFile? startFile, OutputFile? report, string reportTitle)
     {
         PartitionFile.Check(graph.Ids, output);
         var start = startFile == null ? null : PartitionReader.Read(run, startFile, graph, options.Blocks);
         var (blocks, quality) = Partitioner.Partition(run, graph, options, start);
-        if (output != null)
+        if (output != null && graph.Mesh is { } mesh)
+            new VtuWriter(run, output).Write(mesh, meshGraph, blocks);
+        else if (output != null)
             PartitionFile.Write(run, graph.Ids, blocks, output);
         if (report != null)
             HtmlReport.Write(run, reportTitle, graph, blocks, options, quality, report);

@@ -25,8 +25,12 @@ internal static class Program
         string calledAs = Path.GetFileName(Environment.GetCommandLineArgs()[0]);
         if (calledAs == GpmetisCommand.Name)
             return new GpmetisCommand(args).Execute();
+        if (calledAs == MpmetisCommand.Name)
+            return new MpmetisCommand(args).Execute();
         if (args is [GpmetisCommand.Name, ..])
             return new GpmetisCommand(args.AsSpan(1)).Execute();
+        if (args is [MpmetisCommand.Name, ..])
+            return new MpmetisCommand(args.AsSpan(1)).Execute();
 
         var root = CreateCommands();
         var syntax = new ParserConfiguration { ResponseFileTokenReplacer = null, EnablePosixBundling = false };
@@ -51,8 +55,9 @@ internal static class Program
         root.Subcommands.Add(new GenerateCommand().Command);
         root.Subcommands.Add(new SplitCommand().Command);
         root.Subcommands.Add(new RunCommand().Command);
-        // Only for the help, since it parses its own arguments.
+        // Only for the help, since they parse their own arguments.
         root.Subcommands.Add(new Command(GpmetisCommand.Name, GpmetisCommand.About));
+        root.Subcommands.Add(new Command(MpmetisCommand.Name, MpmetisCommand.About));
         root.Subcommands.Add(CompletionCommand.Create());
         return root;
     }

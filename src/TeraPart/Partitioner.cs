@@ -44,6 +44,8 @@ internal sealed class Partitioner(RunContext run, PartitionOptions options, Prox
         using var parking = run.NewParking();
         if (run.Budget.IsTightFor(graph.VertexCount, 0))
             graph.Ids?.Park(parking);
+        if (graph.Pages != null || run.Budget.IsTightFor(graph.VertexCount, graph.SizeInBytes))
+            graph.Mesh?.Park(parking);
         run.IsDeterministic = options.Deterministic;
         using var problem = Problem.Of(run, graph, options);
         var (blocks, obstacle) = options.Objective == Objective.Volume

@@ -65,6 +65,9 @@ internal sealed class Graph : IAdjacency
     /// <summary>Null if the vertices are known by their position.</summary>
     public VertexIds? Ids { get; internal set; }
 
+    /// <summary>The mesh that this is a graph of, if it was asked to be kept.</summary>
+    public Mesh? Mesh { get; internal set; }
+
     /// <summary>The block that each vertex is fixed to, or None. Null if all are free.</summary>
     public NativeArray<uint>? Pins { get; internal set; }
 
@@ -236,6 +239,7 @@ internal sealed class Graph : IAdjacency
         parking.Park(OffsetsInGroup);
         Pages?.Park(parking);
         Ids?.Park(parking);
+        Mesh?.Park(parking);
         parking.Park(Pins);
         foreach (var weights in FurtherWeights.Append(VertexWeights))
             weights.Park(parking);
@@ -264,6 +268,7 @@ internal sealed class Graph : IAdjacency
             weights.Dispose();
         Sizes.Dispose();
         Ids?.Dispose();
+        Mesh?.Dispose();
         Pins?.Dispose();
     }
 }

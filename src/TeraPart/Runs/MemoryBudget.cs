@@ -76,9 +76,18 @@ internal sealed class MemoryBudget(MemoryLedger memory, Thresholds thresholds)
     }
 
     /// <summary>Refuses a user's limit that is too low for so many vertices.</summary>
-    public void RequireLeast(long vertices, int columns = 0)
+    public void RequireLeast(long vertices, int columns = 0) => Require(LeastLimit(vertices, columns), vertices);
+
+    /// <summary>The same for a graph that is made from so many bytes, which are given up before the run.</summary>
+    public void RequireLeastBeside(long sourceBytes, long vertices, int columns)
     {
-        long least = LeastLimit(vertices, columns);
+        // While it is made, a vertex has its offset and weights, and none of the run's arrays.
+        long whileLoading = LeastBase + sourceBytes + vertices * (2 * DegreeBytesPerVertex + sizeof(long) * columns);
+        Require(Math.Max(whileLoading, LeastLimit(vertices, columns)), vertices);
+    }
+
+    private void Require(long least, long vertices)
+    {
         if (least > _userLimit)
         {
             long mebibytes = ((least - 1) >> 20) + 1;

@@ -1,20 +1,27 @@
 namespace TeraPart.Cli;
 
-/// <summary>gpmetis's command line. Its options have one dash and may be shortened, so they are parsed here.</summary>
-internal sealed class GpmetisArguments
+/// <summary>
+/// The command line of gpmetis or mpmetis. Its options have one dash and may be shortened, so they are parsed here.
+/// </summary>
+internal sealed class MetisArguments
 {
+    /// <summary>The options without a value.</summary>
     private static readonly string[] Flags = ["contig", "minconn", "nooutput", "no2hop", "help"];
 
-    private static readonly string[] Valued =
+    private static readonly string[] SharedNames =
     [
-        "ufactor", "ubvec", "tpwgts", "objtype", "seed", "ncuts",
-        "ptype", "ctype", "iptype", "niter", "niparts", "dbglvl",
+        "contig", "minconn", "nooutput", "help", "ufactor", "tpwgts", "objtype", "seed", "ncuts",
+        "ptype", "ctype", "iptype", "niter", "dbglvl",
     ];
 
     private readonly Dictionary<string, string> _values = [];
+    private readonly string[] _names;
 
-    public GpmetisArguments(ReadOnlySpan<string> args)
+    /// <param name="ownNames">The options that only this program has.</param>
+    public MetisArguments(string program, string[] ownNames, ReadOnlySpan<string> args)
     {
+        Program = program;
+        _names = [.. SharedNames, .. ownNames];
         var words = new Queue<string>(args.ToArray());
         while (words.Count > 0)
         {
@@ -26,6 +33,8 @@ internal sealed class GpmetisArguments
                 Operands.Add(word);
         }
     }
+
+    public string Program { get; }
 
     public List<string> Operands { get; } = [];
 
@@ -40,7 +49,7 @@ internal sealed class GpmetisArguments
         bool hasOwnValue = parts.Length == 2;
         string? name = OnlyNameStartingWith(parts[0]);
         if (name == null || (hasOwnValue && Flags.Contains(name)))
-            throw new InvalidInputException($"there is no option '{word}'; see 'terapart gpmetis -help'");
+            throw new InvalidInputException($"there is no option '{word}'; see 'terapart {Program} -help'");
 
         if (Flags.Contains(name))
             _values[name] = "";
@@ -52,9 +61,9 @@ internal sealed class GpmetisArguments
             throw new InvalidInputException($"-{name} needs a value");
     }
 
-    private static string? OnlyNameStartingWith(string prefix)
+    private string? OnlyNameStartingWith(string prefix)
     {
-        string[] matches = [.. Flags.Concat(Valued).Where(name => name.StartsWith(prefix, StringComparison.Ordinal))];
+        string[] matches = [.. _names.Where(name => name.StartsWith(prefix, StringComparison.Ordinal))];
         return matches.Length == 1 ? matches[0] : null;
     }
 }

@@ -1,0 +1,75 @@
+using System.Globalization;
+using TeraPart.Formats;
+
+namespace TeraPart.Cli;
+
+/// <summary>What the options that gpmetis and mpmetis share ask of a partition.</summary>
+internal sealed class MetisCommandOptions(MetisArguments given, Invocation invocation)
+{
+    /// <summary>-ufactor counts in thousandths.</summary>
+    private const decimal UfactorScale = 1000;
+    private const int DefaultUfactor = 30;
+    private const int MostAttempts = 10_000;
+
+    private static readonly string[] WithoutEffect =
+        ["ptype", "ctype", "iptype", "niter", "niparts", "no2hop", "dbglvl"];
+
+    public PartitionOptions ForBlocks(string count)
+    {
+        int blocks = LimitOptions.ParseBlocks("K", count);
+        string[] ignored = [.. WithoutEffect.Where(given.Has).Select(name => $"-{name}")];
+        if (ignored.Length > 0)
+            invocation.Run.Note($"{string.Join(", ", ignored)}: this tunes METIS's own method, and has no effect here");
+
+        return new PartitionOptions(blocks)
+        {
+            Epsilon = (ReadWhole("ufactor", 0, int.MaxValue) ?? DefaultUfactor) / UfactorScale,
+            MirrorsEpsilon = true,
+            Epsilons = ReadEpsilons(),
+            TargetWeights = ReadTargetWeights(),
+            Objective = ReadObjective(),
+            Contiguous = given.Has("contig"),
+            MinimizesNeighbors = given.Has("minconn"),
+            Seed = ReadWhole("seed", long.MinValue, long.MaxValue) ?? 0,
+            Attempts = (int)(ReadWhole("ncuts", 1, MostAttempts) ?? 1),
+            // Scripts count on gpmetis to give the same file every time.
+            Deterministic = true,
+        };
+    }
+
+    public long? ReadWhole(string name, long least, long most)
+    {
+        if (given.ValueOf(name) is not { } text)
+            return null;
+        string whole = text.Split('.')[0];
+        if (whole != text)
+            invocation.Run.Note($"-{name}={text} counts as {whole}, as it does in {given.Program}");
+        return OptionValues.Whole($"-{name}", whole, least, most);
+    }
+
+    private decimal[]? ReadEpsilons()
+    {
+        string[]? ratios = given.ValueOf("ubvec")?.Split(' ', StringSplitOptions.RemoveEmptyEntries);
+        return ratios == null ? null : Array.ConvertAll(ratios, EpsilonOfRatio);
+    }
+
+    private TargetWeights? ReadTargetWeights()
+    {
+        var file = invocation.OpenOptionalInput(given.ValueOf("tpwgts"));
+        return file == null ? null : TargetWeightsFile.Read(file);
+    }
+
+    private Objective ReadObjective() => given.ValueOf("objtype") switch
+    {
+        null or "cut" => Objective.Cut,
+        "vol" => Objective.Volume,
+        var other => throw OptionErrors.BadValue("-objtype", other, "cut or vol"),
+    };
+
+    private static decimal EpsilonOfRatio(string text)
+    {
+        if (!decimal.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out decimal ratio) || ratio < 1)
+            throw new InvalidInputException($"-ubvec has '{text}', but each ratio must be 1 or more, such as 1.03");
+        return ratio - 1;
+    }
+}

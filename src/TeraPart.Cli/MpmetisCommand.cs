@@ -13,6 +13,9 @@ internal sealed class MpmetisCommand(ReadOnlySpan<string> args)
     public const string Name = "mpmetis";
     public const string About = "Take mpmetis's own command line. So does a link named mpmetis.";
 
+    /// <summary>From here on the default preset would take about as long as mpmetis, to cut 3% less.</summary>
+    private const uint ElementsForFastPreset = 1_000_000;
+
     private const string Usage = """
         Usage: mpmetis [options] MESH K         writes MESH.epart.K and MESH.npart.K
           -gtype=dual|nodal   Partition the elements (the default) or the nodes. The others follow.
@@ -52,7 +55,13 @@ internal sealed class MpmetisCommand(ReadOnlySpan<string> args)
         Partitioner.Plan(run, options, hasStart: false);
         var graph = invocation.Load(file, reading);
         var mesh = graph.Mesh!;
+        if (mesh.ElementCount >= ElementsForFastPreset)
+            options = options with { Preset = Preset.Fast };
         var (blocks, quality) = Partitioner.Partition(run, graph, options);
+
+        // Only the mesh is needed from here on.
+        graph.Mesh = null;
+        graph.Dispose();
         if (elementOutput != null && nodeOutput != null)
         {
             bool isNodal = reading.MeshGraph == MeshGraph.Nodal;

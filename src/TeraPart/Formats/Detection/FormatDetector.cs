@@ -26,7 +26,7 @@ internal static class FormatDetector
             return GraphFormat.Edges;
         if (AdjacencyListReader.Resembles(head, suffix))
             return GraphFormat.Adjlist;
-        if (MetisMeshReader.Resembles(head, suffix))
+        if (MetisMeshDetector.IsMesh(file, head, options))
             return GraphFormat.Mesh;
         if (ScotchReader.Resembles(head, suffix))
             return GraphFormat.Scotch;

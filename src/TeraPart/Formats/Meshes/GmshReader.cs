@@ -144,7 +144,7 @@ internal sealed class GmshReader : IDisposable
             if (item + group.Type.Nodes > _layout.Sizes[piece.Dimension].Items)
                 throw new IOException($"{_file.Name}: the file changed while it was read");
             mesh?.Shapes![element] = group.Type.Shape;
-            mesh?.Elements.Starts[element] = (uint)item;
+            mesh?.Elements.SetStart(element, item);
             for (long end = item + group.Type.Nodes; item < end; item++)
             {
                 long tag = cursor.Size();

@@ -29,8 +29,6 @@ internal sealed class MetisMeshReader : IDisposable
         _numbers = run.PerWorker(() => new NativeList<long>(run.Memory));
     }
 
-    public static bool Resembles(TextHead head, string suffix) => MetisMeshDetector.IsMesh(head, suffix);
-
     public static LoadedGraph Read(RunContext run, InputFile file, TextHead head, ReadOptions options)
     {
         var loader = new MeshLoader(run, file, options);
@@ -135,7 +133,7 @@ internal sealed class MetisMeshReader : IDisposable
     {
         var numbers = _numbers[worker];
         var (element, item, _) = _blocks.TryGetValue(block.FirstLine, out var before) ? before : throw Changed();
-        var items = elements.Items.All;
+        var items = elements.Items;
         uint nodeCount = elements.Bound;
         long line = block.FirstLine;
         for (byte* text = block.Start; text < block.End; line++)
@@ -146,7 +144,7 @@ internal sealed class MetisMeshReader : IDisposable
                 throw Changed();
             for (int column = 0; column < weights.Length; column++)
                 weights[column].Set((uint)element, numbers[column]);
-            elements.Starts[element++] = (uint)item;
+            elements.SetStart(element++, item);
             for (long i = 0; i < nodes.Length; i++)
                 items[item++] = (ulong)(nodes[i] - 1) < nodeCount ? (uint)(nodes[i] - 1) : throw Changed();
         }

@@ -59,7 +59,7 @@ internal sealed class VtuWriter(RunContext run, OutputFile output)
             return order.Length;
         });
         WriteArray("""type="Int64" Name="connectivity" """, cells.Items.Length, item => (long)cells.Items[item]);
-        WriteArray("""type="Int64" Name="offsets" """, cells.Count, cell => (long)cells.Starts[cell + 1]);
+        WriteArray("""type="Int64" Name="offsets" """, cells.Count, cell => cells.StartOf(cell + 1));
         WriteArray("""type="UInt8" Name="types" """, cells.Count, cell => CellOf(cell).Type);
 
         long straightened = cells.CountWhere(run.Team, cell => cells.LengthOf(cell) < elements.LengthOf(cell));

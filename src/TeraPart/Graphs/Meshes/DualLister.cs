@@ -20,7 +20,7 @@ internal sealed class DualLister(MemoryLedger memory, IndexLists elements, Index
     public const int HubElements = 256;
 
     /// <summary>The sieve stays in the fastest cache, and so few elements seldom collide in it.</summary>
-    private const int SieveBits = 13, MostSifted = 512;
+    private const int SieveBits = 12, MostSifted = 512;
 
     /// <summary>How far ahead the lists of nodes are fetched, in elements.</summary>
     private const int ElementsAhead = 4;
@@ -29,7 +29,10 @@ internal sealed class DualLister(MemoryLedger memory, IndexLists elements, Index
     private readonly NativeList<uint> _spare = new(memory, MostSifted);
     private readonly NativeList<long> _runEnds = new(memory);
     private readonly NativeList<uint> _skippedHubs = new(memory);
-    private readonly NativeArray<ushort> _sieve = memory.Allocate<ushort>(1 << SieveBits);
+    private readonly NativeArray<uint> _sieve = memory.Allocate<uint>(1 << SieveBits);
+
+    /// <summary>No counter in the sieve is higher. The next element counts from here, so none is cleared.</summary>
+    private uint _sieveFloor;
 
     /// <summary>How many elements the searches for these will meet.</summary>
     public long CountPairs(uint begin, uint end)
@@ -93,7 +96,7 @@ internal sealed class DualLister(MemoryLedger memory, IndexLists elements, Index
             return;
         var later = elements[element + 2 * ElementsAhead];
         for (long i = 0; i < later.Length; i++)
-            elementsAt.Starts.All.Prefetch(later[i]);
+            elementsAt.PrefetchStart(later[i]);
         var sooner = elements[element + ElementsAhead];
         for (long i = 0; i < sooner.Length; i++)
         {
@@ -132,19 +135,8 @@ internal sealed class DualLister(MemoryLedger memory, IndexLists elements, Index
     private Buffer<uint> Sift(uint element)
     {
         var met = _met.All;
-        var sieve = _sieve.All;
         var found = _spare.Resize(met.Length);
-        int leastShared = rule.LeastShared;
-        long suspects = 0;
-        for (long i = 0; i < met.Length; i++)
-        {
-            uint other = met[i];
-            found[suspects] = other;
-            suspects += ++sieve[Scatter.ToBits(other, SieveBits)] >= leastShared ? 1 : 0;
-        }
-        for (long i = 0; i < met.Length; i++)
-            sieve[Scatter.ToBits(met[i], SieveBits)] = 0;
-
+        long suspects = FindSuspects(met, found);
         long count = 0;
         for (long i = 0; i < suspects; i++)
         {
@@ -153,6 +145,31 @@ internal sealed class DualLister(MemoryLedger memory, IndexLists elements, Index
                 count = InsertOnce(found, count, other);
         }
         return found.Part(0, count);
+    }
+
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private long FindSuspects(Buffer<uint> met, Buffer<uint> found)
+    {
+        var sieve = _sieve.All;
+        if (_sieveFloor > int.MaxValue)
+        {
+            sieve.Clear();
+            _sieveFloor = 0;
+        }
+        long floor = _sieveFloor;
+        long enough = floor + rule.LeastShared;
+        _sieveFloor += (uint)met.Length;
+        long count = 0;
+        for (long i = 0; i < met.Length; i++)
+        {
+            uint other = met[i];
+            ref uint counter = ref sieve[Scatter.ToBits(other, SieveBits)];
+            long times = Branchless.Max(counter, floor) + 1;
+            counter = (uint)times;
+            found[count] = other;
+            count += times >= enough ? 1 : 0;
+        }
+        return count;
     }
 
     /// <summary>Keeps the first <paramref name="count"/> ascending, and returns their new number.</summary>

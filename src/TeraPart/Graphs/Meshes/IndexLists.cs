@@ -1,5 +1,4 @@
 using System.Runtime.CompilerServices;
-using TeraPart.Collections;
 using TeraPart.Memory;
 using TeraPart.Runs;
 using TeraPart.Threading;
@@ -19,21 +18,21 @@ internal sealed class IndexLists(NativeArray<uint> starts, NativeArray<uint> ite
     /// <summary>The lists in one piece of a parallel loop.</summary>
     public const int Grain = 1 << 12;
 
-    /// <summary>An atomic update waits for its cache miss, so the counter so many items ahead is fetched.</summary>
-    private const int ItemsAhead = 32;
+    private readonly Buffer<uint> _starts = starts.All, _items = items.All;
 
-    public NativeArray<uint> Starts => starts;
+    /// <summary>The length of every list if the starts are dropped, and otherwise 0.</summary>
+    private uint _width;
 
-    public NativeArray<uint> Items => items;
+    public Buffer<uint> Items => _items;
 
-    public uint Count => (uint)(starts.Length - 1);
+    public uint Count { get; } = (uint)(starts.Length - 1);
 
     public uint Bound => bound;
 
     public Buffer<uint> this[long list]
     {
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        get => items.All.Part(starts[list], LengthOf(list));
+        get => _width > 0 ? _items.Part(list * _width, _width) : _items.Part(_starts[list], ListedLength(list));
     }
 
     public static long BytesFor(long lists, long items) => sizeof(uint) * (lists + 1 + items);
@@ -46,8 +45,30 @@ internal sealed class IndexLists(NativeArray<uint> starts, NativeArray<uint> ite
         return new IndexLists(starts, run.NewShared<uint>(items), bound);
     }
 
+    public void SetStart(long list, long item) => _starts[list] = (uint)item;
+
+    public long StartOf(long list) => _width > 0 ? list * _width : _starts[list];
+
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public uint LengthOf(long list) => starts[list + 1] - starts[list];
+    public uint LengthOf(long list) => _width > 0 ? _width : ListedLength(list);
+
+    /// <summary>Fetches what it takes to find the list.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void PrefetchStart(long list)
+    {
+        if (_width == 0)
+            _starts.Prefetch(list);
+    }
+
+    /// <summary>Most meshes have one kind of element. That saves memory, and a cache miss for each list.</summary>
+    public void DropStartsIfEven(WorkerTeam team)
+    {
+        uint width = Count > 0 ? LengthOf(0) : 0;
+        if (width == 0 || _items.Length != (long)width * Count || CountWhere(team, list => LengthOf(list) != width) > 0)
+            return;
+        _width = width;
+        starts.Dispose();
+    }
 
     public static bool HasRepeats(Buffer<uint> list)
     {
@@ -103,22 +124,14 @@ internal sealed class IndexLists(NativeArray<uint> starts, NativeArray<uint> ite
         return copy;
     }
 
-    /// <summary>
-    /// For each index, the lists that hold it, as often as they do and in ascending order. There are about as many
-    /// keys as items, so this counts with atomics in place of a <see cref="CountingSort"/>.
-    /// </summary>
-    /// <param name="only">If given, the other indices get empty lists.</param>
-    public IndexLists Transposed(RunContext run, RankedSet? only = null)
+    public void SortEach(RunContext run)
     {
-        // Entry i + 1 is first the length of list i, then its start, and when the list is filled the next one's.
-        var newStarts = run.NewShared<uint>(bound + 1L);
-        var counters = newStarts.All.From(1);
-        run.Team.For(Count, Grain, (_, begin, end) => CountItems(starts[begin], starts[end], counters, only));
-        var holders = run.NewShared<uint>(run.Team.ExclusivePrefixSum(newStarts));
-        run.Team.For(Count, Grain, (_, begin, end) => PlaceHolders(begin, end, counters, holders.All, only));
-        var transposed = new IndexLists(newStarts, holders, Count);
-        transposed.SortEach(run);
-        return transposed;
+        using var sorters = run.PerWorker(() => new ArcSorter(run.Memory));
+        run.Team.For(Count, Grain, (worker, begin, end) =>
+        {
+            for (long list = begin; list < end; list++)
+                sorters[worker].Sort(new Arcs(this[list]));
+        });
     }
 
     public void Park(Parking parking)
@@ -133,46 +146,6 @@ internal sealed class IndexLists(NativeArray<uint> starts, NativeArray<uint> ite
         items.Dispose();
     }
 
-    private void CountItems(long begin, long end, Buffer<uint> counters, RankedSet? only)
-    {
-        var all = items.All;
-        for (long at = begin; at < end; at++)
-        {
-            if (only != null && !only.Contains(all[at]))
-                continue;
-            if (at + ItemsAhead < end)
-                counters.Prefetch(all[at + ItemsAhead]);
-            Interlocked.Increment(ref counters[all[at]]);
-        }
-    }
-
-    private void PlaceHolders(long begin, long end, Buffer<uint> next, Buffer<uint> holders, RankedSet? only)
-    {
-        var all = items.All;
-        long last = starts[end];
-        for (long list = begin; list < end; list++)
-        {
-            for (long at = starts[list]; at < starts[list + 1]; at++)
-            {
-                if (only != null && !only.Contains(all[at]))
-                    continue;
-                if (at + ItemsAhead < last)
-                {
-                    next.Prefetch(all[at + ItemsAhead]);
-                    holders.Prefetch(next[all[at + ItemsAhead / 2]]);
-                }
-                holders[Interlocked.Increment(ref next[all[at]]) - 1] = (uint)list;
-            }
-        }
-    }
-
-    private void SortEach(RunContext run)
-    {
-        using var sorters = run.PerWorker(() => new ArcSorter(run.Memory));
-        run.Team.For(Count, Grain, (worker, begin, end) =>
-        {
-            for (long list = begin; list < end; list++)
-                sorters[worker].Sort(new Arcs(this[list]));
-        });
-    }
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private uint ListedLength(long list) => _starts[list + 1] - _starts[list];
 }

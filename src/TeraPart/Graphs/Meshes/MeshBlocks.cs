@@ -31,7 +31,7 @@ internal static class MeshBlocks
                     contested.Add(node);
             }
         });
-        using var elementsAt = elements.Transposed(run, only: contested);
+        using var elementsAt = Transposition.Of(run, elements, only: contested);
         Vote(run, elementsAt, elementBlocks, nodeBlocks);
         return nodeBlocks;
     }

@@ -63,6 +63,8 @@ internal sealed class RunCommand
             throw OptionErrors.Conflict($"run {name}", "--edge-weights", "it counts every arc alike");
         string outputPath = parsed.GetValue(_output) ?? Invocation.OutputBeside(path, name);
         OptionErrors.RefuseArray("-o", outputPath);
+        if (VtuWriter.IsAskedBy(outputPath))
+            throw OptionErrors.Conflict("-o FILE.vtu", "run", "such a file shows the blocks of a partition");
 
         using var invocation = _common.Start(parsed, outputPath);
         var run = invocation.Run;

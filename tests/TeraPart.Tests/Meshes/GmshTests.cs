@@ -5,7 +5,8 @@ namespace TeraPart.Tests.Meshes;
 
 public sealed class GmshTests : IDisposable
 {
-    private const string Square = "$MeshFormat/2.2 0 8/$EndMeshFormat/$Nodes/4/1 0 0 0/2 1 0 0/3 1 1 0/4 0 1 0/$EndNodes/"
+    private const string Square = "$MeshFormat/2.2 0 8/$EndMeshFormat/"
+        + "$Nodes/4/1 0 0 0/2 1 0 0/3 1 1 0/4 0 1 0/$EndNodes/"
         + "$Elements/2/1 2 2 0 1 1 2 3/2 2 2 0 1 1 3 4/$EndElements/";
 
     /// <summary>Gives hexahedra, prisms, pyramids and tetrahedra.</summary>
@@ -27,10 +28,11 @@ public sealed class GmshTests : IDisposable
         open("x.mesh", "w").write(f"{len(rows)}\n" + "".join(" ".join(map(str, row)) + "\n" for row in rows))
         """;
 
-    /// <summary>Holds each NAME.vtu to NAME.msh and NAME.part. A cell may have only the corners of its element.</summary>
+    /// <summary>Holds each NAME.vtu to NAME.msh and NAME.part. A cell may have only the corners.</summary>
     private const string CheckVtu = """
-        import sys, meshio, numpy
-        for name in sys.argv[1:]:
+        import glob, meshio, numpy
+        checked = sorted(path[:-4] for path in glob.glob("*.vtu"))
+        for name in checked:
             given, shown = meshio.read(name + ".msh"), meshio.read(name + ".vtu")
             assert numpy.array_equal(given.points, shown.points), name
             cells = [(block.type, row) for block in shown.cells for row in block.data]
@@ -40,10 +42,8 @@ public sealed class GmshTests : IDisposable
                 assert element.startswith(kind) and list(points) == list(nodes[:len(points)]), (name, kind)
             blocks = shown.point_data["block"] if name == "nodal" else numpy.concatenate(shown.cell_data["block"])
             assert numpy.array_equal(blocks, numpy.loadtxt(name + ".part")), name
+        print(*checked, sep="\n")
         """;
-
-    /// <summary>Debian's meshio is for its own Python.</summary>
-    private const string Python = "/usr/bin/python3";
 
     private static readonly ReadOptions Nodal = new() { MeshGraph = MeshGraph.Nodal };
 
@@ -54,9 +54,11 @@ public sealed class GmshTests : IDisposable
     [Fact]
     public void ASquareIsReadInAnyEncoding()
     {
-        foreach (var (encoding, ending) in new[] { (Encoding.ASCII, "\n"), (Encoding.UTF8, "\r\n"), (Encoding.Unicode, "\r") })
+        (Encoding, string)[] ways = [(Encoding.ASCII, "\n"), (Encoding.UTF8, "\r\n"), (Encoding.Unicode, "\r")];
+        foreach (var (encoding, ending) in ways)
         {
-            byte[] text = [.. encoding.Preamble, .. encoding.GetBytes(Square.Replace("/", ending, StringComparison.Ordinal))];
+            string lines = Square.Replace("/", ending, StringComparison.Ordinal);
+            byte[] text = [.. encoding.Preamble, .. encoding.GetBytes(lines)];
             var dual = Loaded.From(text);
             Assert.Equal((GraphFormat.Gmsh, "1-2"), (dual.Format, dual.Edges));
             Assert.Equal("1-2 1-3 1-4 2-3 3-4", Loaded.From(text, Nodal).Edges);
@@ -101,11 +103,11 @@ public sealed class GmshTests : IDisposable
         random => new GmshWriter(random).Write(PlainMesh.Plane(random.Next(1, 6), 3, () => random.Next(2) == 0)),
         MetisMeshTests.AnyGraph);
 
-    [WithToolsFact("gmsh", "m2gmetis")]
+    [WithMeshToolsFact]
     public void WhatGmshWritesGivesTheGraphsOfM2gmetis()
     {
-        _folder.Write("metis.py", ToMetis);
-        _folder.Run($"gmsh -3 x.geo -o x.msh && {Python} metis.py").Succeeded();
+        _folder.Run("gmsh -3 x.geo -o x.msh").Succeeded();
+        _folder.Python(ToMetis);
         _folder.Run("m2gmetis -ncommon=3 x.mesh dual.graph && m2gmetis -gtype=nodal x.mesh nodal.graph").Succeeded();
         var dual = Loaded.FromFile(_folder["dual.graph"]).Plain;
         dual.AssertSame(Loaded.FromFile(_folder["x.msh"]).Plain);
@@ -113,7 +115,7 @@ public sealed class GmshTests : IDisposable
 
         // These may list the elements in another order. With two groups, 2.2 has some of them twice.
         _folder.Write("groups.geo", $"{Geometry}Physical Volume(1) = {{1, 2}}; Physical Volume(2) = {{2}};\n");
-        string[] ways = ["x.geo", "x.geo -bin -save_parametric", "x.geo -order 2", "x.geo -order 4 -bin", "x.geo -part 3", "groups.geo"];
+        string[] ways = ["x.geo -bin -save_parametric", "x.geo -order 2", "x.geo -order 4 -bin -part 3", "groups.geo"];
         foreach (string arguments in ways.SelectMany(way => new[] { $"{way} -format msh22", $"{way} -format msh41" }))
         {
             _folder.Run($"gmsh -3 {arguments} -o y.msh").Succeeded();
@@ -136,7 +138,7 @@ public sealed class GmshTests : IDisposable
         }
     }
 
-    [WithToolsFact("gmsh")]
+    [WithMeshToolsFact]
     public void MeshioFindsTheMeshAndItsBlocksInAVtuFile()
     {
         (string Name, string ForGmsh, string Ours)[] cases =
@@ -150,10 +152,10 @@ public sealed class GmshTests : IDisposable
         foreach (var (name, forGmsh, ours) in cases)
         {
             string partition = $"terapart {name}.msh 3 --deterministic -P fast {ours}";
-            _folder.Run($"gmsh x.geo {forGmsh} -o {name}.msh && {partition} -o {name}.vtu && {partition} -o {name}.part").Succeeded();
+            _folder.Run($"gmsh x.geo {forGmsh} -o {name}.msh").Succeeded();
+            _folder.Run($"{partition} -o {name}.vtu && {partition} -o {name}.part").Succeeded();
         }
-        _folder.Write("check.py", CheckVtu);
-        _folder.Run($"{Python} check.py {string.Join(' ', cases.Select(each => each.Name))}").Succeeded();
+        Assert.Equal(cases.Select(each => each.Name).Order(), _folder.Python(CheckVtu).Trim().Split('\n'));
     }
 
     [Fact]
@@ -164,9 +166,11 @@ public sealed class GmshTests : IDisposable
         _folder.Run("terapart x.mesh 2 -o x.vtu").Failed(2, "only a Gmsh mesh");
         _folder.Run("terapart x.msh 2 -o x.vtu -a ldg --batch-size 9").Failed(2, "--batch-size");
         _folder.Run("terapart --generate grid2d,n=100 2 -o x.vtu").Failed(2, "FILE.vtu", "--generate");
+        _folder.Run("terapart run wcc x.msh -o x.vtu").Failed(2, "FILE.vtu", "run");
         Assert.DoesNotContain("x.vtu", _folder.Names);
         _folder.Run("gzip < x.msh | terapart - 2 -o x.vtu").Succeeded();
-        Assert.Contains("""NumberOfPoints="4" NumberOfCells="2">""", File.ReadAllText(_folder["x.vtu"]), StringComparison.Ordinal);
+        string written = File.ReadAllText(_folder["x.vtu"]);
+        Assert.Contains("""NumberOfPoints="4" NumberOfCells="2">""", written, StringComparison.Ordinal);
     }
 
     public void Dispose() => _folder.Dispose();

@@ -2,12 +2,14 @@ using System.Text;
 
 namespace TeraPart.Tests.Meshes;
 
-/// <summary>Writes triangles and quadrangles in the layouts that Gmsh allows, but does not choose on this machine.</summary>
+/// <summary>Writes triangles and quadrangles in any layout that Gmsh allows, not only those it chooses.</summary>
 internal sealed class GmshWriter(Random random)
 {
     private const int LineType = 1;
 
-    private readonly bool _isLegacy = random.Next(2) == 0, _isBinary = random.Next(2) == 0, _isBigEndian = random.Next(2) == 0;
+    private readonly bool _isLegacy = random.Next(2) == 0;
+    private readonly bool _isBinary = random.Next(2) == 0;
+    private readonly bool _isBigEndian = random.Next(2) == 0;
     private readonly int _sizeBytes = random.Pick(4, 8);
     private readonly List<byte> _bytes = [];
     private long _elementTag = 100;

@@ -5,8 +5,6 @@ namespace TeraPart.Tests.Meshes;
 
 public sealed class MeshCommandTests : IDisposable
 {
-    private const string MetisExample = "/usr/share/doc/libmetis-dev/examples/graphs/metis.mesh";
-
     private readonly TempFolder _folder = new();
     private readonly PlainMesh _cube = PlainMesh.Tetrahedra(6).Shuffled(new Random(1));
 
@@ -23,7 +21,9 @@ public sealed class MeshCommandTests : IDisposable
         dual.AssertValid(elements, 5);
         Assert.Equal(dual.Cut(elements), EdgecutOf(outcome));
         Assert.Equal(_cube.NodeCount, nodes.Length);
-        var blocksAt = _cube.Elements.SelectMany((own, element) => own.Select(node => (node, elements[element]))).ToHashSet();
+        var blocksAt = _cube.Elements.Zip(elements, (own, block) => own.Select(node => (node, block)))
+            .SelectMany(pairs => pairs)
+            .ToHashSet();
         Assert.All(nodes, (block, node) => Assert.Contains((node, block), blocksAt));
     }
 
@@ -35,7 +35,8 @@ public sealed class MeshCommandTests : IDisposable
         _cube.Nodal().AssertValid(nodes, 4);
         Assert.Equal(_cube.Nodal().Cut(nodes), EdgecutOf(outcome));
         Assert.Equal(_cube.Elements.Length, elements.Length);
-        Assert.All(elements, (block, element) => Assert.Contains(block, _cube.Elements[element].Select(node => nodes[node])));
+        Assert.All(elements, (block, element) =>
+            Assert.Contains(block, _cube.Elements[element].Select(node => nodes[node])));
     }
 
     [Fact]
@@ -51,23 +52,25 @@ public sealed class MeshCommandTests : IDisposable
     [Fact]
     public void ALinkNamedMpmetisTakesItsCommandLine()
     {
-        var outcome = _folder.Run($"ln -s '{NativeBinary.Location}' mpmetis; ./mpmetis cube 2 -objtype=vol -niter 5 -noout").Succeeded();
+        _folder.Run($"ln -s '{NativeBinary.Location}' mpmetis").Succeeded();
+        var outcome = _folder.Run("./mpmetis cube 2 -objtype=vol -niter 5 -noout").Succeeded();
         Assert.Contains(" - Volume: ", outcome.Output, StringComparison.Ordinal);
         Assert.Equal(["cube", "mpmetis"], _folder.Names);
         _folder.Run("./mpmetis -gtype=both cube 2").Failed(2, "dual or nodal");
         _folder.Run("./mpmetis -ubvec=1.1 cube 2").Failed(2, "terapart mpmetis -help");
     }
 
-    [WithToolsFact("mpmetis")]
+    [WithMetisExampleFact]
     public void MpmetisIsMatchedOnItsOwnExample()
     {
-        _folder.Run($"cp {MetisExample} example.txt").Succeeded();
+        _folder.Run($"cp {WithMetisExampleFactAttribute.Location} example.txt").Succeeded();
         var info = _folder.Run("cat example.txt | terapart info - --json").Succeeded();
         Assert.Equal(7434, info["vertices"]);
         foreach (string options in new[] { "", "-ncommon=2", "-gtype=nodal" })
         {
             long theirs = EdgecutOf(_folder.Run($"mpmetis {options} example.txt 16").Succeeded());
-            Assert.InRange(EdgecutOf(_folder.Run($"terapart mpmetis {options} example.txt 16").Succeeded()), 1, 1.05 * theirs);
+            long ours = EdgecutOf(_folder.Run($"terapart mpmetis {options} example.txt 16").Succeeded());
+            Assert.InRange(ours, 1, 1.05 * theirs);
         }
     }
 

@@ -61,9 +61,12 @@ public class MeshGraphTests
     public void APoleCostsLittleUnlessItAloneMakesNeighbours()
     {
         const int Triangles = 20_000;
-        string fan = new PlainMesh([.. Enumerable.Range(1, Triangles).Select(rim => new[] { 0, rim, rim + 1 })]).ToMetis();
+        int[][] triangles = [.. Enumerable.Range(1, Triangles).Select(rim => new[] { 0, rim, rim + 1 })];
+        string fan = new PlainMesh(triangles).ToMetis();
         Assert.Equal(Triangles - 1, Loaded.From(fan, name: "x.mesh").Plain.EdgeCount);
-        Loaded.AssertRefused("node 1 is in 20000 elements", () => Loaded.From(fan, new ReadOptions { CommonNodes = 1 }, "x.mesh"));
+        var byOneNode = new ReadOptions { CommonNodes = 1 };
+        Loaded.AssertRefused("node 1 is in 20000 elements", () => Loaded.From(fan, byOneNode, "x.mesh"));
+        Loaded.AssertRefused("try --mesh-graph nodal without --common", () => Loaded.From(fan, byOneNode, "x.mesh"));
         var nodal = Loaded.From(fan, new ReadOptions { MeshGraph = MeshGraph.Nodal }, "x.mesh");
         Assert.Equal(2 * Triangles + 1, nodal.Plain.EdgeCount);
     }
@@ -86,10 +89,12 @@ public class MeshGraphTests
         var (alone, together) = (Carry(1), Carry(16));
         Assert.Equal(alone.Nodes, together.Nodes);
         Assert.Equal(alone.Elements, together.Elements);
-        var votesAt = mesh.Elements.SelectMany((nodes, element) => nodes.Select(node => (node, Block: ofElements[element])))
+        var votesAt = mesh.Elements
+            .SelectMany((nodes, element) => nodes.Select(node => (node, Block: ofElements[element])))
             .ToLookup(vote => vote.node, vote => vote.Block);
         Assert.All(alone.Nodes, (block, node) => AssertWins(block, votesAt[node].DefaultIfEmpty(-1)));
-        Assert.All(alone.Elements, (block, element) => AssertWins(block, mesh.Elements[element].Select(node => ofNodes[node])));
+        Assert.All(alone.Elements, (block, element) =>
+            AssertWins(block, mesh.Elements[element].Select(node => ofNodes[node])));
     });
 
     private static void AssertWins(int block, IEnumerable<int> votes) =>

@@ -87,13 +87,14 @@ public class MetisMeshTests
     public void TheKindInAHeaderOfMetis4IsNotTakenForWeights()
     {
         const string Rows = "/1 2 4/2 5 4/2 3 5/3 6 5/";
-        Loaded.AssertRefused("delete the 1, and otherwise say -f mesh", () => Loaded.From($"4 1{Rows}", name: "x.mesh"));
+        Loaded.AssertRefused("the 1, and otherwise say -f mesh", () => Loaded.From($"4 1{Rows}", null, "x.mesh"));
         Assert.Equal([1, 2, 2, 3], Loaded.From($"4 1{Rows}", AsMesh).Plain.Weights);
         Loaded.AssertRefused("means tetrahedra to METIS 4", () => Loaded.From("2 2/1 2 3 4/2 3 4 5/", AsMesh));
     }
 
     [Theory]
-    [InlineData("5/1 2 4/2 5 4/", "line 1: the header declares 5 elements, but the file has 2; the file may be cut short")]
+    [InlineData("5/1 2 4/2 5 4/", "line 1: the header declares 5 elements, but the file has 2; the file may be cut")]
+    [InlineData("2/1 2 4/2 5", "no line end follows; the file may be cut short")]
     [InlineData("1/1 2 4/2 5 4/", "but the file has 2; correct the header")]
     [InlineData("2/1 2 4/0 1 4/", "line 3: there is no node 0")]
     [InlineData("2/1 2 4/2 x 4/", "line 3: 'x' is not a whole number")]
@@ -103,7 +104,12 @@ public class MetisMeshTests
     [InlineData("1 65/1 2 3/", "the limit is 64")]
     [InlineData("1/1 2 4000000000/", "number the nodes from 1 without gaps")]
     [InlineData("2 1/1000000000000000000 1 2 3/1000000000000000000 2 3 4/", "2^60")]
-    public void FaultsAreNamed(string text, string message) => Loaded.AssertRefused(message, () => Loaded.From(text, AsMesh));
+    public void FaultsAreNamed(string text, string message) =>
+        Loaded.AssertRefused(message, () => Loaded.From(text, AsMesh));
+
+    [Fact]
+    public void ALineEndShowsThatAShortLastElementIsWhole() =>
+        Assert.Equal("1-2", Loaded.From("2/1 2 4/2 5/", AsMesh).Edges);
 
     [Fact]
     public void AnElementHasAtMost2048Nodes()
@@ -125,5 +131,5 @@ public class MetisMeshTests
         AnyGraph);
 
     internal static ReadOptions AnyGraph(Random random) =>
-        random.Pick(new ReadOptions(), new ReadOptions { CommonNodes = 1 }, new ReadOptions { MeshGraph = MeshGraph.Nodal });
+        random.Pick<ReadOptions>(new(), new() { CommonNodes = 1 }, new() { MeshGraph = MeshGraph.Nodal });
 }

@@ -22,7 +22,8 @@ internal sealed record PlainMesh(int[][] Elements)
            select element,
     ]);
 
-    public static PlainMesh Hexahedra(int side) => Cubes(side, (x, y, z) => [[0, x, x + y, y, z, x + z, x + y + z, y + z]]);
+    public static PlainMesh Hexahedra(int side) =>
+        Cubes(side, (x, y, z) => [[0, x, x + y, y, z, x + z, x + y + z, y + z]]);
 
     /// <summary>Six in each cube: one for each order in which a path can take the three axes.</summary>
     public static PlainMesh Tetrahedra(int side) => Cubes(side, (x, y, z) =>
@@ -84,9 +85,12 @@ internal sealed record PlainMesh(int[][] Elements)
     /// <param name="weights">Columns with a weight for each element.</param>
     public string ToMetis(params long[][] weights)
     {
-        var text = new StringBuilder(weights.Length > 0 ? $"{Elements.Length} {weights.Length}\n" : $"{Elements.Length}\n");
+        var text = new StringBuilder($"{Elements.Length}{(weights.Length > 0 ? $" {weights.Length}" : "")}\n");
         foreach (var (element, nodes) in Elements.Index())
-            text.AppendJoin(' ', weights.Select(column => column[element]).Concat(nodes.Select(node => node + 1L))).Append('\n');
+        {
+            var numbers = weights.Select(column => column[element]).Concat(nodes.Select(node => node + 1L));
+            text.AppendJoin(' ', numbers).Append('\n');
+        }
         return text.ToString();
     }
 

@@ -37,7 +37,7 @@ internal sealed record GmshHeader(bool IsLegacy, bool IsBinary, bool IsBigEndian
             throw file.Error($"a Gmsh mesh starts with a line {Section}, and this file does not");
 
         string[] words = FormatLine(start, out int end);
-        if (words is [not ("2.2" or "4.1") and var other, _, _] && other.All(letter => letter is '.' or >= '0' and <= '9'))
+        if (words is [not ("2.2" or "4.1") and var other, _, _] && IsVersion(other))
             throw file.Error($"this is a Gmsh mesh of version {Field.Show(other)}, and {Remedy}");
         if (words is not ([("2.2" or "4.1"), "0", _] or ["2.2", "1", "8"] or ["4.1", "1", "4" or "8"]))
             throw file.Error($"the line after {Section} must be like '4.1 0 8': the version, 0 or 1, and 8");
@@ -54,6 +54,8 @@ internal sealed record GmshHeader(bool IsLegacy, bool IsBinary, bool IsBigEndian
 
     /// <summary>One letter for each byte.</summary>
     private static string StartOf(InputFile file) => Encoding.Latin1.GetString(file.Peek(SniffedBytes).Span);
+
+    private static bool IsVersion(string word) => word.All(letter => letter == '.' || char.IsAsciiDigit(letter));
 
     private static bool IsFirstVersion(string start) =>
         start.StartsWith("$NOD\n", StringComparison.Ordinal) || start.StartsWith("$NOD\r", StringComparison.Ordinal);

@@ -34,6 +34,8 @@ internal sealed class GmshLayout(RunContext run, GmshHeader header, GmshCursor c
 
     public bool IsPartitioned { get; private set; }
 
+    private ref GmshElementPiece LastElementPiece => ref ElementPieces[ElementPieces.Count - 1];
+
     /// <summary>Reads what follows the coordinates of a parametric node in 2.2, up to its parameters.</summary>
     public static int ReadLegacyParameterCount(GmshCursor cursor)
     {
@@ -114,7 +116,7 @@ internal sealed class GmshLayout(RunContext run, GmshHeader header, GmshCursor c
             var (start, groupBefore) = (cursor.Position, group);
             group.BeginElement(cursor, header);
             cursor.SkipRest(sizeof(int) * (group.Labels + group.Type.Nodes));
-            if (group.Type.Shape.Dimension() != dimension || ElementPieces[ElementPieces.Count - 1].Count == _pieceRecords)
+            if (group.Type.Shape.Dimension() != dimension || LastElementPiece.Count == _pieceRecords)
             {
                 dimension = group.Type.Shape.Dimension();
                 BeginElementPiece(start, groupBefore, dimension);
@@ -137,7 +139,7 @@ internal sealed class GmshLayout(RunContext run, GmshHeader header, GmshCursor c
         for (long block = 0; block < blocks; block++)
             found += scanBlock();
         if (found != declared)
-            throw cursor.Error($"the section declares {Words.Count(declared, noun)}, but its blocks end here with {found}");
+            throw cursor.Error($"the section declares {Words.Count(declared, noun)}, but ends here with {found}");
     }
 
     private long ScanNodeBlock()
@@ -206,7 +208,7 @@ internal sealed class GmshLayout(RunContext run, GmshHeader header, GmshCursor c
     /// <summary>To the last piece.</summary>
     private void AddElements(int count, GmshType type)
     {
-        ref var piece = ref ElementPieces[ElementPieces.Count - 1];
+        ref var piece = ref LastElementPiece;
         ref var size = ref Sizes[piece.Dimension];
         piece.Count += count;
         size = size with { Elements = size.Elements + count, Items = size.Items + (long)count * type.Nodes };

@@ -7,7 +7,7 @@ namespace TeraPart.Formats;
 /// <param name="Items">The sum, over the elements, of their nodes.</param>
 internal readonly record struct MeshSize(long Elements, long Items, long Nodes);
 
-/// <summary>What the readers of meshes share: the limits, and the way from a mesh to the graph that is asked for.</summary>
+/// <summary>What the readers of meshes share: the limits, and the way from a mesh to its graph.</summary>
 internal sealed class MeshLoader(RunContext run, InputFile file, ReadOptions options)
 {
     public bool IsNodal => options.MeshGraph == MeshGraph.Nodal;
@@ -43,7 +43,9 @@ internal sealed class MeshLoader(RunContext run, InputFile file, ReadOptions opt
         }
         catch (InvalidInputException error)
         {
-            throw file.Error($"{error.Message}; try --mesh-graph {(IsNodal ? "dual" : "nodal")}");
+            string other = IsNodal ? "dual" : "nodal";
+            string without = options.CommonNodes == null ? "" : " without --common";
+            throw file.Error($"{error.Message}; try --mesh-graph {other}{without} (for mpmetis, -gtype={other})");
         }
         if (options.KeepsMesh)
             graph.Mesh = mesh;

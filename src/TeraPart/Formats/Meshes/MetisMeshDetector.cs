@@ -115,7 +115,9 @@ internal static class MetisMeshDetector
     /// </summary>
     private static bool ShareSides(long[][] rows)
     {
-        long[][] distinct = [.. rows.Where(row => row.Length > 1).DistinctBy(row => PairsOf(row[..2]).FirstOrDefault())];
+        static (long, long) AsEdge(long[] row) => PairsOf(row[..2]).FirstOrDefault();
+
+        long[][] distinct = [.. rows.Where(row => row.Length > 1).DistinctBy(AsEdge)];
         var uses = distinct.SelectMany(PairsOf).CountBy(pair => pair).ToDictionary();
         return HoldsForMost(distinct, row => PairsOf(row).Any(pair => uses[pair] > 1));
     }

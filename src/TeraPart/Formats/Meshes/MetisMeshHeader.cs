@@ -39,7 +39,7 @@ internal sealed record MetisMeshHeader(long Elements, int WeightCount, long Line
             _ => (null, 0),
         };
         bool IsSuchElement(HeadLine line) =>
-            line.Numbers is { } listed && listed.Length == nodes && listed.Min() > 0 && listed.Distinct().Count() == nodes;
+            line.Numbers?.Length == nodes && line.Numbers.Distinct().Count(node => node > 0) == nodes;
 
         return name != null && lines.Any() && lines.All(IsSuchElement) ? name : null;
     }

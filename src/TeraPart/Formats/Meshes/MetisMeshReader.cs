@@ -11,7 +11,7 @@ namespace TeraPart.Formats;
 /// </summary>
 internal sealed class MetisMeshReader : IDisposable
 {
-    /// <summary>A number that no element uses is a node too, and takes memory. Any mesh may go up to this one.</summary>
+    /// <summary>An unused number is a node too, and takes memory. Any mesh may go up to this one.</summary>
     private const long AlwaysAllowedNodes = 1 << 27;
 
     private readonly RunContext _run;
@@ -19,7 +19,7 @@ internal sealed class MetisMeshReader : IDisposable
     private readonly MetisMeshHeader _header;
     private readonly PerWorker<NativeList<long>> _numbers;
 
-    /// <summary>By the first line of each block: what it holds, and after the first pass what comes before it.</summary>
+    /// <summary>By the first line of each block: what it holds, and later what comes before it.</summary>
     private readonly SortedList<long, MeshSize> _blocks = [];
     private readonly Gate _gate = new();
 
@@ -52,6 +52,7 @@ internal sealed class MetisMeshReader : IDisposable
             column.MarkUsed(elements.Count);
         }
         reader.ForEachBlock((worker, block) => reader.Store(worker, block, elements, weights));
+        reader.RefuseCutLastLine(elements);
         if (weights.Any(column => column.Sum(run.Team, elements.Count) >= GraphTotals.MostWeight))
             throw file.Error(AdjacencyLoader.WeightsTooLarge);
         return loader.Finish(new Mesh(elements), weights, GraphFormat.Mesh);
@@ -105,6 +106,21 @@ internal sealed class MetisMeshReader : IDisposable
                 + "number the nodes from 1 without gaps");
         }
         return total;
+    }
+
+    /// <summary>Elements may differ in size, so only the missing line end gives such a cut away.</summary>
+    private void RefuseCutLastLine(IndexLists elements)
+    {
+        Span<byte> lastByte = stackalloc byte[1];
+        _file.ReadExactly(_file.Length - 1, lastByte);
+        if (lastByte[0] is (byte)'\n' or (byte)'\r' || elements.Count == 1)
+            return;
+        uint lastLength = elements.LengthOf(elements.Count - 1);
+        if (elements.CountWhere(_run.Team, element => elements.LengthOf(element) <= lastLength) == 1)
+        {
+            throw _file.Error("the last element has fewer nodes than any other, and no line end follows; "
+                + "the file may be cut short, and if it is whole, add the line end");
+        }
     }
 
     private unsafe void Count(int worker, LineBlock block)

@@ -24,8 +24,9 @@ internal static class Transposition
     {
         using var picked = run.PerWorker(() => new NativeList<Incidence>(run.Memory));
         long grain = Math.Max(1, (long)ItemsPerPiece * elements.Count / Math.Max(1, elements.Items.Length));
-        void ForEachPiece(Action<Buffer<Incidence>> visit) => run.Team.For(elements.Count, grain, (worker, begin, end) =>
-            visit(Pick(elements, begin, end, only, picked[worker])));
+        void ForEachPiece(Action<Buffer<Incidence>> visit) =>
+            run.Team.For(elements.Count, grain, (worker, begin, end) =>
+                visit(Pick(elements, begin, end, only, picked[worker])));
 
         // Entry i + 1 is first the length of list i, then its start, and when the list is filled the next one's.
         var starts = run.NewShared<uint>(elements.Bound + 1L);

@@ -31,6 +31,7 @@ public sealed class GmshTests : IDisposable
     /// <summary>Holds each NAME.vtu to NAME.msh and NAME.part. A cell may have only the corners.</summary>
     private const string CheckVtu = """
         import glob, meshio, numpy
+        between = "01 12 20 34 45 53 03 14 25 0143 1254 2035".split()
         checked = sorted(path[:-4] for path in glob.glob("*.vtu"))
         for name in checked:
             given, shown = meshio.read(name + ".msh"), meshio.read(name + ".vtu")
@@ -39,6 +40,10 @@ public sealed class GmshTests : IDisposable
             elements = [(block.type, row) for block in given.cells for row in block.data][-len(cells):]
             for (kind, points), (element, nodes) in zip(cells, elements):
                 assert kind == element or kind in ("pyramid", "wedge") or name == "cubic", (name, kind, element)
+                if kind == "wedge18":  # meshio leaves these in Gmsh's order, so go by where VTK wants the points.
+                    places = shown.points[points]
+                    assert numpy.allclose(places[6:], [places[list(map(int, ends))].mean(0) for ends in between])
+                    points, nodes = sorted(points), sorted(nodes)
                 assert element.startswith(kind) and list(points) == list(nodes[:len(points)]), (name, kind)
             blocks = shown.point_data["block"] if name == "nodal" else numpy.concatenate(shown.cell_data["block"])
             assert numpy.array_equal(blocks, numpy.loadtxt(name + ".part")), name

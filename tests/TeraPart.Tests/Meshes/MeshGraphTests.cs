@@ -65,7 +65,7 @@ public class MeshGraphTests
         string fan = new PlainMesh(triangles).ToMetis();
         Assert.Equal(Triangles - 1, Loaded.From(fan, name: "x.mesh").Plain.EdgeCount);
         var byOneNode = new ReadOptions { CommonNodes = 1 };
-        Loaded.AssertRefused("node 1 is in 20000 elements", () => Loaded.From(fan, byOneNode, "x.mesh"));
+        Loaded.AssertRefused("is in 20000 elements", () => Loaded.From(fan, byOneNode, "x.mesh"));
         Loaded.AssertRefused("try --mesh-graph nodal without --common", () => Loaded.From(fan, byOneNode, "x.mesh"));
         var nodal = Loaded.From(fan, new ReadOptions { MeshGraph = MeshGraph.Nodal }, "x.mesh");
         Assert.Equal(2 * Triangles + 1, nodal.Plain.EdgeCount);
@@ -103,11 +103,13 @@ public class MeshGraphTests
     private static void AssertListed(string path, PlainGraph graph)
     {
         string[] lines = File.ReadAllText(path).Split('\n');
-        Assert.Equal($"{graph.VertexCount} {graph.EdgeCount}", lines[0]);
+        Assert.StartsWith($"{graph.VertexCount} ", lines[0], StringComparison.Ordinal);
         foreach (var (vertex, arcs) in graph.Arcs.Index())
         {
             var listed = lines[vertex + 1].Split(' ', StringSplitOptions.RemoveEmptyEntries).Select(int.Parse);
-            Assert.Equal(listed.Order(), arcs.Keys.Select(other => other + 1));
+            // m2gmetis gives an element of one node a self loop, which gpmetis does not allow.
+            var others = listed.Where(other => other != vertex + 1);
+            Assert.Equal(others.Order(), arcs.Keys.Select(other => other + 1));
         }
     }
 

@@ -7,7 +7,6 @@ public class MetisMeshTests
     private const string Triangles = "4/1 2 4/2 5 4/2 3 5/3 6 5/";
 
     private static readonly ReadOptions AsMesh = new() { Format = GraphFormat.Mesh };
-    private static readonly ReadOptions AsEdges = new() { Format = GraphFormat.Edges };
 
     [Theory]
     [InlineData("triangles.mesh", Triangles)]
@@ -70,8 +69,8 @@ public class MetisMeshTests
         var error = Record.Exception(() => graph.AssertSame(Loaded.From(text).Plain));
         if (error == null)
             return;
-        Assert.Contains("-f edges", Assert.IsType<InvalidInputException>(error).Message, StringComparison.Ordinal);
-        graph.AssertSame(Loaded.From(text, AsEdges).Plain);
+        var offered = Remedy.Options(Assert.IsType<InvalidInputException>(error).Message);
+        graph.AssertSame(Loaded.From(text, offered.First(options => options.Format != GraphFormat.Mesh)).Plain);
     });
 
     [Fact]

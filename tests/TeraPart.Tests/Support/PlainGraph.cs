@@ -38,6 +38,8 @@ internal sealed class PlainGraph(int vertexCount)
             }
             Assert.Equal(plain.Arcs[vertex].Count, graph.Degree(vertex));
         }
+        foreach (var column in graph.FurtherWeights)
+            plain.FurtherWeights.Add([.. plain.Weights.Select((_, vertex) => column[(uint)vertex])]);
         Assert.Equal(plain.EdgeCount, graph.EdgeCount);
         Assert.Equal(plain.Weights.Sum(), graph.TotalWeight);
         return plain;

@@ -99,7 +99,7 @@ internal sealed class DualGraph : IDisposable
         uint busiest = 0;
         for (uint node = 1; node < _elementsAt.Count; node++)
             busiest = _elementsAt.LengthOf(node) > _elementsAt.LengthOf(busiest) ? node : busiest;
-        return $"node {VertexIds.Describe(busiest, null)} is in {_elementsAt.LengthOf(busiest)} elements, "
+        return $"node {VertexIds.Describe(busiest, ids: null)} is in {_elementsAt.LengthOf(busiest)} elements, "
             + "which is too many for this dual graph";
     }
 }

@@ -1,0 +1,172 @@
+using TeraPart.Memory;
+using TeraPart.Runs;
+
+namespace TeraPart.Formats;
+
+/// <summary>The columns of the two ends, and of the weight if one is wanted.</summary>
+internal sealed record ParquetEdgeColumns(ParquetColumn[] Chosen, bool HasNames);
+
+/// <summary>One worker's way from pieces of a table to the spool. Names go there as their handles.</summary>
+internal sealed class ParquetEdgeParser : IDisposable
+{
+    /// <summary>Two such names still fit on a line of a text file.</summary>
+    public const int LongestName = Fields.LongestLine / 8;
+
+    private const int Ends = 2, WeightColumn = 2;
+
+    private readonly RunContext _run;
+    private readonly ParquetEdgeColumns _columns;
+    private readonly EdgeValues _weights;
+    private readonly PageUnpacker _unpacker;
+    private readonly ChunkReader[] _readers;
+    private readonly FolderKeyCells[] _keys;
+    private readonly NativeList<ParquetCell> _cells;
+    private readonly NativeList<RawEdge> _edges;
+    private readonly NativeList<Mention> _mentions;
+    private readonly NativeList<byte> _spellings;
+    private ParquetPiece _piece = null!;
+
+    /// <summary>The rows of the piece before the present batch.</summary>
+    private long _done;
+
+    public ParquetEdgeParser(RunContext run, ParquetEdgeColumns columns, EdgeValues weights)
+    {
+        (_run, _columns, _weights) = (run, columns, weights);
+        var memory = run.Memory;
+        _unpacker = new PageUnpacker(memory);
+        _readers = Array.ConvertAll(columns.Chosen, _ => new ChunkReader(memory, _unpacker));
+        _keys = Array.ConvertAll(columns.Chosen, _ => new FolderKeyCells(memory));
+        (_cells, _edges, _mentions, _spellings) = (new(memory), new(memory), new(memory), new(memory));
+    }
+
+    /// <summary>About what a worker takes besides pages.</summary>
+    public static long BatchBytes(RunContext run) => 192 * BatchRows(run);
+
+    public void Parse(int worker, ParquetPiece piece, EdgeSpool spool, NameTable names) => piece.Part.Use(_run, file =>
+    {
+        _piece = piece;
+        IParquetCells Enter(ChunkEntrance? entrance, int i) =>
+            entrance == null ? _keys[i].Enter(piece.Part, _columns.Chosen[i]) : _readers[i].Enter(file, entrance);
+        IParquetCells[] sources = [.. piece.Entrances.Select(Enter)];
+
+        for (_done = 0; _done < piece.Rows; _done += _edges.Count)
+        {
+            _run.Team.ThrowIfCancelled();
+            long wanted = Math.Min(BatchRows(_run), piece.Rows - _done);
+            var edges = _edges.Resize(Math.Min(wanted, sources.Min(source => source.Ready()))).Span;
+            var cells = _cells.Resize(edges.Length).Span;
+            edges.Fill(new RawEdge(0, 0, Weight: 1));
+            foreach (var (i, source) in sources.Index())
+            {
+                source.Read(cells);
+                var column = piece.Entrances[i]?.Chunk.Column ?? _columns.Chosen[i];
+                if (i == WeightColumn)
+                    SetWeights(column, cells, edges);
+                else if (_columns.HasNames)
+                    SetHandles(column, cells, edges, end: i, worker, names);
+                else
+                    SetIds(column, cells, edges, end: i);
+            }
+            spool.Add(worker, edges);
+        }
+    });
+
+    public void Dispose()
+    {
+        IDisposable[] owned = [_unpacker, .. _readers, .. _keys, _cells, _edges, _mentions, _spellings];
+        Array.ForEach(owned, item => item.Dispose());
+    }
+
+    private static int BatchRows(RunContext run) => run.Thresholds.ReadBytes / 16;
+
+    private static void SetEnd(ref RawEdge edge, int end, ulong id)
+    {
+        if (end == 0)
+            edge.Source = id;
+        else
+            edge.Target = id;
+    }
+
+    private void SetIds(ParquetColumn column, Span<ParquetCell> cells, Span<RawEdge> edges, int end)
+    {
+        // An integer without its sign bit is its own id. All else takes the general way.
+        var type = column.Type;
+        bool isInteger = type.Kind is ParquetKind.Signed or ParquetKind.Unsigned;
+        ulong mask = type.Width == sizeof(int) ? uint.MaxValue : ulong.MaxValue;
+        ulong largest = type.Kind == ParquetKind.Signed ? mask >> 1 : mask;
+        var values = new ParquetValues(type);
+        for (int i = 0; i < cells.Length; i++)
+        {
+            ulong id = cells[i].Bits & mask;
+            if (!isInteger || id > largest || cells[i].IsNull)
+                id = IdOf(column, values, cells[i], i);
+            SetEnd(ref edges[i], end, id);
+        }
+    }
+
+    private ulong IdOf(ParquetColumn column, ParquetValues values, ParquetCell cell, int row)
+    {
+        if (cell.IsNull || values.Whole(cell) is not { } id)
+            throw NoId(column, values, cell, row);
+        if (id < 0 || id > ulong.MaxValue)
+            throw ErrorAt(row, $"the id {id} in {column} is not from 0 to 2^64 - 1; --names takes all ids as names");
+        return (ulong)id;
+    }
+
+    private void SetHandles(
+        ParquetColumn column, Span<ParquetCell> cells, Span<RawEdge> edges, int end, int worker, NameTable names)
+    {
+        const int Room = ParquetValues.LongestSpelling;
+        bool isText = column.Type.Kind == ParquetKind.Text;
+        var values = new ParquetValues(column.Type);
+        var mentions = _mentions.Resize(cells.Length).Span;
+        var spellings = _spellings.Resize(isText ? 0 : cells.Length * Room);
+        for (int i = 0; i < cells.Length; i++)
+        {
+            var cell = cells[i];
+            var name = cell.IsNull ? default : isText ? cell.Bytes : values.Spell(cell, spellings.Part(i * Room, Room));
+            if (name.IsEmpty)
+                throw NoId(column, values, cell, i);
+            if (name.Length > LongestName)
+                throw ErrorAt(i, $"a name in {column} takes more than {Words.Size(LongestName)}, which is the limit");
+
+            // Names are ordered by their row, and a source comes before its target.
+            long order = Ends * (_piece.RowInTable + _done + i) + end;
+            mentions[i] = new Mention(ParquetValues.FieldOf(name), (ulong)order);
+        }
+        names.Intern(worker, mentions);
+        for (int i = 0; i < edges.Length; i++)
+            SetEnd(ref edges[i], end, mentions[i].OrderThenHandle);
+    }
+
+    private void SetWeights(ParquetColumn column, Span<ParquetCell> cells, Span<RawEdge> edges)
+    {
+        var values = new ParquetValues(column.Type);
+        for (int i = 0; i < cells.Length; i++)
+        {
+            if (cells[i].IsNull)
+                throw ErrorAt(i, $"the weight is missing: {column} is null; fill it in, or drop such rows");
+            double value = values.Real(cells[i]);
+            if (!_weights.TryWeigh(value, out uint weight))
+                throw ErrorAt(i, $"in {column}, {_weights.Explain(value)}");
+            edges[i].Weight = weight;
+        }
+    }
+
+    private InvalidInputException NoId(ParquetColumn column, ParquetValues values, ParquetCell cell, int row)
+    {
+        if (cell.IsNull || column.Type.Kind == ParquetKind.Text)
+        {
+            string state = cell.IsNull ? "null" : "empty";
+            return ErrorAt(row, $"one end of the edge is missing: {column} is {state}; drop such rows");
+        }
+        double value = values.Real(cell);
+        string cause = column.Type.Kind == ParquetKind.Real && double.IsInteger(value)
+            ? $"is too large for {column.Type} to hold exactly; write the ids again as integers"
+            : "is not a whole number of up to 128 bits; if the ends are in other columns, name them with --columns";
+        return ErrorAt(row, $"the id {values.Show(cell)} in {column} {cause}");
+    }
+
+    private InvalidInputException ErrorAt(int rowInBatch, string cause) =>
+        new($"{_piece.Part.Name}, row {_piece.RowInPart + _done + rowInBatch + 1}: {cause}");
+}

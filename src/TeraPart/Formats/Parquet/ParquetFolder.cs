@@ -1,0 +1,173 @@
+using TeraPart.Runs;
+
+namespace TeraPart.Formats;
+
+/// <summary>
+/// Lists the parts in a folder as Spark, Hive and Arrow write it. Names that start with . or _ are not parts, but some
+/// of them show that the parts are not the table. Everything else must be a part, or a key=value folder of parts.
+/// </summary>
+internal sealed class ParquetFolder(RunContext run, InputFile root)
+{
+    public const int MostParts = 1 << 18;
+
+    /// <summary>Also ends a loop of links.</summary>
+    private const int MostDepth = 16;
+
+    private const string Rewrite = "have the table's current rows written to a new folder as plain Parquet";
+
+    private readonly List<ParquetPart> _parts = [];
+
+    /// <summary>The first thing that is no part. It matters only if the folder holds a table at all.</summary>
+    private string? _stranger;
+
+    public ParquetPart[] List()
+    {
+        try
+        {
+            RequireNoLogAbove(new DirectoryInfo(Path.TrimEndingDirectorySeparator(Path.GetFullPath(root.Location))));
+            Walk(root.Location, []);
+        }
+        catch (UnauthorizedAccessException)
+        {
+            throw root.Error("cannot be read: it is a folder, and permission is denied for it or something in it");
+        }
+        if (_parts.Count == 0)
+        {
+            throw root.Error("cannot be read: it is a folder, and has no Parquet parts in it or in key=value "
+                + "subfolders; name a graph file, or the folder that holds the parts");
+        }
+        return _stranger == null ? [.. _parts] : throw root.Error(_stranger);
+    }
+
+    private static bool IsHidden(FileSystemInfo entry) =>
+        entry.Name.StartsWith('.')
+        || (entry.Name.StartsWith('_') && !(entry is DirectoryInfo && FolderKey.IsOne(entry.Name)))
+        || entry.Name.EndsWith("_$folder$", StringComparison.Ordinal);
+
+    private static bool HasSuffix(string name) => Path.GetExtension(name).ToLowerInvariant() is ".parquet" or ".parq";
+
+    private static bool IsWorkFolder(string name) =>
+        name == "_temporary"
+        || name.StartsWith(".spark-staging", StringComparison.Ordinal)
+        || name.StartsWith(".hive-staging", StringComparison.Ordinal);
+
+    /// <summary>The kind of table whose log lies in the folder, if any.</summary>
+    private static string? LogIn(string folder)
+    {
+        bool Has(string name) => Directory.Exists(Path.Join(folder, name));
+        bool isIceberg = Has("data") && Has("metadata")
+            && Directory.EnumerateFiles(Path.Join(folder, "metadata"), "*.metadata.json*").Any();
+        return Has("_delta_log") ? "a Delta table"
+            : Has(".hoodie") ? "a Hudi table"
+            : Has("_spark_metadata") ? "the output of a Spark stream"
+            : isIceberg ? "an Iceberg table"
+            : null;
+    }
+
+    /// <summary>A pipe or a device has no length either, and must not be opened.</summary>
+    private static bool IsEmpty(FileInfo file) =>
+        (file.ResolveLinkTarget(returnFinalTarget: true) ?? file) is FileInfo { Exists: true, Length: 0 };
+
+    private void RequireNoLog(string folder)
+    {
+        if (LogIn(folder) is { } kind)
+        {
+            throw root.Error($"it is a folder of {kind}, whose log decides which parts and rows still count, and that "
+                + $"log is not read; {Rewrite}");
+        }
+    }
+
+    /// <summary>The folder may be only one key's share of such a table, or Iceberg's folder of data.</summary>
+    private void RequireNoLogAbove(DirectoryInfo folder)
+    {
+        for (; folder.Parent is { } parent && (FolderKey.IsOne(folder.Name) || folder.Name == "data"); folder = parent)
+            RequireNoLog(parent.FullName);
+    }
+
+    private void Walk(string folder, FolderKey[] keys)
+    {
+        if (keys.Length > MostDepth)
+            throw root.Error($"key=value folders lie more than {MostDepth} deep, which is the limit");
+        RequireNoLog(folder);
+        var entries = new DirectoryInfo(folder).GetFileSystemInfos();
+        foreach (var entry in entries.OrderBy(entry => entry.Name, StringComparer.Ordinal))
+        {
+            string path = Path.Join(folder, entry.Name);
+            if (IsHidden(entry))
+                InspectHidden(folder, entry);
+            else if (entry is FileInfo file)
+                AddFile(path, file, keys);
+            else if (FolderKey.IsOne(entry.Name))
+                Walk(path, [.. keys, FolderKey.Of(entry.Name)]);
+            else
+                _stranger ??= $"the subfolder '{Shown(path)}' is not named key=value; rename it, or move it away";
+        }
+    }
+
+    private void AddFile(string path, FileInfo file, FolderKey[] keys)
+    {
+        if (IsEmpty(file))
+        {
+            string cause = $"'{Shown(path)}' has no bytes, but even a part without rows has a footer; "
+                + "fetch or write it again, or remove it if it is no part";
+            _stranger ??= HasSuffix(path) ? throw root.Error(cause) : cause;
+        }
+        else if (HasSuffix(path) || StartsLikeParquet(path))
+        {
+            if (_parts.Count == MostParts)
+                throw root.Error($"the folder has more than {MostParts} parts, which is the limit");
+            _parts.Add(new ParquetPart(path, keys));
+        }
+        else
+        {
+            _stranger ??= $"'{Shown(path)}' is not Parquet; if it is no part, move it away or start its name with _";
+        }
+    }
+
+    private bool StartsLikeParquet(string path)
+    {
+        try
+        {
+            using var file = new InputFile(run, path);
+            return ParquetEdgeReader.IsAt(file);
+        }
+        catch (InvalidInputException)
+        {
+            return false;
+        }
+    }
+
+    private void InspectHidden(string folder, FileSystemInfo entry)
+    {
+        const string Started = "_started_", Committed = "_committed_";
+        string name = entry.Name;
+        bool Has(string other) => Path.Exists(Path.Join(folder, other));
+        bool isUnfinished = entry is DirectoryInfo work
+            ? IsWorkFolder(name) && (!Has("_SUCCESS") || work.EnumerateFiles("*", SearchOption.AllDirectories).Any())
+            : name.Contains(".inprogress", StringComparison.Ordinal)
+                || (name.StartsWith(Started, StringComparison.Ordinal) && !Has(Committed + name[Started.Length..]));
+        if (isUnfinished)
+        {
+            throw root.Error($"it is a folder with '{Shown(Path.Join(folder, name))}' from a job that has not "
+                + "finished, so parts may be missing; let the job finish, or remove that if the parts are complete");
+        }
+
+        if (name.StartsWith(Committed, StringComparison.Ordinal) && entry is FileInfo commit && !IsEmpty(commit))
+            RequireNoneRemoved(folder, commit);
+        if (name is ['.', .. var part, '.', 'c', 'r', 'c'] && HasSuffix(part) && !Has(part))
+            run.Note($"{root.Name}: '{Shown(Path.Join(folder, part))}' is missing, though its .crc file is there");
+    }
+
+    /// <summary>Databricks lists the parts that a job replaced as "removed":[...], and deletes them later.</summary>
+    private void RequireNoneRemoved(string folder, FileInfo commit)
+    {
+        if (File.ReadAllText(commit.FullName).Split("\"removed\"") is not [_, var list])
+            return;
+        var names = list.Split(']')[0].Split('"').Where(HasSuffix);
+        if (names.Select(name => Path.Join(folder, name)).FirstOrDefault(File.Exists) is { } stale)
+            throw root.Error($"'{Shown(stale)}' is stale, as a _committed file says; remove such parts");
+    }
+
+    /// <summary>From the root on, and safe to print.</summary>
+    private string Shown(string path) => ParquetPart.Printable(Path.GetRelativePath(root.Location, path));
+}

@@ -1,0 +1,67 @@
+using TeraPart.Runs;
+
+namespace TeraPart.Formats;
+
+/// <summary>The parts of a table that have rows, once all footers are known to be sound and to agree.</summary>
+internal sealed class ParquetTable
+{
+    public ParquetTable(RunContext run, InputFile input)
+    {
+        var parts = input.IsFolder ? new ParquetFolder(run, input).List() : [new(input.Location, [], input)];
+
+        // A part without rows may have guessed its types, and adds nothing.
+        ParquetColumn[]? stored = null;
+        int first = 0;
+        for (; stored == null && first < parts.Length; first++)
+            parts[first].UseFooter(run, (_, footer) => stored = footer.Rows > 0 ? footer.Columns : null);
+        if (stored == null)
+            throw input.Error("the table has no rows, so it holds no edges");
+
+        var model = parts[--first];
+        bool[] hasRows = new bool[parts.Length];
+        hasRows[first] = true;
+        run.Team.For(parts.Length - first - 1, 1, (_, index, _) =>
+        {
+            long place = first + 1 + index;
+            parts[place].UseFooter(run, (file, footer) =>
+            {
+                hasRows[place] = footer.Rows > 0;
+                if (hasRows[place] && Difference(parts[place], footer.Columns, model, stored) is { } difference)
+                    throw file.Error($"{difference}; all parts must have the same columns");
+            });
+        });
+        Parts = [.. parts.Where((_, place) => hasRows[place])];
+
+        var keys = model.Keys.Select(key => key.Name).Except(stored.Select(column => column.Name));
+        Columns = [.. stored, .. keys.Select(ColumnOfKey)];
+    }
+
+    public ParquetPart[] Parts { get; }
+
+    /// <summary>Those in the files, and then the keys of folders.</summary>
+    public ParquetColumn[] Columns { get; }
+
+    private static string? Difference(
+        ParquetPart part, ParquetColumn[] columns, ParquetPart model, ParquetColumn[] expected)
+    {
+        if (!part.Keys.Select(key => key.Name).SequenceEqual(model.Keys.Select(key => key.Name)))
+            return $"its key=value folders have other keys than those of {model.Name}";
+        foreach (var (here, there) in columns.Zip(expected))
+        {
+            if (here.Name != there.Name)
+                return $"it has {here} where {model.Name} has {there}";
+            if (here.Type.ToString() != there.Type.ToString())
+                return $"{here} holds {here.Type}, but {there.Type} in {model.Name}";
+        }
+        return columns.Length == expected.Length
+            ? null
+            : $"it has {Words.Count(columns.Length, "column")}, but {model.Name} has {expected.Length}";
+    }
+
+    private ParquetColumn ColumnOfKey(string name)
+    {
+        var text = new ParquetColumn(name, new(ParquetKind.Text, ParquetStorage.Bytes)) { IsFolderKey = true };
+        bool isNumber = Parts.All(part => part.KeyOf(text) is { Value: null } or { Number: not null });
+        return isNumber ? text with { Type = new(ParquetKind.Signed, ParquetStorage.Int64, sizeof(long)) } : text;
+    }
+}

@@ -1,0 +1,112 @@
+using System.Buffers.Binary;
+using System.Globalization;
+using System.IO.Hashing;
+using System.Text;
+using TeraPart.Memory;
+
+namespace TeraPart.Formats;
+
+/// <summary>What the cells of a type mean. No cell may be null.</summary>
+internal sealed class ParquetValues(ParquetType type)
+{
+    /// <summary>Room for a UUID or any number of 128 bits.</summary>
+    public const int LongestSpelling = 40;
+
+    private readonly Int128 _unit = PowerOfTen(type.Scale);
+
+    /// <summary>From here on a float stands for several whole numbers, so that ids may have been merged.</summary>
+    public double FirstInexact { get; } = Math.ScaleB(1, type.Width switch { 2 => 11, 4 => 24, _ => 53 });
+
+    /// <summary>Null for a fraction, and for a number that is too large to be exact.</summary>
+    public Int128? Whole(ParquetCell cell)
+    {
+        if (type.Kind == ParquetKind.Real)
+        {
+            double real = Real(cell);
+            return double.IsInteger(real) && Math.Abs(real) < FirstInexact ? (long)real : null;
+        }
+        if (Unscaled(cell) is not { } unscaled)
+            return null;
+        if (type.Scale == 0)
+            return unscaled;
+        var (whole, fraction) = Int128.DivRem(unscaled, _unit);
+        return fraction == 0 ? whole : null;
+    }
+
+    /// <summary>NaN for text that is no number.</summary>
+    public double Real(ParquetCell cell) => type switch
+    {
+        { Kind: ParquetKind.Text } => FieldOf(cell.Bytes).TryReal(out double value) ? value : double.NaN,
+        { Kind: ParquetKind.Real, Width: 2 } => (double)BinaryPrimitives.ReadHalfLittleEndian(cell.Bytes.Span),
+        { Kind: ParquetKind.Real, Width: 4 } => BitConverter.UInt32BitsToSingle((uint)cell.Bits),
+        { Kind: ParquetKind.Real } => BitConverter.UInt64BitsToDouble(cell.Bits),
+        _ => Whole(cell) is { } whole ? (double)whole : (double?)Unscaled(cell) / (double)_unit ?? double.NaN,
+    };
+
+    /// <summary>A number or UUID as a name, written into the room. Empty unless <see cref="Whole"/> is.</summary>
+    public Buffer<byte> Spell(ParquetCell cell, Buffer<byte> room)
+    {
+        int length = 0;
+        if (type.Kind == ParquetKind.Uuid)
+            UuidOf(cell).TryFormat(room.Span, out length);
+        else
+            Whole(cell)?.TryFormat(room.Span, out length, provider: CultureInfo.InvariantCulture);
+        return room.Part(0, length);
+    }
+
+    /// <summary>As a text file would have it.</summary>
+    public string Show(ParquetCell cell) => type.Kind switch
+    {
+        ParquetKind.Text => Shorten(cell.Bytes.Span),
+        ParquetKind.Uuid => UuidOf(cell).ToString(),
+        ParquetKind.Date => ShowTime((int)cell.Bits * (double)TimeSpan.SecondsPerDay, "yyyy-MM-dd"),
+        ParquetKind.Timestamp => ShowTime(Seconds(cell), "s"),
+        _ => Whole(cell)?.ToString(CultureInfo.InvariantCulture) ?? Real(cell).ToString(CultureInfo.InvariantCulture),
+    };
+
+    public static unsafe Field FieldOf(Buffer<byte> bytes) => new(bytes.Pointer, bytes.Pointer + bytes.Length);
+
+    private static Int128 PowerOfTen(int exponent) => exponent == 0 ? 1 : 10 * PowerOfTen(exponent - 1);
+
+    private static Guid UuidOf(ParquetCell cell) => new(cell.Bytes.Span, bigEndian: true);
+
+    /// <summary>Long texts that differ stay different.</summary>
+    private static string Shorten(ReadOnlySpan<byte> text)
+    {
+        const int MostBytes = 64;
+        return text.Length <= MostBytes
+            ? Encoding.UTF8.GetString(text)
+            : $"{Encoding.UTF8.GetString(text[..MostBytes])}...{XxHash3.HashToUInt64(text):x}";
+    }
+
+    private static string ShowTime(double unixSeconds, string format)
+    {
+        double seconds = Math.Clamp(
+            unixSeconds, DateTimeOffset.MinValue.ToUnixTimeSeconds(), DateTimeOffset.MaxValue.ToUnixTimeSeconds());
+        return DateTime.UnixEpoch.AddSeconds(Math.Floor(seconds)).ToString(format, CultureInfo.InvariantCulture);
+    }
+
+    /// <summary>The old timestamp of 12 bytes is nanoseconds, and then a Julian day.</summary>
+    private double Seconds(ParquetCell cell)
+    {
+        const double JulianDayOfEpoch = 2_440_588;
+        if (type.FitsInCell)
+            return (long)cell.Bits / (double)_unit;
+        var bytes = cell.Bytes.Span;
+        double days = BinaryPrimitives.ReadInt32LittleEndian(bytes[sizeof(long)..]) - JulianDayOfEpoch;
+        return days * TimeSpan.SecondsPerDay + BinaryPrimitives.ReadInt64LittleEndian(bytes) / 1e9;
+    }
+
+    /// <summary>An integer, or a decimal without its point. Null beyond 128 bits.</summary>
+    private Int128? Unscaled(ParquetCell cell) => (type.Storage, IsUnsigned: type.Kind == ParquetKind.Unsigned) switch
+    {
+        (ParquetStorage.Int32, true) => (Int128)(uint)cell.Bits,
+        (ParquetStorage.Int32, false) => (Int128)(int)cell.Bits,
+        (ParquetStorage.Int64, true) => (Int128)cell.Bits,
+        (ParquetStorage.Int64, false) => (Int128)(long)cell.Bits,
+        _ => FromBigEndian<Int128>(cell.Bytes.Span),
+    };
+
+    private static T? FromBigEndian<T>(ReadOnlySpan<byte> bytes) where T : struct, System.Numerics.IBinaryInteger<T> =>
+        T.TryReadBigEndian(bytes, isUnsigned: false, out var value) ? value : null;
+}

@@ -41,7 +41,7 @@ internal sealed class ColumnChoice(RunContext run, InputFile file, TableSample t
         };
     }
 
-    private EdgeColumns Make()
+    public EdgeColumns Make()
     {
         if (options.Columns is { } given)
             return Given(given);

@@ -1,3 +1,5 @@
+using TeraPart.Graphs;
+
 namespace TeraPart.Formats;
 
 /// <summary>
@@ -40,6 +42,15 @@ internal sealed class EndsAudit(TableSample table)
                 : ColumnDoubts.Unlike(odd, end, rival);
             throw table.Unclear(cause, remedy);
         }
+    }
+
+    /// <summary>So many rows of a graph do not all have names of their own. A suspect file needs only one.</summary>
+    public static void RequireNamesToRecur(InputFile file, Graph graph, bool isSuspect = false)
+    {
+        const int TellingEdges = 5;
+        long edges = graph.IsDirected ? graph.ArcCount : graph.ArcCount / 2;
+        if (edges >= (isSuspect ? 1 : TellingEdges) && graph.VertexCount == 2 * edges)
+            throw file.Error($"no name occurs in two edges, so this may be no graph; {IfEdges}");
     }
 
     private static bool IsRival(ColumnSample column, ColumnSample end, EdgeSpool spool)

@@ -6,9 +6,6 @@ namespace TeraPart.Formats;
 /// <summary>Reads a text with an edge on each line.</summary>
 internal static class EdgeListReader
 {
-    /// <summary>So many rows of a graph do not all have names of their own.</summary>
-    private const int TellingRows = 5;
-
     /// <summary>A shorter name is no word of a heading.</summary>
     private const int ShortestTitle = 2;
 
@@ -40,9 +37,8 @@ internal static class EdgeListReader
         var graph = loaded.Graph;
         long edges = graph.IsDirected ? graph.ArcCount : graph.ArcCount / 2;
         bool isNamedOtherwise = MetisDetector.IsNamedMetis(FormatDetector.SuffixOf(file));
-        bool isTelling = edges >= (isNamedOtherwise ? 1 : TellingRows);
-        if (isTelling && graph.VertexCount == 2 * edges && layout.Columns.Audit != null)
-            throw file.Error($"no name occurs in two edges, so this may be no graph; {EndsAudit.IfEdges}");
+        if (layout.Columns.Audit != null)
+            EndsAudit.RequireNamesToRecur(file, graph, isSuspect: isNamedOtherwise);
         if (layout.HasHeading || !StartsWithLoneEdge(graph))
             return;
 

@@ -3,9 +3,6 @@ using TeraPart.Runs;
 
 namespace TeraPart.Formats;
 
-/// <summary>The columns of the two ends, and of the weight if one is wanted.</summary>
-internal sealed record ParquetEdgeColumns(ParquetColumn[] Chosen, bool HasNames);
-
 /// <summary>One worker's way from pieces of a table to the spool. Names go there as their handles.</summary>
 internal sealed class ParquetEdgeParser : IDisposable
 {
@@ -155,16 +152,23 @@ internal sealed class ParquetEdgeParser : IDisposable
 
     private InvalidInputException NoId(ParquetColumn column, ParquetValues values, ParquetCell cell, int row)
     {
-        if (cell.IsNull || column.Type.Kind == ParquetKind.Text)
+        bool isText = column.Type.Kind == ParquetKind.Text;
+        if (cell.IsNull || (isText && cell.Bytes.IsEmpty))
         {
             string state = cell.IsNull ? "null" : "empty";
             return ErrorAt(row, $"one end of the edge is missing: {column} is {state}; drop such rows");
         }
         double value = values.Real(cell);
-        string cause = column.Type.Kind == ParquetKind.Real && double.IsInteger(value)
-            ? $"is too large for {column.Type} to hold exactly; write the ids again as integers"
-            : "is not a whole number of up to 128 bits; if the ends are in other columns, name them with --columns";
-        return ErrorAt(row, $"the id {values.Show(cell)} in {column} {cause}");
+        string cause = column.Type.Kind switch
+        {
+            ParquetKind.Text => "is not a plain whole number, which --vertices needs; correct it, or leave that out",
+            ParquetKind.Real when !double.IsFinite(value) => "stands for a missing end; drop such rows",
+            ParquetKind.Real when double.IsInteger(value) =>
+                $"is too large for {column.Type} to hold exactly; write the ids again as integers",
+            _ when double.IsNaN(value) => "takes more than 128 bits, which is the limit; write the ids as strings",
+            _ => "is not a whole number; correct it, or take all ids as names with --names",
+        };
+        return ErrorAt(row, $"the id '{Field.Show(values.Show(cell))}' in {column} {cause}");
     }
 
     private InvalidInputException ErrorAt(int rowInBatch, string cause) =>

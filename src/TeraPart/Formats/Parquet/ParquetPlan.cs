@@ -11,8 +11,13 @@ internal sealed record ParquetPiece(
 /// Cuts the chosen columns of a table into pieces. A large row group makes several, so that neither memory nor the
 /// number of busy workers depends on how the writer grouped the rows.
 /// </summary>
-internal sealed class ParquetPlan
+internal sealed class ParquetPlan : IDisposable
 {
+    /// <summary>What the plan takes on the managed heap, with the garbage that collects beside it.</summary>
+    private const long BytesPerGroup = 2048;
+
+    /// <summary>Never touched: it stands in the ledger for the plan.</summary>
+    private readonly ParquetScratch _ownBytes;
     private readonly RunContext _run;
     private readonly ParquetTable _table;
     private readonly int[] _columns;
@@ -20,6 +25,11 @@ internal sealed class ParquetPlan
     public ParquetPlan(RunContext run, InputFile input, ParquetTable table, int[] columns)
     {
         (_run, _table, _columns) = (run, table, columns);
+        _ownBytes = new ParquetScratch(run.Memory);
+        long planBytes = table.Groups * BytesPerGroup;
+        RequireRoom(run, input, planBytes, laterBytes: planBytes, "row groups are so many", "larger");
+        _ownBytes.Take(planBytes);
+
         var groups = ListGroups();
         var cuts = new (ParquetPiece[] Pieces, ChunkNeeds[] Needs)[groups.Length];
         using (var unpackers = run.PerWorker(() => new PageUnpacker(run.Memory)))
@@ -32,7 +42,7 @@ internal sealed class ParquetPlan
         // A worker keeps its buffers, and unpacks all columns through the same one.
         var needs = columns.Select((_, i) => cuts.Select(cut => cut.Needs[i]).Aggregate(ChunkNeeds.Max)).ToArray();
         long pageBytes = needs.Sum(need => need.Total - need.Unpacking) + needs.Max(need => need.Unpacking);
-        RequireRoom(run, input, pageBytes, laterBytes: pageBytes);
+        RequireRoomForPages(run, input, pageBytes, laterBytes: pageBytes);
 
         const int MostShares = 8;
         long allowance = run.Team.Size * run.Budget.BufferBytesFor(run.Team.Size, MostShares);
@@ -45,7 +55,14 @@ internal sealed class ParquetPlan
     public int Workers { get; }
 
     /// <summary>A page is decompressed as a whole, so this is the one size that cannot be cut down.</summary>
-    public static void RequireRoom(RunContext run, InputFile file, long bytes, long laterBytes)
+    public static void RequireRoomForPages(RunContext run, InputFile file, long bytes, long laterBytes) =>
+        RequireRoom(run, file, bytes, laterBytes, "pages are so large", "smaller");
+
+    public void Dispose() => _ownBytes.Dispose();
+
+    /// <param name="laterBytes">What the limit that is advised must leave room for.</param>
+    private static void RequireRoom(
+        RunContext run, InputFile file, long bytes, long laterBytes, string cause, string betterSize)
     {
         // The spool of edges takes a fortieth of the limit.
         var memory = run.Memory;
@@ -56,16 +73,17 @@ internal sealed class ParquetPlan
         long mebibytes = ((LimitFor(laterBytes) + memory.Overhead) >> 20) + SpareMebibytes;
         string raise = run.Budget.HasUserLimit ? $"give --memory-limit {mebibytes}M, or " : "";
         throw new InsufficientMemoryException(
-            $"{file.Name}: its pages are so large that reading them takes {Words.Size(bytes)}, which is more than is "
-            + $"left of {Words.Size(memory.Limit + memory.Overhead)}; {raise}write it again with smaller row groups");
+            $"{file.Name}: its {cause} that reading them takes {Words.Size(bytes)}, which is more than is left of "
+            + $"{Words.Size(memory.Limit + memory.Overhead)}; {raise}write it again with {betterSize} row groups");
     }
 
     private Group[] ListGroups()
     {
         var parts = _table.Parts;
         var ofParts = Array.ConvertAll(parts, _ => new List<Group>());
-        _run.Team.For(parts.Length, 1, (_, index, _) => parts[index].UseFooter(_run, (_, footer) =>
+        _run.Team.For(parts.Length, 1, (_, index, _) => parts[index].UseFooter(_run, (file, footer) =>
         {
+            RequireLikeTypes(file, footer);
             long row = 0;
             footer.VisitGroups((rows, chunkOf) =>
             {
@@ -80,6 +98,20 @@ internal sealed class ParquetPlan
         for (int i = 1; i < groups.Length; i++)
             groups[i].RowInTable = groups[i - 1].RowInTable + groups[i - 1].Rows;
         return groups;
+    }
+
+    /// <summary>A writer may pick a type for each part, such as floats where it has seen a null.</summary>
+    private void RequireLikeTypes(InputFile file, ParquetFooter footer)
+    {
+        foreach (int place in _columns.Where(place => !_table.Columns[place].IsFolderKey))
+        {
+            var (here, first) = (footer.Columns[place], _table.Columns[place]);
+            if (here.Type.Kind != first.Type.Kind && !(here.Type.IsNumber && first.Type.IsNumber))
+            {
+                throw file.Error($"{here} holds {here.Type}, but {first.Type} in {_table.Parts[0].Name}; "
+                    + "write all parts with one schema");
+            }
+        }
     }
 
     private (ParquetPiece[] Pieces, ChunkNeeds[] Needs) Cut(InputFile file, Group group, PageUnpacker unpacker)

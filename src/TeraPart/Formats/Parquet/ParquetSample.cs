@@ -37,8 +37,8 @@ internal sealed class ParquetSample(RunContext run, ParquetTable table, bool col
             {
                 if (column.IsFolderKey)
                     Array.ForEach(rows, row => row[place] = part.KeyOf(column).Value ?? "");
-                else if (column.Type.IsDecoded)
-                    Fill(rows, place, file, chunkOf(place));
+                else if (column.Type.IsDecoded && chunkOf(place) is { Column.Type.IsDecoded: true } chunk)
+                    Fill(rows, place, file, chunk);
             }
             catch (Exception error) when (columnsAreGiven && IsRefusal(error))
             {
@@ -60,7 +60,7 @@ internal sealed class ParquetSample(RunContext run, ParquetTable table, bool col
 
         // Up to three columns are read later. The limit that a refusal names should do for them all.
         long bytes = survey.Needs.Total;
-        ParquetPlan.RequireRoom(run, file, bytes, laterBytes: Math.Min(3, table.Columns.Length) * bytes);
+        ParquetPlan.RequireRoomForPages(run, file, bytes, laterBytes: Math.Min(3, table.Columns.Length) * bytes);
 
         var values = new ParquetValues(chunk.Column.Type);
         Span<ParquetCell> cell = stackalloc ParquetCell[1];

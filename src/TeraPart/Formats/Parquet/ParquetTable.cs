@@ -9,7 +9,7 @@ internal sealed class ParquetTable
     {
         var parts = input.IsFolder ? new ParquetFolder(run, input).List() : [new(input.Location, [], input)];
 
-        // A part without rows may have guessed its types, and adds nothing.
+        // A part without rows may have guessed its columns, and adds nothing.
         ParquetColumn[]? stored = null;
         int first = 0;
         for (; stored == null && first < parts.Length; first++)
@@ -17,20 +17,17 @@ internal sealed class ParquetTable
         if (stored == null)
             throw input.Error("the table has no rows, so it holds no edges");
 
-        var model = parts[--first];
-        bool[] hasRows = new bool[parts.Length];
-        hasRows[first] = true;
-        run.Team.For(parts.Length - first - 1, 1, (_, index, _) =>
+        parts = parts[(first - 1)..];
+        var model = parts[0];
+        long[] groups = new long[parts.Length];
+        run.Team.For(parts.Length, 1, (_, place, _) => parts[place].UseFooter(run, (file, footer) =>
         {
-            long place = first + 1 + index;
-            parts[place].UseFooter(run, (file, footer) =>
-            {
-                hasRows[place] = footer.Rows > 0;
-                if (hasRows[place] && Difference(parts[place], footer.Columns, model, stored) is { } difference)
-                    throw file.Error($"{difference}; all parts must have the same columns");
-            });
-        });
-        Parts = [.. parts.Where((_, place) => hasRows[place])];
+            groups[place] = footer.Groups;
+            if (footer.Rows > 0 && Difference(parts[place], footer.Columns, model, stored) is { } difference)
+                throw file.Error($"{difference}; all parts must have the same columns, so move other tables away");
+        }));
+        Parts = [.. parts.Where((_, place) => groups[place] > 0)];
+        Groups = groups.Sum();
 
         var keys = model.Keys.Select(key => key.Name).Except(stored.Select(column => column.Name));
         Columns = [.. stored, .. keys.Select(ColumnOfKey)];
@@ -38,7 +35,10 @@ internal sealed class ParquetTable
 
     public ParquetPart[] Parts { get; }
 
-    /// <summary>Those in the files, and then the keys of folders.</summary>
+    /// <summary>How many row groups have rows.</summary>
+    public long Groups { get; }
+
+    /// <summary>Those in the files, with their types in the first part, and then the keys of folders.</summary>
     public ParquetColumn[] Columns { get; }
 
     private static string? Difference(
@@ -50,8 +50,6 @@ internal sealed class ParquetTable
         {
             if (here.Name != there.Name)
                 return $"it has {here} where {model.Name} has {there}";
-            if (here.Type.ToString() != there.Type.ToString())
-                return $"{here} holds {here.Type}, but {there.Type} in {model.Name}";
         }
         return columns.Length == expected.Length
             ? null

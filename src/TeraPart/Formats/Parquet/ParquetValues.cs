@@ -9,21 +9,23 @@ namespace TeraPart.Formats;
 /// <summary>What the cells of a type mean. No cell may be null.</summary>
 internal sealed class ParquetValues(ParquetType type)
 {
-    /// <summary>Room for a UUID or any number of 128 bits.</summary>
-    public const int LongestSpelling = 40;
+    /// <summary>Room for a UUID or any number of 128 bits, with its sign and point.</summary>
+    public const int LongestSpelling = 42;
 
     private readonly Int128 _unit = PowerOfTen(type.Scale);
 
     /// <summary>From here on a float stands for several whole numbers, so that ids may have been merged.</summary>
-    public double FirstInexact { get; } = Math.ScaleB(1, type.Width switch { 2 => 11, 4 => 24, _ => 53 });
+    private readonly double _firstInexact = Math.ScaleB(1, type.Width switch { 2 => 11, 4 => 24, _ => 53 });
 
     /// <summary>Null for a fraction, and for a number that is too large to be exact.</summary>
     public Int128? Whole(ParquetCell cell)
     {
+        if (type.Kind == ParquetKind.Text)
+            return PlainNumber(cell.Bytes.Span);
         if (type.Kind == ParquetKind.Real)
         {
             double real = Real(cell);
-            return double.IsInteger(real) && Math.Abs(real) < FirstInexact ? (long)real : null;
+            return double.IsInteger(real) && Math.Abs(real) < _firstInexact ? (long)real : null;
         }
         if (Unscaled(cell) is not { } unscaled)
             return null;
@@ -43,14 +45,16 @@ internal sealed class ParquetValues(ParquetType type)
         _ => Whole(cell) is { } whole ? (double)whole : (double?)Unscaled(cell) / (double)_unit ?? double.NaN,
     };
 
-    /// <summary>A number or UUID as a name, written into the room. Empty unless <see cref="Whole"/> is.</summary>
+    /// <summary>A number or UUID as a name, written into the room. Empty if it may stand for several.</summary>
     public Buffer<byte> Spell(ParquetCell cell, Buffer<byte> room)
     {
-        int length = 0;
+        int length;
         if (type.Kind == ParquetKind.Uuid)
             UuidOf(cell).TryFormat(room.Span, out length);
+        else if (Whole(cell) is { } whole)
+            whole.TryFormat(room.Span, out length, provider: CultureInfo.InvariantCulture);
         else
-            Whole(cell)?.TryFormat(room.Span, out length, provider: CultureInfo.InvariantCulture);
+            length = Encoding.UTF8.GetBytes(Fraction(cell) ?? "", room.Span);
         return room.Part(0, length);
     }
 
@@ -61,12 +65,21 @@ internal sealed class ParquetValues(ParquetType type)
         ParquetKind.Uuid => UuidOf(cell).ToString(),
         ParquetKind.Date => ShowTime((int)cell.Bits * (double)TimeSpan.SecondsPerDay, "yyyy-MM-dd"),
         ParquetKind.Timestamp => ShowTime(Seconds(cell), "s"),
-        _ => Whole(cell)?.ToString(CultureInfo.InvariantCulture) ?? Real(cell).ToString(CultureInfo.InvariantCulture),
+        _ => Whole(cell)?.ToString(CultureInfo.InvariantCulture)
+            ?? Fraction(cell)
+            ?? Real(cell).ToString(CultureInfo.InvariantCulture),
     };
 
     public static unsafe Field FieldOf(Buffer<byte> bytes) => new(bytes.Pointer, bytes.Pointer + bytes.Length);
 
     private static Int128 PowerOfTen(int exponent) => exponent == 0 ? 1 : 10 * PowerOfTen(exponent - 1);
+
+    /// <summary>Only digits that come back as they were written, so that 007 and 7 are not merged.</summary>
+    private static Int128? PlainNumber(ReadOnlySpan<byte> text)
+    {
+        bool isPlain = !text.ContainsAnyExceptInRange((byte)'0', (byte)'9') && text is not [(byte)'0', _, ..];
+        return isPlain && ulong.TryParse(text, CultureInfo.InvariantCulture, out ulong number) ? number : null;
+    }
 
     private static Guid UuidOf(ParquetCell cell) => new(cell.Bytes.Span, bigEndian: true);
 
@@ -84,6 +97,21 @@ internal sealed class ParquetValues(ParquetType type)
         double seconds = Math.Clamp(
             unixSeconds, DateTimeOffset.MinValue.ToUnixTimeSeconds(), DateTimeOffset.MaxValue.ToUnixTimeSeconds());
         return DateTime.UnixEpoch.AddSeconds(Math.Floor(seconds)).ToString(format, CultureInfo.InvariantCulture);
+    }
+
+    /// <summary>For a number that is not whole: all its digits. Null if they are not known.</summary>
+    private string? Fraction(ParquetCell cell)
+    {
+        var culture = CultureInfo.InvariantCulture;
+        if (type.Kind == ParquetKind.Real)
+        {
+            double real = Real(cell);
+            if (!double.IsFinite(real) || double.IsInteger(real))
+                return null;
+            return type.Width == sizeof(double) ? real.ToString(culture) : ((float)real).ToString(culture);
+        }
+        string? digits = Unscaled(cell)?.ToString($"D{type.Scale + 1}", culture);
+        return digits?.Insert(digits.Length - type.Scale, ".");
     }
 
     /// <summary>The old timestamp of 12 bytes is nanoseconds, and then a Julian day.</summary>

@@ -59,6 +59,9 @@ internal sealed class ParquetFooter : IDisposable
 
     public long Rows { get; }
 
+    /// <summary>How many row groups have rows.</summary>
+    public long Groups { get; private set; }
+
     /// <summary>Visits each row group that has rows, with a way to find a column's chunk, until told to stop.</summary>
     public void VisitGroups(Func<long, Func<int, ParquetChunk>, bool> visit)
     {
@@ -124,6 +127,7 @@ internal sealed class ParquetFooter : IDisposable
             if (groupRows > MostRows - rows)
                 throw _file.Error($"the footer counts more than {MostRows} rows, which is the limit");
             rows += groupRows;
+            Groups += groupRows > 0 ? 1 : 0;
             end = Math.Max(end, EndOfChunks(group));
         }
 

@@ -5,8 +5,8 @@ using TeraPart.Memory;
 namespace TeraPart.Formats;
 
 /// <summary>
-/// Unpacks Snappy's raw format. The library for it would hold a second copy of each page, outside the ledger. Both
-/// buffers must have an array's overhang, since bytes are moved 16 at a time.
+/// Unpacks Snappy's raw format. Snappier would take a second copy of each page from a pool that outlives the load,
+/// outside the ledger. Both buffers must have an array's overhang, since bytes are moved 16 at a time.
 /// </summary>
 internal static unsafe class SnappyBlock
 {

@@ -1,0 +1,78 @@
+using TeraPart.Runs;
+
+namespace TeraPart.Formats;
+
+/// <summary>The columns that make the edges. They are chosen as in a CSV file, and then held to their types.</summary>
+internal sealed class ParquetEdgeColumns
+{
+    /// <summary>The choice weighs all pairs of columns.</summary>
+    public const int MostToChooseFrom = 256;
+
+    private const string NameWeights = "name their column with --columns A,B,W";
+
+    private readonly ParquetColumn[] _all;
+    private readonly TableSample _sample;
+
+    public ParquetEdgeColumns(RunContext run, InputFile file, ParquetTable table, ReadOptions options)
+    {
+        _all = table.Columns;
+        if (_all.Length < 2)
+            throw file.Error($"the table has {Words.Count(_all.Length, "column")}, but an edge needs two vertices");
+        string[] heading = Array.ConvertAll(_all, column => column.Name);
+        string[][] rows = new ParquetSample(run, table, columnsAreGiven: options.Columns != null).Read();
+        _sample = new TableSample(file, heading, rows);
+        if (_all.Length > MostToChooseFrom && options.Columns == null)
+            throw _sample.Unclear($"the ends are not guessed among more than {MostToChooseFrom} columns");
+
+        var choice = new ColumnChoice(run, file, _sample, options).Make();
+        var (source, target, value) = choice;
+        RequireIds(_all[source]);
+        RequireIds(_all[target]);
+        bool hasValues = options.Columns is { Count: > 2 } || MayBeWeights(choice);
+        if (options.EdgeWeights)
+            RequireWeights(hasValues ? _all[value] : null);
+
+        Choice = hasValues ? choice : choice with { ValueKind = CellKind.Empty };
+        Places = options.EdgeWeights ? [source, target, value] : [source, target];
+        Chosen = Array.ConvertAll(Places, place => _all[place]);
+        HasNames = options.Names || !HoldsNumbers(source, options) || !HoldsNumbers(target, options);
+    }
+
+    public EdgeColumns Choice { get; }
+
+    /// <summary>Those of the two ends, and of the weight if one is wanted.</summary>
+    public int[] Places { get; }
+
+    /// <summary>The columns at the <see cref="Places"/>.</summary>
+    public ParquetColumn[] Chosen { get; }
+
+    public bool HasNames { get; }
+
+    /// <summary>Strings are names, but whoever gives --vertices has said that digits are numbers.</summary>
+    private bool HoldsNumbers(int place, ReadOptions options) =>
+        _all[place].Type.IsNumber || (options.Vertices != null && _sample.Columns[place].Kind == CellKind.Whole);
+
+    /// <summary>Not the key of a folder such as year=2024, nor the index that pandas puts after the columns.</summary>
+    private bool MayBeWeights(EdgeColumns choice) =>
+        _all.ElementAtOrDefault(choice.Value) is { IsFolderKey: false }
+        && _sample.Columns[choice.Value].Role != ColumnRole.Key
+        && !_all[choice.Value].Name.StartsWith("__index_level_", StringComparison.Ordinal);
+
+    private void RequireIds(ParquetColumn column)
+    {
+        if (column.Type.IsNumberOrName)
+            return;
+        string cause = $"{column} holds {column.Type}, and no vertices";
+        if (column.Type.Kind == ParquetKind.Nested)
+            throw _sample.Unclear(cause, "write a flat table with one edge in each row, or name others with --columns");
+        throw _sample.Unclear(cause);
+    }
+
+    private void RequireWeights(ParquetColumn? column)
+    {
+        if (column == null)
+            throw _sample.Unclear("found no weights for --edge-weights", NameWeights);
+        if (!column.Type.IsNumber && column.Type.Kind != ParquetKind.Text)
+            throw _sample.Unclear($"{column} holds {column.Type}, and no weights", NameWeights);
+    }
+}

@@ -39,7 +39,7 @@ internal sealed class ParquetEdgeParser : IDisposable
     /// <summary>About what a worker takes besides pages.</summary>
     public static long BatchBytes(RunContext run) => 192 * BatchRows(run);
 
-    public void Parse(int worker, ParquetPiece piece, EdgeSpool spool, NameTable names) => piece.Part.Use(_run, file =>
+    public void Parse(int worker, ParquetPiece piece, EdgeSpool spool, NameTable names) => piece.Part.Use(file =>
     {
         _piece = piece;
         IParquetCells Enter(ChunkEntrance? entrance, int i) =>

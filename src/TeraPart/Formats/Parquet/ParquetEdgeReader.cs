@@ -25,11 +25,12 @@ internal static class ParquetEdgeReader
 
     public static LoadedGraph Read(RunContext run, InputFile file, ReadOptions options)
     {
-        var table = new ParquetTable(run, file);
+        using var room = new ParquetRoom(run, file);
+        var table = new ParquetTable(run, file, room);
         var columns = new ParquetEdgeColumns(run, file, table, options);
         var loaded = new EdgeTable(run, file, options, columns.HasNames).Read(GraphFormat.Parquet, (spool, names) =>
         {
-            using var plan = new ParquetPlan(run, file, table, columns.Places);
+            var plan = new ParquetPlan(run, table, columns.Places);
             using var parsers = run.PerWorker(() => new ParquetEdgeParser(run, columns, new EdgeValues(file, options)));
             run.Team.For(plan.Pieces.Length, 1, plan.Workers, (worker, index, _) =>
                 parsers[worker].Parse(worker, plan.Pieces[index], spool, names));

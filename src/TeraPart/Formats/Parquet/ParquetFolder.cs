@@ -6,7 +6,7 @@ namespace TeraPart.Formats;
 /// Lists the parts in a folder as Spark, Hive and Arrow write it. Names that start with . or _ are not parts, but some
 /// of them show that the parts are not the table. Everything else must be a part, or a key=value folder of parts.
 /// </summary>
-internal sealed class ParquetFolder(RunContext run, InputFile root)
+internal sealed class ParquetFolder(RunContext run, InputFile root, ParquetRoom room)
 {
     public const int MostParts = 1 << 18;
 
@@ -89,10 +89,10 @@ internal sealed class ParquetFolder(RunContext run, InputFile root)
         if (keys.Length > MostDepth)
             throw root.Error($"key=value folders lie more than {MostDepth} deep, which is the limit");
         RequireNoLog(folder);
-        var entries = new DirectoryInfo(folder).GetFileSystemInfos();
-        foreach (var entry in entries.OrderBy(entry => entry.Name, StringComparer.Ordinal))
+        foreach (string path in Directory.EnumerateFileSystemEntries(folder).Order(StringComparer.Ordinal))
         {
-            string path = Path.Join(folder, entry.Name);
+            room.LimitGarbage();
+            FileSystemInfo entry = Directory.Exists(path) ? new DirectoryInfo(path) : new FileInfo(path);
             if (IsHidden(entry))
                 InspectHidden(folder, entry);
             else if (entry is FileInfo file)
@@ -116,7 +116,7 @@ internal sealed class ParquetFolder(RunContext run, InputFile root)
         {
             if (_parts.Count == MostParts)
                 throw root.Error($"the folder has more than {MostParts} parts, which is the limit");
-            _parts.Add(new ParquetPart(path, keys));
+            _parts.Add(new ParquetPart(run, room, path, keys));
         }
         else
         {

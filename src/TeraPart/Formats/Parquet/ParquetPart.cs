@@ -23,7 +23,8 @@ internal readonly record struct FolderKey(string Name, string? Value)
 }
 
 /// <summary>One file of a table. A folder's parts are open only while in use, since there may be very many.</summary>
-internal sealed class ParquetPart(string path, FolderKey[] keys, InputFile? open = null)
+internal sealed class ParquetPart(
+    RunContext run, ParquetRoom room, string path, FolderKey[] keys, InputFile? open = null)
 {
     public string Name => open?.Name ?? Printable(path);
 
@@ -34,17 +35,18 @@ internal sealed class ParquetPart(string path, FolderKey[] keys, InputFile? open
 
     public FolderKey KeyOf(ParquetColumn column) => Array.Find(keys, key => key.Name == column.Name);
 
-    public void Use(RunContext run, Action<InputFile> use)
+    public void Use(Action<InputFile> use)
     {
+        room.LimitGarbage();
         using var own = open == null ? new InputFile(run, path) : null;
         var file = open ?? own!;
         file.MakeSeekable();
         use(file);
     }
 
-    public void UseFooter(RunContext run, Action<InputFile, ParquetFooter> use) => Use(run, file =>
+    public void UseFooter(Action<InputFile, ParquetFooter> use) => Use(file =>
     {
-        using var footer = new ParquetFooter(run, file);
+        using var footer = new ParquetFooter(run, file, room);
         use(file, footer);
     });
 }

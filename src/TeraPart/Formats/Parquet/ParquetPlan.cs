@@ -11,38 +11,28 @@ internal sealed record ParquetPiece(
 /// Cuts the chosen columns of a table into pieces. A large row group makes several, so that neither memory nor the
 /// number of busy workers depends on how the writer grouped the rows.
 /// </summary>
-internal sealed class ParquetPlan : IDisposable
+internal sealed class ParquetPlan
 {
-    /// <summary>What the plan takes on the managed heap, with the garbage that collects beside it.</summary>
-    private const long BytesPerGroup = 2048;
-
-    /// <summary>Never touched: it stands in the ledger for the plan.</summary>
-    private readonly ParquetScratch _ownBytes;
     private readonly RunContext _run;
     private readonly ParquetTable _table;
     private readonly int[] _columns;
 
-    public ParquetPlan(RunContext run, InputFile input, ParquetTable table, int[] columns)
+    public ParquetPlan(RunContext run, ParquetTable table, int[] columns)
     {
         (_run, _table, _columns) = (run, table, columns);
-        _ownBytes = new ParquetScratch(run.Memory);
-        long planBytes = table.Groups * BytesPerGroup;
-        RequireRoom(run, input, planBytes, laterBytes: planBytes, "row groups are so many", "larger");
-        _ownBytes.Take(planBytes);
-
         var groups = ListGroups();
         var cuts = new (ParquetPiece[] Pieces, ChunkNeeds[] Needs)[groups.Length];
         using (var unpackers = run.PerWorker(() => new PageUnpacker(run.Memory)))
         {
             run.Team.For(groups.Length, 1, (worker, index, _) =>
-                groups[index].Part.Use(run, file => cuts[index] = Cut(file, groups[index], unpackers[worker])));
+                groups[index].Part.Use(file => cuts[index] = Cut(file, groups[index], unpackers[worker])));
         }
         Pieces = [.. cuts.SelectMany(cut => cut.Pieces)];
 
         // A worker keeps its buffers, and unpacks all columns through the same one.
         var needs = columns.Select((_, i) => cuts.Select(cut => cut.Needs[i]).Aggregate(ChunkNeeds.Max)).ToArray();
         long pageBytes = needs.Sum(need => need.Total - need.Unpacking) + needs.Max(need => need.Unpacking);
-        RequireRoomForPages(run, input, pageBytes, laterBytes: pageBytes);
+        table.Room.RequireForPages(pageBytes, laterBytes: pageBytes);
 
         const int MostShares = 8;
         long allowance = run.Team.Size * run.Budget.BufferBytesFor(run.Team.Size, MostShares);
@@ -54,34 +44,11 @@ internal sealed class ParquetPlan : IDisposable
     /// <summary>So many can hold their pages at the same time.</summary>
     public int Workers { get; }
 
-    /// <summary>A page is decompressed as a whole, so this is the one size that cannot be cut down.</summary>
-    public static void RequireRoomForPages(RunContext run, InputFile file, long bytes, long laterBytes) =>
-        RequireRoom(run, file, bytes, laterBytes, "pages are so large", "smaller");
-
-    public void Dispose() => _ownBytes.Dispose();
-
-    /// <param name="laterBytes">What the limit that is advised must leave room for.</param>
-    private static void RequireRoom(
-        RunContext run, InputFile file, long bytes, long laterBytes, string cause, string betterSize)
-    {
-        // The spool of edges takes a fortieth of the limit.
-        var memory = run.Memory;
-        long LimitFor(long pages) => (memory.LiveBytes + pages + ParquetEdgeParser.BatchBytes(run)) / 15 * 16;
-        if (LimitFor(bytes) <= memory.Limit)
-            return;
-        const long SpareMebibytes = 8;
-        long mebibytes = ((LimitFor(laterBytes) + memory.Overhead) >> 20) + SpareMebibytes;
-        string raise = run.Budget.HasUserLimit ? $"give --memory-limit {mebibytes}M, or " : "";
-        throw new InsufficientMemoryException(
-            $"{file.Name}: its {cause} that reading them takes {Words.Size(bytes)}, which is more than is left of "
-            + $"{Words.Size(memory.Limit + memory.Overhead)}; {raise}write it again with {betterSize} row groups");
-    }
-
     private Group[] ListGroups()
     {
         var parts = _table.Parts;
         var ofParts = Array.ConvertAll(parts, _ => new List<Group>());
-        _run.Team.For(parts.Length, 1, (_, index, _) => parts[index].UseFooter(_run, (file, footer) =>
+        _run.Team.For(parts.Length, 1, (_, index, _) => parts[index].UseFooter((file, footer) =>
         {
             RequireLikeTypes(file, footer);
             long row = 0;

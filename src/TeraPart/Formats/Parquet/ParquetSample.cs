@@ -17,7 +17,7 @@ internal sealed class ParquetSample(RunContext run, ParquetTable table, bool col
     {
         foreach (var part in table.Parts.TakeWhile(_ => _rows.Count < _wanted))
         {
-            part.UseFooter(run, (file, footer) => footer.VisitGroups((rows, chunkOf) =>
+            part.UseFooter((file, footer) => footer.VisitGroups((rows, chunkOf) =>
             {
                 AddGroup(part, file, (int)Math.Min(rows, _wanted - _rows.Count), chunkOf);
                 return _rows.Count < _wanted;
@@ -60,7 +60,7 @@ internal sealed class ParquetSample(RunContext run, ParquetTable table, bool col
 
         // Up to three columns are read later. The limit that a refusal names should do for them all.
         long bytes = survey.Needs.Total;
-        ParquetPlan.RequireRoomForPages(run, file, bytes, laterBytes: Math.Min(3, table.Columns.Length) * bytes);
+        table.Room.RequireForPages(bytes, laterBytes: Math.Min(3, table.Columns.Length) * bytes);
 
         var values = new ParquetValues(chunk.Column.Type);
         Span<ParquetCell> cell = stackalloc ParquetCell[1];

@@ -5,29 +5,32 @@ namespace TeraPart.Formats;
 /// <summary>The parts of a table that have rows, once all footers are known to be sound and to agree.</summary>
 internal sealed class ParquetTable
 {
-    public ParquetTable(RunContext run, InputFile input)
+    public ParquetTable(RunContext run, InputFile input, ParquetRoom room)
     {
-        var parts = input.IsFolder ? new ParquetFolder(run, input).List() : [new(input.Location, [], input)];
+        Room = room;
+        var parts = input.IsFolder
+            ? new ParquetFolder(run, input, room).List()
+            : [new ParquetPart(run, room, input.Location, [], input)];
 
         // A part without rows may have guessed its columns, and adds nothing.
         ParquetColumn[]? stored = null;
         int first = 0;
         for (; stored == null && first < parts.Length; first++)
-            parts[first].UseFooter(run, (_, footer) => stored = footer.Rows > 0 ? footer.Columns : null);
+            parts[first].UseFooter((_, footer) => stored = footer.Rows > 0 ? footer.Columns : null);
         if (stored == null)
             throw input.Error("the table has no rows, so it holds no edges");
 
         parts = parts[(first - 1)..];
         var model = parts[0];
         long[] groups = new long[parts.Length];
-        run.Team.For(parts.Length, 1, (_, place, _) => parts[place].UseFooter(run, (file, footer) =>
+        run.Team.For(parts.Length, 1, (_, place, _) => parts[place].UseFooter((file, footer) =>
         {
             groups[place] = footer.Groups;
             if (footer.Rows > 0 && Difference(parts[place], footer.Columns, model, stored) is { } difference)
                 throw file.Error($"{difference}; all parts must have the same columns, so move other tables away");
         }));
         Parts = [.. parts.Where((_, place) => groups[place] > 0)];
-        Groups = groups.Sum();
+        room.TakeForGroups(groups.Sum());
 
         var keys = model.Keys.Select(key => key.Name).Except(stored.Select(column => column.Name));
         Columns = [.. stored, .. keys.Select(ColumnOfKey)];
@@ -35,8 +38,7 @@ internal sealed class ParquetTable
 
     public ParquetPart[] Parts { get; }
 
-    /// <summary>How many row groups have rows.</summary>
-    public long Groups { get; }
+    public ParquetRoom Room { get; }
 
     /// <summary>Those in the files, with their types in the first part, and then the keys of folders.</summary>
     public ParquetColumn[] Columns { get; }

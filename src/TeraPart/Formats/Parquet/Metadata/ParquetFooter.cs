@@ -24,14 +24,15 @@ internal sealed class ParquetFooter : IDisposable
     private const int FirstPageField = 9, DictionaryField = 11;
 
     private readonly InputFile _file;
+    private readonly ParquetRoom _room;
     private readonly NativeArray<byte> _bytes;
     private readonly ThriftStruct _root;
     private readonly long _start;
     private readonly int _chunksInGroup;
 
-    public ParquetFooter(RunContext run, InputFile file)
+    public ParquetFooter(RunContext run, InputFile file, ParquetRoom room)
     {
-        _file = file;
+        (_file, _room) = (file, room);
         _start = FindStart(file);
         _bytes = run.Memory.Allocate<byte>(file.Length - TailBytes - _start);
         file.ReadExactly(_start, _bytes.All);
@@ -67,7 +68,7 @@ internal sealed class ParquetFooter : IDisposable
     {
         try
         {
-            foreach (var group in _root.Children(GroupsField))
+            foreach (var group in RowGroups())
             {
                 long rows = group.Number(GroupRowsField);
                 ThriftStruct[] chunks = [.. group.Children(ChunksField)];
@@ -116,11 +117,20 @@ internal sealed class ParquetFooter : IDisposable
         return dictionary > 0 && (dictionary < firstPage || firstPage == 0) ? dictionary : firstPage;
     }
 
+    private IEnumerable<ThriftStruct> RowGroups()
+    {
+        foreach (var group in _root.Children(GroupsField))
+        {
+            _room.LimitGarbage();
+            yield return group;
+        }
+    }
+
     private (long Rows, long End) MeasureGroups()
     {
         long rows = 0;
         long end = MagicBytes;
-        foreach (var group in _root.Children(GroupsField))
+        foreach (var group in RowGroups())
         {
             long groupRows = group.Number(GroupRowsField);
             ParquetBytes.Require(groupRows >= 0, "a count of rows is negative");

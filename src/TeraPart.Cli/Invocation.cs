@@ -91,6 +91,8 @@ internal sealed class Invocation : IDisposable
     {
         if (path != "-" && _takenPaths.Exists(taken => FileIdentity.AreSame(path, taken)))
             throw new InvalidInputException($"{path}: the output would overwrite the input; name another file");
+        if (path != "-" && _inputs.Exists(input => ParquetFolder.Holds(input, path)))
+            throw new InvalidInputException($"{path}: the output would overwrite a part of the input; name another");
         if (path is not ("" or "-") && _outputs.Exists(output => WritesTo(output, path)))
             throw new InvalidInputException($"{path}: two outputs cannot have one name");
         return Track(() => CreateOutput(path));

@@ -24,7 +24,7 @@ public sealed class Engine : IDisposable
         _run = (settings ?? new RunSettings()).Start(cancellation);
         try
         {
-            _file = new InputFile(_run, WebGraphProperties.GraphPathFor(path));
+            _file = new InputFile(_run, WebGraphProperties.GraphPathFor(path), mayBeFolder: true);
             _graph = GraphFile.Load(_run, _file, new ReadOptions { KeepsDirection = !undirected }).Graph;
         }
         catch

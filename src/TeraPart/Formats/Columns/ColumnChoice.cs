@@ -41,7 +41,7 @@ internal sealed class ColumnChoice(RunContext run, InputFile file, TableSample t
         };
     }
 
-    public EdgeColumns Make()
+    private EdgeColumns Make()
     {
         if (options.Columns is { } given)
             return Given(given);

@@ -30,8 +30,17 @@ internal static class NumberTables
         throw file.Error($"this looks like a dense matrix, which terapart does not read. {IfEdges}; else {conversion}");
     }
 
-    /// <summary>Elements that touch share two nodes, so a pair of numbers comes again in other columns.</summary>
     public static void RefuseElements(InputFile file, string[][] rows)
+    {
+        if (AreElements(rows))
+        {
+            throw file.Error($"the rows look like the elements of a mesh. {IfEdges}; "
+                + "else number the nodes from 1, put the number of elements on the first line, and give -f mesh");
+        }
+    }
+
+    /// <summary>Elements that touch share two nodes, so a pair of numbers comes again in other columns.</summary>
+    public static bool AreElements(string[][] rows)
     {
         static bool IsElement(string[] row) =>
             row.Length > 2 && row.All(IsWhole) && row.Distinct().Count() == row.Length;
@@ -39,30 +48,31 @@ internal static class NumberTables
             string.CompareOrdinal(one, other) < 0 ? (one, other) : (other, one);
 
         if (rows.Length < TellingRows || !Array.TrueForAll(rows, IsElement))
-            return;
+            return false;
         if (ColumnSample.IsHandful(rows.DistinctBy(row => row[2]).Count(), rows.Length))
-            return;
+            return false;
         var firstSides = rows.SelectMany(row => new[] { Pair(row[0], row[1]), Pair(row[0], row[2]) }).ToHashSet();
         int touching = rows.Count(row => firstSides.Contains(Pair(row[1], row[2])));
-        if (4 * touching > rows.Length)
-        {
-            throw file.Error($"the rows look like the elements of a mesh. {IfEdges}; "
-                + "else number the nodes from 1, put the number of elements on the first line, and give -f mesh");
-        }
+        return 4 * touching > rows.Length;
     }
 
-    /// <summary>As NumPy writes an edge_index: the sources on one line, and the targets on the next.</summary>
     public static void RefuseTransposed(InputFile file, string[][] rows, byte delimiter)
     {
-        const int MostColumnsOfEdge = 4;
-        if (rows is not [{ Length: > MostColumnsOfEdge } sources, var targets] || sources.Length != targets.Length)
-            return;
-        if (sources.Concat(targets).All(cell => Of(cell) == CellKind.Whole))
+        if (AreTransposed(rows))
         {
             string separator = delimiter is Fields.Blanks or (byte)'\t' ? "None" : $"'{(char)delimiter}'";
             throw file.Error("this looks like a line of sources above a line of targets. "
                 + $"{IfEdges}; else {Conversions.Transpose(separator)}");
         }
+    }
+
+    /// <summary>As NumPy writes an edge_index: the sources on one line, and the targets on the next.</summary>
+    public static bool AreTransposed(string[][] rows)
+    {
+        const int MostColumnsOfEdge = 4;
+        return rows is [{ Length: > MostColumnsOfEdge } sources, var targets]
+            && sources.Length == targets.Length
+            && sources.Concat(targets).All(cell => Of(cell) == CellKind.Whole);
     }
 
     /// <summary>As pandas writes a matrix, or R, which leaves out the corner.</summary>
@@ -78,7 +88,7 @@ internal static class NumberTables
             && first.Skip(1).All(cell => cell.Length == 0 || LooksNumeric(cell));
     }
 
-    private static bool IsDense(string[][] rows)
+    public static bool IsDense(string[][] rows)
     {
         int width = rows.FirstOrDefault()?.Length ?? 0;
         if (width < 3 || !Array.TrueForAll(rows, row => row.Length == width && row.All(LooksNumeric)))

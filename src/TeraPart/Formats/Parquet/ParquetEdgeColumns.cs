@@ -21,14 +21,14 @@ internal sealed class ParquetEdgeColumns
         string[] heading = Array.ConvertAll(_all, column => column.Name);
         string[][] rows = new ParquetSample(run, table, columnsAreGiven: options.Columns != null).Read();
         _sample = new TableSample(file, heading, rows);
-        if (_all.Length > MostToChooseFrom && options.Columns == null)
-            throw _sample.Unclear($"the ends are not guessed among more than {MostToChooseFrom} columns");
+        if (options.Columns == null)
+            RequireTableOfEdges(heading, rows);
 
-        var choice = new ColumnChoice(run, file, _sample, options).Make();
+        var choice = ColumnChoice.Of(run, file, heading, rows, options);
         var (source, target, value) = choice;
         RequireIds(_all[source]);
         RequireIds(_all[target]);
-        bool hasValues = options.Columns is { Count: > 2 } || MayBeWeights(choice);
+        bool hasValues = options.Columns is { Count: > 2 } || (value < _all.Length && !IsKey(value));
         if (options.EdgeWeights)
             RequireWeights(hasValues ? _all[value] : null);
 
@@ -48,15 +48,34 @@ internal sealed class ParquetEdgeColumns
 
     public bool HasNames { get; }
 
+    private void RequireTableOfEdges(string[] heading, string[][] rows)
+    {
+        if (heading.Length > MostToChooseFrom)
+            throw _sample.Unclear($"the ends are not guessed among more than {MostToChooseFrom} columns");
+        if (ColumnTitles.PlainEnds(heading) != null)
+            return;
+
+        // The labels of a matrix's rows stand before or after its numbers.
+        int[] places = [.. Enumerable.Range(0, _all.Length).Where(place => _all[place].Type.IsNumber && !IsKey(place))];
+        string[][] numbers = Array.ConvertAll(rows, row => Array.ConvertAll(places, place => row[place]));
+        string? likeness =
+            NumberTables.IsDense(numbers) ? "a dense matrix"
+            : NumberTables.AreTransposed(numbers) ? "a row of sources above a row of targets"
+            : NumberTables.AreElements(numbers) ? "the elements of a mesh"
+            : null;
+        if (likeness != null)
+        {
+            throw _sample.Unclear($"this looks like {likeness}",
+                "if its rows are edges, name their two ends with --columns A,B; else write one edge in each row");
+        }
+    }
+
     /// <summary>Strings are names, but whoever gives --vertices has said that digits are numbers.</summary>
     private bool HoldsNumbers(int place, ReadOptions options) =>
         _all[place].Type.IsNumber || (options.Vertices != null && _sample.Columns[place].Kind == CellKind.Whole);
 
-    /// <summary>Not the key of a folder such as year=2024, nor the index that pandas puts after the columns.</summary>
-    private bool MayBeWeights(EdgeColumns choice) =>
-        _all.ElementAtOrDefault(choice.Value) is { IsFolderKey: false }
-        && _sample.Columns[choice.Value].Role != ColumnRole.Key
-        && !_all[choice.Value].Name.StartsWith("__index_level_", StringComparison.Ordinal);
+    /// <summary>The key of a folder such as year=2024, or an index, which pandas puts after the columns.</summary>
+    private bool IsKey(int place) => _all[place].IsFolderKey || _sample.Columns[place].Role == ColumnRole.Key;
 
     private void RequireIds(ParquetColumn column)
     {

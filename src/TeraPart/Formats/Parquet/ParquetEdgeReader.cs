@@ -5,8 +5,9 @@ namespace TeraPart.Formats;
 /// <summary>
 /// Reads a table with an edge in each row, from one Parquet file or a folder of them. A file holds row groups, a row
 /// group a chunk for each column, and a chunk pages, which we decode one at a time into the ledger's memory.
-/// Parquet.Net 6.1 cannot do that job: it skips the checksums of pages, so a damaged file gives other ids, and it
-/// garbles names beyond ASCII in the encoding DELTA_BYTE_ARRAY. Neither raises an error.
+/// Parquet.Net 6.1 cannot do that job. It skips the checksums of pages, so a damaged file gives other ids, and it
+/// garbles names beyond ASCII in the encoding DELTA_BYTE_ARRAY; neither raises an error. It also hands out only whole
+/// chunks, of which one can take hundreds of megabytes.
 /// </summary>
 internal static class ParquetEdgeReader
 {

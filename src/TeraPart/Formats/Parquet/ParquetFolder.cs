@@ -36,7 +36,23 @@ internal sealed class ParquetFolder(RunContext run, InputFile root, ParquetRoom 
             throw root.Error("cannot be read: it is a folder, and has no Parquet parts in it or in key=value "
                 + "subfolders; name a graph file, or the folder that holds the parts");
         }
-        return _stranger == null ? [.. _parts] : throw root.Error(_stranger);
+        return _stranger == null ? [.. _parts] : throw root.Error($"it is a folder in which {_stranger}");
+    }
+
+    /// <summary>Whether the path leads to a file that would be taken for a part of the folder.</summary>
+    public static bool Holds(InputFile root, string path)
+    {
+        if (!root.IsFolder || !File.Exists(path))
+            return false;
+        var file = new FileInfo(FileIdentity.Resolve(path));
+        var folder = file.Directory!;
+        while (!FileIdentity.AreSame(folder.FullName, root.Location))
+        {
+            if (!FolderKey.IsOne(folder.Name))
+                return false;
+            folder = folder.Parent!;
+        }
+        return !IsHidden(file);
     }
 
     private static bool IsHidden(FileSystemInfo entry) =>
@@ -87,7 +103,7 @@ internal sealed class ParquetFolder(RunContext run, InputFile root, ParquetRoom 
     private void Walk(string folder, FolderKey[] keys)
     {
         if (keys.Length > MostDepth)
-            throw root.Error($"key=value folders lie more than {MostDepth} deep, which is the limit");
+            throw root.Error($"it is a folder with keys more than {MostDepth} deep, which is the limit");
         RequireNoLog(folder);
         foreach (string path in Directory.EnumerateFileSystemEntries(folder).Order(StringComparer.Ordinal))
         {
@@ -155,7 +171,10 @@ internal sealed class ParquetFolder(RunContext run, InputFile root, ParquetRoom 
         if (name.StartsWith(Committed, StringComparison.Ordinal) && entry is FileInfo commit && !IsEmpty(commit))
             RequireNoneRemoved(folder, commit);
         if (name is ['.', .. var part, '.', 'c', 'r', 'c'] && HasSuffix(part) && !Has(part))
-            run.Note($"{root.Name}: '{Shown(Path.Join(folder, part))}' is missing, though its .crc file is there");
+        {
+            throw root.Error($"it is a folder in which '{Shown(Path.Join(folder, part))}' is missing, though its "
+                + $"checksum is there; put the part back, or remove '{Shown(Path.Join(folder, name))}'");
+        }
     }
 
     /// <summary>Databricks lists the parts that a job replaced as "removed":[...], and deletes them later.</summary>
@@ -168,6 +187,5 @@ internal sealed class ParquetFolder(RunContext run, InputFile root, ParquetRoom 
             throw root.Error($"'{Shown(stale)}' is stale, as a _committed file says; remove such parts");
     }
 
-    /// <summary>From the root on, and safe to print.</summary>
-    private string Shown(string path) => ParquetPart.Printable(Path.GetRelativePath(root.Location, path));
+    private string Shown(string path) => Path.GetRelativePath(root.Location, path);
 }

@@ -26,12 +26,9 @@ internal readonly record struct FolderKey(string Name, string? Value)
 internal sealed class ParquetPart(
     RunContext run, ParquetRoom room, string path, FolderKey[] keys, InputFile? open = null)
 {
-    public string Name => open?.Name ?? Printable(path);
+    public string Name => open?.Name ?? path;
 
     public FolderKey[] Keys => keys;
-
-    public static string Printable(string path) =>
-        string.Concat(path.Select(letter => char.IsControl(letter) ? '?' : letter));
 
     public FolderKey KeyOf(ParquetColumn column) => Array.Find(keys, key => key.Name == column.Name);
 

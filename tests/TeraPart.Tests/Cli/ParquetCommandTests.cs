@@ -16,7 +16,7 @@ public sealed class ParquetCommandTests : IDisposable
         var edges = Shapes.Grid(20, 20).Edges;
         Directory.CreateDirectory(_folder["parts"]);
         _folder.Write("parts/g.parquet", ArrowParquet.Of(
-            Cells.Of("src", edges.Select(edge => edge.From)), Cells.Of("dst", edges.Select(edge => edge.To))));
+            ArrowColumn.Of("src", edges.Select(edge => edge.From)), ArrowColumn.Of("dst", edges.Select(edge => edge.To))));
         _folder.Write("g.edges", string.Concat(edges.Select(edge => $"{edge.From} {edge.To}\n")));
 
         _folder.Run("""
@@ -38,8 +38,8 @@ public sealed class ParquetCommandTests : IDisposable
         const int Rows = 4_000_000, Vertices = 20_000;
         var rows = Enumerable.Range(0, Rows);
         _folder.Write("g.parquet", ArrowParquet.Of(
-            Cells.Of("src", rows.Select(row => (long)row % Vertices)),
-            Cells.Of("dst", rows.Select(row => (row + 1L + row / Vertices) % Vertices))));
+            ArrowColumn.Of("src", rows.Select(row => (long)row % Vertices)),
+            ArrowColumn.Of("dst", rows.Select(row => (row + 1L + row / Vertices) % Vertices))));
         Assert.Equal(Rows, RunWithin(mebibytes: 34)["edges"]);
     }
 
@@ -53,8 +53,8 @@ public sealed class ParquetCommandTests : IDisposable
             Set = builder => builder.Compression(Compression.Zstd).DisableDictionary().DataPagesize(1 << 30),
         };
         _folder.Write("g.parquet", writer.Write(
-            Cells.Of("src", Enumerable.Range(0, Rows).Select(row => names[row % Vertices])),
-            Cells.Of("dst", Enumerable.Range(1, Rows).Select(row => names[row % Vertices]))));
+            ArrowColumn.Of("src", Enumerable.Range(0, Rows).Select(row => names[row % Vertices])),
+            ArrowColumn.Of("dst", Enumerable.Range(1, Rows).Select(row => names[row % Vertices]))));
 
         var refusal = _folder.Run("terapart g.parquet 2 --memory-limit 34M");
         refusal.Failed(1, "pages are so large");

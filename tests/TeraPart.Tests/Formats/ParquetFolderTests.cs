@@ -31,10 +31,10 @@ public sealed class ParquetFolderTests : IDisposable
         string table = $"table{random.Next()}";
         foreach (var (number, part) in plain.Edges.Chunk(random.Pick(9, 200)).Index())
         {
-            var targets = Cells.Of("dst", part.Select(edge => edge.To));
+            var targets = ArrowColumn.Of("dst", part.Select(edge => edge.To));
             var sources = random.Pick(
-                Cells.Of("src", part.Select(edge => edge.From)),
-                Cells.Of("src", part.Select(edge => (double?)edge.From)));
+                ArrowColumn.Of("src", part.Select(edge => edge.From)),
+                ArrowColumn.Of("src", part.Select(edge => (double?)edge.From)));
             byte[] bytes = ArrowParquet.Any(random, sources, targets).Write(sources, targets);
             Write($"{table}/year={2020 + number % 3}/{number:D6}_0", bytes);
         }
@@ -44,11 +44,11 @@ public sealed class ParquetFolderTests : IDisposable
     [Fact]
     public void AFoldersKeyMayBeAnEnd()
     {
-        Write("edges/src=a%2Fb/part-0.parquet", ArrowParquet.Of(Cells.Of("dst", "c", "d")));
-        Write("edges/src=c/part-0.parquet", ArrowParquet.Of(Cells.Of("dst", "d")));
+        Write("edges/src=a%2Fb/part-0.parquet", ArrowParquet.Of(ArrowColumn.Of("dst", "c", "d")));
+        Write("edges/src=c/part-0.parquet", ArrowParquet.Of(ArrowColumn.Of("dst", "d")));
         Assert.Equal("a/b-c a/b-d c-d", Loaded.FromFile(_folder["edges"]).Edges);
 
-        Write("edges/src=__HIVE_DEFAULT_PARTITION__/part-0.parquet", ArrowParquet.Of(Cells.Of("dst", "d")));
+        Write("edges/src=__HIVE_DEFAULT_PARTITION__/part-0.parquet", ArrowParquet.Of(ArrowColumn.Of("dst", "d")));
         Assert.Contains("column 'src' is null", Remedy.Refusal(_folder["edges"]));
     }
 
@@ -88,9 +88,9 @@ public sealed class ParquetFolderTests : IDisposable
     public void PartsMustAgreeOnTheirColumns()
     {
         WriteSparkFolder();
-        Write("edges/part-00003.parquet", ArrowParquet.Of(Cells.Of("id", 7L), Cells.Of("age", 8L)));
+        Write("edges/part-00003.parquet", ArrowParquet.Of(ArrowColumn.Of("id", 7L), ArrowColumn.Of("age", 8L)));
         Assert.Contains("it has column 'id' where", Remedy.Refusal(_folder["edges"]));
-        Write("edges/part-00003.parquet", ArrowParquet.Of(Cells.Of("src", "x"), Cells.Of("dst", "y")));
+        Write("edges/part-00003.parquet", ArrowParquet.Of(ArrowColumn.Of("src", "x"), ArrowColumn.Of("dst", "y")));
         Assert.Contains("write all parts with one schema", Remedy.Refusal(_folder["edges"]));
     }
 
@@ -112,8 +112,8 @@ public sealed class ParquetFolderTests : IDisposable
         long[][] sources = [[], [0, 1], [2]];
         foreach (var (number, part) in sources.Index())
         {
-            var targets = Cells.Of("dst", part.Select(source => source + 1));
-            Write($"edges/part-{number:D5}.snappy.parquet", ArrowParquet.Of(Cells.Of("src", part), targets));
+            var targets = ArrowColumn.Of("dst", part.Select(source => source + 1));
+            Write($"edges/part-{number:D5}.snappy.parquet", ArrowParquet.Of(ArrowColumn.Of("src", part), targets));
             Write($"edges/.part-{number:D5}.snappy.parquet.crc", [.. "crc\0"u8]);
         }
         Write("edges/_SUCCESS", []);

@@ -10,7 +10,7 @@ public class ParquetTests
     private const string Ladder = "0-1 0-3 1-2 1-4 2-5 3-4 4-5";
 
     private static readonly int[] From = [0, 1, 3, 4, 0, 1, 2], To = [1, 2, 4, 5, 3, 4, 5];
-    private static readonly Cells Source = new("src", From), Target = new("dst", To);
+    private static readonly ArrowColumn Source = new("src", From), Target = new("dst", To);
 
     /// <summary>Each makes a column of vertices, with ids that span the type's range.</summary>
     private static readonly Func<int[], Array>[] IdTypes =
@@ -34,7 +34,7 @@ public class ParquetTests
     {
         var (ends, weights) = RandomEdges(random, mostVertices: 400);
         var extras = Extras(random, weights.Length);
-        Cells[] columns = [.. ends, new("weight", weights), .. extras];
+        ArrowColumn[] columns = [.. ends, new("weight", weights), .. extras];
         random.Shuffle(columns);
         var options = new ReadOptions { EdgeWeights = true };
         byte[] file = ArrowParquet.Any(random, columns).Write(columns);
@@ -55,7 +55,7 @@ public class ParquetTests
         var edges = Shapes.Connected(new Random(1), 500).Edges.Select(edge => ($"n{edge.To}", $"n{edge.From}"));
         string csv = "src,dst/" + string.Join('/', edges.Select(edge => $"{edge.Item1},{edge.Item2}"));
         byte[] file = new ArrowParquet { GroupRows = 300 }.Write(
-            Cells.Of("src", edges.Select(edge => edge.Item1)), Cells.Of("dst", edges.Select(edge => edge.Item2)));
+            ArrowColumn.Of("src", edges.Select(edge => edge.Item1)), ArrowColumn.Of("dst", edges.Select(edge => edge.Item2)));
         Assert.Equal(Loaded.From(csv).Ids, Loaded.From(file, threads: 16).Ids);
     }
 
@@ -65,7 +65,7 @@ public class ParquetTests
         random =>
         {
             var (ends, weights) = RandomEdges(random, mostVertices: random.Pick(8, 100));
-            Cells[] columns = [.. ends, new("weight", weights), .. Extras(random, weights.Length)];
+            ArrowColumn[] columns = [.. ends, new("weight", weights), .. Extras(random, weights.Length)];
             return ArrowParquet.Any(random, columns).Write(columns);
         },
         random => new ReadOptions { EdgeWeights = random.Next(3) == 0, Names = random.Next(6) == 0 });
@@ -96,14 +96,14 @@ public class ParquetTests
     [Fact]
     public void EvidencePicksTheEnds()
     {
-        var days = Cells.Of("when", From.Select((_, row) => new DateTime(2020, 1, 1 + row)));
-        var index = Cells.Of("__index_level_0__", 3L, 5, 8, 9, 11, 12, 20);
-        var relation = Cells.Of("p", From.Select(_ => "knows"));
-        Cells first = Source with { Name = "x" }, second = Target with { Name = "y" };
+        var days = ArrowColumn.Of("when", From.Select((_, row) => new DateTime(2020, 1, 1 + row)));
+        var index = ArrowColumn.Of("__index_level_0__", 3L, 5, 8, 9, 11, 12, 20);
+        var relation = ArrowColumn.Of("p", From.Select(_ => "knows"));
+        ArrowColumn first = Source with { Name = "x" }, second = Target with { Name = "y" };
 
         Assert.Equal(Ladder, Load(days, first, second).Edges);
         Assert.Equal(Ladder, Load(first, relation, second).Edges);
-        Assert.Equal(Ladder, Load(Target, Cells.Of("n", 9, 9, 8, 7, 1, 2, 3), Source).Edges);
+        Assert.Equal(Ladder, Load(Target, ArrowColumn.Of("n", 9, 9, 8, 7, 1, 2, 3), Source).Edges);
         Assert.Equal((Ladder, ""), (Load(first, second, index).Edges, Load(first, second, index).Notes));
         Loaded.AssertRefused(
             "found no weights",
@@ -113,7 +113,7 @@ public class ParquetTests
     [Fact]
     public void TheRemedyOfADoubtGivesTheGraph()
     {
-        byte[] file = ArrowParquet.Of(Cells.Of("n", Enumerable.Range(0, 7)), new("p", From), new("q", To));
+        byte[] file = ArrowParquet.Of(ArrowColumn.Of("n", Enumerable.Range(0, 7)), new("p", From), new("q", To));
         string message = Refusal(file);
         Assert.Contains("The columns are 1 'n' (0, 1), 2 'p' (0, 1), 3 'q' (1, 2)", message);
         Assert.Equal(Ladder, Loaded.From(file, Remedy.Options(message)[0]).Edges);
@@ -124,11 +124,11 @@ public class ParquetTests
     public void OtherTablesAreRefused()
     {
         var ring = Enumerable.Range(0, 6).Select(column =>
-            Cells.Of($"{column}", Enumerable.Range(0, 6).Select(row => (row - column + 6) % 6 is 1 or 5 ? 1 : 0)));
-        var labels = Cells.Of("__index_level_0__", "a", "b", "c", "d", "e", "f");
-        var transposed = From.Zip(To).Select((edge, column) => Cells.Of($"{column}", edge.First, edge.Second));
-        var strip = Enumerable.Range(0, 3).Select(corner => Cells.Of($"{corner}", Enumerable.Range(corner, 40)));
-        Cells[] vertices = [Cells.Of("x", 90, 14, 72, 31, 45, 58, 66, 27), Cells.Of("y", 1, 0, 1, 0, 1, 0, 1, 0)];
+            ArrowColumn.Of($"{column}", Enumerable.Range(0, 6).Select(row => (row - column + 6) % 6 is 1 or 5 ? 1 : 0)));
+        var labels = ArrowColumn.Of("__index_level_0__", "a", "b", "c", "d", "e", "f");
+        var transposed = From.Zip(To).Select((edge, column) => ArrowColumn.Of($"{column}", edge.First, edge.Second));
+        var strip = Enumerable.Range(0, 3).Select(corner => ArrowColumn.Of($"{corner}", Enumerable.Range(corner, 40)));
+        ArrowColumn[] vertices = [ArrowColumn.Of("x", 90, 14, 72, 31, 45, 58, 66, 27), ArrowColumn.Of("y", 1, 0, 1, 0, 1, 0, 1, 0)];
 
         AssertRefused("a dense matrix", [.. ring, labels]);
         AssertRefused("a row of sources above a row of targets", [.. transposed]);
@@ -136,11 +136,11 @@ public class ParquetTests
         AssertRefused("a table of vertices", vertices);
         AssertRefused("no name occurs in two edges", Names("x", "abcde"), Names("y", "fghij"));
         AssertRefused("the table has 1 column", Source);
-        AssertRefused("the table has no rows", Cells.Of<int>("src"), Cells.Of<int>("dst"));
-        AssertRefused("holds lists, maps or structs", Source, Cells.Of("dst", To.Select(end => new[] { end })));
-        AssertRefused("holds truth values", Source, Cells.Of("dst", To.Select(end => end > 2)));
+        AssertRefused("the table has no rows", ArrowColumn.Of<int>("src"), ArrowColumn.Of<int>("dst"));
+        AssertRefused("holds lists, maps or structs", Source, ArrowColumn.Of("dst", To.Select(end => new[] { end })));
+        AssertRefused("holds truth values", Source, ArrowColumn.Of("dst", To.Select(end => end > 2)));
 
-        static Cells Names(string name, string letters) => Cells.Of(name, letters.Select(letter => $"{letter}"));
+        static ArrowColumn Names(string name, string letters) => ArrowColumn.Of(name, letters.Select(letter => $"{letter}"));
     }
 
     [Fact]
@@ -149,8 +149,8 @@ public class ParquetTests
         const int Rows = 1000, BadRow = 777;
         void Check<T>(string cause, Func<int, T> good, T bad)
         {
-            var ends = Cells.Of("dst", Enumerable.Range(1, Rows).Select(row => row == BadRow ? bad : good(row)));
-            byte[] file = new ArrowParquet { GroupRows = 300 }.Write(Cells.Of("src", Enumerable.Range(0, Rows)), ends);
+            var ends = ArrowColumn.Of("dst", Enumerable.Range(1, Rows).Select(row => row == BadRow ? bad : good(row)));
+            byte[] file = new ArrowParquet { GroupRows = 300 }.Write(ArrowColumn.Of("src", Enumerable.Range(0, Rows)), ends);
             Assert.Matches($"row {BadRow}: .*{cause}", Refusal(file));
         }
 
@@ -167,9 +167,9 @@ public class ParquetTests
     public void OptionsMeanWhatTheyDoForText()
     {
         byte[] Weighted<T>(params T[] weights) =>
-            ArrowParquet.Of(Cells.Of("src", 0, 1), Cells.Of("dst", 1, 3), Cells.Of("w", weights));
-        byte[] negative = ArrowParquet.Of(Cells.Of("src", -1, 1), Cells.Of("dst", 1, 3));
-        byte[] digits = ArrowParquet.Of(Cells.Of("src", "0", "1"), Cells.Of("dst", "1", "3"));
+            ArrowParquet.Of(ArrowColumn.Of("src", 0, 1), ArrowColumn.Of("dst", 1, 3), ArrowColumn.Of("w", weights));
+        byte[] negative = ArrowParquet.Of(ArrowColumn.Of("src", -1, 1), ArrowColumn.Of("dst", 1, 3));
+        byte[] digits = ArrowParquet.Of(ArrowColumn.Of("src", "0", "1"), ArrowColumn.Of("dst", "1", "3"));
         var weighs = new ReadOptions { EdgeWeights = true };
 
         Assert.Contains("--edge-weights takes column 3", Loaded.From(Weighted(5, 6)).Notes);
@@ -204,7 +204,7 @@ public class ParquetTests
     public void AmongVeryManyColumnsTheEndsMustBeNamed()
     {
         byte[] Wide(int columns) =>
-            ArrowParquet.Of([Source, Target, .. Enumerable.Range(2, columns - 2).Select(i => new Cells($"c{i}", To))]);
+            ArrowParquet.Of([Source, Target, .. Enumerable.Range(2, columns - 2).Select(i => new ArrowColumn($"c{i}", To))]);
         var named = new ReadOptions { Columns = ["src", "dst"] };
         byte[] wide = Wide(ParquetEdgeColumns.MostToChooseFrom + 1);
 
@@ -227,36 +227,36 @@ public class ParquetTests
         Assert.Matches("the footer takes more than .*, which is the limit", Remedy.Refusal(folder["huge"]));
     }
 
-    private static Loaded Load(params Cells[] columns) => Loaded.From(ArrowParquet.Of(columns));
+    private static Loaded Load(params ArrowColumn[] columns) => Loaded.From(ArrowParquet.Of(columns));
 
     private static string Refusal(byte[] file, ReadOptions? options = null) =>
         Assert.Throws<InvalidInputException>(() => Loaded.From(file, options)).Message;
 
-    private static void AssertRefused(string cause, params Cells[] columns) =>
+    private static void AssertRefused(string cause, params ArrowColumn[] columns) =>
         Assert.Contains(cause, Refusal(ArrowParquet.Of(columns)), StringComparison.Ordinal);
 
-    private static (Cells[] Ends, Array Weights) RandomEdges(Random random, int mostVertices)
+    private static (ArrowColumn[] Ends, Array Weights) RandomEdges(Random random, int mostVertices)
     {
         var edges = Shapes.Connected(random, random.Next(3, mostVertices)).Edges.ToArray();
         if (random.Next(2) == 0)
             random.Shuffle(edges);
         var ids = random.Pick(IdTypes);
-        Cells source = new("src", ids([.. edges.Select(edge => edge.From)]));
-        Cells target = new("dst", ids([.. edges.Select(edge => edge.To)]));
+        ArrowColumn source = new("src", ids([.. edges.Select(edge => edge.From)]));
+        ArrowColumn target = new("dst", ids([.. edges.Select(edge => edge.To)]));
         int[] weights = Array.ConvertAll(edges, _ => random.Next(2, 1000));
         return ([source, target], random.Pick<Array>(weights, Array.ConvertAll(weights, weight => (double?)weight)));
     }
 
     /// <summary>Columns that are not read, or only shown.</summary>
-    private static Cells[] Extras(Random random, int count)
+    private static ArrowColumn[] Extras(Random random, int count)
     {
         var rows = Enumerable.Range(0, count);
-        Cells[] extras =
+        ArrowColumn[] extras =
         [
-            Cells.Of("tags", rows.Select(row => new int[row % 3])),
-            Cells.Of("seen", rows.Select(row => row % 2 == 0)),
-            Cells.Of("remark", rows.Select(row => row % 3 == 0 ? null : $"r{row}")),
-            Cells.Of("when", rows.Select(row => DateTime.UnixEpoch.AddHours(row))),
+            ArrowColumn.Of("tags", rows.Select(row => new int[row % 3])),
+            ArrowColumn.Of("seen", rows.Select(row => row % 2 == 0)),
+            ArrowColumn.Of("remark", rows.Select(row => row % 3 == 0 ? null : $"r{row}")),
+            ArrowColumn.Of("when", rows.Select(row => DateTime.UnixEpoch.AddHours(row))),
         ];
         return Array.FindAll(extras, _ => random.Next(3) == 0);
     }

@@ -4,9 +4,9 @@ using ParquetSharp.IO;
 namespace TeraPart.Tests.Support;
 
 /// <summary>A column for <see cref="ArrowParquet"/>.</summary>
-internal sealed record Cells(string Name, Array Values)
+internal sealed record ArrowColumn(string Name, Array Values)
 {
-    public static Cells Of<T>(string name, params IEnumerable<T> values) => new(name, values.ToArray());
+    public static ArrowColumn Of<T>(string name, params IEnumerable<T> values) => new(name, values.ToArray());
 }
 
 /// <summary>Has Apache Arrow's C++ library write Parquet files, through ParquetSharp.</summary>
@@ -16,10 +16,10 @@ internal sealed record ArrowParquet
 
     public Action<WriterPropertiesBuilder> Set { get; init; } = _ => { };
 
-    public static byte[] Of(params Cells[] columns) => new ArrowParquet().Write(columns);
+    public static byte[] Of(params ArrowColumn[] columns) => new ArrowParquet().Write(columns);
 
     /// <summary>Any codec, version of pages, size of pages and row groups, and encoding that fits the columns.</summary>
-    public static ArrowParquet Any(Random random, params Cells[] columns) => new()
+    public static ArrowParquet Any(Random random, params ArrowColumn[] columns) => new()
     {
         GroupRows = random.Pick(7, 300, int.MaxValue),
         Set = builder =>
@@ -38,7 +38,7 @@ internal sealed record ArrowParquet
         },
     };
 
-    public byte[] Write(params Cells[] columns)
+    public byte[] Write(params ArrowColumn[] columns)
     {
         using var builder = new WriterPropertiesBuilder();
         Set(builder);
@@ -62,7 +62,7 @@ internal sealed record ArrowParquet
         return bytes.ToArray();
     }
 
-    private static Column Describe(Cells column) => new(
+    private static Column Describe(ArrowColumn column) => new(
         column.Values.GetType().GetElementType()!,
         column.Name,
         column.Values switch
@@ -72,7 +72,7 @@ internal sealed record ArrowParquet
             _ => null,
         });
 
-    private static Encoding[] EncodingsOf(Cells column) => column.Values switch
+    private static Encoding[] EncodingsOf(ArrowColumn column) => column.Values switch
     {
         string[] => [Encoding.Plain, Encoding.DeltaByteArray, Encoding.DeltaLengthByteArray],
         decimal[] or Guid[] => [Encoding.Plain, Encoding.DeltaByteArray, Encoding.ByteStreamSplit],

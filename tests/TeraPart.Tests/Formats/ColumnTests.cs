@@ -22,6 +22,7 @@ public class ColumnTests
     [InlineData("employee,manager", "n{0},n{1}")]
     [InlineData("# time from to", "160000000{2} {0} {1}")]
     [InlineData("", "n{0} pp n{1}")]
+    [InlineData("", "e {0} {1}")]
     [InlineData("", "2020-01-1{2} {0} {1}")]
     [InlineData("", "0.{2}5,{0},{1}")]
     [InlineData("", "{0}.000000000000000000e+00 {1}.000000000000000000e+00")]
@@ -31,8 +32,7 @@ public class ColumnTests
 
     [Theory]
     [InlineData("", "{2} {0} {1}", "counts the rows")]
-    [InlineData("", "160000000{2} {0} {1}", "column 1 may be a relation, a time or a key")]
-    [InlineData("", "e {0} {1}", "column 1 may be a relation")]
+    [InlineData("", "1600000{2}00 {0} {1}", "column 1 may be a relation, a time or a key")]
     [InlineData("giver,taker", "x{0},x{1}", "")]
     public void TheFirstRemedyOfADoubtGivesTheGraph(string heading, string row, string cause)
     {

@@ -7,6 +7,9 @@ namespace TeraPart.Tests.Support;
 internal sealed record ArrowColumn(string Name, Array Values)
 {
     public static ArrowColumn Of<T>(string name, params IEnumerable<T> values) => new(name, values.ToArray());
+
+    /// <summary>A string alone would pass for a list of letters.</summary>
+    public static ArrowColumn Of(string name, string value) => new(name, new[] { value });
 }
 
 /// <summary>Has Apache Arrow's C++ library write Parquet files, through ParquetSharp.</summary>

@@ -10,8 +10,17 @@ namespace TeraPart.Tests.Support;
 internal sealed record Loaded(PlainGraph Plain, GraphFormat Format, string[]? Ids, string Notes)
 {
     /// <summary>Each edge once, between ids, sorted: "a-b", or "a-b:weight".</summary>
-    public string Edges => string.Join(' ', Plain.Edges.Select(edge =>
-        $"{string.Join('-', new[] { IdOf(edge.From), IdOf(edge.To) }.Order(StringComparer.Ordinal))}{(Plain.HasEdgeWeights ? $":{edge.Weight}" : "")}").Order(StringComparer.Ordinal));
+    public string Edges
+    {
+        get
+        {
+            bool hasWeights = Plain.HasEdgeWeights;
+            var edges = Plain.Edges.Select(edge =>
+                string.Join('-', new[] { IdOf(edge.From), IdOf(edge.To) }.Order(StringComparer.Ordinal))
+                + (hasWeights ? $":{edge.Weight}" : ""));
+            return string.Join(' ', edges.Order(StringComparer.Ordinal));
+        }
+    }
 
     /// <summary>In <paramref name="text"/>, a slash ends a line.</summary>
     public static Loaded From(string text, ReadOptions? options = null, string name = "input") => From(Encoding.UTF8.GetBytes(text.Replace('/', '\n')), options, name);

@@ -127,7 +127,10 @@ internal sealed class ColumnChoice(RunContext run, InputFile file, TableSample t
         }
 
         var unfit = Array.Find(_columns, column => !left.Contains(column))!;
-        string remedy = "if it is a table of edges, name their two ends with --columns A,B";
+        string flag = left is [var one, var other] && one.Kind == other.Kind
+            ? TableSample.Flag(one, other)
+            : "--columns A,B";
+        string remedy = $"if it is a table of edges, name their two ends, as with {flag}";
         if (unfit.Kind == CellKind.Fraction)
             remedy += ", and give --names if such numbers are names";
         throw table.Unclear($"column {unfit.Index + 1} holds {ContentOf(unfit)}, and no vertices", remedy);

@@ -81,9 +81,11 @@ internal static class NumberTables
         if (rows is not [var heading, { Length: > 3 } first, _, _, ..])
             return false;
         var labels = heading.Skip(heading.Length < first.Length ? 0 : 1).Take(first.Length - 2).ToArray();
-        bool hasCorner = heading.Length < first.Length || !IsWhole(heading[0]);
+        bool hasCorner = heading.Length < first.Length || !LooksNumeric(heading[0]);
         return hasCorner
             && labels.Length >= 2
+            // Every symmetric matrix has its first row as its first column, but only labels differ from each other.
+            && labels.Distinct().Count() == labels.Length
             && labels.SequenceEqual(rows.Skip(1).Take(labels.Length).Select(row => row.FirstOrDefault()))
             && first.Skip(1).All(cell => cell.Length == 0 || LooksNumeric(cell));
     }

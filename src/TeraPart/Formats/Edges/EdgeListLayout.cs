@@ -55,7 +55,8 @@ internal sealed record EdgeListLayout(byte Delimiter, HeadLine FirstRow)
         if (head.Preamble.FirstOrDefault(IsOwnHeading) is not { } heading)
             return null;
         var firstRow = head.Rows.First();
-        int width = Fields.Of(firstRow, Tab).Length;
+        // A row with an unclosed quote has no cells. It is left to the parser, which refuses it.
+        int width = Fields.Of(firstRow, Tab).Length is > 0 and var cells ? cells : 2;
         if (width is not (2 or 3) || options.Columns != null)
             return null;
         return new EdgeListLayout(Tab, firstRow)

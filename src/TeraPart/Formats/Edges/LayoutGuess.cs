@@ -105,6 +105,9 @@ internal sealed class LayoutGuess(RunContext run, InputFile file, TextHead head,
         }
 
         int titleRows = EdgeListHeading.CountTitleRows(rows, options.Columns);
+        // Such a line has no cells, and would pass for a title, along with the rest of its field.
+        if (lines.Take(titleRows).Where((_, row) => rows[row].Length == 0).FirstOrDefault(HasOddQuotes) is { } open)
+            throw file.ErrorAtLine(open.Number, "a quote is not closed; a field must lie on one line");
         if (titleRows == rows.Length)
         {
             bool mayBePartition = rows.Length > 1 && Array.TrueForAll(rows, row => row is [var only] && IsWhole(only));
@@ -132,6 +135,8 @@ internal sealed class LayoutGuess(RunContext run, InputFile file, TextHead head,
         bool isQuotedComment = bytes is [(byte)'"', (byte)'#', (byte)' ' or (byte)'\t' or (byte)'#', ..];
         return isOnlyMarks || isQuotedComment;
     }
+
+    private static bool HasOddQuotes(HeadLine line) => line.Bytes.Span.Count((byte)'"') % 2 == 1;
 
     private static bool HoldNames(string[][] rows, EdgeColumns columns)
     {

@@ -87,7 +87,7 @@ internal sealed class InputFile : IDisposable
                 var member = new TarMember(_run, _stream, Name);
                 Enter(member.Name, member);
             }
-            else if (ZipDirectory.Resembles(Peek(ZipDirectory.MagicBytes).Span))
+            else if (IsZip())
             {
                 EnterZip();
             }
@@ -208,6 +208,9 @@ internal sealed class InputFile : IDisposable
         }
         return _stream.Read(buffer);
     }
+
+    private bool IsZip() =>
+        ZipDirectory.Resembles(Peek(ZipDirectory.MagicBytes).Span) || (CanSeek && ZipDirectory.IsLastPart(Borrow()));
 
     private void EnterZip()
     {

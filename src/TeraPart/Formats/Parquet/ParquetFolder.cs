@@ -46,7 +46,8 @@ internal sealed class ParquetFolder(RunContext run, InputFile root, ParquetRoom 
             return false;
         var file = new FileInfo(FileIdentity.Resolve(path));
         var folder = file.Directory!;
-        while (!FileIdentity.AreSame(folder.FullName, root.Location))
+        string rootPath = FileIdentity.Resolve(root.Location);
+        while (folder.FullName != rootPath)
         {
             if (!FolderKey.IsOne(folder.Name))
                 return false;

@@ -2,7 +2,7 @@ using System.Text;
 
 namespace TeraPart.Formats;
 
-/// <summary>A file or a link in an archive. Its name is safe to print.</summary>
+/// <summary>A file or a link in an archive.</summary>
 internal class ArchiveEntry(string name, long length)
 {
     public string Name => name;
@@ -15,11 +15,10 @@ internal class ArchiveEntry(string name, long length)
     /// <summary>Why a file cannot be read, as in "is encrypted".</summary>
     public string? Obstacle { get; init; }
 
-    /// <summary>Up to the first zero, and with a question mark for each control character.</summary>
+    /// <summary>Up to the first zero.</summary>
     public static string NameFrom(ReadOnlySpan<byte> bytes)
     {
         int end = bytes.IndexOf((byte)0);
-        string text = Encoding.UTF8.GetString(end < 0 ? bytes : bytes[..end]);
-        return string.Concat(text.Select(letter => char.IsControl(letter) ? '?' : letter));
+        return Encoding.UTF8.GetString(end < 0 ? bytes : bytes[..end]);
     }
 }

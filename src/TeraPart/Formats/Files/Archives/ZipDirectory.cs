@@ -62,6 +62,16 @@ internal sealed class ZipDirectory
     public static bool Resembles(ReadOnlySpan<byte> start) =>
         start is [(byte)'P', (byte)'K', .. var kind] && kind is [3, 4] or [5, 6] or [7, 8];
 
+    /// <summary>The last part of a split archive starts in the middle of a member, so only its end shows it.</summary>
+    public static bool IsLastPart(IByteSource file)
+    {
+        if (file.Length < EndBytes)
+            return false;
+        Span<byte> end = stackalloc byte[EndBytes];
+        file.Read(file.Length - EndBytes, end);
+        return end is [(byte)'P', (byte)'K', 5, 6, > 0, .., 0, 0];
+    }
+
     public ZipEntry ChooseGraph(RunContext run)
     {
         if (DescribeDocument() is { } description)

@@ -138,7 +138,7 @@ internal sealed class ParquetFooter : IDisposable
                 throw _file.Error($"the footer counts more than {MostRows} rows, which is the limit");
             rows += groupRows;
             Groups += groupRows > 0 ? 1 : 0;
-            end = Math.Max(end, EndOfChunks(group));
+            end = Math.Max(end, EndOfChunks(group, hasRows: groupRows > 0));
         }
 
         // Some writers leave the total at 0.
@@ -147,8 +147,10 @@ internal sealed class ParquetFooter : IDisposable
         return (rows, end);
     }
 
-    private long EndOfChunks(ThriftStruct group)
+    private long EndOfChunks(ThriftStruct group, bool hasRows)
     {
+        // No checksum covers the footer, and another column's pages would pass theirs.
+        var starts = new HashSet<long>();
         long end = 0;
         int count = 0;
         foreach (var chunk in group.Children(ChunksField))
@@ -159,6 +161,7 @@ internal sealed class ParquetFooter : IDisposable
             if (!chunk.Has(MetadataField))
                 continue;
             var metadata = chunk.Child(MetadataField);
+            ParquetBytes.Require(starts.Add(StartOf(metadata)) || !hasRows, "two columns lie in one place");
             end = Math.Max(end, StartOf(metadata) + metadata.Number(StoredBytesField));
         }
         ParquetBytes.Require(count == _chunksInGroup, "a row group does not fit the schema");

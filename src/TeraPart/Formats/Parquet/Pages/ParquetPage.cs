@@ -81,7 +81,8 @@ internal sealed record ParquetPage(ParquetPageKind Kind, long Start, int StoredB
             ParquetPageKind.Data => page.WithData(header.Child(DataField)),
             ParquetPageKind.Dictionary => page.WithValues(header.Child(DictionaryField)),
             ParquetPageKind.DataV2 => page.WithDataV2(header.Child(DataV2Field)),
-            _ => page,
+            // No writer makes index pages. To skip one would be to read on into the next column.
+            _ => throw new InvalidDataException("a page is of no known kind"),
         };
     }
 

@@ -249,6 +249,22 @@ internal sealed class Graph : IAdjacency
     internal unsafe byte* Record(uint vertex) =>
         Bytes.Pointer + GroupStarts[vertex / GroupSize] + OffsetsInGroup[vertex];
 
+    /// <summary>
+    /// For a loop over scattered vertices: fetches the record of one that comes soon, and the offset and the label of a
+    /// later one.
+    /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public unsafe void FetchAhead(ReadOnlySpan<uint> vertices, int place, NativeArray<uint> labels)
+    {
+        const int Ahead = 4;
+        if (place + 2 * Ahead >= vertices.Length || Pages != null)
+            return;
+        uint later = vertices[place + 2 * Ahead];
+        Cache.Prefetch(OffsetsInGroup.Pointer + later);
+        Cache.Prefetch(labels.Pointer + later);
+        Cache.Prefetch(Record(vertices[place + Ahead]));
+    }
+
     /// <summary>Tells the ledger that so many vertices are written.</summary>
     internal void MarkUsed(long vertices)
     {

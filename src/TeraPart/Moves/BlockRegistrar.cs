@@ -89,8 +89,10 @@ internal sealed class BlockRegistrar(RunContext run, Partition partition, PerWor
     public void FollowUp(int worker, Span<uint> moved)
     {
         var rater = _desks[worker].Rater;
-        foreach (uint vertex in moved)
+        for (int place = 0; place < moved.Length; place++)
         {
+            partition.Graph.FetchAhead(moved, place, partition.Blocks);
+            uint vertex = moved[place];
             uint block = partition.Blocks[vertex];
             for (int count = rater.Open(vertex, block, out _); count > 0; count = rater.Next())
                 AttentionKernels.WakeNeighbors(rater.Reader, count, block, partition.Attention);

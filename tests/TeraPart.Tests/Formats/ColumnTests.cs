@@ -56,6 +56,7 @@ public class ColumnTests
     [InlineData("1,ann/2,bob/3,cy/4,di/5,ed", "a table of vertices")]
     [InlineData("0.5 0.25/0.75 0.125", "column 1 holds fractions")]
     [InlineData("year,total/1950,7/1951,9", "column 1 holds dates or times")]
+    [InlineData("creationDate|Person1.id|Person2.id", "one line of text")]
     [InlineData("nodes = 100/arcs = 2000", "column 2 holds only a sign")]
     [InlineData("v 1 -7/v 2 -9/v 3 -4/v 4 -1/v 5 -8/v 6 -2", "all rows start with the same word")]
     [InlineData("a1 b1/a2 b2/a3 b3/a4 b4/a5 b5", "no name occurs in two edges")]

@@ -33,6 +33,21 @@ public class MeshGraphTests
         AssertListed(folder["nodal"], Loaded.FromFile(path, new ReadOptions { MeshGraph = MeshGraph.Nodal }).Plain);
     });
 
+    /// <summary>Among few nodes, edges and faces lie in many more elements than they do in a real mesh.</summary>
+    [Fact]
+    public void TetrahedraFindTheirNeighboursAmongAnyElements() => Harness.ForSeeds(40, random =>
+    {
+        int[] nodes = [.. Enumerable.Range(0, random.Pick(8, 14, 40))];
+        int[] NextElement(int _)
+        {
+            random.Shuffle(nodes);
+            return nodes[..random.Pick(4, 4, 4, 6)];
+        }
+        var plain = new PlainMesh([.. Enumerable.Range(0, random.Pick(3, 100, 400)).Select(NextElement)]);
+        var options = new ReadOptions { Format = GraphFormat.Mesh, CommonNodes = 3 };
+        plain.Dual(3).AssertSame(Loaded.From(plain.ToMetis(), options).Plain);
+    });
+
     [Fact]
     public void WithoutANumberNeighboursShareAFace()
     {

@@ -55,7 +55,7 @@ internal sealed class LayoutGuess(RunContext run, InputFile file, TextHead head,
             EdgeListHeading.CheckNumberedColumns(run, file, sample.Lines[0], rows);
         if (Array.TrueForAll(rows, IsTuple))
             throw file.Error($"each row stands in brackets, which would join its ids; {Conversions.StripBrackets}");
-        bool isOneSentence = sample is { HeadingLine: null, Delimiter: Fields.Blanks, Rows: [[_, _, var third, ..]] }
+        bool isOneSentence = sample is { HeadingLine: null, Rows: [[_, _, var third, ..]] }
             && CellKinds.Of(third) == CellKind.Text;
         if (isOneSentence)
             throw file.Error($"this is no graph, but one line of text: '{Field.Show(sample.Lines[0].Text)}'");

@@ -79,14 +79,17 @@ internal sealed class DualGraph : IDisposable
         int leastShared = (int)Math.Clamp(shortest.Min() - 1, 1, common);
 
         // A neighbour shares some node besides so many hubs, unless a hub can count twice.
-        bool mayRepeat = _elementsAt.CountWhere(_run.Team, IsHubWithRepeats) > 0;
-        return new DualRule(common, leastShared, SkippedHubs: mayRepeat ? 0 : leastShared - 1);
+        bool hasRepeats = _elementsAt.CountWhere(_run.Team, IsRepeated) > 0;
+        bool IsRepeatedHub(uint node) => _elementsAt.LengthOf(node) > DualLister.HubElements && IsRepeated(node);
+        bool repeatsHub = hasRepeats && _elementsAt.CountWhere(_run.Team, IsRepeatedHub) > 0;
+        return new DualRule(common, leastShared, SkippedHubs: repeatsHub ? 0 : leastShared - 1, hasRepeats);
     }
 
-    private bool IsHubWithRepeats(uint node)
+    /// <summary>Whether some element lists the node twice.</summary>
+    private bool IsRepeated(uint node)
     {
         var around = _elementsAt[node];
-        for (long i = 1; around.Length > DualLister.HubElements && i < around.Length; i++)
+        for (long i = 1; i < around.Length; i++)
         {
             if (around[i] == around[i - 1])
                 return true;

@@ -7,7 +7,8 @@ namespace TeraPart.Graphs;
 /// <param name="Common">So many shared nodes always do.</param>
 /// <param name="LeastShared">Fewer never do, not even for the smallest element.</param>
 /// <param name="SkippedHubs">The search may leave out so many of an element's nodes, and miss no neighbour.</param>
-internal readonly record struct DualRule(int Common, int LeastShared, int SkippedHubs);
+/// <param name="HasRepeats">Whether some element lists a node twice.</param>
+internal readonly record struct DualRule(int Common, int LeastShared, int SkippedHubs, bool HasRepeats);
 
 /// <summary>
 /// One worker's search for the neighbours of elements. It gathers the elements at each node, and so meets another
@@ -58,6 +59,8 @@ internal sealed class DualLister(MemoryLedger memory, IndexLists elements, Index
     public Buffer<uint> NeighborsOf(uint element)
     {
         FetchAhead(element);
+        if (IsPlainTetrahedron(elements[element]))
+            return AcrossFaces(element);
         Gather(element, rule.SkippedHubs);
         if (rule.Common == 1)
             return IndexLists.DistinctOthers(element, Merge());
@@ -105,6 +108,32 @@ internal sealed class DualLister(MemoryLedger memory, IndexLists elements, Index
             around.Prefetch(around.Length / 2);
             around.Prefetch(around.Length - 1);
         }
+    }
+
+    private bool IsPlainTetrahedron(Buffer<uint> nodes)
+    {
+        if (nodes.Length != FaceSearch.Corners || rule is not { LeastShared: FaceSearch.FaceNodes, HasRepeats: false })
+            return false;
+        long around = 0;
+        for (int corner = 0; corner < FaceSearch.Corners; corner++)
+            around += elementsAt.LengthOf(nodes[corner]);
+        return around <= MostSifted;
+    }
+
+    private Buffer<uint> AcrossFaces(uint element)
+    {
+        var nodes = elements[element];
+        var (a, b, c, d) = (elementsAt[nodes[0]], elementsAt[nodes[1]], elementsAt[nodes[2]], elementsAt[nodes[3]]);
+        var found = _spare.Resize(MostSifted);
+        long met = FaceSearch.AroundEdge(a, b, c, d, found);
+        met += FaceSearch.AroundEdge(c, d, a, b, found.From(met));
+        long count = 0;
+        for (long i = 0; i < met; i++)
+        {
+            if (found[i] != element)
+                count = InsertOnce(found, count, found[i]);
+        }
+        return found.Part(0, count);
     }
 
     /// <summary>Leaves one ascending run for each node that is not skipped.</summary>

@@ -9,7 +9,7 @@ namespace TeraPart.Graphs;
 internal static class NodalGraph
 {
     /// <summary>The elements at all nodes would take far more memory than the graph, so they come in parts.</summary>
-    private const int Slices = 3;
+    private const int Slices = 2;
 
     public static Graph Of(RunContext run, IndexLists elements)
     {

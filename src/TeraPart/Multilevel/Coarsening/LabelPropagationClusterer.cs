@@ -94,8 +94,10 @@ internal sealed class LabelPropagationClusterer : IRegionalWisher, IDisposable
         var rater = _clustering.Raters[worker];
         var scratch = Buffer<int>.Over(stackalloc int[ClusterChoice.ScratchLength]);
         uint rangeSalt = (uint)rng.Next();
-        foreach (uint vertex in vertices)
+        for (int place = 0; place < vertices.Length; place++)
         {
+            _graph.FetchAhead(vertices, place, _clustering.Labels);
+            uint vertex = vertices[place];
             uint salt = rangeSalt + vertex * Scatter.Other32;
             if (!TryDecode(rater.Reader, vertex, salt, out int count))
                 continue;
@@ -115,8 +117,10 @@ internal sealed class LabelPropagationClusterer : IRegionalWisher, IDisposable
         uint rangeSalt = (uint)rng.Next();
         var marks = _clustering.Attention!;
         int served = 0;
-        foreach (uint vertex in vertices)
+        for (int place = 0; place < vertices.Length; place++)
         {
+            _graph.FetchAhead(vertices, place, _clustering.Labels);
+            uint vertex = vertices[place];
             uint salt = rangeSalt + vertex * Scatter.Other32;
             marks[vertex] = Attention.Active;
             if (!TryDecode(rater.Reader, vertex, salt, out int count))

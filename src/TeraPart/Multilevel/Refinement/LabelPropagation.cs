@@ -40,8 +40,10 @@ internal sealed class LabelPropagation(Mover mover) : IWisher
         var rater = mover.Raters[worker];
         var rooms = _registrar.RoomsOf(worker);
         long work = 0;
-        foreach (uint vertex in vertices)
+        for (int place = 0; place < vertices.Length; place++)
         {
+            _graph.FetchAhead(vertices, place, _partition.Blocks);
+            uint vertex = vertices[place];
             uint own = _partition.Blocks[vertex];
             int count = rater.Open(vertex, own, out int arcsToOwn);
             bool isWhole = rater.Reader.HoldsAllArcs;

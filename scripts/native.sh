@@ -1,22 +1,53 @@
-# Shared by the scripts that compile native code. Sets root, instructions and aot, and takes a leading --portable off the arguments.
+# Shared by the scripts that compile native code. Sets root and machine, and defines target and compile.
 root=$(cd "$(dirname "$0")/.." && pwd)
-
-instructions=
-if [ "${1:-}" = --portable ]; then
-  shift
-elif grep -qsw avx2 /proc/cpuinfo && grep -qsw bmi2 /proc/cpuinfo; then
-  instructions=x86-64-v3
-fi
-
 command -v dotnet >/dev/null || { echo "$0: install the .NET 10 SDK first" >&2; exit 1; }
-linker=$(command -v clang || command -v gcc) || { echo "$0: install gcc or clang, which links the binary" >&2; exit 1; }
 
-# Each instruction set has its own intermediate files, so that switching never reuses the other's code.
-work=$root/artifacts/build/${instructions:-portable}
-aot=(--configuration Release --verbosity quiet --nologo --artifacts-path "$work" -p:IlcInstructionSet="$instructions" -p:CppCompilerAndLinker="$(basename "$linker")")
-
-# Packed relocations take 2 MiB off every run's memory. The result needs glibc 2.36, so a portable build does without.
-glibc=$(getconf GNU_LIBC_VERSION 2>/dev/null || true)
-if [ -n "$instructions" ] && [[ $glibc =~ ^glibc\ 2\.([0-9]+) ]] && [ "${BASH_REMATCH[1]}" -ge 36 ]; then
-  aot+=(-p:PacksRelocations=true)
+# The best target that this machine can run.
+case $(uname -m) in
+  aarch64) machine=arm64 ;;
+  *) machine=x86-64 ;;
+esac
+if grep -qsw avx2 /proc/cpuinfo && grep -qsw bmi2 /proc/cpuinfo; then
+  machine=x86-64-v3
 fi
+
+# target x86-64|x86-64-v3|arm64 [--here]
+# Sets runtime, work, and the arguments aot. With --here the result may rely on this machine's C library.
+target() {
+  local linker objcopy=objcopy
+  case $1 in
+    x86-64 | x86-64-v3) runtime=linux-x64 ;;
+    arm64) runtime=linux-arm64 ;;
+    *) echo "$0: the target is '$1', but it must be x86-64, x86-64-v3 or arm64" >&2; exit 2 ;;
+  esac
+  if [ "${1%-v3}" = "${machine%-v3}" ]; then
+    linker=$(command -v clang || command -v gcc) || { echo "$0: install gcc or clang, which links the binary" >&2; exit 1; }
+  else
+    local triple=$([ "$1" = arm64 ] && echo aarch64 || echo x86_64)-linux-gnu
+    linker=$(command -v "$triple-gcc") || { echo "$0: install $triple-gcc, to link for $1" >&2; exit 1; }
+    objcopy=$triple-objcopy
+  fi
+
+  # Each target has its own intermediate files, so that switching never reuses another's code.
+  work=$root/artifacts/build/$1
+  aot=(--configuration Release --verbosity quiet --nologo --artifacts-path "$work")
+  aot+=(-p:CppCompilerAndLinker="$(basename "$linker")" -p:ObjCopyName="$objcopy")
+  [ "$1" != x86-64-v3 ] || aot+=(-p:IlcInstructionSet=x86-64-v3)
+
+  # Packed relocations take 2 MiB off every run's memory, but need glibc 2.36.
+  local glibc=$(getconf GNU_LIBC_VERSION 2>/dev/null || true)
+  if [ "${2:-}" = --here ] && [[ $glibc =~ ^glibc\ 2\.([0-9]+) ]] && [ "${BASH_REMATCH[1]}" -ge 36 ]; then
+    aot+=(-p:PacksRelocations=true)
+  fi
+}
+
+# compile command|library FILE
+# Builds it for the target. The symbols stay in $work/native.
+compile() {
+  local project=TeraPart.Cli built=TeraPart.Cli mode=755
+  [ "$1" = command ] || { project=TeraPart.Native built=libterapart.so mode=644; }
+  dotnet publish "$root/src/$project" "${aot[@]}" --runtime "$runtime" --output "$work/native" >&2
+  # A rename, unlike a copy, also works while the old file is in use.
+  install -D -m $mode "$work/native/$built" "$2.new"
+  mv "$2.new" "$2"
+}

@@ -10,8 +10,6 @@ internal static class DistributedRun
 {
     public const string Flag = "--distributed";
 
-    private const string KernelStatistics = "/proc/stat";
-
     /// <summary>For tests: so low that small graphs get ids beyond 2^32, exchanges in pieces and many levels.</summary>
     public static Thresholds Lowered { get; } = new()
     {
@@ -24,11 +22,25 @@ internal static class DistributedRun
         SweepArcs = 64,
     };
 
-    /// <summary>
-    /// A launcher that binds ranks to cores has shared them out already. Otherwise each rank takes its part.
-    /// </summary>
-    public static int DefaultThreads =>
-        Math.Clamp(CoresOfMachine() / MpiLibrary.RanksOnThisMachine, 1, Environment.ProcessorCount);
+    /// <summary>A rank's share of its node.</summary>
+    public static RunSettings SettingsOfRank(Thresholds thresholds)
+    {
+        var launch = Launch.OfProcess;
+        return new RunSettings
+        {
+            Threads = launch.AskedThreads ?? launch.CoresOfRank,
+            MemorySharers = launch.RanksOnNode ?? 1,
+            Thresholds = thresholds,
+        };
+    }
+
+    /// <summary>Whoever has asked for fewer threads than a rank may use knows why.</summary>
+    public static void NoteIdleCores(RunContext run)
+    {
+        var launch = Launch.OfProcess;
+        if (run.Team.Size >= launch.CoresOfRank && launch.DescribeIdleCores(run.Team.Size) is { } idle)
+            run.Note(idle);
+    }
 
     public static int Run(Thresholds thresholds, Func<Communicator, int> command)
     {
@@ -53,7 +65,7 @@ internal static class DistributedRun
     /// </summary>
     public static int ReportOnce(Exception error)
     {
-        if (MpiLibrary.LaunchedRank == 0)
+        if (Launch.OfProcess.Rank == 0)
             return ExitCodes.Report(error);
         Thread.Sleep(TimeSpan.FromSeconds(1));
         return ExitCodes.Of(error);
@@ -82,13 +94,5 @@ internal static class DistributedRun
         {
             return failure.Rank == ranks.Rank ? ExitCodes.Report(cause!) : failure.ExitCode;
         }
-    }
-
-    /// <summary>All of them, and not only those that this process is bound to.</summary>
-    private static int CoresOfMachine()
-    {
-        if (!File.Exists(KernelStatistics))
-            return Environment.ProcessorCount;
-        return File.ReadLines(KernelStatistics).Count(line => line is ['c', 'p', 'u', >= '0' and <= '9', ..]);
     }
 }

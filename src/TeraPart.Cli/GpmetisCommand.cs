@@ -15,18 +15,18 @@ internal sealed class GpmetisCommand(ReadOnlySpan<string> args)
 
     private const string Usage = """
         Usage: gpmetis [options] GRAPH K        writes GRAPH.part.K
-          -ufactor=U          Imbalance U/1000. Default 30.
+          -ufactor=U          Imbalance U/1000. Default 30, or 1 with -ptype=rb.
           -ubvec="1.02 1.2"   One ratio for each weight, in place of -ufactor.
           -tpwgts=FILE        Unequal shares.
           -objtype=cut|vol    What to lower.
           -contig, -minconn   Connected blocks; fewest neighbouring blocks.
           -seed=N, -ncuts=N   The seed; the number of attempts.
           -nooutput           Write no file.
-        -ptype, -ctype, -iptype, -niter, -niparts, -no2hop and -dbglvl are accepted, and have no effect.
+        -ctype, -iptype, -niter, -niparts, -no2hop, -ondisk, -dropedges and -dbglvl have no effect.
 
         """;
 
-    private readonly MetisArguments _given = new(Name, ["ubvec", "niparts", "no2hop"], args);
+    private readonly MetisArguments _given = new(Name, ["ubvec", "niparts", "no2hop", "ondisk", "dropedges"], args);
 
     public int Execute()
     {
@@ -38,15 +38,16 @@ internal sealed class GpmetisCommand(ReadOnlySpan<string> args)
         if (_given.Operands is not [var path, var count])
             throw new InvalidInputException("usage: gpmetis [options] GRAPH K; see 'terapart gpmetis -help'");
 
-        using var invocation = new Invocation(new RunSettings(), LogLevel.Information);
+        using var invocation = new Invocation(RunSettings.InPlaceOfMetis, LogLevel.Information);
         var run = invocation.Run;
-        var options = new MetisCommandOptions(_given, invocation).ForBlocks(count);
+        var shared = new MetisCommandOptions(_given, invocation);
+        var options = shared.ForBlocks(count);
         var file = invocation.OpenGraph(path);
         var output = _given.Has("nooutput") ? null : invocation.OpenOutput($"{path}.part.{options.Blocks}");
 
         Partitioner.Plan(run, options, hasStart: false);
-        var graph = invocation.Load(file, new ReadOptions { Format = GraphFormat.Metis });
-        var result = Partitioner.Partition(run, graph, options);
+        var graph = invocation.Load(file, new ReadOptions { Format = GraphFormat.Metis, TakesRepeats = true });
+        var result = Partitioner.Partition(run, graph, shared.ForGraph(options, graph));
         string description = Describe(run, path, graph, options.Blocks, result);
         if (output != null)
             PartitionFile.Write(run, null, result.Blocks, output);

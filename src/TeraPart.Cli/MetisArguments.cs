@@ -6,7 +6,10 @@ namespace TeraPart.Cli;
 internal sealed class MetisArguments
 {
     /// <summary>The options without a value.</summary>
-    private static readonly string[] Flags = ["contig", "minconn", "nooutput", "no2hop", "help"];
+    private static readonly string[] Flags = ["contig", "minconn", "nooutput", "no2hop", "ondisk", "dropedges", "help"];
+
+    /// <summary>These came with METIS 5.2, and take no abbreviation away from an older name.</summary>
+    private static readonly string[] LaterNames = ["ondisk", "dropedges"];
 
     private static readonly string[] SharedNames =
     [
@@ -64,6 +67,8 @@ internal sealed class MetisArguments
     private string? OnlyNameStartingWith(string prefix)
     {
         string[] matches = [.. _names.Where(name => name.StartsWith(prefix, StringComparison.Ordinal))];
+        if (matches.Length > 1)
+            matches = [.. matches.Except(LaterNames)];
         return matches.Length == 1 ? matches[0] : null;
     }
 }

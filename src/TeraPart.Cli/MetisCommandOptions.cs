@@ -1,18 +1,16 @@
 using System.Globalization;
 using TeraPart.Formats;
+using TeraPart.Graphs;
 
 namespace TeraPart.Cli;
 
 /// <summary>What the options that gpmetis and mpmetis share ask of a partition.</summary>
 internal sealed class MetisCommandOptions(MetisArguments given, Invocation invocation)
 {
-    /// <summary>-ufactor counts in thousandths.</summary>
-    private const decimal UfactorScale = 1000;
-    private const int DefaultUfactor = 30;
     private const int MostAttempts = 10_000;
 
     private static readonly string[] WithoutEffect =
-        ["ptype", "ctype", "iptype", "niter", "niparts", "no2hop", "dbglvl"];
+        ["ctype", "iptype", "niter", "niparts", "no2hop", "ondisk", "dropedges", "dbglvl"];
 
     public PartitionOptions ForBlocks(string count)
     {
@@ -21,9 +19,10 @@ internal sealed class MetisCommandOptions(MetisArguments given, Invocation invoc
         if (ignored.Length > 0)
             invocation.Run.Note($"{string.Join(", ", ignored)}: this tunes METIS's own method, and has no effect here");
 
+        long ufactor = ReadWhole("ufactor", 0, int.MaxValue) ?? DefaultUfactor(weights: 1);
         return new PartitionOptions(blocks)
         {
-            Epsilon = (ReadWhole("ufactor", 0, int.MaxValue) ?? DefaultUfactor) / UfactorScale,
+            Epsilon = ufactor / MetisDefaults.UfactorScale,
             MirrorsEpsilon = true,
             Epsilons = ReadEpsilons(),
             TargetWeights = ReadTargetWeights(),
@@ -37,6 +36,11 @@ internal sealed class MetisCommandOptions(MetisArguments given, Invocation invoc
         };
     }
 
+    /// <summary>The default imbalance depends on the number of weights, which only the graph tells.</summary>
+    public PartitionOptions ForGraph(PartitionOptions options, Graph graph) => given.Has("ufactor")
+        ? options
+        : options with { Epsilon = DefaultUfactor(graph.ConstraintCount) / MetisDefaults.UfactorScale };
+
     public long? ReadWhole(string name, long least, long most)
     {
         if (given.ValueOf(name) is not { } text)
@@ -46,6 +50,8 @@ internal sealed class MetisCommandOptions(MetisArguments given, Invocation invoc
             invocation.Run.Note($"-{name}={text} counts as {whole}, as it does in {given.Program}");
         return OptionValues.Whole($"-{name}", whole, least, most);
     }
+
+    private int DefaultUfactor(int weights) => MetisDefaults.Ufactor(given.ValueOf("ptype") == "rb", weights);
 
     private decimal[]? ReadEpsilons()
     {

@@ -13,20 +13,17 @@ internal sealed class MpmetisCommand(ReadOnlySpan<string> args)
     public const string Name = "mpmetis";
     public const string About = "Take mpmetis's own command line. So does a link named mpmetis.";
 
-    /// <summary>From here on the default preset would take about as long as mpmetis, to cut 3% less.</summary>
-    private const uint ElementsForFastPreset = 1_000_000;
-
     private const string Usage = """
         Usage: mpmetis [options] MESH K         writes MESH.epart.K and MESH.npart.K
           -gtype=dual|nodal   Partition the elements (the default) or the nodes. The others follow.
           -ncommon=N          Elements are neighbours if they share N nodes. Default 1.
-          -ufactor=U          Imbalance U/1000. Default 30.
+          -ufactor=U          Imbalance U/1000. Default 30, or 1 with -ptype=rb.
           -tpwgts=FILE        Unequal shares.
           -objtype=cut|vol    What to lower.
           -contig, -minconn   Connected blocks; fewest neighbouring blocks.
           -seed=N, -ncuts=N   The seed; the number of attempts.
           -nooutput           Write no files.
-        -ptype, -ctype, -iptype, -niter and -dbglvl are accepted, and have no effect.
+        -ctype, -iptype, -niter and -dbglvl are accepted, and have no effect.
 
         """;
 
@@ -42,7 +39,7 @@ internal sealed class MpmetisCommand(ReadOnlySpan<string> args)
         if (_given.Operands is not [var path, var count])
             throw new InvalidInputException("usage: mpmetis [options] MESH K; see 'terapart mpmetis -help'");
 
-        using var invocation = new Invocation(new RunSettings(), LogLevel.Information);
+        using var invocation = new Invocation(RunSettings.InPlaceOfMetis, LogLevel.Information);
         var run = invocation.Run;
         var shared = new MetisCommandOptions(_given, invocation);
         var options = shared.ForBlocks(count);
@@ -55,8 +52,7 @@ internal sealed class MpmetisCommand(ReadOnlySpan<string> args)
         Partitioner.Plan(run, options, hasStart: false);
         var graph = invocation.Load(file, reading);
         var mesh = graph.Mesh!;
-        if (mesh.ElementCount >= ElementsForFastPreset)
-            options = options with { Preset = Preset.Fast };
+        options = shared.ForGraph(options, graph) with { Preset = MetisDefaults.PresetForMesh(mesh.ElementCount) };
         var (blocks, quality) = Partitioner.Partition(run, graph, options);
 
         // Only the mesh is needed from here on.

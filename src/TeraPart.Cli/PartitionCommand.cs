@@ -67,7 +67,7 @@ internal sealed class PartitionCommand
         if (!parsed.GetValue(_distributed))
             return Execute(parsed, ranks: null, defaults: null);
         var thresholds = parsed.GetValue(_lowered) ? DistributedRun.Lowered : new Thresholds();
-        var defaults = new RunSettings { Threads = DistributedRun.DefaultThreads, Thresholds = thresholds };
+        var defaults = DistributedRun.SettingsOfRank(thresholds);
         return DistributedRun.Run(thresholds, ranks => Execute(parsed, ranks, defaults));
     }
 
@@ -83,7 +83,10 @@ internal sealed class PartitionCommand
         var options = _method.Read(parsed, limits, _common.HasMemoryLimit(parsed));
         int? batchSize = _method.BatchSize(parsed);
         if (ranks != null)
+        {
             RefuseWhatCannotBeDistributed(parsed, options, source);
+            DistributedRun.NoteIdleCores(invocation.Run);
+        }
         if (batchSize != null)
             RefuseWhatCannotBeOnline(parsed);
         var reading = _input.Read(parsed) with { KeepsMesh = VtuWriter.IsAskedBy(outputPath) };
@@ -130,7 +133,7 @@ internal sealed class PartitionCommand
         if (!isFirstRank)
             return quality.IsFeasible ? ExitCodes.Success : ExitCodes.LimitNotMet;
 
-        summary.Quality(options, quality).Costs(run).Field("vectorized", VectorKernels.IsSupported).Written(outputPath);
+        summary.Quality(options, quality).Costs(run).Field("vectorized", Kernels.AreVectorized).Written(outputPath);
         _common.Print(parsed, invocation, summary, outputPath);
         return ExitCodes.For(quality.Shortfall);
     }

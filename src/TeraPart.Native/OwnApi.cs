@@ -15,40 +15,8 @@ internal static unsafe class OwnApi
     private const int LimitNotMet = 3;
     private const int MessageBytes = 512;
 
-    /// <summary>The size of the options in release 0.1.0.</summary>
-    private const int FirstOptionsBytes = 88;
-
-    private static Options Defaults => new()
-    {
-        Size = sizeof(Options),
-        Epsilon = 0.03,
-        EdgeEpsilon = -1,
-        MinEpsilon = -1,
-        Preset = (long)Preset.Default,
-    };
-
-    [UnmanagedCallersOnly(EntryPoint = "terapart_default_options")]
-    private static void SetDefaults(Options* options, long size)
-    {
-        if (options == null || !IsKnownSize(size))
-            return;
-        var defaults = Defaults with { Size = size };
-        NativeMemory.Copy(&defaults, options, (nuint)size);
-    }
-
-    /// <summary>That of the struct in any release, since a caller keeps the one that it was compiled with.</summary>
-    private static bool IsKnownSize(long size) => size == FirstOptionsBytes || size == sizeof(Options);
-
-    /// <summary>The fields that an older caller lacks get their defaults.</summary>
-    private static Options Completed(Options* options)
-    {
-        var completed = Defaults;
-        if (options != null)
-            NativeMemory.Copy(options, &completed, (nuint)options->Size);
-        return completed;
-    }
-
-    [UnmanagedCallersOnly(EntryPoint = "terapart_partition")]
+    /// <summary>The options come complete from library.c, and are null if the caller's are unsound.</summary>
+    [UnmanagedCallersOnly(EntryPoint = "engine_partition")]
     private static int Export(Graph* graph, long k, Options* options, long* blocks, Result* result) =>
         Partition(graph, k, options, blocks, result);
 
@@ -66,8 +34,7 @@ internal static unsafe class OwnApi
 
         try
         {
-            bool hasSoundOptions = options == null || IsKnownSize(options->Size);
-            if (graph == null || blocks == null || !hasSoundOptions || graph->WeightsPerVertex < 0)
+            if (graph == null || blocks == null || options == null || graph->WeightsPerVertex < 0)
             {
                 throw new InvalidInputException(
                     "the graph and the blocks must not be NULL, " +
@@ -75,7 +42,7 @@ internal static unsafe class OwnApi
             }
             CheckBlockCount(k, graph->Vertices);
 
-            var given = Completed(options);
+            var given = *options;
             var chosen = OptionsOf(given, (int)k) with { Fixed = PinsOf(given.Fixed, graph->Vertices) };
             var found = GraphPartitioner.Partition(SourceOf(graph), chosen, SettingsOf(given));
             for (int vertex = 0; vertex < found.Blocks.Count; vertex++)

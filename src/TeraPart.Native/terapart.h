@@ -1,8 +1,7 @@
 /* TeraPart: balanced graph partitioning. Link with -lterapart.
  *
  * Calls share nothing, so several may run at once. The caller's arrays are only read.
- * The library also exports METIS_PartGraphKway, METIS_PartGraphRecursive and METIS_SetDefaultOptions,
- * as metis.h of METIS 5.1 declares them with 32-bit indices and reals.
+ * The library also exports METIS's functions for partitioning graphs and meshes; see terapart_metis.h.
  */
 #ifndef TERAPART_H
 #define TERAPART_H
@@ -45,7 +44,7 @@ typedef struct {
   int64_t contiguous;    /* 0 or 1 */
   int64_t deterministic; /* 0 or 1 */
   int64_t seed;
-  int64_t threads;       /* 0 for all cores */
+  int64_t threads;       /* 0 for TERAPART_THREADS, or else all cores */
   int64_t memory_limit;  /* bytes; 0 for none */
   double min_epsilon;    /* how far a block may be below its share; default -1, which only aims at half of it */
   const int64_t *fixed;  /* for each vertex its block, or -1 if it is free; NULL if all are */

@@ -16,6 +16,8 @@ internal sealed record AdjacencyShape(
 
     /// <summary>What the file calls its vertices, if it does not count them. Then they may come in any order.</summary>
     public VertexIds? Labels { get; init; }
+
+    public RepeatRule Repeats { get; init; }
 }
 
 /// <summary>
@@ -34,6 +36,7 @@ internal sealed class AdjacencyLoader : IDisposable
     private readonly AdjacencyShape _shape;
     private readonly Func<uint, string, InvalidInputException> _errorAtVertex;
     private readonly PerWorker<ArcChecker> _checkers;
+    private readonly PerWorker<RepeatMerger> _mergers;
 
     // The arcs go to exactly one of these four.
     private readonly GraphBuilder? _builder;
@@ -53,6 +56,8 @@ internal sealed class AdjacencyLoader : IDisposable
         Debug.Assert(!symmetrize || sink == null, "A sink cannot wait for the reverse arcs.");
         (_run, _shape, _errorAtVertex) = (run, shape, errorAtVertex);
         _checkers = run.PerWorker(() => new ArcChecker(run.Memory, shape.VertexCount));
+        _mergers = run.PerWorker(() => new RepeatMerger(run.Memory, shape.Repeats));
+        bool hasEdgeWeights = shape.HasEdgeWeights || shape.Repeats == RepeatRule.SumRepeats;
         if (symmetrize)
             _collector = new EdgeCollector(run, shape.HasEdgeWeights);
         else if (sink != null)
@@ -60,8 +65,11 @@ internal sealed class AdjacencyLoader : IDisposable
         else if (shape.Labels != null)
             _unordered = new EdgeCollector(run, shape.HasEdgeWeights, sumsWeights: shape.HasEdgeWeights);
         else
-            _builder = new(run, shape.VertexCount, shape.MostArcs, shape.HasEdgeWeights, shape.VertexWeights);
+            _builder = new(run, shape.VertexCount, shape.MostArcs, hasEdgeWeights, shape.VertexWeights);
     }
+
+    /// <summary>With their loops and repeats. Only counted under a rule that takes some.</summary>
+    public long ListedArcs => _mergers.Created.Sum(merger => merger.ListedArcs);
 
     /// <summary>The arcs are reordered, and need eight readable elements after them.</summary>
     public void Add(int worker, uint vertex, long weight, Arcs arcs)
@@ -72,6 +80,8 @@ internal sealed class AdjacencyLoader : IDisposable
             Collect(worker, vertex, weight, arcs);
             return;
         }
+        if (_shape.Repeats != RepeatRule.RefuseBoth)
+            arcs = _mergers[worker].Merge(vertex, arcs);
         var fault = _checkers[worker].SortAndCheck(vertex, arcs, out uint culprit);
         if (fault != ArcFault.None)
             throw _errorAtVertex(vertex, Describe(fault, vertex, culprit));
@@ -187,6 +197,7 @@ internal sealed class AdjacencyLoader : IDisposable
     public void Dispose()
     {
         _checkers.Dispose();
+        _mergers.Dispose();
         _builder?.Dispose();
         _collector?.Dispose();
         _unordered?.Dispose();

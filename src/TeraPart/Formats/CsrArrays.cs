@@ -20,6 +20,11 @@ internal sealed unsafe class CsrArrays<T>(long vertices, T* offsets, T* neighbor
 
     public T* EdgeWeights { get; init; }
 
+    /// <summary>Whether self loops and repeats are taken, as METIS takes them.</summary>
+    public bool TakesRepeats { get; init; }
+
+    private CallersWeights<T> Columns => new(vertices, FirstIndex);
+
     private int WeightColumns => VertexWeights == null ? 0 : WeightCount;
 
     public Graph Load(RunContext run)
@@ -31,13 +36,11 @@ internal sealed unsafe class CsrArrays<T>(long vertices, T* offsets, T* neighbor
                 + $"at most {Graph.MostConstraints} weights each, and offsets that start at {FirstIndex}");
         }
         run.Budget.RequireLeast(vertices, WeightColumns);
-        var columns = new VertexWeights[WeightColumns];
-        for (int column = 0; column < columns.Length; column++)
-            columns[column] = CopyColumn(run, VertexWeights + column, stride: WeightCount);
-
-        var graph = Compress(run, columns.FirstOrDefault());
-        graph.FurtherWeights = [.. columns.Skip(1)];
-        graph.Sizes = Sizes == null ? Graphs.VertexWeights.Unit : CopyColumn(run, Sizes, stride: 1);
+        var graph = TakesRepeats
+            ? RepeatMerger.LoadLeniently(rule => Compress(run, rule))
+            : Compress(run, RepeatRule.RefuseBoth);
+        graph.FurtherWeights = [.. Enumerable.Range(0, WeightColumns).Skip(1).Select(column => WeightsOf(run, column))];
+        graph.Sizes = Sizes == null ? Graphs.VertexWeights.Unit : Columns.Copy(run, Sizes, stride: 1);
         if (AdjacencyLoader.HasTooHeavyFurtherWeights(run.Team, graph))
             throw new InvalidInputException(AdjacencyLoader.WeightsTooLarge);
         return graph;
@@ -53,12 +56,14 @@ internal sealed unsafe class CsrArrays<T>(long vertices, T* offsets, T* neighbor
         return arcs == 0 || (arcs > 0 && neighbors != null);
     }
 
-    private Graph Compress(RunContext run, VertexWeights weights)
+    private Graph Compress(RunContext run, RepeatRule repeats)
     {
+        var weights = WeightColumns == 0 ? Graphs.VertexWeights.Unit : WeightsOf(run, column: 0);
         long arcs = StartOf(vertices);
         var shape = new AdjacencyShape((uint)vertices, arcs, EdgeWeights != null, weights, (uint)FirstIndex)
         {
             Remedy = "or add the edges one by one",
+            Repeats = repeats,
         };
         using var loader = new AdjacencyLoader(run, shape, symmetrize: false, (_, cause) => new(cause));
         using var lists = run.PerWorker(() => new ArcList(run.Memory));
@@ -92,24 +97,11 @@ internal sealed unsafe class CsrArrays<T>(long vertices, T* offsets, T* neighbor
                 throw new InvalidInputException(loader.DescribeOutOfRange(vertex, listed));
             targets[i] = (uint)target;
             if (EdgeWeights != null)
-                weights[i] = WeightOf(EdgeWeights[start + i], vertex);
+                weights[i] = Columns.WeightOf(EdgeWeights[start + i], vertex);
         }
         return new Arcs(targets, weights);
     }
 
-    private VertexWeights CopyColumn(RunContext run, T* values, long stride)
-    {
-        long heaviestPossible = sizeof(T) == sizeof(int) ? int.MaxValue : long.MaxValue;
-        return Graphs.VertexWeights.From(
-            run, (uint)vertices, heaviestPossible, vertex => WeightOf(values[vertex * stride], vertex));
-    }
-
-    private long WeightOf(T value, uint vertex)
-    {
-        long weight = long.CreateTruncating(value);
-        if (weight is >= 0 and < GraphTotals.MostWeight)
-            return weight;
-        throw new InvalidInputException(
-            $"a weight at vertex {vertex + FirstIndex} is {value}, but it must be 0 or more, and below 2^60");
-    }
+    private VertexWeights WeightsOf(RunContext run, int column) =>
+        Columns.Copy(run, VertexWeights + column, stride: WeightCount);
 }

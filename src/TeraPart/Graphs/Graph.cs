@@ -43,7 +43,7 @@ internal sealed class Graph : IAdjacency
         HasEdgeWeights = hasEdgeWeights;
         VertexWeights = vertexWeights;
         ChunkArcs = chunkArcs;
-        Bytes = memory.Reserve<byte>(mostBytes);
+        Bytes = memory.ReserveBound<byte>(mostBytes);
         GroupStarts = memory.ReserveDense<long>(vertexCount / GroupSize + 1);
         OffsetsInGroup = memory.ReserveDense<ushort>(vertexCount);
     }

@@ -16,6 +16,8 @@ internal sealed class MemoryLedger : IDisposable
     /// <summary>For the message of a refusal: what the whole run is thought to need, given the live bytes.</summary>
     public Func<long, long> Forecast { get; set; } = live => live;
 
+    public Reserving Reserving { get; set; }
+
     public SpareMappings Spares { get; } = new();
 
     public long LiveBytes => Volatile.Read(ref _live);
@@ -44,8 +46,18 @@ internal sealed class MemoryLedger : IDisposable
         return array;
     }
 
-    /// <summary>A zeroed upper bound, which may pass physical memory. Only what is marked used is live.</summary>
+    /// <summary>A zeroed array of which most will be used in the end. Only what is marked used is live.</summary>
     public NativeArray<T> Reserve<T>(long length) where T : unmanaged => Own(new NativeArray<T>(this, length));
+
+    /// <summary>
+    /// A zeroed upper bound, which may pass all memory. Elements must be marked used or exposed before any touch.
+    /// </summary>
+    public NativeArray<T> ReserveBound<T>(long mostLength) where T : unmanaged
+    {
+        var array = Own(new NativeArray<T>(this, mostLength, Reserving));
+        array.Expose(0);
+        return array;
+    }
 
     /// <summary>Has a block or a temporary file freed in the end, unless it is released before.</summary>
     internal T Own<T>(T resource) where T : IDisposable

@@ -10,13 +10,15 @@ internal sealed unsafe class NativeArray<T> : IDisposable where T : unmanaged
     private const int Overhang = 64;
 
     private readonly MemoryLedger _ledger;
+    private readonly Reservation? _reservation;
     private long _used;
 
-    internal NativeArray(MemoryLedger ledger, long length)
+    internal NativeArray(MemoryLedger ledger, long length, Reserving reserving = Reserving.Overcommitted)
     {
         _ledger = ledger;
         Length = length;
-        Pointer = (T*)ledger.Spares.Allocate(ReservedBytes);
+        _reservation = Reservation.For(reserving, ReservedBytes);
+        Pointer = (T*)(_reservation == null ? ledger.Spares.Allocate(ReservedBytes) : _reservation.Address);
     }
 
     public T* Pointer { get; private set; }
@@ -58,11 +60,16 @@ internal sealed unsafe class NativeArray<T> : IDisposable where T : unmanaged
         long before = Atomic.Max(ref _used, length);
         if (length > before)
             _ledger.Charge((length - before) * sizeof(T));
+        Expose(length);
     }
+
+    /// <summary>Lets the first so many elements of a bounded array be touched, without counting them as used.</summary>
+    public void Expose(long length) => _reservation?.Extend(length * sizeof(T) + Overhang);
 
     /// <summary>Keeps the contents, but may move them. False if the system cannot do that without a copy.</summary>
     public bool TryGrow(long length)
     {
+        Debug.Assert(_reservation == null, "a bounded array has its largest size from the start");
         _ledger.Require((length - Length) * sizeof(T));
         void* grown = VirtualMemory.TryGrow(Pointer, ReservedBytes, BytesToReserve(length));
         if (grown == null)
@@ -76,7 +83,10 @@ internal sealed unsafe class NativeArray<T> : IDisposable where T : unmanaged
     /// <summary>Gives up the contents and their memory until they are marked used again. The address stays.</summary>
     public void Discard()
     {
-        VirtualMemory.Discard(Pointer, ReservedBytes);
+        if (_reservation == null)
+            VirtualMemory.Discard(Pointer, ReservedBytes);
+        else
+            _reservation.Empty();
         _ledger.Charge(-UsedBytes);
         _used = 0;
     }
@@ -84,6 +94,11 @@ internal sealed unsafe class NativeArray<T> : IDisposable where T : unmanaged
     /// <summary>For an untouched array that all workers use, and that is filled without holes from there on.</summary>
     public void PlaceForSharing(long denseFrom)
     {
+        if (_reservation != null)
+        {
+            _reservation.SharedFrom = denseFrom * sizeof(T);
+            return;
+        }
         VirtualMemory.SpreadOverNodes(Pointer, ReservedBytes);
         VirtualMemory.PreferHugePages(Pointer + denseFrom, (Length - denseFrom) * sizeof(T));
     }
@@ -91,8 +106,10 @@ internal sealed unsafe class NativeArray<T> : IDisposable where T : unmanaged
     /// <summary>Has the system bring in the page of that byte. It changes nothing, whoever writes there.</summary>
     public void Touch(long byteOffset)
     {
-        if (byteOffset < Length * sizeof(T))
-            Interlocked.Or(ref *(int*)((byte*)Pointer + (byteOffset & -sizeof(int))), 0);
+        if (byteOffset >= Length * sizeof(T))
+            return;
+        Expose(byteOffset / sizeof(T));
+        Interlocked.Or(ref *(int*)((byte*)Pointer + (byteOffset & -sizeof(int))), 0);
     }
 
     private static long BytesToReserve(long length) => VirtualMemory.RoundUp(checked(length * sizeof(T) + Overhang));
@@ -101,7 +118,10 @@ internal sealed unsafe class NativeArray<T> : IDisposable where T : unmanaged
     {
         if (IsFreed)
             return;
-        _ledger.Spares.Free(Pointer, ReservedBytes);
+        if (_reservation == null)
+            _ledger.Spares.Free(Pointer, ReservedBytes);
+        else
+            _reservation.Dispose();
         Pointer = null;
         _ledger.Release(this, UsedBytes);
     }

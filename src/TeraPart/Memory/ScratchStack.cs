@@ -7,7 +7,7 @@ namespace TeraPart.Memory;
 internal sealed unsafe class ScratchStack(MemoryLedger ledger, long capacity) : IDisposable
 {
     private const int Alignment = 16;
-    private readonly NativeArray<byte> _bytes = ledger.Reserve<byte>(capacity);
+    private readonly NativeArray<byte> _bytes = ledger.ReserveBound<byte>(capacity);
 
     /// <summary>Read it to set a mark, and write it to return to one.</summary>
     public long Top { get; set; }
@@ -23,10 +23,14 @@ internal sealed unsafe class ScratchStack(MemoryLedger ledger, long capacity) : 
     }
 
     /// <summary>Where the next Take starts, for output of which only an upper bound is known.</summary>
-    public Buffer<T> Peek<T>(long mostCount) where T : unmanaged =>
-        Top + mostCount * sizeof(T) <= _bytes.Length
-            ? new Buffer<T>((T*)(_bytes.Pointer + Top), mostCount)
-            : throw new InsufficientMemoryException($"a scratch reservation of {_bytes.Length >> 20} MiB is used up");
+    public Buffer<T> Peek<T>(long mostCount) where T : unmanaged
+    {
+        long end = Top + mostCount * sizeof(T);
+        if (end > _bytes.Length)
+            throw new InsufficientMemoryException($"a scratch reservation of {_bytes.Length >> 20} MiB is used up");
+        _bytes.Expose(end);
+        return new Buffer<T>((T*)(_bytes.Pointer + Top), mostCount);
+    }
 
     public Buffer<T> TakeFilled<T>(int count, T value) where T : unmanaged
     {

@@ -10,7 +10,7 @@ internal sealed class SpillStore(MemoryLedger memory, long memoryBytes, string f
 {
     private const int CopyBufferBytes = 256 << 10;
 
-    private readonly NativeArray<byte> _resident = memory.Reserve<byte>(memoryBytes);
+    private readonly NativeArray<byte> _resident = memory.ReserveBound<byte>(memoryBytes);
     private readonly Lazy<SafeFileHandle> _file = new(() => memory.Own(CreateFile(folder)));
     private long _length;
 

@@ -6,8 +6,10 @@ internal static class SystemMemory
     /// <summary>The first version of control groups writes a huge number for "no limit".</summary>
     private const long NoLimit = long.MaxValue / 2;
 
-    private static readonly GroupFiles Version1 = new("sys/fs/cgroup/memory", "memory.limit_in_bytes", "total_rss ");
-    private static readonly GroupFiles Version2 = new("sys/fs/cgroup", "memory.max", "anon ");
+    private static readonly GroupFiles Version1 = new("sys/fs/cgroup/memory", ["memory.limit_in_bytes"], "total_rss ");
+
+    /// <summary>Beyond memory.high a group is not killed, but slowed to a crawl.</summary>
+    private static readonly GroupFiles Version2 = new("sys/fs/cgroup", ["memory.max", "memory.high"], "anon ");
 
     /// <summary>The least of what the machine has free and what each enclosing control group allows.</summary>
     /// <param name="root">The folder that holds proc and sys.</param>
@@ -24,11 +26,31 @@ internal static class SystemMemory
         return available;
     }
 
+    /// <summary>
+    /// How much more the process may map, touched or not: under 'ulimit -v', 'ulimit -d' or strict overcommit. Null if
+    /// mappings are free.
+    /// </summary>
+    /// <param name="sharers">So many processes draw on what the whole machine may commit.</param>
+    public static long? MappableBytes(int sharers = 1, string root = "/")
+    {
+        const int Strict = 2;
+        string limits = Read(root, "proc/self/limits");
+        long? Left(string limit, string used) =>
+            ValueOf(limits, limit) is { } bytes ? bytes - (ValueOf(Read(root, "proc/self/status"), used) << 10) : null;
+
+        string info = ValueOf(Read(root, "proc/sys/vm/overcommit_memory"), key: "") == Strict
+            ? Read(root, "proc/meminfo")
+            : "";
+        long? uncommitted = ((ValueOf(info, "CommitLimit:") - ValueOf(info, "Committed_AS:")) << 10) / sharers;
+        return new[] { Left("Max address space", "VmSize:"), Left("Max data size", "VmData:"), uncommitted }.Min();
+    }
+
     private static long FreeOnMachine(string root)
     {
         string info = Read(root, "proc/meminfo");
+        // Other systems tell the runtime at least how much they have in all.
         if (ValueOf(info, "MemAvailable:") is not { } freeKiB)
-            return long.MaxValue;
+            return GC.GetGCMemoryInfo().TotalAvailableMemoryBytes;
         long swapKiB = ValueOf(info, "SwapFree:") ?? 0;
         return (freeKiB + swapKiB) << 10;
     }
@@ -36,7 +58,7 @@ internal static class SystemMemory
     private static long FreeInGroup(string root, GroupFiles files, string group)
     {
         string folder = $"{files.Folder}/{group}";
-        long limit = ValueOf(Read(root, $"{folder}/{files.LimitFile}"), key: "") ?? NoLimit;
+        long limit = files.LimitFiles.Min(file => ValueOf(Read(root, $"{folder}/{file}"), key: "")) ?? NoLimit;
         if (limit >= NoLimit)
             return long.MaxValue;
         // Cached files are charged to the group too, but make way.
@@ -56,9 +78,8 @@ internal static class SystemMemory
     private static long? ValueOf(string text, string key)
     {
         string? line = Array.Find(text.Split('\n'), each => each.StartsWith(key, StringComparison.Ordinal));
-        if (line == null)
-            return null;
-        return long.TryParse(line.AsSpan(key.Length).TrimEnd("kB"), out long value) ? value : null;
+        string[]? words = line?[key.Length..].Split([' ', '\t'], StringSplitOptions.RemoveEmptyEntries);
+        return long.TryParse(words?.FirstOrDefault(), out long value) ? value : null;
     }
 
     /// <summary>Empty if there is no such file.</summary>
@@ -68,6 +89,6 @@ internal static class SystemMemory
         return File.Exists(file) ? File.ReadAllText(file) : "";
     }
 
-    /// <summary>Where a group's limit is, and which line of its memory.stat tells what it uses.</summary>
-    private sealed record GroupFiles(string Folder, string LimitFile, string UsedKey);
+    /// <summary>Where a group's limits are, and which line of its memory.stat tells what it uses.</summary>
+    private sealed record GroupFiles(string Folder, string[] LimitFiles, string UsedKey);
 }

@@ -7,7 +7,7 @@ namespace TeraPart.Memory;
 /// <see cref="NativeMemory"/>. Large ones are mapped directly, because NativeMemory refuses reservations above
 /// physical memory and its allocator may keep freed pages resident.
 /// </summary>
-internal static unsafe partial class VirtualMemory
+internal static unsafe class VirtualMemory
 {
     private const long SmallestMapping = 96 << 10;
     public const long HugePage = 2 << 20;
@@ -15,20 +15,8 @@ internal static unsafe partial class VirtualMemory
     /// <summary>Smaller mappings are rounded up to this, so that any can stand in for another.</summary>
     public const long SmallMapping = 256 << 10;
 
-    // From sys/mman.h.
-    private const int ReadWrite = 3;
-    private const int Private = 2;
-    private const int LinuxAnonymous = 0x20, LinuxNoReserve = 0x4000;
-    private const int MacAnonymous = 0x1000, MacNoReserve = 0x40;
-    private const int MayMove = 1;
-    private const int AdviseUnneeded = 4, AdviseHugePages = 14;
-    private const nint Failed = -1;
-
     private static bool IsMapped(long bytes) =>
         bytes >= SmallestMapping && (OperatingSystem.IsLinux() || OperatingSystem.IsMacOS());
-
-    private static int AnonymousWithoutReserve =>
-        OperatingSystem.IsLinux() ? LinuxAnonymous | LinuxNoReserve : MacAnonymous | MacNoReserve;
 
     public static long RoundUp(long bytes) => IsMapped(bytes) ? Math.Max(bytes, SmallMapping) : bytes;
 
@@ -36,37 +24,31 @@ internal static unsafe partial class VirtualMemory
     {
         if (!IsMapped(bytes))
             return NativeMemory.AllocZeroed((nuint)bytes);
-        nint address = Map(0, (nuint)bytes, ReadWrite, Private | AnonymousWithoutReserve, -1, 0);
-        if (address == Failed)
-        {
-            throw new InsufficientMemoryException(
-                $"the system refused {bytes >> 20} MiB of address space; check 'ulimit -v' and vm.overcommit_memory");
-        }
-        return (void*)address;
+        void* address = Pages.Map(null, bytes, Pages.ReadWrite);
+        return address == null ? throw Refusal(bytes) : address;
     }
+
+    public static InsufficientMemoryException Refusal(long bytes) => new(
+        $"the system refused a further {Words.Size(bytes)}; raise 'ulimit -v' and 'ulimit -d' if they are set, "
+        + "or give a --memory-limit well below them");
 
     public static void Free(void* address, long bytes)
     {
         if (IsMapped(bytes))
-            _ = Unmap(address, (nuint)bytes);
+            Pages.Unmap(address, bytes);
         else
             NativeMemory.Free(address);
     }
 
     /// <summary>Moves a mapping's pages into a larger one without touching them. Null where that fails.</summary>
-    public static void* TryGrow(void* address, long bytes, long newBytes)
-    {
-        if (!OperatingSystem.IsLinux() || !IsMapped(bytes))
-            return null;
-        nint moved = Remap(address, (nuint)bytes, (nuint)newBytes, MayMove);
-        return moved == Failed ? null : (void*)moved;
-    }
+    public static void* TryGrow(void* address, long bytes, long newBytes) =>
+        OperatingSystem.IsLinux() && IsMapped(bytes) ? Pages.Grow(address, bytes, newBytes) : null;
 
     /// <summary>Gives the pages of an allocation back, but keeps its addresses. The contents are lost.</summary>
     public static void Discard(void* address, long bytes)
     {
         if (IsMapped(bytes))
-            _ = Advise(address, (nuint)bytes, AdviseUnneeded);
+            Pages.Advise(address, bytes, Pages.AdviseUnneeded);
         else
             NativeMemory.Clear(address, (nuint)bytes);
     }
@@ -74,7 +56,7 @@ internal static unsafe partial class VirtualMemory
     /// <summary>Zeroes a mapping. Only Linux can do that by dropping its pages, unless they are locked.</summary>
     public static void Wipe(void* address, long bytes)
     {
-        if (!OperatingSystem.IsLinux() || Advise(address, (nuint)bytes, AdviseUnneeded) != 0)
+        if (!OperatingSystem.IsLinux() || !Pages.Advise(address, bytes, Pages.AdviseUnneeded))
             NativeMemory.Clear(address, (nuint)bytes);
     }
 
@@ -91,18 +73,6 @@ internal static unsafe partial class VirtualMemory
         long first = ((long)address + HugePage - 1) & -HugePage;
         long end = ((long)address + bytes) & -HugePage;
         if (OperatingSystem.IsLinux() && end > first)
-            _ = Advise((void*)first, (nuint)(end - first), AdviseHugePages);
+            Pages.Advise((void*)first, end - first, Pages.AdviseHugePages);
     }
-
-    [LibraryImport("libc", EntryPoint = "mmap")]
-    private static partial nint Map(nint address, nuint length, int protection, int flags, int file, nint offset);
-
-    [LibraryImport("libc", EntryPoint = "mremap")]
-    private static partial nint Remap(void* address, nuint length, nuint newLength, int flags);
-
-    [LibraryImport("libc", EntryPoint = "munmap")]
-    private static partial int Unmap(void* address, nuint length);
-
-    [LibraryImport("libc", EntryPoint = "madvise")]
-    private static partial int Advise(void* address, nuint length, int advice);
 }

@@ -95,6 +95,9 @@ public sealed record ReadOptions
     /// <summary>Keeps a mesh beside its graph, so that it can be written again.</summary>
     internal bool KeepsMesh { get; init; }
 
+    /// <summary>Takes the self loops and repeats of a METIS graph, as gpmetis does.</summary>
+    internal bool TakesRepeats { get; init; }
+
     /// <summary>Gives a directed graph, unless the format or the file says that it is undirected.</summary>
     internal bool KeepsDirection { get; init; }
 

@@ -1,4 +1,5 @@
 using TeraPart.Memory;
+using TeraPart.Threading;
 
 namespace TeraPart.Runs;
 
@@ -19,6 +20,9 @@ internal sealed class MemoryBudget(MemoryLedger memory, Thresholds thresholds)
 
     /// <summary>What even a graph on disk keeps in memory.</summary>
     private const long DegreeBytesPerVertex = 2;
+
+    /// <summary>A worker's stack and tables.</summary>
+    private const long MappedPerThread = 4 << 20;
 
     private long? _userLimit;
 
@@ -49,6 +53,14 @@ internal sealed class MemoryBudget(MemoryLedger memory, Thresholds thresholds)
     /// <summary>More workers' stacks and tables would not fit beside the vertices.</summary>
     public static int MostThreads(long limit) => (int)Math.Clamp(limit / OfProcess, 2, int.MaxValue);
 
+    /// <summary>The same under a limit on what is mapped.</summary>
+    public static int MostThreadsIn(long? mappableBytes) =>
+        (int)Math.Clamp((mappableBytes ?? long.MaxValue) / MappedPerThread, 1, int.MaxValue);
+
+    /// <summary>What such a limit leaves for arrays, which are mapped a little further than they are used.</summary>
+    public static long UsableOf(long mappableBytes, int threads) =>
+        Math.Max(0, mappableBytes - threads * (long)WorkerTeam.StackBytes) / 8 * 7;
+
     /// <summary>The estimate for a run that holds everything in memory.</summary>
     public static long OfResidentRun(long vertices, long graphBytes)
     {
@@ -58,13 +70,13 @@ internal sealed class MemoryBudget(MemoryLedger memory, Thresholds thresholds)
     }
 
     /// <summary>Holds the whole process under <paramref name="userLimit"/>, and under what the system has.</summary>
-    public void Impose(long? userLimit)
+    public void Impose(long? userLimit, long systemBytes)
     {
         // The margin is for page tables. Too low a limit is refused later, when the one that would do is known.
-        long available = SystemMemory.AvailableBytes() / 32 * 31 + OfProcess / 2;
+        long available = systemBytes / 32 * 31 + OfProcess / 2;
         _userLimit = userLimit;
         memory.Overhead = OfProcess;
-        memory.Limit = Math.Min(available, Math.Max(userLimit ?? available, LeastBase)) - OfProcess;
+        memory.Limit = Math.Max(0, Math.Min(available, Math.Max(userLimit ?? available, LeastBase)) - OfProcess);
     }
 
     /// <summary><paramref name="columns"/> counts the weights and sizes that each vertex has.</summary>

@@ -23,6 +23,7 @@ internal sealed partial class RunContext : IDisposable
         Log = log ?? NullLogger.Instance;
         Thresholds = thresholds ?? new Thresholds();
         Budget = new MemoryBudget(Memory, Thresholds);
+        Memory.Reserving = Thresholds.Reserving;
     }
 
     private RunContext(RunContext parent)

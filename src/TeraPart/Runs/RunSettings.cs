@@ -8,7 +8,7 @@ namespace TeraPart;
 /// <summary>What one call may use of the machine.</summary>
 public sealed record RunSettings
 {
-    /// <summary>Null for all the cores that the process may use.</summary>
+    /// <summary>Null for the variable TERAPART_THREADS, or else all the cores that the process may use.</summary>
     public int? Threads { get; init; }
 
     /// <summary>
@@ -24,6 +24,15 @@ public sealed record RunSettings
 
     internal Thresholds? Thresholds { get; init; }
 
+    /// <summary>So many processes, this one included, do the same work on this machine's memory.</summary>
+    internal int MemorySharers { get; init; } = 1;
+
+    /// <summary>For the stand-ins of METIS, whose callers have no way to ask for threads.</summary>
+    internal static RunSettings InPlaceOfMetis => new()
+    {
+        Threads = Launch.OfProcess.ThreadsInPlaceOfMetis is { } asked ? Math.Min(asked, WorkerTeam.MostThreads) : null,
+    };
+
     internal RunContext Start(CancellationToken cancellation)
     {
         if (Threads is < 1 or > WorkerTeam.MostThreads || MemoryLimit < 1)
@@ -35,16 +44,24 @@ public sealed record RunSettings
         if (TempDirectory != null)
             SpillStore.CreateFile(TempDirectory).Dispose();
 
-        int cores = Math.Min(Environment.ProcessorCount, WorkerTeam.MostThreads);
-        int wanted = SpanModel.Current?.Workers ?? Threads ?? cores;
+        int wanted = SpanModel.Current?.Workers ?? Threads
+            ?? Math.Min(Launch.OfProcess.AskedThreads ?? Environment.ProcessorCount, WorkerTeam.MostThreads);
+        long? mappable = SystemMemory.MappableBytes(MemorySharers);
         int threads = Math.Min(wanted, MemoryBudget.MostThreads(MemoryLimit ?? long.MaxValue));
+        threads = Math.Min(threads, MemoryBudget.MostThreadsIn(mappable));
+        long systemBytes = SystemMemory.AvailableBytes() / MemorySharers;
+        if (mappable != null)
+            systemBytes = Math.Min(systemBytes, MemoryBudget.UsableOf(mappable.Value, threads));
+
         var run = new RunContext(threads, Logger, Thresholds, cancellation)
         {
             TempFolder = TempDirectory ?? Path.GetTempPath(),
         };
         SpanModel.Current?.Context = () => $", level {run.Clock.Level}";
-        run.Budget.Impose(MemoryLimit);
-        run.Memory.Spares.AreKept = run.Team.IsLarge && MemoryLimit == null;
+        run.Budget.Impose(MemoryLimit, systemBytes);
+        if (mappable != null)
+            run.Memory.Reserving = Reserving.Limited;
+        run.Memory.Spares.AreKept = run.Team.IsLarge && MemoryLimit == null && mappable == null;
         if (threads < wanted)
             run.Note($"the memory limit leaves room for {threads} threads, not {wanted}");
         return run;

@@ -1,3 +1,5 @@
+using TeraPart.Memory;
+
 namespace TeraPart.Runs;
 
 /// <summary>Sizes at which a run changes its route. Tests lower them, so that small graphs take every route.</summary>
@@ -57,4 +59,8 @@ internal sealed record Thresholds
 
     /// <summary>A block with more arcs than this is bisected on a sample of them.</summary>
     public int BisectionArcs { get; init; } = 1 << 26;
+
+    /// <summary>The way of this system, unless it sets limits. On Linux all three work.</summary>
+    public Reserving Reserving { get; init; } =
+        OperatingSystem.IsLinux() ? Reserving.Overcommitted : Reserving.Portable;
 }

@@ -13,7 +13,7 @@ internal delegate void RangeBody(int worker, long begin, long end);
 internal sealed class WorkerTeam : IDisposable
 {
     public const int MostThreads = 2048;
-    private const int StackBytes = 1 << 20;
+    public const int StackBytes = 1 << 20;
 
     /// <summary>With so many pieces for each worker, the last one leaves the others idle only briefly.</summary>
     private const int PiecesPerWorker = 8;
@@ -23,6 +23,7 @@ internal sealed class WorkerTeam : IDisposable
     private readonly long _spinTicks;
     private readonly SpanModel? _model = SpanModel.Current;
     private readonly PaddedCounter[] _sums;
+    private readonly WorkerThread?[] _threads;
     private RangeBody? _body;
     private long _count, _grain, _failedAt;
     private ExceptionDispatchInfo? _failure;
@@ -37,6 +38,7 @@ internal sealed class WorkerTeam : IDisposable
         Size = size;
         _cancellation = cancellation;
         _sums = new PaddedCounter[size];
+        _threads = new WorkerThread?[size];
         // Loops follow each other within microseconds. Spinning bridges that, unless it would steal a core.
         _spinTicks = size <= Environment.ProcessorCount ? Stopwatch.Frequency / 2000 : 0;
         if (!IsModelled)
@@ -159,29 +161,18 @@ internal sealed class WorkerTeam : IDisposable
         }
     }
 
+    /// <summary>No loop needs any worker but the caller, so one that the system refuses is only missed.</summary>
     private void Start(int worker)
     {
         if (worker < Size && !_disposed)
-            new Thread(() => Serve(worker), StackBytes) { IsBackground = true }.Start();
-    }
-
-    /// <summary>Each worker starts two more, so that the caller does not wait for a large team.</summary>
-    private void StartNextWorkers(int worker)
-    {
-        try
-        {
-            Start(2 * worker);
-            Start(2 * worker + 1);
-        }
-        catch (OutOfMemoryException)
-        {
-            // The system has no more threads to give. No loop needs any worker but the caller.
-        }
+            _threads[worker] = WorkerThread.TryStart(() => Serve(worker), StackBytes);
     }
 
     private void Serve(int worker)
     {
-        StartNextWorkers(worker);
+        // Each worker starts two more, so that the caller does not wait for a large team.
+        Start(2 * worker);
+        Start(2 * worker + 1);
         while (!_disposed)
         {
             long seen = Volatile.Read(ref _epoch.Value);
@@ -213,5 +204,8 @@ internal sealed class WorkerTeam : IDisposable
     {
         _disposed = true;
         Open();
+        // A worker comes after the one that may still be starting it.
+        for (int worker = 1; worker < Size; worker++)
+            _threads[worker]?.AwaitEnd();
     }
 }

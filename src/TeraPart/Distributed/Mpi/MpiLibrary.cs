@@ -1,6 +1,7 @@
 using System.Diagnostics;
 using System.Runtime.InteropServices;
 using TeraPart.Memory;
+using TeraPart.Runs;
 
 namespace TeraPart.Distributed;
 
@@ -27,7 +28,7 @@ internal sealed unsafe class MpiLibrary
         Rank = AskWorld("MPI_Comm_rank");
         Size = AskWorld("MPI_Comm_size");
         // With the wrong library each process would take itself for the only one, and all would write the output.
-        if (LaunchedSize is { } launched && launched != Size)
+        if (Launch.OfProcess.Ranks is { } launched && launched != Size)
         {
             throw new IOException(
                 $"{launched} ranks were started, but the MPI library sees {Size}; "
@@ -38,13 +39,6 @@ internal sealed unsafe class MpiLibrary
     public int Rank { get; }
 
     public int Size { get; }
-
-    /// <summary>As the launcher tells it, before MPI has started.</summary>
-    public static int LaunchedRank => NumberFrom("OMPI_COMM_WORLD_RANK", "PMI_RANK", "SLURM_PROCID") ?? 0;
-
-    public static int RanksOnThisMachine => NumberFrom("OMPI_COMM_WORLD_LOCAL_SIZE", "MPI_LOCALNRANKS") ?? 1;
-
-    private static int? LaunchedSize => NumberFrom("OMPI_COMM_WORLD_SIZE", "PMI_SIZE", "SLURM_STEP_NUM_TASKS");
 
     public void AllReduce(ReadOnlySpan<long> input, Span<long> output, Reduction reduction) =>
         Reduce("MPI_Allreduce", input, output, reduction == Reduction.Sum ? _handles.Sum : _handles.Max);
@@ -135,8 +129,8 @@ internal sealed unsafe class MpiLibrary
         if (Environment.GetEnvironmentVariable("TERAPART_MPI") is { Length: > 0 } chosen)
             return [chosen];
         string[] openMpi = ["libmpi.so.40"];
-        string[] mpich = ["libmpich.so.12", "libmpi.so.12"];
-        bool isLaunchedByMpich = NumberFrom("OMPI_COMM_WORLD_SIZE") == null && NumberFrom("PMI_SIZE") != null;
+        string[] mpich = ["libmpich.so.12", "libmpi.so.12", "libmpi_cray.so.12"];
+        bool isLaunchedByMpich = Launch.OfProcess.IsByMpich;
         return isLaunchedByMpich ? [.. mpich, .. openMpi] : [.. openMpi, .. mpich];
     }
 
@@ -154,17 +148,6 @@ internal sealed unsafe class MpiLibrary
             Export("ompi_mpi_int64_t"),
             Export("ompi_mpi_op_sum"),
             Export("ompi_mpi_op_max"));
-    }
-
-    /// <summary>From the first of the environment variables that holds one.</summary>
-    private static int? NumberFrom(params string[] variables)
-    {
-        foreach (string name in variables)
-        {
-            if (int.TryParse(Environment.GetEnvironmentVariable(name), out int value))
-                return value;
-        }
-        return null;
     }
 
     private nint Export(string name) => NativeLibrary.GetExport(_library, name);

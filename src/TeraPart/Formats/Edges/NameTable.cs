@@ -112,8 +112,9 @@ internal sealed class NameTable(RunContext run) : IDisposable
 
     private static NativeArray<ulong> ReserveWords(MemoryLedger memory)
     {
-        long availableWords = SystemMemory.AvailableBytes() / sizeof(ulong);
-        return memory.ReserveDense<ulong>(Math.Min(availableWords, (long)HandleMask));
+        var words = memory.ReserveBound<ulong>(Math.Min(memory.Limit / sizeof(ulong), (long)HandleMask));
+        words.PlaceForSharing(denseFrom: 0);
+        return words;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

@@ -21,7 +21,8 @@ internal sealed class MetisReader : IDisposable
     private readonly PerWorker<NativeList<uint>> _targets;
     private bool _lacksLastLine;
 
-    private MetisReader(RunContext run, InputFile file, MetisHeader header, bool symmetrize, IVertexSink? sink = null)
+    private MetisReader(
+        RunContext run, InputFile file, MetisHeader header, bool symmetrize, RepeatRule repeats, IVertexSink? sink)
     {
         (_file, _header, _layout) = (file, header, header.Layout);
         _lines = new VertexLines(header);
@@ -31,7 +32,10 @@ internal sealed class MetisReader : IDisposable
 
         var weights = _layout.WeightCount > 0 ? _columns[^_layout.WeightCount] : VertexWeights.Unit;
         long mostArcs = MostArcsOf(file, header);
-        var shape = new AdjacencyShape(header.Vertices, mostArcs, _layout.HasEdgeWeights, weights, FirstId: 1);
+        var shape = new AdjacencyShape(header.Vertices, mostArcs, _layout.HasEdgeWeights, weights, FirstId: 1)
+        {
+            Repeats = repeats,
+        };
         _loader = new AdjacencyLoader(run, shape, symmetrize, ErrorAtVertex, sink);
         _numbers = run.PerWorker(() => new NativeList<long>(run.Memory));
         _targets = run.PerWorker(() => new NativeList<uint>(run.Memory));
@@ -40,7 +44,16 @@ internal sealed class MetisReader : IDisposable
     public static LoadedGraph Read(RunContext run, InputFile file, MetisHeader header, ReadOptions options)
     {
         run.Budget.RequireLeast(header.Vertices, header.Layout.Leading);
-        using var reader = new MetisReader(run, file, header, options.Symmetrize);
+        if (!options.TakesRepeats)
+            return Read(run, file, header, options.Symmetrize, RepeatRule.RefuseBoth);
+        file.MakeSeekable();
+        return RepeatMerger.LoadLeniently(rule => Read(run, file, header, symmetrize: false, rule));
+    }
+
+    private static LoadedGraph Read(
+        RunContext run, InputFile file, MetisHeader header, bool symmetrize, RepeatRule repeats)
+    {
+        using var reader = new MetisReader(run, file, header, symmetrize, repeats, sink: null);
         try
         {
             using var blocks = new LineBlocks(run, file, header.BodyStart, header.Line + 1, Graph.GroupSize);
@@ -53,7 +66,7 @@ internal sealed class MetisReader : IDisposable
         }
         var loaded = reader._loader.Finish(file, GraphFormat.Metis);
         reader.AttachColumns(run, loaded.Graph);
-        reader.CheckEdgeCount(run, loaded.Graph.EdgeCount, options.Symmetrize);
+        reader.CheckEdgeCount(run, loaded.Graph.EdgeCount, symmetrize);
         reader.NoteMissingLine(run);
         return loaded;
     }
@@ -61,7 +74,7 @@ internal sealed class MetisReader : IDisposable
     /// <summary>Hands on each vertex as soon as its line has arrived, and keeps no edge.</summary>
     public static void Stream(RunContext run, InputFile file, MetisHeader header, IVertexSink sink)
     {
-        using var reader = new MetisReader(run, file, header, symmetrize: false, sink);
+        using var reader = new MetisReader(run, file, header, symmetrize: false, RepeatRule.RefuseBoth, sink);
         ArrivingLines.ForEach(run, file, header.BodyStart, header.Line + 1, block => reader.Parse(0, block));
         long edges = reader._loader.FinishSink(file);
         reader.CheckEdgeCount(run, edges, symmetrize: false);
@@ -168,6 +181,13 @@ internal sealed class MetisReader : IDisposable
 
     private void CheckEdgeCount(RunContext run, long edges, bool symmetrize)
     {
+        long listed = _loader.ListedArcs;
+        if (listed > 2 * edges && (listed == 2 * _header.Edges || edges == _header.Edges))
+        {
+            run.Note($"{_file.Name}: {Words.Count(listed - 2 * edges, "listed neighbour")} made a self loop or a "
+                + "repeat; loops are dropped, and repeats merged");
+            return;
+        }
         if (edges == _header.Edges)
             return;
         string mismatch = $"{edges} edges were found, but the header declares {_header.Edges}";

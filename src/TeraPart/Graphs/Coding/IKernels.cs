@@ -3,8 +3,9 @@ using System.Numerics;
 namespace TeraPart.Graphs.Coding;
 
 /// <summary>
-/// The innermost loops of reading a graph. Each exists in a vector and a portable form with equal results. They may
-/// read 32 bytes past their input and write eight elements past their output. Readers return the end of their input.
+/// The innermost loops of reading a graph. Each exists for AVX2, for ARM64 and in portable form, with equal results.
+/// They may read 32 bytes past their input and write eight elements past their output. Readers return the end of their
+/// input.
 /// </summary>
 internal unsafe interface IKernels
 {

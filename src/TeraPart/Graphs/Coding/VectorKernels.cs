@@ -1,6 +1,5 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
-using System.Runtime.InteropServices;
 using System.Runtime.Intrinsics;
 using System.Runtime.Intrinsics.X86;
 
@@ -9,14 +8,6 @@ namespace TeraPart.Graphs.Coding;
 /// <summary>The kernels for AVX2 and BMI2, eight numbers at a time.</summary>
 internal readonly unsafe struct VectorKernels : IKernels
 {
-    private const int ShuffleBytes = 16;
-
-    /// <summary>In a shuffle, this index gives a byte of 0.</summary>
-    private const byte NoSource = 0x80;
-
-    /// <summary>For each byte of four lengths, the shuffle that spreads their data over four lanes.</summary>
-    private static readonly byte[] Shuffles = BuildShuffles();
-
     public static bool IsSupported => Avx2.IsSupported && Bmi2.IsSupported;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -133,10 +124,7 @@ internal readonly unsafe struct VectorKernels : IKernels
         uint doubled = lengths | ((lengths & HighBits) << 16);
         nuint lowerBytes = 4 + uint.PopCount(doubled & LowerFour);
 
-        ref byte shuffles = ref MemoryMarshal.GetArrayDataReference(Shuffles);
-        var shuffle = Vector256.Create(
-            Vector128.LoadUnsafe(ref shuffles, (lengths & 0xFF) * ShuffleBytes),
-            Vector128.LoadUnsafe(ref shuffles, (lengths >> 8) * ShuffleBytes));
+        var shuffle = Vector256.Create(Shuffles.For(lengths & 0xFF), Shuffles.For(lengths >> 8));
         var bytes = Vector256.Create(Vector128.Load(data), Vector128.Load(data + lowerBytes));
         data += present + uint.PopCount(doubled);
         return Avx2.Shuffle(bytes, shuffle).AsUInt32();
@@ -161,24 +149,5 @@ internal readonly unsafe struct VectorKernels : IKernels
         values += Avx2.ShiftLeftLogical128BitLane(values, 2 * sizeof(uint));
         var halfTotals = Avx2.Shuffle(values, LastOfEachHalf);
         return values + Avx2.Permute2x128(halfTotals, halfTotals, ZeroThenLowerHalf);
-    }
-
-    private static byte[] BuildShuffles()
-    {
-        var shuffles = new byte[256 * ShuffleBytes];
-        for (int lengths = 0; lengths < 256; lengths++)
-        {
-            byte source = 0;
-            for (int i = 0; i < ShuffleBytes; i++)
-            {
-                int lane = i / sizeof(uint);
-                int extraBytes = (lengths >> (2 * lane)) & 3;
-                bool isStored = i % sizeof(uint) <= extraBytes;
-                shuffles[lengths * ShuffleBytes + i] = isStored ? source : NoSource;
-                if (isStored)
-                    source++;
-            }
-        }
-        return shuffles;
     }
 }

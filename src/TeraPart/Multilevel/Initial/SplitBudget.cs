@@ -12,7 +12,7 @@ internal sealed class SplitBudget
     /// <summary>Where memory is short, a block is bisected on as many arcs as these bounds leave room for.</summary>
     private const int MostBytesPerArc = 40, MostBytesPerVertex = 120, FewestSampledArcs = 1 << 14;
 
-    /// <summary>Address space costs nothing until it is touched, so a stack reserves far more than it needs.</summary>
+    /// <summary>A bound costs nothing until it is touched, so a stack reserves far more than it needs.</summary>
     private const long ReservedBytes = 1 << 20, ReservedBytesPerVertex = 4096, ReservedBytesPerArc = 1024;
 
     /// <summary>What a deterministic run plans for, whatever memory it has.</summary>

@@ -60,7 +60,7 @@ internal sealed class GainTable : IDisposable
         (_run, _partition, _blockCount) = (run, partition, partition.BlockCount);
         _unitBits = UnitBitsFor(capacity);
         _usedBytes.Value = 1L << _unitBits;
-        _rows = run.Memory.Reserve<byte>(capacity);
+        _rows = run.Memory.ReserveBound<byte>(capacity);
         _slots = run.NewShared<Slot>(partition.Graph.VertexCount);
         _workers = run.PerWorker(() => new Worker(partition, run.Memory));
     }

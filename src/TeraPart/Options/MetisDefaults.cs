@@ -1,0 +1,21 @@
+namespace TeraPart;
+
+/// <summary>What the stand-ins for METIS's calls and commands assume where their caller says nothing.</summary>
+internal static class MetisDefaults
+{
+    /// <summary>METIS's ufactor counts in thousandths.</summary>
+    public const decimal UfactorScale = 1000;
+
+    /// <summary>From here on the default preset would take about as long as METIS, to cut 3% less.</summary>
+    private const long ElementsForFastPreset = 1_000_000;
+
+    public static int Ufactor(bool isRecursive, int weights) => (isRecursive, weights) switch
+    {
+        (false, _) => 30,
+        (true, 1) => 1,
+        _ => 10,
+    };
+
+    public static Preset PresetForMesh(long elements) =>
+        elements >= ElementsForFastPreset ? Preset.Fast : Preset.Default;
+}

@@ -1,0 +1,49 @@
+#define _GNU_SOURCE
+#include "engine.h"
+
+#include <dlfcn.h>
+#include <limits.h>
+#include <pthread.h>
+#include <signal.h>
+#include <stdatomic.h>
+
+#include "startup.h"
+
+static char portable_path[PATH_MAX];
+
+/* The host may have named the library by a relative path, and may change its folder before the first call. */
+__attribute__((constructor)) static void find_portable_build(void) {
+#ifdef TERAPART_TUNED
+  Dl_info self;
+  if (processor_suits() || dladdr(portable_path, &self) == 0)
+    return;
+  if (!find_beside(self.dli_fname, "terapart/libterapart-portable.so", portable_path, sizeof portable_path))
+    portable_path[0] = '\0';
+#endif
+}
+
+void *portable_export(const char *name) {
+  void *library = portable_path[0] == '\0' ? NULL : dlopen(portable_path, RTLD_NOW | RTLD_LOCAL);
+  return library == NULL ? NULL : dlsym(library, name);
+}
+
+const char *engine_obstacle(void) {
+  static pthread_mutex_t fitting = PTHREAD_MUTEX_INITIALIZER;
+  static atomic_bool is_fitted;
+  if (is_fitted)
+    return NULL;
+  if (!processor_suits())
+    return describe_processor();
+  pthread_mutex_lock(&fitting);
+  const char *obstacle = is_fitted ? NULL : fit_runtime();
+  is_fitted = obstacle == NULL;
+  pthread_mutex_unlock(&fitting);
+  return obstacle;
+}
+
+sighandler_t __real_signal(int number, sighandler_t handler);
+
+/* The linker sends the runtime's call here. It would ignore SIGPIPE, which is the host's to decide. */
+sighandler_t __wrap_signal(int number, sighandler_t handler) {
+  return number == SIGPIPE ? SIG_DFL : __real_signal(number, handler);
+}

@@ -1,0 +1,47 @@
+/* The exports of terapart.h. */
+#include <stddef.h>
+#include <stdio.h>
+#include <string.h>
+
+#include "../TeraPart.Native/terapart.h"
+#include "engine.h"
+
+int engine_partition(const terapart_graph *graph, int64_t k, const terapart_options *options, int64_t *blocks,
+                     terapart_result *result);
+
+static const terapart_options defaults = {
+    .size = sizeof defaults, .epsilon = 0.03, .edge_epsilon = -1, .min_epsilon = -1, .preset = TERAPART_DEFAULT};
+
+/* That of the struct in any release, since a caller keeps the one that it was compiled with. */
+static int is_known_size(int64_t size) {
+  return size == offsetof(terapart_options, min_epsilon) || size == sizeof defaults;
+}
+
+void terapart_default_options(terapart_options *options, int64_t size) {
+  if (options == NULL || !is_known_size(size))
+    return;
+  memcpy(options, &defaults, size);
+  options->size = size;
+}
+
+int terapart_partition(const terapart_graph *graph, int64_t k, const terapart_options *options, int64_t *blocks,
+                       terapart_result *result) {
+  __typeof__(terapart_partition) *portable = portable_export(__func__);
+  if (portable != NULL)
+    return portable(graph, k, options, blocks, result);
+  const char *obstacle = engine_obstacle();
+  if (obstacle != NULL) {
+    if (result != NULL) {
+      memset(result, 0, sizeof *result);
+      snprintf(result->message, sizeof result->message, "%s", obstacle);
+    }
+    return TERAPART_MACHINE_FAILED;
+  }
+
+  /* The fields that an older caller lacks get their defaults. */
+  terapart_options completed = defaults;
+  int are_sound = options == NULL || is_known_size(options->size);
+  if (options != NULL && are_sound)
+    memcpy(&completed, options, options->size);
+  return engine_partition(graph, k, are_sound ? &completed : NULL, blocks, result);
+}

@@ -10,6 +10,7 @@ if ! [[ ${1:-} =~ ^[1-9][0-9]{0,3}$ ]] || [ "$1" -gt 2048 ] || [ $# -lt 2 ]; the
 fi
 cores=$1
 shift
+target $machine --here
 
 # The same source and compiler as the shipped binary, with the model switched on. It is built again when a source is newer.
 binary=$work-span/native/TeraPart.Cli

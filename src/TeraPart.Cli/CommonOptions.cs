@@ -8,7 +8,7 @@ namespace TeraPart.Cli;
 internal sealed class CommonOptions
 {
     private readonly Option<int?> _threads = NewOption.Number(
-        "--threads", "-t", "N", "Worker threads. Default: TERAPART_THREADS, or all usable cores.", WorkerTeam.MostThreads);
+        "--threads", "-t", "N", "Worker threads. Default: TERAPART_THREADS, or all cores.", WorkerTeam.MostThreads);
 
     private readonly Option<bool> _quiet = NewOption.Flag("--quiet", "-q", "Print errors only.");
 

@@ -16,7 +16,9 @@ static void give_up(const char *cause) {
 static void hand_over_to_portable_build(char **arguments) {
 #ifdef TERAPART_TUNED
   char path[PATH_MAX];
-  if (find_beside("/proc/self/exe", "../lib/terapart/terapart-portable", path, sizeof path))
+  /* An archive has it in the first place, and the .NET tool in the second. */
+  if (find_beside("/proc/self/exe", "../lib/terapart/terapart-portable", path, sizeof path) ||
+      find_beside("/proc/self/exe", "terapart-portable", path, sizeof path))
     execv(path, arguments);
 #else
   (void)arguments;

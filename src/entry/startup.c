@@ -2,7 +2,6 @@
 
 #include <limits.h>
 #include <malloc.h>
-#include <pthread.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -20,8 +19,6 @@
 
 /* Under a limit, the managed heap and the arenas may each take this share of the addresses. */
 #define SHARES 16
-
-#define LARGEST_STACK MEBIBYTE
 
 /* In hexadecimal, or empty for the runtime's own choice. */
 static char heap_range[24];
@@ -90,22 +87,11 @@ const char *fit_runtime(void) {
   return NULL;
 }
 
-/* The linker sends the runtime's calls to the functions below. Those of a host go their usual way. */
-
 char *__real_getenv(const char *name);
 
+/* The linker sends the runtime's calls here, so the host's environment stays as it is. */
 char *__wrap_getenv(const char *name) {
   char *value = __real_getenv(name);
   bool is_ours = value == NULL && heap_range[0] != '\0' && strcmp(name, "DOTNET_GCRegionRange") == 0;
   return is_ours ? heap_range : value;
-}
-
-int __real_pthread_create(pthread_t *thread, pthread_attr_t *attributes, void *(*run)(void *), void *argument);
-
-/* A thread gets 'ulimit -s' by default, which users of Fortran set to gigabytes. */
-int __wrap_pthread_create(pthread_t *thread, pthread_attr_t *attributes, void *(*run)(void *), void *argument) {
-  size_t stack;
-  if (attributes != NULL && pthread_attr_getstacksize(attributes, &stack) == 0 && stack > LARGEST_STACK)
-    pthread_attr_setstacksize(attributes, LARGEST_STACK);
-  return __real_pthread_create(thread, attributes, run, argument);
 }

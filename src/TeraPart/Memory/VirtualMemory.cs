@@ -15,6 +15,13 @@ internal static unsafe class VirtualMemory
     /// <summary>Smaller mappings are rounded up to this, so that any can stand in for another.</summary>
     public const long SmallMapping = 256 << 10;
 
+    /// <summary>
+    /// A huge page is what one page of 8-byte entries maps. With ARM's pages of 64 KiB that is 512 MiB, of which most
+    /// arrays would waste the greater part.
+    /// </summary>
+    private static bool HasSmallHugePages =>
+        OperatingSystem.IsLinux() && (long)Environment.SystemPageSize * Environment.SystemPageSize / 8 == HugePage;
+
     private static bool IsMapped(long bytes) =>
         bytes >= SmallestMapping && (OperatingSystem.IsLinux() || OperatingSystem.IsMacOS());
 
@@ -72,7 +79,7 @@ internal static unsafe class VirtualMemory
     {
         long first = ((long)address + HugePage - 1) & -HugePage;
         long end = ((long)address + bytes) & -HugePage;
-        if (OperatingSystem.IsLinux() && end > first)
+        if (HasSmallHugePages && end > first)
             Pages.Advise((void*)first, end - first, Pages.AdviseHugePages);
     }
 }

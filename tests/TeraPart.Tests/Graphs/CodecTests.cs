@@ -21,6 +21,7 @@ public unsafe class CodecTests
 
         var portable = Decode<PortableKernels>(chunk, vertex, heaviest > 1, arcs.Count);
         Assert.Equal(arcs.Select(arc => (arc.Key, arc.Value)), portable.Order());
+        Assert.Equal(portable, Decode<AdvSimdKernels>(chunk, vertex, heaviest > 1, arcs.Count));
         if (VectorKernels.IsSupported)
             Assert.Equal(portable, Decode<VectorKernels>(chunk, vertex, heaviest > 1, arcs.Count));
     });

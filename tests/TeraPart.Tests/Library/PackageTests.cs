@@ -1,29 +1,106 @@
 namespace TeraPart.Tests.Library;
 
-public sealed class PackageTests : IDisposable
+/// <summary>A release as its users get it, far from the checkout.</summary>
+public sealed class PackageTests : IClassFixture<Packages>, IDisposable
 {
+    private const string OldProcessor = "qemu-x86_64 -cpu Nehalem";
+
     private readonly TempFolder _folder = new();
+    private readonly Packages _packages;
+
+    public PackageTests(Packages packages)
+    {
+        _packages = packages;
+        File.Copy(Path.Join(NativeBinary.Repository, "datasets", "rgg2d.graph"), _folder["mesh.graph"]);
+    }
+
+    private string Flags => $"$(PKG_CONFIG_PATH='{_packages.Prefix}/lib/pkgconfig' pkg-config --cflags --libs terapart)";
+
+    private string WithLibrary => $"LD_LIBRARY_PATH='{_packages.Prefix}/lib'";
+
+    [WithToolsFact("git", "pkg-config", "gfortran", "gpmetis")]
+    public void CAndFortranClientsLinkThroughPkgConfig()
+    {
+        _folder.Run($"""
+            set -e
+            gcc '{NativeBinary.Clients}/client.c' -o own {Flags}
+            gfortran '{NativeBinary.Clients}/client.f90' -o fortran {Flags}
+            gcc -include terapart_metis.h '{NativeBinary.Clients}/metis_client.c' -o metis {Flags} -lmetis
+            export {WithLibrary}
+            ./own; ./fortran; ./metis
+            """).Succeeded();
+        Assert.Contains("[libterapart.so.0]", _folder.Run("readelf -d own").Output, StringComparison.Ordinal);
+    }
+
+    /// <summary>The program itself calls nothing of ours, so a plain -lterapart would be dropped.</summary>
+    [WithToolsFact("git", "pkg-config", "cmake", "gpmetis")]
+    public void ALibraryThatCallsMetisGetsUsInItsPlace()
+    {
+        _folder.Write("main.c", "int solve(int, char **); int main(void) { return solve(1, 0); }\n");
+        _folder.Write("CMakeLists.txt", """
+            cmake_minimum_required(VERSION 3.13)
+            project(client C)
+            find_package(TeraPart 0.1 REQUIRED)
+            add_executable(by-cmake main.c)
+            target_link_options(by-cmake PRIVATE -Wl,--as-needed)
+            target_link_libraries(by-cmake PRIVATE TeraPart::terapart ${CMAKE_SOURCE_DIR}/libsolver.so)
+            """);
+        _folder.Run($"""
+            set -e
+            gcc -shared -fPIC -Dmain=solve '{NativeBinary.Clients}/metis_client.c' -o libsolver.so -lmetis
+            gcc main.c -o by-pkg-config -Wl,--as-needed {Flags} ./libsolver.so
+            cmake -S . -B build -DCMAKE_PREFIX_PATH='{_packages.Prefix}'; cmake --build build
+            """).Succeeded();
+        Assert.All(["build/by-cmake", $"{WithLibrary} ./by-pkg-config"], program =>
+            Assert.Contains("terapart: ", _folder.Run(program).Succeeded().Error, StringComparison.Ordinal));
+    }
+
+    [WithToolsFact("git", "dpkg-deb")]
+    public void TheDebianPackageHoldsWhatTheArchiveDoes()
+    {
+        _folder.Run($"""
+            set -e
+            dpkg-deb -x '{_packages.Folder}'/terapart_*.deb root
+            diff -r -x LICENSE -x copyright root/usr '{_packages.Prefix}'
+            cd root/usr/share/doc/terapart; test -s copyright -a -s NOTICES.md -a -s THIRD-PARTY-NOTICES.TXT
+            """).Succeeded();
+        _folder.Run("env -i root/usr/bin/terapart mesh.graph 8").Succeeded();
+        var fields = _folder.Run($"dpkg-deb -f '{_packages.Folder}'/terapart_*.deb").Succeeded();
+        Assert.Matches(@"Depends: libc6 \(>= 2\.\d+\)", fields.Output);
+    }
+
+    [WithX86ToolsFact("git", "pkg-config", "qemu-x86_64")]
+    public void APackageRunsWithoutAvx2AndIsTunedWithIt()
+    {
+        const string Arguments = "mesh.graph 8 --deterministic --json -o";
+        string terapart = $"'{_packages.Prefix}/bin/terapart'";
+        var here = _folder.Run($"{terapart} {Arguments} here").Succeeded();
+        Assert.Equal(System.Runtime.Intrinsics.X86.Avx2.IsSupported, here.Json.GetProperty("vectorized").GetBoolean());
+
+        // The emulator ends where one build hands over to the other, so that one is also started by itself.
+        foreach (string build in new[] { terapart, $"'{_packages.Prefix}/lib/terapart/terapart-portable'" })
+        {
+            var old = _folder.Run($"{OldProcessor} {build} {Arguments} old && cmp old here && rm old").Succeeded();
+            Assert.False(old.Json.GetProperty("vectorized").GetBoolean());
+        }
+        _folder.Run($"gcc '{NativeBinary.Clients}/client.c' {Flags} && {WithLibrary} {OldProcessor} a.out").Succeeded();
+
+        _folder.Run($"mkdir -p lone/bin; cp {terapart} lone/bin; {OldProcessor} lone/bin/terapart").Failed(1, "needs AVX2");
+    }
 
     [WithToolsFact("git")]
-    public void TheToolAndTheLibraryWorkFromPackagesMadeInAClone()
+    public void TheToolAndTheLibraryWorkFromNuGetPackages()
     {
-        string repository = NativeBinary.Repository, version = $"0.0.0-test{Guid.NewGuid():N}"[..20];
-        // The clone gets the files as they are now, committed or not.
-        _folder.Run($"""
-            set -e; git init -q origin
-            tar -C '{repository}' --exclude=.git --exclude=artifacts --exclude=bin --exclude=obj -c . | tar -C origin -x
-            git -C origin add -A; git -C origin -c user.name=test -c user.email=test@example.invalid commit -qm copy
-            git clone -q "file://$PWD/origin" clone
-            sed -i 's#<Version>.*</Version>#<Version>{version}</Version>#' clone/Directory.Build.props
-            clone/scripts/pack.sh "$PWD/packages"
-            cp clone/datasets/rgg2d.graph mesh.graph; rm -rf clone origin
-            """).Succeeded();
+        string version = _packages.Version;
+        _folder.Run($"cp -r '{_packages.Folder}' packages").Succeeded();
         Assert.Contains($"TeraPart.{version}.snupkg", Directory.GetFiles(_folder["packages"]).Select(Path.GetFileName));
         var mesh = Loaded.FromFile(_folder["mesh.graph"]).Plain;
 
         var tool = _folder.Run($"dotnet tool install TeraPart.Tool --version {version} --tool-path tools --source packages >&2 && tools/terapart mesh.graph 8 -q && tools/terapart --version && head -c 4 tools/terapart").Succeeded();
         Assert.Matches($"^{version}.*\n.ELF$", tool.Output);
         mesh.AssertValid(_folder.ReadBlocks("mesh.graph.part.8"), 8);
+        if (WithX86ToolsFactAttribute.Lacks("qemu-x86_64") == null)
+            _folder.Run($"{OldProcessor} tools/terapart mesh.graph 8").Succeeded();
 
         Directory.CreateDirectory(_folder["app"]);
         _folder.Write("app/app.csproj", $"""

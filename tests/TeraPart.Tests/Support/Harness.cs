@@ -29,7 +29,20 @@ internal static class Harness
 
     /// <summary>A graph of more than <paramref name="residentBytes"/> goes to disk.</summary>
     public static RunContext NewRun(int threads = 2, bool lowered = true, long residentBytes = long.MaxValue) =>
-        new(threads, thresholds: (lowered ? Lowered : new Thresholds()) with { ResidentGraphBytes = residentBytes });
+        new(threads, thresholds: (lowered ? Lowered : new Thresholds()) with
+        {
+            ResidentGraphBytes = residentBytes,
+            Reserving = ReservingFor(threads),
+        });
+
+    /// <summary>Most tests vary their threads, so this takes them through the memory paths of all systems.</summary>
+    public static Reserving ReservingFor(int threads) => threads switch
+    {
+        _ when !OperatingSystem.IsLinux() => Reserving.Portable,
+        1 => Reserving.Portable,
+        2 => Reserving.Overcommitted,
+        _ => Reserving.Limited,
+    };
 
     /// <summary>Checks a property on the same cases every time. A failure names the case's seed.</summary>
     public static void ForSeeds(int cases, Action<Random> property)

@@ -35,6 +35,7 @@ internal sealed record Loaded(PlainGraph Plain, GraphFormat Format, string[]? Id
     {
         var log = new NoteLog();
         using var run = new RunContext(threads, log, lowered ? Harness.Lowered : null);
+        run.Memory.Reserving = Harness.ReservingFor(threads);
         using var file = new InputFile(run, path, mayBeFolder: true);
         var (graph, format, _) = GraphFile.Load(run, file, options ?? new ReadOptions());
         GraphAudit.Check(run, graph, cause => new InvalidOperationException(cause));

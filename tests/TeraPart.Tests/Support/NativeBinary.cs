@@ -32,6 +32,13 @@ internal static class NativeBinary
         ? path
         : throw new FileNotFoundException("artifacts/terapart is missing; run scripts/test.sh, which builds it first");
 
+    public static string Artifacts => Path.GetDirectoryName(Location)!;
+
+    public static string Library => Path.Join(Artifacts, "libterapart.so");
+
+    /// <summary>The folder of the C and Fortran programs that call the library.</summary>
+    public static string Clients => Path.Join(Repository, "tests", "TeraPart.Tests", "Library", "Clients");
+
     /// <summary>Runs a bash command line in the folder, with terapart on the PATH.</summary>
     public static Outcome Run(this TempFolder folder, string commandLine)
     {
@@ -46,7 +53,7 @@ internal static class NativeBinary
         using var process = Process.Start(start)!;
         process.StandardInput.Close();
         Task<string> output = process.StandardOutput.ReadToEndAsync(), error = process.StandardError.ReadToEndAsync();
-        if (process.WaitForExit(TimeSpan.FromMinutes(5)))
+        if (process.WaitForExit(TimeSpan.FromMinutes(12)))
             return new Outcome(process.ExitCode, output.Result, error.Result);
         process.Kill(entireProcessTree: true);
         throw new TimeoutException($"hangs: {commandLine}");

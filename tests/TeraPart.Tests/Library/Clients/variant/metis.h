@@ -1,0 +1,26 @@
+/* Stands for the metis.h of any version and width. Define MINOR as 1 or 2, IDXTYPEWIDTH and REALTYPEWIDTH. */
+#pragma once
+#include <stdint.h>
+
+#if IDXTYPEWIDTH == 64
+typedef int64_t idx_t;
+#else
+typedef int32_t idx_t;
+#endif
+
+#if REALTYPEWIDTH == 64
+typedef double real_t;
+#else
+typedef float real_t;
+#endif
+
+enum {
+  METIS_OPTION_SEED = 7 + MINOR,
+  METIS_OPTION_CONTIG = 10 + MINOR,
+  METIS_OPTION_UFACTOR = 15 + MINOR,
+  METIS_OPTION_NUMBERING = 16 + MINOR
+};
+
+/* All arguments are pointers. */
+int METIS_SetDefaultOptions(), METIS_Free(), METIS_PartGraphKway(), METIS_PartGraphRecursive();
+int METIS_PartMeshDual(), METIS_PartMeshNodal(), METIS_MeshToDual(), METIS_MeshToNodal();

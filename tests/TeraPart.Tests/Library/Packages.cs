@@ -1,0 +1,36 @@
+namespace TeraPart.Tests.Library;
+
+/// <summary>What scripts/pack.sh makes in a fresh clone. It is made once, on first use.</summary>
+public sealed class Packages : IDisposable
+{
+    private readonly TempFolder _folder = new();
+    private readonly Lazy<string> _packed;
+
+    public Packages() => _packed = new(Pack);
+
+    /// <summary>NuGet's cache must not know it yet.</summary>
+    public string Version { get; } = $"0.2.0-test{Guid.NewGuid():N}"[..20];
+
+    public string Folder => _packed.Value;
+
+    /// <summary>Where the archive is unpacked.</summary>
+    public string Prefix => Path.Join(Folder, "..", "prefix");
+
+    public void Dispose() => _folder.Dispose();
+
+    private string Pack()
+    {
+        // The clone gets the files as they are now, committed or not.
+        _folder.Run($"""
+            set -e; git init -q origin
+            tar -C '{NativeBinary.Repository}' --exclude=.git --exclude=artifacts --exclude=bin --exclude=obj -c . | tar -C origin -x
+            git -C origin add -A; git -C origin -c user.name=test -c user.email=test@example.invalid commit -qm copy
+            git clone -q "file://$PWD/origin" clone
+            sed -i 's#<Version>.*</Version>#<Version>{Version}</Version>#' clone/Directory.Build.props
+            clone/scripts/pack.sh "$PWD/packages"
+            rm -rf clone origin
+            mkdir prefix; tar -C prefix --strip-components=1 -xf packages/terapart-*.tar.gz
+            """).Succeeded();
+        return _folder["packages"];
+    }
+}

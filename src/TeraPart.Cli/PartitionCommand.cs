@@ -19,7 +19,7 @@ internal sealed class PartitionCommand
           terapart -k 64 -P fast --balance-edges 10% edges.csv.gz
           terapart -k 64 -P strong --contiguous mesh.graph --report mesh.html
           terapart -k 30000 --memory-limit 1G huge.tpg
-          mpirun -n 4 terapart --distributed -k 64 web.bin
+          mpirun -n 4 --bind-to none terapart --distributed -k 64 web.bin
         """;
 
     private const string Usage = "usage: terapart -k K GRAPH";
@@ -44,7 +44,7 @@ internal sealed class PartitionCommand
         "--generate", null, "SPEC", $"In place of GRAPH. {GenerateCommand.SpecHelp}");
 
     private readonly Option<bool> _distributed = NewOption.Flag(
-        DistributedRun.Flag, null, "Join the other ranks: mpirun -n 4 terapart --distributed -k 64 web.bin.");
+        DistributedRun.Flag, null, "Join the other ranks that mpirun or srun has started.");
 
     private readonly Option<string> _report = LimitOptions.NewReportOption();
     private readonly Option<bool> _lowered = new("--lowered-thresholds") { Hidden = true, Arity = ArgumentArity.Zero };

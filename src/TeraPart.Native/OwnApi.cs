@@ -15,10 +15,8 @@ internal static unsafe class OwnApi
     private const int LimitNotMet = 3;
     private const int MessageBytes = 512;
 
-    /// <summary>The options come complete from library.c, and are null if the caller's are unsound.</summary>
     [UnmanagedCallersOnly(EntryPoint = "engine_partition")]
-    private static int Export(Graph* graph, long k, Options* options, long* blocks, Result* result) =>
-        Partition(graph, k, options, blocks, result);
+    private static int Export(Call* call) => Partition(call->Graph, call->K, call->Options, call->Blocks, call->Result);
 
     /// <summary>
     /// The first call starts the runtime, which sets the stack cookie. A frame that was guarded before that would
@@ -113,6 +111,17 @@ internal static unsafe class OwnApi
         Deterministic = given.Deterministic != 0,
         Seed = given.Seed,
     };
+
+    /// <summary>Mirrors partition_call in library.c.</summary>
+    [StructLayout(LayoutKind.Sequential)]
+    private struct Call
+    {
+        public Graph* Graph;
+        public long K;
+        public Options* Options;
+        public long* Blocks;
+        public Result* Result;
+    }
 
     [StructLayout(LayoutKind.Sequential)]
     private struct Graph

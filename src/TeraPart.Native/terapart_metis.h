@@ -18,6 +18,7 @@ extern const char *terapart_metis_abi;
 __attribute__((weak, visibility("default"))) const char *terapart_metis_abi =
     METIS_OPTION_UFACTOR == 16   ? "5.1" TERAPART_WIDTHS(IDXTYPEWIDTH, REALTYPEWIDTH)
     : METIS_OPTION_UFACTOR == 17 ? "5.2" TERAPART_WIDTHS(IDXTYPEWIDTH, REALTYPEWIDTH)
+    : METIS_OPTION_UFACTOR == 18 ? "5.1.1" TERAPART_WIDTHS(IDXTYPEWIDTH, REALTYPEWIDTH)
                                  : "a-version-with-other-options";
 
 #ifdef __cplusplus

@@ -41,6 +41,35 @@ const char *engine_obstacle(void) {
   return obstacle;
 }
 
+typedef struct {
+  int (*call)(void *);
+  void *arguments;
+  int result;
+} errand;
+
+static void *run_errand(void *given) {
+  errand *task = given;
+  task->result = task->call(task->arguments);
+  return NULL;
+}
+
+int __real_pthread_create(pthread_t *thread, pthread_attr_t *attributes, void *(*run)(void *), void *argument);
+
+int run_engine(int (*call)(void *), void *arguments) {
+  enum { STACK = 2 << 20 };
+  errand task = {call, arguments, 0};
+  pthread_t thread;
+  pthread_attr_t attributes;
+  pthread_attr_init(&attributes);
+  pthread_attr_setstacksize(&attributes, STACK);
+  if (__real_pthread_create(&thread, &attributes, run_errand, &task) == 0)
+    pthread_join(thread, NULL);
+  else
+    run_errand(&task);
+  pthread_attr_destroy(&attributes);
+  return task.result;
+}
+
 sighandler_t __real_signal(int number, sighandler_t handler);
 
 /* The linker sends the runtime's call here. It would ignore SIGPIPE, which is the host's to decide. */

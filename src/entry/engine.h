@@ -8,4 +8,8 @@ void *portable_export(const char *name);
 /* Why this build's managed code must not be called, or NULL. */
 const char *engine_obstacle(void);
 
+/* Runs managed code on a thread that ends with it. So the runtime never knows one of the host's threads, which might
+ * have a small stack, or be missing after a fork. */
+int run_engine(int (*call)(void *), void *arguments);
+
 #endif

@@ -6,8 +6,16 @@
 #include "../TeraPart.Native/terapart.h"
 #include "engine.h"
 
-int engine_partition(const terapart_graph *graph, int64_t k, const terapart_options *options, int64_t *blocks,
-                     terapart_result *result);
+/* OwnApi.cs mirrors this. The options are complete, or NULL if the caller's are unsound. */
+typedef struct {
+  const terapart_graph *graph;
+  int64_t k;
+  const terapart_options *options;
+  int64_t *blocks;
+  terapart_result *result;
+} partition_call;
+
+int engine_partition(void *call);
 
 static const terapart_options defaults = {
     .size = sizeof defaults, .epsilon = 0.03, .edge_epsilon = -1, .min_epsilon = -1, .preset = TERAPART_DEFAULT};
@@ -43,5 +51,5 @@ int terapart_partition(const terapart_graph *graph, int64_t k, const terapart_op
   int are_sound = options == NULL || is_known_size(options->size);
   if (options != NULL && are_sound)
     memcpy(&completed, options, options->size);
-  return engine_partition(graph, k, are_sound ? &completed : NULL, blocks, result);
+  return run_engine(engine_partition, &(partition_call){graph, k, are_sound ? &completed : NULL, blocks, result});
 }

@@ -21,7 +21,7 @@ typedef struct {
   void **xadj, **adjncy;
 } metis_call;
 
-int engine_metis(metis_call *call);
+int engine_metis(void *call);
 
 /* A caller defines this by including terapart_metis.h. */
 extern const char *terapart_metis_abi __attribute__((weak));
@@ -38,7 +38,7 @@ static int serve(metis_function function, metis_call call) {
   }
   call.function = function;
   call.declared = declared_abi();
-  return engine_metis(&call);
+  return run_engine(engine_metis, &call);
 }
 
 #define TRY_PORTABLE(function, ...)                              \

@@ -5,6 +5,7 @@
 #include <stdbool.h>
 #include <stdio.h>
 #include <string.h>
+#include <sys/mman.h>
 #include <sys/syscall.h>
 #include <unistd.h>
 
@@ -57,6 +58,10 @@ int __wrap_pthread_create(pthread_t *thread, pthread_attr_t *attributes, void *(
   long expected = NOT_STARTED;
   if (!atomic_compare_exchange_strong(&finalizer, &expected, STARTING))
     return __real_pthread_create(thread, attributes, run, argument);
+  /* In a child, glibc would give a stack of its own making to another thread, and wipe the runtime's data on it. */
+  void *own_stack = mmap(NULL, LARGEST_STACK, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+  if (attributes != NULL && own_stack != MAP_FAILED)
+    pthread_attr_setstack(attributes, own_stack, LARGEST_STACK);
   finalize = run;
   pthread_atfork(let_finalizer_finish, NULL, forget_finalizer);
   return __real_pthread_create(thread, attributes, run_finalizer, argument);

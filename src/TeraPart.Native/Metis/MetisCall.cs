@@ -19,9 +19,8 @@ internal sealed unsafe class MetisCall<T> where T : unmanaged, IBinaryInteger<T>
     {
         (_run, _given) = (run, given);
         _limits = new MetisLimits(abi);
-        long[] options = given.Options == null
-            ? []
-            : Array.ConvertAll(new Span<T>(given.Options, MetisOptions.UsedLength).ToArray(), long.CreateTruncating);
+        int count = given.Options == null ? 0 : abi.OptionCount(sizeof(T));
+        long[] options = Array.ConvertAll(new Span<T>(given.Options, count).ToArray(), long.CreateTruncating);
         _options = new MetisOptions(options, abi, firstOffset: Number(given.Offsets, "the offsets"));
     }
 

@@ -5,9 +5,10 @@ public sealed class MetisVariantTests : IDisposable
 {
     private static readonly string Preload = $"LD_PRELOAD='{NativeBinary.Library}'";
 
-    private static readonly (int Minor, int Index, int Real)[] Variants =
+    private static readonly Variant[] Variants =
     [
-        (1, 32, 32), (1, 32, 64), (1, 64, 32), (1, 64, 64), (2, 32, 32), (2, 32, 64), (2, 64, 32), (2, 64, 64),
+        new("5.1", 16, 32, 32), new("5.1", 16, 32, 64), new("5.1", 16, 64, 32), new("5.1", 16, 64, 64),
+        new("5.2", 17, 32, 32), new("5.2", 17, 64, 64), new("5.1.1", 18, 32, 32), new("5.1.1", 18, 64, 32),
     ];
 
     private readonly TempFolder _folder = new();
@@ -23,7 +24,7 @@ public sealed class MetisVariantTests : IDisposable
     public void SoDoesTheVariable() => Assert.All(Variants, variant =>
     {
         Compile(variant, "");
-        _folder.Run($"TERAPART_METIS=5.{variant.Minor},idx{variant.Index},real{variant.Real} ./a.out").Succeeded();
+        _folder.Run($"TERAPART_METIS={variant.Name},idx{variant.Index},real{variant.Real} ./a.out").Succeeded();
         _folder.Run("TERAPART_METIS=5.3 ./a.out").Failed(1, "declared as '5.3'");
     });
 
@@ -87,9 +88,12 @@ public sealed class MetisVariantTests : IDisposable
 
     public void Dispose() => _folder.Dispose();
 
-    private void Compile((int Minor, int Index, int Real) variant, string flags) => _folder.Run(
-        $"gcc -std=gnu11 -Wall -Werror -DMINOR={variant.Minor} -DIDXTYPEWIDTH={variant.Index} "
+    private void Compile(Variant variant, string flags) => _folder.Run(
+        $"gcc -std=gnu11 -Wall -Werror -DUFACTOR={variant.Ufactor} -DIDXTYPEWIDTH={variant.Index} "
         + $"-DREALTYPEWIDTH={variant.Real} -I'{NativeBinary.Clients}/variant' -I'{NativeBinary.Artifacts}' {flags} "
         + $"'{NativeBinary.Clients}/metis_client.c' '{NativeBinary.Library}' -Wl,-rpath,'{NativeBinary.Artifacts}'")
         .Succeeded();
+
+    /// <param name="Ufactor">The place of that option in the version's metis.h.</param>
+    private sealed record Variant(string Name, int Ufactor, int Index, int Real);
 }

@@ -33,7 +33,24 @@ static int count_threads(void) {
   return count;
 }
 
+static pthread_barrier_t has_called;
+
+/* A thread that has called is alive in the parent, and missing in the child. */
+static void *call_and_stay(void *unused) {
+  partition();
+  pthread_barrier_wait(&has_called);
+  pause();
+  return unused;
+}
+
 static void forks(int rounds) {
+  pthread_t thread;
+  pthread_attr_t like_a_worker;
+  pthread_attr_init(&like_a_worker);
+  pthread_attr_setstacksize(&like_a_worker, 1 << 20);
+  pthread_barrier_init(&has_called, NULL, 2);
+  CHECK(pthread_create(&thread, &like_a_worker, call_and_stay, NULL) == 0);
+  pthread_barrier_wait(&has_called);
   for (int round = 0; round < rounds; round++) {
     partition();
     pid_t child = fork();
@@ -96,10 +113,10 @@ int pthread_create(pthread_t *thread, const pthread_attr_t *attributes, void *(*
   return real(thread, attributes, run, argument);
 }
 
-/* The finalizer makes up for the caller, who is a worker too. */
+/* All but the runtime's finalizer are workers. */
 static void prints_threads(void) {
   partition();
-  printf("%d", started);
+  printf("%d", started - 1);
 }
 
 int main(int count, char **arguments) {

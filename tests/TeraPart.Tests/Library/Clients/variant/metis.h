@@ -1,4 +1,4 @@
-/* Stands for the metis.h of any version and width. Define MINOR as 1 or 2, IDXTYPEWIDTH and REALTYPEWIDTH. */
+/* Stands for the metis.h of any version and width. Define UFACTOR as its place, and the two widths. */
 #pragma once
 #include <stdint.h>
 
@@ -15,10 +15,9 @@ typedef float real_t;
 #endif
 
 enum {
-  METIS_OPTION_SEED = 7 + MINOR,
-  METIS_OPTION_CONTIG = 10 + MINOR,
-  METIS_OPTION_UFACTOR = 15 + MINOR,
-  METIS_OPTION_NUMBERING = 16 + MINOR
+  METIS_OPTION_CONTIG = UFACTOR - 5,
+  METIS_OPTION_UFACTOR = UFACTOR,
+  METIS_OPTION_NUMBERING = UFACTOR + 1
 };
 
 /* All arguments are pointers. */

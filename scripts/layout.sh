@@ -24,10 +24,25 @@ lay_out() {
     --artifacts-path "$root/artifacts/build/managed" >&2
   local terapart=(dotnet "$root/artifacts/build/managed/bin/TeraPart.Cli/release/TeraPart.Cli.dll")
   "${terapart[@]}" completion bash | install -D -m 644 /dev/stdin "$prefix/share/bash-completion/completions/terapart"
+  "${terapart[@]}" help --man | install -D -m 644 /dev/stdin "$prefix/share/man/man1/terapart.1"
 
   local docs=$prefix/share/doc/terapart
   local packages=$(dotnet msbuild "$root/src/TeraPart.Cli" -p:ArtifactsPath="$work" -getProperty:NuGetPackageRoot)
   local notices=("$packages"/microsoft.netcore.app.runtime.nativeaot.$runtime/*/THIRD-PARTY-NOTICES.TXT)
   install -D -m 644 -t "$docs" "$root/LICENSE" "$root/README.md" "$root/packaging/NOTICES.md" "${notices[-1]}"
   install -D -m 644 -t "$docs/docs" "$root"/docs/*
+}
+
+# lay_out_release x86-64|arm64 PREFIX
+# The same for every processor of the architecture. Sets fallback to the command for old ones, if there is such a build.
+lay_out_release() {
+  fallback=
+  target "$1"
+  if [ "$1" = x86-64 ]; then
+    fallback=$2/lib/terapart/terapart-portable
+    compile command "$fallback"
+    compile library "$2/lib/terapart/libterapart-portable.so"
+    target x86-64-v3
+  fi
+  lay_out "$2"
 }

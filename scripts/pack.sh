@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Packs a release into artifacts/packages: an archive, a Debian package, and the NuGet library and tool.
+# Packs a release into artifacts/packages: an archive, a Debian package, a wheel, and the NuGet library and tool.
 #   scripts/pack.sh [--target x86-64|arm64] [FOLDER]
 # A package runs on every processor of its architecture. On x86-64 it holds two builds, and picks one when it starts.
 set -euo pipefail
@@ -18,16 +18,10 @@ umask 022
 
 name=terapart-$version-linux-$architecture
 prefix=$stage/$name
-fallback=
-target "$architecture"
-if [ "$architecture" = x86-64 ]; then
-  fallback=$prefix/lib/terapart/terapart-portable
-  compile command "$fallback"
-  compile library "$prefix/lib/terapart/libterapart-portable.so"
-  target x86-64-v3
-fi
-lay_out "$prefix"
+lay_out_release "$architecture" "$prefix"
 tar -C "$stage" --owner=0 --group=0 -czf "$folder/$name.tar.gz" "$name"
+
+python3 "$root/src/python/wheel_backend.py" "$prefix" "$folder"
 
 pack_debian() {
   local debian=$([ "$architecture" = arm64 ] && echo arm64 || echo amd64)

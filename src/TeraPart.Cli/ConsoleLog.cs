@@ -8,13 +8,15 @@ namespace TeraPart.Cli;
 /// <summary>
 /// Notes and detail on standard error. The console logger and its thread start only when there is something to say.
 /// </summary>
-internal sealed class ConsoleLog(LogLevel least, Action beforeMessage) : ILogger, IDisposable
+internal sealed class ConsoleLog(LogLevel least) : ILogger, IDisposable
 {
     private readonly Lazy<ConsoleLoggerProvider> _provider = new(() =>
     {
         Console.SetError(StandardStreams.Error);
         return new ConsoleLoggerProvider(new FixedOptions(), [new BareFormatter()]);
     });
+
+    public Action? BeforeMessage { get; set; }
 
     public bool IsEnabled(LogLevel logLevel) => logLevel >= least;
 
@@ -29,7 +31,7 @@ internal sealed class ConsoleLog(LogLevel least, Action beforeMessage) : ILogger
     {
         if (!IsEnabled(logLevel))
             return;
-        beforeMessage();
+        BeforeMessage?.Invoke();
         _provider.Value.CreateLogger(nameof(TeraPart)).Log(logLevel, eventId, state, exception, formatter);
     }
 

@@ -8,8 +8,6 @@ namespace TeraPart.Cli;
 /// </summary>
 internal static class DistributedRun
 {
-    public const string Flag = "--distributed";
-
     /// <summary>For tests: so low that small graphs get ids beyond 2^32, exchanges in pieces and many levels.</summary>
     public static Thresholds Lowered { get; } = new()
     {

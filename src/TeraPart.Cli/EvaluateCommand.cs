@@ -47,7 +47,8 @@ internal sealed class EvaluateCommand
         int bytesForDegrees = options.EdgeEpsilon != null ? sizeof(uint) : 0;
         int bytesForPins = options.HasPins ? sizeof(uint) : 0;
         run.Budget.FurtherBytesPerVertex = BytesPerVertexForPieces + bytesForDegrees + bytesForPins;
-        Graph Load() => invocation.Load(graphFile, _input.Read(parsed));
+        var reading = _input.Read(parsed) with { KeepsCoordinates = report != null };
+        Graph Load() => invocation.Load(graphFile, reading);
         var graph = weightsFile == null ? Load() : new VertexWeightsFile(run, weightsFile).ApplyTo(Load);
         if (given > graph.VertexCount)
             throw new InvalidInputException($"-k is {given}, but the graph has only {graph.VertexCount} vertices");
@@ -64,7 +65,13 @@ internal sealed class EvaluateCommand
         quality = WithVolumeAndPieces(quality, run, graph, blocks, options.Blocks).WithDegreeSums(run, problem, blocks);
         Advice.Give(run, options, quality, graph.Totals);
         if (report != null)
-            HtmlReport.Write(run, $"{graphFile.Name}, {partitionFile.Name}", graph, blocks, options, quality, report);
+        {
+            var page = new HtmlReport(report, $"{graphFile.Name}, {partitionFile.Name}", Parsing.CommandLineOf(parsed))
+            {
+                MeshGraph = reading.MeshGraph ?? MeshGraph.Dual,
+            };
+            page.Write(run, graph, blocks, options, quality);
+        }
         invocation.CommitOutputs();
 
         var summary = new Summary().Graph(graph).Quality(options, quality).Costs(run, showsLines: false);

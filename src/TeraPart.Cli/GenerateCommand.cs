@@ -7,14 +7,11 @@ namespace TeraPart.Cli;
 /// <summary><c>terapart generate SPEC OUT</c></summary>
 internal sealed class GenerateCommand
 {
-    public const string SpecHelp =
-        "A family (rgg2d, rhg, rmat, grid2d, grid3d, ws) and its values, such as rgg2d,n=2^20,d=32,seed=1.";
-
     public const string OutputHelp = $"The file to write. Its suffix picks the format: {GraphWriter.Suffixes}.";
 
     private readonly CommonOptions _common = new();
     private readonly WideIdsOption _wideIds = new();
-    private readonly Argument<string> _spec = new("SPEC") { Description = SpecHelp };
+    private readonly Argument<string> _spec = new("SPEC") { Description = InputOptions.SpecHelp };
     private readonly Argument<string> _output = new("OUT") { Description = OutputHelp };
 
     public GenerateCommand()

@@ -46,7 +46,7 @@ internal sealed class MpmetisCommand(ReadOnlySpan<string> args)
         var reading = ReadMeshOptions(shared);
         var file = invocation.OpenInput(path);
         OutputFile? Open(string suffix) => invocation.OpenOptionalOutput(
-            _given.Has("nooutput") ? null : Invocation.OutputBeside(path, $"{suffix}.{options.Blocks}"));
+            _given.Has("nooutput") ? null : Workspace.OutputBeside(path, $"{suffix}.{options.Blocks}"));
         var (elementOutput, nodeOutput) = (Open("epart"), Open("npart"));
 
         Partitioner.Plan(run, options, hasStart: false);

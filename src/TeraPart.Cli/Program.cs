@@ -1,4 +1,5 @@
 using System.CommandLine;
+using System.CommandLine.Help;
 
 namespace TeraPart.Cli;
 
@@ -15,7 +16,9 @@ internal static class Program
         }
         catch (Exception error)
         {
-            return args.Contains(DistributedRun.Flag) ? DistributedRun.ReportOnce(error) : ExitCodes.Report(error);
+            return args.Contains(PartitionJob.DistributedFlag)
+                ? DistributedRun.ReportOnce(error)
+                : ExitCodes.Report(error);
         }
     }
 
@@ -32,11 +35,42 @@ internal static class Program
         if (args is [MpmetisCommand.Name, ..])
             return new MpmetisCommand(args.AsSpan(1)).Execute();
 
-        var root = CreateCommands();
-        var syntax = new ParserConfiguration { ResponseFileTokenReplacer = null, EnablePosixBundling = false };
-        var parsed = root.Parse(args, syntax);
-        if (parsed.Errors.Count > 0)
-            throw new InvalidInputException($"{parsed.Errors[0].Message.TrimEnd('.')}; see 'terapart --help'");
+        var partition = new PartitionCommand();
+        var root = WithSubcommands(partition.Root);
+        if (args is [Completion.Request, .. var words])
+            return Print(Completion.Offers(root, words));
+        if (args.Length == 0)
+        {
+            Print(HelpPage.Of(root, root));
+            return ExitCodes.BadInput;
+        }
+
+        var parsed = Parsing.Parse(root, args);
+        // In release 0.1.0 these words could name a graph, and where they do they still may.
+        bool namesFile = Path.Exists(args[0]) && parsed.Errors.Count == 0 && partition.Job.NamesOnlyOneGraph(parsed);
+        bool isAlone = args.Length == 1;
+        switch (namesFile && !isAlone ? null : args[0])
+        {
+            case "help":
+                return Help(root, args.ElementAtOrDefault(1));
+            case "version":
+                return Print($"{Product.Version}\n");
+            case PartitionCommand.Name:
+                args = args[1..];
+                parsed = Parsing.Parse(root, args);
+                break;
+        }
+        return Invoke(parsed, root, args);
+    }
+
+    private static int Invoke(ParseResult parsed, RootCommand root, string[] args)
+    {
+        var command = parsed.CommandResult.Command;
+        if (parsed.Action is HelpAction)
+            return Print(HelpPage.Of(root, command));
+        if (command == root)
+            RefuseMistypedCommand(root, args);
+        Parsing.RefuseErrors(parsed, $"see 'terapart {(command == root ? "" : $"{command.Name} ")}--help'");
         RefuseWordsBeforeCommand(parsed, root, args);
         return parsed.Invoke(new InvocationConfiguration
         {
@@ -46,9 +80,37 @@ internal static class Program
         });
     }
 
-    private static RootCommand CreateCommands()
+    private static int Help(RootCommand root, string? topic) => topic switch
     {
-        var root = new PartitionCommand().Root;
+        null or PartitionCommand.Name => Print(HelpPage.Of(root, root)),
+        "--man" => Print(ManPage.Of(root)),
+        _ when root.Subcommands.Any(command => command.Name == topic) => Run([topic, "--help"]),
+        _ => throw NoSuchCommand(root, topic),
+    };
+
+    private static int Print(string text)
+    {
+        StandardStreams.Output.Write(text);
+        return ExitCodes.Success;
+    }
+
+    /// <summary>The first word is otherwise taken for a graph.</summary>
+    private static void RefuseMistypedCommand(RootCommand root, string[] args)
+    {
+        bool isWord = args is [[not '-', ..], ..] && args[0].All(char.IsAsciiLetter) && !Path.Exists(args[0]);
+        if (isWord && Parsing.Nearest(args[0], HelpPage.CommandNames(root)) != null)
+            throw NoSuchCommand(root, args[0], "command or file");
+    }
+
+    private static InvalidInputException NoSuchCommand(RootCommand root, string word, string kind = "command")
+    {
+        string? meant = Parsing.Nearest(word, HelpPage.CommandNames(root));
+        string advice = meant == null ? "see 'terapart help'" : $"did you mean 'terapart {meant}'?";
+        return new InvalidInputException($"there is no {kind} '{word}'; {advice}");
+    }
+
+    private static RootCommand WithSubcommands(RootCommand root)
+    {
         root.Subcommands.Add(new InfoCommand().Command);
         root.Subcommands.Add(new ConvertCommand().Command);
         root.Subcommands.Add(new EvaluateCommand().Command);

@@ -3,7 +3,7 @@ using TeraPart.Runs;
 
 namespace TeraPart.Cli;
 
-/// <summary>One line on a terminal, with the phase, the level and how far the current sweep has come.</summary>
+/// <summary>One line on a terminal, with how far the whole run has come, and what it is doing.</summary>
 internal sealed class ProgressBar : IDisposable
 {
     private const int Width = 24;
@@ -46,11 +46,13 @@ internal sealed class ProgressBar : IDisposable
 
     private string CurrentLine()
     {
-        int done = (int)(_run.Team.LoopProgress * Width);
+        double progress = _run.Progress;
+        int done = (int)(progress * Width);
         string bar = new string('#', done).PadRight(Width, '.');
         string phase = PhaseClock.NameOf(_run.Clock.Current);
         long mebibytes = _run.Memory.LiveBytes >> 20;
-        return $"[{bar}] {phase}, level {_run.Clock.Level}, {mebibytes} MiB, {_elapsed.Elapsed.TotalSeconds:F1} s";
+        string costs = $"{mebibytes} MiB, {_elapsed.Elapsed.TotalSeconds:F1} s";
+        return $"[{bar}] {(int)(100 * progress),2}% {phase}, level {_run.Clock.Level}, {costs}";
     }
 
     public void Dispose()

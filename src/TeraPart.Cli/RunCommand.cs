@@ -61,7 +61,7 @@ internal sealed class RunCommand
         options = options with { KeepsDirection = !parsed.GetValue(_undirected) && !options.Symmetrize };
         if (options.EdgeWeights)
             throw OptionErrors.Conflict($"run {name}", "--edge-weights", "it counts every arc alike");
-        string outputPath = parsed.GetValue(_output) ?? Invocation.OutputBeside(path, name);
+        string outputPath = parsed.GetValue(_output) ?? Workspace.OutputBeside(path, name);
         OptionErrors.RefuseArray("-o", outputPath);
         if (VtuWriter.IsAskedBy(outputPath))
             throw OptionErrors.Conflict("-o FILE.vtu", "run", "such a file shows the blocks of a partition");

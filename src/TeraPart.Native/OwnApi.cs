@@ -3,16 +3,13 @@ using System.Runtime.InteropServices;
 using System.Text.Unicode;
 using TeraPart.Formats;
 using TeraPart.Partitions;
+using TeraPart.Threading;
 
 namespace TeraPart.Native;
 
 /// <summary>The functions of terapart.h, whose structs these mirror.</summary>
 internal static unsafe class OwnApi
 {
-    private const int Ok = 0;
-    private const int MachineFailed = 1;
-    private const int BadInput = 2;
-    private const int LimitNotMet = 3;
     private const int MessageBytes = 512;
 
     [UnmanagedCallersOnly(EntryPoint = "engine_partition")]
@@ -42,20 +39,22 @@ internal static unsafe class OwnApi
 
             var given = *options;
             var chosen = OptionsOf(given, (int)k) with { Fixed = PinsOf(given.Fixed, graph->Vertices) };
-            var found = GraphPartitioner.Partition(SourceOf(graph), chosen, SettingsOf(given));
-            for (int vertex = 0; vertex < found.Blocks.Count; vertex++)
-                blocks[vertex] = found.Blocks[vertex];
+            var found = GraphPartitioner.Partition(SourceOf(graph), chosen, SettingsOf(given), null, (run, _, own) =>
+            {
+                run.Team.ForEach(own.Blocks.Length, vertex => blocks[vertex] = own.Blocks[vertex]);
+                return own.Quality;
+            }, CancellationToken.None);
             result->Cut = found.Cut;
             result->Imbalance = found.Imbalance;
             if (found.Shortfall == null)
-                return Ok;
+                return Status.Ok;
             SetMessage(result, found.Shortfall);
-            return LimitNotMet;
+            return Status.LimitNotMet;
         }
         catch (Exception error)
         {
             SetMessage(result, error.Message);
-            return error is InvalidInputException or OverflowException ? BadInput : MachineFailed;
+            return Status.Of(error);
         }
     }
 
@@ -83,15 +82,8 @@ internal static unsafe class OwnApi
     }
 
     /// <summary>A number of vertices that no array can have is refused when the graph is loaded.</summary>
-    private static int[]? PinsOf(long* pins, long vertices)
-    {
-        if (pins == null || vertices < 0 || vertices > Array.MaxLength)
-            return null;
-        var blocks = new int[vertices];
-        for (int vertex = 0; vertex < blocks.Length; vertex++)
-            blocks[vertex] = int.CreateSaturating(pins[vertex]);
-        return blocks;
-    }
+    private static Pins? PinsOf(long* pins, long vertices) =>
+        pins == null || vertices < 0 || vertices > Array.MaxLength ? null : new Pins(pins, (int)vertices);
 
     private static RunSettings SettingsOf(Options given) => new()
     {
@@ -111,6 +103,20 @@ internal static unsafe class OwnApi
         Deterministic = given.Deterministic != 0,
         Seed = given.Seed,
     };
+
+    /// <summary>A view, since under an address limit the managed heap is too small for a copy.</summary>
+    private sealed class Pins(long* blocks, int count) : IReadOnlyList<int>
+    {
+        public int Count => count;
+
+        public int this[int vertex] => int.CreateSaturating(blocks[vertex]);
+
+        public IEnumerator<int> GetEnumerator() => Enumerable.Range(0, count).Select(At).GetEnumerator();
+
+        System.Collections.IEnumerator System.Collections.IEnumerable.GetEnumerator() => GetEnumerator();
+
+        private int At(int vertex) => this[vertex];
+    }
 
     /// <summary>Mirrors partition_call in library.c.</summary>
     [StructLayout(LayoutKind.Sequential)]

@@ -12,12 +12,15 @@
 extern "C" {
 #endif
 
-/* What terapart_partition returns. They are the exit codes of the command. */
+/* What the functions return. The first four are the exit codes of the command. */
 enum {
   TERAPART_OK = 0,
   TERAPART_MACHINE_FAILED = 1, /* memory or the temporary folder */
   TERAPART_BAD_INPUT = 2,
-  TERAPART_LIMIT_NOT_MET = 3 /* the best partition found is written all the same */
+  TERAPART_LIMIT_NOT_MET = 3, /* the best partition found is written all the same */
+  /* Only of terapart_run: */
+  TERAPART_OUT_OF_MEMORY = 4,
+  TERAPART_CANCELLED = 130
 };
 
 enum { TERAPART_FAST = 0, TERAPART_DEFAULT = 1, TERAPART_STRONG = 2 };
@@ -63,6 +66,52 @@ void terapart_default_options(terapart_options *options, int64_t size);
 /* Writes each vertex's block to blocks. options and result may be NULL. */
 int terapart_partition(const terapart_graph *graph, int64_t k, const terapart_options *options,
                        int64_t *blocks, terapart_result *result);
+
+/* Numbers at equal distances. They are read where they lie. */
+typedef struct {
+  const void *data;
+  int64_t count;
+  int64_t stride;   /* in bytes */
+  const char *type; /* as NumPy writes it: "<i4", "<i8", "<u4", "<f8" and so on; NULL for no array */
+} terapart_array;
+
+/* How a job's arrays give the edges. These may go one way or both, and may have repeats and self loops. */
+enum {
+  TERAPART_NO_ARRAYS = 0, /* the arguments name a file, or have --generate */
+  TERAPART_PAIRS = 1,     /* first has the source of each edge, and second its target */
+  TERAPART_ROWS = 2,      /* first has the offsets of a CSR matrix, and second its indices */
+  TERAPART_COLUMNS = 3    /* the same for a CSC matrix */
+};
+
+/* What a job tells its caller. */
+enum {
+  TERAPART_NOTE = 0,
+  TERAPART_DETAIL = 1,  /* with --verbose */
+  TERAPART_SUMMARY = 2, /* the JSON object of the command's --json */
+  TERAPART_FAILURE = 3  /* why the job does not return TERAPART_OK */
+};
+
+/* Start from zeros, and set the size. Later versions add fields only at the end.
+ * Any callback may be NULL. They run on the library's threads, one at a time. Copy what you keep. */
+typedef struct {
+  int64_t size;                 /* of this struct */
+  const char *const *arguments; /* as for the command, such as {"-k", "64", "-P", "fast", NULL} */
+  int64_t layout;
+  int64_t matrix_order;         /* the rows of a matrix; 0 for a list of edges, whose vertices end at the largest */
+  terapart_array first, second;
+  terapart_array values;        /* one for each edge; they count only with --edge-weights or --weight-scale */
+  void *context;                /* for the callbacks */
+  /* Gets the blocks of all vertices in order. With --batch-size they come in several calls. */
+  void (*take_blocks)(void *context, const int32_t *blocks, int64_t count);
+  /* Gets what a file calls its vertices. Without text the numbers are the ids. With it, each is where a name ends. */
+  void (*take_ids)(void *context, const uint64_t *numbers, int64_t count, const char *text);
+  void (*tell)(void *context, int64_t kind, const char *text);
+  /* Hears ten times a second how much of the job is done, from 0 to 1. Returning other than 0 cancels it. */
+  int (*progress)(void *context, double fraction, const char *phase);
+} terapart_job;
+
+/* Partitions as the command does, with all of its options but --distributed and --json. Only -o writes a file. */
+int terapart_run(const terapart_job *job);
 
 #ifdef __cplusplus
 }

@@ -10,7 +10,11 @@ namespace TeraPart;
 /// <summary>Where a call has got to.</summary>
 /// <param name="Phase">Such as loading, clustering or refinement.</param>
 /// <param name="Level">0 is the input graph, and each further level is coarser.</param>
-public readonly record struct PartitionProgress(string Phase, int Level);
+public readonly record struct PartitionProgress(string Phase, int Level)
+{
+    /// <summary>An estimate of how much of the whole call is done, from 0 to 1. It never falls.</summary>
+    public double Fraction { get; init; }
+}
 
 /// <summary>The best partition that was found, and what it is worth.</summary>
 public sealed class Partitioning
@@ -64,7 +68,17 @@ public static class GraphPartitioner
         PartitionOptions options,
         RunSettings? settings = null,
         IProgress<PartitionProgress>? progress = null,
-        CancellationToken cancellation = default)
+        CancellationToken cancellation = default) =>
+        Partition(graph, options, settings, progress, CopyOut, cancellation);
+
+    /// <param name="take">Gets the result while the run's memory lasts.</param>
+    internal static T Partition<T>(
+        GraphSource graph,
+        PartitionOptions options,
+        RunSettings? settings,
+        IProgress<PartitionProgress>? progress,
+        Func<RunContext, Graph, PartitionResult, T> take,
+        CancellationToken cancellation)
     {
         ArgumentNullException.ThrowIfNull(graph);
         ArgumentNullException.ThrowIfNull(options);
@@ -73,7 +87,8 @@ public static class GraphPartitioner
         cancellation.ThrowIfCancellationRequested();
 
         using var run = settings.Start(cancellation);
-        run.Clock.Entered = (phase, level) => progress?.Report(new PartitionProgress(PhaseClock.NameOf(phase), level));
+        run.Clock.Entered = (phase, level) => progress?.Report(
+            new PartitionProgress(PhaseClock.NameOf(phase), level) { Fraction = run.Clock.Progress.Estimate(0) });
         Partitioner.Plan(run, options, hasStart: false);
 
         var loaded = graph.Load(run);
@@ -84,7 +99,7 @@ public static class GraphPartitioner
                 "use the terapart command");
         }
         loaded.Pins = PinsOf(run, loaded, options);
-        return CopyOut(run, loaded, Partitioner.Partition(run, loaded, options));
+        return take(run, loaded, Partitioner.Partition(run, loaded, options));
     }
 
     private static NativeArray<uint>? PinsOf(RunContext run, Graph graph, PartitionOptions options)

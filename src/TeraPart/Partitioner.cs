@@ -34,6 +34,7 @@ internal sealed class Partitioner(RunContext run, PartitionOptions options, Prox
         int forDegrees = options.EdgeEpsilon != null ? 16 : 0;
         int forSecondLabel = options.Algorithm is Algorithm.Sml or Algorithm.Go ? 4 : 0;
         run.Budget.FurtherBytesPerVertex = forCycles + forPins + forPieces + forDegrees + forSecondLabel;
+        run.Clock.Progress.ExpectedCycles = ExpectedCycles(options);
     }
 
     /// <summary>With <paramref name="start"/>, improves that partition, and never returns one that is worse.</summary>
@@ -66,6 +67,14 @@ internal sealed class Partitioner(RunContext run, PartitionOptions options, Prox
         parking.BringBack();
         string? shortfall = quality.IsFeasible ? null : obstacle ?? quality.Naming(graph.Ids).Shortfall;
         return new PartitionResult(blocks, quality with { Shortfall = shortfall });
+    }
+
+    private static int ExpectedCycles(PartitionOptions options)
+    {
+        const int OfStrong = 4, ForVolume = 3, ForPieces = 2;
+        return (options.Preset == Preset.Strong ? OfStrong : options.Attempts)
+            * (options.Objective == Objective.Volume ? ForVolume : 1)
+            * (options.Contiguous ? ForPieces : 1);
     }
 
     /// <summary>A floor that is only aimed at is no reason to raise the cut of a feasible partition.</summary>

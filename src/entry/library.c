@@ -5,6 +5,7 @@
 
 #include "../TeraPart.Native/terapart.h"
 #include "engine.h"
+#include "startup.h"
 
 /* OwnApi.cs mirrors this. The options are complete, or NULL if the caller's are unsound. */
 typedef struct {
@@ -52,4 +53,20 @@ int terapart_partition(const terapart_graph *graph, int64_t k, const terapart_op
   if (options != NULL && are_sound)
     memcpy(&completed, options, options->size);
   return run_engine(engine_partition, &(partition_call){graph, k, are_sound ? &completed : NULL, blocks, result});
+}
+
+int engine_run(void *job);
+
+int terapart_run(const terapart_job *job) {
+  __typeof__(terapart_run) *portable = portable_export(__func__);
+  if (portable != NULL)
+    return portable(job);
+  if (job == NULL || job->size != sizeof *job)
+    return TERAPART_BAD_INPUT;
+  const char *obstacle = engine_obstacle();
+  if (obstacle == NULL)
+    return run_engine(engine_run, (void *)job);
+  if (job->tell != NULL)
+    job->tell(job->context, TERAPART_FAILURE, obstacle);
+  return processor_suits() ? TERAPART_OUT_OF_MEMORY : TERAPART_MACHINE_FAILED;
 }

@@ -40,7 +40,8 @@ internal static class GraphFile
             GraphFormat.Parhip => ParhipReader.Read(run, file, options),
             GraphFormat.Tpg => TpgReader.Read(run, file, mayPage: !options.HoldsTpg),
             GraphFormat.WebGraph => WebGraphReader.Read(run, file, options),
-            GraphFormat.Gmsh => GmshReader.Read(run, file, options),
+            GraphFormat.Gmsh => GmshReader.Read(
+                run, file, options with { KeepsMesh = options.KeepsMesh || options.KeepsCoordinates }),
             GraphFormat.Npy => NpyEdgeReader.Read(run, file, options),
             GraphFormat.Npz => NpzReader.Read(run, file, options),
             GraphFormat.Parquet => ParquetEdgeReader.Read(run, file, options),

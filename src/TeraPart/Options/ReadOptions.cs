@@ -95,6 +95,9 @@ public sealed record ReadOptions
     /// <summary>Keeps a mesh beside its graph, so that it can be written again.</summary>
     internal bool KeepsMesh { get; init; }
 
+    /// <summary>The same only for a mesh that has coordinates, so that it can be drawn.</summary>
+    internal bool KeepsCoordinates { get; init; }
+
     /// <summary>Takes the self loops and repeats of a METIS graph, as gpmetis does.</summary>
     internal bool TakesRepeats { get; init; }
 

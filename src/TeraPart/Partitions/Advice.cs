@@ -10,13 +10,21 @@ internal static class Advice
 
     public static void Give(RunContext run, PartitionOptions options, PartitionQuality quality, GraphTotals totals)
     {
+        if (OnEdges(options, quality, totals) is { } advice)
+            run.Note($"{advice.Finding}; {advice.Remedy}");
+    }
+
+    /// <summary>Null unless a block has far more than its share of the edges.</summary>
+    public static (string Finding, string Remedy)? OnEdges(
+        PartitionOptions options, PartitionQuality quality, GraphTotals totals)
+    {
         if (options.EdgeEpsilon != null || quality.DegreeSum is not { } most)
-            return;
+            return null;
         if (most.Weight <= MostHarmlessShares * most.Target)
-            return;
+            return null;
         string hint = totals.MaxDegree > most.Target ? ", and lower k, since one vertex has more than a share" : "";
-        run.Note($"block {most.Block} has {100.0 * most.Weight / totals.Arcs:G3}% of the edges, "
-            + $"which is {1 + most.Imbalance:F1} times its share; "
-            + $"if your work follows the edges, add --balance-edges 10%{hint}");
+        string finding = $"block {most.Block} has {100.0 * most.Weight / totals.Arcs:G3}% of the edges, "
+            + $"which is {1 + most.Imbalance:F1} times its share";
+        return (finding, $"if your work follows the edges, add --balance-edges 10%{hint}");
     }
 }

@@ -7,7 +7,8 @@ namespace TeraPart.Partitions;
 /// <summary>What a partition makes its blocks exchange.</summary>
 /// <param name="Volume">The sum of each vertex's size times the number of other blocks next to it.</param>
 /// <param name="BlockCuts">For each block, the weight of the edges that leave it.</param>
-internal sealed record Communication(long Volume, long[] BlockCuts)
+/// <param name="BlockVolumes">For each block, what its vertices add to the volume.</param>
+internal sealed record Communication(long Volume, long[] BlockCuts, long[] BlockVolumes)
 {
     public long MaxBlockCut => BlockCuts.Max();
 
@@ -15,11 +16,12 @@ internal sealed record Communication(long Volume, long[] BlockCuts)
     {
         using var raters = Rater.ByBlock(run, graph, blocks, blockCount);
         var blockCuts = new long[blockCount];
+        var blockVolumes = new long[blockCount];
         var volumes = new Int128[run.Team.Size];
         run.Team.For(graph.VertexCount, graph.GrainFor(4L * run.Thresholds.SweepArcs), (worker, begin, end) =>
         {
             var rater = raters[worker];
-            Int128 volume = 0;
+            Int128 volume = 0, published = 0;
             long cut = 0;
             for (uint vertex = (uint)begin; vertex < end; vertex++)
             {
@@ -33,10 +35,11 @@ internal sealed record Communication(long Volume, long[] BlockCuts)
                     cut += rater.Map.RatingAt(position);
                 }
                 // Consecutive vertices of one block share an update of its counter.
-                if (cut > 0 && (vertex + 1 == end || blocks[vertex + 1] != own))
+                if ((cut > 0 || volume > published) && (vertex + 1 == end || blocks[vertex + 1] != own))
                 {
                     Interlocked.Add(ref blockCuts[own], cut);
-                    cut = 0;
+                    Interlocked.Add(ref blockVolumes[own], (long)(volume - published));
+                    (cut, published) = (0, volume);
                 }
             }
             volumes[worker] += volume;
@@ -44,7 +47,7 @@ internal sealed record Communication(long Volume, long[] BlockCuts)
         var total = volumes.Aggregate((sum, part) => sum + part);
         if (total > long.MaxValue)
             throw new InvalidInputException("the communication volume passes 2^63; scale the vertex sizes down");
-        return new Communication((long)total, blockCuts);
+        return new Communication((long)total, blockCuts, blockVolumes);
     }
 
     /// <summary>What a move adds to the cuts of its two blocks. No other block's cut changes.</summary>

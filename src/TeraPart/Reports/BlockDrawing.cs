@@ -14,13 +14,13 @@ internal static class BlockDrawing
     /// <summary>A smaller circle cannot hold its number.</summary>
     private const int LeastLabelledRadius = 11;
 
-    /// <summary>In degrees. Short of the full circle, so that the last group does not look like the first.</summary>
-    private const int HueRange = 300;
-
     public static string Draw(BlockGraph blocks)
     {
         Tie[] ties = StrongestTies(blocks);
-        Vector2[] points = FitIntoPicture(SpringLayout.Of(blocks.Cuts.Length, ties));
+        int[] TiedTo(int group) =>
+            [.. ties.Where(tie => tie.From == group || tie.To == group).Select(tie => tie.From + tie.To - group)];
+        var layout = StressLayout.Of([.. Enumerable.Range(0, blocks.Cuts.Length).Select(TiedTo)], (_, _) => false);
+        Vector2[] points = Array.ConvertAll(layout, point => new Vector2(Margin) + point * (Side - 2 * Margin));
         // The circles together cover about the same area, however many they are.
         double radius = Math.Clamp(70 / Math.Sqrt(points.Length), 5, 16);
 
@@ -35,8 +35,7 @@ internal static class BlockDrawing
         }
         foreach (var (group, point) in points.Index())
         {
-            int hue = HueRange * group / points.Length;
-            svg.Put($"<circle cx='{point.X:F0}' cy='{point.Y:F0}' r='{radius:F0}' fill='hsl({hue} 55% 42%)'>");
+            svg.Put($"<circle cx='{point.X:F0}' cy='{point.Y:F0}' r='{radius:F0}' fill='{Palette.Css(group)}'>");
             svg.Put($"<title>{blocks.NameOf(group)}: cut {blocks.Cuts[group].Values.Sum():N0}</title></circle>");
             if (radius >= LeastLabelledRadius)
             {
@@ -59,12 +58,6 @@ internal static class BlockDrawing
         return [.. ties.Distinct()];
     }
 
-    private static Vector2[] FitIntoPicture(Vector2[] points)
-    {
-        var least = points.Aggregate(Vector2.Min);
-        var most = points.Aggregate(Vector2.Max);
-        // A single point has no extent to divide by.
-        var extent = Vector2.Max(most - least, new Vector2(1e-3f));
-        return Array.ConvertAll(points, point => new Vector2(Margin) + (point - least) / extent * (Side - 2 * Margin));
-    }
+    /// <param name="Strength">From 0 to 1.</param>
+    private readonly record struct Tie(int From, int To, double Strength);
 }

@@ -15,7 +15,11 @@ internal sealed class BlockGraph
         BlocksPerGroup = (blockCount - 1) / mostGroups + 1;
         int groups = (blockCount - 1) / BlocksPerGroup + 1;
         Cuts = [.. Enumerable.Range(0, groups).Select(_ => new Dictionary<int, long>())];
-        FindCuts(run, graph, blocks);
+        VisitGroups(run, graph, blocks, groups, BlocksPerGroup, (group, arcs) =>
+        {
+            for (long i = 0; i < arcs.Count; i++)
+                Cuts[group][(int)arcs.Targets[i]] = arcs.Weights[i];
+        });
         LargestCut = Cuts.SelectMany(cuts => cuts.Values).DefaultIfEmpty().Max();
     }
 
@@ -41,12 +45,13 @@ internal sealed class BlockGraph
         return $"blocks {first} to {last}";
     }
 
-    /// <summary>Contracts each group to a vertex, whose arcs are then the cuts.</summary>
-    private void FindCuts(RunContext run, Graph graph, NativeArray<uint> blocks)
+    /// <summary>Contracts each group to a vertex, whose arcs are then the cuts. The workers visit at once.</summary>
+    public static void VisitGroups(
+        RunContext run, Graph graph, NativeArray<uint> blocks, int groups, int blocksPerGroup, Action<int, Arcs> visit)
     {
-        uint GroupAt(long vertex) => blocks[vertex] / (uint)BlocksPerGroup;
+        uint GroupAt(long vertex) => blocks[vertex] / (uint)blocksPerGroup;
 
-        using var labels = run.Memory.Allocate<uint>(Math.Max(blocks.Length, Cuts.Length));
+        using var labels = run.Memory.Allocate<uint>(Math.Max(blocks.Length, groups));
         run.Team.ForEach(labels.Length, vertex =>
         {
             labels[vertex] = vertex < blocks.Length ? GroupAt(vertex) : Graph.None;
@@ -58,7 +63,7 @@ internal sealed class BlockGraph
         run.Team.ForEach(blocks.Length, vertex =>
         {
             // Writing only what changes keeps the workers from fighting over these few cache lines.
-            if (groupOf[labels[vertex]] == 0 && blocks[vertex] >= BlocksPerGroup)
+            if (groupOf[labels[vertex]] == 0 && blocks[vertex] >= blocksPerGroup)
                 groupOf[labels[vertex]] = (int)GroupAt(vertex);
         });
 
@@ -68,10 +73,10 @@ internal sealed class BlockGraph
         {
             for (uint vertex = (uint)begin; vertex < end; vertex++)
             {
-                var cuts = Cuts[groupOf[vertex]];
                 var arcs = scan.ArcsOf(worker, vertex);
                 for (long i = 0; i < arcs.Count; i++)
-                    cuts[groupOf[arcs.Targets[i]]] = arcs.Weights[i];
+                    arcs.Targets[i] = (uint)groupOf[arcs.Targets[i]];
+                visit(groupOf[vertex], arcs.All);
             }
         });
     }

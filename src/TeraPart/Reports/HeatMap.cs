@@ -16,7 +16,7 @@ internal sealed class HeatMap(BlockGraph blocks)
     /// <summary>It comes row by row, since it can take a megabyte.</summary>
     public IEnumerable<string> Draw()
     {
-        var svg = Markup.StartSvg(Side + 2, Side, "Cut between blocks");
+        var svg = Markup.StartSvg(Side + 2, Top + PlotSide + 2, "Cut between blocks");
         svg.Put($"<rect class='plot' x='{Left}' y='{Top}' width='{PlotSide}' height='{PlotSide}'/>");
         int rowsPerLabel = (blocks.Cuts.Length + MostLabels - 1) / MostLabels;
         for (int row = 0; row < blocks.Cuts.Length; row++)
@@ -27,8 +27,7 @@ internal sealed class HeatMap(BlockGraph blocks)
             yield return svg.ToString();
             svg.Clear();
         }
-        svg.Put($"<text x='{Side}' y='{Side - 4}' text-anchor='end'>darkest: {blocks.LargestCut:N0}</text></svg>");
-        yield return svg.ToString();
+        yield return "</svg>";
     }
 
     private void AddCells(StringBuilder svg, int row)

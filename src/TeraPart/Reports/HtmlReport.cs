@@ -8,7 +8,7 @@ using TeraPart.Runs;
 namespace TeraPart.Reports;
 
 /// <summary>One page about a partition, without scripts and without the network.</summary>
-internal static class HtmlReport
+internal sealed class HtmlReport(OutputFile output, string name, string commandLine)
 {
     /// <summary>What the report takes for each vertex, beyond a plain run.</summary>
     public const int FurtherBytesPerVertex = 4;
@@ -20,14 +20,14 @@ internal static class HtmlReport
     /// <summary>Keeps the gauges finite where the clock has not moved.</summary>
     private const double LeastSeconds = 1e-9;
 
-    public static void Write(
-        RunContext run,
-        string name,
-        Graph graph,
-        NativeArray<uint> blocks,
-        PartitionOptions options,
-        PartitionQuality quality,
-        OutputFile output)
+    /// <summary>Null for a partition that is only judged.</summary>
+    public long? Seed { get; init; }
+
+    /// <summary>Which graph of its mesh the graph is, if it has one.</summary>
+    public MeshGraph MeshGraph { get; init; }
+
+    public void Write(
+        RunContext run, Graph graph, NativeArray<uint> blocks, PartitionOptions options, PartitionQuality quality)
     {
         run.Clock.Enter(Phase.Writing);
         var page = new StringBuilder();
@@ -37,44 +37,75 @@ internal static class HtmlReport
             page.Clear();
         }
 
-        AddHeader(page, Markup.Text(name), quality);
-        AddKeyFigures(page, graph, options, quality);
-        AddWeights(page, run, graph, blocks, options, quality);
-
+        var facts = new BlockFacts(run, graph, blocks, options.Blocks);
         var groups = new BlockGraph(run, graph, blocks, options.Blocks, MostGroups);
+        AddHeader(page, Markup.Text(name), quality, new Findings(graph, options, quality, facts).All());
+        AddKeyFigures(page, graph, options, quality, facts);
+        AddPicture(page, run, graph, blocks, groups);
+        AddWeights(page, run, graph, blocks, options, quality);
+        BlockTable.Add(page, facts, groups);
+
         string unit = groups.BlocksPerGroup == 1 ? "blocks" : $"groups of {groups.BlocksPerGroup} consecutive blocks";
-        page.Put($"<div class='pair'><section><h2>Cut between blocks</h2><p>Edge weight between {unit}.</p>");
+        page.Put($"<div class='pair'><section><h2>Cut between blocks</h2><p>Edge weight between {unit}: ");
+        page.Put($"<span class='scale'></span> from little to {groups.LargestCut:N0}.</p>");
         foreach (string row in new HeatMap(groups).Draw())
         {
             page.Append(row);
             Flush();
         }
-        page.Put($"</section><section><h2>The blocks as a graph</h2><p>The strongest ties of the {unit}.</p>");
+        page.Put($"</section><section><h2>The blocks as a graph</h2><p>The strongest ties of the {unit}. ");
+        page.Append("A thicker line is a larger cut.</p>");
         page.Append(BlockDrawing.Draw(groups)).Append("</section></div>");
 
         AddCosts(page, run.Clock);
-        page.Append("</html>\n");
+        string seed = Seed == null ? "" : FormattableString.Invariant($"seed {Seed}, ");
+        page.Put($"<h2>How this was made</h2><pre>{Markup.Text(commandLine)}</pre>");
+        page.Put($"<p>terapart {Product.Version}, {seed}{Words.Count(run.Team.Size, "thread")}</p></html>\n");
         Flush();
     }
 
-    private static void AddHeader(StringBuilder page, string title, PartitionQuality quality)
+    private static void AddHeader(
+        StringBuilder page, string title, PartitionQuality quality, List<(string Finding, string Remedy)> findings)
     {
         page.Append("<!doctype html><html lang='en'><meta charset='utf-8'>");
         page.Append("<meta name='viewport' content='width=device-width'>");
         page.Put($"<title>{title}</title><style>{ReportStyle.Css}</style>");
-        if (quality.IsFeasible)
+        var (style, verdict) = (quality.IsFeasible, findings.Count) switch
         {
-            page.Put($"<header class=''><h1>Feasible: every limit holds</h1><p>{title}</p></header>");
-        }
-        else
-        {
-            string shortfall = Markup.Text(quality.Shortfall!);
-            page.Put($"<header class='failed'><h1>Not feasible</h1><p>{title}: {shortfall}</p></header>");
-        }
+            (false, _) => ("failed", "Not feasible"),
+            (_, 0) => ("", "Every limit holds, and nothing stands out"),
+            (_, 1) => ("doubtful", "Every limit holds, but one thing deserves attention"),
+            (_, var count) => ("doubtful", $"Every limit holds, but {count} things deserve attention"),
+        };
+        page.Put($"<header class='{style}'><h1>{verdict}</h1><p>{title}</p><ul>");
+        if (quality.Shortfall != null)
+            page.Put($"<li><b>{Sentence(quality.Shortfall)}</b>");
+        foreach (var (finding, remedy) in findings)
+            page.Put($"<li><b>{Sentence(finding)}</b> {Sentence(remedy)}");
+        page.Append("</ul></header>");
+    }
+
+    private static string Sentence(string words) => Markup.Text($"{char.ToUpperInvariant(words[0])}{words[1..]}.");
+
+    private void AddPicture(
+        StringBuilder page, RunContext run, Graph graph, NativeArray<uint> blocks, BlockGraph groups)
+    {
+        const long BytesForPixels = 16 << 20;
+        bool hasRoom = run.Budget.AffordableBytes(besides: BytesForPixels) > 0;
+        bool canCoarsen = run.Budget.AffordableCount(GraphPicture.BytesPerVertex) > graph.VertexCount;
+        var (picture, legend) =
+            hasRoom && graph.Mesh is { Coordinates: not null } mesh
+                ? new MeshPicture(run, mesh).Draw(MeshGraph, blocks, groups.BlocksPerGroup)
+            : canCoarsen ? new GraphPicture(run, groups).Draw(graph, blocks)
+            : ("", "Memory was too short to draw it.");
+        string colors = groups.BlocksPerGroup == 1
+            ? "The table below has each block's colour."
+            : $"A colour stands for {groups.BlocksPerGroup} consecutive blocks.";
+        page.Put($"<h2>The graph</h2><p>{legend} {colors}</p><figure>{picture}</figure>");
     }
 
     private static void AddKeyFigures(
-        StringBuilder page, Graph graph, PartitionOptions options, PartitionQuality quality)
+        StringBuilder page, Graph graph, PartitionOptions options, PartitionQuality quality, BlockFacts facts)
     {
         void Figure(string label, FormattableString value) =>
             page.Put($"<div><dt>{label}</dt><dd>").Put(value).Append("</dd></div>");
@@ -88,8 +119,7 @@ internal static class HtmlReport
         Figure("Imbalance", $"{100 * quality.Imbalance:F2}%");
         Figure("Vertices", $"{graph.VertexCount:N0}");
         Figure("Edges", $"{graph.EdgeCount:N0}");
-        if (quality.Communication is { } communication)
-            Figure("Volume", $"{communication.Volume:N0}");
+        Figure("Volume", $"{facts.Volume:N0}");
         page.Append("</dl>");
     }
 
@@ -112,7 +142,8 @@ internal static class HtmlReport
             using var census = new BlockCensus(run, problem.Graph.WeightsOf(index), blocks, options.Blocks);
             page.Put($"<h2>Block {constraint.Name} against the limit</h2>");
             page.Append("<p>From the fullest block to the emptiest. ");
-            page.Put($"The limit is {atMost}{constraint.LargestLimit:N0}.</p>");
+            page.Put($"The limit is {atMost}{constraint.LargestLimit:N0}. ");
+            page.Put($"{Markup.Swatch("var(--bar)")}within it {Markup.Swatch("var(--bad)")}beyond it</p>");
             page.Append(WeightChart.Draw(census.Weights.Slice(0, options.Blocks).ToArray(), constraint));
         }
     }
@@ -127,7 +158,8 @@ internal static class HtmlReport
         double largest = Math.Max(1.0, steps.Max(step => step.PeakBytes));
         page.Put($"<h2>Time and memory</h2><p>{steps.Sum(step => step.Seconds):F2} s in all. ");
         page.Append("Level 0 is the input. Memory is the peak of the graph's and the algorithms' data.</p>");
-        page.Append("<table><tr><th>Phase<th>Level<th>Seconds<th><th>Memory<th>");
+        page.Append("<div class='scrolls' tabindex='0'><table><thead><tr>");
+        page.Append("<th>Phase<th>Level<th>Seconds<th><th>Memory<th><tbody>");
         foreach (var ((phase, level), (seconds, bytes)) in clock.Steps)
         {
             page.Put($"<tr><td>{PhaseClock.NameOf(phase)}<td>{level}<td>{seconds:F3}");
@@ -135,6 +167,6 @@ internal static class HtmlReport
             page.Put($"<td>{Words.Size(bytes)}");
             Gauge(100 * bytes / largest);
         }
-        page.Append("</table>");
+        page.Append("</table></div>");
     }
 }

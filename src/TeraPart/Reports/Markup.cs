@@ -12,6 +12,9 @@ internal static class Markup
     /// <summary>For words that may come from a file.</summary>
     public static string Text(string words) => WebUtility.HtmlEncode(Printable.Line(words));
 
+    /// <summary>A small square of a colour, for a legend.</summary>
+    public static string Swatch(string color) => $"<i style='background:{color}'></i>";
+
     /// <summary>The caller appends the closing tag.</summary>
     public static StringBuilder StartSvg(int width, int height, string label) =>
         new($"<svg viewBox='0 0 {width} {height}' role='img' aria-label='{label}'>");

@@ -28,6 +28,8 @@ internal sealed class PhaseClock(MemoryLedger memory)
     /// <summary>Seconds and peak bytes by phase and level, in the order in which they first came up.</summary>
     public OrderedDictionary<(Phase Phase, int Level), (double Seconds, long PeakBytes)> Steps { get; } = [];
 
+    public RunProgress Progress { get; } = new();
+
     public Phase Current { get; private set; }
 
     /// <summary>0 is the input graph.</summary>
@@ -48,6 +50,7 @@ internal sealed class PhaseClock(MemoryLedger memory)
     {
         Lap();
         (Current, Level) = (phase, level);
+        Progress.Enter(phase, level);
         Entered?.Invoke(phase, level);
     }
 

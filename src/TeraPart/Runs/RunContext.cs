@@ -59,6 +59,9 @@ internal sealed partial class RunContext : IDisposable
     /// <summary>For how many workers the work is cut up. A repeatable run must suit any machine.</summary>
     public int PlannedTeamSize => Planned(Team.Size, RepeatableTeamSize);
 
+    /// <summary>How much of the whole run is done, from 0 to 1. For any thread.</summary>
+    public double Progress => Clock.Progress.Estimate(Team.LoopProgress);
+
     /// <summary>Whether steps are logged. Figures that cost time are computed only then.</summary>
     public bool IsVerbose => Log.IsEnabled(LogLevel.Debug);
 

@@ -6,26 +6,26 @@ using TeraPart.Reports;
 using TeraPart.Runs;
 using TeraPart.Streaming;
 
-namespace TeraPart.Cli;
+namespace TeraPart.Commands;
 
 /// <summary>The three ways in which <see cref="PartitionCommand"/> gets from a graph to a partition file.</summary>
 /// <param name="output">Null if no file is wanted, and on every rank but the first.</param>
 /// <param name="summary">Gets what each way knows of the graph.</param>
-internal sealed class PartitionModes(RunContext run, PartitionOptions options, OutputFile? output, Summary summary)
+internal sealed class PartitionModes(
+    RunContext run, PartitionOptions options, OutputFile? output, Summary summary, IBlockReceiver? receiver)
 {
-    /// <param name="meshGraph">Which graph of its mesh this is. If it has kept one, the output is a .vtu file.</param>
-    public PartitionQuality Whole(
-        Graph graph, MeshGraph meshGraph, InputFile? startFile, OutputFile? report, string reportTitle)
+    /// <param name="meshGraph">Which graph of its mesh this is.</param>
+    public PartitionQuality Whole(Graph graph, MeshGraph meshGraph, InputFile? startFile, HtmlReport? report)
     {
         PartitionFile.Check(graph.Ids, output);
         var start = startFile == null ? null : PartitionReader.Read(run, startFile, graph, options.Blocks);
         var (blocks, quality) = Partitioner.Partition(run, graph, options, start);
-        if (output != null && graph.Mesh is { } mesh)
+        if (output != null && VtuWriter.IsAskedBy(output.Name) && graph.Mesh is { } mesh)
             new VtuWriter(run, output).Write(mesh, meshGraph, blocks);
         else if (output != null)
             PartitionFile.Write(run, graph.Ids, blocks, output);
-        if (report != null)
-            HtmlReport.Write(run, reportTitle, graph, blocks, options, quality, report);
+        report?.Write(run, graph, blocks, options, quality);
+        receiver?.Take(run, graph.Ids, blocks);
         summary.Graph(graph);
         return quality;
     }
@@ -66,6 +66,7 @@ internal sealed class PartitionModes(RunContext run, PartitionOptions options, O
         {
             if (output != null)
                 PartitionFile.Append(run, blocks, output);
+            receiver?.Append(blocks);
         });
         if (output != null)
             PartitionFile.Begin(header.Vertices, output);

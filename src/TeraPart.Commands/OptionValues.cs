@@ -1,7 +1,7 @@
 using System.Globalization;
 using TeraPart.Formats;
 
-namespace TeraPart.Cli;
+namespace TeraPart.Commands;
 
 /// <summary>Parsers for option values, whose errors name the option and what it takes.</summary>
 internal static class OptionValues

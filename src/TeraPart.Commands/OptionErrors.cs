@@ -1,6 +1,6 @@
 using TeraPart.Formats;
 
-namespace TeraPart.Cli;
+namespace TeraPart.Commands;
 
 /// <summary>The ways in which options can be wrong, worded alike for every command.</summary>
 internal static class OptionErrors

@@ -1,7 +1,7 @@
 using System.CommandLine;
 using TeraPart.Formats;
 
-namespace TeraPart.Cli;
+namespace TeraPart.Commands;
 
 /// <summary>The options that say what a valid partition is, whether it is to be made or judged.</summary>
 internal sealed class LimitOptions(string blocksHelp)
@@ -49,10 +49,10 @@ internal sealed class LimitOptions(string blocksHelp)
     /// Reads the target weights, so that a fault in them shows before the graph is read. The number of blocks may be
     /// set later.
     /// </summary>
-    public PartitionOptions Read(ParseResult parsed, Invocation invocation, int? blocks)
+    public PartitionOptions Read(ParseResult parsed, Workspace workspace, int? blocks)
     {
         var defaults = new PartitionOptions(blocks ?? 0);
-        var sharesFile = invocation.OpenOptionalInput(parsed.GetValue(_targetWeights));
+        var sharesFile = workspace.OpenOptionalInput(parsed.GetValue(_targetWeights));
         return defaults with
         {
             Epsilon = parsed.GetValue(_epsilon) ?? defaults.Epsilon,

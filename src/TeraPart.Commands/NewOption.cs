@@ -2,7 +2,7 @@ using System.CommandLine;
 using System.CommandLine.Parsing;
 using System.Text.Json;
 
-namespace TeraPart.Cli;
+namespace TeraPart.Commands;
 
 /// <summary>Declares options. Errors call an option by its alias, if it has one.</summary>
 internal static class NewOption

@@ -1,13 +1,18 @@
 using System.CommandLine;
 using TeraPart.Graphs;
 
-namespace TeraPart.Cli;
+namespace TeraPart.Commands;
 
 /// <summary>The options of every command that reads a graph.</summary>
 internal sealed class InputOptions
 {
     public const string GraphHelp = "The graph file, compressed or not; - is standard input.";
     public const string PartitionHelp = "A block on each line, or an id and a block; or a .npy array.";
+
+    public const string SpecHelp =
+        "A family (rgg2d, rhg, rmat, grid2d, grid3d, ws) and its values, such as rgg2d,n=2^20,d=32,seed=1.";
+
+    public static string[] Families => ["rgg2d", "rhg", "rmat", "grid2d", "grid3d", "ws"];
 
     private readonly Option<GraphFormat?> _format = NewOption.Choice<GraphFormat>(
         "--format", "-f", "Default: told from the content.");

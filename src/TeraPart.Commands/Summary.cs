@@ -4,7 +4,7 @@ using TeraPart.Graphs;
 using TeraPart.Partitions;
 using TeraPart.Runs;
 
-namespace TeraPart.Cli;
+namespace TeraPart.Commands;
 
 /// <summary>What a command reports: lines for people, and the same facts under stable keys for programs.</summary>
 internal sealed class Summary

@@ -1,6 +1,6 @@
 using System.CommandLine;
 
-namespace TeraPart.Cli;
+namespace TeraPart.Commands;
 
 /// <summary>The options that say how a partition is found.</summary>
 internal sealed class MethodOptions

@@ -1,7 +1,7 @@
 using System.Diagnostics;
 using System.Globalization;
 
-namespace TeraPart.Cli;
+namespace TeraPart.Commands;
 
 internal static class ProcessMemory
 {

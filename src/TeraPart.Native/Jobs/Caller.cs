@@ -1,0 +1,84 @@
+using System.Text;
+using Microsoft.Extensions.Logging;
+using TeraPart.Graphs;
+using TeraPart.Memory;
+using TeraPart.Runs;
+using TeraPart.Threading;
+
+namespace TeraPart.Native;
+
+/// <summary>The kinds of terapart_job's tell.</summary>
+internal enum Tidings { Note, Detail, Summary, Failure }
+
+/// <summary>The callbacks of a job. No two run at the same time.</summary>
+internal sealed unsafe class Caller(Job job) : ILogger, IBlockReceiver
+{
+    private readonly Lock _calling = new();
+
+    public LogLevel Verbosity { get; set; } = LogLevel.Information;
+
+    public bool WantsProgress => job.Progress != null;
+
+    public void Tell(Tidings kind, string text)
+    {
+        if (job.Tell == null)
+            return;
+        fixed (byte* letters = Encoding.UTF8.GetBytes($"{text}\0"))
+        {
+            lock (_calling)
+                job.Tell(job.Context, (long)kind, letters);
+        }
+    }
+
+    /// <summary>Returns whether the caller wants the job to end.</summary>
+    public bool ReportProgress(double fraction, Phase phase)
+    {
+        fixed (byte* name = Encoding.UTF8.GetBytes($"{PhaseClock.NameOf(phase)}\0"))
+        {
+            lock (_calling)
+                return job.Progress(job.Context, fraction, name) != 0;
+        }
+    }
+
+    public void Take(RunContext run, VertexIds? ids, NativeArray<uint> blocks)
+    {
+        Hand(blocks.Pointer, blocks.Length);
+        if (ids == null || job.TakeIds == null)
+            return;
+        using var consecutive = ids.Values == null ? run.NewShared<ulong>(ids.Count) : null;
+        if (consecutive != null)
+            run.Team.ForEach(ids.Count, vertex => consecutive[vertex] = ids.NumberOf(vertex));
+        var values = consecutive ?? ids.Values!;
+        lock (_calling)
+            job.TakeIds(job.Context, values.Pointer, ids.Count, ids.AreNames ? ids.Text!.Pointer : null);
+    }
+
+    public void Append(ReadOnlySpan<uint> blocks)
+    {
+        fixed (uint* first = blocks)
+            Hand(first, blocks.Length);
+    }
+
+    public bool IsEnabled(LogLevel logLevel) => logLevel >= Verbosity;
+
+    public IDisposable? BeginScope<TState>(TState state) where TState : notnull => null;
+
+    public void Log<TState>(
+        LogLevel logLevel,
+        EventId eventId,
+        TState state,
+        Exception? exception,
+        Func<TState, Exception?, string> formatter)
+    {
+        if (IsEnabled(logLevel))
+            Tell(logLevel == LogLevel.Debug ? Tidings.Detail : Tidings.Note, formatter(state, exception));
+    }
+
+    private void Hand(uint* blocks, long count)
+    {
+        if (job.TakeBlocks == null)
+            return;
+        lock (_calling)
+            job.TakeBlocks(job.Context, blocks, count);
+    }
+}

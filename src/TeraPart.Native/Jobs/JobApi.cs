@@ -1,0 +1,57 @@
+using System.CommandLine;
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+
+namespace TeraPart.Native;
+
+/// <summary>terapart_run: the command's job of partitioning, with its options, for a caller in memory.</summary>
+internal static unsafe class JobApi
+{
+    /// <summary>Stands where the command has the graph's path.</summary>
+    private const string NameOfArrays = "arrays";
+
+    [UnmanagedCallersOnly(EntryPoint = "engine_run")]
+    private static int Export(Job* job) => Serve(job);
+
+    /// <summary>Kept apart from the export, whose frame is made before the runtime has set the stack cookie.</summary>
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private static int Serve(Job* job)
+    {
+        var caller = new Caller(*job);
+        try
+        {
+            return Run(*job, caller);
+        }
+        catch (Exception error)
+        {
+            caller.Tell(Tidings.Failure, error.Message);
+            return error is OutOfMemoryException ? Status.OutOfMemory : Status.Of(error);
+        }
+    }
+
+    private static int Run(Job job, Caller caller)
+    {
+        var (command, partition, machine) = (new Command("terapart"), new PartitionJob(), new RunOptions());
+        partition.AddTo(command);
+        machine.AddTo(command);
+        var arguments = job.ReadArguments();
+        var parsed = Parsing.Parse(command, job.HasArrays ? arguments.Prepend(NameOfArrays) : arguments);
+        Parsing.RefuseErrors(parsed, help: "see 'terapart --help'");
+        var plan = partition.Plan(parsed, writesByDefault: false) with { Receiver = caller };
+        caller.Verbosity = machine.Verbosity(parsed);
+
+        using var cancellation = new CancellationTokenSource();
+        var settings = machine.Read(parsed, new RunSettings { Logger = caller });
+        using var workspace = new Workspace(settings.Start(cancellation.Token));
+        using var watch = new ProgressWatch(workspace.Run, caller, cancellation);
+        if (job.HasArrays)
+            plan = plan with { LoadArrays = reading => job.LoadArrays(workspace.Run, reading) };
+        var (summary, quality) = partition.Run(plan, workspace, ranks: null);
+
+        caller.Tell(Tidings.Summary, summary.ToJson());
+        if (quality.Shortfall == null)
+            return Status.Ok;
+        caller.Tell(Tidings.Failure, quality.Shortfall);
+        return Status.LimitNotMet;
+    }
+}

@@ -1,0 +1,36 @@
+using TeraPart.Runs;
+using TeraPart.Threading;
+
+namespace TeraPart.Native;
+
+/// <summary>Tells the caller how far the run has come, and cancels it if the caller says so.</summary>
+internal sealed class ProgressWatch : IDisposable
+{
+    private static readonly TimeSpan Interval = TimeSpan.FromMilliseconds(100);
+
+    private readonly ManualResetEventSlim _isOver = new();
+    private readonly WorkerThread? _thread;
+
+    public ProgressWatch(RunContext run, Caller caller, CancellationTokenSource cancellation)
+    {
+        void Watch()
+        {
+            do
+            {
+                if (caller.ReportProgress(run.Progress, run.Clock.Current))
+                    cancellation.Cancel();
+            }
+            while (!cancellation.IsCancellationRequested && !_isOver.Wait(Interval));
+        }
+
+        if (caller.WantsProgress)
+            _thread = WorkerThread.TryStart(Watch, WorkerTeam.StackBytes);
+    }
+
+    public void Dispose()
+    {
+        _isOver.Set();
+        _thread?.AwaitEnd();
+        _isOver.Dispose();
+    }
+}

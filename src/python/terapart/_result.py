@@ -1,0 +1,35 @@
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+
+class LimitWarning(UserWarning):
+    """A limit could not be met, and the best partition that was found has been returned."""
+
+
+@dataclass(frozen=True, eq=False)
+class Result:
+    """A partition, and what it is worth."""
+
+    blocks: NDArray[np.int32]
+    """Element i is the block of vertex i, from 0."""
+
+    cut: int
+    """The weight of the edges between blocks. An edge counts once, however often and whichever way it was given."""
+
+    imbalance: float
+    """By what fraction the fullest block passes its share."""
+
+    feasible: bool
+    """Whether every limit holds."""
+
+    ids: NDArray[np.uint64] | list[Any] | None = field(repr=False)
+    """What a file or a NetworkX graph calls vertex i. None where vertices are known by their position."""
+
+    notes: list[str] = field(repr=False)
+    """What was merged, dropped or decided on the way. The logger "terapart" gets these too."""
+
+    summary: dict[str, Any] = field(repr=False)
+    """What the command prints with --json."""

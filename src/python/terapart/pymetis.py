@@ -1,0 +1,152 @@
+"""pymetis's part_graph, so that `from terapart import pymetis` moves a program over."""
+
+import enum
+import itertools
+import warnings
+from collections.abc import Sequence
+from dataclasses import dataclass, fields
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ._graphs import as_numbers
+from ._partition import partition
+
+__all__ = ["CSRAdjacency", "GraphPartition", "ObjType", "Options", "part_graph", "zero_copy_dtype"]
+
+_UNSET = -1
+
+
+class GraphPartition(NamedTuple):
+    edge_cuts: int
+    vertex_part: list[int]
+
+
+@dataclass(frozen=True)
+class CSRAdjacency:
+    adj_starts: Any
+    adjacent: Any
+
+
+class ObjType(enum.IntEnum):
+    CUT = 0
+    VOL = 1
+
+
+def zero_copy_dtype() -> np.dtype[np.int32]:
+    """Any type of integer is read without a copy."""
+    return np.dtype(np.int32)
+
+
+@dataclass(slots=True)
+class Options:
+    """METIS's options, with -1 for the default. Those from minconn on have no effect."""
+
+    ufactor: int = _UNSET
+    seed: int = _UNSET
+    contig: int = _UNSET
+    objtype: int = _UNSET
+    numbering: int = _UNSET
+    minconn: int = _UNSET
+    ncuts: int = _UNSET
+    niter: int = _UNSET
+    nseps: int = _UNSET
+    no2hop: int = _UNSET
+    compress: int = _UNSET
+    ccorder: int = _UNSET
+    pfactor: int = _UNSET
+    ptype: int = _UNSET
+    ctype: int = _UNSET
+    iptype: int = _UNSET
+    rtype: int = _UNSET
+    dbglvl: int = _UNSET
+
+    def set_defaults(self) -> None:
+        for option in fields(self):
+            setattr(self, option.name, _UNSET)
+
+
+def part_graph(
+    nparts: int,
+    adjacency: Any = None,
+    xadj: Any = None,
+    adjncy: Any = None,
+    vweights: Any = None,
+    eweights: Any = None,
+    recursive: bool | None = None,
+    contiguous: bool | None = None,
+    options: Options | None = None,
+    *,
+    tpwgts: Sequence[float] | None = None,
+    vsize: Any = None,
+    warn_on_copies: bool = False,
+) -> GraphPartition:
+    """Returns the cut, and the part of each vertex. One seed always gives one answer.
+
+    The graph is adjacency, with the neighbours of each vertex, or else xadj and adjncy. As in pymetis, the default
+    imbalance is 0.1% for up to 8 parts or if recursive is set, and otherwise 3%.
+    """
+    options = options or Options()
+    is_volume = options.objtype == ObjType.VOL
+    if options.numbering > 0:
+        raise ValueError("the numbering must be 0 or the default")
+    if options.minconn > 0 or (is_volume and vsize is not None):
+        warnings.warn("minconn and vsize have no effect here; the C library honours them", stacklevel=2)
+    starts, neighbors = _arrays_of(adjacency, xadj, adjncy)
+    vertices = len(starts) - 1
+    if nparts < 1:
+        raise ValueError(f"nparts is {nparts}, but it must be 1 or more")
+    if nparts == 1 or vertices == 0:
+        return GraphPartition(0, [0] * vertices)
+
+    weights = None if vweights is None else _weights_of(vweights, vertices)
+    is_contiguous = bool(contiguous) or options.contig > 0
+    is_recursive = (nparts <= 8 and not is_contiguous) if recursive is None else recursive
+    has_several_weights = weights is not None and weights.shape[1] > 1
+    default_ufactor = (10 if has_several_weights else 1) if is_recursive else 30
+    ufactor = default_ufactor if options.ufactor == _UNSET else options.ufactor
+    # METIS allows more parts than vertices, and the others then stay empty.
+    blocks = min(nparts, vertices)
+    result = partition(
+        _Rows(starts, neighbors), blocks, epsilon=ufactor / 1000, seed=max(0, options.seed), vertex_weights=weights,
+        edge_weights=eweights, target_weights=tpwgts if blocks == nparts else None, contiguous=is_contiguous,
+        objective="volume" if is_volume else None, deterministic=True)
+    return GraphPartition(result.summary["volume"] if is_volume else result.cut, result.blocks.tolist())
+
+
+class _Rows:
+    """As much of a SciPy matrix as partition looks at."""
+
+    format = "csr"
+    data = None
+
+    def __init__(self, starts: NDArray[Any], neighbors: NDArray[Any]) -> None:
+        self.indptr, self.indices = starts, neighbors
+        self.shape = (len(starts) - 1,) * 2
+
+    def tocsr(self) -> "_Rows":
+        return self
+
+
+def _arrays_of(adjacency: Any, xadj: Any, adjncy: Any) -> tuple[NDArray[Any], NDArray[Any]]:
+    if (adjacency is None) == (xadj is None) or (xadj is None) != (adjncy is None):
+        raise ValueError("give either adjacency, or xadj and adjncy")
+    if hasattr(adjacency, "adj_starts"):
+        xadj, adjncy = adjacency.adj_starts, adjacency.adjacent
+    elif adjacency is not None:
+        # By index, since it may be a dictionary.
+        rows = [adjacency[vertex] for vertex in range(len(adjacency))]
+        xadj = np.cumsum([0, *map(len, rows)])
+        adjncy = np.fromiter(itertools.chain.from_iterable(rows), np.int64)
+    starts, neighbors = as_numbers(xadj, "xadj"), as_numbers(adjncy, "adjncy")
+    if starts.ndim != 1 or neighbors.ndim != 1 or len(starts) == 0 or starts[-1] != len(neighbors):
+        raise ValueError("xadj must end with the length of adjncy, and each must have one axis")
+    return starts, neighbors
+
+
+def _weights_of(given: Any, vertices: int) -> NDArray[Any]:
+    weights = as_numbers(given, "vweights")
+    if weights.size == 0 or weights.size % vertices != 0:
+        raise ValueError(f"there are {weights.size} vweights for {vertices} vertices")
+    return weights.reshape(vertices, -1)

@@ -31,6 +31,7 @@ lay_out() {
   local notices=("$packages"/microsoft.netcore.app.runtime.nativeaot.$runtime/*/THIRD-PARTY-NOTICES.TXT)
   install -D -m 644 -t "$docs" "$root/LICENSE" "$root/README.md" "$root/packaging/NOTICES.md" "${notices[-1]}"
   install -D -m 644 -t "$docs/docs" "$root"/docs/*
+  install -D -m 644 -t "$docs/examples" "$root"/examples/*.*
 }
 
 # lay_out_release x86-64|arm64 PREFIX

@@ -11,7 +11,7 @@ internal sealed class MethodOptions
         "--algorithm", "-a", "Default: multilevel, which cuts least. ldg and sml stream; hash is the baseline.");
 
     private readonly Option<Preset?> _preset = NewOption.Choice<Preset>(
-        "--preset", "-P", "fast refines with label propagation; default adds FM; strong gives the lowest cut.");
+        "--preset", "-P", "How much time goes into a lower cut.");
 
     private readonly Option<Objective?> _objective = NewOption.Choice<Objective>(
         "--objective", null, "Default: cut. max-cut also lowers the worst block's cut.");

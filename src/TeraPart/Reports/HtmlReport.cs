@@ -85,7 +85,10 @@ internal sealed class HtmlReport(OutputFile output, string name, string commandL
         page.Append("</ul></header>");
     }
 
-    private static string Sentence(string words) => Markup.Text($"{char.ToUpperInvariant(words[0])}{words[1..]}.");
+    /// <summary>A flag is set as code, which keeps a line from breaking at its hyphens.</summary>
+    private static string Sentence(string words) => string.Join(' ', $"{char.ToUpperInvariant(words[0])}{words[1..]}"
+        .Split(' ')
+        .Select(word => word is ['-', '-', ..] ? $"<code>{Markup.Text(word)}</code>" : Markup.Text(word))) + ".";
 
     private void AddPicture(
         StringBuilder page, RunContext run, Graph graph, NativeArray<uint> blocks, BlockGraph groups)

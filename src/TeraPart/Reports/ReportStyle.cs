@@ -25,7 +25,8 @@ internal static class ReportStyle
         "header.failed { border-color: var(--bad) } " +
         "header.doubtful { border-color: var(--doubt) } " +
         "ul { margin: 0; padding-left: 18px; overflow-wrap: anywhere } " +
-        "li { margin: 4px 0 }\n" +
+        "li { margin: 4px 0 } " +
+        "code { white-space: nowrap }\n" +
         "pre { white-space: pre-wrap; overflow-wrap: anywhere; margin: 6px 0 }\n" +
         "i { display: inline-block; width: 10px; height: 10px; margin: 0 5px 0 2px; border-radius: 2px }\n" +
         "dl { display: flex; flex-wrap: wrap; gap: 8px 36px; margin: 18px 0 } " +

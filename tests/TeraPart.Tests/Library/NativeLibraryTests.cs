@@ -23,10 +23,6 @@ public sealed class NativeLibraryTests : IDisposable
     public void AClientInC() =>
         Assert.Equal("", _folder.Run($"gcc -Wall -Werror '{NativeBinary.Repository}/tests/TeraPart.Tests/Library/Clients/client.c' -I'{Artifacts}' -L'{Artifacts}' -lterapart && export LD_LIBRARY_PATH='{Artifacts}' && ./a.out && ./a.out 1 && ./a.out 1 2 || echo failed").Output);
 
-    [WithToolsFact("python3")]
-    public void ThePythonExample() =>
-        Assert.Matches(@"^cut 3 blocks( [012]){12}\n$", _folder.Run($"python3 '{NativeBinary.Repository}/examples/partition.py' '{Artifacts}/libterapart.so'").Succeeded().Output);
-
     [WithToolsFact("gpmetis")]
     public void GpmetisItselfRunsOnTheLibrary()
     {

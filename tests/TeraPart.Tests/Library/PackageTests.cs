@@ -62,7 +62,7 @@ public sealed class PackageTests : IClassFixture<Packages>, IDisposable
             set -e
             dpkg-deb -x '{_packages.Folder}'/terapart_*.deb root
             diff -r -x LICENSE -x copyright root/usr '{_packages.Prefix}'
-            cd root/usr/share/doc/terapart; test -s copyright -a -s NOTICES.md -a -s THIRD-PARTY-NOTICES.TXT
+            cd root/usr/share/doc/terapart; test -s ../../man/man1/terapart.1 -a -s copyright -a -s NOTICES.md -a -s THIRD-PARTY-NOTICES.TXT
             """).Succeeded();
         _folder.Run("env -i root/usr/bin/terapart mesh.graph 8").Succeeded();
         var fields = _folder.Run($"dpkg-deb -f '{_packages.Folder}'/terapart_*.deb").Succeeded();
@@ -102,22 +102,54 @@ public sealed class PackageTests : IClassFixture<Packages>, IDisposable
         if (WithX86ToolsFactAttribute.Lacks("qemu-x86_64") == null)
             _folder.Run($"{OldProcessor} tools/terapart mesh.graph 8").Succeeded();
 
-        Directory.CreateDirectory(_folder["app"]);
-        _folder.Write("app/app.csproj", $"""
-            <Project Sdk="Microsoft.NET.Sdk">
-              <PropertyGroup><OutputType>Exe</OutputType><TargetFramework>net10.0</TargetFramework><RestoreAdditionalProjectSources>../packages</RestoreAdditionalProjectSources></PropertyGroup>
-              <ItemGroup><PackageReference Include="TeraPart" Version="{version}" /></ItemGroup>
-            </Project>
-            """);
-        _folder.Write("app/Program.cs", """
-            using TeraPart;
-            var result = GraphPartitioner.Partition(GraphSource.FromFile(args[0]), new PartitionOptions(8));
-            System.IO.File.WriteAllText("blocks", string.Join('\n', result.Blocks));
-            """);
-        _folder.Run($"dotnet run --project app --disable-build-servers -- mesh.graph >&2; code=$?; rm -rf \"${{NUGET_PACKAGES:-$HOME/.nuget/packages}}/terapart/{version}\"; exit $code").Succeeded();
+        // The project is made as the docs say, and then runs each of their programs.
+        _folder.Run($"set -e; {Docs.Manual.Blocks("docs/library.md", "sh").Single()}").Succeeded();
+        try
+        {
+            _folder.Run("cp mesh.graph g.graph").Succeeded();
+            foreach (string program in Docs.Manual.Pages.SelectMany(page => Docs.Manual.Blocks(page, "csharp")))
+                Assert.Contains("vertex 0 is in block", RunInApp(program).Output, StringComparison.Ordinal);
+            RunInApp("""
+                using TeraPart;
+                var result = GraphPartitioner.Partition(GraphSource.FromFile(args[0]), new PartitionOptions(8));
+                System.IO.File.WriteAllText("blocks", string.Join('\n', result.Blocks));
+                """);
+        }
+        finally
+        {
+            _folder.Run($"rm -rf \"${{NUGET_PACKAGES:-$HOME/.nuget/packages}}/terapart/{version}\"");
+        }
         mesh.AssertValid(_folder.ReadBlocks("blocks"), 8);
-        _folder.Run("gzip < mesh.graph | head -c -4 > short.gz; app/bin/Debug/net10.0/app short.gz 2>&1 | grep -q 'cut short' || [ ${PIPESTATUS[1]} = 0 ]").Succeeded();
+        var cutShort = _folder.Run("gzip < mesh.graph | head -c -4 > short.gz; app/bin/Debug/net10.0/app short.gz");
+        Assert.Contains("cut short", cutShort.Error, StringComparison.Ordinal);
+    }
+
+    /// <summary>Both that of the release, and the one that pip makes of a git URL.</summary>
+    [WithPythonFact("numpy", "pip")]
+    public void TheWheelWorksWithoutDotNet()
+    {
+        Assert.Equal(
+            Path.GetFileName(Directory.GetFiles(_packages.Folder, "*.whl").Single()),
+            Path.GetFileName(Directory.GetFiles(_packages.FromGit, "*.whl").Single()));
+        foreach (var (index, folder) in new[] { _packages.Folder, _packages.FromGit }.Index())
+        {
+            var outcome = _folder.Run($"""
+                {SystemPython.First}set -e
+                python3 -m venv --system-site-packages --without-pip fresh{index}
+                fresh{index}/bin/python -m pip install -q --no-index '{folder}'/*.whl
+                env -i fresh{index}/bin/terapart mesh.graph 8 --deterministic -q
+                env -i fresh{index}/bin/python -c "import terapart
+                print(*terapart.partition('mesh.graph', 8, deterministic=True).blocks, sep='\n')"
+                """).Succeeded();
+            Assert.Equal(File.ReadAllText(_folder["mesh.graph.part.8"]), outcome.Output);
+        }
     }
 
     public void Dispose() => _folder.Dispose();
+
+    private Outcome RunInApp(string program)
+    {
+        _folder.Write("app/Program.cs", program);
+        return _folder.Run("dotnet run --project app --disable-build-servers -- mesh.graph 2>&1 | tee /dev/stderr").Succeeded();
+    }
 }

@@ -33,7 +33,7 @@ def as_numbers(given: Any, name: str) -> NDArray[Any]:
         raise ValueError(f"{name} cannot be read as an array: {error}") from error
     if numbers.dtype.kind not in "biufc":
         raise ValueError(f"{name} must hold numbers, not {numbers.dtype} (it is a {type(given).__name__})")
-    if np.ma.is_masked(given):
+    if isinstance(given, np.ma.MaskedArray) and np.any(given.mask):
         raise ValueError(f"{name} has masked entries; drop or fill them")
     return numbers
 

@@ -54,7 +54,7 @@ public sealed class PartitionCommandTests : IDisposable
     }
 
     [Theory]
-    [InlineData("", "no graph file")]
+    [InlineData("-k 2", "no graph file")]
     [InlineData("g.graph", "number of blocks is missing")]
     [InlineData("-k 0 g.graph", "-k is '0'")]
     [InlineData("-k two g.graph", "-k is 'two'")]
@@ -110,7 +110,7 @@ public sealed class PartitionCommandTests : IDisposable
     {
         _folder.Write("big.graph", Shapes.Grid(600, 600).ToMetis());
         const string Command = "terapart -k 30000 -t 1 big.graph --no-output";
-        Assert.Matches(@"\[[#.]{24}\] [a-z]+, level \d", _folder.Run($"script -qec '{Command}' /dev/null").Succeeded().Output);
+        Assert.Matches(@"\[[#.]{24}\] +\d+% [a-z]+, level \d", _folder.Run($"script -qec '{Command}' /dev/null").Succeeded().Output);
         Assert.Equal("", _folder.Run(Command).Succeeded().Error);
     }
 

@@ -23,6 +23,7 @@ internal sealed class Invocation : Workspace
     private readonly ConsoleLog _log;
     private readonly RunMeter _meter;
     private readonly ProgressBar? _progress;
+    private volatile bool _hasEndedSearch;
 
     public Invocation(RunSettings settings, LogLevel verbosity) : this(settings, new ConsoleLog(verbosity), verbosity)
     {
@@ -41,11 +42,14 @@ internal sealed class Invocation : Workspace
         _fileTooLarge ??= PosixSignalRegistration.Create(signalToIgnore, signal => signal.Cancel = true);
         _signals =
         [
-            PosixSignalRegistration.Create(PosixSignal.SIGINT, _ => Quit(ExitCodes.Interrupted)),
+            PosixSignalRegistration.Create(PosixSignal.SIGINT, Interrupt),
             PosixSignalRegistration.Create(PosixSignal.SIGTERM, _ => Quit(ExitCodes.Terminated)),
             PosixSignalRegistration.Create(PosixSignal.SIGHUP, _ => Quit(ExitCodes.HungUp)),
         ];
     }
+
+    /// <summary>Whether Ctrl-C has cut a search short, whose best partition is written all the same.</summary>
+    public bool HasEndedSearch => _hasEndedSearch;
 
     protected override OutputFile CreateOutput(string path)
     {
@@ -60,6 +64,15 @@ internal sealed class Invocation : Workspace
     {
         _progress?.Dispose();
         _log.Dispose();
+    }
+
+    private void Interrupt(PosixSignalContext signal)
+    {
+        bool isFirst = !_hasEndedSearch;
+        _hasEndedSearch = true;
+        signal.Cancel = isFirst && Run.Clock.Progress.Search?.TryEndEarly() == true;
+        if (!signal.Cancel)
+            Quit(ExitCodes.Interrupted);
     }
 
     /// <summary>Does not wait for the workers, which may be blocked in a read.</summary>

@@ -52,6 +52,10 @@ internal sealed class PartitionCommand
         if (!isFirstRank)
             return quality.IsFeasible ? ExitCodes.Success : ExitCodes.LimitNotMet;
         _common.Print(parsed, invocation, summary, plan.OutputPath);
-        return ExitCodes.For(quality.Shortfall);
+        int exitCode = ExitCodes.For(quality.Shortfall);
+        if (!invocation.HasEndedSearch)
+            return exitCode;
+        StandardStreams.Complain($"interrupted; the result is the best partition so far, with a cut of {quality.Cut}");
+        return ExitCodes.Interrupted;
     }
 }

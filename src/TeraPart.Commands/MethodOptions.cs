@@ -23,6 +23,10 @@ internal sealed class MethodOptions
     private readonly Option<bool> _deterministic = NewOption.Flag(
         "--deterministic", null, "The same file for one seed, whatever the number of threads.");
 
+    private readonly Option<TimeSpan?> _timeLimit = NewOption.Parsed<TimeSpan?>(
+        "--time-limit", null, "SECONDS", "Go on improving until then. A first result is always finished.",
+        (option, text) => OptionValues.Seconds(option, text));
+
     private readonly Option<string> _refine = NewOption.Text(
         "--refine", null, "FILE", "Improve this partition, with the strong preset unless -P names another.");
 
@@ -51,7 +55,7 @@ internal sealed class MethodOptions
     public static string OptionFor(Algorithm algorithm) => $"-a {algorithm.ToString().ToLowerInvariant()}";
 
     public void AddTo(Command command) => command.AddOptions(
-        _algorithm, _preset, _objective, _seed, _deterministic, _refine,
+        _algorithm, _preset, _objective, _seed, _deterministic, _timeLimit, _refine,
         _pulp, _passes, _order, _batchSize, _goBuffer, _goHubDegree);
 
     public string? StartPath(ParseResult parsed) => parsed.GetValue(_refine);
@@ -70,6 +74,7 @@ internal sealed class MethodOptions
             Objective = parsed.GetValue(_objective) ?? limits.Objective,
             Seed = parsed.GetValue(_seed),
             Deterministic = parsed.GetValue(_deterministic),
+            TimeLimit = parsed.GetValue(_timeLimit),
             Pulp = parsed.GetValue(_pulp) ?? limits.Pulp,
             Go = new GoOptions(
                 parsed.GetValue(_goBuffer) ?? limits.Go.BufferShare,
@@ -79,6 +84,8 @@ internal sealed class MethodOptions
         };
 
         RefuseOptionsOfOtherAlgorithms(parsed, options.Algorithm);
+        if (options is { TimeLimit: not null, Deterministic: true })
+            throw OptionErrors.Conflict("--time-limit", "--deterministic", "how far a search gets depends on the machine");
         if (options.HasPins)
             RefuseWhatCannotKeepPins(options, isOnline);
         if (hasMemoryLimit)
@@ -100,6 +107,7 @@ internal sealed class MethodOptions
         }
 
         OnlyFor(_preset, [Algorithm.Multilevel]);
+        OnlyFor(_timeLimit, [Algorithm.Multilevel]);
         OnlyFor(_refine, [Algorithm.Multilevel]);
         OnlyFor(_deterministic, [Algorithm.Multilevel], "; -t 1 makes any algorithm repeatable");
         OnlyFor(_pulp, [Algorithm.Pulp]);

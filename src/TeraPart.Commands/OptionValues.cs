@@ -30,6 +30,15 @@ internal static class OptionValues
         return value;
     }
 
+    public static TimeSpan Seconds(string option, string text)
+    {
+        const double Least = 0.001, Most = 1e9;
+        bool isNumber = double.TryParse(text, NumberStyles.Float, Invariant, out double seconds);
+        if (!isNumber || seconds is not (>= Least and <= Most))
+            throw OptionErrors.BadValue(option, text, "a number of seconds, such as 600 or 0.5");
+        return TimeSpan.FromSeconds(seconds);
+    }
+
     /// <summary>Bytes, or so many K, M, G or T of them, each 1024 times the one before.</summary>
     public static long Size(string option, string text)
     {

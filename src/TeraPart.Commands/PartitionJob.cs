@@ -204,6 +204,8 @@ internal sealed class PartitionJob
             return "--vertex-weights";
         if (options.Preset == Preset.Strong)
             return "-P strong";
+        if (options.TimeLimit != null)
+            return "--time-limit";
         if (options.Contiguous)
             return "--contiguous";
         if (options.Objective != Objective.Cut)

@@ -14,6 +14,9 @@ public readonly record struct PartitionProgress(string Phase, int Level)
 {
     /// <summary>An estimate of how much of the whole call is done, from 0 to 1. It never falls.</summary>
     public double Fraction { get; init; }
+
+    /// <summary>Under a time limit, the cut of the best partition so far. Null until there is one.</summary>
+    public long? BestCut { get; init; }
 }
 
 /// <summary>The best partition that was found, and what it is worth.</summary>
@@ -87,8 +90,11 @@ public static class GraphPartitioner
         cancellation.ThrowIfCancellationRequested();
 
         using var run = settings.Start(cancellation);
-        run.Clock.Entered = (phase, level) => progress?.Report(
-            new PartitionProgress(PhaseClock.NameOf(phase), level) { Fraction = run.Clock.Progress.Estimate(0) });
+        run.Clock.Entered = (phase, level) => progress?.Report(new PartitionProgress(PhaseClock.NameOf(phase), level)
+        {
+            Fraction = run.Clock.Progress.Estimate(0),
+            BestCut = run.Clock.Progress.Search?.BestCut,
+        });
         Partitioner.Plan(run, options, hasStart: false);
 
         var loaded = graph.Load(run);
@@ -155,6 +161,10 @@ public static class GraphPartitioner
             throw new InvalidInputException("there is no such preset, algorithm or objective");
         if (options.Algorithm != Algorithm.Multilevel && (options.Deterministic || options.Preset != Preset.Default))
             throw new InvalidInputException("Deterministic and Preset belong to the multilevel algorithm");
+        if (options.TimeLimit <= TimeSpan.Zero)
+            throw new InvalidInputException("TimeLimit must be above 0");
+        if (options.TimeLimit != null && (options.Deterministic || options.Algorithm != Algorithm.Multilevel))
+            throw new InvalidInputException("TimeLimit needs the multilevel algorithm, and excludes Deterministic");
         if (settings.MemoryLimit != null && (options.Deterministic || options.Objective == Objective.Volume))
             throw new InvalidInputException("MemoryLimit cannot be used with Deterministic or Objective.Volume");
         if (options.Shares != null && options.Shares.Count != options.Blocks)

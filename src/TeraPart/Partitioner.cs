@@ -1,4 +1,6 @@
+using System.Diagnostics;
 using TeraPart.Contiguity;
+using TeraPart.Evolution;
 using TeraPart.Graphs;
 using TeraPart.Memory;
 using TeraPart.Multilevel;
@@ -28,13 +30,18 @@ internal sealed class Partitioner(RunContext run, PartitionOptions options, Prox
     {
         run.Budget.StreamsEdges = options is { Algorithm: Algorithm.Ldg, Order: VertexOrder.File }
             or { Algorithm: Algorithm.Go, Go.BufferShare: < 1 };
-        int forCycles = options.Preset == Preset.Strong || hasStart || options.HasPins ? 40 : 0;
+        bool isTimed = options.TimeLimit != null;
+        int forCycles = options.Preset == Preset.Strong || hasStart || options.HasPins || isTimed ? 40 : 0;
+        int forPopulation = isTimed ? 32 : 0;
         int forPins = options.HasPins ? 8 : 0;
         int forPieces = options.Contiguous ? 48 : 0;
         int forDegrees = options.EdgeEpsilon != null ? 16 : 0;
         int forSecondLabel = options.Algorithm is Algorithm.Sml or Algorithm.Go ? 4 : 0;
-        run.Budget.FurtherBytesPerVertex = forCycles + forPins + forPieces + forDegrees + forSecondLabel;
+        run.Budget.FurtherBytesPerVertex =
+            forCycles + forPopulation + forPins + forPieces + forDegrees + forSecondLabel;
         run.Clock.Progress.ExpectedCycles = ExpectedCycles(options);
+        if (options.TimeLimit is { } limit)
+            run.Clock.Progress.Search = new SearchStatus(new Deadline(Stopwatch.GetTimestamp(), limit));
     }
 
     /// <summary>With <paramref name="start"/>, improves that partition, and never returns one that is worse.</summary>
@@ -49,9 +56,12 @@ internal sealed class Partitioner(RunContext run, PartitionOptions options, Prox
             graph.Mesh?.Park(parking);
         run.IsDeterministic = options.Deterministic;
         using var problem = Problem.Of(run, graph, options);
+        long began = Stopwatch.GetTimestamp();
         var (blocks, obstacle) = options.Objective == Objective.Volume
             ? SolveForVolume(run, options, problem, start)
             : new Partitioner(run, options).Solve(problem, start);
+        if (options.TimeLimit != null)
+            Search(run, options, problem, blocks, hasStart: start != null, Stopwatch.GetElapsedTime(began));
 
         run.Clock.Enter(Phase.Evaluation);
         var quality = PartitionQuality.Measure(run, problem, blocks, options);
@@ -67,6 +77,23 @@ internal sealed class Partitioner(RunContext run, PartitionOptions options, Prox
         parking.BringBack();
         string? shortfall = quality.IsFeasible ? null : obstacle ?? quality.Naming(graph.Ids).Shortfall;
         return new PartitionResult(blocks, quality with { Shortfall = shortfall });
+    }
+
+    /// <summary>Spends the rest of the time limit on the blocks, which took <paramref name="cost"/> to make.</summary>
+    private static void Search(
+        RunContext run, PartitionOptions options, Problem problem, NativeArray<uint> blocks, bool hasStart, TimeSpan cost)
+    {
+        NativeArray<uint> SolveAfresh(RunContext own, Problem part, ulong seed)
+        {
+            var quick = options with { Preset = Preset.Default, Seed = (long)seed };
+            ProxyKind? proxy = options.Objective == Objective.Volume ? ProxyKind.Stars : null;
+            return new Partitioner(own, quick, proxy).Solve(part, start: null).Blocks;
+        }
+
+        // Only in a connected graph can blocks be mended. Elsewhere a child that is in pieces just loses.
+        using (var components = options.Contiguous ? new Components(run, problem) : null)
+            problem = problem with { IsContiguous = components is { Count: 1, Obstacle: null } };
+        new TimedSearch(run, problem, options, SolveAfresh) { KeepsLineage = hasStart }.Improve(blocks, cost);
     }
 
     private static int ExpectedCycles(PartitionOptions options)
@@ -177,11 +204,7 @@ internal sealed class Partitioner(RunContext run, PartitionOptions options, Prox
 
     private Effort EffortFor(Problem problem)
     {
-        var effort = Effort.Of(options.Preset);
-        return effort with
-        {
-            Attempts = Math.Max(effort.Attempts, options.Attempts),
-            CoarseRepair = problem.IsContiguous ? ContiguityRepair.RunOnCoarseLevel : null,
-        };
+        var effort = Effort.Of(options.Preset).For(problem);
+        return effort with { Attempts = Math.Max(effort.Attempts, options.Attempts) };
     }
 }

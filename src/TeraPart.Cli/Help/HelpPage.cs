@@ -25,7 +25,7 @@ internal static class HelpPage
     [
         ("Limits on the blocks",
             "--min-epsilon --balance-edges --vertex-weights --target-weights --fixed --contiguous"),
-        ("The method", "--objective --refine --seed --deterministic --algorithm"),
+        ("The method", "--time-limit --objective --refine --seed --deterministic --algorithm"),
         ("Reading the graph", "--format --columns --names --vertices --edge-weights --weight-scale --symmetrize "
             + "--mesh-graph --common --generate"),
         ("The machine", "--threads --memory-limit --temp-dir --distributed"),

@@ -8,7 +8,17 @@ internal sealed class MemoryLedger : IDisposable
 {
     private readonly HashSet<IDisposable> _blocks = [];
     private readonly Gate _gate = new();
+    private readonly MemoryLedger _account;
     private long _live, _peak, _recentPeak;
+
+    public MemoryLedger() => _account = this;
+
+    /// <summary>Frees its own blocks when it is disposed, but counts them with the parent's, against one limit.</summary>
+    public MemoryLedger(MemoryLedger parent)
+    {
+        _account = parent._account;
+        (Limit, Forecast, Reserving, Overhead) = (parent.Limit, parent.Forecast, parent.Reserving, parent.Overhead);
+    }
 
     /// <summary>Live bytes beyond this are refused, which is kinder than being killed by the kernel.</summary>
     public long Limit { get; set; } = long.MaxValue;
@@ -20,7 +30,7 @@ internal sealed class MemoryLedger : IDisposable
 
     public SpareMappings Spares { get; } = new();
 
-    public long LiveBytes => Volatile.Read(ref _live);
+    public long LiveBytes => Volatile.Read(ref _account._live);
 
     /// <summary>What may still be taken.</summary>
     public long Room => Limit - LiveBytes;
@@ -28,7 +38,7 @@ internal sealed class MemoryLedger : IDisposable
     /// <summary>What the process takes besides. Messages count it in, to compare with the user's limit.</summary>
     public long Overhead { get; set; }
 
-    public long PeakBytes => Volatile.Read(ref _peak);
+    public long PeakBytes => Volatile.Read(ref _account._peak);
 
     /// <summary>A zeroed array that will be used in full.</summary>
     public NativeArray<T> Allocate<T>(long length) where T : unmanaged
@@ -80,20 +90,20 @@ internal sealed class MemoryLedger : IDisposable
     }
 
     /// <summary>The most bytes that were live since the last call.</summary>
-    public long TakeRecentPeak() => Interlocked.Exchange(ref _recentPeak, LiveBytes);
+    public long TakeRecentPeak() => Interlocked.Exchange(ref _account._recentPeak, LiveBytes);
 
     internal void Charge(long bytes)
     {
-        long live = Interlocked.Add(ref _live, bytes);
-        Atomic.Max(ref _peak, live);
-        Atomic.Max(ref _recentPeak, live);
+        long live = Interlocked.Add(ref _account._live, bytes);
+        Atomic.Max(ref _account._peak, live);
+        Atomic.Max(ref _account._recentPeak, live);
         if (bytes > 0)
             Require(0);
     }
 
     internal void Release(IDisposable block, long bytes)
     {
-        Interlocked.Add(ref _live, -bytes);
+        Interlocked.Add(ref _account._live, -bytes);
         using (_gate.Enter())
             _blocks.Remove(block);
     }

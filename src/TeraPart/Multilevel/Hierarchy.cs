@@ -26,7 +26,8 @@ internal sealed class Hierarchy(RunContext run)
         _levels.Push(new FinerLevel(fine, coarseVertices, lostEdges, run.NewParking()));
         if (!run.Budget.IsTightFor(coarse.VertexCount, coarse.SizeInBytes))
             return;
-        foreach (var level in _levels.Where(level => level.Parking.IsEmpty))
+        var own = _levels.SkipLast(run.IsBranch ? 1 : 0);
+        foreach (var level in own.Where(level => level.Parking.IsEmpty))
         {
             level.Graph.Park(level.Parking);
             level.Parking.Park(level.CoarseVertices);

@@ -103,6 +103,12 @@ public sealed record PartitionOptions(int Blocks)
     /// </summary>
     public bool Deterministic { get; init; }
 
+    /// <summary>
+    /// If given, the partition is improved until so long after the call began. A first result is always finished. Only
+    /// for the multilevel algorithm, and not with <see cref="Deterministic"/>.
+    /// </summary>
+    public TimeSpan? TimeLimit { get; init; }
+
     internal bool HasPins => Fixed != null || FixedFile != null;
 
     /// <summary>Shares by block and weight, in place of <see cref="Shares"/>.</summary>

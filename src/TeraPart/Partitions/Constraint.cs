@@ -89,6 +89,11 @@ internal sealed class Constraint
     public Constraint Tightened() =>
         WithBounds([.. _limits.Zip(_targets, (limit, target) => (limit + target) / 2)], _floors);
 
+    /// <summary>With further room in each block, above and below, of this fraction of its target.</summary>
+    public Constraint Loosened(double fraction) => WithBounds(
+        [.. _limits.Zip(_targets, (limit, target) => Math.Min(limit + (long)(fraction * target), MostCapacity))],
+        [.. _floors.Select(floor => floor - (long)(fraction * floor))]);
+
     /// <summary>
     /// For when so much weight can be added anywhere afterwards. The floors sink as far as that is sure to make up for,
     /// even if every block ends at its floor or at its limit.

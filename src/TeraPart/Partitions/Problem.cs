@@ -59,6 +59,10 @@ internal sealed record Problem(Graph Graph, IReadOnlyList<Constraint> Constraint
         }
     }
 
+    /// <summary>A view with further room in each block, of this fraction of its target.</summary>
+    public Problem Loosened(double fraction) =>
+        this with { Constraints = [.. Constraints.Select(each => each.Loosened(fraction))] };
+
     /// <summary>By constraint and block.</summary>
     public Bounds[][] Bounds() => [.. Constraints.Select(BoundsOf)];
 

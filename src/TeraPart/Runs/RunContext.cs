@@ -13,7 +13,7 @@ internal sealed partial class RunContext : IDisposable
 
     private const int RepeatableTeamSize = 32;
 
-    private readonly bool _isBranch;
+    private readonly bool _borrowsMemory;
 
     public RunContext(
         int threads, ILogger? log = null, Thresholds? thresholds = null, CancellationToken cancellation = default)
@@ -26,12 +26,13 @@ internal sealed partial class RunContext : IDisposable
         Memory.Reserving = Thresholds.Reserving;
     }
 
-    private RunContext(RunContext parent)
+    private RunContext(RunContext parent, WorkerTeam team, MemoryLedger memory)
     {
-        _isBranch = true;
-        (Memory, Budget, Thresholds) = (parent.Memory, parent.Budget, parent.Thresholds);
+        IsBranch = true;
+        _borrowsMemory = memory == parent.Memory;
+        (Memory, Budget, Thresholds) = (memory, parent.Budget, parent.Thresholds);
         TempFolder = parent.TempFolder;
-        Team = new WorkerTeam(1, default);
+        Team = team;
         Clock = new PhaseClock(new MemoryLedger());
         Log = NullLogger.Instance;
     }
@@ -49,6 +50,9 @@ internal sealed partial class RunContext : IDisposable
     public Thresholds Thresholds { get; }
 
     public string TempFolder { get; init; } = Path.GetTempPath();
+
+    /// <summary>Whether it works for another run, whose graph it must leave where it is.</summary>
+    public bool IsBranch { get; }
 
     /// <summary>Whether every outcome must be the same on any number of threads.</summary>
     public bool IsDeterministic { get; set; }
@@ -94,7 +98,11 @@ internal sealed partial class RunContext : IDisposable
         new(Memory, residentBytes ?? Math.Min(Thresholds.ResidentSpillBytes, Budget.BufferBytes / 8), TempFolder);
 
     /// <summary>A silent run on one thread and the same memory, for a worker that has a whole job to itself.</summary>
-    public RunContext Branch() => new(this);
+    public RunContext Branch() => new(this, new WorkerTeam(1, default), Memory);
+
+    /// <summary>A silent run that the deadline cancels. Whatever it has made is freed with it, finished or not.</summary>
+    public RunContext Trial(int threads, Deadline deadline) =>
+        new(this, new WorkerTeam(threads, deadline, Team.Cancellation), new MemoryLedger(Memory));
 
     public Parking NewParking() => new(Memory, TempFolder);
 
@@ -123,7 +131,7 @@ internal sealed partial class RunContext : IDisposable
     public void Dispose()
     {
         Team.Dispose();
-        if (!_isBranch)
+        if (!_borrowsMemory)
             Memory.Dispose();
     }
 }

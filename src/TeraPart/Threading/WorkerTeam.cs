@@ -19,7 +19,7 @@ internal sealed class WorkerTeam : IDisposable
     private const int PiecesPerWorker = 8;
 
     private readonly object _wakeUp = new();
-    private readonly CancellationToken _cancellation;
+    private readonly Deadline? _deadline;
     private readonly long _spinTicks;
     private readonly SpanModel? _model = SpanModel.Current;
     private readonly PaddedCounter[] _sums;
@@ -33,10 +33,15 @@ internal sealed class WorkerTeam : IDisposable
     // Workers write the first for each piece and the second for each loop, and spin on the third between loops.
     private PaddedCounter _next, _inside, _epoch;
 
-    public WorkerTeam(int size, CancellationToken cancellation)
+    public WorkerTeam(int size, CancellationToken cancellation) : this(size, null, cancellation)
+    {
+    }
+
+    /// <param name="deadline">Cancels the team's loops as the token does.</param>
+    public WorkerTeam(int size, Deadline? deadline, CancellationToken cancellation)
     {
         Size = size;
-        _cancellation = cancellation;
+        (Cancellation, _deadline) = (cancellation, deadline);
         _sums = new PaddedCounter[size];
         _threads = new WorkerThread?[size];
         // Loops follow each other within microseconds. Spinning bridges that, unless it would steal a core.
@@ -46,6 +51,8 @@ internal sealed class WorkerTeam : IDisposable
     }
 
     public int Size { get; }
+
+    public CancellationToken Cancellation { get; }
 
     /// <summary>Whether so many workers get in each other's way where two or four would not.</summary>
     public bool IsLarge => Size > 4;
@@ -94,7 +101,12 @@ internal sealed class WorkerTeam : IDisposable
     }
 
     /// <summary>For a long piece. The team itself checks between pieces.</summary>
-    public void ThrowIfCancelled() => _cancellation.ThrowIfCancellationRequested();
+    public void ThrowIfCancelled()
+    {
+        Cancellation.ThrowIfCancellationRequested();
+        if (_deadline?.HasPassed == true)
+            throw new OperationCanceledException();
+    }
 
     /// <summary>Called from a piece: no further pieces are handed out.</summary>
     public void EndLoop() => Atomic.Max(ref _next.Value, _count);
@@ -142,7 +154,7 @@ internal sealed class WorkerTeam : IDisposable
         {
             // Checked afterwards: a piece that was handed out must run, since later ones may wait for its turn.
             _body!(worker, begin, Math.Min(begin + _grain, _count));
-            _cancellation.ThrowIfCancellationRequested();
+            ThrowIfCancelled();
         }
         catch (Exception exception)
         {

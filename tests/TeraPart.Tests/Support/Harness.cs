@@ -74,6 +74,8 @@ internal static class Harness
         Graph graph = plain.Compress(run);
         graph.Pins = options.Fixed == null ? null : run.ToNative(options.Fixed);
         var given = start == null ? null : run.ToNative(start);
+        if (options.TimeLimit != null)
+            Partitioner.Plan(run, options, hasStart: start != null);
         var result = Partitioner.Partition(run, graph, options, given);
         given?.Dispose();
         int[] blocks = result.Blocks.ToInts();

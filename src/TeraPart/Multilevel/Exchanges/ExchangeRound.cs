@@ -59,7 +59,10 @@ internal sealed class ExchangeRound(RunContext run, Partition partition, bool ke
             var annealer = new GroupAnnealer(copy, loads, homes, isStuck, connectivity, group.AverageArc);
             var rng = new Rng(seed, index);
             for (int sweep = 0; sweep < sweeps && !(endsWhenMet && loads.AllHold()); sweep++)
+            {
                 annealer.Sweep(scaled.Temperature, ref rng);
+                run.Team.ThrowIfCancelled();
+            }
             WriteBack(group, homes, loads);
         });
     }

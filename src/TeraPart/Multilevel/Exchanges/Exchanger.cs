@@ -51,17 +51,15 @@ internal sealed class Exchanger : IDisposable
     private readonly float _unit;
     private Rng _rng;
 
-    private Exchanger(RunContext run, Partition partition, Effort effort, bool keepsBlocksConnected, ulong seed)
+    private Exchanger(RunContext run, Partition partition, double sweeps, bool keepsBlocksConnected, ulong seed)
     {
         (_run, _partition) = (run, partition);
         _round = new ExchangeRound(run, partition, keepsBlocksConnected);
         _rng = new Rng(seed);
 
-        var shape = LevelShape.Of(partition.Graph);
-        double sweeps = SweepsFor(shape, effort, run.Thresholds);
         _rounds = (int)Math.Clamp(sweeps / FewestSweepsPerRound, FewestRounds, MostRounds);
         _sweepsPerRound = (int)Math.Ceiling(sweeps / _rounds);
-        _unit = (float)Math.Sqrt(shape.AverageDegree);
+        _unit = (float)Math.Sqrt(partition.Graph.AverageDegree);
     }
 
     /// <summary>Whether the vertices differ in weight, the blocks are small and tight, and memory allows.</summary>
@@ -89,13 +87,21 @@ internal sealed class Exchanger : IDisposable
     public static void Run(RunContext run, Partition partition, Effort effort, bool keepsBlocksConnected, ulong seed)
     {
         partition.WakeAll(run.Team);
-        using var exchanger = new Exchanger(run, partition, effort, keepsBlocksConnected, seed);
+        double sweeps = SweepsFor(LevelShape.Of(partition.Graph), effort, run.Thresholds);
+        using var exchanger = new Exchanger(run, partition, sweeps, keepsBlocksConnected, seed);
         using var before = new Checkpoint(run, partition, exchanger.Cut());
         exchanger.Anneal();
         exchanger.Repair();
         long cut = before.KeepBetter(exchanger.Cut());
         run.LogStep(() => $"cut {cut} after exchanges; overload {partition.Overload()}");
         Debug.Assert(partition.HasTrueLoads() && partition.KeepsPins());
+    }
+
+    /// <summary>Cools slowly from that temperature, whatever the room in the blocks. The result may be worse.</summary>
+    public static void Reheat(RunContext run, Partition partition, float temperature, double sweeps, ulong seed)
+    {
+        using var exchanger = new Exchanger(run, partition, sweeps, keepsBlocksConnected: false, seed);
+        exchanger.CoolFrom(temperature);
     }
 
     private static double SweepsFor(LevelShape shape, Effort effort, Thresholds thresholds)
@@ -116,6 +122,17 @@ internal sealed class Exchanger : IDisposable
             float fall = StartFall * MathF.Pow(EndFall / StartFall, progress);
             var climate = new Climate(temperature, LeastPrice, MostPrice, PerSweep(Rise), PerSweep(-fall));
             RunRound(climate with { PriceOfWaste = PriceOfWaste }, endsWhenMet: false);
+        }
+    }
+
+    private void CoolFrom(float hottest)
+    {
+        const float Frozen = 0.06f, LeastPriceOfRoom = 0.1f;
+        for (int round = 0; round < _rounds; round++)
+        {
+            float temperature = hottest * MathF.Pow(Frozen / hottest, round / (_rounds - 1f));
+            var climate = new Climate(temperature, LeastPriceOfRoom, MostPrice, PerSweep(Rise), PerSweep(-Rise));
+            RunRound(climate, endsWhenMet: false);
         }
     }
 

@@ -85,7 +85,7 @@ internal sealed class MethodOptions
 
         RefuseOptionsOfOtherAlgorithms(parsed, options.Algorithm);
         if (options is { TimeLimit: not null, Deterministic: true })
-            throw OptionErrors.Conflict("--time-limit", "--deterministic", "how far a search gets depends on the machine");
+            throw OptionErrors.Conflict("--time-limit", "--deterministic", "the result depends on the machine's speed");
         if (options.HasPins)
             RefuseWhatCannotKeepPins(options, isOnline);
         if (hasMemoryLimit)

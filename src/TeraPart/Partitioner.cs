@@ -81,7 +81,12 @@ internal sealed class Partitioner(RunContext run, PartitionOptions options, Prox
 
     /// <summary>Spends the rest of the time limit on the blocks, which took <paramref name="cost"/> to make.</summary>
     private static void Search(
-        RunContext run, PartitionOptions options, Problem problem, NativeArray<uint> blocks, bool hasStart, TimeSpan cost)
+        RunContext run,
+        PartitionOptions options,
+        Problem problem,
+        NativeArray<uint> blocks,
+        bool hasStart,
+        TimeSpan cost)
     {
         NativeArray<uint> SolveAfresh(RunContext own, Problem part, ulong seed)
         {

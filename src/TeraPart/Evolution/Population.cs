@@ -2,7 +2,7 @@ using TeraPart.Partitions;
 
 namespace TeraPart.Evolution;
 
-/// <summary>The partitions that a search breeds from. They are kept good, and unlike each other. For any thread.</summary>
+/// <summary>The partitions that a search breeds from, kept good and unlike each other. For any thread.</summary>
 internal sealed class Population(Individual first, Objective objective) : IDisposable
 {
     /// <summary>Two partitions are twins if they differ in less than this share of their cut edges.</summary>

@@ -11,7 +11,7 @@ namespace TeraPart.Evolution;
 /// </summary>
 internal sealed class TimedSearch(RunContext run, Problem problem, PartitionOptions options, FreshSolver solveAfresh)
 {
-    /// <summary>New partitions are founded for this share of the time, so the population suits what a step costs.</summary>
+    /// <summary>Founders are made for this share of the time, so their number suits what a step costs.</summary>
     private const double Founding = 0.15;
 
     private const int FewestMembers = 3, MostMembers = 64;

@@ -13,7 +13,7 @@ internal sealed class MemoryLedger : IDisposable
 
     public MemoryLedger() => _account = this;
 
-    /// <summary>Frees its own blocks when it is disposed, but counts them with the parent's, against one limit.</summary>
+    /// <summary>Frees its own blocks when it is disposed, but counts them against the parent's limit.</summary>
     public MemoryLedger(MemoryLedger parent)
     {
         _account = parent._account;

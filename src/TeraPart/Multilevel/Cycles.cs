@@ -19,6 +19,8 @@ internal sealed class Cycles(RunContext run, Problem problem, Effort effort, ulo
     private Rng _rng = new(seed, 1);
     private bool? _mayPackComponents;
 
+    private bool SuitsLooseRuns => LevelShape.Of(problem.Graph).IsSkewed && !problem.IsContiguous;
+
     /// <summary>With <paramref name="start"/>, only V-cycles run, so its blocks stay recognisable.</summary>
     public NativeArray<uint> Partition(NativeArray<uint>? start)
     {
@@ -40,10 +42,32 @@ internal sealed class Cycles(RunContext run, Problem problem, Effort effort, ulo
 
         using var best = new BestPartition(run, problem);
         best.Offer(Run());
+        NativeArray<uint> RunDifferently() => hasPins ? RunFreelyAndPin() : SuitsLooseRuns ? BestOfLooseRuns() : Run();
         for (int attempt = 1; attempt < attempts; attempt++)
         {
-            using var loser = best.Contest(hasPins && attempt % 2 == 1 ? RunFreelyAndPin() : Run())!;
+            using var loser = best.Contest(attempt % 2 == 1 ? RunDifferently() : Run())!;
             best.Offer(Run(best.Blocks!, loser));
+        }
+        return best.Take();
+    }
+
+    /// <summary>
+    /// Under tight limits, coarse levels tear apart a dense core that only just fits into a block. With more room it
+    /// stays whole, and a V-cycle under the true limits then sheds its cheapest vertices. A tiny graph gets several
+    /// such runs.
+    /// </summary>
+    private NativeArray<uint> BestOfLooseRuns()
+    {
+        const double FirstRoom = 0.15, MostRoom = 0.4, MostRuns = 8, ShareOfQuickWork = 0.35;
+        double affordable = ShareOfQuickWork * run.Thresholds.QuickArcs / LevelShape.Of(problem.Graph).SweepCost;
+        int count = (int)Math.Clamp(affordable, 1, MostRuns);
+        var quick = Effort.Of(Preset.Default).ForRoughWork();
+        using var best = new BestPartition(run, problem);
+        for (int attempt = 0; attempt < count; attempt++)
+        {
+            var loosened = problem.Loosened(attempt == 0 ? FirstRoom : MostRoom * _rng.Unit());
+            using var loose = new DeepMultilevel(run, loosened, quick, _rng.Next()).Partition();
+            best.Offer(Run(loose));
         }
         return best.Take();
     }

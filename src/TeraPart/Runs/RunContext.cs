@@ -100,7 +100,7 @@ internal sealed partial class RunContext : IDisposable
     /// <summary>A silent run on one thread and the same memory, for a worker that has a whole job to itself.</summary>
     public RunContext Branch() => new(this, new WorkerTeam(1, default), Memory);
 
-    /// <summary>A silent run that the deadline cancels. Whatever it has made is freed with it, finished or not.</summary>
+    /// <summary>A silent run that the deadline cancels. All that it has made is freed with it.</summary>
     public RunContext Trial(int threads, Deadline deadline) =>
         new(this, new WorkerTeam(threads, deadline, Team.Cancellation), new MemoryLedger(Memory));
 

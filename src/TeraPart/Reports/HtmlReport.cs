@@ -31,9 +31,16 @@ internal sealed class HtmlReport(OutputFile output, string name, string commandL
     {
         run.Clock.Enter(Phase.Writing);
         var page = new StringBuilder();
+        var encoder = Encoding.UTF8.GetEncoder();
         void Flush()
         {
-            output.Write(Encoding.UTF8.GetBytes(page.ToString()));
+            // Piece by piece, since a large string would stay in memory for long.
+            foreach (var piece in page.GetChunks())
+            {
+                byte[] bytes = new byte[encoder.GetByteCount(piece.Span, flush: false)];
+                encoder.GetBytes(piece.Span, bytes, flush: false);
+                output.Write(bytes);
+            }
             page.Clear();
         }
 
@@ -42,8 +49,10 @@ internal sealed class HtmlReport(OutputFile output, string name, string commandL
         AddHeader(page, Markup.Text(name), quality, new Findings(graph, options, quality, facts).All());
         AddKeyFigures(page, graph, options, quality, facts);
         AddPicture(page, run, graph, blocks, groups);
+        Flush();
         AddWeights(page, run, graph, blocks, options, quality);
         BlockTable.Add(page, facts, groups);
+        Flush();
 
         string unit = groups.BlocksPerGroup == 1 ? "blocks" : $"groups of {groups.BlocksPerGroup} consecutive blocks";
         page.Put($"<div class='pair'><section><h2>Cut between blocks</h2><p>Edge weight between {unit}: ");
@@ -93,9 +102,11 @@ internal sealed class HtmlReport(OutputFile output, string name, string commandL
     private void AddPicture(
         StringBuilder page, RunContext run, Graph graph, NativeArray<uint> blocks, BlockGraph groups)
     {
-        const long BytesForPixels = 16 << 20;
-        bool hasRoom = run.Budget.AffordableBytes(besides: BytesForPixels) > 0;
-        bool canCoarsen = run.Budget.AffordableCount(GraphPicture.BytesPerVertex) > graph.VertexCount;
+        // Pixels, or a layout and its text. Much of that lies on the managed heap, which the ledger does not see.
+        const long BytesForDrawing = 16 << 20;
+        long room = run.Budget.AffordableBytes(besides: BytesForDrawing);
+        bool hasRoom = room > 0;
+        bool canCoarsen = room > GraphPicture.BytesPerVertex * graph.VertexCount + run.Budget.MergeReserve;
         var (picture, legend) =
             hasRoom && graph.Mesh is { Coordinates: not null } mesh
                 ? new MeshPicture(run, mesh).Draw(MeshGraph, blocks, groups.BlocksPerGroup)

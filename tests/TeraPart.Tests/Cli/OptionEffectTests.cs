@@ -61,6 +61,16 @@ public sealed class OptionEffectTests : IDisposable
     public void FlowsAndReportsKeepToTheLimit(string arguments) =>
         Assert.InRange(_folder.Run($"terapart --generate {arguments} --memory-limit 33M --no-output --json").Succeeded()["peakMemoryBytes"], 1, 33 << 20);
 
+    [Theory]
+    [InlineData(37, "Memory was too short")]
+    [InlineData(56, "A dot is")]
+    public void AReportHasItsPictureOnlyIfThatKeepsToTheLimit(int mebibytes, string legend)
+    {
+        var outcome = _folder.Run($"terapart --generate rmat,n=50000,d=24 -k 3072 -P fast --report r.html --memory-limit {mebibytes}M --no-output --json").Succeeded();
+        Assert.InRange(outcome["peakMemoryBytes"], 1, mebibytes << 20);
+        Assert.Contains(legend, File.ReadAllText(_folder["r.html"]), StringComparison.Ordinal);
+    }
+
     [Fact]
     public void MinconnLeavesTheRoomThatWeightsNeed()
     {

@@ -12,7 +12,7 @@ namespace TeraPart.Reports;
 internal sealed class GraphPicture(RunContext run, BlockGraph groups)
 {
     /// <summary>What coarsening takes for each vertex.</summary>
-    public const int BytesPerVertex = 24;
+    public const long BytesPerVertex = 48;
 
     private const int MostDots = 1200, LinesPerDot = 4;
     private const int Side = 800, Margin = 14;
@@ -109,9 +109,10 @@ internal sealed class GraphPicture(RunContext run, BlockGraph groups)
         var placeOf = dots.Index().ToDictionary(dot => dot.Item, dot => dot.Index);
         using var reader = new NeighborReader(graph, run.Memory);
         HashSet<(int, int)> edges = [];
+        List<(long Weight, int Place)> arcs = [];
         foreach (var (place, vertex) in dots.Index())
         {
-            List<(long Weight, int Place)> arcs = [];
+            arcs.Clear();
             for (int count = reader.First(vertex); count > 0; count = reader.Next())
             {
                 for (int i = 0; i < count; i++)
@@ -120,7 +121,8 @@ internal sealed class GraphPicture(RunContext run, BlockGraph groups)
                         arcs.Add((reader.Weights[i], other));
                 }
             }
-            foreach (var (_, other) in arcs.OrderDescending().Take(LinesPerDot))
+            arcs.Sort();
+            foreach (var (_, other) in arcs.TakeLast(LinesPerDot))
                 edges.Add((Math.Min(place, other), Math.Max(place, other)));
         }
         return [.. edges];

@@ -19,7 +19,7 @@ internal sealed class Cycles(RunContext run, Problem problem, Effort effort, ulo
     private Rng _rng = new(seed, 1);
     private bool? _mayPackComponents;
 
-    private bool SuitsLooseRuns => LevelShape.Of(problem.Graph).IsSkewed && !problem.IsContiguous;
+    private bool HasHubs => LevelShape.Of(problem.Graph).IsSkewed && !problem.IsContiguous;
 
     /// <summary>With <paramref name="start"/>, only V-cycles run, so its blocks stay recognisable.</summary>
     public NativeArray<uint> Partition(NativeArray<uint>? start)
@@ -35,41 +35,46 @@ internal sealed class Cycles(RunContext run, Problem problem, Effort effort, ulo
 
     private NativeArray<uint> Attempts()
     {
-        bool hasPins = problem.Graph.Pins != null;
-        int attempts = effort.Attempts + (hasPins ? 1 + effort.SpareAttempts(run, problem.Graph) : 0);
-        if (attempts == 1)
-            return Run();
+        var graph = problem.Graph;
+        bool hasPins = graph.Pins != null;
+        int attempts = effort.Attempts + (hasPins ? effort.Scouts + 1 + effort.SpareAttempts(run, graph) : 0);
+        int scouts = hasPins ? 0 : effort.ScoutsFor(run, graph);
+        if (attempts + scouts == 1)
+            return Run(effort);
 
+        // Around hubs the start decides more than the refiners do, so the dear ones wait for the last cycle.
         using var best = new BestPartition(run, problem);
-        best.Offer(Run());
-        NativeArray<uint> RunDifferently() => hasPins ? RunFreelyAndPin() : SuitsLooseRuns ? BestOfLooseRuns() : Run();
-        for (int attempt = 1; attempt < attempts; attempt++)
+        best.Offer(Run(scouts > 0 && HasHubs ? effort.ForScouting() : effort));
+        void Combine(NativeArray<uint> rival, Effort care)
         {
-            using var loser = best.Contest(attempt % 2 == 1 ? RunDifferently() : Run())!;
-            best.Offer(Run(best.Blocks!, loser));
+            using var loser = best.Contest(rival)!;
+            best.Offer(Run(care, best.Blocks!, loser));
         }
+
+        for (int attempt = 1; attempt < attempts; attempt++)
+            Combine(hasPins && attempt % 2 == 1 ? RunFreelyAndPin() : Run(effort), effort);
+        for (int scout = 0; scout < scouts; scout++)
+            Combine(Scout(scout), scout == scouts - 1 ? effort : effort.ForScouting());
         return best.Take();
     }
 
     /// <summary>
     /// Under tight limits, coarse levels tear apart a dense core that only just fits into a block. With more room it
-    /// stays whole, and a V-cycle under the true limits then sheds its cheapest vertices. A tiny graph gets several
-    /// such runs.
+    /// stays whole, and a V-cycle under the true limits then sheds its cheapest vertices. Large clusters around hubs
+    /// can hide a cut too, so every second scout coarsens gently.
     /// </summary>
-    private NativeArray<uint> BestOfLooseRuns()
+    private NativeArray<uint> Scout(int number)
     {
-        const double FirstRoom = 0.15, MostRoom = 0.4, MostRuns = 8, ShareOfQuickWork = 0.35;
-        double affordable = ShareOfQuickWork * run.Thresholds.QuickArcs / LevelShape.Of(problem.Graph).SweepCost;
-        int count = (int)Math.Clamp(affordable, 1, MostRuns);
-        var quick = Effort.Of(Preset.Default).ForRoughWork();
-        using var best = new BestPartition(run, problem);
-        for (int attempt = 0; attempt < count; attempt++)
-        {
-            var loosened = problem.Loosened(attempt == 0 ? FirstRoom : MostRoom * _rng.Unit());
-            using var loose = new DeepMultilevel(run, loosened, quick, _rng.Next()).Partition();
-            best.Offer(Run(loose));
-        }
-        return best.Take();
+        const double FirstRoom = 0.15, SecondRoom = 0.07, MostRoom = 0.4, GentleShrinkage = 40;
+        var quick = effort.ForScouting();
+        if (!HasHubs)
+            return Run(quick);
+
+        double room = number switch { 0 => FirstRoom, 1 => SecondRoom, _ => MostRoom * _rng.Unit() };
+        double shrinkage = number % 2 == 1 ? GentleShrinkage : quick.MostShrinkage;
+        var rough = quick.ForRoughWork() with { MostShrinkage = shrinkage };
+        using var loose = new DeepMultilevel(run, problem.Loosened(room), rough, _rng.Next()).Partition();
+        return Run(quick, loose);
     }
 
     /// <summary>Blocks that grow from few pins are poorly shaped. A free partition then needs few changes.</summary>
@@ -79,22 +84,23 @@ internal sealed class Cycles(RunContext run, Problem problem, Effort effort, ulo
         using var blocks = new DeepMultilevel(run, unpinned, effort, _rng.Next()).Partition();
         PinMatcher.Renumber(run, problem, blocks);
         PinMatcher.Force(run, problem.Graph, blocks);
-        return Run(blocks);
+        return Run(effort, blocks);
     }
 
     private NativeArray<uint> VCycles(NativeArray<uint> start)
     {
         using var pinned = problem.Graph.Pins == null ? null : CopyWithPins(start);
-        var first = Run(pinned ?? start);
-        if (effort.Attempts == 1)
+        var first = Run(effort, pinned ?? start);
+        long runs = (long)effort.Attempts + effort.Scouts;
+        if (runs == 1)
             return first;
 
         using var best = new BestPartition(run, problem);
         best.Offer(first);
-        for (long cycle = 0; cycle < 2L * effort.Attempts; cycle++)
+        for (long cycle = 0; cycle < 2 * runs; cycle++)
         {
             long before = best.Cut;
-            best.Offer(Run(best.Blocks!));
+            best.Offer(Run(effort, best.Blocks!));
             if (before - best.Cut <= Worthwhile * best.Cut)
                 break;
         }
@@ -108,8 +114,8 @@ internal sealed class Cycles(RunContext run, Problem problem, Effort effort, ulo
         return copy;
     }
 
-    private NativeArray<uint> Run(params NativeArray<uint>[] parents) =>
-        new DeepMultilevel(run, problem, effort, _rng.Next()) { Coarsened = LookForComponents }.Partition(parents);
+    private NativeArray<uint> Run(Effort care, params NativeArray<uint>[] parents) =>
+        new DeepMultilevel(run, problem, care, _rng.Next()) { Coarsened = LookForComponents }.Partition(parents);
 
     private void LookForComponents(Graph coarsest) =>
         _mayPackComponents ??= ComponentPacker.MayPay(run, problem, coarsest);

@@ -33,6 +33,15 @@ internal sealed record Effort
     /// <summary>Whole multilevel runs.</summary>
     public int Attempts { get; init; } = 1;
 
+    /// <summary>Further runs, which only look for another cut to combine with.</summary>
+    public int Scouts { get; init; }
+
+    /// <summary>A tiny graph gets more scouts, for up to this share of a quick run's arcs.</summary>
+    public double ScoutingShare { get; init; }
+
+    /// <summary>A cluster holds at most so many average vertices.</summary>
+    public double MostShrinkage { get; init; } = 1000;
+
     /// <summary>Runs on each coarse level before its refiners, and unlike them may raise the cut.</summary>
     public Action<RunContext, Partition>? CoarseRepair { get; init; }
 
@@ -69,6 +78,7 @@ internal sealed record Effort
         PolishRounds = 20,
         ExchangeSweeps = 400,
         QuickRuns = 3,
+        ScoutingShare = 0.14,
     };
 
     private static Effort Strong => Default with
@@ -86,7 +96,8 @@ internal sealed record Effort
         ],
         PolishRounds = 60,
         ExchangeSweeps = 800,
-        Attempts = 2,
+        Scouts = 1,
+        ScoutingShare = 0.35,
     };
 
     public static Effort Of(Preset preset) => preset switch
@@ -102,6 +113,20 @@ internal sealed record Effort
         const int Most = 6;
         return (int)Math.Min(Most, QuickRuns * run.Thresholds.QuickArcs / LevelShape.Of(graph).SweepCost);
     }
+
+    /// <summary>How many scouts this graph gets.</summary>
+    public int ScoutsFor(RunContext run, Graph graph)
+    {
+        // Bisection's own attempts search a smaller graph well enough.
+        const int Most = 8, FewestVertices = 1000;
+        var shape = LevelShape.Of(graph);
+        int least = shape.IsSkewed ? 2 * Scouts : Scouts;
+        double affordable = ScoutingShare * run.Thresholds.QuickArcs / shape.SweepCost;
+        return graph.VertexCount < FewestVertices ? least : (int)Math.Clamp(affordable, least, Most);
+    }
+
+    /// <summary>Without the dearest refiners, which the V-cycle after a scout makes up for.</summary>
+    public Effort ForScouting() => this with { Refiners = Default.Refiners };
 
     /// <summary>For a graph that is itself a coarse level, whose exact balance would be wasted.</summary>
     public Effort ForRoughWork() => this with { ExchangeSweeps = 0 };

@@ -12,9 +12,6 @@ namespace TeraPart.Multilevel;
 internal sealed class Schedule(
     IReadOnlyList<Constraint> constraints, LevelShape input, long weight, Effort effort, Thresholds thresholds)
 {
-    /// <summary>A cluster holds at most so many average vertices.</summary>
-    private const double MostShrinkage = 1000;
-
     /// <summary>A level that keeps more of its vertices is the last.</summary>
     private const double StalledShrinkage = 0.95;
 
@@ -71,7 +68,7 @@ internal sealed class Schedule(
         // Two average vertices must always fit. A cluster counts each by its largest share of any weight, and where the
         // weights lie apart those shares add up to all of them.
         double averageBulk = Math.Max(1, (double)weight * constraints.Count / level.VertexCount);
-        return (long)Math.Max(Math.Min(slack, MostShrinkage * average), 2 * Math.Ceiling(averageBulk));
+        return (long)Math.Max(Math.Min(slack, effort.MostShrinkage * average), 2 * Math.Ceiling(averageBulk));
     }
 
     /// <summary>

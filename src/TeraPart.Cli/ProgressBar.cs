@@ -52,9 +52,7 @@ internal sealed class ProgressBar : IDisposable
         string phase = PhaseClock.NameOf(_run.Clock.Current);
         long mebibytes = _run.Memory.LiveBytes >> 20;
         string costs = $"{mebibytes} MiB, {_elapsed.Elapsed.TotalSeconds:F1} s";
-        string step = _run.Clock.Progress.Search?.BestCut is { } cut
-            ? $"searching, best cut {cut}"
-            : $"{phase}, level {_run.Clock.Level}";
+        string step = _run.Clock.Progress.Search?.Description ?? $"{phase}, level {_run.Clock.Level}";
         return $"[{bar}] {(int)(100 * progress),2}% {step}, {costs}";
     }
 

@@ -106,7 +106,8 @@ typedef struct {
   /* Gets what a file calls its vertices. Without text the numbers are the ids. With it, each is where a name ends. */
   void (*take_ids)(void *context, const uint64_t *numbers, int64_t count, const char *text);
   void (*tell)(void *context, int64_t kind, const char *text);
-  /* Hears ten times a second how much of the job is done, from 0 to 1. Returning other than 0 cancels it. */
+  /* Hears ten times a second how much of the job is done, from 0 to 1. Returning other than 0 cancels it.
+     Under a time limit, the phase becomes "searching, best cut N". */
   int (*progress)(void *context, double fraction, const char *phase);
 } terapart_job;
 

@@ -60,7 +60,7 @@ internal sealed class Partitioner(RunContext run, PartitionOptions options, Prox
         var (blocks, obstacle) = options.Objective == Objective.Volume
             ? SolveForVolume(run, options, problem, start)
             : new Partitioner(run, options).Solve(problem, start);
-        if (options.TimeLimit != null)
+        if (run.Clock.Progress.Search is { Deadline.HasPassed: false })
             Search(run, options, problem, blocks, hasStart: start != null, Stopwatch.GetElapsedTime(began));
 
         run.Clock.Enter(Phase.Evaluation);

@@ -31,9 +31,9 @@ internal sealed unsafe class Caller(Job job) : ILogger, IBlockReceiver
     }
 
     /// <summary>Returns whether the caller wants the job to end.</summary>
-    public bool ReportProgress(double fraction, Phase phase)
+    public bool ReportProgress(double fraction, string phase)
     {
-        fixed (byte* name = Encoding.UTF8.GetBytes($"{PhaseClock.NameOf(phase)}\0"))
+        fixed (byte* name = Encoding.UTF8.GetBytes($"{phase}\0"))
         {
             lock (_calling)
                 return job.Progress(job.Context, fraction, name) != 0;

@@ -17,7 +17,8 @@ internal sealed class ProgressWatch : IDisposable
         {
             do
             {
-                if (caller.ReportProgress(run.Progress, run.Clock.Current))
+                string phase = run.Clock.Progress.Search?.Description ?? PhaseClock.NameOf(run.Clock.Current);
+                if (caller.ReportProgress(run.Progress, phase))
                     cancellation.Cancel();
             }
             while (!cancellation.IsCancellationRequested && !_isOver.Wait(Interval));

@@ -22,6 +22,7 @@ internal sealed class Variation(
 
     private readonly Effort _effort = Effort.Of(Preset.Strong).For(problem);
     private Rng _rng = new(seed);
+    private int _freshCount;
 
     public bool MayAnneal => AffordableSweeps >= FewestSweeps && problem.Graph.ArcCount > 0;
 
@@ -35,6 +36,10 @@ internal sealed class Variation(
     /// <summary>From new coarsenings, so it owes nothing to the others.</summary>
     public NativeArray<uint> Fresh()
     {
+        // Without hubs the shapes are settled on the coarse levels, which a later V-cycle mostly keeps.
+        bool mayBeThorough = !LevelShape.Of(problem.Graph).IsSkewed && !options.Contiguous;
+        if (mayBeThorough && _freshCount++ % 2 == 0)
+            return Finished(Cycle(problem));
         using var rough = solveAfresh(run, _rng.Below(2) == 0 ? problem : Loosened(), _rng.Next());
         return Combined(rough);
     }

@@ -18,6 +18,9 @@ internal sealed class SearchStatus(Deadline deadline)
         set => Volatile.Write(ref _bestCut, value ?? NoCut);
     }
 
+    /// <summary>For a progress report. Null until there is a first result.</summary>
+    public string? Description => BestCut is { } cut ? $"searching, best cut {cut}" : null;
+
     /// <summary>Has the run go on with its best partition so far. False if it has none yet.</summary>
     public bool TryEndEarly()
     {

@@ -49,6 +49,7 @@ def partition(
     edge_weights is an array with a whole number for each edge, True for the values of a matrix or a file, or the name
         of a NetworkX attribute. Otherwise every edge weighs 1.
     progress is called about ten times a second, with the fraction that is done and the name of the phase.
+    Under a time_limit, that becomes "searching, best cut N".
 
     Every other option of the command is a keyword too, as in contiguous=True, threads=8 or balance_edges=0.1.
 

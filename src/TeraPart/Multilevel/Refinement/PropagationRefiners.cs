@@ -44,6 +44,10 @@ internal sealed record Anneal(double Sweeps, int MostHotRounds) : IRefiner
     private const int MostColdRounds = 8;
     private const double StartTemperature = 0.3, EndTemperature = 0.09;
 
+    /// <summary>With more hot rounds than this, there is time to win back what a greater heat loses.</summary>
+    private const int QuickCooling = 60;
+    private const double SlowStartTemperature = 0.5;
+
     /// <summary>Cold rounds go on while each gains this share of the cut.</summary>
     private const double Worthwhile = 0.001;
 
@@ -64,9 +68,10 @@ internal sealed record Anneal(double Sweeps, int MostHotRounds) : IRefiner
 
     private static void Cool(Level level, int rounds)
     {
+        double start = rounds > QuickCooling ? SlowStartTemperature : StartTemperature;
         for (int round = 0; round < rounds; round++)
         {
-            float temperature = (float)double.Lerp(StartTemperature, EndTemperature, (double)round / rounds);
+            float temperature = (float)double.Lerp(start, EndTemperature, (double)round / rounds);
             var least = round == 0 ? Attention.Boundary : Attention.Active;
             level.Propagation.HotRound(level.NextSeed(), temperature, least);
         }

@@ -18,6 +18,7 @@ internal static class DistributedRun
         ChunkArcs = 8,
         ReadBytes = 256,
         SweepArcs = 64,
+        QuickArcs = 256,
     };
 
     /// <summary>A rank's share of its node.</summary>
@@ -39,6 +40,11 @@ internal static class DistributedRun
         if (run.Team.Size >= launch.CoresOfRank && launch.DescribeIdleCores(run.Team.Size) is { } idle)
             run.Note(idle);
     }
+
+    /// <summary>For a graph that one process has refused as too large.</summary>
+    public static InvalidInputException Suggest(InvalidInputException error, long ranks, string commandLine) =>
+        new($"{error.Message}; ranks can hold it: "
+            + $"mpirun -n {ranks} --bind-to none {commandLine} {PartitionJob.DistributedFlag}");
 
     public static int Run(Thresholds thresholds, Func<Communicator, int> command)
     {

@@ -1,6 +1,7 @@
 using System.CommandLine;
 using TeraPart.Formats;
 using TeraPart.Generators;
+using TeraPart.Graphs;
 
 namespace TeraPart.Cli;
 
@@ -26,6 +27,11 @@ internal sealed class GenerateCommand
     private int Execute(ParseResult parsed)
     {
         var spec = new GeneratorSpec(parsed.GetRequiredValue(_spec));
+        if (spec.TooLargeForOneProcess() is { } error)
+        {
+            string partitioning = $"terapart -k K --generate {parsed.GetRequiredValue(_spec)}";
+            throw DistributedRun.Suggest(error, error.RanksNeeded()!.Value, partitioning);
+        }
         string path = parsed.GetRequiredValue(_output);
         var format = _wideIds.FormatOf(parsed, path);
 

@@ -1,5 +1,6 @@
 using System.CommandLine;
 using TeraPart.Distributed;
+using TeraPart.Graphs;
 using TeraPart.Runs;
 
 namespace TeraPart.Cli;
@@ -35,10 +36,22 @@ internal sealed class PartitionCommand
     private int Execute(ParseResult parsed)
     {
         if (!parsed.GetValue(_distributed))
-            return Execute(parsed, ranks: null, defaults: null);
+            return ExecuteAlone(parsed);
         var thresholds = parsed.GetValue(_lowered) ? DistributedRun.Lowered : new Thresholds();
         var defaults = DistributedRun.SettingsOfRank(thresholds);
         return DistributedRun.Run(thresholds, ranks => Execute(parsed, ranks, defaults));
+    }
+
+    private int ExecuteAlone(ParseResult parsed)
+    {
+        try
+        {
+            return Execute(parsed, ranks: null, defaults: null);
+        }
+        catch (InvalidInputException error) when (error.RanksNeeded() is { } ranks)
+        {
+            throw DistributedRun.Suggest(error, ranks, Parsing.CommandLineOf(parsed));
+        }
     }
 
     private int Execute(ParseResult parsed, Communicator? ranks, RunSettings? defaults)

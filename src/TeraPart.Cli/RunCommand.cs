@@ -41,11 +41,15 @@ internal sealed class RunCommand
     private readonly Option<bool> _undirected = NewOption.Flag(
         "--undirected", null, "Take every arc in both directions.");
 
+    private readonly Option<long?> _splitHubs = NewOption.Parsed<long?>(
+        "--split-hubs", null, "D", "Spread the work of a vertex with more than D arcs over the blocks, about D each.",
+        (option, text) => OptionValues.Whole(option, text, 1, uint.MaxValue));
+
     public RunCommand()
     {
         _analysis.AcceptOnlyFromAmong("pagerank", "wcc");
         Command = new Command("run", "PageRank or components, out of core if need be.") { _analysis, _graph };
-        Command.AddOptions(_output, _partition, _layout, _undirected);
+        Command.AddOptions(_output, _partition, _layout, _undirected, _splitHubs);
         _input.AddTo(Command);
         _common.AddTo(Command);
         Command.SetAction(Execute);
@@ -80,13 +84,11 @@ internal sealed class RunCommand
             run.Note($"{graphFile.Name}: the edge weights are ignored");
         var blocks = partitionFile == null ? Hashed(run, graph) : PartitionReader.Read(run, partitionFile, graph, null);
         int blockCount = PartitionReader.BlockCountOf(run.Team, blocks);
-        long crossingArcs = PartitionQuality.CrossingArcs(run, graph, blocks);
+        using var targets = new ArcTargets(run, graph, blocks, blockCount, parsed.GetValue(_splitHubs));
 
-        using ArcAnalysis analysis = name == "wcc"
-            ? new WeakComponents(run, graph.VertexCount)
-            : new PageRank(run, graph.VertexCount);
+        using ArcAnalysis analysis = name == "wcc" ? new WeakComponents(run, targets) : new PageRank(run, targets);
         var layout = parsed.GetValue(_layout) ?? Layout.Default;
-        var (iterations, spilled) = LayoutProgram.Run(run, graph, analysis, layout, blocks, blockCount);
+        var (iterations, spilled, heaviestArcs, crossings) = LayoutProgram.Run(run, graph, analysis, layout, targets);
         run.Clock.Enter(Phase.Writing);
         PartitionFile.WriteValues(run, graph.VertexCount, graph.Ids, output, analysis.AddValue);
         invocation.CommitOutputs();
@@ -97,7 +99,8 @@ internal sealed class RunCommand
             .Field("blocks", blockCount)
             .Field("spilled", spilled);
         AddPace(summary, run, graph, iterations);
-        long crossingBytes = crossingArcs * analysis.MessageBytes;
+        AddWork(summary, graph, targets, heaviestArcs);
+        long crossingBytes = crossings * analysis.MessageBytes;
         summary.Line("crossing", $"{Words.Size(crossingBytes)} an iteration between {blockCount} blocks")
             .Field("crossingBytes", crossingBytes);
         if (analysis is WeakComponents components)
@@ -111,6 +114,15 @@ internal sealed class RunCommand
         int blockCount = Math.Max(LeastHashedBlocks, HashedBlocksPerThread * run.Team.Size);
         var equalShares = Constraint.Of("weight", graph.VertexCount, blockCount, 0);
         return HashBlocks.Of(run, graph.VertexCount, equalShares, vertex => Rng.Hash(0, vertex));
+    }
+
+    private static void AddWork(Summary summary, Graph graph, ArcTargets targets, long heaviestArcs)
+    {
+        double timesShare = (double)heaviestArcs * targets.BlockCount / Math.Max(1, graph.ArcCount);
+        string split = targets.HubCount == 0 ? "" : $", with {Words.Count(targets.HubCount, "hub")} split";
+        summary.Line("work", $"{heaviestArcs} arcs in the heaviest block, {timesShare:F2} times its share{split}")
+            .Field("heaviestBlockArcs", heaviestArcs)
+            .Field("splitHubs", targets.HubCount);
     }
 
     private static void AddPace(Summary summary, RunContext run, Graph graph, long iterations)

@@ -40,8 +40,12 @@ internal sealed class MethodOptions
     private readonly Option<VertexOrder?> _order = NewOption.Choice<VertexOrder>(
         "--order", null, "How ldg and sml meet the vertices. Default: file.");
 
+    private readonly Option<int?> _binSize = NewOption.Parsed<int?>(
+        "--bin-size", null, "N", "How many vertices sml packs into one of the next level. Default 20.",
+        (option, text) => (int)OptionValues.Whole(option, text, 2, 1 << 20));
+
     private readonly Option<int?> _batchSize = NewOption.Number(
-        "--batch-size", null, "N", "Online sml: METIS vertices arrive N at a time, and are placed for good.",
+        "--batch-size", null, "N", "Online: METIS vertices arrive N at a time, and are placed for good.",
         most: 1 << 27);
 
     private readonly Option<double?> _goBuffer = NewOption.Parsed<double?>(
@@ -56,7 +60,7 @@ internal sealed class MethodOptions
 
     public void AddTo(Command command) => command.AddOptions(
         _algorithm, _preset, _objective, _seed, _deterministic, _timeLimit, _refine,
-        _pulp, _passes, _order, _batchSize, _goBuffer, _goHubDegree);
+        _pulp, _passes, _order, _binSize, _batchSize, _goBuffer, _goHubDegree);
 
     public string? StartPath(ParseResult parsed) => parsed.GetValue(_refine);
 
@@ -67,10 +71,12 @@ internal sealed class MethodOptions
     {
         bool isOnline = BatchSize(parsed) != null;
         bool hasStart = StartPath(parsed) != null;
+        bool asksForSml = isOnline && (parsed.GetValue(_order) != null || parsed.GetValue(_binSize) != null);
+        var usualPreset = hasStart ? Preset.Strong : isOnline ? Preset.Fast : limits.Preset;
         var options = limits with
         {
-            Algorithm = parsed.GetValue(_algorithm) ?? (isOnline ? Algorithm.Sml : limits.Algorithm),
-            Preset = parsed.GetValue(_preset) ?? (hasStart ? Preset.Strong : limits.Preset),
+            Algorithm = parsed.GetValue(_algorithm) ?? (asksForSml ? Algorithm.Sml : limits.Algorithm),
+            Preset = parsed.GetValue(_preset) ?? usualPreset,
             Objective = parsed.GetValue(_objective) ?? limits.Objective,
             Seed = parsed.GetValue(_seed),
             Deterministic = parsed.GetValue(_deterministic),
@@ -81,16 +87,17 @@ internal sealed class MethodOptions
                 parsed.GetValue(_goHubDegree) ?? limits.Go.HubDegree),
             Passes = parsed.GetValue(_passes) ?? limits.Passes,
             Order = parsed.GetValue(_order) ?? limits.Order,
+            BinSize = parsed.GetValue(_binSize) ?? limits.BinSize,
         };
 
         RefuseOptionsOfOtherAlgorithms(parsed, options.Algorithm);
         if (options is { TimeLimit: not null, Deterministic: true })
             throw OptionErrors.Conflict("--time-limit", "--deterministic", "the result depends on the machine's speed");
         if (options.HasPins)
-            RefuseWhatCannotKeepPins(options, isOnline);
+            RefuseWhatCannotKeepPins(options);
         if (hasMemoryLimit)
             RefuseWhatCannotKeepToALimit(options);
-        if (isOnline && OptionThatNeedsWholeGraph(options) is { } offline)
+        if (isOnline && (hasStart ? "--refine" : OptionThatNeedsWholeGraph(options)) is { } offline)
             throw OptionErrors.Conflict("--batch-size", offline, "that needs the whole graph at once");
         return options;
     }
@@ -115,12 +122,13 @@ internal sealed class MethodOptions
         OnlyFor(_order, [Algorithm.Ldg, Algorithm.Sml]);
         OnlyFor(_goBuffer, [Algorithm.Go]);
         OnlyFor(_goHubDegree, [Algorithm.Go]);
-        OnlyFor(_batchSize, [Algorithm.Sml]);
+        OnlyFor(_binSize, [Algorithm.Sml]);
+        OnlyFor(_batchSize, [Algorithm.Multilevel, Algorithm.Sml]);
     }
 
-    private static void RefuseWhatCannotKeepPins(PartitionOptions options, bool isOnline)
+    private static void RefuseWhatCannotKeepPins(PartitionOptions options)
     {
-        string method = isOnline ? "--batch-size" : OptionFor(options.Algorithm);
+        string method = OptionFor(options.Algorithm);
         if (options.Algorithm != Algorithm.Multilevel)
             throw OptionErrors.Conflict(method, "--fixed", $"that option needs {OptionFor(Algorithm.Multilevel)}");
         if (options.Contiguous)
@@ -145,6 +153,9 @@ internal sealed class MethodOptions
         { MinEpsilon: not null } => "--min-epsilon",
         { Contiguous: true } => "--contiguous",
         { EdgeEpsilon: not null } => "--balance-edges",
+        { HasPins: true } => "--fixed",
+        { TimeLimit: not null } => "--time-limit",
+        { Deterministic: true } => "--deterministic",
         _ => null,
     };
 

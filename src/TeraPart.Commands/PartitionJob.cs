@@ -94,7 +94,13 @@ internal sealed class PartitionJob
         if (writesMesh)
             VtuWriter.RequireCoordinates(file!, reading.Format);
         var output = isFirstRank ? workspace.OpenOptionalOutput(outputPath) : null;
-        var report = workspace.OpenOptionalOutput(parsed.GetValue(_report));
+        string? reportPath = parsed.GetValue(_report);
+        var reportFile = isFirstRank ? workspace.OpenOptionalOutput(reportPath) : null;
+        var report = reportPath == null ? null : new HtmlReport(reportFile, source, Parsing.CommandLineOf(parsed))
+        {
+            Seed = options.Seed,
+            MeshGraph = reading.MeshGraph ?? MeshGraph.Dual,
+        };
 
         var run = workspace.Run;
         Partitioner.Plan(run, options, hasStart: startFile != null);
@@ -109,7 +115,7 @@ internal sealed class PartitionJob
             var graph = spec == null
                 ? DistributedInput.Load(run, ranks, file!, reading.Format)
                 : DistributedInput.Generate(run, ranks, spec);
-            quality = modes.Distributed(graph, writes: outputPath != null);
+            quality = modes.Distributed(graph, writes: outputPath != null, report);
         }
         else if (batchSize != null)
         {
@@ -122,12 +128,7 @@ internal sealed class PartitionJob
             var graph = weightsFile == null ? Load() : new VertexWeightsFile(run, weightsFile).ApplyTo(Load);
             if (pinsFile != null)
                 graph.Pins = PartitionReader.ReadPins(run, pinsFile, graph, options.Blocks);
-            var page = report == null ? null : new HtmlReport(report, source, Parsing.CommandLineOf(parsed))
-            {
-                Seed = options.Seed,
-                MeshGraph = reading.MeshGraph ?? MeshGraph.Dual,
-            };
-            quality = modes.Whole(graph, reading.MeshGraph ?? MeshGraph.Dual, startFile, page);
+            quality = modes.Whole(graph, reading.MeshGraph ?? MeshGraph.Dual, startFile, report);
         }
         workspace.CommitOutputs();
         summary.Quality(options, quality).Costs(run).Field("vectorized", Kernels.AreVectorized).Written(outputPath);
@@ -187,7 +188,6 @@ internal sealed class PartitionJob
     private void RefuseWhatCannotBeDistributed(
         ParseResult parsed, PartitionOptions options, string source, bool hasMemoryLimit)
     {
-        RefuseReportWith(parsed, DistributedFlag);
         if ((hasMemoryLimit ? "--memory-limit" : OptionThatNeedsOneProcess(parsed, options, source)) is { } other)
             throw OptionErrors.Conflict(DistributedFlag, other, "that works only within one process");
     }
@@ -202,14 +202,14 @@ internal sealed class PartitionJob
             return "--fixed";
         if (_limits.VertexWeightsPath(parsed) != null)
             return "--vertex-weights";
-        if (options.Preset == Preset.Strong)
-            return "-P strong";
+        if (_method.BatchSize(parsed) != null)
+            return "--batch-size";
         if (options.TimeLimit != null)
             return "--time-limit";
         if (options.Contiguous)
             return "--contiguous";
-        if (options.Objective != Objective.Cut)
-            return "--objective";
+        if (options.Objective == Objective.Volume)
+            return "--objective volume";
         if (options.Deterministic)
             return "--deterministic";
         if (source == InputFile.StandardInput)
@@ -220,7 +220,9 @@ internal sealed class PartitionJob
     private void RefuseWhatCannotBeOnline(JobPlan plan)
     {
         var parsed = plan.Parsed;
-        RefuseReportWith(parsed, "--batch-size");
+        const string NoReport = "a report needs the whole graph; 'terapart evaluate' makes one";
+        if (parsed.GetValue(_report) != null)
+            throw OptionErrors.Conflict("--report", "--batch-size", NoReport);
         if (_limits.VertexWeightsPath(parsed) != null)
             throw OptionErrors.Conflict("--batch-size", "--vertex-weights", "a vertex brings its weight as it comes");
         bool saysMetis = _input.Read(parsed).Format == GraphFormat.Metis;
@@ -239,12 +241,5 @@ internal sealed class PartitionJob
             : WhatReplacesTheFile(plan);
         if (mode != null)
             throw OptionErrors.Conflict("-o FILE.vtu", mode, "that reads no mesh, so there is none to write");
-    }
-
-    private void RefuseReportWith(ParseResult parsed, string mode)
-    {
-        const string Reason = "a report needs the whole graph; 'terapart evaluate' makes one";
-        if (parsed.GetValue(_report) != null)
-            throw OptionErrors.Conflict("--report", mode, Reason);
     }
 }

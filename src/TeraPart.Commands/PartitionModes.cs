@@ -31,12 +31,14 @@ internal sealed class PartitionModes(
     }
 
     /// <param name="writes">The same on every rank, since all of them take part in the writing.</param>
-    public PartitionQuality Distributed(DistributedGraph graph, bool writes)
+    public PartitionQuality Distributed(DistributedGraph graph, bool writes, HtmlReport? report)
     {
         DistributedOutput.Check(run, graph, output);
         var result = DistributedPartitioner.Partition(run, graph, options);
         if (writes)
             DistributedOutput.Write(run, graph, result.Blocks, output);
+        if (report != null)
+            DistributedReport.Write(run, graph, options, result, report);
 
         var ranks = graph.Ranks;
         long peak = ranks.Reduce(ProcessMemory.PeakResidentBytes(), Reduction.Max);

@@ -174,6 +174,13 @@ def test_progress_rises_on_the_callers_thread():
     assert heard == sorted(heard) and len(heard) > 1 and heard[-1] == (1, threading.get_ident())
 
 
+def test_a_time_limit_reports_its_best_cut():
+    heard = []
+    result = terapart.partition(EDGES, 4, time_limit=1, progress=lambda _, phase: heard.append(phase))
+    cuts = [int(phase.split()[-1]) for phase in heard if phase.startswith("searching, best cut")]
+    assert cuts and min(cuts) >= result.cut and result.feasible
+
+
 def test_ctrl_c_ends_the_run_and_the_next_call_works():
     program = """if True:
         import threading, terapart

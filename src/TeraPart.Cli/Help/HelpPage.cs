@@ -30,7 +30,7 @@ internal static class HelpPage
             + "--mesh-graph --common --generate"),
         ("The machine", "--threads --memory-limit --temp-dir --distributed"),
         ("What is printed", "--json --quiet --verbose"),
-        ("For the other algorithms", "--passes --order --batch-size --pulp --go-buffer --go-hubs"),
+        ("For the other algorithms", "--passes --order --bin-size --batch-size --pulp --go-buffer --go-hubs"),
     ];
 
     public static IEnumerable<string> CommandNames(RootCommand root) =>

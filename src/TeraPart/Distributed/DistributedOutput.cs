@@ -1,6 +1,7 @@
 using TeraPart.Formats;
 using TeraPart.Memory;
 using TeraPart.Runs;
+using TeraPart.Threading;
 
 namespace TeraPart.Distributed;
 
@@ -9,6 +10,8 @@ internal static class DistributedOutput
 {
     /// <summary>So many vertices travel at a time.</summary>
     private const long VerticesPerPiece = 1 << 18;
+
+    private const int LinesPerWrite = 1 << 16;
 
     /// <summary>As <see cref="PartitionFile.Check"/>, where each rank knows only its own ids.</summary>
     public static void Check(RunContext run, DistributedGraph graph, OutputFile? output)
@@ -32,7 +35,7 @@ internal static class DistributedOutput
         NpyWriter.NoteFirstId(run, output, first);
     }
 
-    /// <summary>The ranks send their parts in turn, a piece at a time.</summary>
+    /// <summary>Each rank writes its own range into the first rank's draft, if all of them can reach that.</summary>
     public static void Write(RunContext run, DistributedGraph graph, NativeArray<uint> blocks, OutputFile? output)
     {
         run.Clock.Enter(Phase.Writing);
@@ -41,15 +44,66 @@ internal static class DistributedOutput
         if (output != null)
             PartitionFile.Begin(graph.Owners.VertexCount, output);
 
-        using var bytes = new NativeList<byte>(run.Memory);
-        void AddOwn(long first, long count)
+        void Format(int worker, long begin, long end, NativeList<byte> bytes)
         {
             if (isArray)
-                bytes.AddRange(NpyWriter.Elements(blocks.Slice(first, count)));
+                bytes.AddRange(NpyWriter.Elements(blocks.Slice(begin, end - begin)));
             else
-                PartitionFile.AddLines(bytes, graph.Local.Ids, (uint)first, blocks.Slice(first, count));
+                PartitionFile.AddLines(bytes, graph.Local.Ids, (uint)begin, blocks.Slice(begin, end - begin));
         }
 
+        string name = FromFirstRank(run, ranks, output?.Name);
+        string draft = FromFirstRank(run, ranks, output?.DraftPath);
+        using (var joined = output == null && draft != "" ? TryJoin(name, draft) : null)
+        {
+            bool isShared = !OnAnyRank(ranks, draft == "" || (output ?? joined) == null);
+            run.LogStep(() => isShared ? "each rank writes its own range" : "the first rank writes all ranges");
+            if (isShared)
+                WriteOwnRange(run, graph, output ?? joined!, Format);
+            else
+                WriteThroughFirstRank(run, graph, output, Format);
+            joined?.Commit();
+        }
+        // The draft must not take its name before every rank has closed it.
+        ranks.Agree();
+    }
+
+    /// <summary>A draft has a random name, so a rank that finds it shares the file system.</summary>
+    private static OutputFile? TryJoin(string name, string draft)
+    {
+        try
+        {
+            return new OutputFile(name, OutputFile.OpenUnbuffered(draft, FileMode.Open));
+        }
+        catch (Exception error) when (FileErrors.IsOne(error))
+        {
+            return null;
+        }
+    }
+
+    private static void WriteOwnRange(
+        RunContext run, DistributedGraph graph, OutputFile output, Action<int, long, long, NativeList<byte>> format)
+    {
+        // Lines differ in length, so they are formatted twice, first to learn where each range starts.
+        using var buffers = run.PerWorker(() => new NativeList<byte>(run.Memory));
+        long length = run.Team.Sum(graph.OwnCount, LinesPerWrite, (worker, begin, end) =>
+        {
+            buffers[worker].Clear();
+            format(worker, begin, end, buffers[worker]);
+            return buffers[worker].Count;
+        });
+        Span<long> rangeEnd = [output.Stream.Position + length];
+        graph.Ranks.Scan(rangeEnd);
+        output.Stream.Position = rangeEnd[0] - length;
+        OrderedWriter.Write(run, output, graph.OwnCount, LinesPerWrite, format);
+    }
+
+    /// <summary>The ranks send their parts in turn, a piece at a time.</summary>
+    private static void WriteThroughFirstRank(
+        RunContext run, DistributedGraph graph, OutputFile? output, Action<int, long, long, NativeList<byte>> format)
+    {
+        var ranks = graph.Ranks;
+        using var bytes = new NativeList<byte>(run.Memory);
         for (int rank = 0; rank < ranks.Size; rank++)
         {
             long count = (long)(graph.Owners.StartOf(rank + 1) - graph.Owners.StartOf(rank));
@@ -57,12 +111,23 @@ internal static class DistributedOutput
             {
                 bytes.Clear();
                 if (rank == ranks.Rank)
-                    AddOwn(first, Math.Min(VerticesPerPiece, count - first));
+                    format(0, first, Math.Min(first + VerticesPerPiece, count), bytes);
                 long[] allToRank0 = [bytes.Count, .. new long[ranks.Size - 1]];
                 using var piece = ranks.Exchange(run.Memory, bytes.All, allToRank0).Items;
                 output?.Write(piece.All.Span);
             }
         }
+    }
+
+    /// <summary>The other ranks give null.</summary>
+    private static string FromFirstRank(RunContext run, Communicator ranks, string? text)
+    {
+        using var copies = new NativeList<char>(run.Memory);
+        for (int rank = 0; rank < ranks.Size; rank++)
+            copies.AddRange(text);
+        long[] counts = [.. Enumerable.Repeat<long>(text?.Length ?? 0, ranks.Size)];
+        using var letters = ranks.Exchange(run.Memory, copies.All, counts).Items;
+        return new string(letters.All.Span);
     }
 
     private static bool IsArray(Communicator ranks, OutputFile? output) =>

@@ -1,6 +1,7 @@
 using TeraPart.Memory;
 using TeraPart.Multilevel;
 using TeraPart.Multilevel.Refinement;
+using TeraPart.Objectives;
 using TeraPart.Partitions;
 using TeraPart.Pulp;
 using TeraPart.Runs;
@@ -21,7 +22,8 @@ internal static class DistributedPartitioner
         ranks.Bounds = problem.Bounds();
         ranks.Settle(partition);
 
-        void Refine() => Level.RefineLeast(run, partition, Rng.Hash((ulong)options.Seed, (ulong)graph.Ranks.Rank));
+        ulong ownSeed = Rng.Hash((ulong)options.Seed, (ulong)graph.Ranks.Rank);
+        void Refine() => Level.RefineLeast(run, partition, ownSeed);
         if (options.Algorithm == Algorithm.Pulp || !partition.Violation().IsNone)
             Refine();
         if (partition.Overload() > 0)
@@ -31,12 +33,18 @@ internal static class DistributedPartitioner
             Refine();
         }
         DistributedFinisher.Feed(run, ranks, partition);
+        if (options.Objective == Objective.MaxCut)
+        {
+            ranks.Settle(partition);
+            run.Team.Fill(partition.Attention, Attention.Active);
+            new Finishing(run, options).Polish(partition, isContiguous: false, ownSeed);
+        }
         DistributedFinisher.FillEmptyBlocks(run, graph, partition, problem.Constraints[0]);
         ranks.ShareBlocks(partition);
 
         run.Clock.Enter(Phase.Evaluation);
         var blocks = partition.TakeBlocks();
-        var quality = PartitionQuality.Measure(run, problem, blocks).WithDegreeSums(run, problem, blocks);
+        var quality = PartitionQuality.Measure(run, problem, blocks, options).WithDegreeSums(run, problem, blocks);
         if (graph.Ranks.Rank == 0)
             Advice.Give(run, options, quality, graph.Totals);
         graph.Local = plain;

@@ -1,16 +1,20 @@
 using System.Globalization;
 using TeraPart.Graphs;
 using TeraPart.Runs;
-using Factory = System.Func<TeraPart.Runs.RunContext, TeraPart.Generators.Share, TeraPart.Graphs.IAdjacency>;
+using Factory =
+    System.Func<TeraPart.Runs.RunContext, TeraPart.Generators.Share, TeraPart.Generators.IGraphWindow>;
 
 namespace TeraPart.Generators;
 
 /// <summary>
-/// A request such as <c>rgg2d,n=2^26,d=256,seed=1</c>. One spec gives one graph, whatever the number of threads.
+/// A request such as <c>rgg2d,n=2^26,d=256,seed=1</c>. One spec gives one graph, on any threads and ranks.
 /// </summary>
 internal sealed class GeneratorSpec
 {
     private const string Families = "rgg2d, rhg, rmat, grid2d, grid3d, ws";
+
+    /// <summary>Beyond this, the 31 bits of a coordinate would be too coarse for a neighbourhood.</summary>
+    private const long MostVertices = 1L << 44;
 
     /// <summary>Numbers are read as doubles, which hold every whole number up to here.</summary>
     private const long LargestSeed = 1L << 53;
@@ -20,8 +24,7 @@ internal sealed class GeneratorSpec
 
     /// <summary>The keys that the family has asked for.</summary>
     private readonly List<string> _known = [];
-    private readonly Factory _create;
-    private long _vertices;
+    private readonly Factory? _openWindow;
 
     /// <summary>Checks the whole spec at once, and generates nothing yet.</summary>
     public GeneratorSpec(string text)
@@ -32,29 +35,47 @@ internal sealed class GeneratorSpec
             AddValue(part);
 
         ulong seed = (ulong)(long)Number("seed", fallback: 0, least: -LargestSeed, most: LargestSeed, whole: true);
-        _create = parts[0].ToLowerInvariant() switch
+        string family = parts[0].ToLowerInvariant();
+        _openWindow = family switch
         {
             "grid2d" => Grid(["x", "y"]),
             "grid3d" => Grid(["x", "y", "z"]),
             "rgg2d" => Geometric(seed),
             "rhg" => Hyperbolic(seed),
+            _ => null,
+        };
+        Edges = family switch
+        {
             "rmat" => Rmat(seed),
             "ws" => WattsStrogatz(seed),
-            _ => throw Error($"there is no family '{parts[0]}'; choose one of {Families}"),
+            _ => null,
         };
+        if (_openWindow == null && Edges == null)
+            throw Error($"there is no family '{parts[0]}'; choose one of {Families}");
         if (_values.Keys.Except(_known).FirstOrDefault() is { } unknown)
             throw Error($"'{unknown}' does not apply here; the keys are {string.Join(", ", _known)}");
     }
 
-    /// <summary>
-    /// The geometric families and grids compute neighbours on demand. The others are sorted into a graph first. With a
-    /// share, only its vertices may be listed.
-    /// </summary>
-    public IAdjacency Create(RunContext run, Share? share = null)
+    public long VertexCount { get; private set; }
+
+    /// <summary>Null for the geometric families and grids, which compute neighbours on demand.</summary>
+    public EdgeFamily? Edges { get; }
+
+    /// <summary>Only for a family without <see cref="Edges"/>.</summary>
+    public IGraphWindow OpenWindow(RunContext run, Share share) => _openWindow!(run, share);
+
+    public InvalidInputException? TooLargeForOneProcess() => VertexCount <= Graph.MostVertices
+        ? null
+        : Error($"that is {VertexCount} vertices, and the limit is {Graph.MostVertices}").NeedsRanksFor(VertexCount);
+
+    /// <summary>The whole graph, in one process.</summary>
+    public IAdjacency Create(RunContext run)
     {
+        if (TooLargeForOneProcess() is { } error)
+            throw error;
         run.Clock.Enter(Phase.Loading);
-        run.Budget.RequireLeast(_vertices);
-        return _create(run, share ?? Share.All);
+        run.Budget.RequireLeast(VertexCount);
+        return Edges?.Collect(run) ?? (IAdjacency)OpenWindow(run, Share.All);
     }
 
     public Graph Generate(RunContext run)
@@ -89,7 +110,7 @@ internal sealed class GeneratorSpec
         return (run, share) => new HyperbolicGraph(run, vertices, degree, gamma, seed, share);
     }
 
-    private Factory Rmat(ulong seed)
+    private EdgeFamily Rmat(ulong seed)
     {
         var (vertices, degree) = ReadSize();
         double a = Chance("a", fallback: 0.57);
@@ -97,16 +118,16 @@ internal sealed class GeneratorSpec
         double c = Chance("c", fallback: 0.19);
         if (a + b + c > 1)
             throw Error("a + b + c must be at most 1");
-        return (run, share) => EdgeFamilies.Rmat(run, share, vertices, degree, (a, b, c), seed);
+        return EdgeFamily.Rmat(vertices, degree, (a, b, c), seed);
     }
 
-    private Factory WattsStrogatz(ulong seed)
+    private EdgeFamily WattsStrogatz(ulong seed)
     {
         var (vertices, degree) = ReadSize();
         double rewiring = Chance("p", fallback: 0.1);
         if (degree % 2 != 0)
             throw Error("d must be even: a vertex has d/2 neighbours on each side");
-        return (run, share) => EdgeFamilies.WattsStrogatz(run, share, vertices, (uint)degree, rewiring, seed);
+        return EdgeFamily.WattsStrogatz(vertices, (long)degree, rewiring, seed);
     }
 
     /// <summary>Takes the length of every axis, or else n for the nearest square or cube.</summary>
@@ -115,28 +136,30 @@ internal sealed class GeneratorSpec
         double? evenSide = null;
         if (!axes.Any(_values.ContainsKey))
             evenSide = Math.Round(Math.Pow(Vertices("n", fallback: null, least: 1), 1.0 / axes.Length));
-        uint[] sides = [1, 1, 1];
+        long[] sides = [1, 1, 1];
         for (int axis = 0; axis < axes.Length; axis++)
             sides[axis] = Vertices(axes[axis], fallback: evenSide, least: 1);
 
         double vertices = (double)sides[0] * sides[1] * sides[2];
-        if (vertices > Graph.MostVertices)
-            throw Error($"the limit is {Graph.MostVertices} vertices");
-        _vertices = (long)vertices;
-        return (_, _) => new GridGraph(sides[0], sides[1], sides[2]);
+        if (vertices > MostVertices)
+            throw Error($"the limit is {MostVertices} vertices");
+        VertexCount = (long)vertices;
+        return (_, share) => new GridGraph(sides[0], sides[1], sides[2], share);
     }
 
     /// <summary>The keys that all random families have.</summary>
-    private (uint Vertices, double Degree) ReadSize()
+    private (long Vertices, double Degree) ReadSize()
     {
-        uint vertices = Vertices("n", fallback: null, least: 2);
-        _vertices = vertices;
+        long vertices = Vertices("n", fallback: null, least: 2);
+        VertexCount = vertices;
         double degree = Number("d", fallback: Math.Min(16, vertices - 1), least: 0.001, most: vertices - 1);
+        if (degree * vertices > GraphTotals.MostWeight)
+            throw Error($"n times d must be at most {GraphTotals.MostWeight}");
         return (vertices, degree);
     }
 
-    private uint Vertices(string key, double? fallback, int least) =>
-        (uint)Number(key, fallback, least, Graph.MostVertices, whole: true);
+    private long Vertices(string key, double? fallback, int least) =>
+        (long)Number(key, fallback, least, MostVertices, whole: true);
 
     private double Chance(string key, double fallback) => Number(key, fallback, least: 0, most: 1);
 

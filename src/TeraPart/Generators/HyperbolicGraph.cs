@@ -10,29 +10,34 @@ namespace TeraPart.Generators;
 /// rhg: random points in a hyperbolic disk, joined when closer than its radius, which gives degrees a power law with
 /// exponent gamma. Vertices are numbered by angle. In each ring of the disk, a vertex's candidates form one arc.
 /// </summary>
-internal sealed class HyperbolicGraph : IAdjacency
+internal sealed class HyperbolicGraph : IGraphWindow
 {
     private readonly HyperbolicDisk _disk;
     private readonly RingPoints _rings;
 
     /// <summary>With a share, only the points that its vertices can reach are kept.</summary>
-    public HyperbolicGraph(
-        RunContext run, uint vertexCount, double degree, double gamma, ulong seed, Share? share = null)
+    public HyperbolicGraph(RunContext run, long vertices, double degree, double gamma, ulong seed, Share share)
     {
-        VertexCount = vertexCount;
-        ExpectedArcs = (long)(degree * vertexCount);
-        _disk = new HyperbolicDisk(vertexCount, degree, gamma, Rng.Hash(seed, 1));
-        _rings = new RingPoints(run, _disk, vertexCount, share ?? Share.All, Rng.Hash(seed, 0));
+        _disk = new HyperbolicDisk(vertices, degree, gamma, Rng.Hash(seed, 1));
+        _rings = new RingPoints(run, _disk, share, Rng.Hash(seed, 0));
+        ExpectedArcs = (long)(degree * VertexCount);
     }
 
-    public uint VertexCount { get; }
+    public uint VertexCount => _rings.Count;
+
+    public uint FirstOwn => _rings.FirstOwn;
 
     public long ExpectedArcs { get; }
 
-    public double Radius => _disk.Radius;
+    public double Threshold => _disk.Threshold;
 
-    public (double Angle, double Radius) PointOf(uint vertex) =>
-        (_rings.AngleOf(vertex) * HyperbolicDisk.RadiansPerUnit, Math.Log(_disk.GrowthOf(vertex)));
+    public long IdOf(uint vertex) => _rings.IdOf(vertex);
+
+    public (double Angle, double Radius) PointOf(uint vertex)
+    {
+        var (angle, growth) = _rings.PointOf(vertex);
+        return (angle * HyperbolicDisk.RadiansPerUnit, Math.Log(growth));
+    }
 
     public INeighborLister OpenLister(MemoryLedger memory) => new Lister(_disk, _rings);
 
@@ -45,8 +50,7 @@ internal sealed class HyperbolicGraph : IAdjacency
 
         public void List(uint vertex, ArcList arcs)
         {
-            ulong angle = rings.AngleOf(vertex);
-            double growth = disk.GrowthOf(vertex);
+            (ulong angle, double growth) = rings.PointOf(vertex);
             double inverse = 1 / growth;
             for (int ring = 0; ring < _cursors.Length; ring++)
             {

@@ -85,9 +85,9 @@ internal sealed class Finishing(RunContext run, PartitionOptions options)
     }
 
     /// <summary>Annealing may end above where it began, so then the partition is put back.</summary>
-    private void Polish(Partition partition, bool isContiguous, ulong seed)
+    public void Polish(Partition partition, bool isContiguous, ulong seed)
     {
-        Communication Measure() => Communication.Measure(run, partition.Graph, partition.Blocks, partition.BlockCount);
+        Communication Measure() => Communication.Measure(run, partition);
 
         using var detacher = isContiguous ? new Detacher(partition, run.Memory) : null;
         bool StaysConnected(uint vertex, int _, NativeList<uint> group) =>
@@ -109,7 +109,7 @@ internal sealed class Finishing(RunContext run, PartitionOptions options)
     private MoveObjective ObjectiveFor(Partition partition, Communication figures) => options.Objective switch
     {
         Objective.Volume => new VolumeObjective(run, partition),
-        Objective.MaxCut => new MaxCutObjective(partition, figures.BlockCuts),
+        Objective.MaxCut => new MaxCutObjective(run, partition, figures.BlockCuts),
         _ => new MoveObjective(partition),
     };
 

@@ -1,11 +1,13 @@
 using System.Diagnostics;
 using TeraPart.Graphs;
 using TeraPart.Partitions;
+using TeraPart.Runs;
 
 namespace TeraPart.Objectives;
 
 /// <summary>The total cut, plus a price on each block's own cut that rises steeply towards the worst block's.</summary>
-internal sealed class MaxCutObjective(Partition partition, long[] blockCuts) : MoveObjective(partition)
+internal sealed class MaxCutObjective(RunContext run, Partition partition, long[] blockCuts)
+    : MoveObjective(partition)
 {
     /// <summary>The power of a block's cut, as a share of the worst, that its price grows with.</summary>
     private const double Steepness = 12;
@@ -17,7 +19,12 @@ internal sealed class MaxCutObjective(Partition partition, long[] blockCuts) : M
 
     public override int Candidates => 3;
 
-    public override void BeginRound() => _worst = Math.Max(1, blockCuts.Max());
+    public override void BeginRound()
+    {
+        if (Partition.Ranks.Count > 1)
+            Communication.Measure(run, Partition).BlockCuts.CopyTo(blockCuts, 0);
+        _worst = Math.Max(1, blockCuts.Max());
+    }
 
     public override double Gain(int worker, uint vertex, RatingMap ties, uint from, uint to)
     {

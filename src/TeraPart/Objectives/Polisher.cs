@@ -36,6 +36,7 @@ internal sealed class Polisher(
             _temperature = isHot ? double.Lerp(StartTemperature, EndTemperature, (double)round / hotRounds) : 0;
             objective.BeginRound();
             order.RunWith(boundary, Rng.Hash(seed, (ulong)round), this, this);
+            partition.Ranks.Settle(partition);
         }
     }
 

@@ -31,7 +31,7 @@ public enum Algorithm
     /// <summary>Ignores the edges.</summary>
     Hash,
 
-    /// <summary>Hashing, and then Kernighan-Lin swaps on the out-of-core engine.</summary>
+    /// <summary>Hashing, and then Kernighan-Lin swaps within one interval of the vertices at a time.</summary>
     Go,
 }
 
@@ -130,6 +130,9 @@ public sealed record PartitionOptions(int Blocks)
 
     /// <summary>How often LDG streams the graph.</summary>
     internal int Passes { get; init; } = 10;
+
+    /// <summary>The vertices that a bin of SML has on average.</summary>
+    internal int BinSize { get; init; } = 20;
 
     internal GoOptions Go { get; init; } = new();
 

@@ -40,6 +40,20 @@ public sealed class Engine : IDisposable
     /// <summary>An undirected edge is two arcs.</summary>
     public long ArcCount => _graph.ArcCount;
 
+    /// <summary>How many threads a program is run on.</summary>
+    public int Threads => _run.Team.Size;
+
+    /// <summary>An empty store for programs to write and read. It ends with the engine at the latest.</summary>
+    public RecordStore<TValue> NewStore<TValue>(int partitions) where TValue : unmanaged =>
+        new(_run, partitions, writtenAtOnce: partitions);
+
+    /// <summary>Lays the arcs out in up to 1024 blocks, each with a value of zero. Not during a program.</summary>
+    /// <param name="layout">The order within a cell.</param>
+    /// <param name="blocks">How many there are.</param>
+    /// <param name="blockOf">The block of a vertex. It is asked often, on many threads.</param>
+    public EdgeStore<TValue> LayOut<TValue>(EdgeLayout layout, int blocks, Func<uint, int> blockOf)
+        where TValue : unmanaged => new(_run, _graph, layout, blocks, blockOf);
+
     /// <summary>
     /// Returns the number of iterations. An exception from the program reaches the caller, and the engine stays usable.
     /// </summary>

@@ -1,3 +1,6 @@
+using TeraPart.Graphs;
+using TeraPart.Runs;
+
 namespace TeraPart.OutOfCore;
 
 /// <summary>
@@ -20,6 +23,12 @@ public abstract class GraphProgram<TValue> where TValue : unmanaged
     /// </summary>
     public virtual int BytesPerVertex => 0;
 
+    /// <summary>
+    /// Whether the map emits records of any length. The reduce is then called once for each record, in an order that
+    /// depends only on the records, and not for a key without any.
+    /// </summary>
+    public virtual bool KeepsRecords => false;
+
     /// <summary>Asked once for each key, before the map. The default deals the keys out in turn.</summary>
     public virtual int PartitionOf(uint key) => (int)(key % (uint)Partitions);
 
@@ -41,6 +50,16 @@ public abstract class GraphProgram<TValue> where TValue : unmanaged
     {
     }
 
+    /// <summary>Runs once for each <see cref="Emitter{TValue}.Thread"/> before any is mapped, side by side.</summary>
+    public virtual void BeforeMapThread(int thread)
+    {
+    }
+
+    /// <summary>Runs once for each thread when all is mapped, side by side. It may emit what it has gathered.</summary>
+    public virtual void AfterMapThread(Emitter<TValue> output)
+    {
+    }
+
     /// <summary>Runs alone, when the values are sorted and the buffers for that are free again.</summary>
     public virtual void AfterMap()
     {
@@ -58,4 +77,18 @@ public abstract class GraphProgram<TValue> where TValue : unmanaged
 
     /// <summary>Runs alone after each iteration. The default stops after the first.</summary>
     public virtual bool ShouldRepeat(int iterations) => false;
+
+    internal virtual void MapAll(RunContext run, Graph graph, MapBuffers buffers)
+    {
+        using var scan = new AdjacencyScan(run, graph);
+        run.Team.For(graph.VertexCount, scan.Grain, (worker, begin, end) =>
+        {
+            var output = new Emitter<TValue>(buffers, worker);
+            for (uint vertex = (uint)begin; vertex < end; vertex++)
+            {
+                var arcs = scan.ArcsOf(worker, vertex);
+                Map(vertex, arcs.Targets.AsSpan(), arcs.Weights.AsSpan(), output);
+            }
+        });
+    }
 }

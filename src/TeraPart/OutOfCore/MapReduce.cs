@@ -54,7 +54,8 @@ internal static class MapReduce<TValue> where TValue : unmanaged
         {
             if (run.Budget.IsTightFor(graph.VertexCount, 0))
                 graph.Park(parking);
-            using var merged = new MergedValues<TValue>(run, program.Partitions, RoomForValues());
+            using var merged =
+                new MergedValues<TValue>(run, program.Partitions, RoomForValues(), program.KeepsRecords);
             merged.Fill(runs, order);
             bool spilled = runs.HasSpilled || merged.HasSpilled;
             runs.Dispose();
@@ -95,20 +96,13 @@ internal static class MapReduce<TValue> where TValue : unmanaged
         SortedRuns runs,
         long mostBytes)
     {
-        long records = SortedRuns.RecordsPerRun(run, Math.Max(mostBytes, LeastBufferBytes));
-        using var scan = new AdjacencyScan(run, graph);
-        using var buffers = run.PerWorker(() => SortedRuns.NewBuffer(run, records));
-        run.Team.For(graph.VertexCount, scan.Grain, (worker, begin, end) =>
-        {
-            var output = new Emitter<TValue>(buffers[worker], records, runs, positions);
-            for (uint vertex = (uint)begin; vertex < end; vertex++)
-            {
-                var arcs = scan.ArcsOf(worker, vertex);
-                program.Map(vertex, arcs.Targets.AsSpan(), arcs.Weights.AsSpan(), output);
-            }
-        });
-        ArcList[] rests = [.. buffers.Created];
-        run.Team.For(rests.Length, 1, (_, index, _) => runs.Add(rests[index]));
+        long bufferBytes = Math.Max(mostBytes, LeastBufferBytes);
+        using var buffers = new MapBuffers(run, runs, positions, bufferBytes, program.KeepsRecords);
+        int threads = run.Team.Size;
+        run.Team.For(threads, 1, (_, thread, _) => program.BeforeMapThread((int)thread));
+        program.MapAll(run, graph, buffers);
+        run.Team.For(threads, 1, (_, thread, _) => program.AfterMapThread(new Emitter<TValue>(buffers, (int)thread)));
+        buffers.Flush();
     }
 
     /// <summary>Returns the number of iterations.</summary>

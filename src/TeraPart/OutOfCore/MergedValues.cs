@@ -11,8 +11,8 @@ namespace TeraPart.OutOfCore;
 /// partition as columns: the keys, their numbers of values, and each 32-bit word of the values, all as differences.
 /// The sorted runs know a key by its position in the order of the partitions.
 /// </summary>
-internal sealed class MergedValues<TValue>(RunContext run, int partitions, long residentBytes) : IDisposable
-    where TValue : unmanaged
+internal sealed class MergedValues<TValue>(RunContext run, int partitions, long residentBytes, bool keepsRecords)
+    : IDisposable where TValue : unmanaged
 {
     /// <summary>A worker merges one range of positions at a time, and these bound its buffers.</summary>
     private const int MostRecordsPerRange = 1 << 16, MostKeysPerRange = 1 << 15;
@@ -105,7 +105,10 @@ internal sealed class MergedValues<TValue>(RunContext run, int partitions, long 
             while (taken < positions.Length && positions[taken] == position)
                 taken++;
             space.Counts.Add(checked((uint)((taken - start) / ValueSize<TValue>.Records)));
-            space.Sorter.Sort(records.Part(start, taken - start));
+            if (keepsRecords)
+                space.Sorter.SortRecords(records.Part(start, taken - start));
+            else
+                space.Sorter.Sort(records.Part(start, taken - start));
             position++;
         }
         return records.Part(0, taken);
@@ -141,6 +144,11 @@ internal sealed class MergedValues<TValue>(RunContext run, int partitions, long 
         var counts = columns.Part(batch.Keys, batch.Keys);
         var words = columns.From(2L * batch.Keys);
         Load(space, batch, keys, counts, words);
+        if (keepsRecords)
+        {
+            ReduceRecords(program, partition, keys, counts, words);
+            return;
+        }
 
         var values = WithoutPadding(words, batch.Values);
         long first = 0;
@@ -151,6 +159,23 @@ internal sealed class MergedValues<TValue>(RunContext run, int partitions, long 
             first += count;
         }
         Debug.Assert(first == batch.Values);
+    }
+
+    private static void ReduceRecords(
+        GraphProgram<TValue> program, int partition, Buffer<uint> keys, Buffer<uint> counts, Buffer<uint> words)
+    {
+        long place = 0;
+        for (long key = 0; key < keys.Length; key++)
+        {
+            long end = place + counts[key];
+            while (place < end)
+            {
+                int length = (int)words[place * Words];
+                var values = WithoutPadding(words.From((place + 1) * Words), length);
+                program.Reduce(partition, keys[key], values.Span);
+                place += 1 + length;
+            }
+        }
     }
 
     private void Load(Workspace space, Batch batch, Buffer<uint> keys, Buffer<uint> counts, Buffer<uint> words)

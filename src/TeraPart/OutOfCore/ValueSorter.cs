@@ -27,6 +27,30 @@ internal sealed class ValueSorter<TValue>(MemoryLedger memory, NativeList<byte> 
             SortByWord(records, count, word);
     }
 
+    /// <summary>For values in groups, each led by its length. The groups are sorted, and nothing within them.</summary>
+    public void SortRecords(Buffer<long> records)
+    {
+        static long SizeAt(Buffer<long> all, long start) => (1 + all[start]) * Records;
+
+        var starts = _items.Weights;
+        starts.Clear();
+        for (long start = 0; start < records.Length; start += SizeAt(records, start))
+            starts.Add(start);
+        if (starts.Count < 2)
+            return;
+
+        var copy = scratch.Resize(records.Length * sizeof(long)).As<long>();
+        records.CopyTo(copy);
+        Span<long> GroupAt(long start) => copy.Slice(start, SizeAt(copy, start));
+        starts.AsSpan().Sort((first, second) => GroupAt(first).SequenceCompareTo(GroupAt(second)));
+        long filled = 0;
+        foreach (long start in starts.AsSpan())
+        {
+            GroupAt(start).CopyTo(records.Slice(filled, SizeAt(copy, start)));
+            filled += SizeAt(copy, start);
+        }
+    }
+
     /// <summary>A value of one record travels with its word. For a longer one, its index does.</summary>
     private void SortByWord(Buffer<long> records, long count, int word)
     {

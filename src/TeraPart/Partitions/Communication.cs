@@ -50,6 +50,19 @@ internal sealed record Communication(long Volume, long[] BlockCuts, long[] Block
         return new Communication((long)total, blockCuts, blockVolumes);
     }
 
+    /// <summary>Of all ranks, whose ghosts must know their blocks.</summary>
+    public static Communication Measure(
+        RunContext run, Graph graph, NativeArray<uint> blocks, int blockCount, Ranks ranks)
+    {
+        var own = Measure(run, graph, blocks, blockCount);
+        ranks.Sum(own.BlockCuts);
+        ranks.Sum(own.BlockVolumes);
+        return own with { Volume = ranks.Sum(own.Volume) };
+    }
+
+    public static Communication Measure(RunContext run, Partition partition) =>
+        Measure(run, partition.Graph, partition.Blocks, partition.BlockCount, partition.Ranks);
+
     /// <summary>What a move adds to the cuts of its two blocks. No other block's cut changes.</summary>
     /// <param name="ties">The vertex's edge weight by block.</param>
     public static (long From, long To) CutChanges(RatingMap ties, uint from, uint to)

@@ -66,7 +66,7 @@ internal sealed record PartitionQuality(
         }
         using var pieces = options?.Contiguous == true ? new Pieces(run, graph, blocks) : null;
         bool onlyCutCounts = options?.Objective is null or Objective.Cut;
-        var communication = onlyCutCounts ? null : Communication.Measure(run, graph, blocks, problem.Blocks);
+        var communication = onlyCutCounts ? null : Communication.Measure(run, graph, blocks, problem.Blocks, ranks);
         long cut = ranks.Sum(CutArcWeight(run, graph, blocks)) / 2;
         var quality = new PartitionQuality(cut, loads, emptyBlocks, communication, pieces?.Count)
         {
@@ -131,23 +131,6 @@ internal sealed record PartitionQuality(
             for (uint vertex = (uint)begin; vertex < end; vertex++)
                 cut += CutAt(reader, graph, blocks, vertex);
             return cut;
-        });
-    }
-
-    /// <summary>Whatever they weigh, and whether or not they have a reverse.</summary>
-    public static long CrossingArcs(RunContext run, Graph graph, NativeArray<uint> blocks)
-    {
-        using var readers = run.PerWorker(() => new NeighborReader(graph, run.Memory));
-        return run.Team.Sum(graph.VertexCount, graph.RangeSize(run), (worker, begin, end) =>
-        {
-            var reader = readers[worker];
-            long arcs = 0;
-            for (uint vertex = (uint)begin; vertex < end; vertex++)
-            {
-                for (int count = reader.First(vertex); count > 0; count = reader.Next())
-                    arcs += count - reader.GatherLabels(blocks, count, blocks[vertex]);
-            }
-            return arcs;
         });
     }
 

@@ -1,4 +1,5 @@
 using TeraPart.Graphs;
+using TeraPart.Memory;
 
 namespace TeraPart.Partitions;
 
@@ -34,7 +35,15 @@ internal class Ranks(Graph graph)
     public virtual long Max(long value) => value;
 
     /// <summary>Hands each ghost the value of its vertex.</summary>
-    public virtual void ToGhosts(Func<uint, uint> valueOf, Action<uint, uint> receive)
+    public virtual void ToGhosts<T>(Func<uint, T> valueOf, Action<uint, T> receive) where T : unmanaged
+    {
+    }
+
+    /// <summary>A number for an own vertex or a ghost that all ranks agree on. Own vertices keep their order.</summary>
+    public virtual ulong IdOf(uint vertex) => vertex;
+
+    /// <summary>Replaces the items by those that any rank has for this one.</summary>
+    public virtual void Route<T>(NativeList<T> items, Func<T, int> rankOf) where T : unmanaged
     {
     }
 

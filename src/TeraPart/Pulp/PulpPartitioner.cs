@@ -109,9 +109,7 @@ internal sealed class PulpPartitioner : IDisposable
     /// <summary>The average cut serves as each block's limit.</summary>
     private void RecountCuts()
     {
-        var communication = Communication.Measure(_run, _partition.Graph, _partition.Blocks, _partition.BlockCount);
-        long[] cuts = communication.BlockCuts;
-        _partition.Ranks.Sum(cuts);
+        long[] cuts = Communication.Measure(_run, _partition).BlockCuts;
         _cuts.Reset(cuts, limit: (long)cuts.Average());
     }
 

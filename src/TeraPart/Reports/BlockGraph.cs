@@ -1,6 +1,7 @@
 using TeraPart.Graphs;
 using TeraPart.Memory;
 using TeraPart.Multilevel.Coarsening;
+using TeraPart.Partitions;
 using TeraPart.Runs;
 using TeraPart.Threading;
 
@@ -9,7 +10,8 @@ namespace TeraPart.Reports;
 /// <summary>The graph of the blocks. Where they are too many to show, consecutive ones form a group.</summary>
 internal sealed class BlockGraph
 {
-    public BlockGraph(RunContext run, Graph graph, NativeArray<uint> blocks, int blockCount, int mostGroups)
+    public BlockGraph(
+        RunContext run, Graph graph, NativeArray<uint> blocks, int blockCount, int mostGroups, Ranks? ranks = null)
     {
         BlockCount = blockCount;
         BlocksPerGroup = (blockCount - 1) / mostGroups + 1;
@@ -20,6 +22,8 @@ internal sealed class BlockGraph
             for (long i = 0; i < arcs.Count; i++)
                 Cuts[group][(int)arcs.Targets[i]] = arcs.Weights[i];
         });
+        if (ranks is { Count: > 1 })
+            SumOver(ranks);
         LargestCut = Cuts.SelectMany(cuts => cuts.Values).DefaultIfEmpty().Max();
     }
 
@@ -43,6 +47,15 @@ internal sealed class BlockGraph
         int first = group * BlocksPerGroup;
         int last = Math.Min(BlockCount, first + BlocksPerGroup) - 1;
         return $"blocks {first} to {last}";
+    }
+
+    private void SumOver(Ranks ranks)
+    {
+        var groups = Enumerable.Range(0, Cuts.Length);
+        long[] matrix = [.. Cuts.SelectMany(cuts => groups.Select(other => cuts.GetValueOrDefault(other)))];
+        ranks.Sum(matrix);
+        foreach (var (cell, cut) in matrix.Index().Where(entry => entry.Item > 0))
+            Cuts[cell / Cuts.Length][cell % Cuts.Length] = cut;
     }
 
     /// <summary>Contracts each group to a vertex, whose arcs are then the cuts. The workers visit at once.</summary>

@@ -4,7 +4,7 @@ using TeraPart.Partitions;
 namespace TeraPart.Reports;
 
 /// <summary>What deserves attention in a result, each with the flag that helps.</summary>
-internal sealed class Findings(Graph graph, PartitionOptions options, PartitionQuality quality, BlockFacts facts)
+internal sealed class Findings(GraphTotals totals, PartitionOptions options, PartitionQuality quality, BlockFacts facts)
 {
     /// <summary>A block with less of its share leaves its processor idle for long.</summary>
     private const double LeastHarmlessShare = 0.75;
@@ -14,7 +14,7 @@ internal sealed class Findings(Graph graph, PartitionOptions options, PartitionQ
 
     public List<(string Finding, string Remedy)> All()
     {
-        (string, string)?[] found = [Advice.OnEdges(options, quality, graph.Totals), OnLight(), OnPieces(), OnCut()];
+        (string, string)?[] found = [Advice.OnEdges(options, quality, totals), OnLight(), OnPieces(), OnCut()];
         return [.. found.OfType<(string, string)>()];
     }
 
@@ -41,7 +41,7 @@ internal sealed class Findings(Graph graph, PartitionOptions options, PartitionQ
 
     private (string, string)? OnCut()
     {
-        double share = 2.0 * quality.Cut / Math.Max(1, graph.Totals.ArcWeight);
+        double share = 2.0 * quality.Cut / Math.Max(1, totals.ArcWeight);
         double random = 1 - 1.0 / options.Blocks;
         if (share <= MostOfRandomCut * random)
             return null;

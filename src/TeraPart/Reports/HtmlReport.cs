@@ -8,7 +8,8 @@ using TeraPart.Runs;
 namespace TeraPart.Reports;
 
 /// <summary>One page about a partition, without scripts and without the network.</summary>
-internal sealed class HtmlReport(OutputFile output, string name, string commandLine)
+/// <param name="output">Null on the ranks that only help to count.</param>
+internal sealed class HtmlReport(OutputFile? output, string name, string commandLine)
 {
     /// <summary>What the report takes for each vertex, beyond a plain run.</summary>
     public const int FurtherBytesPerVertex = 4;
@@ -26,9 +27,19 @@ internal sealed class HtmlReport(OutputFile output, string name, string commandL
     /// <summary>Which graph of its mesh the graph is, if it has one.</summary>
     public MeshGraph MeshGraph { get; init; }
 
+    /// <param name="ranks">If the graph is one rank's part. Then all ranks make this call.</param>
+    /// <param name="sketch">What is then drawn in its place, if anything.</param>
     public void Write(
-        RunContext run, Graph graph, NativeArray<uint> blocks, PartitionOptions options, PartitionQuality quality)
+        RunContext run,
+        Graph graph,
+        NativeArray<uint> blocks,
+        PartitionOptions options,
+        PartitionQuality quality,
+        Ranks? ranks = null,
+        Sketch? sketch = null)
     {
+        sketch ??= ranks == null ? new Sketch(graph, blocks, IsCoarse: false) : null;
+        ranks ??= new Ranks(graph);
         run.Clock.Enter(Phase.Writing);
         var page = new StringBuilder();
         var encoder = Encoding.UTF8.GetEncoder();
@@ -39,18 +50,19 @@ internal sealed class HtmlReport(OutputFile output, string name, string commandL
             {
                 byte[] bytes = new byte[encoder.GetByteCount(piece.Span, flush: false)];
                 encoder.GetBytes(piece.Span, bytes, flush: false);
-                output.Write(bytes);
+                output?.Write(bytes);
             }
             page.Clear();
         }
 
-        var facts = new BlockFacts(run, graph, blocks, options.Blocks);
-        var groups = new BlockGraph(run, graph, blocks, options.Blocks, MostGroups);
-        AddHeader(page, Markup.Text(name), quality, new Findings(graph, options, quality, facts).All());
-        AddKeyFigures(page, graph, options, quality, facts);
-        AddPicture(page, run, graph, blocks, groups);
+        var facts = new BlockFacts(run, graph, ranks, blocks, options.Blocks);
+        var groups = new BlockGraph(run, graph, blocks, options.Blocks, MostGroups, ranks);
+        AddHeader(page, Markup.Text(name), quality, new Findings(ranks.Totals, options, quality, facts).All());
+        AddKeyFigures(page, ranks, options, quality, facts);
+        AddPicture(page, run, sketch, groups);
         Flush();
-        AddWeights(page, run, graph, blocks, options, quality);
+        using (var problem = Problem.Of(run, graph, options, ranks))
+            AddWeights(page, run, problem, blocks, options, quality);
         BlockTable.Add(page, facts, groups);
         Flush();
 
@@ -69,7 +81,8 @@ internal sealed class HtmlReport(OutputFile output, string name, string commandL
         AddCosts(page, run.Clock);
         string seed = Seed == null ? "" : FormattableString.Invariant($"seed {Seed}, ");
         page.Put($"<h2>How this was made</h2><pre>{Markup.Text(commandLine)}</pre>");
-        page.Put($"<p>terapart {Product.Version}, {seed}{Words.Count(run.Team.Size, "thread")}</p></html>\n");
+        string each = ranks.Count == 1 ? "" : $" on each of {ranks.Count} ranks; time and memory are the first's";
+        page.Put($"<p>terapart {Product.Version}, {seed}{Words.Count(run.Team.Size, "thread")}{each}</p></html>\n");
         Flush();
     }
 
@@ -99,9 +112,14 @@ internal sealed class HtmlReport(OutputFile output, string name, string commandL
         .Split(' ')
         .Select(word => word is ['-', '-', ..] ? $"<code>{Markup.Text(word)}</code>" : Markup.Text(word))) + ".";
 
-    private void AddPicture(
-        StringBuilder page, RunContext run, Graph graph, NativeArray<uint> blocks, BlockGraph groups)
+    private void AddPicture(StringBuilder page, RunContext run, Sketch? sketch, BlockGraph groups)
     {
+        if (sketch is not var (graph, blocks, _))
+        {
+            page.Append("<h2>The graph</h2><p>It does not shrink far enough for one rank to draw it.</p>");
+            return;
+        }
+
         // Pixels, or a layout and its text. Much of that lies on the managed heap, which the ledger does not see.
         const long BytesForDrawing = 16 << 20;
         long room = run.Budget.AffordableBytes(besides: BytesForDrawing);
@@ -110,7 +128,7 @@ internal sealed class HtmlReport(OutputFile output, string name, string commandL
         var (picture, legend) =
             hasRoom && graph.Mesh is { Coordinates: not null } mesh
                 ? new MeshPicture(run, mesh).Draw(MeshGraph, blocks, groups.BlocksPerGroup)
-            : canCoarsen ? new GraphPicture(run, groups).Draw(graph, blocks)
+            : canCoarsen ? new GraphPicture(run, groups).Draw(sketch)
             : ("", "Memory was too short to draw it.");
         string colors = groups.BlocksPerGroup == 1
             ? "The table below has each block's colour."
@@ -119,21 +137,22 @@ internal sealed class HtmlReport(OutputFile output, string name, string commandL
     }
 
     private static void AddKeyFigures(
-        StringBuilder page, Graph graph, PartitionOptions options, PartitionQuality quality, BlockFacts facts)
+        StringBuilder page, Ranks ranks, PartitionOptions options, PartitionQuality quality, BlockFacts facts)
     {
         void Figure(string label, FormattableString value) =>
             page.Put($"<div><dt>{label}</dt><dd>").Put(value).Append("</dd></div>");
 
         // The arcs count each edge twice.
-        double percentCut = 100.0 * 2 * quality.Cut / Math.Max(1, graph.Totals.ArcWeight);
+        double percentCut = 100.0 * 2 * quality.Cut / Math.Max(1, ranks.Totals.ArcWeight);
         page.Append("<dl>");
         Figure("Blocks", $"{options.Blocks:N0}");
         Figure("Cut", $"{quality.Cut:N0}");
         Figure("Share of edges cut", $"{percentCut:F2}%");
         Figure("Imbalance", $"{100 * quality.Imbalance:F2}%");
-        Figure("Vertices", $"{graph.VertexCount:N0}");
-        Figure("Edges", $"{graph.EdgeCount:N0}");
-        Figure("Volume", $"{facts.Volume:N0}");
+        Figure("Vertices", $"{ranks.VertexCount:N0}");
+        Figure("Edges", $"{ranks.Totals.Arcs / 2:N0}");
+        // Ranks do not keep the sizes of vertices.
+        Figure(ranks.Count == 1 ? "Volume" : "Volume, at 1 a vertex", $"{facts.Volume:N0}");
         page.Append("</dl>");
     }
 
@@ -141,19 +160,19 @@ internal sealed class HtmlReport(OutputFile output, string name, string commandL
     private static void AddWeights(
         StringBuilder page,
         RunContext run,
-        Graph graph,
+        Problem problem,
         NativeArray<uint> blocks,
         PartitionOptions options,
         PartitionQuality quality)
     {
         bool IsBroken(int index) => quality.Loads[index].Weight > quality.Loads[index].Limit;
 
-        using var problem = Problem.Of(run, graph, options);
         var brokenFirst = problem.Constraints.Index().OrderByDescending(entry => IsBroken(entry.Index));
         string atMost = options.TargetWeights == null ? "" : "at most ";
         foreach (var (index, constraint) in brokenFirst.Take(MostWeightCharts))
         {
             using var census = new BlockCensus(run, problem.Graph.WeightsOf(index), blocks, options.Blocks);
+            problem.Ranks!.Sum(census.Weights.All.Span);
             page.Put($"<h2>Block {constraint.Name} against the limit</h2>");
             page.Append("<p>From the fullest block to the emptiest. ");
             page.Put($"The limit is {atMost}{constraint.LargestLimit:N0}. ");

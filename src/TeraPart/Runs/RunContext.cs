@@ -54,6 +54,8 @@ internal sealed partial class RunContext : IDisposable
     /// <summary>Whether it works for another run, whose graph it must leave where it is.</summary>
     public bool IsBranch { get; }
 
+    public bool IsDisposed { get; private set; }
+
     /// <summary>Whether every outcome must be the same on any number of threads.</summary>
     public bool IsDeterministic { get; set; }
 
@@ -130,6 +132,7 @@ internal sealed partial class RunContext : IDisposable
 
     public void Dispose()
     {
+        IsDisposed = true;
         Team.Dispose();
         if (!_borrowsMemory)
             Memory.Dispose();

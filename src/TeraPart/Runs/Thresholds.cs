@@ -39,6 +39,9 @@ internal sealed record Thresholds
     /// <summary>Temporary data beyond this size goes to disk.</summary>
     public int ResidentSpillBytes { get; init; } = 32 << 20;
 
+    /// <summary>A program's store keeps no more than this in memory.</summary>
+    public long ResidentStoreBytes { get; init; } = 1L << 34;
+
     /// <summary>MPI counts in 32 bits, so a larger exchange goes in pieces.</summary>
     public int ExchangeBytes { get; init; } = 1 << 30;
 

@@ -9,7 +9,8 @@ namespace TeraPart.Streaming;
 /// The vertices that have arrived but have no block yet, numbered from 0. They become a small graph, which ends in one
 /// anchor for each block. An anchor stands for all earlier vertices of its block, and has no weight and no arcs.
 /// </summary>
-internal sealed class OnlineBatch(RunContext run, int blockCount) : IDisposable
+/// <param name="looksAhead">Whether the arcs into later batches are kept too, apart from that graph.</param>
+internal sealed class OnlineBatch(RunContext run, int blockCount, bool looksAhead) : IDisposable
 {
     private readonly NativeList<(long ArcsEnd, long Weight, long Degree)> _vertices = new(run.Memory);
     private readonly ArcList _arcs = new(run.Memory);
@@ -20,10 +21,17 @@ internal sealed class OnlineBatch(RunContext run, int blockCount) : IDisposable
 
     public uint Count => (uint)_vertices.Count;
 
+    public int BlockCount => blockCount;
+
+    /// <summary>To vertices of later batches, by their numbers in the whole graph, in the order of arrival.</summary>
+    public NativeList<(uint Source, uint Target, long Weight)> ArcsAhead { get; } = new(run.Memory);
+
+    public long WeightOf(uint vertex) => _vertices[vertex].Weight;
+
     /// <summary>In the whole graph.</summary>
     public long DegreeOf(int vertex) => _vertices[vertex].Degree;
 
-    /// <summary>Arcs into later batches are dropped. They are met again from their other end.</summary>
+    /// <summary>Arcs into later batches count when they are met again from their other end.</summary>
     /// <param name="earlierBlocks">The blocks of all vertices before this batch.</param>
     /// <param name="fullCount">How many vertices this batch will have.</param>
     public void Add(long weight, Arcs arcs, Buffer<uint> earlierBlocks, uint fullCount)
@@ -35,12 +43,12 @@ internal sealed class OnlineBatch(RunContext run, int blockCount) : IDisposable
         for (long i = 0; i < arcs.Count; i++)
         {
             uint target = arcs.Targets[i];
-            if (target >= first + fullCount)
-                break;
             if (target < first)
                 _ties.Add(earlierBlocks[target], arcs.WeightAt(i));
-            else
+            else if (target < first + fullCount)
                 _arcs.Add((uint)(target - first), arcs.WeightAt(i));
+            else if (looksAhead)
+                ArcsAhead.Add((Count, target, arcs.WeightAt(i)));
         }
         AddArcsToAnchors(firstAnchor: fullCount);
         _vertices.Add((_arcs.Count, weight, arcs.Count));
@@ -95,7 +103,8 @@ internal sealed class OnlineBatch(RunContext run, int blockCount) : IDisposable
         return cut;
     }
 
-    private Arcs ArcsOf(uint vertex)
+    /// <summary>To the batch, and then to the anchors.</summary>
+    public Arcs ArcsOf(uint vertex)
     {
         long start = vertex == 0 ? 0 : _vertices[vertex - 1].ArcsEnd;
         return _arcs.All.Part(start, _vertices[vertex].ArcsEnd - start);
@@ -105,12 +114,14 @@ internal sealed class OnlineBatch(RunContext run, int blockCount) : IDisposable
     {
         _vertices.Clear();
         _arcs.Clear();
+        ArcsAhead.Clear();
     }
 
     public void Dispose()
     {
         _vertices.Dispose();
         _arcs.Dispose();
+        ArcsAhead.Dispose();
         _ties.Dispose();
         _sortedTies.Dispose();
     }

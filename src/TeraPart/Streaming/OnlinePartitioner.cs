@@ -8,11 +8,14 @@ using TeraPart.Threading;
 namespace TeraPart.Streaming;
 
 /// <summary>
-/// SML's online mode. Vertices arrive in batches (<see cref="OnlineBatch"/>) and are placed for good. The limits grow
-/// with the weight that has arrived, so the partition is balanced after every batch.
+/// The online mode. Vertices arrive in batches (<see cref="OnlineBatch"/>) and are placed for good, by the multilevel
+/// engine or by SML. The limits grow with the weight that has arrived, so the partition is balanced after every batch.
 /// </summary>
 internal sealed class OnlinePartitioner : IVertexSink, IDisposable
 {
+    /// <summary>With fewer vertices for each block there is nothing to coarsen, and SML does as well.</summary>
+    private const long FewestVerticesPerBlock = 8;
+
     private readonly RunContext _run;
     private readonly PartitionOptions _options;
     private readonly decimal[]? _shares;
@@ -42,7 +45,7 @@ internal sealed class OnlinePartitioner : IVertexSink, IDisposable
         _batchSize = batchSize;
         _decided = decided;
         _loads = new BlockLoads(run.Memory, options.Blocks);
-        _batch = new OnlineBatch(run, options.Blocks);
+        _batch = new OnlineBatch(run, options.Blocks, looksAhead: options.Algorithm == Algorithm.Multilevel);
         _blocks = run.Memory.Reserve<uint>(vertexCount);
         _sizes = new long[options.Blocks];
         _degreeSums = new long[options.Blocks];
@@ -93,14 +96,48 @@ internal sealed class OnlinePartitioner : IVertexSink, IDisposable
     private Span<uint> PlaceBatch()
     {
         RaiseLimits();
-        using var graph = _batch.BuildGraph(_heaviest);
         ulong seed = Rng.Hash((ulong)_options.Seed, (ulong)_placed);
-        var multilevel = new StreamingMultilevel(_run, _loads, anchors: (uint)_options.Blocks, VertexOrder.File, seed);
-        using var labels = multilevel.Partition(graph);
-        Balance(graph, labels);
+        bool isLarge = _options.Blocks > 1 && _batch.Count >= FewestVerticesPerBlock * _options.Blocks;
+        using var labels = _options.Algorithm == Algorithm.Multilevel && isLarge
+            ? PlaceByMultilevel(seed)
+            : PlaceBySml(seed);
         _cut += _batch.CutOf(labels);
         _run.Clock.Enter(Phase.Loading);
         return Commit(labels);
+    }
+
+    private NativeArray<uint> PlaceBySml(ulong seed)
+    {
+        using var graph = _batch.BuildGraph(_heaviest);
+        var method = new StreamingMultilevel(_run, _loads, anchors: (uint)_options.Blocks, _options, seed);
+        return Balanced(graph, method.Partition(graph));
+    }
+
+    private NativeArray<uint> PlaceByMultilevel(ulong seed)
+    {
+        Graph graph;
+        bool hasAnchorArcs;
+        using (var model = new BatchModel(_run, _batch))
+            (graph, hasAnchorArcs) = (model.Build(_heaviest), model.HasAnchorArcs);
+        using (graph)
+        {
+            using var pins = hasAnchorArcs ? PinAnchors(graph) : null;
+            Bounds RoomIn(uint block) => _loads.BoundsOf(block).After(_loads.Weight(block));
+            var room = Limits.With(graph.TotalWeight, [.. _loads.Blocks.Select(RoomIn)]);
+            var effort = Effort.Of(_options.Preset).ForRoughWork();
+            var labels = new DeepMultilevel(_run, new Problem(graph.With(pins), [room]), effort, seed).Partition();
+            for (uint vertex = 0; vertex < _batch.Count; vertex++)
+                _loads.SetWeight(labels[vertex], _loads.Weight(labels[vertex]) + _batch.WeightOf(vertex));
+            return Balanced(graph, labels);
+        }
+    }
+
+    private NativeArray<uint> PinAnchors(Graph graph)
+    {
+        var pins = _run.Memory.Allocate<uint>(graph.VertexCount);
+        _run.Team.Fill(pins, Graph.None);
+        _run.Team.ForEach(_options.Blocks, block => pins[_batch.Count + block] = block);
+        return pins;
     }
 
     private void RaiseLimits()
@@ -110,7 +147,8 @@ internal sealed class OnlinePartitioner : IVertexSink, IDisposable
             _loads.SetBounds(block, limits.BoundsOf(block));
     }
 
-    private void Balance(Graph graph, NativeArray<uint> labels)
+    /// <summary>Changes the labels in place, and returns them.</summary>
+    private NativeArray<uint> Balanced(Graph graph, NativeArray<uint> labels)
     {
         using var attention = _run.Memory.Allocate<Attention>(graph.VertexCount);
         var partition = new Partition(graph, labels, new BlockLimits(graph, _loads), attention);
@@ -119,6 +157,7 @@ internal sealed class OnlinePartitioner : IVertexSink, IDisposable
         Finisher.Drain(_run, partition);
         Finisher.Feed(_run, partition);
         FillEmptyBlocks(partition);
+        return labels;
     }
 
     /// <summary>Leaves no more blocks empty than there are vertices still to come.</summary>

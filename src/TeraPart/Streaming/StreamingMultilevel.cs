@@ -12,11 +12,8 @@ namespace TeraPart.Streaming;
 /// level, and then refines each one. The last <paramref name="anchors"/> vertices stand for the blocks, and never move.
 /// </summary>
 internal sealed class StreamingMultilevel(
-    RunContext run, BlockLoads blocks, uint anchors, VertexOrder order, ulong seed)
+    RunContext run, BlockLoads blocks, uint anchors, PartitionOptions options, ulong seed)
 {
-    /// <summary>The vertices that a bin has on average.</summary>
-    private const int BinSize = 20;
-
     /// <summary>A level is the coarsest if the next would have fewer vertices for each block.</summary>
     private const long FewestBinsPerBlock = 2;
 
@@ -33,9 +30,9 @@ internal sealed class StreamingMultilevel(
     public NativeArray<uint> Partition(Graph graph, int level = 0)
     {
         uint movable = graph.VertexCount - anchors;
-        uint bins = movable / BinSize;
+        uint bins = movable / (uint)options.BinSize;
         bool coarsens = bins >= FewestBinsPerBlock * blocks.Count;
-        var stream = new GreedyStream(run, graph, movable, order);
+        var stream = new GreedyStream(run, graph, movable, options.Order);
         // With labels after those of the bins, the anchors are the last vertices of the next level too.
         var labels = StartLabels(graph, firstAnchorLabel: coarsens ? bins : 0);
         if (coarsens)

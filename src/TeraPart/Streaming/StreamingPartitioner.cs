@@ -25,7 +25,7 @@ internal static class StreamingPartitioner
         using var loads = new BlockLoads(run.Memory, problem.Blocks);
         run.Team.ForEach(loads.Count, block => loads.SetLimit(block, problem.Constraints[0].Limit(block)));
         if (options.Algorithm == Algorithm.Sml)
-            return new StreamingMultilevel(run, loads, anchors: 0, options.Order, seed).Partition(graph);
+            return new StreamingMultilevel(run, loads, anchors: 0, options, seed).Partition(graph);
 
         var blocks = run.Memory.Allocate<uint>(graph.VertexCount);
         run.Team.Fill(blocks, Graph.None);

@@ -70,6 +70,17 @@ public sealed class DistributedTests : IDisposable
     }
 
     [WithToolsFact(OpenMpi)]
+    public void GeneratedIdsMayLieBeyond2To32AndRanksMayHaveNone()
+    {
+        foreach (string spec in new[] { "rmat,n=5000", "rhg,n=3,d=1", "ws,n=3,d=2" })
+        {
+            var outcome = Launch(4, $"--generate {spec} -k 2 {Lowered} -o out --json").Succeeded();
+            var alone = _folder.Run($"terapart generate {spec} g.bin -q && terapart evaluate g.bin out --json").Succeeded();
+            Assert.Equal((alone["edges"], alone["cut"]), (outcome["edges"], outcome["cut"]));
+        }
+    }
+
+    [WithToolsFact(OpenMpi)]
     public void MoreRanksThanVerticesAndAsManyBlocks()
     {
         _folder.Write("path", Shapes.Path(3).ToMetis());
@@ -106,6 +117,69 @@ public sealed class DistributedTests : IDisposable
             Launch(ranks, $"ring -k 1000 -o out {options}").Succeeded();
             Assert.True(PlainGraph.IsBalanced(weights, _folder.ReadBlocks("out"), 1000));
         }
+    }
+
+    [WithToolsFact(OpenMpi)]
+    public void StrongRunsJetAcrossRanksAndCutsAsOneProcessDoes()
+    {
+        _folder.Run("terapart generate ws,n=4000,d=12,p=0.3 g.bin").Succeeded();
+        var outcome = Launch(3, $"g.bin 8 -P strong {Lowered} -o out --json -v").Succeeded();
+        Assert.Matches(@"level +0 .* after Jet", outcome.Error);
+        Assert.Equal(outcome["cut"], _folder.Run("terapart evaluate g.bin out --json").Succeeded()["cut"]);
+        Assert.InRange(outcome["cut"], 1, 1.05 * _folder.Run("terapart g.bin 8 -P strong --no-output --json").Succeeded()["cut"]);
+    }
+
+    [WithToolsFact(OpenMpi)]
+    public void BothAlgorithmsLowerTheWorstBlocksCutAndKeepFloors()
+    {
+        // Blocks in the dense half cut far more than those in the sparse one.
+        var plain = Shapes.Grid(60, 60);
+        var random = new Random(1);
+        for (int edge = 0; edge < 3000; edge++)
+            plain.Connect(random.Next(450), 450 + random.Next(450));
+        _folder.Write("g", plain.ToMetis());
+        foreach (string algorithm in new[] { "multilevel", "pulp" })
+        {
+            AssertValid(plain, 3, $"g -a {algorithm} -t 1", 32);
+            long plainWorst = plain.MaxBlockCut(_folder.ReadBlocks("out"));
+            var outcome = Launch(3, $"g 32 -a {algorithm} -t 1 --objective max-cut --min-epsilon 0.1 -o out --json").Succeeded();
+            int[] blocks = _folder.ReadBlocks("out");
+            plain.AssertValid(blocks, 32);
+            Assert.InRange(plain.BlockWeights(blocks, 32).Min(), 101, 113);
+            Assert.Equal(plain.MaxBlockCut(blocks), outcome["maxBlockCut"]);
+            Assert.InRange(outcome["maxBlockCut"], 1, plainWorst - 1);
+        }
+    }
+
+    [WithToolsFact(OpenMpi)]
+    public void TheReportHasTheFiguresThatOneProcessCounts()
+    {
+        string Figures(string name)
+        {
+            string page = File.ReadAllText(_folder[name]).Replace(", at 1 a vertex", "", StringComparison.Ordinal)
+                .Replace("g.bin, out", "g.bin", StringComparison.Ordinal);
+            Assert.Contains("A dot is", page, StringComparison.Ordinal);
+            return Regex.Replace(page, "<h2>The graph</h2>.*?</figure>|<h2>Time and memory.*", "", RegexOptions.Singleline);
+        }
+
+        foreach (var (spec, k) in new[] { ("rgg2d,n=6000,d=5", 7), ("rmat,n=3000,d=4", 200) })
+        {
+            _folder.Run($"terapart generate {spec} g.bin").Succeeded();
+            Launch(3, $"g.bin {k} {Lowered} -o out --report ranks.html").Succeeded();
+            _folder.Run($"terapart evaluate g.bin out -k {k} --report one.html").Succeeded();
+            Assert.Equal(Figures("one.html"), Figures("ranks.html"));
+        }
+    }
+
+    [WithToolsFact(OpenMpi)]
+    public void RanksWriteTheirOwnRangesUnlessTheOutputIsAStream()
+    {
+        _folder.Write("grid", Shapes.Grid(50, 40).ToMetis());
+        var shared = Launch(3, $"grid 120 {Lowered} -t 1 -o out -v").Succeeded();
+        var streamed = Launch(3, $"grid 120 {Lowered} -t 1 -o - -v").Succeeded();
+        Assert.Contains("each rank writes its own range", shared.Error, StringComparison.Ordinal);
+        Assert.Contains("the first rank writes all ranges", streamed.Error, StringComparison.Ordinal);
+        Assert.Equal(streamed.Output, File.ReadAllText(_folder["out"]));
     }
 
     [WithToolsFact(OpenMpi)]

@@ -29,6 +29,16 @@ public sealed class TimeLimitCommandTests : IDisposable
     }
 
     [Fact]
+    public void PinnedVerticesStayInTheirBlocks()
+    {
+        int[] pins = [.. Enumerable.Range(0, 3600).Select(vertex => vertex % 301 == 0 ? vertex % 4 : -1)];
+        _folder.Write("pins", string.Concat(pins.Select(block => $"{block}\n")));
+        _folder.Run("terapart -k 4 g.graph --fixed pins --time-limit 0.7 -o out").Succeeded();
+        _grid.AssertValid(_folder.ReadBlocks("out"), 4);
+        Assert.DoesNotContain(_folder.ReadBlocks("out").Zip(pins), pair => pair.Second != -1 && pair.First != pair.Second);
+    }
+
+    [Fact]
     public void RefinedBlocksKeepTheirNumbers()
     {
         int[] given = [.. Enumerable.Range(0, 3600).Select(vertex => 3 - (vertex / 1800 * 2 + vertex % 60 / 30))];

@@ -62,8 +62,10 @@ public class EngineTests
             {
                 using var run = Harness.NewRun(random.Pick(1, 2, 16), residentBytes: random.Pick(0, long.MaxValue));
                 run.Memory.Limit = random.Pick(long.MaxValue, 4 << 20);
-                using ArcAnalysis analysis = isRank ? new PageRank(run, (uint)plain.VertexCount) : new WeakComponents(run, (uint)plain.VertexCount);
-                LayoutProgram.Run(run, plain.Compress(run), analysis, layout, run.ToNative(blocks), k);
+                var graph = plain.Compress(run);
+                using var targets = new ArcTargets(run, graph, run.ToNative(blocks), k, random.Pick<long?>(null, 1, 6));
+                using ArcAnalysis analysis = isRank ? new PageRank(run, targets) : new WeakComponents(run, targets);
+                LayoutProgram.Run(run, graph, analysis, layout, targets);
                 using var text = new NativeList<byte>(run.Memory);
                 for (uint vertex = 0; vertex < plain.VertexCount; vertex++)
                     analysis.AddValue(text, vertex);

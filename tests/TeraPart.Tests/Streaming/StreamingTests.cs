@@ -48,7 +48,7 @@ public class StreamingTests
     public void TheOnlineModeIsBalancedAfterEveryBatchAndCountsItsCut() => Harness.ForSeeds(80, random =>
     {
         var plain = Shapes.Mixed(random, random.Next(1, random.Pick(20, 1200)), random.Pick(1, 9));
-        var options = new PartitionOptions(1 + random.Next(Math.Min(plain.VertexCount, random.Pick(3, 30)))) { Epsilon = random.Pick(0, 0.03m, 3) };
+        var options = new PartitionOptions(1 + random.Next(Math.Min(plain.VertexCount, random.Pick(3, 30)))) { Epsilon = random.Pick(0, 0.03m, 3), Algorithm = random.Pick(Algorithm.Multilevel, Algorithm.Sml), Preset = Preset.Fast, BinSize = random.Pick(2, 20) };
         var (blocks, batchSize) = (new List<int>(), random.Pick(1, 7, 300, 5000));
         using var run = Harness.NewRun(random.Pick(1, 2, 16));
         using var online = new OnlinePartitioner(run, (uint)plain.VertexCount, options, batchSize, batch =>
@@ -68,4 +68,37 @@ public class StreamingTests
         plain.AssertValid(blocks, options.Blocks, options.Epsilon);
         Assert.Equal((plain.Cut(blocks), true), (online.Quality().Cut, online.Quality().IsFeasible));
     });
+
+    [Fact]
+    public void BatchesCutFarLessByMultilevelThanByThePapersMethod()
+    {
+        using var folder = new TempFolder();
+        var grid = Shapes.Grid(150, 150);
+        folder.Write("g.graph", grid.ToMetis());
+        long CutWith(string options)
+        {
+            long cut = folder.Run($"terapart g.graph 8 -t 1 --batch-size 6000 {options} -o out --json").Succeeded()["cut"];
+            Assert.Equal(grid.Cut(folder.ReadBlocks("out")), cut);
+            return cut;
+        }
+        long paper = CutWith("-a sml");
+        Assert.InRange(CutWith(""), 1, 0.7 * paper);
+        Assert.Equal(paper, CutWith("--bin-size 20"));
+        Assert.NotEqual(paper, CutWith("--bin-size 5"));
+        foreach (string other in new[] { "--time-limit 1", "--deterministic", "--refine out", "--fixed out" })
+            folder.Run($"terapart g.graph 8 --batch-size 6000 {other}").Failed(2, "--batch-size", other.Split(' ')[0]);
+    }
+
+    [Fact]
+    public void NeighboursThatAreYetToComeDrawABatchTogether()
+    {
+        // The first batch has no edge of its own, and each vertex of the second is the centre of a star.
+        const int Leaves = 400, Stars = 8;
+        var plain = new PlainGraph(Leaves + Stars);
+        for (int leaf = 0; leaf < Leaves; leaf++)
+            plain.Connect(leaf, Leaves + leaf % Stars);
+        using var folder = new TempFolder();
+        folder.Write("g.graph", plain.ToMetis());
+        Assert.Equal(0, folder.Run($"terapart g.graph 4 -t 1 --batch-size {Leaves} --no-output --json").Succeeded()["cut"]);
+    }
 }

@@ -40,8 +40,22 @@ internal sealed class RankedLevel(RunContext run, DistributedGraph graph) : Rank
 
     public override long Max(long value) => graph.Ranks.Reduce(value, Reduction.Max);
 
-    public override void ToGhosts(Func<uint, uint> valueOf, Action<uint, uint> receive) =>
+    public override void ToGhosts<T>(Func<uint, T> valueOf, Action<uint, T> receive) =>
         graph.ToGhosts(valueOf, receive);
+
+    public override ulong IdOf(uint vertex) => graph.GlobalOf(vertex);
+
+    public override void Route<T>(NativeList<T> items, Func<T, int> rankOf)
+    {
+        using var mailbox = new Mailbox<T>(run, graph.Ranks);
+        run.Team.For(items.Count, ParallelArrays.LightGrain, (worker, begin, end) =>
+        {
+            foreach (var item in items.All.Slice(begin, end - begin))
+                mailbox.Add(worker, rankOf(item), item);
+        });
+        using var arrived = mailbox.Deliver().Items;
+        arrived.All.CopyTo(items.Resize(arrived.Length));
+    }
 
     public override long TrueLimit(Partition partition, uint block) => Bounds[0][block].Limit;
 

@@ -12,6 +12,9 @@ internal sealed class AdjacencyRows(RunContext run, IAdjacency source, uint firs
 {
     public long Count => count;
 
+    /// <summary>For a source that knows only some of the vertices, and numbers those from 0.</summary>
+    public Func<uint, long>? IdOf { get; init; }
+
     public bool HasEdgeWeights => source.HasEdgeWeights;
 
     public int WeightCount => 1 + source.FurtherWeights.Count;
@@ -33,7 +36,7 @@ internal sealed class AdjacencyRows(RunContext run, IAdjacency source, uint firs
                 var listed = arcs.Targets.All;
                 var targets = targetLists[worker].Resize(listed.Length);
                 for (long i = 0; i < listed.Length; i++)
-                    targets[i] = origin + listed[i];
+                    targets[i] = origin + (IdOf == null ? listed[i] : (ulong)IdOf(listed[i]));
                 for (int column = 0; column < columns.Length; column++)
                     vertexWeights[column] = columns[column][first + vertex];
                 visit(worker, new Row(vertex, vertexWeights, targets, HasEdgeWeights ? arcs.Weights.All : default));

@@ -20,11 +20,14 @@ internal static class DistributedInput
 
     public static DistributedGraph Generate(RunContext run, Communicator ranks, GeneratorSpec spec)
     {
+        run.Clock.Enter(Phase.Loading);
         var share = new Share(ranks.Rank, ranks.Size);
-        var source = spec.Create(run, share);
-        uint first = share.BeginOf(source.VertexCount);
-        uint end = share.EndOf(source.VertexCount);
-        return Build(run, ranks, new AdjacencyRows(run, source, first, end - first));
+        var owners = new Distribution(run, ranks, share.EndOf(spec.VertexCount) - share.BeginOf(spec.VertexCount));
+        if (spec.Edges is { } family)
+            return Build(run, ranks, new DrawnRows(run, ranks, owners, family));
+        var window = spec.OpenWindow(run, share);
+        var rows = new AdjacencyRows(run, window, window.FirstOwn, owners.OwnCount) { IdOf = window.IdOf };
+        return Build(run, ranks, rows);
     }
 
     public static DistributedGraph Load(RunContext run, Communicator ranks, InputFile file, GraphFormat? format)

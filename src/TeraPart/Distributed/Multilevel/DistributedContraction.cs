@@ -74,6 +74,17 @@ internal sealed class DistributedContraction : IDisposable
         });
     }
 
+    /// <summary>The other way, if no cluster has members in two blocks. Only own coarse vertices get theirs.</summary>
+    public NativeArray<uint> CoarseBlocks(NativeArray<uint> fineBlocks)
+    {
+        using var channel = new GhostChannel(_run, _fine.Ranks, Coarse.Owners, _clusterIds.All);
+        using var ofClusters = _run.Memory.Allocate<uint>(_clusterIds.Length);
+        _run.Team.ForEach(_fine.Stranger, vertex => ofClusters[_places[vertex]] = fineBlocks[vertex]);
+        var blocks = _run.Memory.Allocate<uint>(Coarse.Local.VertexCount);
+        channel.Return(place => ofClusters[place], (vertex, block) => blocks[vertex] = block);
+        return blocks;
+    }
+
     /// <summary>Both ends of an edge must decide alike, so all ranks take the median of their thresholds.</summary>
     private EdgeSampler AgreeOnSampler(Contraction contraction, long mostArcs, ulong seed)
     {

@@ -20,6 +20,8 @@ internal sealed class DistributedMultilevel
     /// <summary>A copy's blocks are split so much later than an input's, since finer levels will polish them.</summary>
     private const int LaterSplit = 8;
 
+    private const double ScoutedQuickRuns = 2;
+
     /// <summary>In a single batch, neighbours on two ranks would often swap their clusters.</summary>
     private const int FewestClusteringBatches = 2;
 
@@ -42,6 +44,9 @@ internal sealed class DistributedMultilevel
     }
 
     private Communicator Ranks => _input.Ranks;
+
+    public static bool MayBeCopied(LevelShape level) =>
+        level.VertexCount <= MostCopiedVertices && level.ArcCount <= MostCopiedArcs;
 
     /// <summary>Returns the blocks of the own vertices and the ghosts.</summary>
     public NativeArray<uint> Partition() => Solve(_input, finer: null, level: 0).Partition.TakeBlocks();
@@ -78,7 +83,12 @@ internal sealed class DistributedMultilevel
         long forAllBlocks = (long)_run.Thresholds.VerticesPerBlock * _constraints[0].Blocks;
         long mostVertices = Math.Min(Math.Min(MostCopiedVertices, _input.Owners.VertexCount / CopyShare), forAllBlocks);
         long mostArcs = Math.Min(MostCopiedArcs, _input.Totals.Arcs / CopyShare);
-        return _schedule.IsCoarseEnough(level) || (level.VertexCount <= mostVertices && level.ArcCount <= mostArcs);
+
+        // Scouts need the whole graph, so a preset that has them copies any level that takes little memory.
+        bool isForScouts = _effort.Scouts > 0 && level.SweepCost <= ScoutedQuickRuns * _run.Thresholds.QuickArcs;
+        return isForScouts
+            || _schedule.IsCoarseEnough(level)
+            || (level.VertexCount <= mostVertices && level.ArcCount <= mostArcs);
     }
 
     /// <summary>The cut is known unless the coarser level has lost edges.</summary>
@@ -113,7 +123,7 @@ internal sealed class DistributedMultilevel
         var interim = _constraints.Zip(bounds, (constraint, byBlock) => constraint.With(constraint.Total, byBlock));
         var problem = new Problem(copy, [.. interim]);
         var effort = _effort.ForRoughWork() with { ArcsPerBlock = LaterSplit * _effort.ArcsPerBlock };
-        using var blocks = new DeepMultilevel(_run, problem, effort, OwnSeed()).Partition();
+        using var blocks = new Cycles(_run, problem, effort, OwnSeed()).Partition(start: null);
 
         var quality = PartitionQuality.Measure(_run, problem, blocks);
         long excess = quality.Loads.Sum(load => Math.Max(0, load.Weight - load.Limit) / _constraints.Count);

@@ -46,6 +46,9 @@ internal sealed class OutputFile : IDraft
     /// <summary>The full path of the file to be replaced. Null for a device or a pipe.</summary>
     public string? Target { get; }
 
+    /// <summary>Where the bytes lie until <see cref="Commit"/>. Null for a device or a pipe.</summary>
+    public string? DraftPath => _draft;
+
     /// <summary>For a writer that needs one.</summary>
     public Stream Stream => _stream;
 

@@ -73,7 +73,10 @@ internal sealed record MetisHeader(
 
         var (vertices, edges) = (numbers[0], numbers[1]);
         if (vertices > mostVertices)
-            throw Error($"the header declares {line.Words[0]} vertices, and the limit is {mostVertices}");
+        {
+            var error = Error($"the header declares {line.Words[0]} vertices, and the limit is {mostVertices}");
+            throw vertices <= file.KnownLength ? error.NeedsRanksFor(vertices) : error;
+        }
 
         // Every vertex but the last takes a newline at least.
         if (file.KnownLength - line.Next is { } bodyBytes && vertices > bodyBytes + 1)

@@ -79,8 +79,9 @@ internal sealed record ParhipLayout(Section Offsets, Section Targets, Section Ve
         }
         if (vertices > (ulong)mostVertices)
         {
-            throw file.ErrorAtByte(
+            var error = file.ErrorAtByte(
                 VerticesAt, $"the header declares {vertices} vertices, and the limit is {mostVertices}");
+            throw vertices <= (ulong)file.Length ? error.NeedsRanksFor((long)vertices) : error;
         }
         if (arcs > (ulong)file.Length)
         {

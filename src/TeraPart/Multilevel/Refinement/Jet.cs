@@ -21,7 +21,9 @@ internal sealed record Jet(int Patience) : IRefiner
     /// <summary>On a coarse level larger losses are tried, since the finer ones can repair them.</summary>
     private const double CoarseTemperature = 0.75, FinalTemperature = 0.25;
 
-    public bool Suits(Level level) => !level.Plan.SplitFollows && level.IsIrregular;
+    /// <summary>Across ranks it also stands in for flows.</summary>
+    public bool Suits(Level level) =>
+        !level.Plan.SplitFollows && (level.IsIrregular || level.Partition.Ranks.Count > 1);
 
     public void Refine(Level level)
     {
@@ -49,6 +51,7 @@ internal sealed record Jet(int Patience) : IRefiner
 internal sealed class JetMoves(Mover mover, double temperature) : IDisposable
 {
     private readonly Partition _partition = mover.Partition;
+    private readonly uint _ownCount = mover.Partition.MovableCount;
     private readonly NativeArray<Plan> _plans = mover.Run.Memory.Allocate<Plan>(mover.Partition.Graph.VertexCount);
 
     /// <summary>Starts above 1, so that zeroed memory holds no plan and no lock.</summary>
@@ -58,6 +61,7 @@ internal sealed class JetMoves(Mover mover, double temperature) : IDisposable
     {
         _iteration++;
         mover.Over(Attention.Boundary).Scan(MakePlans);
+        _partition.Ranks.ToGhosts(vertex => _plans[vertex], (ghost, plan) => _plans[ghost] = plan);
         mover.Over(Attention.Active).Scan(Confirm);
         mover.Over(Attention.Active).Scan(Move);
     }
@@ -117,13 +121,17 @@ internal sealed class JetMoves(Mover mover, double temperature) : IDisposable
                 uint neighbor = reader.Targets[i];
                 ref var other = ref _plans[neighbor];
                 bool goesFirst = other.Iteration == _iteration
-                    && (other.Gain > plan.Gain || (other.Gain == plan.Gain && neighbor < vertex));
+                    && (other.Gain > plan.Gain || (other.Gain == plan.Gain && Precedes(neighbor, vertex)));
                 uint block = goesFirst ? other.Target : _partition.Blocks[neighbor];
                 gain += reader.Weights[i] * ((block == plan.Target).ToByte() - (block == own).ToByte());
             }
         }
         return gain;
     }
+
+    /// <summary>A ghost's own rank must come to the same order.</summary>
+    private bool Precedes(uint neighbor, uint vertex) =>
+        neighbor < _ownCount ? neighbor < vertex : _partition.Ranks.IdOf(neighbor) < _partition.Ranks.IdOf(vertex);
 
     private long Move(int worker, Span<uint> vertices)
     {

@@ -22,7 +22,7 @@ internal readonly record struct Arc(uint Source, uint Target);
 
 /// <summary>
 /// An analysis that passes something along every arc, whatever the <see cref="Layout"/>. Calls for one target never
-/// overlap.
+/// overlap. A target may be a mirror (<see cref="ArcTargets"/>).
 /// </summary>
 internal abstract class ArcAnalysis : IDisposable
 {

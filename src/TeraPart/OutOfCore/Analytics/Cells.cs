@@ -40,8 +40,9 @@ internal sealed class Cells : IDisposable
     public uint Count => _firstCell[^1];
 
     /// <summary>By source. There are no more cells than vertices.</summary>
-    public static Cells OfShards(RunContext run, Graph graph, NativeArray<uint> blocks, int blockCount)
+    public static Cells OfShards(RunContext run, Graph graph, ArcTargets targets)
     {
+        var (blocks, blockCount) = (targets.Blocks, targets.BlockCount);
         long mostWindows = Math.Max(1, graph.VertexCount / blockCount);
         long arcsPerWindow = Math.Max(LeastArcsPerWindow, graph.ArcCount / mostWindows + 1);
         var windowOf = run.Memory.Allocate<uint>(graph.VertexCount);
@@ -60,15 +61,17 @@ internal sealed class Cells : IDisposable
     }
 
     /// <summary>By the source's column of blocks, and then by target.</summary>
-    public static Cells OfGrid(RunContext run, Graph graph, NativeArray<uint> blocks, int blockCount)
+    public static Cells OfGrid(RunContext run, Graph graph, ArcTargets targets)
     {
+        var (blocks, blockCount) = (targets.Blocks, targets.BlockCount);
+
         // There are about as many cells as vertices at most: half for full windows, and half for each block's last.
         long half = Math.Max(1, graph.VertexCount / 2);
         long columns = Math.Clamp(half / blockCount, 1, Math.Min(blockCount, MostGridColumns));
         long arcsPerWindow = Math.Max(LeastArcsPerWindow, graph.ArcCount * columns / half + 1);
 
         // Each vertex's window takes the place of its in-degree.
-        var windowOf = InDegrees(run, graph);
+        var windowOf = targets.InDegrees();
         var windowCounts = new uint[blockCount];
         using var order = new BlockOrder(run, blocks, blockCount);
         run.Team.For(blockCount, 1, (_, block, _) =>
@@ -115,26 +118,6 @@ internal sealed class Cells : IDisposable
         for (int piece = 1; piece < before.Length; piece++)
             before[piece] += before[piece - 1];
         return before;
-    }
-
-    private static NativeArray<uint> InDegrees(RunContext run, Graph graph)
-    {
-        var degrees = run.Memory.Allocate<uint>(graph.VertexCount);
-        if (!graph.IsDirected)
-        {
-            run.Team.ForEach(graph.VertexCount, vertex => degrees[vertex] = (uint)graph.Degree(vertex));
-            return degrees;
-        }
-        using var scan = new AdjacencyScan(run, graph);
-        run.Team.For(graph.VertexCount, scan.Grain, (worker, begin, end) =>
-        {
-            for (uint vertex = (uint)begin; vertex < end; vertex++)
-            {
-                foreach (uint target in scan.ArcsOf(worker, vertex).Targets.AsSpan())
-                    Interlocked.Increment(ref degrees[target]);
-            }
-        });
-        return degrees;
     }
 
     public void Dispose() => _windowOf.Dispose();

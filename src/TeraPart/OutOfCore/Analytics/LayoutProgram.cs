@@ -1,63 +1,98 @@
+using CommunityToolkit.HighPerformance;
 using TeraPart.Graphs;
-using TeraPart.Memory;
 using TeraPart.Runs;
+using TeraPart.Threading;
 
 namespace TeraPart.OutOfCore;
 
-/// <summary>Runs an analysis on the engine. A layout is only a choice of keys and values.</summary>
+/// <param name="HeaviestBlockArcs">The most arcs that one block handles in an iteration.</param>
+/// <param name="Crossings">How many messages go from one block to another in an iteration.</param>
+internal readonly record struct AnalysisOutcome(int Iterations, bool Spilled, long HeaviestBlockArcs, long Crossings);
+
+/// <summary>Runs an analysis on the engine. It changes no value on an arc, so a layout is a choice of keys.</summary>
 internal static class LayoutProgram
 {
-    /// <summary>Frees <paramref name="blocks"/> as soon as the arcs are laid out.</summary>
-    public static ProgramOutcome Run(
-        RunContext run, Graph graph, ArcAnalysis analysis, Layout layout, NativeArray<uint> blocks, int blockCount)
+    /// <summary>Frees the blocks of the <paramref name="targets"/> as soon as the arcs are laid out.</summary>
+    public static AnalysisOutcome Run(
+        RunContext run, Graph graph, ArcAnalysis analysis, Layout layout, ArcTargets targets)
     {
         if (layout == Layout.Default)
-            return MapReduce<uint>.Run(run, graph, new ByTarget(analysis, blocks, blockCount));
+            return new ByTarget(analysis, targets).Run(run, graph);
         using var cells = layout == Layout.Shards
-            ? Cells.OfShards(run, graph, blocks, blockCount)
-            : Cells.OfGrid(run, graph, blocks, blockCount);
-        return MapReduce<Arc>.Run(run, graph, new ByCell(analysis, blocks, blockCount, cells));
+            ? Cells.OfShards(run, graph, targets)
+            : Cells.OfGrid(run, graph, targets);
+        return new ByCell(analysis, targets, cells).Run(run, graph);
     }
 
-    private abstract class Common<TValue>(ArcAnalysis analysis, NativeArray<uint> blocks, int blockCount)
+    private abstract class Common<TValue>(ArcAnalysis analysis, ArcTargets targets)
         : GraphProgram<TValue> where TValue : unmanaged
     {
-        public override int Partitions => blockCount;
+        private readonly PaddedCounter[] _arcsOfBlock = new PaddedCounter[targets.BlockCount];
+        private PaddedCounter[] _crossingsOfThread = [];
+
+        public override int Partitions => Targets.BlockCount;
 
         public override int BytesPerVertex => Analysis.BytesPerVertex;
 
         protected ArcAnalysis Analysis { get; } = analysis;
 
-        protected NativeArray<uint> Blocks { get; } = blocks;
+        protected ArcTargets Targets { get; } = targets;
+
+        public AnalysisOutcome Run(RunContext run, Graph graph)
+        {
+            _crossingsOfThread = new PaddedCounter[run.Team.Size];
+            var (iterations, spilled) = MapReduce<TValue>.Run(run, graph, this);
+            // Each mirror sends one message more, to its hub.
+            long crossings = _crossingsOfThread.Sum(counter => counter.Value) + Targets.Count - Targets.VertexCount;
+            return new AnalysisOutcome(iterations, spilled, _arcsOfBlock.Max(counter => counter.Value), crossings);
+        }
+
+        public override void Map(
+            uint vertex, ReadOnlySpan<uint> neighbors, ReadOnlySpan<long> weights, Emitter<TValue> output)
+        {
+            Analysis.NoteDegree(vertex, neighbors.Length);
+            var blocks = Targets.Blocks;
+            long crossings = 0;
+            foreach (uint neighbor in neighbors)
+            {
+                uint target = Targets.Of(vertex, neighbor);
+                crossings += (blocks[target] != blocks[vertex]).ToByte();
+                Emit(vertex, target, output);
+            }
+            _crossingsOfThread[output.Thread].Value += crossings;
+        }
 
         public override void AfterMap()
         {
-            Blocks.Dispose();
+            Targets.Blocks.Dispose();
             Analysis.Begin();
         }
 
+        public override void BeforeReduce(int partition) => _arcsOfBlock[partition].Value = 0;
+
         public override bool ShouldRepeat(int iterations) => Analysis.Step();
+
+        protected abstract void Emit(uint source, uint target, in Emitter<TValue> output);
+
+        protected void Count(int block, int arcs) => _arcsOfBlock[block].Value += arcs;
     }
 
-    private sealed class ByTarget(ArcAnalysis analysis, NativeArray<uint> blocks, int blockCount)
-        : Common<uint>(analysis, blocks, blockCount)
+    private sealed class ByTarget(ArcAnalysis analysis, ArcTargets targets) : Common<uint>(analysis, targets)
     {
-        public override int PartitionOf(uint key) => (int)Blocks[key];
+        public override uint? KeyCount => Targets.Count;
 
-        public override void Map(
-            uint vertex, ReadOnlySpan<uint> neighbors, ReadOnlySpan<long> weights, Emitter<uint> output)
+        public override int PartitionOf(uint key) => (int)Targets.Blocks[key];
+
+        public override void Reduce(int partition, uint key, ReadOnlySpan<uint> values)
         {
-            Analysis.NoteDegree(vertex, neighbors.Length);
-            foreach (uint target in neighbors)
-                output.Emit(target, vertex);
+            Count(partition, values.Length);
+            Analysis.Gather(key, values);
         }
 
-        public override void Reduce(int partition, uint key, ReadOnlySpan<uint> values) =>
-            Analysis.Gather(key, values);
+        protected override void Emit(uint source, uint target, in Emitter<uint> output) => output.Emit(target, source);
     }
 
-    private sealed class ByCell(ArcAnalysis analysis, NativeArray<uint> blocks, int blockCount, Cells cells)
-        : Common<Arc>(analysis, blocks, blockCount)
+    private sealed class ByCell(ArcAnalysis analysis, ArcTargets targets, Cells cells) : Common<Arc>(analysis, targets)
     {
         public override uint? KeyCount => cells.Count;
 
@@ -69,14 +104,13 @@ internal static class LayoutProgram
             base.AfterMap();
         }
 
-        public override void Map(
-            uint vertex, ReadOnlySpan<uint> neighbors, ReadOnlySpan<long> weights, Emitter<Arc> output)
+        public override void Reduce(int partition, uint key, ReadOnlySpan<Arc> values)
         {
-            Analysis.NoteDegree(vertex, neighbors.Length);
-            foreach (uint target in neighbors)
-                output.Emit(cells.Of(vertex, target), new Arc(vertex, target));
+            Count(partition, values.Length);
+            Analysis.Scatter(values);
         }
 
-        public override void Reduce(int partition, uint key, ReadOnlySpan<Arc> values) => Analysis.Scatter(values);
+        protected override void Emit(uint source, uint target, in Emitter<Arc> output) =>
+            output.Emit(cells.Of(source, target), new Arc(source, target));
     }
 }

@@ -9,9 +9,9 @@ namespace TeraPart.OutOfCore;
 /// <summary>
 /// Components, numbered from 0 in the order of their first vertices. Union-find needs one pass, whatever the diameter.
 /// </summary>
-internal sealed class WeakComponents(RunContext run, uint vertices) : ArcAnalysis
+internal sealed class WeakComponents(RunContext run, ArcTargets targets) : ArcAnalysis
 {
-    private readonly RankedSet _firstVertices = new(run.Memory, vertices);
+    private readonly RankedSet _firstVertices = new(run.Memory, targets.VertexCount);
     private UnionFind? _sets;
 
     public uint Count { get; private set; }
@@ -20,23 +20,23 @@ internal sealed class WeakComponents(RunContext run, uint vertices) : ArcAnalysi
 
     public override int MessageBytes => sizeof(uint);
 
-    public override void Begin() => _sets = new UnionFind(run.Team, run.Memory, vertices);
+    public override void Begin() => _sets = new UnionFind(run.Team, run.Memory, targets.VertexCount);
 
     public override void Gather(uint target, ReadOnlySpan<uint> sources)
     {
         foreach (uint source in sources)
-            _sets!.Join(source, target);
+            _sets!.Join(source, targets.VertexOf(target));
     }
 
     public override void Scatter(ReadOnlySpan<Arc> arcs)
     {
         foreach (var (source, target) in arcs)
-            _sets!.Join(source, target);
+            _sets!.Join(source, targets.VertexOf(target));
     }
 
     public override bool Step()
     {
-        run.Team.ForEach(vertices, vertex => _firstVertices.Add(_sets!.SetOf(vertex)));
+        run.Team.ForEach(targets.VertexCount, vertex => _firstVertices.Add(_sets!.SetOf(vertex)));
         Count = _firstVertices.Rank(run.Team);
         return false;
     }

@@ -6,13 +6,12 @@ using TeraPart.Runs;
 
 namespace TeraPart.OutOfCore;
 
-internal readonly record struct Tie(uint Neighbor, uint Weight);
-
 /// <summary>
-/// GO as a program. The first pass deals the vertices out to the blocks, and sorts their lists into the buffers. The
-/// second loads an interval of every block at a time, which is one partition to the engine, and swaps within it.
+/// GO. The first pass deals the vertices out to the blocks. The second loads an interval of every block at a time, and
+/// swaps within it. An interval is a range of vertices, so it is read straight from the compressed store, in memory or
+/// on disk, and only the intervals in hand are plain lists.
 /// </summary>
-internal sealed class GoPartitioner : GraphProgram<Tie>
+internal static class GoPartitioner
 {
     /// <summary>An interval has the arcs of so many pieces of a sweep, unless its blocks need more.</summary>
     private const long PiecesPerInterval = 8;
@@ -29,75 +28,40 @@ internal sealed class GoPartitioner : GraphProgram<Tie>
     /// <summary>Weights are scaled down to an average of about so many bits, so that most fit a tie's 32.</summary>
     private const int AverageWeightBits = 20;
 
-    private readonly RunContext _run;
-    private readonly NativeArray<uint> _blocks;
-    private readonly int _blockCount;
-    private readonly long _hubDegree;
-    private readonly long _intervalSize;
-    private readonly int _weightShift;
-
-    /// <summary>By interval, while it is loaded.</summary>
-    private readonly IntervalSwapper?[] _swappers;
-
-    private GoPartitioner(RunContext run, Problem problem, NativeArray<uint> blocks, long hubDegree)
-    {
-        var graph = problem.Graph;
-        (_run, _blocks, _hubDegree) = (run, blocks, hubDegree);
-        _blockCount = problem.Blocks;
-        _intervalSize = IntervalSize(run, graph, _blockCount);
-        _weightShift = WeightShift(graph);
-        _swappers = new IntervalSwapper?[(graph.VertexCount - 1) / _intervalSize + 1];
-    }
-
-    public override int Partitions => _swappers.Length;
-
     public static NativeArray<uint> Partition(RunContext run, Problem problem, GoOptions options, ulong seed)
     {
+        var graph = problem.Graph;
         var blocks = Deal(run, problem, Rng.Hash(seed, 0));
-        long bufferBytes = options.BufferShare >= 1
-            ? long.MaxValue
-            : (long)(options.BufferShare * sizeof(uint) * problem.Graph.ArcCount);
-        var program = new GoPartitioner(run, problem, blocks, options.HubDegree);
-        var outcome = MapReduce<Tie>.Run(run, problem.Graph, program, bufferBytes);
-        run.LogStep(() => $"swapped, {(outcome.Spilled ? "with" : "without")} the disk");
         run.Clock.Enter(Phase.Refinement);
+        int weightShift = WeightShift(graph);
+        using (var readers = run.PerWorker(() => new NeighborReader(graph, run.Memory)))
+        using (var swappers = run.PerWorker(() => new IntervalSwapper(run.Memory, blocks, problem.Blocks)))
+        {
+            run.Team.For(graph.VertexCount, IntervalSize(run, problem, options), (worker, begin, end) =>
+            {
+                var swapper = swappers[worker];
+                for (uint vertex = (uint)begin; vertex < end; vertex++)
+                {
+                    // A hub stays where it was dealt.
+                    if (graph.Degree(vertex) <= options.HubDegree)
+                        swapper.Load(readers[worker], vertex, weightShift);
+                }
+                swapper.SwapAndUnload();
+            });
+        }
+        run.LogStep(() => $"swapped, {(graph.Pages != null ? "with" : "without")} the disk");
         return Finisher.Balance(run, problem, blocks);
     }
 
-    public override int PartitionOf(uint key) => (int)(key / _intervalSize);
-
-    public override void Map(uint vertex, ReadOnlySpan<uint> neighbors, ReadOnlySpan<long> weights, Emitter<Tie> output)
-    {
-        // A hub emits nothing, and so stays where it was dealt.
-        if (neighbors.Length > _hubDegree)
-            return;
-        for (int i = 0; i < neighbors.Length; i++)
-        {
-            uint weight = weights.IsEmpty ? 1 : (uint)Math.Min(weights[i] >> _weightShift, uint.MaxValue);
-            output.Emit(vertex, new Tie(neighbors[i], weight));
-        }
-    }
-
-    public override void BeforeReduce(int partition) =>
-        _swappers[partition] = new IntervalSwapper(_run.Memory, _blocks, _blockCount, _hubDegree);
-
-    public override void Reduce(int partition, uint key, ReadOnlySpan<Tie> values) =>
-        _swappers[partition]!.Load(key, values);
-
-    public override void AfterReduce(int partition)
-    {
-        using var swapper = _swappers[partition]!;
-        _swappers[partition] = null;
-        swapper.Swap();
-    }
-
     /// <summary>In vertices.</summary>
-    private static long IntervalSize(RunContext run, Graph graph, int blockCount)
+    private static long IntervalSize(RunContext run, Problem problem, GoOptions options)
     {
+        var graph = problem.Graph;
         long usual = graph.GrainFor(PiecesPerInterval * run.Thresholds.SweepArcs);
-        long neededByBlocks = Math.Min(VerticesPerBlock * blockCount, graph.VertexCount / LeastIntervals);
-        long fittingBuffer = graph.GrainFor(run.Budget.BufferBytes / run.Team.Size / BytesPerArc);
-        return Math.Min(Math.Max(usual, neededByBlocks), fittingBuffer);
+        long neededByBlocks = Math.Min(VerticesPerBlock * problem.Blocks, graph.VertexCount / LeastIntervals);
+        long allowedArcs = Math.Max((long)(options.BufferShare * graph.ArcCount), run.Thresholds.QuickArcs);
+        long bufferedArcs = Math.Min(allowedArcs, run.Budget.BufferBytes / BytesPerArc);
+        return Math.Min(Math.Max(usual, neededByBlocks), graph.GrainFor(bufferedArcs / run.Team.Size));
     }
 
     private static int WeightShift(Graph graph)

@@ -8,8 +8,7 @@ namespace TeraPart.OutOfCore;
 /// Kernighan-Lin swaps among the vertices of one interval. Two vertices trade blocks if neither loses and together they
 /// gain. For each pair of blocks the best offers are matched, and each swap is judged again before it is made.
 /// </summary>
-internal sealed class IntervalSwapper(MemoryLedger memory, NativeArray<uint> blocks, int blockCount, long mostDegree)
-    : IDisposable
+internal sealed class IntervalSwapper(MemoryLedger memory, NativeArray<uint> blocks, int blockCount) : IDisposable
 {
     private const int MostRounds = 12;
 
@@ -21,24 +20,31 @@ internal sealed class IntervalSwapper(MemoryLedger memory, NativeArray<uint> blo
     /// <summary>Each with the end of its ties. Below, a vertex is known by its index here.</summary>
     private readonly NativeList<(uint Vertex, long End)> _vertices = new(memory);
     private readonly NativeList<Offer> _offers = new(memory);
-    private readonly RatingMap _map = new(memory, mostDegree, (uint)blockCount);
+    private readonly RatingMap _map = new(memory, blockCount, (uint)blockCount);
 
-    public void Load(uint vertex, ReadOnlySpan<Tie> ties)
+    /// <param name="weightShift">Scales the weights down.</param>
+    public void Load(NeighborReader reader, uint vertex, int weightShift)
     {
-        if (ties.IsEmpty)
-            return;
-        _ties.AddRange(ties);
-        _vertices.Add((vertex, _ties.Count));
+        long before = _ties.Count;
+        for (int count = reader.First(vertex); count > 0; count = reader.Next())
+        {
+            for (int i = 0; i < count; i++)
+                _ties.Add(new Tie(reader.Targets[i], (uint)Math.Min(reader.Weights[i] >> weightShift, uint.MaxValue)));
+        }
+        if (_ties.Count > before)
+            _vertices.Add((vertex, _ties.Count));
     }
 
-    public void Swap()
+    public void SwapAndUnload()
     {
         for (int round = 0; round < MostRounds; round++)
         {
             long swaps = Round(round);
             if (swaps <= Worthwhile * _vertices.Count)
-                return;
+                break;
         }
+        _ties.Clear();
+        _vertices.Clear();
     }
 
     /// <summary>Returns the number of swaps.</summary>
@@ -80,7 +86,7 @@ internal sealed class IntervalSwapper(MemoryLedger memory, NativeArray<uint> blo
     {
         var ties = TiesOf(index);
         _map.Clear();
-        _map.Prepare(ties.Length);
+        _map.Prepare(Math.Min(ties.Length, blockCount));
         foreach (var (neighbor, weight) in ties)
             _map.Add(blocks[neighbor], weight);
         uint own = blocks[_vertices[index].Vertex];
@@ -141,6 +147,8 @@ internal sealed class IntervalSwapper(MemoryLedger memory, NativeArray<uint> blo
         _offers.Dispose();
         _map.Dispose();
     }
+
+    private readonly record struct Tie(uint Neighbor, uint Weight);
 
     /// <summary>
     /// <paramref name="Way"/> is the pair of blocks above a bit for the direction, so that the offers of a pair lie

@@ -8,6 +8,10 @@ using TeraPart.Threading;
 
 namespace TeraPart.Reports;
 
+/// <summary>A partitioned graph to draw.</summary>
+/// <param name="IsCoarse">Whether its vertices are clusters of another's.</param>
+internal sealed record Sketch(Graph Graph, NativeArray<uint> Blocks, bool IsCoarse);
+
 /// <summary>Any graph as dots in its blocks' colours. A dot is a cluster of vertices that lie in one group.</summary>
 internal sealed class GraphPicture(RunContext run, BlockGraph groups)
 {
@@ -20,8 +24,9 @@ internal sealed class GraphPicture(RunContext run, BlockGraph groups)
     /// <summary>A level that keeps more of its vertices is the last.</summary>
     private const double Stalled = 0.95;
 
-    public (string Picture, string Legend) Draw(Graph graph, NativeArray<uint> blocks)
+    public (string Picture, string Legend) Draw(Sketch sketch)
     {
+        var (graph, blocks, isCoarse) = sketch;
         using var inGroups = run.NewShared<uint>(graph.VertexCount);
         run.Team.ForEach(graph.VertexCount, vertex => inGroups[vertex] = blocks[vertex] / (uint)groups.BlocksPerGroup);
         using var overlay = new Overlay(run, [inGroups]);
@@ -32,7 +37,7 @@ internal sealed class GraphPicture(RunContext run, BlockGraph groups)
         uint[] dots = Heaviest(coarse);
         string picture = Draw(coarse, dots, Array.ConvertAll(dots, vertex => overlay.First![vertex]));
         double shown = 100.0 * dots.Sum(coarse.Weight) / Math.Max(1, coarse.TotalWeight);
-        string dot = coarse == input ? "a vertex" : "a cluster of vertices, as large as it is heavy";
+        string dot = coarse == input && !isCoarse ? "a vertex" : "a cluster of vertices, as large as it is heavy";
         string part = dots.Length < coarse.VertexCount ? $" The dots hold {Math.Floor(shown)}% of the weight." : "";
         return (picture, $"A dot is {dot}. Lines are its heaviest edges, and dark where they are cut.{part}");
     }

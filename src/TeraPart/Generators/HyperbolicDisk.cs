@@ -13,7 +13,7 @@ internal sealed class HyperbolicDisk
 
     private const double RingWidth = 0.7;
 
-    /// <summary>The last ring takes the whole middle, where a few dozen vertices are left.</summary>
+    /// <summary>The last ring takes the whole middle. Every vertex looks at its points, so they must be few.</summary>
     private const double MiddleVertices = 32;
 
     /// <summary>
@@ -48,7 +48,7 @@ internal sealed class HyperbolicDisk
     {
         _vertices = vertices;
         _alpha = (gamma - 1) / 2;
-        int rings = (int)Math.Max(1, Math.Log(vertices / MiddleVertices) / (_alpha * RingWidth));
+        int rings = 1 + (int)Math.Ceiling(Math.Max(0, Math.Log(vertices / MiddleVertices)) / (_alpha * RingWidth));
         long Inside(int ring) => ring == rings - 1 ? 0 : (long)(vertices * Math.Exp(-_alpha * RingWidth * (ring + 1)));
         _inside = [.. Enumerable.Range(0, rings).Select(Inside)];
         RingSizes = [.. _inside.Prepend(vertices).Zip(_inside, (outer, inner) => outer - inner)];

@@ -38,7 +38,7 @@ internal sealed class Cycles(RunContext run, Problem problem, Effort effort, ulo
         var graph = problem.Graph;
         bool hasPins = graph.Pins != null;
         int attempts = effort.Attempts + (hasPins ? effort.Scouts + 1 + effort.SpareAttempts(run, graph) : 0);
-        int scouts = hasPins ? 0 : effort.ScoutsFor(run, graph);
+        int scouts = hasPins ? 0 : effort.ScoutsFor(run, problem);
         if (attempts + scouts == 1)
             return Run(effort);
 

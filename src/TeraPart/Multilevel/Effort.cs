@@ -114,15 +114,19 @@ internal sealed record Effort
         return (int)Math.Min(Most, QuickRuns * run.Thresholds.QuickArcs / LevelShape.Of(graph).SweepCost);
     }
 
-    /// <summary>How many scouts this graph gets.</summary>
-    public int ScoutsFor(RunContext run, Graph graph)
+    /// <summary>How many scouts this problem gets.</summary>
+    public int ScoutsFor(RunContext run, Problem problem)
     {
         // Bisection's own attempts search a smaller graph well enough.
         const int Most = 8, FewestVertices = 1000;
-        var shape = LevelShape.Of(graph);
-        int least = shape.IsSkewed ? 2 * Scouts : Scouts;
+
+        // Around hubs the cuts of few blocks vary much from run to run. Those of many blocks average out.
+        const int FewBlocks = 32;
+        var shape = LevelShape.Of(problem.Graph);
+        bool isQuick = shape.SweepCost <= run.Thresholds.QuickArcs / 2;
+        int least = Scouts * (!shape.IsSkewed || problem.Blocks >= FewBlocks ? 1 : isQuick ? 4 : 2);
         double affordable = ScoutingShare * run.Thresholds.QuickArcs / shape.SweepCost;
-        return graph.VertexCount < FewestVertices ? least : (int)Math.Clamp(affordable, least, Most);
+        return shape.VertexCount < FewestVertices ? Scouts : (int)Math.Clamp(affordable, least, Most);
     }
 
     /// <summary>Without the dearest refiners, which the V-cycle after a scout makes up for.</summary>

@@ -54,6 +54,7 @@ internal sealed class BlockGraph
         var groups = Enumerable.Range(0, Cuts.Length);
         long[] matrix = [.. Cuts.SelectMany(cuts => groups.Select(other => cuts.GetValueOrDefault(other)))];
         ranks.Sum(matrix);
+        Array.ForEach(Cuts, cuts => cuts.Clear());
         foreach (var (cell, cut) in matrix.Index().Where(entry => entry.Item > 0))
             Cuts[cell / Cuts.Length][cell % Cuts.Length] = cut;
     }

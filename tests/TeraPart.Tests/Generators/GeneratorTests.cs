@@ -117,6 +117,12 @@ public class GeneratorTests
         Assert.InRange(scan.CountArcs() / (double)n, 0.95 * degree, 1.05 * degree);
     });
 
+    [Theory]
+    [InlineData(2.1)]
+    [InlineData(10)]
+    public void TheRingThatEveryVertexSearchesIsSmall(double gamma) =>
+        Assert.InRange(new HyperbolicDisk(300_000, 12, gamma, seed: 1).RingSizes[^1], 0, 32);
+
     [Fact]
     public void OneProcessNamesTheRanksThatAGraphNeeds()
     {

@@ -19,6 +19,7 @@ internal static class DistributedRun
         ReadBytes = 256,
         SweepArcs = 64,
         QuickArcs = 256,
+        MostIdsAsBits = 200,
     };
 
     /// <summary>A rank's share of its node.</summary>

@@ -45,6 +45,14 @@ internal sealed class RankedSet(MemoryLedger memory, long bound) : IDisposable
         return _before[word] + (uint)BitOperations.PopCount(smaller);
     }
 
+    /// <summary>Gets each member with its rank, on many threads.</summary>
+    public void ForEach(WorkerTeam team, Action<long, uint> visit) => team.ForEach(_bits.Length, word =>
+    {
+        uint rank = _before[word];
+        for (ulong bits = _bits[word]; bits != 0; bits &= bits - 1)
+            visit(64L * word + BitOperations.TrailingZeroCount(bits), rank++);
+    });
+
     private static long WordOf(long number) => number >> 6;
 
     private static int PlaceInWord(long number) => (int)number & 63;

@@ -58,10 +58,16 @@ internal static class PartitionFile
 
     public static void AddLines(NativeList<byte> text, VertexIds? ids, uint firstVertex, ReadOnlySpan<uint> blocks)
     {
+        if (ids == null)
+        {
+            long start = text.Count;
+            var room = text.Resize(start + (long)blocks.Length * LongestLine).From(start);
+            text.Resize(start + FormatBlocks(blocks, room));
+            return;
+        }
         for (int i = 0; i < blocks.Length; i++)
         {
-            if (ids != null)
-                text.AddId(ids, firstVertex + (uint)i, '\t');
+            text.AddId(ids, firstVertex + (uint)i, '\t');
             text.AddNumber(blocks[i], '\n');
         }
     }
@@ -95,11 +101,7 @@ internal static class PartitionFile
 
     private static void WriteBlocks(RunContext run, NativeArray<uint> blocks, OutputFile output) =>
         OrderedWriter.Write(run, output, blocks.Length, LinesPerPiece, (_, begin, end, text) =>
-        {
-            var room = text.Resize((end - begin) * LongestLine);
-            long length = FormatBlocks(blocks.Slice(begin, end - begin), room);
-            text.Resize(length);
-        });
+            AddLines(text, ids: null, (uint)begin, blocks.Slice(begin, end - begin)));
 
     /// <summary>Returns the number of bytes.</summary>
     private static long FormatBlocks(ReadOnlySpan<uint> blocks, Buffer<byte> text)

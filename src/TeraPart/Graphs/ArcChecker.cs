@@ -91,7 +91,7 @@ internal sealed class ArcChecker(MemoryLedger memory, uint vertexCount) : IDispo
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static Vector256<uint> Mix(Vector256<uint> values)
+    public static Vector256<uint> Mix(Vector256<uint> values)
     {
         values *= 0x2C1B3C6D;
         return values ^ (values >> 15);

@@ -26,5 +26,12 @@ internal sealed class NarrowLabels(WorkerTeam team, MemoryLedger memory, NativeA
         Current = default;
     }
 
+    /// <summary>After the labels were changed in some other way during a sweep.</summary>
+    public void CatchUp()
+    {
+        if (!Current.IsEmpty)
+            _copy!.Update();
+    }
+
     public void Dispose() => _copy?.Dispose();
 }

@@ -54,11 +54,10 @@ internal sealed class Checkpoint : IDisposable
 
     /// <summary>
     /// By how much the cut has grown since the last save. It is counted from the edges of the vertices that have moved,
-    /// so it is exact however they raced, and costs little when they are few.
+    /// so it is exact however they raced, and costs little when they are few. Ghosts must know their blocks.
     /// </summary>
     public long CutGrowth(PerWorker<Rater> raters)
     {
-        _partition.Ranks.ShareBlocks(_partition);
         long doubled = SumOverMoved((worker, moved) =>
         {
             var rater = raters[worker];

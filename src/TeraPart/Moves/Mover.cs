@@ -71,12 +71,12 @@ internal sealed class Mover : IExchange, IDisposable
     public void PreferNarrowLabels()
     {
         bool isTight = Run.Budget.IsTightFor(Partition.Graph.VertexCount, 0);
-        if (IsAlone && Partition.BlockCount <= NarrowLabels.MostLabels && !isTight)
+        if (Partition.BlockCount <= NarrowLabels.MostLabels && !isTight)
             _narrow.Enable();
     }
 
     /// <summary>For a level where a round wakes nearly every vertex, so that waking them all is cheaper.</summary>
-    public void PreferWakingAll() => Registrar.WakesNeighbors = !(IsAlone && Order.AllowsRaces);
+    public void PreferWakingAll() => Registrar.WakesNeighbors = !Order.AllowsRaces;
 
     public Sweep Over(Attention least) => new(Run, Partition, least);
 
@@ -111,7 +111,11 @@ internal sealed class Mover : IExchange, IDisposable
     /// <summary>This rank's part of a figure for the whole graph.</summary>
     public long OwnShare(long whole) => whole / Ranks.Count;
 
-    public void Exchange() => Ranks.Settle(Partition);
+    public void Exchange()
+    {
+        Ranks.Settle(Partition);
+        _narrow.CatchUp();
+    }
 
     /// <summary>Counts the true cut, and saves the partition unless the best so far is better.</summary>
     public bool SaveIfBetter()
@@ -131,6 +135,7 @@ internal sealed class Mover : IExchange, IDisposable
     private long CountCut()
     {
         long growth = 0;
+        Ranks.ShareBlocks(Partition);
         WithRaters(() => growth = Best.CutGrowth(Raters));
         return BestCut + growth;
     }

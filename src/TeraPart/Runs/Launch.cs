@@ -23,6 +23,13 @@ internal sealed class Launch(Func<string, string?> variable, int usableCores)
     public int? RanksOnNode =>
         Count("OMPI_COMM_WORLD_LOCAL_SIZE", "MPI_LOCALNRANKS", "PALS_LOCAL_SIZE", "PMI_LOCAL_SIZE") ?? SlurmTasksOnNode;
 
+    /// <summary>
+    /// Whether Open MPI has put all ranks on this node, and the user has chosen no transport. Its search for network
+    /// cards would then take a fifth of a second for nothing.
+    /// </summary>
+    public bool NeedsNoFabric => Count("OMPI_COMM_WORLD_SIZE") is { } ranks && ranks == RanksOnNode
+        && (variable("OMPI_MCA_pml") ?? variable("OMPI_MCA_mtl") ?? variable("OMPI_MCA_btl")) == null;
+
     /// <summary>The job's, and not only those that this process is bound to.</summary>
     public int CoresOnNode => Count("SLURM_CPUS_ON_NODE") ?? CoresOfMachine();
 

@@ -45,6 +45,9 @@ internal sealed record Thresholds
     /// <summary>MPI counts in 32 bits, so a larger exchange goes in pieces.</summary>
     public int ExchangeBytes { get; init; } = 1 << 30;
 
+    /// <summary>A rank finds its ghosts among more ids than this by a hash table.</summary>
+    public long MostIdsAsBits { get; init; } = uint.MaxValue;
+
     /// <summary>Where the global ids of a distributed graph start.</summary>
     public ulong FirstGlobalId { get; init; }
 

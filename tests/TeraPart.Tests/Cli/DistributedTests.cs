@@ -130,6 +130,27 @@ public sealed class DistributedTests : IDisposable
     }
 
     [WithToolsFact(OpenMpi)]
+    public void ACoreIsGatheredWhereverTheOtherVerticesOfItsBlockLie()
+    {
+        _folder.Run("terapart generate rmat,n=2^15,d=24 g.bin").Succeeded();
+        long alone = _folder.Run("terapart g.bin 16 -P fast --no-output --json").Succeeded()["cut"];
+        for (int seed = 0; seed < 6; seed++)
+            Assert.InRange(Launch(2, $"g.bin 16 -P fast -t 1 -s {seed} --no-output --json").Succeeded()["cut"], 1, 1.05 * alone);
+    }
+
+    [WithToolsFact(OpenMpi)]
+    public void AnEdgeWithTwoWeightsIsFoundInRowsOfAnyLength()
+    {
+        foreach (int leaves in new[] { 1, 8, 9, 20 })
+        {
+            string centre = string.Join(' ', Enumerable.Range(2, leaves).Select(leaf => $"{leaf} 5"));
+            string others = string.Concat(Enumerable.Repeat("1 5\n", leaves - 1));
+            _folder.Write("star", $"{leaves + 1} {leaves} 1\n{centre}\n{others}1 {5 + (1L << 32)}\n");
+            Launch(2, "star 2 -f metis --no-output").Failed(2, "with two weights");
+        }
+    }
+
+    [WithToolsFact(OpenMpi)]
     public void BothAlgorithmsLowerTheWorstBlocksCutAndKeepFloors()
     {
         // Blocks in the dense half cut far more than those in the sparse one.

@@ -24,6 +24,8 @@ internal sealed class Distribution
             _starts[rank + 1] = _starts[rank] + (ulong)counts[rank];
         First = _starts[ranks.Rank];
         OwnCount = (uint)ownCount;
+        Origin = _starts[0];
+        VertexCount = counts.Sum();
     }
 
     public ulong First { get; }
@@ -31,9 +33,9 @@ internal sealed class Distribution
     public uint OwnCount { get; }
 
     /// <summary>The lowest id of all.</summary>
-    public ulong Origin => _starts[0];
+    public ulong Origin { get; }
 
-    public long VertexCount => (long)(_starts[^1] - _starts[0]);
+    public long VertexCount { get; }
 
     public ulong StartOf(int rank) => _starts[rank];
 

@@ -41,6 +41,9 @@ internal sealed class GhostChannel : IDisposable
 
     public long OfferedCount => _offered.Length;
 
+    /// <summary>On many threads, once for each rank that wants the vertex.</summary>
+    public void ForOfferedVertices(Action<uint> visit) => _run.Team.ForEach(_offered.Length, i => visit(_offered[i]));
+
     /// <summary>Gets each wanted id's value, by its place among them. Both functions run on many threads.</summary>
     public void Fetch<T>(Func<uint, T> valueOf, Action<uint, T> receive) where T : unmanaged
     {
@@ -63,20 +66,26 @@ internal sealed class GhostChannel : IDisposable
 
     /// <summary>
     /// Sends only the labels that differ from <paramref name="lastSent"/>, and stores them from
-    /// <paramref name="firstGhost"/> on. A vertex is due again if a rank that it borders on has sent any.
+    /// <paramref name="firstGhost"/> on. The <paramref name="neighbors"/> of a changed ghost are due again. Without
+    /// those, any vertex is if a rank that it borders on has sent a change.
     /// </summary>
     public void FetchChanges(
-        NativeArray<uint> labels, NativeArray<uint> lastSent, uint firstGhost, NativeArray<Attention> attention)
+        Partition partition, NativeArray<uint> lastSent, uint firstGhost, GhostNeighbors? neighbors)
     {
+        var (labels, attention) = (partition.Blocks, partition.Attention);
         Debug.Assert(lastSent.Length == OfferedCount);
         using var mailbox = new Mailbox<Change>(_run, _ranks);
         ForOffered((rank, first, count) => PostChanges(mailbox, rank, first, count, labels, lastSent));
         var (changes, counts) = mailbox.Deliver();
-        ApplyChanges(changes.All, counts, labels.All.From(firstGhost));
+        ForChanges(changes.All, counts, (place, label) =>
+        {
+            labels[firstGhost + place] = label;
+            neighbors?.Wake(place, attention);
+        });
         changes.Dispose();
         ForOffered((rank, first, count) =>
         {
-            if (counts[rank] > 0)
+            if (counts[rank] > 0 && neighbors == null)
                 Wake(_offered.All.Part(first, count), attention);
         });
     }
@@ -110,17 +119,16 @@ internal sealed class GhostChannel : IDisposable
         });
     }
 
-    private void ApplyChanges(Buffer<Change> changes, long[] counts, Buffer<uint> ghostLabels)
+    private void ForChanges(Buffer<Change> changes, long[] counts, Action<long, uint> apply)
     {
         long firstChange = 0;
         long firstGhost = 0;
         for (int rank = 0; rank < _ranks.Size; rank++)
         {
             var fromRank = changes.Part(firstChange, counts[rank]);
-            var labels = ghostLabels.Part(firstGhost, _wantedFrom[rank]);
-            _run.Team.ForEach(fromRank.Length, i => labels[fromRank[i].Place] = fromRank[i].Label);
+            _run.Team.ForEach(fromRank.Length, i => apply(firstGhost + fromRank[i].Place, fromRank[i].Label));
             firstChange += fromRank.Length;
-            firstGhost += labels.Length;
+            firstGhost += _wantedFrom[rank];
         }
     }
 

@@ -21,6 +21,7 @@ internal sealed class RankedLevel(RunContext run, DistributedGraph graph) : Rank
 
     private NativeArray<uint>? _lastSent;
     private NativeArray<uint>? _sentFrom;
+    private GhostNeighbors? _neighbors;
 
     /// <summary>The true ones, by constraint and block.</summary>
     public Bounds[][] Bounds { get; set; } = [];
@@ -63,12 +64,15 @@ internal sealed class RankedLevel(RunContext run, DistributedGraph graph) : Rank
     {
         if (_sentFrom != partition.Blocks)
         {
-            // No vertex has this block, so everything is sent the first time.
+            if (_lastSent == null)
+                _neighbors = GhostNeighbors.TryList(run, graph);
             _lastSent ??= run.Memory.Allocate<uint>(graph.Channel.OfferedCount);
+
+            // No vertex has this block, so everything is sent the first time.
             run.Team.Fill(_lastSent, Graph.None - 1);
             _sentFrom = partition.Blocks;
         }
-        graph.Channel.FetchChanges(partition.Blocks, _lastSent!, graph.OwnCount, partition.Attention);
+        graph.Channel.FetchChanges(partition, _lastSent!, graph.OwnCount, _neighbors);
     }
 
     public override void Settle(Partition partition)
@@ -159,5 +163,9 @@ internal sealed class RankedLevel(RunContext run, DistributedGraph graph) : Rank
     private static long ShareOf(Int128 room, long part, long upTo, long whole) =>
         (long)(room * upTo / whole - room * (upTo - part) / whole);
 
-    public void Dispose() => _lastSent?.Dispose();
+    public void Dispose()
+    {
+        _lastSent?.Dispose();
+        _neighbors?.Dispose();
+    }
 }

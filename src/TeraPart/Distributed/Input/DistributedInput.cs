@@ -131,7 +131,7 @@ internal static class DistributedInput
     {
         using (rows)
         {
-            var graph = new DistributedGraph(run, ranks, new Distribution(run, ranks, rows.Count), rows);
+            var graph = RowCompressor.Build(run, ranks, new Distribution(run, ranks, rows.Count), rows);
             run.LogStep(graph.Describe);
             return graph;
         }

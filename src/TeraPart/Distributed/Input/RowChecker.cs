@@ -1,6 +1,7 @@
 using System.Diagnostics;
-using System.Numerics;
 using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
+using TeraPart.Graphs;
 using TeraPart.Memory;
 using TeraPart.Runs;
 
@@ -27,10 +28,13 @@ internal sealed class RowChecker(RunContext run, long vertexCount, int firstId)
     public bool IsSymmetric(Communicator ranks)
     {
         Debug.Assert(IsDone);
-        return WrappingSum(ranks.Gather(WrappingSum(_sums))) == 0;
+        return (uint)WrappingSum(ranks.Gather(WrappingSum(_sums))) == 0;
     }
 
-    /// <summary>Targets count from 0, and become global ids. Returns what is wrong, if anything.</summary>
+    /// <summary>
+    /// Targets count from 0, and become global ids. Both lists need eight readable elements after them. Returns what is
+    /// wrong, if anything.
+    /// </summary>
     public string? Check(int worker, ulong vertex, Buffer<ulong> targets, Buffer<long> weights)
     {
         Debug.Assert(weights.IsEmpty || weights.Length == targets.Length);
@@ -51,8 +55,8 @@ internal sealed class RowChecker(RunContext run, long vertexCount, int firstId)
         }
         if (!IsDone)
         {
-            _sums[worker * Spacing] += SignedHash(vertex, targets, weights, out bool hasLoop);
-            if (hasLoop)
+            _sums[worker * Spacing] += SignedHash(vertex, targets, weights);
+            if (targets.Span.Contains(vertex))
                 return $"vertex {Id(vertex)} lists itself; {Remedy}";
         }
         MakeGlobal(targets);
@@ -62,8 +66,15 @@ internal sealed class RowChecker(RunContext run, long vertexCount, int firstId)
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static bool AscendStrictly(Buffer<ulong> targets)
     {
-        bool ascend = true;
-        for (long i = 1; i < targets.Length; i++)
+        var falls = Vector256<ulong>.Zero;
+        long i = 1;
+        for (; i + Vector256<ulong>.Count <= targets.Length; i += Vector256<ulong>.Count)
+        {
+            var earlier = Vector256.LoadUnsafe(ref targets[i - 1]);
+            falls |= Vector256.GreaterThanOrEqual(earlier, Vector256.LoadUnsafe(ref targets[i]));
+        }
+        bool ascend = falls == Vector256<ulong>.Zero;
+        for (; i < targets.Length; i++)
             ascend &= targets[i - 1] < targets[i];
         return ascend;
     }
@@ -86,28 +97,38 @@ internal sealed class RowChecker(RunContext run, long vertexCount, int firstId)
         return null;
     }
 
-    /// <summary>An arc adds a determinant of the hashes of its ends, which its reverse takes away again.</summary>
-    private static long SignedHash(ulong vertex, Buffer<ulong> targets, Buffer<long> weights, out bool hasLoop)
+    /// <summary>An arc adds a determinant of two hashes of each of its ends, which its reverse takes away.</summary>
+    private static uint SignedHash(ulong vertex, Buffer<ulong> targets, Buffer<long> weights)
     {
-        ulong hashes = 0;
-        ulong turnedHashes = 0;
-        bool listsItself = false;
-        for (long i = 0; i < targets.Length; i++)
+        var (firsts, seconds) = (Vector256<uint>.Zero, Vector256<uint>.Zero);
+        for (long i = 0; i < targets.Length; i += Vector256<uint>.Count)
         {
-            ulong other = Rng.Hash(1, targets[i]);
-            // An odd factor loses no bit of the hash.
-            ulong factor = weights.IsEmpty ? 1 : 2 * (ulong)weights[i] + 1;
-            hashes += other * factor;
-            turnedHashes += Turn(other) * factor;
-            listsItself |= targets[i] == vertex;
+            var (first, second) = Hashes(Folded(targets, i));
+            // An odd factor loses no bit of a hash.
+            var factor = weights.IsEmpty ? default : ArcChecker.Mix(Folded(weights.As<ulong>(), i)) << 1;
+            factor = (factor | Vector256<uint>.One) & Lanes.Below(Math.Min(targets.Length - i, Vector256<uint>.Count));
+            firsts += first * factor;
+            seconds += second * factor;
         }
-        hasLoop = listsItself;
-        ulong own = Rng.Hash(1, vertex);
-        return (long)(own * turnedHashes - Turn(own) * hashes);
+        var own = Hashes(Fold(Vector256.Create(vertex), Vector256.Create(vertex)));
+        return Vector256.Sum(own.First * seconds - own.Second * firsts);
     }
 
+    /// <summary>Eight numbers in 32 bits each. Lanes beyond the end hold anything.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static ulong Turn(ulong hash) => BitOperations.RotateLeft(hash, 32);
+    private static unsafe Vector256<uint> Folded(Buffer<ulong> numbers, long start) =>
+        Fold(Vector256.Load(numbers.Pointer + start), Vector256.Load(numbers.Pointer + start + Vector256<ulong>.Count));
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static Vector256<uint> Fold(Vector256<ulong> lower, Vector256<ulong> upper) =>
+        Vector256.Narrow(lower, upper) + Vector256.Narrow(lower >> 32, upper >> 32) * Scatter.Golden32;
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static (Vector256<uint> First, Vector256<uint> Second) Hashes(Vector256<uint> ids)
+    {
+        var first = ArcChecker.Mix(ArcChecker.Mix(ids + Vector256.Create(Scatter.Other32)));
+        return (first | Vector256<uint>.One, ArcChecker.Mix(first));
+    }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private void MakeGlobal(Buffer<ulong> targets)

@@ -12,7 +12,7 @@ internal enum Reduction
 }
 
 /// <summary>The few calls that we need of the MPI that the machine has.</summary>
-internal sealed unsafe class MpiLibrary
+internal sealed unsafe partial class MpiLibrary
 {
     /// <summary>MPI_THREAD_FUNNELED: there are many threads, but only the first calls MPI.</summary>
     private const int ThreadsFunneled = 1;
@@ -79,6 +79,8 @@ internal sealed unsafe class MpiLibrary
 
     private void Initialize()
     {
+        if (Launch.OfProcess.NeedsNoFabric && OperatingSystem.IsLinux())
+            _ = SetVariable("OMPI_MCA_pml\0"u8, "ob1\0"u8, overwrite: 0);
         var initialize = (delegate* unmanaged<void*, void*, int, int*, int>)Export("MPI_Init_thread");
         int provided;
         Check(initialize(null, null, ThreadsFunneled, &provided));
@@ -157,6 +159,10 @@ internal sealed unsafe class MpiLibrary
         if (code != 0)
             throw new IOException($"MPI failed with error code {code}");
     }
+
+    /// <summary>.NET keeps its own copy of the environment, which MPI would not see.</summary>
+    [LibraryImport("libc", EntryPoint = "setenv")]
+    private static partial int SetVariable(ReadOnlySpan<byte> name, ReadOnlySpan<byte> value, int overwrite);
 
     private readonly record struct Handles(nint World, nint Byte, nint Int64, nint Sum, nint Max);
 }

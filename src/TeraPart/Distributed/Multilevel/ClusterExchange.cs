@@ -1,6 +1,7 @@
 using TeraPart.Graphs;
 using TeraPart.Memory;
 using TeraPart.Moves;
+using TeraPart.Multilevel;
 using TeraPart.Multilevel.Coarsening;
 using TeraPart.Runs;
 using TeraPart.Threading;
@@ -28,16 +29,14 @@ internal sealed class ClusterExchange(RunContext run, DistributedGraph graph, Cl
     {
         using var clustering = new Clustering(run, graph.Local, weightLimit);
         using var exchange = new ClusterExchange(run, graph, clustering, batches);
-        using var acrossRanks = MoveOrder.For(run, graph.Local, exchange);
-        exchange.TellWeights();
-        LabelPropagationClusterer.Propagate(clustering, acrossRanks, seed);
+        exchange.Propagate(seed);
         exchange.PackIsolated();
 
         long clusters = graph.Ranks.Reduce(clustering.CountClusters(graph.OwnCount), Reduction.Sum);
         if (TwoHopClusterer.IsNeeded(graph.Owners.VertexCount, clusters))
         {
             // Each rank joins its own singletons, so no ghost may pass for one.
-            clustering.Weights.Slice(graph.OwnCount, graph.Stranger - graph.OwnCount).Fill(exchange.Closed);
+            exchange.CloseGhosts();
             using var alone = MoveOrder.For(run, graph.Local);
             TwoHopClusterer.JoinSingletons(clustering, alone);
         }
@@ -55,6 +54,49 @@ internal sealed class ClusterExchange(RunContext run, DistributedGraph graph, Cl
         graph.ToGhosts(vertex => graph.GlobalOf(labels[vertex]), (ghost, name) => labels[ghost] = graph.LocalOf(name));
         TellWeights();
     }
+
+    /// <summary>
+    /// Clusters within one rank need no exchange, can start as stars, and are contracted where they lie. That loses
+    /// nothing while few arcs lead to other ranks, and coarser levels close those seams.
+    /// </summary>
+    private void Propagate(ulong seed)
+    {
+        const double MostShareToGhosts = 0.05;
+        var shape = new LevelShape(graph.Totals, graph.Owners.VertexCount);
+        bool staysWithin = ShareToGhosts() <= MostShareToGhosts;
+        if (staysWithin)
+            CloseGhosts();
+        else
+            TellWeights();
+        using var order = MoveOrder.For(run, graph.Local, staysWithin ? null : this);
+        LabelPropagationClusterer.Propagate(clustering, order, shape, seed);
+    }
+
+    /// <summary>Of the edge weight on all ranks, judged from a sample of each one's vertices.</summary>
+    private double ShareToGhosts()
+    {
+        const long Samples = 2048;
+        long stride = graph.OwnCount / Samples + 1;
+        double all = 0, toGhosts = 0;
+        using var reader = new NeighborReader(graph.Local, run.Memory);
+        for (long vertex = 0; vertex < graph.OwnCount; vertex += stride)
+        {
+            for (int count = reader.First((uint)vertex); count > 0; count = reader.Next())
+            {
+                for (int i = 0; i < count; i++)
+                {
+                    all += reader.Weights[i];
+                    toGhosts += reader.Targets[i] < graph.OwnCount ? 0 : reader.Weights[i];
+                }
+            }
+        }
+        long ownWeight = graph.Local.Totals.ArcWeight;
+        long estimate = (long)(toGhosts / Math.Max(1, all) * ownWeight);
+        return (double)graph.Ranks.Reduce(estimate, Reduction.Sum) / Math.Max(1, graph.Totals.ArcWeight);
+    }
+
+    private void CloseGhosts() =>
+        clustering.Weights.Slice(graph.OwnCount, graph.Stranger + 1 - graph.OwnCount).Fill(Closed);
 
     /// <summary>Others may join at the same time, so a rank is shown only its share of a cluster's room.</summary>
     private void TellWeights()

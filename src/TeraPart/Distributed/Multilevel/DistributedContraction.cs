@@ -11,7 +11,8 @@ namespace TeraPart.Distributed;
 
 /// <summary>
 /// Each rank contracts its own vertices with the shared-memory kernel. That gives a partial row for every cluster that
-/// it has members of, and the rows of foreign clusters go to their owners.
+/// it has members of, and the rows of foreign clusters go to their owners. If no cluster spans two ranks, the kernel's
+/// result is the rank's coarse graph as it stands.
 /// </summary>
 internal sealed class DistributedContraction : IDisposable
 {
@@ -21,11 +22,14 @@ internal sealed class DistributedContraction : IDisposable
     private readonly RunContext _run;
     private readonly DistributedGraph _fine;
 
-    /// <summary>The global ids of the clusters that this rank sees, in ascending order.</summary>
+    /// <summary>The global ids of the clusters that this rank sees.</summary>
     private readonly NativeArray<ulong> _clusterIds;
 
     /// <summary>The place of each local vertex's cluster among those.</summary>
     private readonly NativeArray<uint> _places;
+
+    /// <summary>Then their ids ascend. Otherwise a cluster's place is its number in the coarse graph.</summary>
+    private readonly bool _spansRanks;
 
     /// <summary>Frees the labels.</summary>
     public DistributedContraction(
@@ -33,9 +37,11 @@ internal sealed class DistributedContraction : IDisposable
     {
         (_run, _fine) = (run, fine);
         using var ids = run.Memory.Allocate<ulong>(fine.Stranger);
-        var owners = NumberClusters(labels, ids);
+        var (owners, spansRanks) = NumberClusters(labels, ids);
         labels.Dispose();
-        _places = OrderedLabels(ids, owners);
+        var foreign = ForeignIds(ids, owners);
+        _spansRanks = spansRanks;
+        _places = OrderedLabels(ids, owners, foreign);
 
         using var contraction = new Contraction(run, fine.Local, _places);
         _clusterIds = run.Memory.Allocate<ulong>(contraction.ClusterCount);
@@ -43,12 +49,20 @@ internal sealed class DistributedContraction : IDisposable
         ids.Dispose();
         var sampler = AgreeOnSampler(contraction, mostArcsFor(owners.VertexCount), seed);
         LostEdges = sampler.DropsEdges;
-
-        // An edge can be sampled only once its parts from all ranks are summed.
-        var partial = contraction.Build(EdgeSampler.KeepAll);
-        contraction.Dispose();
-        using var rows = new CoarseRows(run, fine.Ranks, owners, partial, _clusterIds, sampler);
-        Coarse = new DistributedGraph(run, fine.Ranks, owners, rows);
+        if (spansRanks)
+        {
+            // An edge can be sampled only once its parts from all ranks are summed.
+            foreign.Dispose();
+            var partial = contraction.Build(EdgeSampler.KeepAll);
+            contraction.Dispose();
+            using var rows = new CoarseRows(run, fine.Ranks, owners, partial, _clusterIds, sampler);
+            Coarse = RowCompressor.Build(run, fine.Ranks, owners, rows);
+        }
+        else
+        {
+            var local = contraction.Build(sampler with { Ids = _clusterIds });
+            Coarse = new DistributedGraph(run, fine.Ranks, owners, foreign, local);
+        }
         Debug.Assert(Coarse.Totals.VertexWeight == fine.Totals.VertexWeight);
     }
 
@@ -64,9 +78,17 @@ internal sealed class DistributedContraction : IDisposable
         (uint, Attention) StateOf(uint vertex) =>
             (coarse.Blocks[vertex], LostEdges ? Attention.Active : coarse.Attention[vertex]);
 
-        using var channel = new GhostChannel(_run, _fine.Ranks, Coarse.Owners, _clusterIds.All);
         using var states = _run.Memory.Allocate<(uint Block, Attention Attention)>(_clusterIds.Length);
-        channel.Fetch(StateOf, (place, state) => states[place] = state);
+        if (_spansRanks)
+        {
+            using var channel = new GhostChannel(_run, _fine.Ranks, Coarse.Owners, _clusterIds.All);
+            channel.Fetch(StateOf, (place, state) => states[place] = state);
+        }
+        else
+        {
+            _run.Team.ForEach(Coarse.OwnCount, vertex => states[vertex] = StateOf(vertex));
+            Coarse.ToGhosts(StateOf, (ghost, state) => states[ghost] = state);
+        }
         _run.Team.For(_fine.Stranger, ParallelArrays.LightGrain, (_, begin, end) =>
         {
             for (long vertex = begin; vertex < end; vertex++)
@@ -77,11 +99,14 @@ internal sealed class DistributedContraction : IDisposable
     /// <summary>The other way, if no cluster has members in two blocks. Only own coarse vertices get theirs.</summary>
     public NativeArray<uint> CoarseBlocks(NativeArray<uint> fineBlocks)
     {
-        using var channel = new GhostChannel(_run, _fine.Ranks, Coarse.Owners, _clusterIds.All);
-        using var ofClusters = _run.Memory.Allocate<uint>(_clusterIds.Length);
+        var ofClusters = _run.Memory.Allocate<uint>(_clusterIds.Length);
         _run.Team.ForEach(_fine.Stranger, vertex => ofClusters[_places[vertex]] = fineBlocks[vertex]);
+        if (!_spansRanks)
+            return ofClusters;
+        using var channel = new GhostChannel(_run, _fine.Ranks, Coarse.Owners, _clusterIds.All);
         var blocks = _run.Memory.Allocate<uint>(Coarse.Local.VertexCount);
         channel.Return(place => ofClusters[place], (vertex, block) => blocks[vertex] = block);
+        ofClusters.Dispose();
         return blocks;
     }
 
@@ -97,7 +122,7 @@ internal sealed class DistributedContraction : IDisposable
     }
 
     /// <summary>Owners number the names that any rank uses. Fills in each vertex's and ghost's coarse id.</summary>
-    private Distribution NumberClusters(NativeArray<uint> labels, NativeArray<ulong> ids)
+    private (Distribution Owners, bool SpansRanks) NumberClusters(NativeArray<uint> labels, NativeArray<ulong> ids)
     {
         using var used = new RankedSet(_run.Memory, labels.Length);
         _run.Team.ForEach(_fine.OwnCount, vertex => used.Add(labels[vertex]));
@@ -107,6 +132,8 @@ internal sealed class DistributedContraction : IDisposable
                 used.Add(vertex);
         });
         used.Rank(_run.Team);
+        bool usesForeignNames = used.RankOf(_fine.Stranger) > used.RankOf(_fine.OwnCount);
+        bool spansRanks = _fine.Ranks.Reduce(usesForeignNames ? 1 : 0, Reduction.Max) == 1;
         var owners = new Distribution(_run, _fine.Ranks, used.RankOf(_fine.OwnCount));
         ulong IdOfClusterNamedAfter(uint ownVertex) => owners.First + used.RankOf(ownVertex);
 
@@ -118,44 +145,47 @@ internal sealed class DistributedContraction : IDisposable
             ids[vertex] = name < _fine.OwnCount ? IdOfClusterNamedAfter(name) : ids[name];
         });
         _fine.ToGhosts(vertex => ids[vertex], (ghost, id) => ids[ghost] = id);
-        return owners;
+        return (owners, spansRanks);
     }
 
     /// <summary>
-    /// Local labels in the order of the global ids: foreign clusters of lower ranks, the own ones, and the other
-    /// foreign ones. There may be more labels than vertices, so the array is padded.
+    /// Rows that will be merged need labels in the order of the global ids: foreign clusters of lower ranks, the own
+    /// ones, and the other foreign ones. A finished coarse graph has the own ones first, and ends in a stranger. There
+    /// may be more labels than vertices, so the array is padded.
     /// </summary>
-    private NativeArray<uint> OrderedLabels(NativeArray<ulong> ids, Distribution owners)
+    private NativeArray<uint> OrderedLabels(NativeArray<ulong> ids, Distribution owners, GhostIndex foreign)
     {
-        using var foreign = ForeignIds(ids, owners);
-        uint lowerCount = (uint)Ascending.CountBelow<ulong>(foreign.Ids.AsSpan(), owners.First);
+        uint beforeOwn = _spansRanks ? (uint)Ascending.CountBelow<ulong>(foreign.Ids.Span, owners.First) : 0;
         uint LabelOf(ulong id)
         {
             if (owners.Owns(id))
-                return lowerCount + owners.OwnVertexOf(id);
+                return beforeOwn + owners.OwnVertexOf(id);
             uint place = foreign.PlaceOf(id);
-            return id < owners.First ? place : place + owners.OwnCount;
+            return place < beforeOwn ? place : place + owners.OwnCount;
         }
 
-        long labelCount = owners.OwnCount + foreign.Ids.Count;
+        long labelCount = owners.OwnCount + foreign.Ids.Length;
         var labels = _run.Memory.Allocate<uint>(Math.Max(_fine.Local.VertexCount, labelCount));
         _run.Team.ForEach(labels.Length, vertex =>
             labels[vertex] = vertex < ids.Length ? LabelOf(ids[vertex]) : Graph.None);
+        if (!_spansRanks)
+            labels[_fine.Stranger] = (uint)labelCount;
         return labels;
     }
 
-    private IdIndex ForeignIds(NativeArray<ulong> ids, Distribution owners)
+    private GhostIndex ForeignIds(NativeArray<ulong> ids, Distribution owners)
     {
-        using var found = _run.PerWorker(() => new IdIndex(_run.Memory));
+        var found = new GhostIndex(_run, owners);
         _run.Team.For(ids.Length, ParallelArrays.LightGrain, (worker, begin, end) =>
         {
             foreach (ulong id in ids.Slice(begin, end - begin))
             {
                 if (!owners.Owns(id))
-                    found[worker].Add(id);
+                    found.Add(worker, id);
             }
         });
-        return IdIndex.Union(found, _run.Memory);
+        found.Seal();
+        return found;
     }
 
     public void Dispose()

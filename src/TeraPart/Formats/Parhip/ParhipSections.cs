@@ -1,4 +1,5 @@
 using System.Diagnostics;
+using System.Runtime.Intrinsics;
 using TeraPart.Graphs;
 using TeraPart.Memory;
 
@@ -57,7 +58,15 @@ internal sealed class ParhipSections(InputFile file, ParhipLayout layout)
         {
             // From the back, so that no number is overwritten before it is widened.
             var narrow = values.As<uint>();
-            for (long i = count - 1; i >= 0; i--)
+            long left = count;
+            for (; left >= Vector256<uint>.Count; left -= Vector256<uint>.Count)
+            {
+                long start = left - Vector256<uint>.Count;
+                var (lower, upper) = Vector256.Widen(Vector256.LoadUnsafe(ref narrow[start]));
+                lower.AsInt64().StoreUnsafe(ref values[start]);
+                upper.AsInt64().StoreUnsafe(ref values[start + Vector256<long>.Count]);
+            }
+            for (long i = left - 1; i >= 0; i--)
                 values[i] = narrow[i];
         }
         return values;

@@ -1,6 +1,7 @@
 using System.Runtime.CompilerServices;
 using CommunityToolkit.HighPerformance;
 using TeraPart.Graphs;
+using TeraPart.Memory;
 
 namespace TeraPart.Multilevel.Coarsening;
 
@@ -11,6 +12,9 @@ namespace TeraPart.Multilevel.Coarsening;
 internal readonly record struct EdgeSampler(long Threshold, ulong Seed)
 {
     public static EdgeSampler KeepAll => default;
+
+    /// <summary>What the vertices are hashed by, where other ranks number them differently.</summary>
+    public NativeArray<ulong>? Ids { get; init; }
 
     public bool DropsEdges => Threshold > 1;
 
@@ -25,6 +29,8 @@ internal readonly record struct EdgeSampler(long Threshold, ulong Seed)
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public long Sample(uint from, uint to, long weight)
     {
+        if (Ids != null)
+            (from, to) = ((uint)Ids[from], (uint)Ids[to]);
         ulong pair = ((ulong)from + to) << 32 ^ (ulong)from * to;
         long draw = (long)Math.BigMul(Rng.Hash(Seed, pair), (ulong)Threshold, out _);
         long isKept = (draw - weight) >> 63;

@@ -47,13 +47,13 @@ internal sealed class LabelPropagationClusterer : IRegionalWisher, IDisposable
         using var clustering = new Clustering(run, graph, weightLimit, setAside);
         using var order = MoveOrder.For(run, graph);
         long vertices = clustering.CountClusters(graph.VertexCount);
-        Propagate(clustering, order, seed);
+        Propagate(clustering, order, LevelShape.Of(graph), seed);
         if (TwoHopClusterer.IsNeeded(vertices, clustering.CountClusters(graph.VertexCount)))
             TwoHopClusterer.JoinSingletons(clustering, order);
         return clustering.Labels;
     }
 
-    public static void Propagate(Clustering clustering, MoveOrder order, ulong seed)
+    public static void Propagate(Clustering clustering, MoveOrder order, LevelShape shape, ulong seed)
     {
         using var clusterer = new LabelPropagationClusterer(clustering);
         // Coarse levels have lost too much locality for regions to pay.
@@ -68,7 +68,7 @@ internal sealed class LabelPropagationClusterer : IRegionalWisher, IDisposable
         {
             clusterer._isFirstRound = round == 0;
             ulong roundSeed = Rng.Hash(seed, (ulong)round);
-            if (round == 0 && isPlain && order.MayMoveNeighbors && LevelShape.Of(clustering.Graph).SuitsStars)
+            if (round == 0 && isPlain && order.MayMoveNeighbors && shape.SuitsStars)
                 new StarSeeder(clustering).Run(roundSeed);
             else
                 order.Run(clustering.Sweep, roundSeed, clusterer, clustering);

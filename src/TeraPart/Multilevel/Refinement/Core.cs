@@ -34,12 +34,18 @@ internal static class Core
         graph.Degree(vertex) >= leastDegree && !graph.IsPinned(vertex);
 
     /// <summary>Moves it into its block, whatever the limits.</summary>
-    public static void Gather(RunContext run, Partition partition, long leastDegree) =>
-        run.Team.ForEach(partition.Graph.VertexCount, vertex =>
+    public static void Gather(RunContext run, Partition partition, long leastDegree)
+    {
+        // Ranks share an overload by their weight in the block, so one without other vertices there would evict hubs.
+        bool clearsBlock = partition.Ranks.Count > 1 && partition.BlockCount > 1;
+        run.Team.ForEach(partition.MovableCount, vertex =>
         {
             if (Contains(partition.Graph, vertex, leastDegree))
                 partition.Move(vertex, Block);
+            else if (clearsBlock && partition.Blocks[vertex] == Block)
+                partition.Move(vertex, Block + 1 + vertex % (uint)(partition.BlockCount - 1));
         });
+    }
 
     private static long[] WeightsByDegreeClass(RunContext run, Partition partition)
     {

@@ -3,7 +3,7 @@ using TeraPart.Runs;
 
 namespace TeraPart.OutOfCore;
 
-/// <summary>A later stage: its map runs over the records that an earlier one has stored, and not over the graph.</summary>
+/// <summary>A later stage: its map runs over the records that an earlier one has stored, not over the graph.</summary>
 /// <typeparam name="TInput">The values in the store.</typeparam>
 /// <typeparam name="TValue">The values that the map emits.</typeparam>
 /// <param name="input">Its partitions are mapped side by side, each by one thread.</param>

@@ -29,7 +29,7 @@ internal sealed class Bisection
     {
         if (k == 1 || part.Length == 0)
             return;
-        long weight = part.Sum(vertex => (long)_level.WeightOf(vertex));
+        long weight = WeightOf(part);
         var goal = new Goal(first, first + k / 2, weight * (k - k / 2) / k, Slack * weight);
         int[] best = Enumerable.Range(0, Attempts).Select(_ => Halve(part, goal)).MinBy(half => half.Score).Moved;
         Array.ForEach(part, vertex => _blocks[vertex] = goal.Left);
@@ -51,18 +51,20 @@ internal sealed class Bisection
     /// <summary>Fiduccia-Mattheyses: the heavier half gives its best vertex, and the best state is kept.</summary>
     private Score Pass(int[] part, Goal goal, Score best, int seed)
     {
-        long excess = part.Sum(vertex => _blocks[vertex] == goal.Right ? (long)_level.WeightOf(vertex) : 0) - goal.Weight;
+        long excess = WeightOf(part.Where(vertex => _blocks[vertex] == goal.Right)) - goal.Weight;
         var losses = part.ToDictionary(vertex => vertex, vertex => LossOf(vertex, goal));
         var left = new PriorityQueue<int, double>();
         var right = new PriorityQueue<int, double>();
-        void Offer(int vertex, double priority) => (_blocks[vertex] == goal.Left ? left : right).Enqueue(vertex, priority);
+        void Offer(int vertex, double priority) =>
+            (_blocks[vertex] == goal.Left ? left : right).Enqueue(vertex, priority);
         foreach (int vertex in part)
             Offer(vertex, seed < 0 ? losses[vertex] : vertex == seed ? double.MinValue : double.MaxValue);
 
         var (moves, kept, cut) = (new List<int>(), 0, best.Cut);
-        while (moves.Count < kept + Patience && (excess > 0 ? right : left).TryDequeue(out int vertex, out double stale))
+        while (moves.Count < kept + Patience && (excess > 0 ? right : left).TryDequeue(out int vertex, out double key))
         {
-            if (!losses.TryGetValue(vertex, out double loss) || (stale != loss && Math.Abs(stale) != double.MaxValue))
+            // A vertex is offered again whenever its loss changes, so its earlier entries are skipped.
+            if (!losses.TryGetValue(vertex, out double loss) || (key != loss && Math.Abs(key) != double.MaxValue))
                 continue;
             losses.Remove(vertex);
             cut += loss;
@@ -82,6 +84,8 @@ internal sealed class Bisection
             _blocks[vertex] = goal.Other(_blocks[vertex]);
         return best;
     }
+
+    private long WeightOf(IEnumerable<int> vertices) => vertices.Sum(vertex => (long)_level.WeightOf(vertex));
 
     private double LossOf(int vertex, Goal goal) => _ties[vertex].Sum(tie =>
         _blocks[tie.Neighbor] == _blocks[vertex] ? tie.Weight

@@ -5,19 +5,33 @@ internal sealed class Clustering(Level level, int mostWeight)
 {
     private const int Rounds = 3;
 
-    private readonly int[] _clusters = [.. Enumerable.Range(0, level.Count)];
-    private readonly int[] _weights = [.. Enumerable.Range(0, level.Count).Select(vertex => level.WeightOf(vertex))];
+    private readonly int[] _clusters = new int[level.Count];
+    private readonly int[] _weights = new int[level.Count];
 
     /// <summary>For a cluster, the one that is being filled with its leaves.</summary>
     private readonly Dictionary<int, int> _hosts = [];
 
-    public int[] Find()
+    /// <summary>Returns each vertex's cluster, numbered from 0, and the weights of those.</summary>
+    public (int[] Clusters, int[] Weights) Find()
     {
+        for (int vertex = 0; vertex < level.Count; vertex++)
+            (_clusters[vertex], _weights[vertex]) = (vertex, level.WeightOf(vertex));
         for (int round = 0; round < Rounds; round++)
             level.Sweep(_clusters, JoinStrongest);
         if (_weights.Count(weight => weight > 0) > level.Count / 2)
             level.Sweep(_clusters, JoinSiblings);
-        return _clusters;
+
+        // To spare an array, each cluster's number takes the place of its weight.
+        List<int> weights = [];
+        for (int name = 0; name < _weights.Length; name++)
+        {
+            if (_weights[name] > 0)
+                weights.Add(_weights[name]);
+            _weights[name] = weights.Count - 1;
+        }
+        for (int vertex = 0; vertex < _clusters.Length; vertex++)
+            _clusters[vertex] = _weights[_clusters[vertex]];
+        return (_clusters, [.. weights]);
     }
 
     private void JoinStrongest(uint vertex, Tally ties)
@@ -34,7 +48,7 @@ internal sealed class Clustering(Level level, int mostWeight)
         Join(vertex, best.Cluster);
     }
 
-    /// <summary>Isolated vertices, and the leaves of a full cluster, would stay alone and stall the coarsening.</summary>
+    /// <summary>Isolated vertices, and the leaves of a full cluster, would stall the coarsening.</summary>
     private void JoinSiblings(uint vertex, Tally ties)
     {
         if (_weights[_clusters[vertex]] != level.WeightOf(vertex))

@@ -7,6 +7,9 @@ internal sealed class Level(Engine engine, int count, int[]? weights) : IDisposa
 {
     private const int PartitionsPerThread = 4;
 
+    /// <summary>One for each thread. A hub makes them large, so all sweeps share them.</summary>
+    private readonly Tally[] _tallies = [.. Enumerable.Range(0, engine.Threads).Select(_ => new Tally(count))];
+
     public RecordStore<Tie> Store { get; } = engine.NewStore<Tie>(PartitionsPerThread * engine.Threads);
 
     public int Count => count;
@@ -23,23 +26,12 @@ internal sealed class Level(Engine engine, int count, int[]? weights) : IDisposa
     }
 
     /// <summary>Streams the level once, on all threads. Each visit gets the vertex's ties, summed by label.</summary>
-    public void Sweep(int[] labels, Action<uint, Tally> visit) =>
-        engine.Run(new Sweeping(this, labels, visit, engine.Threads));
+    public void Sweep(int[] labels, Action<uint, Tally> visit) => engine.Run(new Sweeping(this, labels, visit));
 
-    /// <summary>Also renumbers the clusters, so that they name the vertices of the coarser level.</summary>
-    public Level Contract(int[] clusters)
+    public Level Contract(int[] clusters, int[] clusterWeights)
     {
-        Dictionary<int, int> numbers = [];
-        List<int> coarseWeights = [];
-        for (int vertex = 0; vertex < Count; vertex++)
-        {
-            if (numbers.TryAdd(clusters[vertex], numbers.Count))
-                coarseWeights.Add(0);
-            clusters[vertex] = numbers[clusters[vertex]];
-            coarseWeights[clusters[vertex]] += WeightOf(vertex);
-        }
-        var coarse = new Level(engine, numbers.Count, [.. coarseWeights]);
-        engine.Run(new Contraction(this, clusters, coarse));
+        var coarse = new Level(engine, clusterWeights.Length, clusterWeights);
+        engine.Run(new Contraction(this, clusters, coarse, engine.Threads));
         return coarse;
     }
 
@@ -73,20 +65,16 @@ internal sealed class Level(Engine engine, int count, int[]? weights) : IDisposa
         }
     }
 
-    private sealed class Sweeping(Level level, int[] labels, Action<uint, Tally> visit, int threads)
+    private sealed class Sweeping(Level level, int[] labels, Action<uint, Tally> visit)
         : StoreProgram<Tie, byte>(level.Store)
     {
-        private readonly Tally[] _tallies = new Tally[threads];
-
         public override int Partitions => 1;
 
         public override uint? KeyCount => 1;
 
-        public override void BeforeMapThread(int thread) => _tallies[thread] = new Tally();
-
         public override void Map(uint key, ReadOnlySpan<Tie> values, Emitter<byte> output)
         {
-            var tally = _tallies[output.Thread];
+            var tally = level._tallies[output.Thread];
             tally.Sum(values, labels);
             visit(key, tally);
         }
@@ -96,10 +84,18 @@ internal sealed class Level(Engine engine, int count, int[]? weights) : IDisposa
         }
     }
 
-    /// <summary>The map sends each tie between two clusters to one of them, and the reduce stores their sums.</summary>
-    private sealed class Contraction(Level fine, int[] clusters, Level coarse) : StoreProgram<Tie, Tie>(fine.Store)
+    /// <summary>
+    /// The map sends each tie between two clusters to one of them, and the reduce stores their sums. A thread first
+    /// adds up what it meets again and again, since all values of a key must fit in memory.
+    /// </summary>
+    private sealed class Contraction(Level fine, int[] clusters, Level coarse, int threads)
+        : StoreProgram<Tie, Tie>(fine.Store)
     {
-        private readonly Tally[] _tallies = [.. Enumerable.Range(0, coarse.Store.Partitions).Select(_ => new Tally())];
+        private const int CachedTies = 1 << 14;
+
+        private readonly (uint From, Tie Tie)[][] _caches = new (uint, Tie)[threads][];
+        private readonly Tally[] _tallies =
+            [.. Enumerable.Range(0, coarse.Store.Partitions).Select(_ => new Tally(coarse.Count))];
 
         public override int Partitions => coarse.Store.Partitions;
 
@@ -107,13 +103,27 @@ internal sealed class Level(Engine engine, int count, int[]? weights) : IDisposa
 
         public override int PartitionOf(uint key) => coarse.PartitionOf(key);
 
+        public override void BeforeMapThread(int thread) => _caches[thread] = new (uint, Tie)[CachedTies];
+
         public override void Map(uint key, ReadOnlySpan<Tie> values, Emitter<Tie> output)
         {
             foreach (var (neighbor, weight) in values)
             {
-                if (clusters[neighbor] != clusters[key])
-                    output.Emit((uint)clusters[key], new Tie((uint)clusters[neighbor], weight));
+                var (from, to) = ((uint)clusters[key], (uint)clusters[neighbor]);
+                if (from == to)
+                    continue;
+                ref var cached = ref _caches[output.Thread][(uint)HashCode.Combine(from, to) % CachedTies];
+                bool isSame = cached.From == from && cached.Tie.Neighbor == to;
+                if (!isSame && cached.Tie.Weight > 0)
+                    output.Emit(cached.From, cached.Tie);
+                cached = (from, new Tie(to, isSame ? cached.Tie.Weight + weight : weight));
             }
+        }
+
+        public override void AfterMapThread(Emitter<Tie> output)
+        {
+            foreach (var (from, tie) in _caches[output.Thread].Where(cached => cached.Tie.Weight > 0))
+                output.Emit(from, tie);
         }
 
         public override void Reduce(int partition, uint key, ReadOnlySpan<Tie> values)

@@ -3,6 +3,8 @@ using OutOfCoreMultilevel;
 using TeraPart;
 
 const int CoarsestVerticesPerBlock = 120;
+// A label, and a cluster's weight or number.
+const long BytesPerVertex = 8;
 const double StalledShrinkage = 0.95;
 
 long mebibytes = 0;
@@ -19,6 +21,7 @@ try
     using var engine = new Engine(args[0], settings, undirected: true);
     if (k > engine.VertexCount)
         throw new InvalidInputException($"cannot make {k} blocks of {engine.VertexCount} vertices");
+    engine.SetAside(BytesPerVertex * engine.VertexCount);
     int limit = (int)((engine.VertexCount + k - 1) / k * 103 / 100);
 
     int[] Solve(Level level, int finerCount)
@@ -30,8 +33,8 @@ try
         }
         else
         {
-            blocks = new Clustering(level, mostWeight: Math.Max(2, limit / 32)).Find();
-            using var coarse = level.Contract(blocks);
+            (blocks, int[] weights) = new Clustering(level, mostWeight: Math.Max(2, limit / 32)).Find();
+            using var coarse = level.Contract(blocks, weights);
             int[] coarseBlocks = Solve(coarse, level.Count);
             for (int vertex = 0; vertex < blocks.Length; vertex++)
                 blocks[vertex] = coarseBlocks[blocks[vertex]];

@@ -46,7 +46,8 @@ internal sealed class Refinement(Level level, int[] blocks, int k, int limit)
         }
         if (best.Block < 0 || _loads[own] == weight)
             return;
-        double luck = -Math.Log(1 - Random.Shared.NextDouble()) * _temperature * Math.Min(toAll / 3, Math.Sqrt(toAll * weight));
+        double smallLoss = Math.Min(toAll / 3, Math.Sqrt(toAll * weight));
+        double luck = -Math.Log(1 - Random.Shared.NextDouble()) * _temperature * smallLoss;
         if (toOwn - best.Weight <= luck + (mustShed ? _price * weight : 0))
             TryMove(vertex, weight, best.Block);
     }

@@ -2,8 +2,8 @@ using System.Numerics;
 
 namespace OutOfCoreMultilevel;
 
-/// <summary>One thread's sums of a vertex's ties by label, in a hash table that is as large as the vertex needs.</summary>
-internal sealed class Tally
+/// <summary>One thread's sums of a vertex's ties by label, in a hash table of the size that it needs.</summary>
+internal sealed class Tally(int mostLabels)
 {
     /// <summary>For each slot, 1 more than the place of its sum, or 0.</summary>
     private int[] _slots = [];
@@ -17,7 +17,7 @@ internal sealed class Tally
     /// <param name="labels">Null if each neighbour is its own label.</param>
     public void Sum(ReadOnlySpan<Tie> ties, int[]? labels)
     {
-        int size = (int)BitOperations.RoundUpToPowerOf2((uint)ties.Length * 2);
+        int size = (int)BitOperations.RoundUpToPowerOf2((uint)Math.Min(ties.Length, mostLabels) * 2);
         if (_slots.Length < size)
             (_slots, _sums) = (new int[size], new Tie[size / 2]);
         Array.Clear(_slots, 0, size);

@@ -43,6 +43,16 @@ public sealed class Engine : IDisposable
     /// <summary>How many threads a program is run on.</summary>
     public int Threads => _run.Team.Size;
 
+    /// <summary>Takes so many bytes off the memory limit, for arrays that the caller keeps between programs.</summary>
+    /// <exception cref="InsufficientMemoryException">They do not fit beside what the engine holds.</exception>
+    public void SetAside(long bytes)
+    {
+        ArgumentOutOfRangeException.ThrowIfNegative(bytes);
+        _run.Memory.Require(bytes);
+        _run.Memory.Limit -= bytes;
+        _run.Memory.Overhead += bytes;
+    }
+
     /// <summary>An empty store for programs to write and read. It ends with the engine at the latest.</summary>
     public RecordStore<TValue> NewStore<TValue>(int partitions) where TValue : unmanaged =>
         new(_run, partitions, writtenAtOnce: partitions);

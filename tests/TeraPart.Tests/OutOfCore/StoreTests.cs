@@ -52,6 +52,14 @@ public sealed class StoreTests : IDisposable
     }
 
     [Fact]
+    public void WhatIsSetAsideCountsAgainstTheLimit()
+    {
+        using var engine = new Engine(_folder.Write("g.graph", Shapes.Path(2).ToMetis()), new RunSettings { MemoryLimit = 64 << 20 });
+        engine.SetAside(30 << 20);
+        Assert.Throws<InsufficientMemoryException>(() => engine.SetAside(30 << 20));
+    }
+
+    [Fact]
     public void StagesChainAndRecordsArriveWholeAndInOneOrder() => Harness.ForSeeds(10, random =>
     {
         var plain = Shapes.Mixed(random, random.Next(1, 500));

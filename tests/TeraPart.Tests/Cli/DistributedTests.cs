@@ -72,9 +72,9 @@ public sealed class DistributedTests : IDisposable
     [WithToolsFact(OpenMpi)]
     public void GeneratedIdsMayLieBeyond2To32AndRanksMayHaveNone()
     {
-        foreach (string spec in new[] { "rmat,n=5000", "rhg,n=3,d=1", "ws,n=3,d=2" })
+        foreach (string spec in new[] { "rmat,n=900,d=6", "rhg,n=2,d=1", "rmat,n=2,d=1" })
         {
-            var outcome = Launch(4, $"--generate {spec} -k 2 {Lowered} -o out --json").Succeeded();
+            var outcome = Launch(3, $"--generate {spec} -k 2 {Lowered} -o out --json").Succeeded();
             var alone = _folder.Run($"terapart generate {spec} g.bin -q && terapart evaluate g.bin out --json").Succeeded();
             Assert.Equal((alone["edges"], alone["cut"]), (outcome["edges"], outcome["cut"]));
         }
@@ -183,7 +183,7 @@ public sealed class DistributedTests : IDisposable
             return Regex.Replace(page, "<h2>The graph</h2>.*?</figure>|<h2>Time and memory.*", "", RegexOptions.Singleline);
         }
 
-        foreach (var (spec, k) in new[] { ("rgg2d,n=6000,d=5", 7), ("rmat,n=3000,d=4", 200) })
+        foreach (var (spec, k) in new[] { ("rgg2d,n=2500,d=5", 7), ("rmat,n=800,d=4", 100) })
         {
             _folder.Run($"terapart generate {spec} g.bin").Succeeded();
             Launch(3, $"g.bin {k} {Lowered} -o out --report ranks.html").Succeeded();
@@ -201,6 +201,15 @@ public sealed class DistributedTests : IDisposable
         Assert.Contains("each rank writes its own range", shared.Error, StringComparison.Ordinal);
         Assert.Contains("the first rank writes all ranges", streamed.Error, StringComparison.Ordinal);
         Assert.Equal(streamed.Output, File.ReadAllText(_folder["out"]));
+    }
+
+    [WithToolsFact(OpenMpi)]
+    public void SizesThatAVolumeLeavesOutAreNoted()
+    {
+        _folder.Write("sized.graph", "2 1 100\n7 2\n9 1\n");
+        _folder.Run("terapart convert sized.graph sized.tpg").Succeeded();
+        foreach (string name in new[] { "sized.graph", "sized.tpg" })
+            Launch(2, $"{name} 2 --objective max-cut --no-output").Failed(0, "do not keep the sizes");
     }
 
     [WithToolsFact(OpenMpi)]

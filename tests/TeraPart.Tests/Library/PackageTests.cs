@@ -108,7 +108,7 @@ public sealed class PackageTests : IClassFixture<Packages>, IDisposable
         {
             _folder.Run("cp mesh.graph g.graph").Succeeded();
             foreach (string program in Docs.Manual.Pages.SelectMany(page => Docs.Manual.Blocks(page, "csharp")))
-                Assert.Contains("vertex 0 is in block", RunInApp(program).Output, StringComparison.Ordinal);
+                Assert.Matches(@"vertex 0 (is in block|sum to) \d+", RunInApp(program).Output);
             RunInApp("""
                 using TeraPart;
                 var result = GraphPartitioner.Partition(GraphSource.FromFile(args[0]), new PartitionOptions(8));

@@ -10,5 +10,13 @@ public static class Release
 
     public static TheoryData<string> All => [.. Versions];
 
+    /// <summary>The versions whose folder has a part that not all have.</summary>
+    public static string[] Having(string name)
+    {
+        string[] versions = [.. Versions.Where(version => Path.Exists(PathOf(version, name)))];
+        Assert.NotEmpty(versions);
+        return versions;
+    }
+
     public static string PathOf(string version, string name) => Path.Join(Root, version, name);
 }

@@ -7,6 +7,10 @@ public sealed class ReleasedCApiTests : IDisposable
 
     private static readonly string Artifacts = Path.GetDirectoryName(NativeBinary.Location)!;
 
+    /// <summary>For each version of METIS the place of its option ufactor, and widths to try with it.</summary>
+    private static readonly (string Version, int Ufactor, int Index, int Real)[] MetisVariants =
+        [("5.1", 16, 32, 32), ("5.2", 17, 64, 64), ("5.1.1", 18, 32, 64)];
+
     private readonly TempFolder _folder = new();
 
     [WithToolsFact("gcc")]
@@ -32,6 +36,24 @@ public sealed class ReleasedCApiTests : IDisposable
             // The release's own header shows that the numbers are the right ones.
             _folder.Run($"{check} -I'{Release.PathOf(version, "c")}'").Succeeded();
             _folder.Run($"{check} -I'{Artifacts}'").Succeeded();
+        }
+    }
+
+    [WithToolsFact("gcc")]
+    public void AMetisClientCanDeclareItsVariantByEitherHeaderOrByTheVariable()
+    {
+        foreach (string version in Release.Having("c/metis"))
+        {
+            string folder = Release.PathOf(version, "c/metis");
+            foreach (var (metis, ufactor, index, real) in MetisVariants)
+            {
+                string build = $"{Compiler} '{folder}/client.c' -I'{folder}' -L'{Artifacts}' -lterapart "
+                    + $"-DUFACTOR={ufactor} -DIDXTYPEWIDTH={index} -DREALTYPEWIDTH={real}";
+                string run = $"LD_LIBRARY_PATH='{Artifacts}' ./a.out";
+                foreach (string headerFolder in new[] { Release.PathOf(version, "c"), Artifacts })
+                    _folder.Run($"{build} -include '{headerFolder}/terapart_metis.h' && {run}").Succeeded();
+                _folder.Run($"{build} && TERAPART_METIS={metis},idx{index},real{real} {run}").Succeeded();
+            }
         }
     }
 

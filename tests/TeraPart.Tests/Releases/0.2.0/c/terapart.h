@@ -1,0 +1,121 @@
+/* TeraPart: balanced graph partitioning. Link with -lterapart.
+ *
+ * Calls share nothing, so several may run at once. The caller's arrays are only read.
+ * The library also exports METIS's functions for partitioning graphs and meshes; see terapart_metis.h.
+ */
+#ifndef TERAPART_H
+#define TERAPART_H
+
+#include <stdint.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+/* What the functions return. The first four are the exit codes of the command. */
+enum {
+  TERAPART_OK = 0,
+  TERAPART_MACHINE_FAILED = 1, /* memory or the temporary folder */
+  TERAPART_BAD_INPUT = 2,
+  TERAPART_LIMIT_NOT_MET = 3, /* the best partition found is written all the same */
+  /* Only of terapart_run: */
+  TERAPART_OUT_OF_MEMORY = 4,
+  TERAPART_CANCELLED = 130
+};
+
+enum { TERAPART_FAST = 0, TERAPART_DEFAULT = 1, TERAPART_STRONG = 2 };
+enum { TERAPART_CUT = 0, TERAPART_VOLUME = 1, TERAPART_MAX_CUT = 2 };
+
+/* Compressed sparse rows from 0, with every edge at both of its ends. */
+typedef struct {
+  int64_t vertices;
+  const int64_t *offsets;        /* vertices + 1 */
+  const int64_t *neighbors;      /* offsets[vertices] */
+  const int64_t *edge_weights;   /* one for each neighbour, or NULL */
+  const int64_t *vertex_weights; /* weights_per_vertex for each vertex in turn, or NULL */
+  int64_t weights_per_vertex;    /* 0 counts as 1 */
+} terapart_graph;
+
+/* Start from terapart_default_options. Later versions add fields only at the end. */
+typedef struct {
+  int64_t size;          /* of this struct */
+  double epsilon;        /* allowed imbalance; default 0.03 */
+  double edge_epsilon;   /* the same for degree sums; default -1, for no limit */
+  const double *shares;  /* one for each block, or NULL for equal blocks */
+  int64_t preset;
+  int64_t objective;
+  int64_t contiguous;    /* 0 or 1 */
+  int64_t deterministic; /* 0 or 1 */
+  int64_t seed;
+  int64_t threads;       /* 0 for TERAPART_THREADS, or else all cores */
+  int64_t memory_limit;  /* bytes; 0 for none */
+  double min_epsilon;    /* how far a block may be below its share; default -1, which only aims at half of it */
+  const int64_t *fixed;  /* for each vertex its block, or -1 if it is free; NULL if all are */
+} terapart_options;
+
+/* Unlike terapart_options, this struct has no size field, so it can never grow. */
+typedef struct {
+  int64_t cut;
+  double imbalance;
+  char message[512]; /* the cause, in UTF-8, unless the call returned TERAPART_OK */
+} terapart_result;
+
+/* size is sizeof(terapart_options). */
+void terapart_default_options(terapart_options *options, int64_t size);
+
+/* Writes each vertex's block to blocks. options and result may be NULL. */
+int terapart_partition(const terapart_graph *graph, int64_t k, const terapart_options *options,
+                       int64_t *blocks, terapart_result *result);
+
+/* Numbers at equal distances. They are read where they lie. */
+typedef struct {
+  const void *data;
+  int64_t count;
+  int64_t stride;   /* in bytes */
+  const char *type; /* as NumPy writes it: "<i4", "<i8", "<u4", "<f8" and so on; NULL for no array */
+} terapart_array;
+
+/* How a job's arrays give the edges. These may go one way or both, and may have repeats and self loops. */
+enum {
+  TERAPART_NO_ARRAYS = 0, /* the arguments name a file, or have --generate */
+  TERAPART_PAIRS = 1,     /* first has the source of each edge, and second its target */
+  TERAPART_ROWS = 2,      /* first has the offsets of a CSR matrix, and second its indices */
+  TERAPART_COLUMNS = 3    /* the same for a CSC matrix */
+};
+
+/* What a job tells its caller. */
+enum {
+  TERAPART_NOTE = 0,
+  TERAPART_DETAIL = 1,  /* with --verbose */
+  TERAPART_SUMMARY = 2, /* the JSON object of the command's --json */
+  TERAPART_FAILURE = 3  /* why the job does not return TERAPART_OK */
+};
+
+/* Start from zeros, and set the size. Later versions add fields only at the end.
+ * Any callback may be NULL. They run on the library's threads, one at a time. Copy what you keep. */
+typedef struct {
+  int64_t size;                 /* of this struct */
+  const char *const *arguments; /* as for the command, such as {"-k", "64", "-P", "fast", NULL} */
+  int64_t layout;
+  int64_t matrix_order;         /* the rows of a matrix; 0 for a list of edges, whose vertices end at the largest */
+  terapart_array first, second;
+  terapart_array values;        /* one for each edge; they count only with --edge-weights or --weight-scale */
+  void *context;                /* for the callbacks */
+  /* Gets the blocks of all vertices in order. With --batch-size they come in several calls. */
+  void (*take_blocks)(void *context, const int32_t *blocks, int64_t count);
+  /* Gets what a file calls its vertices. Without text the numbers are the ids. With it, each is where a name ends. */
+  void (*take_ids)(void *context, const uint64_t *numbers, int64_t count, const char *text);
+  void (*tell)(void *context, int64_t kind, const char *text);
+  /* Hears ten times a second how much of the job is done, from 0 to 1. Returning other than 0 cancels it.
+     Under a time limit, the phase becomes "searching, best cut N". */
+  int (*progress)(void *context, double fraction, const char *phase);
+} terapart_job;
+
+/* Partitions as the command does, with all of its options but --distributed and --json. Only -o writes a file. */
+int terapart_run(const terapart_job *job);
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif

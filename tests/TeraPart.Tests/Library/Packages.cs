@@ -9,7 +9,7 @@ public sealed class Packages : IDisposable
     public Packages() => (_packed, _builtByPip) = (new(Pack), new(BuildByPip));
 
     /// <summary>NuGet's cache must not know it yet.</summary>
-    public string Version { get; } = $"0.2.0-test{Guid.NewGuid():N}"[..20];
+    public string Version { get; } = $"0.3.0-test{Guid.NewGuid():N}"[..20];
 
     public string Folder => _packed.Value;
 

@@ -88,7 +88,7 @@ internal sealed class Arena : IDisposable
         {
             using var file = new InputFile(_run, job.Output);
             using var blocks = PartitionReader.Read(_run, file, _graph, job.Blocks);
-            using var problem = Problem.Of(_run, _graph, new PartitionOptions(job.Blocks) { Epsilon = Job.Epsilon });
+            using var problem = Problem.Of(_run, _graph, new Limits(job.Blocks) { Epsilon = Job.Epsilon });
             var quality = PartitionQuality.Measure(_run, problem, blocks);
             return Array.TrueForAll(quality.Loads, load => load.Weight <= load.Limit) ? quality.Cut : null;
         }

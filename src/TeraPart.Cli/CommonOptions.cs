@@ -20,7 +20,7 @@ internal sealed class CommonOptions
     {
         var verbosity = _run.Verbosity(parsed);
         if (parsed.GetValue(_json) && StandardStreams.IsOutput(outputPath))
-            throw OptionErrors.Conflict("--json", $"-o {outputPath}", "both need standard output");
+            throw Compatibility.Refusal("--json", $"-o {outputPath}", "both need standard output");
         return new Invocation(_run.Read(parsed, defaults ?? new RunSettings()), isSilent ? LogLevel.Error : verbosity);
     }
 

@@ -12,12 +12,15 @@ internal sealed class ConvertCommand
     private readonly Argument<string> _graph = new("IN") { Description = InputOptions.GraphHelp };
     private readonly Argument<string> _output = new("OUT") { Description = GenerateCommand.OutputHelp };
 
+    private readonly Option<string> _weights = LimitOptions.NewWeightsOption();
+
     private readonly Option<string> _ids = NewOption.Text(
         "--ids", null, "FILE", "Also write an edge list's ids, line i for vertex i.");
 
     public ConvertCommand()
     {
-        Command = new Command("convert", "Write a graph in another format.") { _graph, _output, _ids, _wideIds.Option };
+        Command = new Command("convert", "Write a graph in another format.") { _graph, _output };
+        Command.AddOptions(_ids, _wideIds.Option, _weights);
         _input.AddTo(Command);
         _common.AddTo(Command);
         Command.SetAction(Execute);
@@ -34,14 +37,16 @@ internal sealed class ConvertCommand
 
         using var invocation = _common.Start(parsed, idsPath);
         var run = invocation.Run;
-        var file = invocation.OpenGraph(parsed.GetRequiredValue(_graph));
+        var source = _input.SourceOf(parsed, parsed.GetRequiredValue(_graph));
+        var inputs = new Inputs(invocation, source, Column.InFile(parsed.GetValue(_weights)));
         var output = invocation.OpenOutput(path);
         var idsOutput = invocation.OpenOptionalOutput(idsPath);
 
-        var graph = invocation.Load(file, _input.Read(parsed));
+        var graph = inputs.Load(source.Reading).Graph;
         if (idsOutput != null)
         {
-            var ids = graph.Ids ?? throw file.Error("numbers its vertices by position, so --ids has nothing to write");
+            var ids = graph.Ids
+                ?? throw inputs.GraphFile!.Error("numbers its vertices by position, so --ids has nothing to write");
             PartitionFile.WriteIds(run, ids, idsOutput);
         }
         GraphWriter.Write(run, graph, format, output);

@@ -45,7 +45,7 @@ internal static class DistributedRun
     /// <summary>For a graph that one process has refused as too large.</summary>
     public static InvalidInputException Suggest(InvalidInputException error, long ranks, string commandLine) =>
         new($"{error.Message}; ranks can hold it: "
-            + $"mpirun -n {ranks} --bind-to none {commandLine} {PartitionJob.DistributedFlag}");
+            + $"mpirun -n {ranks} --bind-to none {commandLine} {RequestOptions.DistributedFlag}");
 
     public static int Run(Thresholds thresholds, Func<Communicator, int> command)
     {

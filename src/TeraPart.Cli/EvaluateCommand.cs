@@ -36,45 +36,44 @@ internal sealed class EvaluateCommand
     {
         using var invocation = _common.Start(parsed, outputPath: null);
         var run = invocation.Run;
-        var graphFile = invocation.OpenGraph(parsed.GetRequiredValue(_graph));
+        var source = _input.SourceOf(parsed, parsed.GetRequiredValue(_graph));
+        var pinsColumn = _limits.Pins(parsed);
+        var inputs = new Inputs(invocation, source, _limits.Weights(parsed), pinsColumn);
         var partitionFile = invocation.OpenInput(parsed.GetRequiredValue(_partition));
         int? given = _limits.Blocks(parsed);
-        var options = _limits.Read(parsed, invocation, given);
-        var pinsFile = invocation.OpenOptionalInput(options.FixedFile);
-        var weightsFile = invocation.OpenOptionalInput(_limits.VertexWeightsPath(parsed));
+        var limits = _limits.Read(parsed, invocation, given);
         var report = invocation.OpenOptionalOutput(parsed.GetValue(_report));
 
-        int bytesForDegrees = options.EdgeEpsilon != null ? sizeof(uint) : 0;
-        int bytesForPins = options.HasPins ? sizeof(uint) : 0;
+        int bytesForDegrees = limits.EdgeEpsilon != null ? sizeof(uint) : 0;
+        int bytesForPins = pinsColumn != null ? sizeof(uint) : 0;
         run.Budget.FurtherBytesPerVertex = BytesPerVertexForPieces + bytesForDegrees + bytesForPins;
-        var reading = _input.Read(parsed) with { KeepsCoordinates = report != null };
-        Graph Load() => invocation.Load(graphFile, reading);
-        var graph = weightsFile == null ? Load() : new VertexWeightsFile(run, weightsFile).ApplyTo(Load);
+        var vertices = inputs.Load(source.Reading with { KeepsCoordinates = report != null });
+        var graph = vertices.Graph;
         if (given > graph.VertexCount)
             throw new InvalidInputException($"-k is {given}, but the graph has only {graph.VertexCount} vertices");
         var blocks = PartitionReader.Read(run, partitionFile, graph, given);
-        options = options with { Blocks = given ?? PartitionReader.BlockCountOf(run.Team, blocks) };
+        limits = limits with { Blocks = given ?? PartitionReader.BlockCountOf(run.Team, blocks) };
         if (given == null)
-            NoteTooFewBlocks(run, partitionFile, options.Blocks, graph.VertexCount);
-        if (pinsFile != null)
-            graph.Pins = PartitionReader.ReadPins(run, pinsFile, graph, options.Blocks);
+            NoteTooFewBlocks(run, partitionFile, limits.Blocks, graph.VertexCount);
+        var pins = inputs.ReadBlocks(pinsColumn, vertices, limits.Blocks, mayBeFree: true);
 
         run.Clock.Enter(Phase.Evaluation);
-        using var problem = Problem.Of(run, graph, options);
-        var quality = PartitionQuality.Measure(run, problem, blocks, options).Naming(graph.Ids);
-        quality = WithVolumeAndPieces(quality, run, graph, blocks, options.Blocks).WithDegreeSums(run, problem, blocks);
-        Advice.Give(run, options, quality, graph.Totals);
+        using var problem = Problem.Of(run, graph, limits) with { Pins = pins };
+        var quality = PartitionQuality.Measure(run, problem, blocks).Naming(graph.Ids);
+        quality = WithVolumeAndPieces(quality, run, graph, blocks, limits.Blocks).WithDegreeSums(run, problem, blocks);
+        Advice.Give(run, limits, quality, graph.Totals);
         if (report != null)
         {
-            var page = new HtmlReport(report, $"{graphFile.Name}, {partitionFile.Name}", Parsing.CommandLineOf(parsed))
+            string title = $"{inputs.GraphFile!.Name}, {partitionFile.Name}";
+            var page = new HtmlReport(report, title, Parsing.CommandLineOf(parsed))
             {
-                MeshGraph = reading.MeshGraph ?? MeshGraph.Dual,
+                MeshGraph = source.Reading.MeshGraph ?? MeshGraph.Dual,
             };
-            page.Write(run, graph, blocks, options, quality);
+            page.Write(run, graph, blocks, limits, quality);
         }
         invocation.CommitOutputs();
 
-        var summary = new Summary().Graph(graph).Quality(options, quality).Costs(run, showsLines: false);
+        var summary = new Summary().Graph(graph).Quality(limits, quality).Costs(run, showsLines: false);
         _common.Print(parsed, invocation, summary, outputPath: null);
         return ExitCodes.For(quality.Shortfall);
     }
@@ -93,7 +92,7 @@ internal sealed class EvaluateCommand
     private static int? BlocksInName(string name) =>
         name.Split('.') is [.., "part" or "epart" or "npart", var last] && int.TryParse(last, out int k) ? k : null;
 
-    /// <summary>A run leaves these out unless its options need them.</summary>
+    /// <summary>A run leaves these out unless its limits need them.</summary>
     private static PartitionQuality WithVolumeAndPieces(
         PartitionQuality quality, RunContext run, Graph graph, NativeArray<uint> blocks, int blockCount)
     {

@@ -1,6 +1,4 @@
 using Microsoft.Extensions.Logging;
-using TeraPart.Formats;
-using TeraPart.Graphs;
 using TeraPart.Partitions;
 using TeraPart.Reports;
 using TeraPart.Runs;
@@ -39,29 +37,23 @@ internal sealed class GpmetisCommand(ReadOnlySpan<string> args)
             throw new InvalidInputException("usage: gpmetis [options] GRAPH K; see 'terapart gpmetis -help'");
 
         using var invocation = new Invocation(RunSettings.InPlaceOfMetis, LogLevel.Information);
-        var run = invocation.Run;
-        var shared = new MetisCommandOptions(_given, invocation);
-        var options = shared.ForBlocks(count);
-        var file = invocation.OpenGraph(path);
-        var output = _given.Has("nooutput") ? null : invocation.OpenOutput($"{path}.part.{options.Blocks}");
-
-        Partitioner.Plan(run, options, hasStart: false);
-        var graph = invocation.Load(file, new ReadOptions { Format = GraphFormat.Metis, TakesRepeats = true });
-        var result = Partitioner.Partition(run, graph, shared.ForGraph(options, graph));
-        string description = Describe(run, path, graph, options.Blocks, result);
-        if (output != null)
-            PartitionFile.Write(run, null, result.Blocks, output);
+        var source = new Source(path, new ReadOptions { Format = GraphFormat.Metis, TakesRepeats = true });
+        var request = new MetisCommandOptions(_given, invocation).RequestFor(source, count);
+        int blocks = request.Limits.Blocks;
+        var outputs = new Outputs { Path = _given.Has("nooutput") ? null : $"{path}.part.{blocks}" };
+        var answer = new Pipeline(invocation, request with { Outputs = outputs }).Answer();
+        string description = Describe(invocation.Run, path, blocks, answer);
         invocation.CommitOutputs();
 
         invocation.EndReporting();
         StandardStreams.Output.Write(description);
-        return ExitCodes.For(result.Quality.Shortfall);
+        return ExitCodes.For(answer.Quality.Shortfall);
     }
 
     /// <summary>In gpmetis's own words, which scripts search for.</summary>
-    private static string Describe(RunContext run, string path, Graph graph, int blockCount, PartitionResult result)
+    private static string Describe(RunContext run, string path, int blockCount, Answer answer)
     {
-        var (blocks, quality) = result;
+        var (graph, blocks, quality) = (answer.Graph!, answer.Blocks!, answer.Quality);
         long volume = Communication.Measure(run, graph, blocks, blockCount).Volume;
         var blockGraph = new BlockGraph(run, graph, blocks, blockCount, mostGroups: blockCount);
         int[] neighbors = Array.ConvertAll(blockGraph.Cuts, cuts => cuts.Count);

@@ -36,7 +36,7 @@ internal sealed class Invocation : Workspace
         _log.BeforeMessage = () => _progress?.Erase();
         _meter = new RunMeter(Run);
         if (verbosity == LogLevel.Information && StandardStreams.ErrorIsTerminal)
-            _progress = new ProgressBar(Run);
+            _progress = new ProgressBar(this);
 
         var signalToIgnore = OperatingSystem.IsWindows() ? PosixSignal.SIGQUIT : FileTooLarge;
         _fileTooLarge ??= PosixSignalRegistration.Create(signalToIgnore, signal => signal.Cancel = true);
@@ -70,7 +70,7 @@ internal sealed class Invocation : Workspace
     {
         bool isFirst = !_hasEndedSearch;
         _hasEndedSearch = true;
-        signal.Cancel = isFirst && Run.Clock.Progress.Search?.TryEndEarly() == true;
+        signal.Cancel = isFirst && Search?.TryEndEarly() == true;
         if (!signal.Cancel)
             Quit(ExitCodes.Interrupted);
     }

@@ -1,6 +1,7 @@
 using System.Globalization;
 using TeraPart.Formats;
 using TeraPart.Graphs;
+using TeraPart.Objectives;
 
 namespace TeraPart.Cli;
 
@@ -12,7 +13,7 @@ internal sealed class MetisCommandOptions(MetisArguments given, Invocation invoc
     private static readonly string[] WithoutEffect =
         ["ctype", "iptype", "niter", "niparts", "no2hop", "ondisk", "dropedges", "dbglvl"];
 
-    public PartitionOptions ForBlocks(string count)
+    public Request RequestFor(Source source, string count)
     {
         int blocks = LimitOptions.ParseBlocks("K", count);
         string[] ignored = [.. WithoutEffect.Where(given.Has).Select(name => $"-{name}")];
@@ -20,26 +21,29 @@ internal sealed class MetisCommandOptions(MetisArguments given, Invocation invoc
             invocation.Run.Note($"{string.Join(", ", ignored)}: this tunes METIS's own method, and has no effect here");
 
         long ufactor = ReadWhole("ufactor", 0, int.MaxValue) ?? DefaultUfactor(weights: 1);
-        return new PartitionOptions(blocks)
+        var limits = MetisDefaults.LimitsFor(blocks, ufactor) with
         {
-            Epsilon = ufactor / MetisDefaults.UfactorScale,
-            MirrorsEpsilon = true,
             Epsilons = ReadEpsilons(),
-            TargetWeights = ReadTargetWeights(),
-            Objective = ReadObjective(),
+            Shares = ReadTargetWeights(),
             Contiguous = given.Has("contig"),
-            MinimizesNeighbors = given.Has("minconn"),
-            Seed = ReadWhole("seed", long.MinValue, long.MaxValue) ?? 0,
-            Attempts = (int)(ReadWhole("ncuts", 1, MostAttempts) ?? 1),
-            // Scripts count on gpmetis to give the same file every time.
-            Deterministic = true,
         };
+        var goal = Goals.Of(ReadObjective()) with { MinimizesNeighbors = given.Has("minconn") };
+        long? seed = ReadWhole("seed", long.MinValue, long.MaxValue);
+        var method = MetisDefaults.MethodFor(seed, ReadWhole("ncuts", 1, MostAttempts));
+        return new Request(source, limits, goal, method) { OnceLoaded = WithDefaultsFor };
     }
 
-    /// <summary>The default imbalance depends on the number of weights, which only the graph tells.</summary>
-    public PartitionOptions ForGraph(PartitionOptions options, Graph graph) => given.Has("ufactor")
-        ? options
-        : options with { Epsilon = DefaultUfactor(graph.ConstraintCount) / MetisDefaults.UfactorScale };
+    /// <summary>The imbalance depends on the number of weights, and the preset on the size of a mesh.</summary>
+    private Request WithDefaultsFor(Request request, Graph graph)
+    {
+        decimal usualEpsilon = DefaultUfactor(graph.ConstraintCount) / MetisDefaults.UfactorScale;
+        var preset = graph.Mesh is { } mesh ? MetisDefaults.PresetForMesh(mesh.ElementCount) : request.Preset;
+        return request with
+        {
+            Limits = given.Has("ufactor") ? request.Limits : request.Limits with { Epsilon = usualEpsilon },
+            Method = request.Method with { Preset = preset },
+        };
+    }
 
     public long? ReadWhole(string name, long least, long most)
     {

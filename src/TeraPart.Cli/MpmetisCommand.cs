@@ -42,18 +42,14 @@ internal sealed class MpmetisCommand(ReadOnlySpan<string> args)
         using var invocation = new Invocation(RunSettings.InPlaceOfMetis, LogLevel.Information);
         var run = invocation.Run;
         var shared = new MetisCommandOptions(_given, invocation);
-        var options = shared.ForBlocks(count);
         var reading = ReadMeshOptions(shared);
-        var file = invocation.OpenInput(path);
+        var request = shared.RequestFor(new Source(path, reading), count);
+        var pipeline = new Pipeline(invocation, request);
         OutputFile? Open(string suffix) => invocation.OpenOptionalOutput(
-            _given.Has("nooutput") ? null : Workspace.OutputBeside(path, $"{suffix}.{options.Blocks}"));
+            _given.Has("nooutput") ? null : Workspace.OutputBeside(path, $"{suffix}.{request.Limits.Blocks}"));
         var (elementOutput, nodeOutput) = (Open("epart"), Open("npart"));
-
-        Partitioner.Plan(run, options, hasStart: false);
-        var graph = invocation.Load(file, reading);
-        var mesh = graph.Mesh!;
-        options = shared.ForGraph(options, graph) with { Preset = MetisDefaults.PresetForMesh(mesh.ElementCount) };
-        var (blocks, quality) = Partitioner.Partition(run, graph, options);
+        var answer = pipeline.Answer();
+        var (graph, mesh, blocks, quality) = (answer.Graph!, answer.Graph!.Mesh!, answer.Blocks!, answer.Quality);
 
         // Only the mesh is needed from here on.
         graph.Mesh = null;
@@ -68,7 +64,7 @@ internal sealed class MpmetisCommand(ReadOnlySpan<string> args)
         invocation.CommitOutputs();
 
         invocation.EndReporting();
-        StandardStreams.Output.Write(Describe(path, mesh, options, quality));
+        StandardStreams.Output.Write(Describe(path, mesh, request, quality));
         return ExitCodes.For(quality.Shortfall);
     }
 
@@ -95,14 +91,15 @@ internal sealed class MpmetisCommand(ReadOnlySpan<string> args)
         });
 
     /// <summary>In mpmetis's own words, which scripts search for.</summary>
-    private static string Describe(string path, Mesh mesh, PartitionOptions options, PartitionQuality quality)
+    private static string Describe(string path, Mesh mesh, Request request, PartitionQuality quality)
     {
-        string cost = options.Objective == Objective.Volume
+        string cost = request.Goal.Objective == Objective.Volume
             ? $"Volume: {quality.Communication!.Volume}"
             : $"Edgecut: {quality.Cut}";
+        int parts = request.Limits.Blocks;
         return $"""
             terapart, as mpmetis
-             Name: {path}, #Elements: {mesh.ElementCount}, #Nodes: {mesh.NodeCount}, #Parts: {options.Blocks}
+             Name: {path}, #Elements: {mesh.ElementCount}, #Nodes: {mesh.NodeCount}, #Parts: {parts}
 
              - {cost}.
 

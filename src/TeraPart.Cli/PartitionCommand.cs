@@ -16,14 +16,14 @@ internal sealed class PartitionCommand
     private readonly CommonOptions _common = new();
 
     private readonly Option<bool> _distributed = NewOption.Flag(
-        PartitionJob.DistributedFlag, null, "Join the other ranks that mpirun or srun has started.");
+        RequestOptions.DistributedFlag, null, "Join the other ranks that mpirun or srun has started.");
 
     private readonly Option<bool> _lowered = new("--lowered-thresholds") { Hidden = true, Arity = ArgumentArity.Zero };
 
     public PartitionCommand()
     {
         Root = new RootCommand(About);
-        Job.AddTo(Root);
+        Options.AddTo(Root);
         Root.AddOptions(_distributed, _lowered);
         _common.AddTo(Root);
         Root.SetAction(Execute);
@@ -31,7 +31,7 @@ internal sealed class PartitionCommand
 
     public RootCommand Root { get; }
 
-    public PartitionJob Job { get; } = new();
+    public RequestOptions Options { get; } = new();
 
     private int Execute(ParseResult parsed)
     {
@@ -57,14 +57,15 @@ internal sealed class PartitionCommand
     private int Execute(ParseResult parsed, Communicator? ranks, RunSettings? defaults)
     {
         bool isFirstRank = ranks == null || ranks.Rank == 0;
-        var plan = Job.Plan(parsed, writesByDefault: true);
-        using var invocation = _common.Start(parsed, plan.OutputPath, defaults, isSilent: !isFirstRank);
+        var outputs = Options.OutputsOf(parsed, writesByDefault: true);
+        using var invocation = _common.Start(parsed, outputs.Path, defaults, isSilent: !isFirstRank);
         if (ranks != null)
             DistributedRun.NoteIdleCores(invocation.Run);
-        var (summary, quality) = Job.Run(plan, invocation, ranks);
+        var answer = Pipeline.Serve(invocation, Options.Read(parsed, invocation, outputs) with { Ranks = ranks });
+        var quality = answer.Quality;
         if (!isFirstRank)
             return quality.IsFeasible ? ExitCodes.Success : ExitCodes.LimitNotMet;
-        _common.Print(parsed, invocation, summary, plan.OutputPath);
+        _common.Print(parsed, invocation, answer.Summarize(), outputs.Path);
         int exitCode = ExitCodes.For(quality.Shortfall);
         if (!invocation.HasEndedSearch)
             return exitCode;

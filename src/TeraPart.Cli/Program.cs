@@ -16,7 +16,7 @@ internal static class Program
         }
         catch (Exception error)
         {
-            return args.Contains(PartitionJob.DistributedFlag)
+            return args.Contains(RequestOptions.DistributedFlag)
                 ? DistributedRun.ReportOnce(error)
                 : ExitCodes.Report(error);
         }
@@ -47,7 +47,8 @@ internal static class Program
 
         var parsed = Parsing.Parse(root, args);
         // In release 0.1.0 these words could name a graph, and where they do they still may.
-        bool namesFile = Path.Exists(args[0]) && parsed.Errors.Count == 0 && partition.Job.NamesOnlyOneGraph(parsed);
+        bool namesFile = Path.Exists(args[0]) && parsed.Errors.Count == 0
+            && partition.Options.NamesOnlyOneGraph(parsed);
         bool isAlone = args.Length == 1;
         switch (namesFile && !isAlone ? null : args[0])
         {

@@ -10,16 +10,16 @@ internal sealed class ProgressBar : IDisposable
     private const string EraseLine = "\r\e[K";
     private static readonly TimeSpan Interval = TimeSpan.FromMilliseconds(100);
 
-    private readonly RunContext _run;
+    private readonly Workspace _workspace;
     private readonly Stopwatch _elapsed = Stopwatch.StartNew();
     private readonly Lock _drawing = new();
     private readonly Timer _timer;
     private bool _isShown;
     private bool _isOver;
 
-    public ProgressBar(RunContext run)
+    public ProgressBar(Workspace workspace)
     {
-        _run = run;
+        _workspace = workspace;
         _timer = new Timer(_ => Draw(), null, Interval, Interval);
     }
 
@@ -46,13 +46,14 @@ internal sealed class ProgressBar : IDisposable
 
     private string CurrentLine()
     {
-        double progress = _run.Progress;
+        var run = _workspace.Run;
+        double progress = _workspace.Progress;
         int done = (int)(progress * Width);
         string bar = new string('#', done).PadRight(Width, '.');
-        string phase = PhaseClock.NameOf(_run.Clock.Current);
-        long mebibytes = _run.Memory.LiveBytes >> 20;
+        string phase = PhaseClock.NameOf(run.Clock.Current);
+        long mebibytes = run.Memory.LiveBytes >> 20;
         string costs = $"{mebibytes} MiB, {_elapsed.Elapsed.TotalSeconds:F1} s";
-        string step = _run.Clock.Progress.Search?.Description ?? $"{phase}, level {_run.Clock.Level}";
+        string step = _workspace.Search?.Description ?? $"{phase}, level {run.Clock.Level}";
         return $"[{bar}] {(int)(100 * progress),2}% {step}, {costs}";
     }
 

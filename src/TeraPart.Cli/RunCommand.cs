@@ -51,6 +51,7 @@ internal sealed class RunCommand
         Command = new Command("run", "PageRank or components, out of core if need be.") { _analysis, _graph };
         Command.AddOptions(_output, _partition, _layout, _undirected, _splitHubs);
         _input.AddTo(Command);
+        _input.HideEdgeWeights();
         _common.AddTo(Command);
         Command.SetAction(Execute);
     }
@@ -64,11 +65,11 @@ internal sealed class RunCommand
         var options = _input.Read(parsed);
         options = options with { KeepsDirection = !parsed.GetValue(_undirected) && !options.Symmetrize };
         if (options.EdgeWeights)
-            throw OptionErrors.Conflict($"run {name}", "--edge-weights", "it counts every arc alike");
+            throw Compatibility.Refusal($"run {name}", "--edge-weights", "it counts every arc alike");
         string outputPath = parsed.GetValue(_output) ?? Workspace.OutputBeside(path, name);
         OptionErrors.RefuseArray("-o", outputPath);
         if (VtuWriter.IsAskedBy(outputPath))
-            throw OptionErrors.Conflict("-o FILE.vtu", "run", "such a file shows the blocks of a partition");
+            throw Compatibility.Refusal("-o FILE.vtu", "run", "such a file shows the blocks of a partition");
 
         using var invocation = _common.Start(parsed, outputPath);
         var run = invocation.Run;

@@ -14,6 +14,8 @@ internal sealed class SplitCommand
     private readonly Argument<string> _partition = new("PARTITION") { Description = InputOptions.PartitionHelp };
     private readonly Argument<string> _folder = new("DIR") { Description = "A folder that is new or empty." };
 
+    private readonly Option<string> _weights = LimitOptions.NewWeightsOption();
+
     private readonly Option<string> _suffix = NewOption.Parsed(
         "--to", null, "SUFFIX", $"The format of the subgraphs: {GraphWriter.Suffixes}. Default: .graph.",
         (_, text) => text.TrimStart('.').ToLowerInvariant());
@@ -25,7 +27,7 @@ internal sealed class SplitCommand
     public SplitCommand()
     {
         Command = new Command("split", "Write each block's subgraph, ids and halo.") { _graph, _partition, _folder };
-        Command.AddOptions(_suffix, _wideIds.Option, _hubDegree);
+        Command.AddOptions(_suffix, _wideIds.Option, _hubDegree, _weights);
         _input.AddTo(Command);
         _common.AddTo(Command);
         Command.SetAction(Execute);
@@ -41,12 +43,13 @@ internal sealed class SplitCommand
 
         using var invocation = _common.Start(parsed, outputPath: null);
         var run = invocation.Run;
-        var graphFile = invocation.OpenGraph(parsed.GetRequiredValue(_graph));
+        var source = _input.SourceOf(parsed, parsed.GetRequiredValue(_graph));
+        var inputs = new Inputs(invocation, source, Column.InFile(parsed.GetValue(_weights)));
         var partitionFile = invocation.OpenInput(parsed.GetRequiredValue(_partition));
         var folder = invocation.OpenFolder(path);
 
         run.Budget.FurtherBytesPerVertex = SplitWriter.FurtherBytesPerVertex;
-        var graph = invocation.Load(graphFile, _input.Read(parsed));
+        var graph = inputs.Load(source.Reading).Graph;
         var blocks = PartitionReader.Read(run, partitionFile, graph, null);
         int count = PartitionReader.BlockCountOf(run.Team, blocks);
         long? hubDegree = parsed.GetValue(_hubDegree);

@@ -17,7 +17,7 @@ internal sealed class WideIdsOption
         var format = GraphWriter.FormatOfName(path);
         bool isWide = parsed.GetValue(Option);
         if (isWide && format != GraphFormat.Parhip)
-            throw OptionErrors.Conflict(Name, path, "it is for ParHIP files, whose suffix is .bin");
+            throw Compatibility.Refusal(Name, path, "it is for ParHIP files, whose suffix is .bin");
         return new WrittenFormat(format, isWide);
     }
 }

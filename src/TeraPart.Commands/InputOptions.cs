@@ -44,23 +44,13 @@ internal sealed class InputOptions
     private readonly Option<int?> _commonNodes = NewOption.Number(
         "--common", null, "N", "Elements are neighbours if they share N nodes. Default: a face.", int.MaxValue);
 
-    private Option[] All =>
-        [_format, _symmetrize, _edgeWeights, _weightScale, _names, _columns, _vertices, _meshGraph, _commonNodes];
+    public void AddTo(Command command) => command.AddOptions(
+        _format, _symmetrize, _edgeWeights, _weightScale, _names, _columns, _vertices, _meshGraph, _commonNodes);
 
-    public void AddTo(Command command) => command.AddOptions(All);
+    /// <summary>For a command that refuses edge weights, and says why.</summary>
+    public void HideEdgeWeights() => _edgeWeights.Hidden = _weightScale.Hidden = true;
 
-    /// <summary>The name of one of these options that was given, if any.</summary>
-    public string? AnyGiven(ParseResult parsed, bool besidesFormat = false)
-    {
-        foreach (var option in All)
-        {
-            if (besidesFormat && option == _format)
-                continue;
-            if (parsed.GetResult(option)?.IdentifierToken is { } given)
-                return given.Value;
-        }
-        return null;
-    }
+    public Source SourceOf(ParseResult parsed, string path) => new(path, Read(parsed));
 
     public ReadOptions Read(ParseResult parsed) => new()
     {

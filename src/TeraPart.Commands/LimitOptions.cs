@@ -26,8 +26,7 @@ internal sealed class LimitOptions(string blocksHelp)
     private readonly Option<string> _fixed = NewOption.Text(
         "--fixed", null, "FILE", "Pins vertices to blocks. Laid out like a partition file, with -1 for a free vertex.");
 
-    private readonly Option<string> _vertexWeights = NewOption.Text(
-        "--vertex-weights", null, "FILE", "A row of weights for each vertex, led by its id if it has one; or a .npy.");
+    private readonly Option<string> _vertexWeights = NewWeightsOption();
 
     private readonly Option<bool> _contiguous = NewOption.Flag("--contiguous", null, "Every block is connected.");
 
@@ -35,13 +34,18 @@ internal sealed class LimitOptions(string blocksHelp)
         "--report", null, "FILE.html", "Also write a page about the result.",
         (_, text) => text != "-" ? text : throw new InvalidInputException("--report needs a file name"));
 
+    public static Option<string> NewWeightsOption() => NewOption.Text(
+        "--vertex-weights", null, "FILE", "A row of weights for each vertex, led by its id if it has one; or a .npy.");
+
     public static int ParseBlocks(string option, string text) => OptionValues.Count(option, text, MostBlocks);
 
     public void AddTo(Command command) =>
         command.AddOptions(
             _blocks, _epsilon, _minEpsilon, _edgeEpsilon, _targetWeights, _vertexWeights, _fixed, _contiguous);
 
-    public string? VertexWeightsPath(ParseResult parsed) => parsed.GetValue(_vertexWeights);
+    public Column? Weights(ParseResult parsed) => Column.InFile(parsed.GetValue(_vertexWeights));
+
+    public Column? Pins(ParseResult parsed) => Column.InFile(parsed.GetValue(_fixed));
 
     public int? Blocks(ParseResult parsed) => parsed.GetValue(_blocks);
 
@@ -49,17 +53,15 @@ internal sealed class LimitOptions(string blocksHelp)
     /// Reads the target weights, so that a fault in them shows before the graph is read. The number of blocks may be
     /// set later.
     /// </summary>
-    public PartitionOptions Read(ParseResult parsed, Workspace workspace, int? blocks)
+    public Limits Read(ParseResult parsed, Workspace workspace, int? blocks)
     {
-        var defaults = new PartitionOptions(blocks ?? 0);
         var sharesFile = workspace.OpenOptionalInput(parsed.GetValue(_targetWeights));
-        return defaults with
+        return new Limits(blocks ?? 0)
         {
-            Epsilon = parsed.GetValue(_epsilon) ?? defaults.Epsilon,
+            Epsilon = parsed.GetValue(_epsilon) ?? Limits.UsualEpsilon,
             MinEpsilon = parsed.GetValue(_minEpsilon),
-            FixedFile = parsed.GetValue(_fixed),
             EdgeEpsilon = parsed.GetValue(_edgeEpsilon),
-            TargetWeights = sharesFile == null ? null : TargetWeightsFile.Read(sharesFile),
+            Shares = sharesFile == null ? null : TargetWeightsFile.Read(sharesFile),
             Contiguous = parsed.GetValue(_contiguous),
         };
     }

@@ -1,4 +1,6 @@
 using System.CommandLine;
+using TeraPart.Objectives;
+using TeraPart.Partitions;
 
 namespace TeraPart.Commands;
 
@@ -14,7 +16,7 @@ internal sealed class MethodOptions
         "--preset", "-P", "How much time goes into a lower cut.");
 
     private readonly Option<Objective?> _objective = NewOption.Choice<Objective>(
-        "--objective", null, "Default: cut. max-cut also lowers the worst block's cut.");
+        "--objective", null, "Default: cut. max-cut lowers the worst block's cut.");
 
     private readonly Option<long> _seed = NewOption.Parsed(
         "--seed", "-s", "N", "Default 0. One thread and one seed always give the same file.",
@@ -55,109 +57,34 @@ internal sealed class MethodOptions
     private readonly Option<int?> _goHubDegree = NewOption.Number(
         "--go-hubs", null, "D", "go swaps no vertex with more than D edges. Default 5000.", most: 1 << 20);
 
-    /// <summary>The option that chooses this algorithm, as messages spell it.</summary>
-    public static string OptionFor(Algorithm algorithm) => $"-a {algorithm.ToString().ToLowerInvariant()}";
-
     public void AddTo(Command command) => command.AddOptions(
         _algorithm, _preset, _objective, _seed, _deterministic, _timeLimit, _refine,
         _pulp, _passes, _order, _binSize, _batchSize, _goBuffer, _goHubDegree);
 
-    public string? StartPath(ParseResult parsed) => parsed.GetValue(_refine);
+    public Column? Start(ParseResult parsed) => Column.InFile(parsed.GetValue(_refine));
 
-    public int? BatchSize(ParseResult parsed) => parsed.GetValue(_batchSize);
+    public Goal GoalOf(ParseResult parsed) => Goals.Of(parsed.GetValue(_objective) ?? Objective.Cut);
 
-    /// <summary>Adds the method to <paramref name="limits"/>, which also has the defaults.</summary>
-    public PartitionOptions Read(ParseResult parsed, PartitionOptions limits, bool hasMemoryLimit)
+    public Method Read(ParseResult parsed)
     {
-        bool isOnline = BatchSize(parsed) != null;
-        bool hasStart = StartPath(parsed) != null;
-        bool asksForSml = isOnline && (parsed.GetValue(_order) != null || parsed.GetValue(_binSize) != null);
-        var usualPreset = hasStart ? Preset.Strong : isOnline ? Preset.Fast : limits.Preset;
-        var options = limits with
+        var method = new Method
         {
-            Algorithm = parsed.GetValue(_algorithm) ?? (asksForSml ? Algorithm.Sml : limits.Algorithm),
-            Preset = parsed.GetValue(_preset) ?? usualPreset,
-            Objective = parsed.GetValue(_objective) ?? limits.Objective,
+            Preset = parsed.GetValue(_preset),
             Seed = parsed.GetValue(_seed),
             Deterministic = parsed.GetValue(_deterministic),
             TimeLimit = parsed.GetValue(_timeLimit),
-            Pulp = parsed.GetValue(_pulp) ?? limits.Pulp,
-            Go = new GoOptions(
-                parsed.GetValue(_goBuffer) ?? limits.Go.BufferShare,
-                parsed.GetValue(_goHubDegree) ?? limits.Go.HubDegree),
-            Passes = parsed.GetValue(_passes) ?? limits.Passes,
-            Order = parsed.GetValue(_order) ?? limits.Order,
-            BinSize = parsed.GetValue(_binSize) ?? limits.BinSize,
+            BatchSize = parsed.GetValue(_batchSize),
+            Order = parsed.GetValue(_order),
+            Passes = parsed.GetValue(_passes),
+            BinSize = parsed.GetValue(_binSize),
+            GoBuffer = parsed.GetValue(_goBuffer),
+            GoHubDegree = parsed.GetValue(_goHubDegree),
+            Pulp = parsed.GetValue(_pulp),
         };
-
-        RefuseOptionsOfOtherAlgorithms(parsed, options.Algorithm);
-        if (options is { TimeLimit: not null, Deterministic: true })
-            throw OptionErrors.Conflict("--time-limit", "--deterministic", "the result depends on the machine's speed");
-        if (options.HasPins)
-            RefuseWhatCannotKeepPins(options);
-        if (hasMemoryLimit)
-            RefuseWhatCannotKeepToALimit(options);
-        if (isOnline && (hasStart ? "--refine" : OptionThatNeedsWholeGraph(options)) is { } offline)
-            throw OptionErrors.Conflict("--batch-size", offline, "that needs the whole graph at once");
-        return options;
+        bool asksForSml = method.BatchSize != null && (method.Order != null || method.BinSize != null);
+        var usual = asksForSml ? Algorithm.Sml : Algorithm.Multilevel;
+        return method with { Algorithm = parsed.GetValue(_algorithm) ?? usual };
     }
-
-    private void RefuseOptionsOfOtherAlgorithms(ParseResult parsed, Algorithm chosen)
-    {
-        void OnlyFor(Option option, Algorithm[] takers, string remedy = "")
-        {
-            var given = parsed.GetResult(option)?.IdentifierToken;
-            if (given == null || takers.Contains(chosen))
-                return;
-            string needed = string.Join(" or ", takers.Select(OptionFor));
-            throw OptionErrors.Conflict(OptionFor(chosen), given.Value, $"that option needs {needed}{remedy}");
-        }
-
-        OnlyFor(_preset, [Algorithm.Multilevel]);
-        OnlyFor(_timeLimit, [Algorithm.Multilevel]);
-        OnlyFor(_refine, [Algorithm.Multilevel]);
-        OnlyFor(_deterministic, [Algorithm.Multilevel], "; -t 1 makes any algorithm repeatable");
-        OnlyFor(_pulp, [Algorithm.Pulp]);
-        OnlyFor(_passes, [Algorithm.Ldg]);
-        OnlyFor(_order, [Algorithm.Ldg, Algorithm.Sml]);
-        OnlyFor(_goBuffer, [Algorithm.Go]);
-        OnlyFor(_goHubDegree, [Algorithm.Go]);
-        OnlyFor(_binSize, [Algorithm.Sml]);
-        OnlyFor(_batchSize, [Algorithm.Multilevel, Algorithm.Sml]);
-    }
-
-    private static void RefuseWhatCannotKeepPins(PartitionOptions options)
-    {
-        string method = OptionFor(options.Algorithm);
-        if (options.Algorithm != Algorithm.Multilevel)
-            throw OptionErrors.Conflict(method, "--fixed", $"that option needs {OptionFor(Algorithm.Multilevel)}");
-        if (options.Contiguous)
-            throw OptionErrors.Conflict("--contiguous", "--fixed", "blocks are not routed to connect their pins");
-    }
-
-    private static void RefuseWhatCannotKeepToALimit(PartitionOptions options)
-    {
-        if (options.Deterministic)
-        {
-            throw OptionErrors.Conflict(
-                "--memory-limit", "--deterministic", "what fits depends on the threads; -t 1 makes it repeatable");
-        }
-        if (options.Objective == Objective.Volume)
-            throw OptionErrors.Conflict("--memory-limit", "--objective volume", "its gain table grows with the edges");
-    }
-
-    private static string? OptionThatNeedsWholeGraph(PartitionOptions options) => options switch
-    {
-        { Objective: not Objective.Cut } => "--objective",
-        { Order: VertexOrder.Random } => "--order random",
-        { MinEpsilon: not null } => "--min-epsilon",
-        { Contiguous: true } => "--contiguous",
-        { EdgeEpsilon: not null } => "--balance-edges",
-        { HasPins: true } => "--fixed",
-        { TimeLimit: not null } => "--time-limit",
-        { Deterministic: true } => "--deterministic",
-        _ => null,
-    };
 
     private static PulpOptions ParsePulp(string option, string text)
     {

@@ -8,9 +8,6 @@ internal static class OptionErrors
     public static InvalidInputException BadValue(string option, string text, string expected) =>
         new($"{option} is '{text}', but it must be {expected}");
 
-    public static InvalidInputException Conflict(string first, string second, string reason) =>
-        new($"{first} and {second} cannot be used together: {reason}");
-
     /// <summary>For an output that is text, and must not pass for an array.</summary>
     public static void RefuseArray(string option, string? path)
     {

@@ -34,7 +34,7 @@ internal sealed class RunOptions
 
     public LogLevel Verbosity(ParseResult parsed) => (parsed.GetValue(_quiet), parsed.GetValue(_verbose)) switch
     {
-        (true, true) => throw OptionErrors.Conflict("-q", "-v", "one asks for less and the other for more"),
+        (true, true) => throw Compatibility.Refusal("-q", "-v", "one asks for less and the other for more"),
         (true, _) => LogLevel.Error,
         (_, true) => LogLevel.Debug,
         _ => LogLevel.Information,

@@ -2,6 +2,7 @@ using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using System.Text.Unicode;
 using TeraPart.Formats;
+using TeraPart.Objectives;
 using TeraPart.Partitions;
 using TeraPart.Threading;
 
@@ -37,19 +38,14 @@ internal static unsafe class OwnApi
             }
             CheckBlockCount(k, graph->Vertices);
 
-            var given = *options;
-            var chosen = OptionsOf(given, (int)k) with { Fixed = PinsOf(given.Fixed, graph->Vertices) };
-            var found = GraphPartitioner.Partition(SourceOf(graph), chosen, SettingsOf(given), null, (run, _, own) =>
-            {
-                run.Team.ForEach(own.Blocks.Length, vertex => blocks[vertex] = own.Blocks[vertex]);
-                return own.Quality;
-            }, CancellationToken.None);
-            result->Cut = found.Cut;
-            result->Imbalance = found.Imbalance;
-            if (found.Shortfall == null)
-                return Status.Ok;
-            SetMessage(result, found.Shortfall);
-            return Status.LimitNotMet;
+            var caller = new Caller(new Job { Context = options->Context, Tell = options->Tell });
+            using var workspace = new Workspace(SettingsOf(*options, caller).Start(CancellationToken.None));
+            var answer = Pipeline.Serve(workspace, RequestOf(*graph, (int)k, *options));
+            workspace.Run.Team.ForEach(graph->Vertices, vertex => blocks[vertex] = answer.Blocks![vertex]);
+            result->Cut = answer.Quality.Cut;
+            result->Imbalance = answer.Quality.Imbalance;
+            SetMessage(result, answer.Quality.Shortfall ?? "");
+            return caller.Conclude(answer);
         }
         catch (Exception error)
         {
@@ -70,53 +66,46 @@ internal static unsafe class OwnApi
     private static void SetMessage(Result* result, string message) =>
         Utf8.FromUtf16(message, new Span<byte>(result->Message, MessageBytes - 1), out _, out _);
 
-    private static GraphSource SourceOf(Graph* graph)
+    private static Request RequestOf(Graph graph, int k, Options given)
     {
-        var arrays = new CsrArrays<long>(graph->Vertices, graph->Offsets, graph->Neighbors)
+        var arrays = new CsrArrays<long>(graph.Vertices, graph.Offsets, graph.Neighbors)
         {
-            VertexWeights = graph->VertexWeights,
-            WeightCount = Math.Max(1, int.CreateSaturating(graph->WeightsPerVertex)),
-            EdgeWeights = graph->EdgeWeights,
+            VertexWeights = graph.VertexWeights,
+            WeightCount = Math.Max(1, int.CreateSaturating(graph.WeightsPerVertex)),
+            EdgeWeights = graph.EdgeWeights,
         };
-        return new GraphSource(arrays.Load);
+        var limits = new Limits(k)
+        {
+            Epsilon = (decimal)given.Epsilon,
+            EdgeEpsilon = given.EdgeEpsilon < 0 ? null : (decimal)given.EdgeEpsilon,
+            MinEpsilon = given.MinEpsilon < 0 ? null : (decimal)given.MinEpsilon,
+            Shares = given.Shares == null ? null : TargetWeights.Of(new Span<double>(given.Shares, k).ToArray(), k),
+            Contiguous = given.Contiguous != 0,
+        };
+        var method = new Method
+        {
+            Preset = (Preset)int.CreateSaturating(given.Preset),
+            Seed = given.Seed,
+            Deterministic = given.Deterministic != 0,
+            TimeLimit = given.TimeLimit == 0 ? null : OptionValues.Seconds("time_limit", $"{given.TimeLimit}"),
+        };
+        var goal = Goals.Of((Objective)int.CreateSaturating(given.Objective));
+        return new Request(Source.OfArrays(arrays.Load), limits, goal, method)
+        {
+            Pins = ColumnOf("fixed", given.Fixed, graph.Vertices),
+            Start = ColumnOf("refine", given.Refine, graph.Vertices),
+        };
     }
 
-    /// <summary>A number of vertices that no array can have is refused when the graph is loaded.</summary>
-    private static Pins? PinsOf(long* pins, long vertices) =>
-        pins == null || vertices < 0 || vertices > Array.MaxLength ? null : new Pins(pins, (int)vertices);
+    private static Column? ColumnOf(string name, long* blocks, long vertices) =>
+        blocks == null ? null : Column.InMemory(new CallersNumbers(name, vertices, columns: 1, index => blocks[index]));
 
-    private static RunSettings SettingsOf(Options given) => new()
+    private static RunSettings SettingsOf(Options given, Caller caller) => new()
     {
         Threads = given.Threads == 0 ? null : int.CreateSaturating(given.Threads),
         MemoryLimit = given.MemoryLimit == 0 ? null : given.MemoryLimit,
+        Logger = caller,
     };
-
-    private static PartitionOptions OptionsOf(Options given, int k) => new(k)
-    {
-        Epsilon = (decimal)given.Epsilon,
-        EdgeEpsilon = given.EdgeEpsilon < 0 ? null : (decimal)given.EdgeEpsilon,
-        MinEpsilon = given.MinEpsilon < 0 ? null : (decimal)given.MinEpsilon,
-        Shares = given.Shares == null ? null : new Span<double>(given.Shares, k).ToArray(),
-        Preset = (Preset)int.CreateSaturating(given.Preset),
-        Objective = (Objective)int.CreateSaturating(given.Objective),
-        Contiguous = given.Contiguous != 0,
-        Deterministic = given.Deterministic != 0,
-        Seed = given.Seed,
-    };
-
-    /// <summary>A view, since under an address limit the managed heap is too small for a copy.</summary>
-    private sealed class Pins(long* blocks, int count) : IReadOnlyList<int>
-    {
-        public int Count => count;
-
-        public int this[int vertex] => int.CreateSaturating(blocks[vertex]);
-
-        public IEnumerator<int> GetEnumerator() => Enumerable.Range(0, count).Select(At).GetEnumerator();
-
-        System.Collections.IEnumerator System.Collections.IEnumerable.GetEnumerator() => GetEnumerator();
-
-        private int At(int vertex) => this[vertex];
-    }
 
     /// <summary>Mirrors partition_call in library.c.</summary>
     [StructLayout(LayoutKind.Sequential)]
@@ -156,6 +145,10 @@ internal static unsafe class OwnApi
         public long MemoryLimit;
         public double MinEpsilon;
         public long* Fixed;
+        public long* Refine;
+        public double TimeLimit;
+        public void* Context;
+        public delegate* unmanaged<void*, long, byte*, void> Tell;
     }
 
     [StructLayout(LayoutKind.Sequential)]

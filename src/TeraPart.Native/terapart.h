@@ -51,6 +51,11 @@ typedef struct {
   int64_t memory_limit;  /* bytes; 0 for none */
   double min_epsilon;    /* how far a block may be below its share; default -1, which only aims at half of it */
   const int64_t *fixed;  /* for each vertex its block, or -1 if it is free; NULL if all are */
+  const int64_t *refine; /* for each vertex its block in a partition to improve, or NULL; it may be the result's array */
+  double time_limit;     /* seconds for which to go on improving; 0 for none */
+  void *context;         /* for tell */
+  /* Gets notes, and the summary with all figures of the result, as a job's does. It may be NULL. */
+  void (*tell)(void *context, int64_t kind, const char *text);
 } terapart_options;
 
 /* Unlike terapart_options, this struct has no size field, so it can never grow. */
@@ -109,6 +114,12 @@ typedef struct {
   /* Hears ten times a second how much of the job is done, from 0 to 1. Returning other than 0 cancels it.
      Under a time limit, the phase becomes "searching, best cut N". */
   int (*progress)(void *context, double fraction, const char *phase);
+  /* In place of the files of four options. An array without a type is not given. */
+  terapart_array vertex_weights; /* weights_per_vertex for each vertex in turn */
+  int64_t weights_per_vertex;    /* 0 counts as 1 */
+  terapart_array fixed;          /* for each vertex its block, or -1 if it is free */
+  terapart_array refine;         /* for each vertex its block, as take_blocks gives them */
+  terapart_array target_weights; /* for each block its share, or one for each weight */
 } terapart_job;
 
 /* Partitions as the command does, with all of its options but --distributed and --json. Only -o writes a file. */

@@ -1,7 +1,9 @@
+using System.Text.Json;
 using TeraPart.Formats;
 using TeraPart.Graphs;
-using TeraPart.Memory;
+using TeraPart.Objectives;
 using TeraPart.Partitions;
+using TeraPart.Requests;
 using TeraPart.Runs;
 using TeraPart.Threading;
 
@@ -22,8 +24,9 @@ public readonly record struct PartitionProgress(string Phase, int Level)
 /// <summary>The best partition that was found, and what it is worth.</summary>
 public sealed class Partitioning
 {
-    internal Partitioning(int[] blocks, string[]? ids, PartitionQuality quality)
+    internal Partitioning(int[] blocks, string[]? ids, PartitionQuality quality, Summary summary)
     {
+        Summary = JsonElement.Parse(summary.ToJson());
         Blocks = blocks;
         Ids = ids;
         Cut = quality.Cut;
@@ -56,6 +59,9 @@ public sealed class Partitioning
 
     /// <summary>Which limit is not met, and why. Null if all are.</summary>
     public string? Shortfall { get; }
+
+    /// <summary>Every figure that the command prints with --json, under the same keys.</summary>
+    public JsonElement Summary { get; }
 }
 
 /// <summary>The library's way in. Calls share nothing, so several may run at once.</summary>
@@ -71,103 +77,84 @@ public static class GraphPartitioner
         PartitionOptions options,
         RunSettings? settings = null,
         IProgress<PartitionProgress>? progress = null,
-        CancellationToken cancellation = default) =>
-        Partition(graph, options, settings, progress, CopyOut, cancellation);
-
-    /// <param name="take">Gets the result while the run's memory lasts.</param>
-    internal static T Partition<T>(
-        GraphSource graph,
-        PartitionOptions options,
-        RunSettings? settings,
-        IProgress<PartitionProgress>? progress,
-        Func<RunContext, Graph, PartitionResult, T> take,
-        CancellationToken cancellation)
+        CancellationToken cancellation = default)
     {
         ArgumentNullException.ThrowIfNull(graph);
         ArgumentNullException.ThrowIfNull(options);
-        settings ??= new RunSettings();
-        Check(options, settings);
+        var request = RequestOf(graph, options);
         cancellation.ThrowIfCancellationRequested();
 
-        using var run = settings.Start(cancellation);
+        settings ??= new RunSettings();
+        using var workspace = new Workspace(settings.Start(cancellation)) { OwnsTheHeap = false };
+        var run = workspace.Run;
         run.Clock.Entered = (phase, level) => progress?.Report(new PartitionProgress(PhaseClock.NameOf(phase), level)
         {
-            Fraction = run.Clock.Progress.Estimate(0),
-            BestCut = run.Clock.Progress.Search?.BestCut,
+            Fraction = workspace.Progress,
+            BestCut = workspace.Search?.BestCut,
         });
-        Partitioner.Plan(run, options, hasStart: false);
-
-        var loaded = graph.Load(run);
-        if (loaded.VertexCount > Array.MaxLength)
-        {
-            throw new InvalidInputException(
-                $"the graph has {loaded.VertexCount} vertices, and an array holds {Array.MaxLength}; " +
-                "use the terapart command");
-        }
-        loaded.Pins = PinsOf(run, loaded, options);
-        return take(run, loaded, Partitioner.Partition(run, loaded, options));
+        return CopyOut(run, Pipeline.Serve(workspace, request));
     }
 
-    private static NativeArray<uint>? PinsOf(RunContext run, Graph graph, PartitionOptions options)
+    internal static Request RequestOf(GraphSource graph, PartitionOptions options)
     {
-        if (options.FixedFile is { } path)
+        var limits = new Limits(options.Blocks)
         {
-            using var file = new InputFile(run, path);
-            return PartitionReader.ReadPins(run, file, graph, options.Blocks);
-        }
-        if (options.Fixed is not { } given)
-            return null;
-        if (given.Count != graph.VertexCount)
-            throw new InvalidInputException($"there are {given.Count} fixed blocks for {graph.VertexCount} vertices");
+            Epsilon = options.Epsilon,
+            EdgeEpsilon = options.EdgeEpsilon,
+            MinEpsilon = options.MinEpsilon,
+            Shares = options.Shares == null ? null : TargetWeights.Of(options.Shares, options.Blocks),
+            Contiguous = options.Contiguous,
+        };
 
-        // The caller's list need not be safe for several threads.
-        var pins = run.Memory.Allocate<uint>(graph.VertexCount);
-        foreach (var (vertex, block) in given.Index())
+        // The default preset goes unsaid where the algorithm has none.
+        bool hasPreset = options.Algorithm == Algorithm.Multilevel || options.Preset != Preset.Default;
+        var method = new Method
         {
-            if (block < -1 || block >= options.Blocks)
-            {
-                throw new InvalidInputException($"vertex {vertex} is fixed to block {block}, but that must be "
-                    + $"from 0 to {options.Blocks - 1}, or -1 for a free vertex");
-            }
-            pins[vertex] = block == -1 ? Graph.None : (uint)block;
-        }
-        return pins;
+            Algorithm = options.Algorithm,
+            Preset = hasPreset ? options.Preset : null,
+            Seed = options.Seed,
+            Deterministic = options.Deterministic,
+            TimeLimit = options.TimeLimit,
+        };
+        return new Request(graph.Source, limits, Goals.Of(options.Objective), method)
+        {
+            Weights = graph.Weights,
+            Pins = ColumnOf(nameof(options.Fixed), options.Fixed, options.FixedFile),
+            Start = ColumnOf(nameof(options.Refine), options.Refine, options.RefineFile),
+            OnceLoaded = RequireArraysToHold,
+        };
     }
+
+    private static Column? ColumnOf(string name, IReadOnlyList<int>? list, string? path)
+    {
+        if (list == null)
+            return Column.InFile(path);
+        if (path != null)
+            throw new InvalidInputException($"{name} cannot be used with {name}File");
+        return Column.InMemory(new CallersNumbers(name, list.Count, columns: 1, index => list[(int)index])
+        {
+            FollowsIds = true,
+            IsForOneThread = true,
+        });
+    }
+
+    private static Request RequireArraysToHold(Request request, Graph graph) => graph.VertexCount <= Array.MaxLength
+        ? request
+        : throw new InvalidInputException(
+            $"the graph has {graph.VertexCount} vertices, and an array holds {Array.MaxLength}; "
+            + "use the terapart command");
 
     /// <summary>The run's own memory ends with the call.</summary>
-    private static Partitioning CopyOut(RunContext run, Graph graph, PartitionResult result)
+    private static Partitioning CopyOut(RunContext run, Answer answer)
     {
+        var graph = answer.Graph!;
         var blocks = new int[graph.VertexCount];
         string[]? ids = graph.Ids == null ? null : new string[blocks.Length];
         run.Team.ForEach(blocks.Length, vertex =>
         {
-            blocks[vertex] = (int)result.Blocks[vertex];
+            blocks[vertex] = (int)answer.Blocks![vertex];
             ids?[vertex] = graph.Ids!.TextOf(vertex);
         });
-        return new Partitioning(blocks, ids, result.Quality);
-    }
-
-    private static void Check(PartitionOptions options, RunSettings settings)
-    {
-        if (options.Epsilon < 0 || options.EdgeEpsilon < 0)
-            throw new InvalidInputException("an epsilon must be 0 or more");
-        if (options.MinEpsilon is < 0 or > 1)
-            throw new InvalidInputException("MinEpsilon must be from 0 to 1");
-        if (options.Fixed != null && options.FixedFile != null)
-            throw new InvalidInputException("Fixed cannot be used with FixedFile");
-        if (options.HasPins && (options.Contiguous || options.Algorithm != Algorithm.Multilevel))
-            throw new InvalidInputException("Fixed needs the multilevel algorithm, and cannot be used with Contiguous");
-        if (!Enum.IsDefined(options.Preset) || !Enum.IsDefined(options.Algorithm) || !Enum.IsDefined(options.Objective))
-            throw new InvalidInputException("there is no such preset, algorithm or objective");
-        if (options.Algorithm != Algorithm.Multilevel && (options.Deterministic || options.Preset != Preset.Default))
-            throw new InvalidInputException("Deterministic and Preset belong to the multilevel algorithm");
-        if (options.TimeLimit <= TimeSpan.Zero)
-            throw new InvalidInputException("TimeLimit must be above 0");
-        if (options.TimeLimit != null && (options.Deterministic || options.Algorithm != Algorithm.Multilevel))
-            throw new InvalidInputException("TimeLimit needs the multilevel algorithm, and excludes Deterministic");
-        if (settings.MemoryLimit != null && (options.Deterministic || options.Objective == Objective.Volume))
-            throw new InvalidInputException("MemoryLimit cannot be used with Deterministic or Objective.Volume");
-        if (options.Shares != null && options.Shares.Count != options.Blocks)
-            throw new InvalidInputException($"there are {options.Shares.Count} shares for {options.Blocks} blocks");
+        return new Partitioning(blocks, ids, answer.Quality, answer.Summarize());
     }
 }

@@ -1,5 +1,6 @@
 using TeraPart.Formats;
 using TeraPart.Graphs;
+using TeraPart.Requests;
 using TeraPart.Runs;
 using TeraPart.Threading;
 
@@ -8,15 +9,17 @@ namespace TeraPart;
 /// <summary>An undirected graph, read when it is partitioned. Its memory must not change during a call.</summary>
 public class GraphSource
 {
-    private readonly Func<RunContext, Graph>? _load;
+    internal GraphSource(Source? source, Column? weights = null) => (Source, Weights) = (source!, weights);
 
-    internal GraphSource(Func<RunContext, Graph>? load) => _load = load;
+    internal Source Source { get; private protected init; }
+
+    internal Column? Weights { get; }
 
     /// <summary>A file in any format that terapart reads, compressed or not.</summary>
     /// <param name="path">The file.</param>
     /// <param name="options">By default the format is told from the content, and nothing is repaired.</param>
     public static GraphSource FromFile(string path, ReadOptions? options = null) =>
-        new(run => LoadFile(run, path, options ?? new ReadOptions()));
+        new(new Source(path, options ?? new ReadOptions()));
 
     /// <summary>Compressed sparse rows from 0, with every edge at both of its ends.</summary>
     /// <param name="offsets">Where each vertex's neighbours start, and last where they end.</param>
@@ -28,45 +31,22 @@ public class GraphSource
         ReadOnlyMemory<int> neighbors,
         ReadOnlyMemory<int> vertexWeights = default,
         ReadOnlyMemory<int> edgeWeights = default) =>
-        new(run => LoadCsr(run, offsets.Span, neighbors.Span, vertexWeights.Span, edgeWeights.Span));
+        new(Source.OfArrays(run => LoadCsr(run, offsets.Span, neighbors.Span, vertexWeights.Span, edgeWeights.Span)));
 
     /// <summary>The same graph with other vertex weights, each of which is balanced.</summary>
     /// <param name="path">
     /// A text with a row for each vertex and a column for each weight, led by the id if the graph has ids; or a NumPy
     /// array.
     /// </param>
-    public GraphSource WithVertexWeights(string path) => new(run =>
-    {
-        using var file = new InputFile(run, path);
-        return new VertexWeightsFile(run, file).ApplyTo(() => Load(run));
-    });
+    public GraphSource WithVertexWeights(string path) => new(Source, Column.InFile(path));
 
     /// <summary>The same graph with other vertex weights, each of which is balanced.</summary>
     /// <param name="weights">Equally many for each vertex in turn.</param>
-    public GraphSource WithVertexWeights(ReadOnlyMemory<int> weights) => new(run => Weigh(run, Load(run), weights));
-
-    internal virtual Graph Load(RunContext run) => _load!(run);
-
-    private static Graph Weigh(RunContext run, Graph graph, ReadOnlyMemory<int> weights)
+    public GraphSource WithVertexWeights(ReadOnlyMemory<int> weights)
     {
-        long count = weights.Length / Math.Max(1L, graph.VertexCount);
-        if (count * graph.VertexCount != weights.Length)
-            throw new InvalidInputException($"there are {weights.Length} weights for {graph.VertexCount} vertices");
-        var columns = new WeightColumns(run, graph, count, cause => new InvalidInputException(cause));
-        run.Team.ForEach(weights.Length, index =>
-        {
-            var (vertex, column) = Math.DivRem(index, count);
-            if (columns.Set((uint)vertex, column, weights.Span[(int)index]) is { } fault)
-                throw new InvalidInputException($"vertex {vertex}: {fault}");
-        });
-        columns.Commit();
-        return graph;
-    }
-
-    private static Graph LoadFile(RunContext run, string path, ReadOptions options)
-    {
-        var file = run.Memory.Own(new InputFile(run, WebGraphProperties.GraphPathFor(path), mayBeFolder: true));
-        return GraphFile.Load(run, file, options).Graph;
+        Int128 WeightAt(long index) => weights.Span[(int)index];
+        var numbers = new CallersNumbers("the weights", weights.Length, columns: null, WeightAt) { FollowsIds = true };
+        return new(Source, Column.InMemory(numbers));
     }
 
     private static unsafe Graph LoadCsr(
@@ -116,6 +96,7 @@ public sealed class EdgeList : GraphSource
     {
         ArgumentOutOfRangeException.ThrowIfNegative(vertexCount);
         VertexCount = vertexCount;
+        Source = Source.OfArrays(Load);
     }
 
     /// <summary>Grows with the largest vertex that is added.</summary>
@@ -137,7 +118,7 @@ public sealed class EdgeList : GraphSource
         return this;
     }
 
-    internal override Graph Load(RunContext run)
+    private Graph Load(RunContext run)
     {
         run.Clock.Enter(Phase.Loading);
         using var collector = new EdgeCollector(run, _hasWeights);

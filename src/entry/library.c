@@ -23,7 +23,8 @@ static const terapart_options defaults = {
 
 /* That of the struct in any release, since a caller keeps the one that it was compiled with. */
 static int is_known_size(int64_t size) {
-  return size == offsetof(terapart_options, min_epsilon) || size == sizeof defaults;
+  return size == offsetof(terapart_options, min_epsilon) || size == offsetof(terapart_options, refine) ||
+         size == sizeof defaults;
 }
 
 void terapart_default_options(terapart_options *options, int64_t size) {
@@ -61,11 +62,13 @@ int terapart_run(const terapart_job *job) {
   __typeof__(terapart_run) *portable = portable_export(__func__);
   if (portable != NULL)
     return portable(job);
-  if (job == NULL || job->size != sizeof *job)
+  if (job == NULL || (job->size != offsetof(terapart_job, vertex_weights) && job->size != sizeof *job))
     return TERAPART_BAD_INPUT;
+  terapart_job completed = {0};
+  memcpy(&completed, job, job->size);
   const char *obstacle = engine_obstacle();
   if (obstacle == NULL)
-    return run_engine(engine_run, (void *)job);
+    return run_engine(engine_run, &completed);
   if (job->tell != NULL)
     job->tell(job->context, TERAPART_FAILURE, obstacle);
   return processor_suits() ? TERAPART_OUT_OF_MEMORY : TERAPART_MACHINE_FAILED;

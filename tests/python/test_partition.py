@@ -1,3 +1,4 @@
+import inspect
 import itertools
 import logging
 import os
@@ -5,6 +6,7 @@ import re
 import signal
 import subprocess
 import sys
+import tempfile
 import threading
 import tracemalloc
 
@@ -100,11 +102,38 @@ def test_arrays_among_the_options():
     assert terapart.partition(EDGES, 3, refine=stripes).cut < cut_of(stripes) / 4
 
 
+def test_arrays_need_no_file(tmp_path, monkeypatch):
+    monkeypatch.setattr(tempfile, "tempdir", str(tmp_path / "missing"))
+    weights = np.asfortranarray(np.stack([np.ones(300), np.arange(300) % 2], axis=1))
+    result = terapart.partition(EDGES, 2, vertex_weights=weights, fixed=np.r_[1, np.full(299, -1)].astype(np.int8),
+                                refine=(np.arange(600) // 300)[::2], target_weights=[[1, 1], [2, 2]], epsilon=0.02)
+    assert result.blocks[0] == 1 and np.bincount(result.blocks[1::2]).tolist() in ([50, 100], [51, 99], [49, 101])
+
+
+def test_a_result_with_names_can_be_refined(tmp_path):
+    friends = tmp_path / "friends.csv"
+    friends.write_text("ann,bob\nbob,cy\ncy,ann\ncy,di\ndi,ed\ned,flo\nflo,di\n")
+    first = terapart.partition(friends, 2)
+    for blocks in (first.blocks, 1 - first.blocks):
+        assert np.array_equal(terapart.partition(friends, 2, refine=blocks).blocks, blocks)
+    with pytest.raises(ValueError, match="which vertex is which"):
+        terapart.partition(friends, 2, vertex_weights=np.ones(6))
+
+
+def test_a_switch_is_never_taken_for_k():
+    assert terapart.partition(EDGES, 4, contiguous=1).summary["pieces"] == 4
+    assert "pieces" not in terapart.partition(EDGES, 4, contiguous=0).summary
+    with pytest.raises(ValueError, match="quiet is 2, but it must be True or False"):
+        terapart.partition(EDGES, 2, quiet=2)
+
+
 def test_every_option_of_the_command_is_a_keyword():
     page = subprocess.run(["terapart", "help"], capture_output=True, text=True, check=True).stdout
     flags = re.findall(r"(?m)^  (?:-\w, )?--([a-z-]+)", page)
     assert len(flags) > 35
-    for keyword in {flag.replace("-", "_") for flag in flags} - {"blocks"}:
+    keywords = {flag.replace("-", "_") for flag in flags} - {"blocks"}
+    assert keywords - set(inspect.signature(terapart.partition).parameters) == {"vertices", "distributed", "json"}
+    for keyword in keywords:
         with pytest.raises(ValueError) as refusal:
             terapart.partition(EDGES, 301, **{keyword: True})
         assert "no option" not in str(refusal.value)

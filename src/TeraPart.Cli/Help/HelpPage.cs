@@ -66,8 +66,14 @@ internal static class HelpPage
     {
         var options = command.Options.Where(option => option is { Hidden: false, Name: not ("--help" or "--version") })
             .ToDictionary(option => option.Name);
+        (string, string) Row(string name)
+        {
+            var (term, meaning) = RowOf(options[name]);
+            return (term, command is RootCommand ? meaning + Compatibility.Describe(name) : meaning);
+        }
+
         HelpSection Take(string heading, string names) =>
-            new(heading, [.. names.Split(' ').Where(options.ContainsKey).Select(name => RowOf(options[name]))]);
+            new(heading, [.. names.Split(' ').Where(options.ContainsKey).Select(Row)]);
 
         string own = string.Join(' ', options.Keys.Except(Groups.SelectMany(group => group.Names.Split(' '))));
         HelpSection[] sections =

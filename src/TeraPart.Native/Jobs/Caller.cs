@@ -11,7 +11,7 @@ namespace TeraPart.Native;
 internal enum Tidings { Note, Detail, Summary, Failure }
 
 /// <summary>The callbacks of a job. No two run at the same time.</summary>
-internal sealed unsafe class Caller(Job job) : ILogger, IBlockReceiver
+internal sealed unsafe class Caller(Job job) : ILogger
 {
     private readonly Lock _calling = new();
 
@@ -38,6 +38,17 @@ internal sealed unsafe class Caller(Job job) : ILogger, IBlockReceiver
             lock (_calling)
                 return job.Progress(job.Context, fraction, name) != 0;
         }
+    }
+
+    /// <summary>Tells the summary, and why a limit is not met. Returns the status.</summary>
+    public int Conclude(Answer answer)
+    {
+        if (job.Tell != null)
+            Tell(Tidings.Summary, answer.Summarize().ToJson());
+        if (answer.Quality.Shortfall is not { } shortfall)
+            return Status.Ok;
+        Tell(Tidings.Failure, shortfall);
+        return Status.LimitNotMet;
     }
 
     public void Take(RunContext run, VertexIds? ids, NativeArray<uint> blocks)

@@ -43,6 +43,9 @@ internal unsafe struct Job
     public delegate* unmanaged<void*, ulong*, long, byte*, void> TakeIds;
     public delegate* unmanaged<void*, long, byte*, void> Tell;
     public delegate* unmanaged<void*, double, byte*, int> Progress;
+    public JobArray VertexWeights;
+    public long WeightsPerVertex;
+    public JobArray Fixed, Refine, Shares;
 
     public readonly bool HasArrays => Layout != NoArrays;
 
@@ -54,12 +57,45 @@ internal unsafe struct Job
         return words;
     }
 
-    public readonly Graph LoadArrays(RunContext run, ReadOptions options)
+    public readonly Request AddArraysTo(Request request)
+    {
+        var job = this;
+        Column? Choose(Column? file, JobArray array, string flag, long columns = 1, bool followsIds = false)
+        {
+            if (array.Type == null)
+                return file;
+            if (file != null)
+                throw new InvalidInputException($"{flag} is given both as a file and as an array");
+            var numbers = array.ToColumn(flag);
+            return Column.InMemory(
+                new CallersNumbers(flag, numbers.Count, columns, numbers.WholeAt) { FollowsIds = followsIds });
+        }
+
+        // Blocks come from a result, which lists its ids. Weights or pins in another order would give a wrong answer.
+        return request with
+        {
+            Source = HasArrays ? request.Source with { LoadArrays = job.LoadArrays } : request.Source,
+            Limits = Shares.Type == null ? request.Limits : WithShares(request.Limits),
+            Weights = Choose(request.Weights, VertexWeights, "--vertex-weights", Math.Max(1, WeightsPerVertex)),
+            Pins = Choose(request.Pins, Fixed, "--fixed"),
+            Start = Choose(request.Start, Refine, "--refine", followsIds: true),
+        };
+    }
+
+    private readonly Limits WithShares(Limits limits)
+    {
+        if (limits.Shares != null)
+            throw new InvalidInputException("--target-weights is given both as a file and as an array");
+        var numbers = Shares.ToColumn("--target-weights");
+        int constraints = (int)Math.Clamp(numbers.Count / limits.Blocks, 1, Graph.MostConstraints);
+        double[] shares = [.. Enumerable.Range(0, checked((int)numbers.Count)).Select(index => numbers.RealAt(index))];
+        return limits with { Shares = TargetWeights.Of(shares, limits.Blocks, constraints) };
+    }
+
+    private readonly Graph LoadArrays(RunContext run, ReadOptions options)
     {
         run.Clock.Enter(Phase.Loading);
         FormatOptions.CheckValues(options);
-        if (OptionForFiles(options) is { } useless)
-            throw new InvalidInputException($"{useless} is for files, and cannot be used with a graph in arrays");
         bool wantsWeights = options.EdgeWeights || options.WeightScale != null;
         if (wantsWeights && Values.Type == null)
             throw new InvalidInputException("--edge-weights needs a value for each edge, and the arrays have none");
@@ -82,14 +118,4 @@ internal unsafe struct Job
         graph.Announce(run);
         return graph;
     }
-
-    private static string? OptionForFiles(ReadOptions options) => options switch
-    {
-        { Format: not null } => "--format",
-        { Names: true } => "--names",
-        { Columns: not null } => "--columns",
-        { MeshGraph: not null } => "--mesh-graph",
-        { CommonNodes: not null } => "--common",
-        _ => null,
-    };
 }

@@ -4,7 +4,7 @@ using System.Runtime.InteropServices;
 
 namespace TeraPart.Native;
 
-/// <summary>terapart_run: the command's job of partitioning, with its options, for a caller in memory.</summary>
+/// <summary>terapart_run: the command's options, for a caller in memory.</summary>
 internal static unsafe class JobApi
 {
     /// <summary>Stands where the command has the graph's path.</summary>
@@ -31,27 +31,22 @@ internal static unsafe class JobApi
 
     private static int Run(Job job, Caller caller)
     {
-        var (command, partition, machine) = (new Command("terapart"), new PartitionJob(), new RunOptions());
+        var (command, partition, machine) = (new Command("terapart"), new RequestOptions(), new RunOptions());
         partition.AddTo(command);
         machine.AddTo(command);
         var arguments = job.ReadArguments();
         var parsed = Parsing.Parse(command, job.HasArrays ? arguments.Prepend(NameOfArrays) : arguments);
         Parsing.RefuseErrors(parsed, help: "see 'terapart --help'");
-        var plan = partition.Plan(parsed, writesByDefault: false) with { Receiver = caller };
+        var outputs = partition.OutputsOf(parsed, writesByDefault: false) with { TakeBatch = caller.Append };
         caller.Verbosity = machine.Verbosity(parsed);
 
         using var cancellation = new CancellationTokenSource();
         var settings = machine.Read(parsed, new RunSettings { Logger = caller });
         using var workspace = new Workspace(settings.Start(cancellation.Token));
-        using var watch = new ProgressWatch(workspace.Run, caller, cancellation);
-        if (job.HasArrays)
-            plan = plan with { LoadArrays = reading => job.LoadArrays(workspace.Run, reading) };
-        var (summary, quality) = partition.Run(plan, workspace, ranks: null);
-
-        caller.Tell(Tidings.Summary, summary.ToJson());
-        if (quality.Shortfall == null)
-            return Status.Ok;
-        caller.Tell(Tidings.Failure, quality.Shortfall);
-        return Status.LimitNotMet;
+        using var watch = new ProgressWatch(workspace, caller, cancellation);
+        var answer = Pipeline.Serve(workspace, job.AddArraysTo(partition.Read(parsed, workspace, outputs)));
+        if (answer is { Graph: { } graph, Blocks: { } blocks })
+            caller.Take(workspace.Run, graph.Ids, blocks);
+        return caller.Conclude(answer);
     }
 }

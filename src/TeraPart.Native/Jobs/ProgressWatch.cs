@@ -11,14 +11,14 @@ internal sealed class ProgressWatch : IDisposable
     private readonly ManualResetEventSlim _isOver = new();
     private readonly WorkerThread? _thread;
 
-    public ProgressWatch(RunContext run, Caller caller, CancellationTokenSource cancellation)
+    public ProgressWatch(Workspace workspace, Caller caller, CancellationTokenSource cancellation)
     {
         void Watch()
         {
             do
             {
-                string phase = run.Clock.Progress.Search?.Description ?? PhaseClock.NameOf(run.Clock.Current);
-                if (caller.ReportProgress(run.Progress, phase))
+                string phase = workspace.Search?.Description ?? PhaseClock.NameOf(workspace.Run.Clock.Current);
+                if (caller.ReportProgress(workspace.Progress, phase))
                     cancellation.Cancel();
             }
             while (!cancellation.IsCancellationRequested && !_isOver.Wait(Interval));

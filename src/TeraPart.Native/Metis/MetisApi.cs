@@ -30,11 +30,11 @@ internal static unsafe partial class MetisApi
         try
         {
             var abi = MetisAbi.Parse(Marshal.PtrToStringUTF8((nint)arguments->Declared));
-            using var run = RunSettings.InPlaceOfMetis.Start(CancellationToken.None);
+            using var workspace = new Workspace(RunSettings.InPlaceOfMetis.Start(CancellationToken.None));
             if (abi.UsesWideIndices(arguments->Count, arguments->Offsets))
-                new MetisCall<long>(run, *arguments, abi).Serve();
+                new MetisCall<long>(workspace, *arguments, abi).Serve();
             else
-                new MetisCall<int>(run, *arguments, abi).Serve();
+                new MetisCall<int>(workspace, *arguments, abi).Serve();
             return Ok;
         }
         catch (Exception error)

@@ -10,14 +10,15 @@ namespace TeraPart.Native;
 /// <summary>One call of a METIS function whose idx_t is <typeparamref name="T"/>.</summary>
 internal sealed unsafe class MetisCall<T> where T : unmanaged, IBinaryInteger<T>, IMinMaxValue<T>
 {
+    private readonly Workspace _workspace;
     private readonly RunContext _run;
     private readonly MetisArguments _given;
     private readonly MetisLimits _limits;
     private readonly MetisOptions _options;
 
-    public MetisCall(RunContext run, MetisArguments given, MetisAbi abi)
+    public MetisCall(Workspace workspace, MetisArguments given, MetisAbi abi)
     {
-        (_run, _given) = (run, given);
+        (_workspace, _run, _given) = (workspace, workspace.Run, given);
         _limits = new MetisLimits(abi);
         int count = given.Options == null ? 0 : abi.OptionCount(sizeof(T));
         long[] options = Array.ConvertAll(new Span<T>(given.Options, count).ToArray(), long.CreateTruncating);
@@ -63,7 +64,6 @@ internal sealed unsafe class MetisCall<T> where T : unmanaged, IBinaryInteger<T>
         long vertices = Number(_given.Count, "nvtxs");
         int weights = Count(_given.Ncon, "ncon");
         Require(_given.Part, "part");
-        var options = Plan(vertices, weights, isRecursive: _given.Function == MetisFunction.PartGraphRecursive);
         var arrays = new CsrArrays<T>(vertices, (T*)_given.Offsets, (T*)_given.Items)
         {
             FirstIndex = _options.FirstIndex,
@@ -73,7 +73,8 @@ internal sealed unsafe class MetisCall<T> where T : unmanaged, IBinaryInteger<T>
             EdgeWeights = (T*)_given.Adjwgt,
             TakesRepeats = true,
         };
-        Store(Partition(arrays.Load(_run), options), _given.Part);
+        bool isRecursive = _given.Function == MetisFunction.PartGraphRecursive;
+        Store(Partition(RequestFor(arrays.Load, vertices, weights, isRecursive), vertices), _given.Part);
     }
 
     private void PartitionMesh()
@@ -82,21 +83,24 @@ internal sealed unsafe class MetisCall<T> where T : unmanaged, IBinaryInteger<T>
         Require(_given.Npart, "npart");
         var elements = LoadMesh(_options.FirstIndex);
         long vertices = IsNodal ? elements.Bound : elements.Count;
-        var options = Plan(vertices, weights: 1, _options.AskForRecursion);
+        var request = RequestFor(_ => WeighedGraphOf(elements), vertices, weights: 1, _options.AskForRecursion);
+        var method = request.Method with { Preset = MetisDefaults.PresetForMesh(elements.Count) };
+        var blocks = Partition(request with { Method = method }, vertices);
+        Store(IsNodal ? MeshBlocks.OfElements(_run, elements, blocks) : blocks, _given.Part);
+        Store(IsNodal ? blocks : MeshBlocks.OfNodes(_run, elements, blocks), _given.Npart);
+    }
 
+    private Graph WeighedGraphOf(IndexLists elements)
+    {
         var graph = GraphOf(elements);
-        var weights = new CallersWeights<T>(vertices, _options.FirstIndex);
+        var weights = new CallersWeights<T>(graph.VertexCount, _options.FirstIndex);
         if (_given.Vwgt != null)
             graph.ReplaceWeights(_run.Team, [weights.Copy(_run, (T*)_given.Vwgt, stride: 1)]);
         if (_given.Vsize != null)
             graph.Sizes = weights.Copy(_run, (T*)_given.Vsize, stride: 1);
         if (graph.TotalWeight >= GraphTotals.MostWeight)
             throw new InvalidInputException(AdjacencyLoader.WeightsTooLarge);
-
-        var blocks = Partition(graph, options with { Preset = MetisDefaults.PresetForMesh(elements.Count) });
-        graph.Dispose();
-        Store(IsNodal ? MeshBlocks.OfElements(_run, elements, blocks) : blocks, _given.Part);
-        Store(IsNodal ? blocks : MeshBlocks.OfNodes(_run, elements, blocks), _given.Npart);
+        return graph;
     }
 
     private void ReturnGraphOfMesh()
@@ -124,7 +128,7 @@ internal sealed unsafe class MetisCall<T> where T : unmanaged, IBinaryInteger<T>
         return dual.Build(Math.Max(1, int.CreateSaturating(Number(_given.Ncommon, "ncommon"))), weights: []);
     }
 
-    private PartitionOptions Plan(long vertices, int weights, bool isRecursive)
+    private Request RequestFor(Func<RunContext, Graph> load, long vertices, int weights, bool isRecursive)
     {
         Require(_given.Objval, "objval");
         int parts = Count(_given.Nparts, "nparts");
@@ -134,35 +138,36 @@ internal sealed unsafe class MetisCall<T> where T : unmanaged, IBinaryInteger<T>
 
         // METIS allows more parts than vertices. The others stay empty, and the shares no longer apply.
         int blocks = (int)Math.Clamp(vertices, 0, parts);
-        var options = _options.ToPartitionOptions(blocks, columns, isRecursive) with
+        var request = _options.RequestFor(Source.OfArrays(load), blocks, columns, isRecursive);
+        var limits = request.Limits with
         {
             Epsilons = _limits.EpsilonsOf(_given.Ubvec, columns),
-            TargetWeights = blocks < parts ? null : _limits.SharesOf(_given.Tpwgts, blocks, weights, columns),
+            Shares = blocks < parts ? null : _limits.SharesOf(_given.Tpwgts, blocks, weights, columns),
         };
-        if (options.Epsilon < 0 || options.Epsilons?.Min() < 0)
+        if (limits.Epsilon < 0 || limits.Epsilons?.Min() < 0)
             throw new InvalidInputException("ufactor must be 0 or more, and each ratio of ubvec 1 or more");
-        Partitioner.Plan(_run, options, hasStart: false);
-        return options;
+        return request with { Limits = limits };
     }
 
-    private NativeArray<uint> Partition(Graph graph, PartitionOptions options)
+    private NativeArray<uint> Partition(Request request, long vertices)
     {
         *(T*)_given.Objval = T.Zero;
-        if (graph.VertexCount == 0)
+        if (vertices == 0)
             return _run.Memory.Allocate<uint>(0);
 
-        var (blocks, quality) = Partitioner.Partition(_run, graph, options);
+        var (graph, blocks, quality, _) = Pipeline.Serve(_workspace, request);
+        graph!.Dispose();
         long objective = quality.Communication?.Volume ?? quality.Cut;
         *(T*)_given.Objval = T.CreateSaturating(objective);
 
-        long emptyParts = Number(_given.Nparts, "nparts") - options.Blocks;
+        long emptyParts = Number(_given.Nparts, "nparts") - request.Limits.Blocks;
         if (quality.Shortfall != null)
             MetisApi.Say(quality.Shortfall);
         else if (emptyParts > 0)
             MetisApi.Say($"{emptyParts} parts stay empty, for want of vertices");
         else if (objective > long.CreateTruncating(T.MaxValue))
             MetisApi.Say($"the objective is {objective}, which objval cannot hold");
-        return blocks;
+        return blocks!;
     }
 
     /// <summary>A node that is in no element has no block, and METIS gives it -2.</summary>

@@ -1,3 +1,4 @@
+using TeraPart.Objectives;
 using Place = TeraPart.Native.MetisPlace;
 
 namespace TeraPart.Native;
@@ -34,19 +35,14 @@ internal sealed class MetisOptions
         : IsOn(Place.Contiguous);
 
     /// <param name="columns">How many weights each vertex has.</param>
-    public PartitionOptions ToPartitionOptions(int blocks, int columns, bool isRecursive) => new(blocks)
+    public Request RequestFor(Source source, int blocks, int columns, bool isRecursive)
     {
-        Epsilon =
-            (At(Place.UnbalanceFactor) ?? MetisDefaults.Ufactor(isRecursive, columns)) / MetisDefaults.UfactorScale,
-        MirrorsEpsilon = true,
-        Objective = At(Place.ObjectiveType) == 1 ? Objective.Volume : Objective.Cut,
-        Contiguous = AskForContiguity,
-        MinimizesNeighbors = IsOn(Place.MinimumConnectivity),
-        Attempts = int.CreateSaturating(At(Place.Cuts) ?? 1),
-        Seed = At(Place.Seed) ?? 0,
-        // Callers count on METIS to give the same answer every time, often on every rank of a job.
-        Deterministic = true,
-    };
+        long ufactor = At(Place.UnbalanceFactor) ?? MetisDefaults.Ufactor(isRecursive, columns);
+        var limits = MetisDefaults.LimitsFor(blocks, ufactor) with { Contiguous = AskForContiguity };
+        var objective = At(Place.ObjectiveType) == 1 ? Objective.Volume : Objective.Cut;
+        var goal = Goals.Of(objective) with { MinimizesNeighbors = IsOn(Place.MinimumConnectivity) };
+        return new Request(source, limits, goal, MetisDefaults.MethodFor(At(Place.Seed), At(Place.Cuts)));
+    }
 
     /// <summary>Only values count that are invalid or idle in the other layouts.</summary>
     private MetisLayout? FindLayout(long firstOffset)

@@ -122,11 +122,9 @@ internal static class DistributedOutput
     /// <summary>The other ranks give null.</summary>
     private static string FromFirstRank(RunContext run, Communicator ranks, string? text)
     {
-        using var copies = new NativeList<char>(run.Memory);
-        for (int rank = 0; rank < ranks.Size; rank++)
-            copies.AddRange(text);
-        long[] counts = [.. Enumerable.Repeat<long>(text?.Length ?? 0, ranks.Size)];
-        using var letters = ranks.Exchange(run.Memory, copies.All, counts).Items;
+        using var own = new NativeList<char>(run.Memory);
+        own.AddRange(text);
+        using var letters = ranks.Concatenate(run.Memory, own.All);
         return new string(letters.All.Span);
     }
 

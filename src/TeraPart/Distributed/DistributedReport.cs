@@ -16,22 +16,24 @@ internal static class DistributedReport
     private const int ClusteringBatches = 2;
 
     public static void Write(
-        RunContext run, DistributedGraph graph, PartitionOptions options, PartitionResult result, HtmlReport report)
+        RunContext run, RankedLevel ranks, Limits limits, PartitionResult result, HtmlReport report)
     {
         run.Clock.Enter(Phase.Writing);
-        var sketch = SketchOf(run, graph, result.Blocks, finer: null);
+        var sketch = SketchOf(run, ranks.Graph, result.Blocks, finer: null);
         using var copy = sketch?.Graph;
         using var copiedBlocks = sketch?.Blocks;
-        using var ranks = new RankedLevel(run, graph);
-        report.Write(run, graph.Local, result.Blocks, options, result.Quality, ranks, sketch);
+        report.Write(run, ranks.Graph.Local, result.Blocks, limits, result.Quality, ranks, sketch);
     }
 
     private static Sketch? SketchOf(RunContext run, DistributedGraph graph, NativeArray<uint> blocks, LevelShape? finer)
     {
         var shape = new LevelShape(graph.Totals, graph.Owners.VertexCount);
         bool hasStalled = finer != null && Schedule.HasStalled(finer, shape);
-        if (shape.SweepCost <= run.Thresholds.QuickArcs || (hasStalled && DistributedMultilevel.MayBeCopied(shape)))
-            return new Sketch(Shipment.Broadcast(run, graph), OfAllRanks(run, graph, blocks), IsCoarse: finer != null);
+        if (shape.SweepCost <= run.Thresholds.QuickArcs || (hasStalled && RankedHierarchy.MayBeCopied(shape)))
+        {
+            var shipment = Shipment.ToAll(run, graph);
+            return new Sketch(shipment.Send(), shipment.Carry(blocks), IsCoarse: finer != null);
+        }
         if (hasStalled)
             return null;
 
@@ -45,16 +47,7 @@ internal static class DistributedReport
         long MostArcsFor(long vertices) => Schedule.MostCoarseArcs(shape, vertices);
         using var contraction = new DistributedContraction(run, graph, labels, MostArcsFor, seed: 0);
         using var coarse = contraction.Coarse;
-        using var coarseBlocks = contraction.CoarseBlocks(blocks);
-        coarse.ToGhosts(vertex => coarseBlocks[vertex], (ghost, block) => coarseBlocks[ghost] = block);
+        using var coarseBlocks = contraction.Carry(blocks);
         return SketchOf(run, coarse, coarseBlocks, shape);
-    }
-
-    private static NativeArray<uint> OfAllRanks(RunContext run, DistributedGraph graph, NativeArray<uint> blocks)
-    {
-        var (ranks, count) = (graph.Ranks, (long)graph.OwnCount);
-        using var copies = run.Memory.Allocate<uint>(count * ranks.Size);
-        run.Team.ForEach(copies.Length, index => copies[index] = blocks[index % count]);
-        return ranks.Exchange(run.Memory, copies.All, [.. Enumerable.Repeat(count, ranks.Size)]).Items;
     }
 }

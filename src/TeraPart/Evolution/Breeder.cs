@@ -48,7 +48,7 @@ internal sealed class Breeder
     {
         using var mate = _population.Draw(ref _rng, contestants: 2, other: parent);
         using var others = mate.Unpack(_run);
-        return _population.IsNoWorse(parent.Quality, mate.Quality)
+        return parent.Quality.IsNoWorseThan(mate.Quality)
             ? _variation.Combined(blocks, others)
             : _variation.Combined(others, blocks);
     }
@@ -56,7 +56,7 @@ internal sealed class Breeder
     private NativeArray<uint> CrossedWithStranger(Individual parent, NativeArray<uint> blocks)
     {
         using var stranger = _variation.Fresh();
-        return _keepsLineage || _population.IsNoWorse(parent.Quality, _variation.QualityOf(stranger))
+        return _keepsLineage || parent.Quality.IsNoWorseThan(_variation.QualityOf(stranger))
             ? _variation.Combined(blocks, stranger)
             : _variation.Combined(stranger, blocks);
     }

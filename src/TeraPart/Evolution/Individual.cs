@@ -17,10 +17,9 @@ internal sealed class Individual : IDisposable
     private int _holders = 1;
 
     /// <param name="home">The memory that it lives in, which must outlast <paramref name="run"/>.</param>
-    public Individual(
-        RunContext run, MemoryLedger home, Problem problem, PartitionOptions options, NativeArray<uint> blocks)
+    public Individual(RunContext run, MemoryLedger home, Problem problem, NativeArray<uint> blocks)
     {
-        Quality = PartitionQuality.Measure(run, problem, blocks, options);
+        Quality = PartitionQuality.Measure(run, problem, blocks);
         Sketch = new CutSketch(run, problem.Graph, blocks);
         _vertexCount = problem.Graph.VertexCount;
         _blocks = new PackedLabels(run.Team, home, blocks, problem.Blocks);

@@ -1,9 +1,7 @@
-using TeraPart.Partitions;
-
 namespace TeraPart.Evolution;
 
 /// <summary>The partitions that a search breeds from, kept good and unlike each other. For any thread.</summary>
-internal sealed class Population(Individual first, Objective objective) : IDisposable
+internal sealed class Population(Individual first) : IDisposable
 {
     /// <summary>Two partitions are twins if they differ in less than this share of their cut edges.</summary>
     private const double TwinDistance = 0.1;
@@ -77,9 +75,7 @@ internal sealed class Population(Individual first, Objective objective) : IDispo
         }
     }
 
-    public bool IsNoWorse(PartitionQuality one, PartitionQuality other) => one.IsNoWorseThan(other, objective);
-
-    private bool IsNoWorse(Individual one, Individual other) => IsNoWorse(one.Quality, other.Quality);
+    private static bool IsNoWorse(Individual one, Individual other) => one.Quality.IsNoWorseThan(other.Quality);
 
     public void Dispose() => _members.ForEach(member => member.Dispose());
 }

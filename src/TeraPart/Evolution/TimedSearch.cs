@@ -9,7 +9,8 @@ namespace TeraPart.Evolution;
 /// Improves a population of partitions until the deadline. The workers form crews, each of which breeds on its own: one
 /// for each worker on a small graph, and a single one on a large graph.
 /// </summary>
-internal sealed class TimedSearch(RunContext run, Problem problem, PartitionOptions options, FreshSolver solveAfresh)
+internal sealed class TimedSearch(
+    RunContext run, Problem problem, SearchStatus status, Method method, FreshSolver solveAfresh)
 {
     /// <summary>Founders are made for this share of the time, so their number suits what a step costs.</summary>
     private const double Founding = 0.15;
@@ -25,13 +26,12 @@ internal sealed class TimedSearch(RunContext run, Problem problem, PartitionOpti
     /// <summary>What all further crews together may take for each thread, and the population in all.</summary>
     private const long SpareBytes = 128 << 20;
 
-    private readonly SearchStatus _status = run.Clock.Progress.Search!;
     private volatile bool _ranOutOfMemory;
 
     /// <summary>Every result is to descend from the first.</summary>
     public bool KeepsLineage { get; init; }
 
-    private Deadline Deadline => _status.Deadline;
+    private Deadline Deadline => status.Deadline;
 
     /// <summary>Overwrites the blocks with the best that it finds, which are never worse.</summary>
     /// <param name="cost">How long they took to make.</param>
@@ -40,8 +40,8 @@ internal sealed class TimedSearch(RunContext run, Problem problem, PartitionOpti
         if (problem.Blocks == 1 || Deadline.HasPassed)
             return;
         run.Clock.Enter(Phase.Refinement);
-        var first = new Individual(run, run.Memory, problem, options, blocks);
-        using var population = new Population(first, options.Objective);
+        var first = new Individual(run, run.Memory, problem, blocks);
+        using var population = new Population(first);
         Announce(first);
 
         int crews = CrewCount(cost);
@@ -77,8 +77,8 @@ internal sealed class TimedSearch(RunContext run, Problem problem, PartitionOpti
     {
         int threads = (run.Team.Size + crew) / crews;
         using var own = run.Trial(threads, Deadline);
-        var rng = new Rng((ulong)options.Seed, crew);
-        var variation = new Variation(own, problem, options, solveAfresh, rng.Next());
+        var rng = new Rng((ulong)method.Seed, crew);
+        var variation = new Variation(own, problem, method.Preset, solveAfresh, rng.Next());
         var breeder = new Breeder(own, population, variation, KeepsLineage, rng.Next());
         try
         {
@@ -111,9 +111,9 @@ internal sealed class TimedSearch(RunContext run, Problem problem, PartitionOpti
         bool isFounding = progress < Founding && population.Count < AffordableMembers();
         int contestants = (int)double.Lerp(2, MostContestants + 1, progress * progress);
         using var blocks = isFounding ? breeder.Founder() : breeder.Child(contestants);
-        var child = new Individual(own, run.Memory, problem, options, blocks);
+        var child = new Individual(own, run.Memory, problem, blocks);
         population.Offer(child, isFounding ? AffordableMembers() : FewestMembers, Announce);
     }
 
-    private void Announce(Individual best) => _status.BestCut = best.Quality.Cut;
+    private void Announce(Individual best) => status.BestCut = best.Quality.Cut;
 }

@@ -12,8 +12,7 @@ namespace TeraPart.Evolution;
 internal delegate NativeArray<uint> FreshSolver(RunContext run, Problem problem, ulong seed);
 
 /// <summary>The ways to make a new partition. None changes its parents, and the caller disposes what it gets.</summary>
-internal sealed class Variation(
-    RunContext run, Problem problem, PartitionOptions options, FreshSolver solveAfresh, ulong seed)
+internal sealed class Variation(RunContext run, Problem problem, Preset? preset, FreshSolver solveAfresh, ulong seed)
 {
     private const int MostRedoneBlocks = 8;
 
@@ -26,18 +25,17 @@ internal sealed class Variation(
 
     public bool MayAnneal => AffordableSweeps >= FewestSweeps && problem.Graph.ArcCount > 0;
 
-    public bool MayRedoPart => problem.Blocks > 2 && problem.Graph.Pins == null;
+    public bool MayRedoPart => problem.Blocks > 2 && problem.Pins == null;
 
     private double AffordableSweeps => MostAnnealedArcs / LevelShape.Of(problem.Graph).SweepCost;
 
-    public PartitionQuality QualityOf(NativeArray<uint> blocks) =>
-        PartitionQuality.Measure(run, problem, blocks, options);
+    public PartitionQuality QualityOf(NativeArray<uint> blocks) => PartitionQuality.Measure(run, problem, blocks);
 
     /// <summary>From new coarsenings, so it owes nothing to the others.</summary>
     public NativeArray<uint> Fresh()
     {
         // Without hubs the shapes are settled on the coarse levels, which a later V-cycle mostly keeps.
-        bool mayBeThorough = !LevelShape.Of(problem.Graph).IsSkewed && !options.Contiguous;
+        bool mayBeThorough = !LevelShape.Of(problem.Graph).IsSkewed && !problem.ForbidsPieces;
         if (mayBeThorough && _freshCount++ % 2 == 0)
             return Finished(Cycle(problem));
         using var rough = solveAfresh(run, _rng.Below(2) == 0 ? problem : Loosened(), _rng.Next());
@@ -89,17 +87,10 @@ internal sealed class Variation(
         return problem.Loosened(MostFurtherRoom * Math.Pow(_rng.Unit(), 2));
     }
 
-    private NativeArray<uint> Cycle(Problem goal, params NativeArray<uint>[] parents)
-    {
-        NativeArray<uint> On(Problem each) => new DeepMultilevel(run, each, _effort, _rng.Next()).Partition(parents);
+    private NativeArray<uint> Cycle(Problem limited, params NativeArray<uint>[] parents) => problem.Goal.OnStandIn(
+        run, limited, standIn => new DeepMultilevel(run, standIn, _effort, _rng.Next()).Partition(parents));
 
-        return options.Objective == Objective.Volume
-            ? VolumeProxy.With(run, goal.Graph, ProxyKind.Stars, proxy => On(goal with { Graph = proxy }))
-            : On(goal);
-    }
-
-    private NativeArray<uint> Finished(NativeArray<uint> blocks) =>
-        problem.IsContiguous || options.Objective != Objective.Cut
-            ? new Finishing(run, options).Apply(problem, blocks, _rng.Next())
-            : blocks;
+    private NativeArray<uint> Finished(NativeArray<uint> blocks) => problem.IsContiguous || !problem.Goal.IsOnlyTheCut
+        ? new LastTouches(run, Effort.Of(preset)).Apply(problem, blocks, _rng.Next())
+        : blocks;
 }

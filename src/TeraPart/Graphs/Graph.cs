@@ -68,9 +68,6 @@ internal sealed class Graph : IAdjacency
     /// <summary>The mesh that this is a graph of, if it was asked to be kept.</summary>
     public Mesh? Mesh { get; internal set; }
 
-    /// <summary>The block that each vertex is fixed to, or None. Null if all are free.</summary>
-    public NativeArray<uint>? Pins { get; internal set; }
-
     /// <summary>Arcs need not have their reverse. No partitioner takes such a graph.</summary>
     public bool IsDirected { get; internal set; }
 
@@ -114,9 +111,6 @@ internal sealed class Graph : IAdjacency
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public long Weight(uint vertex) => VertexWeights[vertex];
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public bool IsPinned(uint vertex) => Pins != null && Pins[vertex] != None;
-
     public VertexWeights WeightsOf(int constraint) => constraint == 0 ? VertexWeights : FurtherWeights[constraint - 1];
 
     public long HeaviestOf(WorkerTeam team, int constraint) =>
@@ -131,12 +125,12 @@ internal sealed class Graph : IAdjacency
         return view;
     }
 
-    /// <summary>Such a view with other pins.</summary>
-    public Graph With(NativeArray<uint>? pins)
+    /// <summary>For a graph that was made from that one, and so far has only its first weight.</summary>
+    public Graph CarryingColumnsOf(Graph original, IVertexMap map)
     {
-        var view = With(FurtherWeights, Sizes);
-        view.Pins = pins;
-        return view;
+        FurtherWeights = [.. original.FurtherWeights.Select(map.Carry)];
+        Sizes = original.Sizes.AreUnit ? VertexWeights.Unit : map.Carry(original.Sizes);
+        return this;
     }
 
     /// <summary>Takes over the columns, in place of all its vertex weights.</summary>
@@ -240,8 +234,7 @@ internal sealed class Graph : IAdjacency
         Pages?.Park(parking);
         Ids?.Park(parking);
         Mesh?.Park(parking);
-        parking.Park(Pins);
-        foreach (var weights in FurtherWeights.Append(VertexWeights))
+        foreach (var weights in FurtherWeights.Append(VertexWeights).Append(Sizes))
             weights.Park(parking);
     }
 
@@ -285,6 +278,5 @@ internal sealed class Graph : IAdjacency
         Sizes.Dispose();
         Ids?.Dispose();
         Mesh?.Dispose();
-        Pins?.Dispose();
     }
 }

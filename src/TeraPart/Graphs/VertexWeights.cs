@@ -26,6 +26,9 @@ internal readonly struct VertexWeights : IDisposable
 
     public bool AreUnit => _narrow == null && _wide == null;
 
+    /// <summary>The largest weight that it can hold.</summary>
+    public long Capacity => _wide == null ? uint.MaxValue : long.MaxValue;
+
     public long SizeInBytes => _narrow?.UsedBytes ?? _wide?.UsedBytes ?? 0;
 
     public long this[uint vertex]

@@ -29,14 +29,17 @@ internal sealed class Cycles(RunContext run, Problem problem, Effort effort, ulo
             return blocks;
 
         NativeArray<uint> SolveAfresh(Problem part) => new Cycles(run, part, effort, _rng.Next()).Attempts();
-        bool mayStartAfresh = start == null && problem.Graph.Pins == null;
+        bool mayStartAfresh = start == null && problem.Pins == null;
         return ComponentPacker.Improve(run, problem, blocks, mayStartAfresh ? SolveAfresh : null);
     }
 
     private NativeArray<uint> Attempts()
     {
+        // Ranks make their attempts on their copies of the coarsest level.
+        if (problem.IsSpread)
+            return Run(effort);
         var graph = problem.Graph;
-        bool hasPins = graph.Pins != null;
+        bool hasPins = problem.Pins != null;
         int attempts = effort.Attempts + (hasPins ? effort.Scouts + 1 + effort.SpareAttempts(run, graph) : 0);
         int scouts = hasPins ? 0 : effort.ScoutsFor(run, problem);
         if (attempts + scouts == 1)
@@ -80,16 +83,16 @@ internal sealed class Cycles(RunContext run, Problem problem, Effort effort, ulo
     /// <summary>Blocks that grow from few pins are poorly shaped. A free partition then needs few changes.</summary>
     private NativeArray<uint> RunFreelyAndPin()
     {
-        var unpinned = problem with { Graph = problem.Graph.With(pins: null) };
+        var unpinned = problem with { Pins = null };
         using var blocks = new DeepMultilevel(run, unpinned, effort, _rng.Next()).Partition();
         PinMatcher.Renumber(run, problem, blocks);
-        PinMatcher.Force(run, problem.Graph, blocks);
+        PinMatcher.Force(run, problem, blocks);
         return Run(effort, blocks);
     }
 
     private NativeArray<uint> VCycles(NativeArray<uint> start)
     {
-        using var pinned = problem.Graph.Pins == null ? null : CopyWithPins(start);
+        using var pinned = problem.Pins == null ? null : CopyWithPins(start);
         var first = Run(effort, pinned ?? start);
         long runs = (long)effort.Attempts + effort.Scouts;
         if (runs == 1)
@@ -110,7 +113,7 @@ internal sealed class Cycles(RunContext run, Problem problem, Effort effort, ulo
     private NativeArray<uint> CopyWithPins(NativeArray<uint> blocks)
     {
         var copy = run.CopyOf(blocks);
-        PinMatcher.Force(run, problem.Graph, copy);
+        PinMatcher.Force(run, problem, copy);
         return copy;
     }
 
@@ -118,5 +121,5 @@ internal sealed class Cycles(RunContext run, Problem problem, Effort effort, ulo
         new DeepMultilevel(run, problem, care, _rng.Next()) { Coarsened = LookForComponents }.Partition(parents);
 
     private void LookForComponents(Graph coarsest) =>
-        _mayPackComponents ??= ComponentPacker.MayPay(run, problem, coarsest);
+        _mayPackComponents ??= !problem.IsSpread && ComponentPacker.MayPay(run, problem, coarsest);
 }

@@ -14,14 +14,14 @@ namespace TeraPart.Multilevel;
 
 /// <summary>
 /// Deep multilevel partitioning. The graph is coarsened to a size that does not depend on k. On the way back, blocks
-/// are bisected as soon as a level has enough vertices for them, so bisection only ever sees small graphs.
+/// are bisected as soon as a level has enough vertices for them, so bisection only ever sees small graphs. The same
+/// steps serve one process and many ranks, where they make xTeraPart.
 /// </summary>
 internal sealed class DeepMultilevel
 {
     private readonly RunContext _run;
     private readonly Problem _problem;
     private readonly Effort _effort;
-    private readonly Graph _input;
     private readonly SetAside _setAside;
     private readonly Schedule _schedule;
     private readonly Hierarchy _hierarchy;
@@ -30,22 +30,27 @@ internal sealed class DeepMultilevel
     public DeepMultilevel(RunContext run, Problem problem, Effort effort, ulong seed)
     {
         (_run, _problem, _effort) = (run, problem, effort);
-        _input = problem.Graph;
         _rng = new Rng(seed);
         _setAside = new SetAside(problem);
-        _hierarchy = new Hierarchy(run);
+        _hierarchy = (problem.Ranks as ISpreadGraph)?.NewHierarchy(problem) ?? new LocalHierarchy(run, problem);
 
         long filler = _setAside.Weight(run.Team);
         Constraint[] constraints = [problem.Constraints[0].WithFiller(filler), .. problem.Constraints.Skip(1)];
-        _schedule = new Schedule(constraints, ShapeOf(_input), _input.TotalWeight - filler, effort, run.Thresholds)
+        var input = _hierarchy.Shape;
+        _schedule = new Schedule(constraints, input, input.Totals.VertexWeight - filler, effort, run.Thresholds)
         {
-            StartsWithAllBlocks = _input.Pins != null,
+            StartsWithAllBlocks = problem.Pins != null,
             IsInputLoose = Exchanger.Suits(run, problem, effort),
         };
     }
 
     /// <summary>Gets a look at the coarsest level.</summary>
     public Action<Graph>? Coarsened { get; init; }
+
+    private SetAside SetAsideHere => _hierarchy.Depth == 0 ? _setAside : default;
+
+    /// <summary>How often the blocks are doubled by the end of the current level.</summary>
+    private int Doublings => _schedule.DepthFor(_hierarchy.Shape, _hierarchy.FinerShape);
 
     /// <summary>
     /// Once only. With <paramref name="parents"/> this is a V-cycle: it coarsens without crossing their cuts, and
@@ -54,14 +59,17 @@ internal sealed class DeepMultilevel
     public NativeArray<uint> Partition(params NativeArray<uint>[] parents)
     {
         Partition partition;
-        using (var overlay = parents.Length == 0 && _input.Pins == null ? null : new Overlay(_run, parents))
-            partition = StartOn(Coarsen(overlay), overlay?.First);
-        long? cut = SplitAndRefine(partition, cut: null);
-        while (_hierarchy.Count > 0)
+        using (var overlay = parents.Length == 0 && _problem.Pins == null ? null : new Overlay(_run, parents))
+        {
+            Coarsen(overlay);
+            partition = Start(overlay?.First);
+        }
+        (partition, long? cut) = SplitAndRefine(partition, cut: null);
+        while (_hierarchy.Depth > 0)
         {
             long? inheritedCut = _hierarchy.KeepsCut ? cut : null;
-            partition = _hierarchy.Project(partition);
-            cut = SplitAndRefine(partition, inheritedCut);
+            _run.Clock.Enter(Phase.Refinement, _hierarchy.Depth - 1);
+            (partition, cut) = SplitAndRefine(_hierarchy.Ascend(partition), inheritedCut);
         }
         Debug.Assert(partition.BlockCount == _problem.Blocks);
 
@@ -71,115 +79,105 @@ internal sealed class DeepMultilevel
         return partition.TakeBlocks();
     }
 
-    private LevelShape ShapeOf(Graph graph) => LevelShape.Of(graph, graph == _input);
+    private ulong OwnSeed() => _problem.Ranks.OwnSeed(_rng.Next());
 
-    private SetAside SetAsideIn(Graph graph) => graph == _input ? _setAside : default;
-
-    private Graph Coarsen(Overlay? overlay)
+    private void Coarsen(Overlay? overlay)
     {
-        var graph = _input;
-        while (!_schedule.IsCoarseEnough(ShapeOf(graph)))
-        {
-            var fine = graph;
-            graph = Contract(fine, Cluster(fine, overlay), overlay);
-            if (Schedule.HasStalled(ShapeOf(fine), ShapeOf(graph)))
-                break;
-        }
-        Coarsened?.Invoke(graph);
-        return graph;
-    }
-
-    private NativeArray<uint> Cluster(Graph graph, Overlay? overlay)
-    {
-        _run.Clock.Enter(Phase.Clustering, _hierarchy.Count);
-        long limit = _schedule.ClusterLimit(ShapeOf(graph));
-        var labels = LabelPropagationClusterer.Cluster(_run, graph, limit, SetAsideIn(graph), _rng.Next());
-        overlay?.Split(labels, graph.Pins);
-        _run.LogStep(() => $"clusters of weight up to {limit}");
-        return labels;
-    }
-
-    private Graph Contract(Graph fine, NativeArray<uint> labels, Overlay? overlay)
-    {
-        _run.Clock.Enter(Phase.Contraction, _hierarchy.Count);
-        using var contraction = new Contraction(_run, fine, labels);
-        overlay?.Contract(contraction);
         // What is a gain on a sample can be a loss on the graph, and a V-cycle has too little to win to afford that.
         // A sample could also fall apart, which connected blocks must not.
         bool needsAllEdges = overlay?.First != null || _problem.IsContiguous;
-        long mostArcs = Schedule.MostCoarseArcs(ShapeOf(fine), contraction.ClusterCount);
-        var sampler = needsAllEdges ? EdgeSampler.KeepAll : contraction.SamplerFor(mostArcs, _rng.Next());
-        var coarse = contraction.Build(sampler);
-        string sampling = sampler.DropsEdges ? $", edges below {sampler.Threshold} sampled" : "";
-        _run.LogStep(() => coarse.Describe() + sampling);
-        _hierarchy.Push(fine, labels, coarse, sampler.DropsEdges);
-        return coarse;
+        while (!_schedule.IsCoarseEnough(_hierarchy.Shape) && !_hierarchy.SuitsCopies(_effort))
+        {
+            var fine = _hierarchy.Shape;
+            _run.Clock.Enter(Phase.Clustering, _hierarchy.Depth);
+            long limit = _schedule.ClusterLimit(fine);
+            var labels = _hierarchy.Cluster(limit, SetAsideHere, OwnSeed());
+            overlay?.Split(labels, _hierarchy.Current.Ranks, _hierarchy.Current.Pins);
+            _run.LogStep(() => $"clusters of weight up to {limit}");
+
+            _run.Clock.Enter(Phase.Contraction, _hierarchy.Depth);
+            _hierarchy.Descend(labels, overlay, samplingSeed: needsAllEdges ? null : _rng.Next());
+            if (Schedule.HasStalled(fine, _hierarchy.Shape))
+                break;
+        }
+        Coarsened?.Invoke(_hierarchy.Current.Graph);
     }
 
     /// <summary>From the <paramref name="given"/> blocks, or else from the pins, or else from a single block.</summary>
-    private Partition StartOn(Graph graph, NativeArray<uint>? given)
+    private Partition Start(NativeArray<uint>? given)
     {
-        var blocks = _run.Memory.Allocate<uint>(graph.VertexCount);
+        var level = _hierarchy.Current;
+        bool hasAllBlocks = given != null || level.Pins != null;
+        if (level.IsSpread && StartFromCopies(given, hasAllBlocks) is { } copied)
+            return copied;
+
+        var blocks = _run.Memory.Allocate<uint>(level.Graph.VertexCount);
         if (given != null)
             _run.Team.Copy(given, blocks);
-        else if (graph.Pins != null)
-            PinGrower.Grow(_run, _problem with { Graph = graph }, blocks, SolveUnpinned, _rng.Next());
+        else if (level.Pins != null)
+            PinGrower.Grow(_run, level, blocks, SolveUnpinned, _rng.Next());
 
-        bool hasAllBlocks = given != null || graph.Pins != null;
-        var partition = new Partition(_run, graph, blocks, hasAllBlocks ? _problem.Blocks : 1);
-        partition.Recount(_run);
-        SetAsideIn(graph).Withdraw(_run, partition);
+        var partition = level.StartUnbounded(_run, blocks, hasAllBlocks ? _problem.Blocks : 1);
+        SetAsideHere.Withdraw(_run, partition);
         partition.WakeAll(_run.Team);
         return partition;
+    }
+
+    private Partition? StartFromCopies(NativeArray<uint>? given, bool hasAllBlocks)
+    {
+        var level = _hierarchy.Current;
+        int blockCount = hasAllBlocks ? _problem.Blocks : BlockPlan.Descendants(_problem.Blocks, Doublings);
+        var interim = level.Constraints.Zip(BoundsFor(blockCount), (each, bounds) => each.With(each.Total, bounds));
+        var blocks = _hierarchy.SolveCopies(level with { Constraints = [.. interim] }, given, _effort, OwnSeed());
+        return blocks == null ? null : level.StartUnbounded(_run, blocks, blockCount);
     }
 
     private NativeArray<uint> SolveUnpinned(Problem part) =>
         new DeepMultilevel(_run, part, _effort.ForRoughWork(), _rng.Next()).Partition();
 
     /// <summary>Takes the cut if that is known, and returns it likewise.</summary>
-    private long? SplitAndRefine(Partition partition, long? cut)
+    private (Partition Partition, long? Cut) SplitAndRefine(Partition partition, long? cut)
     {
-        var shape = ShapeOf(partition.Graph);
-        int depth = _schedule.DepthFor(shape, _hierarchy.NextFiner is { } finer ? ShapeOf(finer) : null);
-        bool splits = depth > BlockPlan.DoublingsFor(partition.BlockCount);
+        bool splits = Doublings > BlockPlan.DoublingsFor(partition.BlockCount);
         if (partition.BlockCount > 1)
             cut = Refine(partition, splits, cut);
         if (!splits)
-            return cut;
-        _run.Clock.Enter(Phase.Bisection, _hierarchy.Count);
-        BlockSplitter.Split(_run, partition, _schedule.SplitGoalFor(shape, _rng.Next()), depth);
-        _run.LogStep(() => $"{partition.BlockCount} blocks");
-        return Refine(partition, splitFollows: false);
+            return (partition, cut);
+        _run.Clock.Enter(Phase.Bisection, _hierarchy.Depth);
+        var split = _hierarchy.Split(partition, _schedule.SplitGoalFor(_hierarchy.Shape, _rng.Next()), Doublings);
+        _run.LogStep(() => $"{split.BlockCount} blocks");
+        return (split, Refine(split, splitFollows: false));
     }
 
     /// <summary>Meets the true bounds, which the input level has not had so far.</summary>
     private void Exchange(Partition partition)
     {
         _schedule.IsInputLoose = false;
-        SetBounds(partition);
+        partition.SetBounds(BoundsFor(partition.BlockCount));
         Exchanger.Run(_run, partition, _effort, keepsBlocksConnected: false, _rng.Next());
         if (partition.Overload() == 0 || !Exchanger.IsNearMiss(partition))
             Refine(partition, splitFollows: false);
     }
 
-    private void SetBounds(Partition partition)
+    private Bounds[][] BoundsFor(int blockCount)
     {
-        long HeaviestOf(int constraint) => partition.Graph.HeaviestOf(_run.Team, constraint);
-        partition.Limits.Set(_schedule.BoundsFor(ShapeOf(partition.Graph), partition.BlockCount, HeaviestOf));
+        var level = _hierarchy.Current;
+        long HeaviestOf(int constraint) => level.Ranks.Max(level.Graph.HeaviestOf(_run.Team, constraint));
+        return _schedule.BoundsFor(_hierarchy.Shape, blockCount, HeaviestOf);
     }
 
     /// <summary>Returns the cut.</summary>
     private long Refine(Partition partition, bool splitFollows, long? cut = null)
     {
-        _run.Clock.Enter(Phase.Refinement, _hierarchy.Count);
-        var shape = ShapeOf(partition.Graph);
-        SetBounds(partition);
+        _run.Clock.Enter(Phase.Refinement, _hierarchy.Depth);
+        var shape = _hierarchy.Shape;
+        partition.SetBounds(BoundsFor(partition.BlockCount));
         if (_effort.CoarseRepair is { } repair && !shape.IsInput)
         {
             repair(_run, partition);
             cut = null;
         }
-        using var level = new Level(_run, partition, _schedule.PlanFor(shape, splitFollows), _rng.Next(), cut);
+        using var level = new Level(_run, partition, _schedule.PlanFor(shape, splitFollows), OwnSeed(), cut);
         return level.RefineWith(_effort.Refiners);
     }
 }

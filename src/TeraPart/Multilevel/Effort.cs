@@ -100,11 +100,11 @@ internal sealed record Effort
         ScoutingShare = 0.35,
     };
 
-    public static Effort Of(Preset preset) => preset switch
+    public static Effort Of(Preset? preset) => preset switch
     {
         Preset.Fast => Fast,
-        Preset.Default => Default,
-        _ => Strong,
+        Preset.Strong => Strong,
+        _ => Default,
     };
 
     /// <summary>How many further attempts cost too little to notice.</summary>

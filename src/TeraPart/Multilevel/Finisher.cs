@@ -10,7 +10,7 @@ using TeraPart.Threading;
 
 namespace TeraPart.Multilevel;
 
-/// <summary>The last steps of every algorithm.</summary>
+/// <summary>The last steps of every algorithm, in one process or across ranks.</summary>
 internal static class Finisher
 {
     private const int MostPasses = 600, MostFeedingPasses = 100;
@@ -25,9 +25,10 @@ internal static class Finisher
             refine();
         }
         setAside.Place(run, partition);
-        partition.Limits.Set(problem.Bounds());
+        partition.SetBounds(problem.Bounds());
         EmptyBlockFiller.Fill(run, partition);
         Feed(run, partition);
+        partition.Ranks.ShareBlocks(partition);
         Debug.Assert(partition.HasTrueLoads());
     }
 
@@ -40,44 +41,62 @@ internal static class Finisher
         return partition.TakeBlocks();
     }
 
-    /// <summary>The balancer alone, on one process. Returns its gain.</summary>
+    /// <summary>The balancer alone, on this rank's vertices. Returns its gain.</summary>
     public static long Drain(RunContext run, Partition partition)
     {
         using var mover = new Mover(run, partition);
         return new Balancer(mover).Run();
     }
 
-    /// <summary>The feeder alone, on one process. It changes nothing unless it lowers the deficit.</summary>
+    /// <summary>The feeder alone. It changes nothing unless it lowers the deficit.</summary>
     public static void Feed(RunContext run, Partition partition)
     {
         if (partition.Deficit() == 0)
             return;
         using var before = new Checkpoint(run, partition, cost: 0);
-        FeedPatiently(run, partition);
+        partition.Ranks.Feed(partition, () =>
+        {
+            using var raters = Rater.ByBlock(run, partition.Graph, partition.Blocks, partition.BlockCount);
+            partition.WakeAll(run.Team);
+            new Feeder(run, partition, raters).Run(MostFeedingPasses);
+        });
         before.KeepBetter(cost: 1);
-    }
-
-    /// <summary>The same without a way back, for this rank's vertices.</summary>
-    public static void FeedPatiently(RunContext run, Partition partition)
-    {
-        using var raters = Rater.ByBlock(run, partition.Graph, partition.Blocks, partition.BlockCount);
-        partition.WakeAll(run.Team);
-        new Feeder(run, partition, raters).Run(MostFeedingPasses);
-    }
-
-    /// <summary>The balancer for several weights, with far more patience than a level gives it.</summary>
-    public static long Negotiate(RunContext run, Partition partition)
-    {
-        using var raters = Rater.ByBlock(run, partition.Graph, partition.Blocks, partition.BlockCount);
-        return new NegotiatingBalancer(run, partition, raters).Run(MostPasses, new float[partition.BlockCount]);
     }
 
     /// <summary>Returns whether it has changed the partition.</summary>
     private static bool TryLastResort(RunContext run, Partition partition, Constraint first)
     {
+        if (partition.Ranks.AreSpread)
+            return TryOnEachRank(run, partition, first);
         if (partition.ConstraintCount == 1)
             return Repacker.TryRepack(run, partition, first);
         using var before = new Checkpoint(run, partition, cost: 0);
         return before.KeepBetter(-Negotiate(run, partition)) != 0;
+    }
+
+    /// <summary>Each rank has only its own vertices to pack, and the room that it is dealt.</summary>
+    private static bool TryOnEachRank(RunContext run, Partition partition, Constraint first)
+    {
+        using var before = new Checkpoint(run, partition, cost: 0);
+        partition.Ranks.Balance(partition, () =>
+        {
+            var loads = partition.Loads;
+            Bounds[] dealt = [.. loads.Blocks.Select(loads.BoundsOf)];
+            if (partition.ConstraintCount > 1)
+                Negotiate(run, partition);
+            else if (loads.Overload() > 0)
+                Repacker.TryRepack(run, partition, first.With(loads.TotalWeight(), dealt));
+            run.Team.Fill(partition.Attention, Attention.Active);
+            return Drain(run, partition);
+        });
+        // A tie goes to the partition as it was.
+        return before.KeepBetter(cost: 1) != 0;
+    }
+
+    /// <summary>The balancer for several weights, with far more patience than a level gives it.</summary>
+    private static long Negotiate(RunContext run, Partition partition)
+    {
+        using var raters = Rater.ByBlock(run, partition.Graph, partition.Blocks, partition.BlockCount);
+        return new NegotiatingBalancer(run, partition, raters).Run(MostPasses, new float[partition.BlockCount]);
     }
 }

@@ -1,62 +1,85 @@
 using TeraPart.Graphs;
 using TeraPart.Memory;
+using TeraPart.Multilevel.Coarsening;
+using TeraPart.Multilevel.Initial;
 using TeraPart.Partitions;
-using TeraPart.Runs;
-using TeraPart.Threading;
 
 namespace TeraPart.Multilevel;
 
-/// <summary>The levels that are finer than the one being worked on. Where memory is short they wait on disk.</summary>
-internal sealed class Hierarchy(RunContext run)
+/// <summary>The ranks of a graph that is spread over them, which bring their own hierarchy.</summary>
+internal interface ISpreadGraph
 {
-    private readonly Stack<FinerLevel> _levels = new();
+    Hierarchy NewHierarchy(Problem input);
+}
 
-    /// <summary>Also the number of the level that is being worked on, where 0 is the input.</summary>
-    public int Count => _levels.Count;
+/// <summary>
+/// The levels of one multilevel run. <see cref="DeepMultilevel"/> decides what is done to them. A hierarchy knows how,
+/// which depends on whether they lie in one process or are spread over ranks.
+/// </summary>
+internal abstract class Hierarchy(Problem input)
+{
+    private readonly Stack<(Problem Level, bool LostEdges)> _finer = new();
 
-    /// <summary>Null on the input. Only its counts may be used.</summary>
-    public Graph? NextFiner => _levels.TryPeek(out var level) ? level.Graph : null;
+    /// <summary>The level that is being worked on.</summary>
+    public Problem Current { get; private set; } = input;
+
+    /// <summary>Its number, where 0 is the input.</summary>
+    public int Depth => _finer.Count;
+
+    public LevelShape Shape => LevelShape.Of(Current.Ranks, isInput: Depth == 0);
+
+    /// <summary>Null on the input.</summary>
+    public LevelShape? FinerShape => Depth == 0 ? null : LevelShape.Of(_finer.Peek().Level.Ranks, isInput: Depth == 1);
 
     /// <summary>Whether a partition has the same cut on the next finer level, as it has without sampling.</summary>
-    public bool KeepsCut => !_levels.Peek().LostEdges;
+    public bool KeepsCut => !_finer.Peek().LostEdges;
 
-    /// <summary>Takes over <paramref name="coarseVertices"/>, each fine vertex's place in the coarse graph.</summary>
-    public void Push(Graph fine, NativeArray<uint> coarseVertices, Graph coarse, bool lostEdges)
+    /// <summary>Returns a label for each vertex.</summary>
+    public abstract NativeArray<uint> Cluster(long weightLimit, SetAside setAside, ulong seed);
+
+    /// <summary>Takes over the labels, and makes their clusters the current level.</summary>
+    /// <param name="samplingSeed">Null if all edges must stay.</param>
+    public void Descend(NativeArray<uint> labels, Overlay? overlay, ulong? samplingSeed)
     {
-        _levels.Push(new FinerLevel(fine, coarseVertices, lostEdges, run.NewParking()));
-        if (!run.Budget.IsTightFor(coarse.VertexCount, coarse.SizeInBytes))
-            return;
-        var own = _levels.SkipLast(run.IsBranch ? 1 : 0);
-        foreach (var level in own.Where(level => level.Parking.IsEmpty))
-        {
-            level.Graph.Park(level.Parking);
-            level.Parking.Park(level.CoarseVertices);
-        }
+        var shape = Shape;
+        long MostArcsFor(long vertices) =>
+            samplingSeed == null ? long.MaxValue : Schedule.MostCoarseArcs(shape, vertices);
+
+        var (graph, ranks, map, lostEdges) = Contract(labels, MostArcsFor, samplingSeed ?? 0);
+        overlay?.Contract(map);
+        _finer.Push((Current, lostEdges));
+        Current = Current.CarriedTo(graph, map, ranks);
+        MakeRoom();
     }
 
-    /// <summary>The map to the coarse vertices becomes the finer partition, in place. Frees the coarse level.</summary>
-    public Partition Project(Partition coarse)
+    /// <summary>Frees the current level and its partition, and returns that of the next finer one.</summary>
+    public Partition Ascend(Partition coarse)
     {
-        var (graph, blocks, lostEdges, parking) = _levels.Pop();
-        run.Clock.Enter(Phase.Refinement, Count);
-        coarse.Graph.Dispose();
-        parking.BringBack();
-        var attention = run.NewShared<Attention>(graph.VertexCount);
-        run.Team.For(graph.VertexCount, ParallelArrays.LightGrain, (_, begin, end) =>
-        {
-            for (long vertex = begin; vertex < end; vertex++)
-            {
-                uint parent = blocks[vertex];
-                if (parent == Graph.None)
-                    continue;
-                blocks[vertex] = coarse.Blocks[parent];
-                attention[vertex] = lostEdges ? Attention.Active : coarse.Attention[parent];
-            }
-        });
-        coarse.Blocks.Dispose();
-        coarse.Attention.Dispose();
-        return new Partition(graph, blocks, coarse.Limits.CarriedTo(graph), attention);
+        Current.Pins?.Dispose();
+        (Current, bool lostEdges) = _finer.Pop();
+        return Project(coarse, lostEdges);
     }
 
-    private sealed record FinerLevel(Graph Graph, NativeArray<uint> CoarseVertices, bool LostEdges, Parking Parking);
+    /// <summary>Takes over the partition, and returns one that has been doubled so often in all.</summary>
+    public abstract Partition Split(Partition partition, SplitGoal goal, int doublings);
+
+    /// <summary>Whether the coarsening may end here, since every rank can hold a copy.</summary>
+    public virtual bool SuitsCopies(Effort effort) => false;
+
+    /// <summary>The best that any rank makes of its copy of the level. Null where no copies are made.</summary>
+    /// <param name="interim">The current level, with the limits of the blocks that it is to have.</param>
+    public virtual NativeArray<uint>? SolveCopies(
+        Problem interim, NativeArray<uint>? start, Effort effort, ulong seed) => null;
+
+    protected abstract CoarseLevel Contract(NativeArray<uint> labels, Func<long, long> mostArcsFor, ulong seed);
+
+    /// <summary>The finer level is the current one by now.</summary>
+    protected abstract Partition Project(Partition coarse, bool lostEdges);
+
+    /// <summary>For the work on a new level.</summary>
+    protected virtual void MakeRoom()
+    {
+    }
+
+    protected readonly record struct CoarseLevel(Graph Graph, Ranks? Ranks, IVertexMap Map, bool LostEdges);
 }

@@ -15,12 +15,14 @@ internal readonly struct SetAside
 
     private readonly Graph? _graph;
     private readonly Constraint? _constraint;
+    private readonly Problem? _problem;
 
     public SetAside(Problem problem)
     {
         // With several constraints they stay in the run, since they could not be laid along all of them at once.
-        if (problem.Graph.Totals.IsolatedVertices > 0 && problem.Constraints.Count == 1)
-            (_graph, _constraint) = (problem.Graph, problem.Constraints[0]);
+        // Ranks pack them into clusters.
+        if (problem.Graph.Totals.IsolatedVertices > 0 && problem.Constraints.Count == 1 && !problem.IsSpread)
+            (_graph, _constraint, _problem) = (problem.Graph, problem.Constraints[0], problem);
     }
 
     /// <summary>A vertex this light fits into any block that is below its target, so all find a place.</summary>
@@ -28,7 +30,7 @@ internal readonly struct SetAside
         _graph != null
         && _graph.Degree(vertex) == 0
         && _graph.Weight(vertex) <= _constraint!.AlwaysFits
-        && !_graph.IsPinned(vertex);
+        && !_problem!.IsPinned(vertex);
 
     public long Weight(WorkerTeam team) => _graph == null ? 0 : WeightByPiece(team).Sum();
 

@@ -42,7 +42,8 @@ internal sealed record Subproblem(Func<uint, bool> Contains, IReadOnlyList<int> 
         using var part = new InducedSubgraph(run, whole.Graph, Contains);
         using var graph = part.Compress();
         var constraints = whole.Constraints.Select((constraint, index) => Restrict(run, graph, constraint, index));
-        using var inner = Blocks.Count == 1 ? null : solve(new Problem(graph, [.. constraints]));
+        var problem = (whole with { Pins = null, IsContiguous = false }).CarriedTo(graph, part.Map);
+        using var inner = Blocks.Count == 1 ? null : solve(problem with { Constraints = [.. constraints] });
         run.Team.ForEach(part.VertexCount, vertex =>
             blocks[part.Vertices[vertex]] = (uint)Blocks[(int)(inner?[vertex] ?? 0)]);
     }

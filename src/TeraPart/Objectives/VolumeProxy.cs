@@ -1,5 +1,6 @@
 using TeraPart.Graphs;
 using TeraPart.Memory;
+using TeraPart.Partitions;
 using TeraPart.Runs;
 
 namespace TeraPart.Objectives;
@@ -59,13 +60,13 @@ internal sealed class VolumeProxy : IAdjacency
 
     public VertexWeights VertexWeights => _graph.VertexWeights;
 
-    /// <summary>Hands <paramref name="use"/> a proxy that has all of the graph's weights, sizes and pins.</summary>
-    public static T With<T>(RunContext run, Graph graph, ProxyKind kind, Func<Graph, T> use)
+    public static StandIn Of(ProxyKind kind) => (run, problem, solve) =>
     {
+        var graph = problem.Graph;
         using var source = new VolumeProxy(run, graph, kind);
         using var proxy = AdjacencyScan.Compress(run, source);
-        return use(proxy.With(graph.FurtherWeights, graph.Sizes).With(graph.Pins));
-    }
+        return solve(problem with { Graph = proxy.With(graph.FurtherWeights, graph.Sizes) });
+    };
 
     public INeighborLister OpenLister(MemoryLedger memory) => new Lister(this, memory);
 

@@ -16,6 +16,13 @@ internal static class MetisDefaults
         _ => 10,
     };
 
+    public static Limits LimitsFor(int blocks, long ufactor) =>
+        new(blocks) { Epsilon = ufactor / UfactorScale, MirrorsEpsilon = true };
+
+    /// <summary>Callers count on METIS to give the same answer every time, often on every rank of a job.</summary>
+    public static Method MethodFor(long? seed, long? cuts) =>
+        new() { Seed = seed ?? 0, Attempts = int.CreateSaturating(cuts ?? 1), Deterministic = true };
+
     public static Preset PresetForMesh(long elements) =>
         elements >= ElementsForFastPreset ? Preset.Fast : Preset.Default;
 }

@@ -44,15 +44,8 @@ public enum Objective
     /// <summary>The sum, over the vertices, of a vertex's size times the number of other blocks next to it.</summary>
     Volume,
 
-    /// <summary>The total cut, and then the worst block's.</summary>
+    /// <summary>The cut of the block that has the largest, and among equals the total cut.</summary>
     MaxCut,
-}
-
-/// <summary>In which order a streaming algorithm meets the vertices.</summary>
-internal enum VertexOrder
-{
-    File,
-    Random,
 }
 
 /// <summary>What a partition must meet, and how it is to be found.</summary>
@@ -60,7 +53,7 @@ internal enum VertexOrder
 public sealed record PartitionOptions(int Blocks)
 {
     /// <summary>In each weight, a block holds at most floor((1 + Epsilon) * ceil(its share of the total)).</summary>
-    public decimal Epsilon { get; init; } = 0.03m;
+    public decimal Epsilon { get; init; } = Limits.UsualEpsilon;
 
     /// <summary>If given, the same for the sum of the degrees.</summary>
     public decimal? EdgeEpsilon { get; init; }
@@ -79,6 +72,15 @@ public sealed record PartitionOptions(int Blocks)
 
     /// <summary>The same from a file that is laid out like a partition file, so it can call vertices by id.</summary>
     public string? FixedFile { get; init; }
+
+    /// <summary>
+    /// For each vertex its block in a partition that is to be improved. The result is never worse. Only for the
+    /// multilevel algorithm, where <see cref="TeraPart.Preset.Strong"/> gains most.
+    /// </summary>
+    public IReadOnlyList<int>? Refine { get; init; }
+
+    /// <summary>The same from a partition file.</summary>
+    public string? RefineFile { get; init; }
 
     /// <summary>One positive number for each block, in proportion to its size. Null for equal blocks.</summary>
     public IReadOnlyList<double>? Shares { get; init; }
@@ -108,33 +110,4 @@ public sealed record PartitionOptions(int Blocks)
     /// for the multilevel algorithm, and not with <see cref="Deterministic"/>.
     /// </summary>
     public TimeSpan? TimeLimit { get; init; }
-
-    internal bool HasPins => Fixed != null || FixedFile != null;
-
-    /// <summary>Shares by block and weight, in place of <see cref="Shares"/>.</summary>
-    internal TargetWeights? TargetWeights { get; init; }
-
-    /// <summary>One for each weight, in place of <see cref="Epsilon"/>.</summary>
-    internal IReadOnlyList<decimal>? Epsilons { get; init; }
-
-    /// <summary>Aims at the same tolerance below a block's share as above it, as METIS's callers expect.</summary>
-    internal bool MirrorsEpsilon { get; init; }
-
-    /// <summary>Also lowers the largest number of blocks next to any one.</summary>
-    internal bool MinimizesNeighbors { get; init; }
-
-    /// <summary>Whole multilevel runs, if more than the preset makes.</summary>
-    internal int Attempts { get; init; } = 1;
-
-    internal VertexOrder Order { get; init; }
-
-    /// <summary>How often LDG streams the graph.</summary>
-    internal int Passes { get; init; } = 10;
-
-    /// <summary>The vertices that a bin of SML has on average.</summary>
-    internal int BinSize { get; init; } = 20;
-
-    internal GoOptions Go { get; init; } = new();
-
-    internal PulpOptions Pulp { get; init; } = new();
 }

@@ -35,6 +35,12 @@ internal sealed record TargetWeights(string Name, IReadOnlyList<TargetShare> Ent
         return new TargetWeights("the shares", entries);
     }
 
+    /// <summary>The same from a caller, who must give all of them.</summary>
+    public static TargetWeights Of(IReadOnlyCollection<double> shares, int blocks, int constraints = 1) =>
+        shares.Count == (long)blocks * constraints
+            ? Of(shares.Select(decimal.CreateSaturating), constraints)
+            : throw new InvalidInputException($"there are {shares.Count} shares for {blocks} blocks");
+
     /// <summary>For each constraint, each block's share.</summary>
     public decimal[][] Resolve(int blocks, int constraints)
     {

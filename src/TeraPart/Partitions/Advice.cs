@@ -8,17 +8,16 @@ internal static class Advice
 {
     private const double MostHarmlessShares = 2;
 
-    public static void Give(RunContext run, PartitionOptions options, PartitionQuality quality, GraphTotals totals)
+    public static void Give(RunContext run, Limits limits, PartitionQuality quality, GraphTotals totals)
     {
-        if (OnEdges(options, quality, totals) is { } advice)
+        if (OnEdges(limits, quality, totals) is { } advice)
             run.Note($"{advice.Finding}; {advice.Remedy}");
     }
 
     /// <summary>Null unless a block has far more than its share of the edges.</summary>
-    public static (string Finding, string Remedy)? OnEdges(
-        PartitionOptions options, PartitionQuality quality, GraphTotals totals)
+    public static (string Finding, string Remedy)? OnEdges(Limits limits, PartitionQuality quality, GraphTotals totals)
     {
-        if (options.EdgeEpsilon != null || quality.DegreeSum is not { } most)
+        if (limits.EdgeEpsilon != null || quality.DegreeSum is not { } most)
             return null;
         if (most.Weight <= MostHarmlessShares * most.Target)
             return null;

@@ -8,9 +8,6 @@ internal sealed class BestPartition(RunContext run, Problem problem) : IDisposab
 {
     private PartitionQuality? _quality;
 
-    /// <summary>Says what counts besides the bounds. Null for the cut alone.</summary>
-    public PartitionOptions? Judge { get; init; }
-
     public NativeArray<uint>? Blocks { get; private set; }
 
     public bool IsFeasible => _quality?.IsFeasible == true;
@@ -22,9 +19,9 @@ internal sealed class BestPartition(RunContext run, Problem problem) : IDisposab
     public NativeArray<uint>? Contest(NativeArray<uint> blocks, double allowance = 1)
     {
         run.Clock.Enter(Phase.Evaluation);
-        var quality = PartitionQuality.Measure(run, problem, blocks, Judge);
+        var quality = PartitionQuality.Measure(run, problem, blocks);
         var judged = allowance == 1 ? quality : quality with { Cut = (long)(quality.Cut / allowance) };
-        if (_quality != null && !judged.IsNoWorseThan(_quality, Judge?.Objective ?? Objective.Cut))
+        if (_quality != null && !judged.IsNoWorseThan(_quality))
             return blocks;
         var loser = Blocks;
         (Blocks, _quality) = (blocks, quality);

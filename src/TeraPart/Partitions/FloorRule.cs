@@ -8,12 +8,12 @@ internal readonly record struct FloorRule(decimal Fraction, bool RoundsUp, bool 
     private const decimal DefaultFraction = 0.5m;
 
     /// <param name="epsilon">What a block may have above its share.</param>
-    public static FloorRule Of(PartitionOptions options, decimal epsilon)
+    public static FloorRule Of(Limits limits, decimal epsilon)
     {
-        if (options.MinEpsilon is { } minEpsilon)
+        if (limits.MinEpsilon is { } minEpsilon)
             return new FloorRule(1 - minEpsilon, RoundsUp: false, IsBinding: true);
         decimal mirrored = Math.Max(0, 1 - epsilon);
-        return options.MirrorsEpsilon
+        return limits.MirrorsEpsilon
             ? new FloorRule(mirrored, RoundsUp: false, IsBinding: false)
             : new FloorRule(Math.Min(DefaultFraction, mirrored), RoundsUp: true, IsBinding: false);
     }

@@ -19,11 +19,14 @@ internal sealed class InducedSubgraph : IAdjacency
         _labels = run.Memory.Allocate<uint>(whole.VertexCount);
         run.Team.ForEach(_labels.Length, vertex => _labels[vertex] = contains(vertex) ? 0 : Graph.None);
         _order = BlockOrder.InPlaceOf(run, _labels, k: 1);
-        VertexWeights = Restrict(whole.VertexWeights);
+        Map = new Selection(run, Vertices);
+        VertexWeights = Map.Carry(whole.VertexWeights);
     }
 
     /// <summary>What each of its vertices is in the whole graph.</summary>
     public Buffer<uint> Vertices => _order.Vertices;
+
+    public Selection Map { get; }
 
     public uint VertexCount => (uint)Vertices.Length;
 
@@ -33,20 +36,10 @@ internal sealed class InducedSubgraph : IAdjacency
 
     public VertexWeights VertexWeights { get; }
 
-    /// <summary>A graph of its own, with all weights and sizes, and no pins.</summary>
-    public Graph Compress()
-    {
-        var graph = AdjacencyScan.Compress(_run, this);
-        graph.FurtherWeights = [.. _whole.FurtherWeights.Select(Restrict)];
-        graph.Sizes = Restrict(_whole.Sizes);
-        return graph;
-    }
+    /// <summary>A graph of its own, with all weights and sizes.</summary>
+    public Graph Compress() => AdjacencyScan.Compress(_run, this).CarryingColumnsOf(_whole, Map);
 
     public INeighborLister OpenLister(MemoryLedger memory) => new Lister(this, _whole.OpenLister(memory));
-
-    private VertexWeights Restrict(VertexWeights weights) => weights.AreUnit
-        ? weights
-        : VertexWeights.From(_run, VertexCount, long.MaxValue, vertex => weights[Vertices[vertex]]);
 
     public void Dispose()
     {

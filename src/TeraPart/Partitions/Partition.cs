@@ -11,8 +11,8 @@ internal sealed class Partition(
     Graph graph, NativeArray<uint> blocks, BlockLimits limits, NativeArray<Attention> attention)
 {
     /// <summary>Takes over the blocks. No weight is counted yet, and no vertex is due.</summary>
-    public Partition(RunContext run, Graph graph, NativeArray<uint> blocks, int blockCount)
-        : this(graph, blocks, new(run.Memory, graph, blockCount), run.Memory.Allocate<Attention>(graph.VertexCount))
+    public Partition(RunContext run, Graph graph, NativeArray<uint> blocks, int count, NativeArray<uint>? pins = null)
+        : this(graph, blocks, new(run.Memory, graph, count, pins), run.Memory.Allocate<Attention>(graph.VertexCount))
     {
     }
 
@@ -37,6 +37,11 @@ internal sealed class Partition(
     public uint MovableCount => Ranks.Own.Count;
 
     public BlockLoads LoadsOf(int constraint) => Limits[constraint];
+
+    /// <summary>By constraint and block, and for all ranks together.</summary>
+    public void SetBounds(Bounds[][] bounds) => Ranks.SetBounds(this, bounds);
+
+    public bool IsPinned(uint vertex) => Limits.IsPinned(vertex);
 
     public double Overload() => Limits.Overload(Ranks);
 
@@ -120,9 +125,9 @@ internal sealed class Partition(
     /// <summary>For assertions: whether each pinned vertex is in its block.</summary>
     public bool KeepsPins()
     {
-        for (uint vertex = 0; Graph.Pins != null && vertex < MovableCount; vertex++)
+        for (uint vertex = 0; Limits.Pins != null && vertex < MovableCount; vertex++)
         {
-            if (Graph.IsPinned(vertex) && Blocks[vertex] != Graph.Pins[vertex])
+            if (IsPinned(vertex) && Blocks[vertex] != Limits.Pins[vertex])
                 return false;
         }
         return true;

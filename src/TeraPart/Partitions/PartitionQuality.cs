@@ -36,6 +36,10 @@ internal sealed record PartitionQuality(
 
     public double Imbalance => WeightLoads.Max(load => load.Imbalance);
 
+    public (long, long) Cost => Goal.CostOf(Cut, Communication);
+
+    private Goal Goal { get; init; } = Goal.Cut;
+
     /// <summary>Words the shortfall again, once the ids are at hand.</summary>
     private Func<VertexIds?, string>? Wording { get; init; }
 
@@ -47,11 +51,10 @@ internal sealed record PartitionQuality(
     private (bool IsInfeasible, long Misplaced, double Overload, int EmptyBlocks, double Deficit) Violation =>
         (!IsFeasible, Misplaced, Overload, EmptyBlocks, Deficit);
 
-    public static PartitionQuality Measure(
-        RunContext run, Problem problem, NativeArray<uint> blocks, PartitionOptions? options = null)
+    public static PartitionQuality Measure(RunContext run, Problem problem, NativeArray<uint> blocks)
     {
         var graph = problem.Graph;
-        var ranks = problem.Ranks ?? new Ranks(graph);
+        var ranks = problem.Ranks;
         var loads = new Fullest[problem.Constraints.Count];
         var lightest = new Lightest[problem.Constraints.Count];
         int emptyBlocks = 0;
@@ -64,15 +67,16 @@ internal sealed record PartitionQuality(
             lightest[index] = Partitions.Lightest.Of(constraint, block => census.Weights[block]);
             emptyBlocks = census.Sizes.All.Span.Count(0);
         }
-        using var pieces = options?.Contiguous == true ? new Pieces(run, graph, blocks) : null;
-        bool onlyCutCounts = options?.Objective is null or Objective.Cut;
+        using var pieces = problem.ForbidsPieces ? new Pieces(run, graph, blocks) : null;
+        bool onlyCutCounts = problem.Goal.Objective == Objective.Cut;
         var communication = onlyCutCounts ? null : Communication.Measure(run, graph, blocks, problem.Blocks, ranks);
         long cut = ranks.Sum(CutArcWeight(run, graph, blocks)) / 2;
         var quality = new PartitionQuality(cut, loads, emptyBlocks, communication, pieces?.Count)
         {
             WeightLoads = problem.BalancesEdges ? loads[..^1] : loads,
             Lightest = problem.BalancesEdges ? lightest[..^1] : lightest,
-            Misplaced = CountMisplaced(run, graph, blocks),
+            Misplaced = problem.Pins == null ? 0 : ranks.Sum(CountMisplaced(run, problem, blocks)),
+            Goal = problem.Goal,
         };
         var wording = new Shortfalls(run, problem, blocks, quality).Find();
         return quality with { Wording = wording, Shortfall = wording?.Invoke(null) };
@@ -82,7 +86,7 @@ internal sealed record PartitionQuality(
     {
         if (problem.BalancesEdges)
             return this with { DegreeSum = Loads[^1] };
-        var ranks = problem.Ranks ?? new Ranks(problem.Graph);
+        var ranks = problem.Ranks;
         using var census = BlockCensus.Of(run, problem.Graph.Degree, blocks, problem.Blocks, ranks.Own.Count);
         ranks.Sum(census.Weights.All.Span);
         var shares = Constraint.Of("degree sum", ranks.Totals.Arcs, problem.Blocks, epsilon: 0, problem.Shares);
@@ -96,25 +100,19 @@ internal sealed record PartitionQuality(
     public PartitionQuality Naming(VertexIds? ids) => this with { Shortfall = Wording?.Invoke(ids) ?? Shortfall };
 
     /// <summary>Meeting the limits ranks first.</summary>
-    public bool IsNoWorseThan(PartitionQuality other, Objective objective)
-    {
-        int order = Violation.CompareTo(other.Violation);
-        return order != 0 ? order < 0 : CostsNoMoreThan(other, objective);
-    }
+    public bool IsNoWorseThan(PartitionQuality other) =>
+        (Violation, Cost).CompareTo((other.Violation, other.Cost)) <= 0;
 
-    public bool CostsNoMoreThan(PartitionQuality other, Objective objective) => objective switch
-    {
-        Objective.Cut => Cut <= other.Cut,
-        Objective.Volume => Communication!.Volume <= other.Communication!.Volume,
-        _ => Cut <= other.Cut && Communication!.MaxBlockCut <= other.Communication!.MaxBlockCut,
-    };
+    /// <summary>A floor that is only aimed at is no reason to raise the cost of a feasible partition.</summary>
+    public bool MayReplace(PartitionQuality given) =>
+        IsNoWorseThan(given) && (!given.IsFeasible || Cost.CompareTo(given.Cost) <= 0);
 
-    private static long CountMisplaced(RunContext run, Graph graph, NativeArray<uint> blocks) =>
-        run.Team.Sum(graph.Pins?.Length ?? 0, ParallelArrays.LightGrain, (_, begin, end) =>
+    private static long CountMisplaced(RunContext run, Problem problem, NativeArray<uint> blocks) =>
+        run.Team.Sum(problem.Ranks.Own.Count, ParallelArrays.LightGrain, (_, begin, end) =>
         {
             long misplaced = 0;
             for (uint vertex = (uint)begin; vertex < end; vertex++)
-                misplaced += (graph.IsPinned(vertex) && graph.Pins![vertex] != blocks[vertex]).ToByte();
+                misplaced += (problem.IsPinned(vertex) && problem.Pins![vertex] != blocks[vertex]).ToByte();
             return misplaced;
         });
 

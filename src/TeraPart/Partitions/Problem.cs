@@ -1,3 +1,4 @@
+using System.Diagnostics.CodeAnalysis;
 using TeraPart.Graphs;
 using TeraPart.Memory;
 using TeraPart.Runs;
@@ -6,16 +7,30 @@ using TeraPart.Threading;
 namespace TeraPart.Partitions;
 
 /// <summary>
-/// A graph with one constraint for each of its vertex weights. Balancing edges makes the degree the last of them.
+/// What is being solved, on the input or on a level of it: a graph with one constraint for each of its vertex weights,
+/// the pins, and the goal. Balancing edges makes the degree the last of the weights.
 /// </summary>
 internal sealed record Problem(Graph Graph, IReadOnlyList<Constraint> Constraints, bool BalancesEdges = false)
     : IDisposable
 {
-    /// <summary>The graph is connected, and each block is to be so too.</summary>
+    private readonly Ranks? _ranks;
+
+    public Goal Goal { get; init; } = Goal.Cut;
+
+    /// <summary>The block that each vertex is fixed to, or None. Null if all are free.</summary>
+    public NativeArray<uint>? Pins { get; init; }
+
+    /// <summary>A block in pieces makes a partition infeasible.</summary>
+    public bool ForbidsPieces { get; init; }
+
+    /// <summary>The graph is connected, and each block is to be kept so too.</summary>
     public bool IsContiguous { get; init; }
 
-    /// <summary>Null unless the graph is one rank's part of a larger one.</summary>
-    public Ranks? Ranks { get; init; }
+    [AllowNull]
+    public Ranks Ranks { get => _ranks ?? new Ranks(Graph); init => _ranks = value; }
+
+    /// <summary>Whether the graph is one rank's part of a larger one.</summary>
+    public bool IsSpread => _ranks != null;
 
     /// <summary>Of the first weight. Null if the blocks are equal.</summary>
     public IReadOnlyList<decimal>? Shares { get; private init; }
@@ -23,30 +38,33 @@ internal sealed record Problem(Graph Graph, IReadOnlyList<Constraint> Constraint
     public int Blocks => Constraints[0].Blocks;
 
     /// <summary>Shares the graph's store. Disposing the problem frees only what it added.</summary>
-    public static Problem Of(RunContext run, Graph graph, PartitionOptions options, Ranks? ranks = null)
+    public static Problem Of(RunContext run, Graph graph, Limits limits, Ranks? ranks = null)
     {
-        CheckBlockCount(options.Blocks, ranks?.VertexCount ?? graph.VertexCount);
-        long OnAllRanks(long part) => ranks?.Sum(part) ?? part;
-
-        var shares = SharesOf(options)?.Resolve(options.Blocks, graph.ConstraintCount);
-        CheckEpsilonCount(options, graph);
+        ranks ??= new Ranks(graph);
+        CheckBlockCount(limits.Blocks, ranks.VertexCount);
+        var shares = limits.Shares?.Resolve(limits.Blocks, graph.ConstraintCount);
+        CheckEpsilonCount(limits, graph);
         var constraints = new List<Constraint>();
         for (int index = 0; index < graph.ConstraintCount; index++)
         {
             string name = graph.ConstraintCount == 1 ? "weight" : $"weight {index + 1}";
             long total = index == 0 ? graph.TotalWeight : graph.WeightsOf(index).Sum(run.Team, graph.VertexCount);
-            decimal epsilon = options.Epsilons?[index] ?? options.Epsilon;
-            var floorRule = FloorRule.Of(options, epsilon);
-            constraints.Add(Constraint.Of(name, OnAllRanks(total), options.Blocks, epsilon, shares?[index], floorRule));
+            decimal epsilon = limits.Epsilons?[index] ?? limits.Epsilon;
+            var floorRule = FloorRule.Of(limits, epsilon);
+            constraints.Add(Constraint.Of(name, ranks.Sum(total), limits.Blocks, epsilon, shares?[index], floorRule));
         }
-        if (options.EdgeEpsilon is not { } edgeEpsilon)
-            return new Problem(graph, constraints) { Ranks = ranks, Shares = shares?[0] };
-
-        var degrees = VertexWeights.From(run, graph.VertexCount, graph.Totals.MaxDegree, graph.Degree);
-        var withDegrees = graph.With([.. graph.FurtherWeights, degrees], graph.Sizes);
-        long degreeSum = OnAllRanks(graph.ArcCount);
-        constraints.Add(Constraint.Of("degree sum", degreeSum, options.Blocks, edgeEpsilon, shares?[0]));
-        return new Problem(withDegrees, constraints, BalancesEdges: true) { Ranks = ranks, Shares = shares?[0] };
+        if (limits.EdgeEpsilon is { } edgeEpsilon)
+        {
+            var degrees = VertexWeights.From(run, graph.VertexCount, graph.Totals.MaxDegree, graph.Degree);
+            graph = graph.With([.. graph.FurtherWeights, degrees], graph.Sizes);
+            constraints.Add(Constraint.Of("degree sum", ranks.Totals.Arcs, limits.Blocks, edgeEpsilon, shares?[0]));
+        }
+        return new Problem(graph, constraints, BalancesEdges: limits.EdgeEpsilon != null)
+        {
+            Shares = shares?[0],
+            ForbidsPieces = limits.Contiguous,
+            Ranks = ranks.AreSpread ? ranks : null,
+        };
     }
 
     public static void CheckBlockCount(int blocks, long vertices)
@@ -66,26 +84,44 @@ internal sealed record Problem(Graph Graph, IReadOnlyList<Constraint> Constraint
     /// <summary>By constraint and block.</summary>
     public Bounds[][] Bounds() => [.. Constraints.Select(BoundsOf)];
 
+    /// <summary>What the algorithms see. Pieces and other goals are dealt with around them.</summary>
+    public Problem ForTheCut() => this with { Goal = Goal.Cut, ForbidsPieces = false };
+
+    /// <summary>The same on a graph that the map has made from this one. The caller owns the new pins.</summary>
+    public Problem CarriedTo(Graph graph, IVertexMap map, Ranks? ranks = null) => new(graph, Constraints)
+    {
+        Pins = Pins == null ? null : map.Carry(Pins),
+        Goal = Goal,
+        ForbidsPieces = ForbidsPieces,
+        IsContiguous = IsContiguous,
+        Ranks = ranks,
+    };
+
+    public bool IsPinned(uint vertex) => Pins != null && Pins[vertex] != Graph.None;
+
     /// <summary>Owns <paramref name="blocks"/>, in which every vertex has a block. All vertices are due.</summary>
     public Partition Start(RunContext run, NativeArray<uint> blocks)
     {
-        var partition = new Partition(run, Graph, blocks, Blocks) { Ranks = Ranks ?? new Ranks(Graph) };
+        var partition = StartUnbounded(run, blocks, Blocks);
+        partition.SetBounds(Bounds());
+        return partition;
+    }
+
+    /// <summary>The same for any number of blocks, which have no room yet.</summary>
+    public Partition StartUnbounded(RunContext run, NativeArray<uint> blocks, int blockCount)
+    {
+        var partition = new Partition(run, Graph, blocks, blockCount, Pins) { Ranks = Ranks };
         run.Team.Fill(partition.Attention, Attention.Active);
         partition.Recount(run);
-        partition.Limits.Set(Bounds());
         return partition;
     }
 
     private static Bounds[] BoundsOf(Constraint constraint) =>
         [.. Enumerable.Range(0, constraint.Blocks).Select(block => constraint.BoundsOf(block))];
 
-    private static TargetWeights? SharesOf(PartitionOptions options) => options.Shares == null
-        ? options.TargetWeights
-        : TargetWeights.Of(options.Shares.Select(decimal.CreateSaturating));
-
-    private static void CheckEpsilonCount(PartitionOptions options, Graph graph)
+    private static void CheckEpsilonCount(Limits limits, Graph graph)
     {
-        if (options.Epsilons is { } epsilons && epsilons.Count != graph.ConstraintCount)
+        if (limits.Epsilons is { } epsilons && epsilons.Count != graph.ConstraintCount)
         {
             throw new InvalidInputException(
                 $"there are {Words.Count(epsilons.Count, "imbalance")}, "

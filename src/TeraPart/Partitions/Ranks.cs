@@ -9,7 +9,12 @@ namespace TeraPart.Partitions;
 /// </summary>
 internal class Ranks(Graph graph)
 {
+    /// <summary>Even a single rank of a distributed run has such a graph.</summary>
+    public virtual bool AreSpread => false;
+
     public virtual int Count => 1;
+
+    public virtual int Rank => 0;
 
     /// <summary>A sweep is cut into so many, with an exchange after each.</summary>
     public virtual int Batches => 1;
@@ -34,10 +39,16 @@ internal class Ranks(Graph graph)
 
     public virtual long Max(long value) => value;
 
+    /// <summary>A seed that differs from rank to rank, from one that all share.</summary>
+    public virtual ulong OwnSeed(ulong seed) => seed;
+
     /// <summary>Hands each ghost the value of its vertex.</summary>
     public virtual void ToGhosts<T>(Func<uint, T> valueOf, Action<uint, T> receive) where T : unmanaged
     {
     }
+
+    public void ToGhosts(NativeArray<uint> labels) =>
+        ToGhosts(vertex => labels[vertex], (ghost, label) => labels[ghost] = label);
 
     /// <summary>A number for an own vertex or a ghost that all ranks agree on. Own vertices keep their order.</summary>
     public virtual ulong IdOf(uint vertex) => vertex;
@@ -59,8 +70,14 @@ internal class Ranks(Graph graph)
     {
     }
 
+    /// <summary>Takes the true bounds, by constraint and block.</summary>
+    public virtual void SetBounds(Partition partition, Bounds[][] bounds) => partition.Limits.Set(bounds);
+
     public virtual long TrueLimit(Partition partition, uint block) => partition.Loads.Limit(block);
 
     /// <summary>Runs the local balancer as often as it takes, and returns the gain of all ranks.</summary>
     public virtual long Balance(Partition partition, Func<long> drain) => drain();
+
+    /// <summary>Runs the local feeder likewise.</summary>
+    public virtual void Feed(Partition partition, Action feed) => feed();
 }

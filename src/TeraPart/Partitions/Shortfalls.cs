@@ -10,7 +10,7 @@ internal sealed class Shortfalls(RunContext run, Problem problem, NativeArray<ui
     private const string Remedy = "raise epsilon or lower k";
 
     private readonly Graph _graph = problem.Graph;
-    private readonly Ranks _ranks = problem.Ranks ?? new Ranks(problem.Graph);
+    private readonly Ranks _ranks = problem.Ranks;
 
     /// <summary>Null if all promises hold. The words are made later, since ids may be on disk during a run.</summary>
     public Func<VertexIds?, string>? Find()
@@ -30,21 +30,24 @@ internal sealed class Shortfalls(RunContext run, Problem problem, NativeArray<ui
 
     private Func<VertexIds?, string> Misplacement()
     {
-        uint vertex = (uint)FirstVertex(each => _graph.IsPinned(each) && _graph.Pins![each] != blocks[each]);
-        string fault = $"is fixed to block {_graph.Pins![vertex]}, but lies in block {blocks[vertex]}";
+        long vertex = FirstVertex(each => problem.IsPinned(each) && problem.Pins![each] != blocks[each]);
+        long own = vertex - _ranks.Own.Before;
+        long BlockIn(NativeArray<uint> labels) => _ranks.Sum(own >= 0 && own < _ranks.Own.Count ? labels[own] : 0);
+        string fault = $"is fixed to block {BlockIn(problem.Pins!)}, but lies in block {BlockIn(blocks)}";
         string others = quality.Misplaced == 1 ? "" : $"; in all, {quality.Misplaced} are out of place";
         return ids => $"vertex {VertexIds.Describe(vertex, ids)} {fault}{others}";
     }
 
     private string? OverloadByPins()
     {
-        if (_graph.Pins == null)
+        if (problem.Pins == null)
             return null;
         foreach (var (index, constraint) in problem.Constraints.Index())
         {
             var weights = _graph.WeightsOf(index);
-            long PinnedWeightOf(uint vertex) => _graph.IsPinned(vertex) ? weights[vertex] : 0;
+            long PinnedWeightOf(uint vertex) => problem.IsPinned(vertex) ? weights[vertex] : 0;
             using var census = BlockCensus.Of(run, PinnedWeightOf, blocks, problem.Blocks);
+            _ranks.Sum(census.Weights.All.Span);
             var load = Fullest.Of(constraint, block => census.Weights[block]);
             if (load.IsOverloaded)
             {
@@ -60,9 +63,10 @@ internal sealed class Shortfalls(RunContext run, Problem problem, NativeArray<ui
         if (quality.EmptyBlocks == 0)
             return null;
         string text = $"{Words.Count(quality.EmptyBlocks, "block")} without a vertex";
-        if (_graph.Pins == null)
+        if (problem.Pins == null)
             return text;
-        using var census = new BlockCensus(run, VertexWeights.Unit, blocks, problem.Blocks);
+        using var census = new BlockCensus(run, VertexWeights.Unit, blocks, problem.Blocks, _ranks.Own.Count);
+        _ranks.Sum(census.Sizes.All.Span);
         return $"{text}, such as block {census.Sizes.All.Span.IndexOf(0)}; fix fewer vertices, or lower k";
     }
 
@@ -109,7 +113,7 @@ internal sealed class Shortfalls(RunContext run, Problem problem, NativeArray<ui
         string? difficulty = this switch
         {
             _ when quality.Pieces != null => "and the blocks must stay connected",
-            _ when _graph.Pins != null => "and the fixed vertices must stay put",
+            _ when problem.Pins != null => "and the fixed vertices must stay put",
             _ when quality.Loads.Length > 1 => $"with {quality.Loads.Length} limits to meet at once",
             _ when heaviest > 1 => $"with vertices of up to {heaviest} to pack",
             _ => null,

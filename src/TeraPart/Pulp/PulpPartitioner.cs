@@ -32,7 +32,9 @@ internal sealed class PulpPartitioner : IDisposable
         (_run, _options) = (run, options);
         _rng = new Rng(seed);
         var grown = PulpSeeding.Grow(run, problem, _rng.Next());
-        _partition = problem.Start(run, grown);
+        // Every rank aims at the true limits, and not at a share of their room.
+        _partition = problem.StartUnbounded(run, grown, problem.Blocks);
+        _partition.Limits.Set(problem.Bounds());
         _raters = Rater.ByBlock(run, problem.Graph, _partition.Blocks, problem.Blocks);
         _loads = new PulpLoads[_partition.ConstraintCount];
         for (int index = 0; index < _loads.Length; index++)
@@ -52,10 +54,10 @@ internal sealed class PulpPartitioner : IDisposable
         Weights,
     }
 
-    public static NativeArray<uint> Partition(RunContext run, Problem problem, PartitionOptions options, ulong seed)
+    public static NativeArray<uint> Partition(RunContext run, Problem problem, Method method, ulong seed)
     {
         // The method treats its limits as goals, and can miss them by far.
-        var partition = problem.Start(run, Propagate(run, problem, options, seed));
+        var partition = problem.Start(run, Propagate(run, problem, method, seed));
         void Balance() => Level.RefineLeast(run, partition, seed);
         Balance();
         Finisher.KeepPromises(run, partition, problem, default, Balance);
@@ -63,13 +65,13 @@ internal sealed class PulpPartitioner : IDisposable
     }
 
     /// <summary>The method alone, on one rank or many. Its blocks may break their limits.</summary>
-    public static NativeArray<uint> Propagate(RunContext run, Problem problem, PartitionOptions options, ulong seed)
+    private static NativeArray<uint> Propagate(RunContext run, Problem problem, Method method, ulong seed)
     {
         run.Clock.Enter(Phase.Refinement);
-        using var pulp = new PulpPartitioner(run, problem, options.Pulp, seed);
+        using var pulp = new PulpPartitioner(run, problem, method.Pulp ?? new PulpOptions(), seed);
         bool hasWeights = problem.Constraints.Count > (problem.BalancesEdges ? 2 : 1);
         pulp.RunStage(hasWeights ? Stage.Weights : Stage.Vertices);
-        if (options.Objective == Objective.MaxCut || (problem.BalancesEdges && !hasWeights))
+        if (problem.Goal.Objective == Objective.MaxCut || (problem.BalancesEdges && !hasWeights))
             pulp.RunStage(Stage.EdgesAndCuts);
         return pulp._partition.TakeBlocks();
     }

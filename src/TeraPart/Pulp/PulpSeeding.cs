@@ -30,7 +30,7 @@ internal sealed class PulpSeeding : IDisposable
         _run = run;
         _graph = problem.Graph;
         _limits = problem.Constraints[0];
-        _ranks = problem.Ranks ?? new Ranks(_graph);
+        _ranks = problem.Ranks;
         _blocks = blocks;
         _chosen = run.Memory.Allocate<uint>(_graph.VertexCount);
         _attention = run.Memory.Allocate<Attention>(_graph.VertexCount);

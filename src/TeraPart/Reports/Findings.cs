@@ -4,7 +4,7 @@ using TeraPart.Partitions;
 namespace TeraPart.Reports;
 
 /// <summary>What deserves attention in a result, each with the flag that helps.</summary>
-internal sealed class Findings(GraphTotals totals, PartitionOptions options, PartitionQuality quality, BlockFacts facts)
+internal sealed class Findings(GraphTotals totals, Limits limits, PartitionQuality quality, BlockFacts facts)
 {
     /// <summary>A block with less of its share leaves its processor idle for long.</summary>
     private const double LeastHarmlessShare = 0.75;
@@ -14,14 +14,14 @@ internal sealed class Findings(GraphTotals totals, PartitionOptions options, Par
 
     public List<(string Finding, string Remedy)> All()
     {
-        (string, string)?[] found = [Advice.OnEdges(options, quality, totals), OnLight(), OnPieces(), OnCut()];
+        (string, string)?[] found = [Advice.OnEdges(limits, quality, totals), OnLight(), OnPieces(), OnCut()];
         return [.. found.OfType<(string, string)>()];
     }
 
     private (string, string)? OnLight()
     {
         var light = quality.Lightest.MinBy(each => each.Share);
-        if (light.Share >= LeastHarmlessShare || options.MinEpsilon != null)
+        if (light.Share >= LeastHarmlessShare || limits.MinEpsilon != null)
             return null;
         return ($"block {light.Block} is light, with {Math.Floor(100 * light.Share)}% of its share",
             "to keep every processor busy, add --min-epsilon 5%");
@@ -31,10 +31,10 @@ internal sealed class Findings(GraphTotals totals, PartitionOptions options, Par
     private (string, string)? OnPieces()
     {
         int split = facts.Pieces.Count(pieces => pieces > 1);
-        if (split == 0 || facts.Components > options.Blocks || options.Contiguous)
+        if (split == 0 || facts.Components > limits.Blocks || limits.Contiguous)
             return null;
         long most = facts.Pieces.Max();
-        string finding = $"{split} of the {options.Blocks} blocks {(split == 1 ? "is" : "are")} in pieces, "
+        string finding = $"{split} of the {limits.Blocks} blocks {(split == 1 ? "is" : "are")} in pieces, "
             + $"and block {Array.IndexOf(facts.Pieces, most)} has {most}";
         return (finding, "if your solver needs connected blocks, add --contiguous");
     }
@@ -42,7 +42,7 @@ internal sealed class Findings(GraphTotals totals, PartitionOptions options, Par
     private (string, string)? OnCut()
     {
         double share = 2.0 * quality.Cut / Math.Max(1, totals.ArcWeight);
-        double random = 1 - 1.0 / options.Blocks;
+        double random = 1 - 1.0 / limits.Blocks;
         if (share <= MostOfRandomCut * random)
             return null;
         return ($"{100 * share:F0}% of the edges are cut, and random blocks would cut {100 * random:F0}%",

@@ -33,7 +33,7 @@ internal sealed class HtmlReport(OutputFile? output, string name, string command
         RunContext run,
         Graph graph,
         NativeArray<uint> blocks,
-        PartitionOptions options,
+        Limits limits,
         PartitionQuality quality,
         Ranks? ranks = null,
         Sketch? sketch = null)
@@ -55,14 +55,14 @@ internal sealed class HtmlReport(OutputFile? output, string name, string command
             page.Clear();
         }
 
-        var facts = new BlockFacts(run, graph, ranks, blocks, options.Blocks);
-        var groups = new BlockGraph(run, graph, blocks, options.Blocks, MostGroups, ranks);
-        AddHeader(page, Markup.Text(name), quality, new Findings(ranks.Totals, options, quality, facts).All());
-        AddKeyFigures(page, ranks, options, quality, facts);
+        var facts = new BlockFacts(run, graph, ranks, blocks, limits.Blocks);
+        var groups = new BlockGraph(run, graph, blocks, limits.Blocks, MostGroups, ranks);
+        AddHeader(page, Markup.Text(name), quality, new Findings(ranks.Totals, limits, quality, facts).All());
+        AddKeyFigures(page, ranks, limits, quality, facts);
         AddPicture(page, run, sketch, groups);
         Flush();
-        using (var problem = Problem.Of(run, graph, options, ranks))
-            AddWeights(page, run, problem, blocks, options, quality);
+        using (var problem = Problem.Of(run, graph, limits, ranks))
+            AddWeights(page, run, problem, blocks, limits, quality);
         BlockTable.Add(page, facts, groups);
         Flush();
 
@@ -137,7 +137,7 @@ internal sealed class HtmlReport(OutputFile? output, string name, string command
     }
 
     private static void AddKeyFigures(
-        StringBuilder page, Ranks ranks, PartitionOptions options, PartitionQuality quality, BlockFacts facts)
+        StringBuilder page, Ranks ranks, Limits limits, PartitionQuality quality, BlockFacts facts)
     {
         void Figure(string label, FormattableString value) =>
             page.Put($"<div><dt>{label}</dt><dd>").Put(value).Append("</dd></div>");
@@ -145,14 +145,13 @@ internal sealed class HtmlReport(OutputFile? output, string name, string command
         // The arcs count each edge twice.
         double percentCut = 100.0 * 2 * quality.Cut / Math.Max(1, ranks.Totals.ArcWeight);
         page.Append("<dl>");
-        Figure("Blocks", $"{options.Blocks:N0}");
+        Figure("Blocks", $"{limits.Blocks:N0}");
         Figure("Cut", $"{quality.Cut:N0}");
         Figure("Share of edges cut", $"{percentCut:F2}%");
         Figure("Imbalance", $"{100 * quality.Imbalance:F2}%");
         Figure("Vertices", $"{ranks.VertexCount:N0}");
         Figure("Edges", $"{ranks.Totals.Arcs / 2:N0}");
-        // Ranks do not keep the sizes of vertices.
-        Figure(ranks.Count == 1 ? "Volume" : "Volume, at 1 a vertex", $"{facts.Volume:N0}");
+        Figure("Volume", $"{facts.Volume:N0}");
         page.Append("</dl>");
     }
 
@@ -162,22 +161,22 @@ internal sealed class HtmlReport(OutputFile? output, string name, string command
         RunContext run,
         Problem problem,
         NativeArray<uint> blocks,
-        PartitionOptions options,
+        Limits limits,
         PartitionQuality quality)
     {
         bool IsBroken(int index) => quality.Loads[index].Weight > quality.Loads[index].Limit;
 
         var brokenFirst = problem.Constraints.Index().OrderByDescending(entry => IsBroken(entry.Index));
-        string atMost = options.TargetWeights == null ? "" : "at most ";
+        string atMost = limits.Shares == null ? "" : "at most ";
         foreach (var (index, constraint) in brokenFirst.Take(MostWeightCharts))
         {
-            using var census = new BlockCensus(run, problem.Graph.WeightsOf(index), blocks, options.Blocks);
-            problem.Ranks!.Sum(census.Weights.All.Span);
+            using var census = new BlockCensus(run, problem.Graph.WeightsOf(index), blocks, limits.Blocks);
+            problem.Ranks.Sum(census.Weights.All.Span);
             page.Put($"<h2>Block {constraint.Name} against the limit</h2>");
             page.Append("<p>From the fullest block to the emptiest. ");
             page.Put($"The limit is {atMost}{constraint.LargestLimit:N0}. ");
             page.Put($"{Markup.Swatch("var(--bar)")}within it {Markup.Swatch("var(--bad)")}beyond it</p>");
-            page.Append(WeightChart.Draw(census.Weights.Slice(0, options.Blocks).ToArray(), constraint));
+            page.Append(WeightChart.Draw(census.Weights.Slice(0, limits.Blocks).ToArray(), constraint));
         }
     }
 

@@ -25,6 +25,7 @@ internal sealed class MemoryBudget(MemoryLedger memory, Thresholds thresholds)
     private const long MappedPerThread = 4 << 20;
 
     private long? _userLimit;
+    private bool _isRepeatable;
 
     /// <summary>What the chosen options need for each vertex beyond a plain run.</summary>
     public int FurtherBytesPerVertex { get; set; }
@@ -128,9 +129,20 @@ internal sealed class MemoryBudget(MemoryLedger memory, Thresholds thresholds)
     /// <summary>Whether what is not in use should make way for work on a graph of this size.</summary>
     public bool IsTightFor(long vertices, long graphBytes) => RoomForEdges(2 * vertices) < 2 * graphBytes + BufferBytes;
 
+    /// <summary>
+    /// A budget that affords every step, since one that is left out or cut down would change the result. Where memory
+    /// is short the ledger then ends the run. What goes to disk makes no difference, and still does.
+    /// </summary>
+    public MemoryBudget Repeatable()
+    {
+        var budget = (MemoryBudget)MemberwiseClone();
+        budget._isRepeatable = true;
+        return budget;
+    }
+
     /// <summary>For a table that a run can do without: what is left beside so many other bytes.</summary>
-    public long AffordableBytes(long besides) => memory.Room - besides;
+    public long AffordableBytes(long besides = 0) => (_isRepeatable ? long.MaxValue : memory.Room) - besides;
 
     /// <summary>How many scratch items of this size a step may take. Half is left for what it calls.</summary>
-    public long AffordableCount(double bytesEach) => (long)(memory.Room / 2 / bytesEach);
+    public long AffordableCount(double bytesEach) => (long)(AffordableBytes() / 2 / bytesEach);
 }

@@ -41,7 +41,7 @@ internal sealed partial class RunContext : IDisposable
 
     public MemoryLedger Memory { get; } = new();
 
-    public MemoryBudget Budget { get; }
+    public MemoryBudget Budget { get; private set; }
 
     public PhaseClock Clock { get; }
 
@@ -57,16 +57,13 @@ internal sealed partial class RunContext : IDisposable
     public bool IsDisposed { get; private set; }
 
     /// <summary>Whether every outcome must be the same on any number of threads.</summary>
-    public bool IsDeterministic { get; set; }
+    public bool IsDeterministic { get; private set; }
 
     /// <summary>A vertex or cluster next to more clusters than this waits for the second phase.</summary>
     public int FirstPhaseLimit => Thresholds.FirstPhaseLimit(Planned(Team.Size, RepeatableWorkers));
 
     /// <summary>For how many workers the work is cut up. A repeatable run must suit any machine.</summary>
     public int PlannedTeamSize => Planned(Team.Size, RepeatableTeamSize);
-
-    /// <summary>How much of the whole run is done, from 0 to 1. For any thread.</summary>
-    public double Progress => Clock.Progress.Estimate(Team.LoopProgress);
 
     /// <summary>Whether steps are logged. Figures that cost time are computed only then.</summary>
     public bool IsVerbose => Log.IsEnabled(LogLevel.Debug);
@@ -98,6 +95,14 @@ internal sealed partial class RunContext : IDisposable
 
     public SpillStore NewSpillStore(long? residentBytes = null) =>
         new(Memory, residentBytes ?? Math.Min(Thresholds.ResidentSpillBytes, Budget.BufferBytes / 8), TempFolder);
+
+    /// <summary>A view of this run in which no outcome depends on the threads or the memory. It owns nothing.</summary>
+    public RunContext Repeatable()
+    {
+        var view = (RunContext)MemberwiseClone();
+        (view.IsDeterministic, view.Budget) = (true, Budget.Repeatable());
+        return view;
+    }
 
     /// <summary>A silent run on one thread and the same memory, for a worker that has a whole job to itself.</summary>
     public RunContext Branch() => new(this, new WorkerTeam(1, default), Memory);

@@ -22,9 +22,6 @@ internal sealed class RunProgress
     /// <summary>The work after loading. A run that only reads and writes has little.</summary>
     public double ExpectedCycles { get; set; } = Other;
 
-    /// <summary>Null unless the run has a time limit. Then time alone measures its progress.</summary>
-    public SearchStatus? Search { get; set; }
-
     public void Enter(Phase phase, int level)
     {
         lock (_lock)
@@ -48,9 +45,7 @@ internal sealed class RunProgress
     /// <param name="loopProgress">That of the present loop. Only in loading is one loop most of a step.</param>
     public double Estimate(double loopProgress)
     {
-        const double FirstLoop = 0.5, NearlyDone = 0.99;
-        if (Search?.Deadline is { } deadline)
-            return Math.Min(deadline.Elapsed / deadline.Limit, NearlyDone);
+        const double FirstLoop = 0.5;
         lock (_lock)
         {
             double ofStep = _step?.Phase == Phase.Loading ? loopProgress : FirstLoop * loopProgress;

@@ -6,6 +6,7 @@ namespace TeraPart.Runs;
 internal sealed class SearchStatus(Deadline deadline)
 {
     private const long NoCut = -1;
+    private const double NearlyDone = 0.99;
 
     private long _bestCut = NoCut;
 
@@ -17,6 +18,9 @@ internal sealed class SearchStatus(Deadline deadline)
         get => Volatile.Read(ref _bestCut) is var cut and not NoCut ? cut : null;
         set => Volatile.Write(ref _bestCut, value ?? NoCut);
     }
+
+    /// <summary>Time alone measures it. From 0 to below 1.</summary>
+    public double Progress => Math.Min(deadline.Elapsed / deadline.Limit, NearlyDone);
 
     /// <summary>For a progress report. Null until there is a first result.</summary>
     public string? Description => BestCut is { } cut ? $"searching, best cut {cut}" : null;

@@ -91,14 +91,8 @@ internal sealed class BlockSubgraphs : IDisposable
 
     private Graph Build(RunContext run, EdgeCollector collector, NativeList<uint> vertices)
     {
-        uint count = (uint)vertices.Count;
-        VertexWeights Select(VertexWeights weights, long heaviest) =>
-            weights.AreUnit ? weights : VertexWeights.From(run, count, heaviest, local => weights[vertices[local]]);
-
-        var subgraph = collector.Build(count, Select(_graph.VertexWeights, _graph.Totals.HeaviestVertex));
-        subgraph.FurtherWeights = [.. _graph.FurtherWeights.Select(weights => Select(weights, long.MaxValue))];
-        subgraph.Sizes = Select(_graph.Sizes, long.MaxValue);
-        return subgraph;
+        var map = new Selection(run, vertices.All);
+        return collector.Build((uint)vertices.Count, map.Carry(_graph.VertexWeights)).CarryingColumnsOf(_graph, map);
     }
 
     private void DealBatches(uint vertex, uint ownBlock, int blockCount)

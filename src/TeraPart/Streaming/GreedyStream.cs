@@ -12,7 +12,7 @@ namespace TeraPart.Streaming;
 /// of the part that is still free. Each pass empties the parts, but remembers where the neighbours went.
 /// Only the first <paramref name="movable"/> vertices are placed; the others keep their labels.
 /// </summary>
-internal sealed class GreedyStream(RunContext run, Graph graph, uint movable, VertexOrder order)
+internal sealed class GreedyStream(RunContext run, Graph graph, uint movable, VertexOrder? order)
 {
     /// <summary>How many random parts a vertex tries when no part next to it has room.</summary>
     private const int MostTrials = 256;

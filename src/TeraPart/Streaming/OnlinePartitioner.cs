@@ -1,6 +1,7 @@
 using TeraPart.Graphs;
 using TeraPart.Memory;
 using TeraPart.Multilevel;
+using TeraPart.Multilevel.Refinement;
 using TeraPart.Partitions;
 using TeraPart.Runs;
 using TeraPart.Threading;
@@ -17,16 +18,17 @@ internal sealed class OnlinePartitioner : IVertexSink, IDisposable
     private const long FewestVerticesPerBlock = 8;
 
     private readonly RunContext _run;
-    private readonly PartitionOptions _options;
+    private readonly Limits _limits;
+    private readonly Method _method;
     private readonly decimal[]? _shares;
-    private readonly long _batchSize;
     private readonly Action<Span<uint>> _decided;
     private readonly BlockLoads _loads;
     private readonly OnlineBatch _batch;
     private readonly NativeArray<uint> _blocks;
 
     /// <summary>The number of vertices in each block.</summary>
-    private readonly long[] _sizes, _degreeSums;
+    private readonly NativeArray<long> _sizes;
+    private readonly long[] _degreeSums;
 
     /// <summary>Of the vertices that have arrived.</summary>
     private long _totalWeight, _heaviest;
@@ -36,29 +38,28 @@ internal sealed class OnlinePartitioner : IVertexSink, IDisposable
 
     /// <param name="decided">Gets the blocks of each batch as soon as its last vertex has arrived.</param>
     public OnlinePartitioner(
-        RunContext run, uint vertexCount, PartitionOptions options, long batchSize, Action<Span<uint>> decided)
+        RunContext run, uint vertexCount, Limits limits, Method method, Action<Span<uint>> decided)
     {
-        Problem.CheckBlockCount(options.Blocks, vertexCount);
+        Problem.CheckBlockCount(limits.Blocks, vertexCount);
         _run = run;
-        _options = options;
-        _shares = options.TargetWeights?.Resolve(options.Blocks, 1)[0];
-        _batchSize = batchSize;
+        (_limits, _method) = (limits, method);
+        _shares = limits.Shares?.Resolve(limits.Blocks, 1)[0];
         _decided = decided;
-        _loads = new BlockLoads(run.Memory, options.Blocks);
-        _batch = new OnlineBatch(run, options.Blocks, looksAhead: options.Algorithm == Algorithm.Multilevel);
+        _loads = new BlockLoads(run.Memory, limits.Blocks);
+        _batch = new OnlineBatch(run, limits.Blocks, looksAhead: method.Algorithm == Algorithm.Multilevel);
         _blocks = run.Memory.Reserve<uint>(vertexCount);
-        _sizes = new long[options.Blocks];
-        _degreeSums = new long[options.Blocks];
+        _sizes = run.Memory.Allocate<long>(limits.Blocks);
+        _degreeSums = new long[limits.Blocks];
     }
 
     private long Unplaced => _blocks.Length - _placed;
 
-    private Constraint Limits => Constraint.Of(
-        "weight", _totalWeight, _options.Blocks, _options.Epsilon, _shares, FloorRule.Of(_options, _options.Epsilon));
+    private Constraint Arrived => Constraint.Of(
+        "weight", _totalWeight, _limits.Blocks, _limits.Epsilon, _shares, FloorRule.Of(_limits, _limits.Epsilon));
 
     public void Add(long weight, Arcs arcs)
     {
-        uint fullCount = (uint)Math.Min(_batchSize, Unplaced);
+        uint fullCount = (uint)Math.Min(_method.BatchSize!.Value, Unplaced);
         _batch.Add(weight, arcs, _blocks.All.Part(0, _placed), fullCount);
         _totalWeight += weight;
         _heaviest = Math.Max(_heaviest, weight);
@@ -71,11 +72,11 @@ internal sealed class OnlinePartitioner : IVertexSink, IDisposable
     /// <summary>After the last batch.</summary>
     public PartitionQuality Quality()
     {
-        var fullest = Fullest.Of(Limits, block => _loads.Weight((uint)block));
-        int emptyBlocks = _sizes.AsSpan().Count(0);
+        var fullest = Fullest.Of(Arrived, block => _loads.Weight((uint)block));
+        int emptyBlocks = _sizes.All.Span.Count(0);
         var quality = new PartitionQuality(_cut, [fullest], emptyBlocks, Communication: null, Pieces: null)
         {
-            Lightest = [Lightest.Of(Limits, block => _loads.Weight((uint)block))],
+            Lightest = [Lightest.Of(Arrived, block => _loads.Weight((uint)block))],
             DegreeSum = FullestByDegrees(),
         };
         if (!fullest.IsOverloaded)
@@ -89,16 +90,16 @@ internal sealed class OnlinePartitioner : IVertexSink, IDisposable
 
     private Fullest FullestByDegrees()
     {
-        var shares = Constraint.Of("degree sum", _degreeSums.Sum(), _options.Blocks, epsilon: 0, _shares);
+        var shares = Constraint.Of("degree sum", _degreeSums.Sum(), _limits.Blocks, epsilon: 0, _shares);
         return Fullest.Of(shares, block => _degreeSums[block]);
     }
 
     private Span<uint> PlaceBatch()
     {
         RaiseLimits();
-        ulong seed = Rng.Hash((ulong)_options.Seed, (ulong)_placed);
-        bool isLarge = _options.Blocks > 1 && _batch.Count >= FewestVerticesPerBlock * _options.Blocks;
-        using var labels = _options.Algorithm == Algorithm.Multilevel && isLarge
+        ulong seed = Rng.Hash((ulong)_method.Seed, (ulong)_placed);
+        bool isLarge = _limits.Blocks > 1 && _batch.Count >= FewestVerticesPerBlock * _limits.Blocks;
+        using var labels = _method.Algorithm == Algorithm.Multilevel && isLarge
             ? PlaceByMultilevel(seed)
             : PlaceBySml(seed);
         _cut += _batch.CutOf(labels);
@@ -109,7 +110,7 @@ internal sealed class OnlinePartitioner : IVertexSink, IDisposable
     private NativeArray<uint> PlaceBySml(ulong seed)
     {
         using var graph = _batch.BuildGraph(_heaviest);
-        var method = new StreamingMultilevel(_run, _loads, anchors: (uint)_options.Blocks, _options, seed);
+        var method = new StreamingMultilevel(_run, _loads, anchors: (uint)_limits.Blocks, _method, seed);
         return Balanced(graph, method.Partition(graph));
     }
 
@@ -123,9 +124,9 @@ internal sealed class OnlinePartitioner : IVertexSink, IDisposable
         {
             using var pins = hasAnchorArcs ? PinAnchors(graph) : null;
             Bounds RoomIn(uint block) => _loads.BoundsOf(block).After(_loads.Weight(block));
-            var room = Limits.With(graph.TotalWeight, [.. _loads.Blocks.Select(RoomIn)]);
-            var effort = Effort.Of(_options.Preset).ForRoughWork();
-            var labels = new DeepMultilevel(_run, new Problem(graph.With(pins), [room]), effort, seed).Partition();
+            var room = Arrived.With(graph.TotalWeight, [.. _loads.Blocks.Select(RoomIn)]);
+            var effort = Effort.Of(_method.Preset).ForRoughWork();
+            var labels = new DeepMultilevel(_run, new Problem(graph, [room]) { Pins = pins }, effort, seed).Partition();
             for (uint vertex = 0; vertex < _batch.Count; vertex++)
                 _loads.SetWeight(labels[vertex], _loads.Weight(labels[vertex]) + _batch.WeightOf(vertex));
             return Balanced(graph, labels);
@@ -136,14 +137,14 @@ internal sealed class OnlinePartitioner : IVertexSink, IDisposable
     {
         var pins = _run.Memory.Allocate<uint>(graph.VertexCount);
         _run.Team.Fill(pins, Graph.None);
-        _run.Team.ForEach(_options.Blocks, block => pins[_batch.Count + block] = block);
+        _run.Team.ForEach(_limits.Blocks, block => pins[_batch.Count + block] = block);
         return pins;
     }
 
     private void RaiseLimits()
     {
-        var limits = Limits;
-        for (uint block = 0; block < _options.Blocks; block++)
+        var limits = Arrived;
+        for (uint block = 0; block < _limits.Blocks; block++)
             _loads.SetBounds(block, limits.BoundsOf(block));
     }
 
@@ -156,29 +157,10 @@ internal sealed class OnlinePartitioner : IVertexSink, IDisposable
         _run.Team.Fill(attention, Attention.Active);
         Finisher.Drain(_run, partition);
         Finisher.Feed(_run, partition);
-        FillEmptyBlocks(partition);
-        return labels;
-    }
-
-    /// <summary>Leaves no more blocks empty than there are vertices still to come.</summary>
-    private void FillEmptyBlocks(Partition partition)
-    {
-        foreach (uint block in partition.Blocks.Slice(0, _batch.Count))
+        foreach (uint block in labels.Slice(0, _batch.Count))
             _sizes[block]++;
-        long stillToCome = Unplaced - _batch.Count;
-        long toFill = _sizes.AsSpan().Count(0) - stillToCome;
-        int empty = 0;
-        for (uint vertex = 0; toFill > 0; vertex++)
-        {
-            uint own = partition.Blocks[vertex];
-            if (_sizes[own] == 1)
-                continue;
-            empty = Array.IndexOf(_sizes, 0L, empty);
-            _sizes[own]--;
-            _sizes[empty]++;
-            partition.Move(vertex, (uint)empty);
-            toFill--;
-        }
+        EmptyBlockFiller.Fill(_run, partition, (uint)_batch.Count, _sizes.All, mayStayEmpty: Unplaced - _batch.Count);
+        return labels;
     }
 
     /// <summary>Makes the batch's labels final, and starts the next batch. Returns the new blocks.</summary>
@@ -197,6 +179,7 @@ internal sealed class OnlinePartitioner : IVertexSink, IDisposable
     public void Dispose()
     {
         _loads.Dispose();
+        _sizes.Dispose();
         _batch.Dispose();
         _blocks.Dispose();
     }

@@ -12,8 +12,10 @@ namespace TeraPart.Streaming;
 /// level, and then refines each one. The last <paramref name="anchors"/> vertices stand for the blocks, and never move.
 /// </summary>
 internal sealed class StreamingMultilevel(
-    RunContext run, BlockLoads blocks, uint anchors, PartitionOptions options, ulong seed)
+    RunContext run, BlockLoads blocks, uint anchors, Method method, ulong seed)
 {
+    private const int UsualBinSize = 20;
+
     /// <summary>A level is the coarsest if the next would have fewer vertices for each block.</summary>
     private const long FewestBinsPerBlock = 2;
 
@@ -30,9 +32,9 @@ internal sealed class StreamingMultilevel(
     public NativeArray<uint> Partition(Graph graph, int level = 0)
     {
         uint movable = graph.VertexCount - anchors;
-        uint bins = movable / (uint)options.BinSize;
+        uint bins = movable / (uint)(method.BinSize ?? UsualBinSize);
         bool coarsens = bins >= FewestBinsPerBlock * blocks.Count;
-        var stream = new GreedyStream(run, graph, movable, options.Order);
+        var stream = new GreedyStream(run, graph, movable, method.Order);
         // With labels after those of the bins, the anchors are the last vertices of the next level too.
         var labels = StartLabels(graph, firstAnchorLabel: coarsens ? bins : 0);
         if (coarsens)

@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from . import _library
+from ._arguments import Arguments
 from ._graphs import Graph
 
 # A step that cannot be cancelled is left to end by itself after so many seconds.
@@ -18,10 +19,12 @@ _PATIENCE = 1.5
 
 
 class Call:
-    def __init__(self, graph: Graph, words: list[str]) -> None:
+    def __init__(self, graph: Graph, arguments: Arguments) -> None:
         self.blocks: list[NDArray[np.int32]] = []
         self.ids: NDArray[np.uint64] | list[Any] | None = graph.nodes
         self._graph = graph
+        self._arguments = arguments
+        words = arguments.words + ([] if graph.path is None else ["--", graph.path])
         self._words = [os.fsencode(word) for word in words]
         if any(b"\0" in word for word in self._words):
             raise ValueError("a path or an option holds a null character")
@@ -62,6 +65,8 @@ class Call:
             take_ids=_library.TakeIds(self._guarded(self._take_ids)),
             tell=_library.Tell(self._guarded(self._tell)),
             progress=_library.Progress(self._progress),
+            weights_per_vertex=self._arguments.weights_per_vertex,
+            **{field: _library.Array.over(numbers) for field, numbers in self._arguments.arrays.items()},
         )
         self._events.put(("ended", _library.library().terapart_run(ctypes.byref(job))))
 

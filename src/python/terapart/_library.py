@@ -46,6 +46,11 @@ class Job(ctypes.Structure):
         ("take_ids", TakeIds),
         ("tell", Tell),
         ("progress", Progress),
+        ("vertex_weights", Array),
+        ("weights_per_vertex", c_int64),
+        ("fixed", Array),
+        ("refine", Array),
+        ("target_weights", Array),
     ]
 
 

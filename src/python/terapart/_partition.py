@@ -1,14 +1,17 @@
+import difflib
+import inspect
 import json
 import logging
+import os
 import warnings
-from collections.abc import Callable
-from contextlib import closing
-from typing import Any
+from collections.abc import Callable, Sequence
+from typing import Any, Literal, NoReturn
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from . import _library
-from ._arguments import Arguments
+from ._arguments import Arguments, is_absent, translate
 from ._call import Call
 from ._graphs import Graph, as_numbers, graph_of
 from ._result import LimitWarning, Result
@@ -20,20 +23,62 @@ _ONLY_OF_THE_COMMAND = {
     "json": "result.summary has the same",
 }
 
+FilePath = str | bytes | os.PathLike[str]
+Share = float | str
+"""Such as 0.03 or "3%"."""
+
 
 def partition(
     graph: Any,
     k: int,
     *,
-    epsilon: float | str = 0.03,
-    preset: str | None = None,
+    # The limits
+    epsilon: Share = 0.03,
+    min_epsilon: Share | None = None,
+    balance_edges: Share | None = None,
+    vertex_weights: ArrayLike | FilePath | None = None,
+    target_weights: ArrayLike | FilePath | None = None,
+    fixed: ArrayLike | FilePath | None = None,
+    contiguous: bool = False,
+    # The method
+    preset: Literal["fast", "default", "strong"] | None = None,
+    objective: Literal["cut", "volume", "max-cut"] | None = None,
+    refine: ArrayLike | FilePath | None = None,
+    time_limit: float | None = None,
     seed: int = 0,
-    vertex_weights: Any = None,
-    fixed: Any = None,
+    deterministic: bool = False,
+    algorithm: Literal["multilevel", "pulp", "ldg", "sml", "hash", "go"] | None = None,
+    # Reading the graph
     num_vertices: int | None = None,
-    edge_weights: Any = None,
+    edge_weights: ArrayLike | bool | str | None = None,
+    weight_scale: float | None = None,
+    format: str | None = None,
+    columns: Sequence[str | int] | str | None = None,
+    names: bool = False,
+    symmetrize: bool = False,
+    mesh_graph: Literal["dual", "nodal"] | None = None,
+    common: int | None = None,
+    generate: str | None = None,
+    # The machine
+    threads: int | None = None,
+    memory_limit: int | str | None = None,
+    temp_dir: FilePath | None = None,
+    # What is written and told
+    output: FilePath | None = None,
+    no_output: bool = False,
+    report: FilePath | None = None,
+    quiet: bool = False,
+    verbose: bool = False,
     progress: Callable[[float, str], object] | None = None,
-    **options: Any,
+    # For the other algorithms
+    passes: int | None = None,
+    order: Literal["file", "random"] | None = None,
+    bin_size: int | None = None,
+    batch_size: int | None = None,
+    pulp: Sequence[float] | str | None = None,
+    go_buffer: int | str | None = None,
+    go_hubs: int | None = None,
+    **others: NoReturn,
 ) -> Result:
     """Splits a graph into k blocks of equal weight, and cuts few edges.
 
@@ -45,24 +90,24 @@ def partition(
     preset is "fast", "default" or "strong".
     vertex_weights has a whole number, or a row of them, for each vertex. Each column is balanced.
     fixed has a block for each vertex, or -1 for a free one.
+    refine has a block for each vertex, as the blocks of a result have. That partition is improved.
     num_vertices keeps the isolated vertices after the last one that an edge array names.
     edge_weights is an array with a whole number for each edge, True for the values of a matrix or a file, or the name
         of a NetworkX attribute. Otherwise every edge weighs 1.
     progress is called about ten times a second, with the fraction that is done and the name of the phase.
     Under a time_limit, that becomes "searching, best cut N".
 
-    Every other option of the command is a keyword too, as in contiguous=True, threads=8 or balance_edges=0.1.
+    The other keywords are the command's options, which `terapart help` explains.
 
     Raises ValueError for bad input, and MemoryError or OSError if the machine fails. If a limit cannot be met, it
     warns with a LimitWarning and returns the best partition that it found.
     """
-    for keyword, advice in _ONLY_OF_THE_COMMAND.items():
-        if options.pop(keyword, False):
-            raise ValueError(f"{keyword} is only for the command; {advice}")
-    wants_weights = edge_weights is not None and edge_weights is not False
+    options = {name: value for name, value in locals().items() if name not in ("graph", "k", "progress", "others")}
+    num_vertices = _read_other_keywords(dict(others), num_vertices)
+    wants_weights = not is_absent(edge_weights)
     attribute = edge_weights if isinstance(edge_weights, str) else "weight"
-    is_array = wants_weights and not isinstance(edge_weights, (bool, str))
-    takes_own_values = not is_array and (wants_weights or options.get("weight_scale") is not None)
+    is_array = wants_weights and not isinstance(edge_weights, (bool, np.bool_, str))
+    takes_own_values = not is_array and (wants_weights or not is_absent(weight_scale))
     source = graph_of(graph, attribute if takes_own_values else None)
     if is_array:
         _attach_weights(source, edge_weights)
@@ -70,16 +115,30 @@ def partition(
         raise ValueError("edge_weights names an attribute, which only a NetworkX graph has; for a file, give columns")
     if source.nodes is not None and num_vertices not in (None, len(source.nodes)):
         raise ValueError(f"num_vertices is {num_vertices}, but the graph has {len(source.nodes)} nodes")
-    _check_shares(options.get("target_weights"), k)
+    _check_shares(target_weights, k)
 
     # The default preset goes unsaid, since the other algorithms have none.
-    if preset == "default" and options.get("algorithm", "multilevel") != "multilevel":
+    if preset == "default" and algorithm not in (None, "multilevel"):
         preset = None
     vertices = len(source.nodes) if source.nodes is not None else num_vertices
-    options.update(blocks=k, epsilon=epsilon, preset=preset, seed=seed, vertex_weights=vertex_weights, fixed=fixed,
-                   num_vertices=(source.order or None) if vertices is None else vertices, edge_weights=wants_weights)
-    with closing(Arguments(options)) as arguments:
-        return _run(source, arguments, progress)
+    options.update(blocks=k, preset=preset, edge_weights=wants_weights,
+                   num_vertices=(source.order or None) if vertices is None else vertices)
+    return _run(source, Arguments(options), progress)
+
+
+def _read_other_keywords(others: dict[str, Any], num_vertices: int | None) -> int | None:
+    """Returns the number of vertices, which may also come under the command's name for it."""
+    for keyword, value in others.items():
+        if is_absent(value) or keyword == "blocks":
+            continue
+        if keyword == "vertices" and num_vertices in (None, value):
+            num_vertices = value
+        elif keyword in _ONLY_OF_THE_COMMAND:
+            raise ValueError(f"{keyword} is only for the command; {_ONLY_OF_THE_COMMAND[keyword]}")
+        else:
+            meant = difflib.get_close_matches(keyword, inspect.signature(partition).parameters, n=1)
+            raise ValueError(f"there is no option {keyword!r}" + "".join(f"; did you mean {each}?" for each in meant))
+    return num_vertices
 
 
 def _attach_weights(graph: Graph, given: Any) -> None:
@@ -103,14 +162,14 @@ def _run(graph: Graph, arguments: Arguments, progress: Callable[[float, str], ob
     def hear(kind: int, text: str) -> None:
         told[kind] = text
         if kind == _library.NOTE:
-            notes.append(arguments.translate(text))
+            notes.append(translate(text))
             _log.info("%s", notes[-1])
         elif kind == _library.DETAIL:
             _log.debug("%s", text)
 
-    call = Call(graph, arguments.words + ([] if graph.path is None else ["--", graph.path]))
+    call = Call(graph, arguments)
     status = call.run(hear, progress)
-    failure = arguments.translate(told.get(_library.FAILURE, ""))
+    failure = translate(told.get(_library.FAILURE, ""))
     if status == _library.BAD_INPUT:
         raise ValueError(failure)
     if status == _library.OUT_OF_MEMORY:

@@ -177,8 +177,7 @@ public sealed class DistributedTests : IDisposable
     {
         string Figures(string name)
         {
-            string page = File.ReadAllText(_folder[name]).Replace(", at 1 a vertex", "", StringComparison.Ordinal)
-                .Replace("g.bin, out", "g.bin", StringComparison.Ordinal);
+            string page = File.ReadAllText(_folder[name]).Replace("g.bin, out", "g.bin", StringComparison.Ordinal);
             Assert.Contains("A dot is", page, StringComparison.Ordinal);
             return Regex.Replace(page, "<h2>The graph</h2>.*?</figure>|<h2>Time and memory.*", "", RegexOptions.Singleline);
         }
@@ -204,12 +203,96 @@ public sealed class DistributedTests : IDisposable
     }
 
     [WithToolsFact(OpenMpi)]
-    public void SizesThatAVolumeLeavesOutAreNoted()
+    public void SizesCountTowardsTheVolume()
     {
-        _folder.Write("sized.graph", "2 1 100\n7 2\n9 1\n");
+        string[] lines = Shapes.Grid(30, 30).ToMetis().TrimEnd().Split('\n');
+        _folder.Write("sized.graph", $"900 1740 100\n{string.Concat(lines.Skip(1).Select((line, vertex) => $"{vertex % 7} {line}\n"))}");
         _folder.Run("terapart convert sized.graph sized.tpg").Succeeded();
         foreach (string name in new[] { "sized.graph", "sized.tpg" })
-            Launch(2, $"{name} 2 --objective max-cut --no-output").Failed(0, "do not keep the sizes");
+        {
+            long volume = Launch(3, $"{name} 5 {Lowered} --objective max-cut -o out --json").Succeeded()["volume"];
+            int[] blocks = _folder.ReadBlocks("out");
+            int OthersNextTo(SortedDictionary<int, long> arcs, int vertex) => arcs.Keys.Select(other => blocks[other]).Except([blocks[vertex]]).Count();
+            Assert.Equal(Shapes.Grid(30, 30).Arcs.Select((arcs, vertex) => vertex % 7 * OthersNextTo(arcs, vertex)).Sum(), volume);
+        }
+    }
+
+    [WithToolsFact(OpenMpi)]
+    public void PinsAndWeightsHold()
+    {
+        var random = new Random(1);
+        foreach (var (ranks, options) in new[] { (1, ""), (2, "-P strong"), (3, Lowered), (4, $"{Lowered} -P fast") })
+        {
+            var plain = ranks % 2 == 0 ? Shapes.Grid(50, 40) : Shapes.Connected(random, 2000);
+            int[] pins = [.. Enumerable.Range(0, 2000).Select(_ => random.Next(20) == 0 ? random.Next(6) : -1)];
+            long[] marks = [.. Enumerable.Range(0, 2000).Select(vertex => vertex < 600 ? 1L : 0)];
+            _folder.Write("g.graph", plain.ToMetis());
+            _folder.Write("pins", string.Concat(pins.Select((pin, vertex) => ranks > 2 ? $"{vertex + 1} {pin}\n" : $"{pin}\n")));
+            _folder.Write("weights", string.Concat(marks.Select(mark => $"1 {mark}\n")));
+            AssertValid(plain, ranks, $"g.graph {options} --fixed pins --vertex-weights weights", 6);
+            int[] blocks = _folder.ReadBlocks("out");
+            Assert.All(pins.Zip(blocks), pair => Assert.Contains(pair.First, new[] { -1, pair.Second }));
+            Assert.True(PlainGraph.IsBalanced(marks, blocks, 6));
+        }
+    }
+
+    [WithToolsFact(OpenMpi)]
+    public void AGivenPartitionIsImprovedAndKeepsItsNames()
+    {
+        var grid = Shapes.Grid(60, 60);
+        var random = new Random(1);
+        int[] ragged = [.. Enumerable.Range(0, 3600).Select(vertex => Math.Clamp(vertex + random.Next(-200, 200), 0, 3599) / 900)];
+        _folder.Write("grid", grid.ToMetis());
+        _folder.Write("start", string.Join('\n', ragged));
+        foreach (string options in new[] { "", $"{Lowered} -P fast" })
+        {
+            long cut = AssertValid(grid, 3, $"grid --refine start {options}", 4);
+            Assert.InRange(cut, 1, grid.Cut(ragged) / 2);
+            Assert.InRange(ragged.Zip(_folder.ReadBlocks("out")).Count(pair => pair.First == pair.Second), 2000, 3600);
+            _folder.Run("mv out better").Succeeded();
+            Assert.InRange(AssertValid(grid, 2, $"grid --refine better {options}", 4), 1, cut);
+        }
+    }
+
+    [WithToolsFact(OpenMpi)]
+    public void ColumnsFindTheirVerticesByIdOnAnyRank()
+    {
+        // Enough vertices for several segments of the .tpg file.
+        foreach (string id in new[] { "\"v\" (%)", "3 * (%)", "5 + (%)" })
+        {
+            string Id(string number) => id.Replace("%", number, StringComparison.Ordinal);
+            _folder.Run($$"""
+                set -e
+                awk 'BEGIN { for (v = 0; v < 150000; v++) print {{Id("v")}}, {{Id("(v + 1) % 150000")}} }' >ring
+                awk 'BEGIN { for (v = 149999; v >= 0; v--) print {{Id("v")}}, (v < 50000 ? 3 : 1) }' >weights
+                awk 'BEGIN { print {{Id("149000")}}, 0; print {{Id("7")}}, 2 }' >pins
+                terapart convert -f edges ring ring.tpg
+                """).Succeeded();
+            const string Columns = "--fixed pins --vertex-weights weights";
+            Launch(3, $"ring.tpg 3 {Columns} -o out").Succeeded();
+            Launch(2, $"ring.tpg 3 {Columns} --refine out -P fast -o better").Succeeded();
+            _folder.Run($"terapart evaluate -f edges ring better {Columns}").Succeeded();
+        }
+    }
+
+    [WithToolsFact(OpenMpi)]
+    public void AFaultInAColumnIsNamedOnce()
+    {
+        _folder.Write("path", Shapes.Path(9).ToMetis());
+        _folder.Write("short", "1\n1\n1\n1\n1\n1\n1\n1\n");
+        _folder.Write("twice", "0 1\n8 0\n8 1\n");
+        _folder.Write("crowded", "1\n1\n1\n1\n1\n1\n1\n1\n-1\n");
+        foreach (var (arguments, exitCode, phrase) in new[]
+        {
+            ("--vertex-weights short", 2, "vertex 9 (counting from 1) has no weight"), ("--refine short", 2, "has 8 lines"),
+            ("--fixed twice", 2, "line 3: vertex '8' is listed twice"), ("--fixed -", 2, "standard input"),
+            ("--fixed crowded", 3, "fixed to block 1 have a weight of 8"),
+        })
+        {
+            var outcome = Launch(3, $"path 2 {arguments} --no-output");
+            outcome.Failed(exitCode, phrase);
+            Assert.Single(Regex.Matches(outcome.Error, "^terapart:", RegexOptions.Multiline));
+        }
     }
 
     [WithToolsFact(OpenMpi)]

@@ -59,7 +59,7 @@ public sealed class PartitionFileTests : IDisposable
         var (graph, _, weights) = NamedPath(run, random, withLineFeeds: random.Next(2) == 0);
         weights = [.. weights.Select(weight => weight + 7)];
         using var file = new InputFile(run, Write(run, graph, weights, "out"));
-        new VertexWeightsFile(run, file).ApplyTo(() => graph);
+        new WeightsReader(run, file).ApplyTo(new Roster(graph));
         Assert.Equal(weights.Select(weight => (long)weight), PlainGraph.From(run, graph).Weights);
     });
 

@@ -38,7 +38,7 @@ public class MemoryLimitTests
             using var run = Harness.NewRun(4, lowered: false);
             run.Memory.Limit = limit;
             using var file = new InputFile(run, path);
-            var error = Record.Exception(() => Partitioner.Partition(run, GraphFile.Load(run, file, new ReadOptions()).Graph, new PartitionOptions(8)));
+            var error = Record.Exception(() => run.Solve(GraphFile.Load(run, file, new ReadOptions()).Graph, new PartitionOptions(8)));
             refusals.Add(error != null);
             if (error != null)
                 Assert.Contains("this graph needs about", Assert.IsType<InsufficientMemoryException>(error).Message, StringComparison.Ordinal);

@@ -37,7 +37,7 @@ public class PagingTests
         run.Memory.Limit = 16 << 20;
         var graph = new GeneratorSpec("ws,n=2^15,d=512,p=1").Generate(run);
         Assert.True(graph.Pages != null && graph.SizeInBytes > 16 << 20);
-        Assert.True(Partitioner.Partition(run, graph, new PartitionOptions(8) { Preset = Preset.Fast }).Quality.IsFeasible);
+        Assert.True(run.Solve(graph, new PartitionOptions(8) { Preset = Preset.Fast }).Quality.IsFeasible);
     }
 
     [Fact]

@@ -85,7 +85,7 @@ public class RuntimeTests
             if (entered == phase && enteredLevel == (level ?? enteredLevel))
                 source.Cancel();
         };
-        Assert.Throws<OperationCanceledException>(() => Partitioner.Partition(run, graph, new PartitionOptions(4)));
+        Assert.Throws<OperationCanceledException>(() => run.Solve(graph, new PartitionOptions(4)));
         Assert.Equal(phase, run.Clock.Current);
         run.Dispose();
         Assert.Equal(0, run.Memory.LiveBytes);
@@ -99,7 +99,7 @@ public class RuntimeTests
             using var run = Harness.NewRun(1, lowered: false);
             var graph = Shapes.Grid(side, side).Compress(run);
             long before = GC.GetAllocatedBytesForCurrentThread();
-            Partitioner.Partition(run, graph, new PartitionOptions(16));
+            run.Solve(graph, new PartitionOptions(16));
             return GC.GetAllocatedBytesForCurrentThread() - before;
         }
         // Sixteen times the vertices add a few levels, each with its handful of objects.

@@ -47,7 +47,7 @@ public class CoarseningTests
             grid.FurtherWeights.Add([.. Enumerable.Range(0, grid.VertexCount).Select(vertex => vertex * classes / grid.VertexCount == each ? 1L : 0)]);
         using var run = Harness.NewRun(1, lowered);
         var graph = grid.Compress(run);
-        using var problem = Problem.Of(run, graph, new PartitionOptions(200));
+        using var problem = Problem.Of(run, graph, new Limits(200));
         var shape = LevelShape.Of(graph, isInput: true);
         long limit = new Schedule(problem.Constraints, shape, graph.TotalWeight, Effort.Of(Preset.Fast), run.Thresholds).ClusterLimit(shape);
         Assert.InRange(LabelPropagationClusterer.Cluster(run, graph, limit, default, 1).ToInts().Distinct().Count(), 1, 0.7 * grid.VertexCount);

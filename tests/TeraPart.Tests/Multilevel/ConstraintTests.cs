@@ -61,7 +61,7 @@ public class ConstraintTests
         int[] parts = [.. Enumerable.Range(0, random.Next(2, 14)).Select(_ => random.Next(1, random.Pick(3, 50)))];
         var options = new PartitionOptions(parts.Length)
         {
-            TargetWeights = new TargetWeights("shares", [.. parts.Select((part, block) => new TargetShare((block, block), null, part, ""))]),
+            Shares = [.. parts.Select(part => (double)part)],
             Preset = random.Pick(Enum.GetValues<Preset>()),
             Algorithm = random.Pick(Enum.GetValues<Algorithm>()),
         };

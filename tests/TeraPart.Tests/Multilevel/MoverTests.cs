@@ -67,8 +67,8 @@ public class MoverTests
         if (random.Next(3) == 0)
             plain.FurtherWeights.Add([.. Enumerable.Range(0, 1200).Select(vertex => vertex / 60 % 2L)]);
         int k = random.Pick(2, 6, 60);
-        using var run = Harness.NewRun(threads);
-        run.IsDeterministic = isDeterministic;
+        using var owner = Harness.NewRun(threads);
+        var run = isDeterministic ? owner.Repeatable() : owner;
         var partition = Starts.PartitionOf(run, plain, k, vertex => vertex % k, plain.Limit(k, 0.05m));
         long start = plain.CutOf(partition);
         long cut = start;

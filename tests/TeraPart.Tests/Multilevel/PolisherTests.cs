@@ -1,4 +1,5 @@
 using TeraPart.Objectives;
+using TeraPart.Partitions;
 
 namespace TeraPart.Tests.Multilevel;
 

@@ -69,8 +69,8 @@ public class RefinementTests
     {
         var plain = Shapes.Mixed(random, 600, random.Pick(1, 50, 1L << 36));
         int k = random.Pick(2, 7, 60);
-        using var run = Harness.NewRun(threads);
-        run.IsDeterministic = isDeterministic;
+        using var owner = Harness.NewRun(threads);
+        var run = isDeterministic ? owner.Repeatable() : owner;
         var partition = Starts.PartitionOf(run, plain, k, vertex => vertex % k, plain.Limit(k, 0.2m));
         var plan = new LevelPlan(LevelShape.Of(partition.Graph), SweepArcs: 1e6, SplitFollows: false, IsSmall: false);
         using var level = new Level(run, partition, plan, seed: 1);

@@ -57,9 +57,8 @@ public class TimedSearchTests
         int[] pins = [.. Enumerable.Range(0, plain.VertexCount).Select(vertex => vertex < 6 ? vertex % options.Blocks : -1)];
         using var run = Harness.NewRun(random.Pick(1, 16));
         using var graph = plain.Compress(run);
-        graph.Pins = random.Next(2) == 0 ? null : run.ToNative(pins);
-        using var problem = Problem.Of(run, graph, options);
-        var variation = new Variation(run, problem, options, (own, part, seed) => new Cycles(own, part, Effort.Of(Preset.Fast), seed).Partition(null), 1);
+        using var problem = Problem.Of(run, graph, new Limits(options.Blocks)) with { Pins = random.Next(2) == 0 ? null : run.ToNative(pins) };
+        var variation = new Variation(run, problem, Preset.Default, (own, part, seed) => new Cycles(own, part, Effort.Of(Preset.Fast), seed).Partition(null), 1);
 
         var (first, second) = (variation.Fresh(), variation.Fresh());
         int[] before = first.ToInts();
@@ -68,7 +67,7 @@ public class TimedSearchTests
         foreach (int[] blocks in (int[][])[combined, redone.ToInts(), variation.Relaxed(first).ToInts(), variation.Annealed(first).ToInts()])
         {
             plain.AssertValid(blocks, options.Blocks);
-            Assert.True(graph.Pins == null || blocks.Take(6).SequenceEqual(pins.Take(6)));
+            Assert.True(problem.Pins == null || blocks.Take(6).SequenceEqual(pins.Take(6)));
         }
         Assert.Equal(before, first.ToInts());
     });
@@ -91,15 +90,15 @@ public class TimedSearchTests
     [Fact]
     public void CopiesOfAGoodPartitionDoNotCrowdOutOthers()
     {
-        var options = new PartitionOptions(2) { Epsilon = 0.5m };
+        var options = new Limits(2) { Epsilon = 0.5m };
         using var run = Harness.NewRun();
         using var graph = Shapes.Grid(40, 30).Compress(run);
         using var problem = Problem.Of(run, graph, options);
         Individual Cut(Func<int, bool> isLeft) =>
-            new(run, run.Memory, problem, options, run.ToNative([.. Enumerable.Range(0, 1200).Select(vertex => isLeft(vertex) ? 0 : 1)]));
+            new(run, run.Memory, problem, run.ToNative([.. Enumerable.Range(0, 1200).Select(vertex => isLeft(vertex) ? 0 : 1)]));
 
         List<long> announced = [];
-        using var population = new Population(Cut(vertex => vertex < 600), Objective.Cut);
+        using var population = new Population(Cut(vertex => vertex < 600));
         for (int copy = 0; copy < 3; copy++)
             population.Offer(Cut(vertex => vertex % 40 < 20), capacity: 5, best => announced.Add(best.Quality.Cut));
         Assert.Equal(2, population.Count);
@@ -126,7 +125,7 @@ public class TimedSearchTests
         Assert.ThrowsAny<OperationCanceledException>(() => GraphPartitioner.Partition(edges, options, new RunSettings { Threads = 2 }, listener, cancellation.Token));
         Assert.Equal(cuts.OrderDescending(), cuts);
         Assert.InRange(cuts[^1], 50, 90);
-        Loaded.AssertRefused("Deterministic", () => GraphPartitioner.Partition(edges, options with { Deterministic = true }));
+        Loaded.AssertRefused("--deterministic", () => GraphPartitioner.Partition(edges, options with { Deterministic = true }));
         Loaded.AssertRefused("above 0", () => GraphPartitioner.Partition(edges, options with { TimeLimit = TimeSpan.Zero }));
     }
 

@@ -83,7 +83,7 @@ public class EngineTests
         var options = new PartitionOptions(random.Next(2, 7)) { Algorithm = Algorithm.Go };
         int[] blocks = Harness.Partition(plain, options, 1, lowered: false).Blocks;
         plain.AssertValid(blocks, options.Blocks);
-        Assert.Equal(blocks, Harness.Partition(plain, options with { Go = new GoOptions(BufferShare: 0.25) }, 1, lowered: false).Blocks);
+        Assert.Equal(blocks, Harness.Partition(plain, options, 1, lowered: false, tune: method => method with { GoBuffer = 0.25 }).Blocks);
         Assert.InRange(plain.Cut(blocks), 0, 0.8 * plain.Cut(Harness.Partition(plain, options with { Algorithm = Algorithm.Hash }).Blocks));
     });
 

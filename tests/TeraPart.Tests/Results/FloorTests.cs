@@ -13,7 +13,7 @@ public class FloorTests
     [InlineData(1000, 7, "1", 0)]
     public void AFloorIsRoundedDownFromTheExactShare(long total, int k, string minEpsilon, long floor)
     {
-        var options = new PartitionOptions(k) { MinEpsilon = decimal.Parse(minEpsilon, provider: null) };
+        var options = new Limits(k) { MinEpsilon = decimal.Parse(minEpsilon, provider: null) };
         Assert.Equal(floor, Constraint.Of("weight", total, k, 0.03m, null, FloorRule.Of(options, 0.03m)).Floor(0));
     }
 
@@ -76,7 +76,7 @@ public class FloorTests
         };
         using var run = Harness.NewRun(random.Pick(1, 16));
 
-        var result = Partitioner.Partition(run, grid.Compress(run), options);
+        var result = run.Solve(grid.Compress(run), options);
 
         int[] blocks = result.Blocks.ToInts();
         Assert.True(result.Quality.IsFeasible, result.Quality.Shortfall);
@@ -112,7 +112,7 @@ public class FloorTests
     [Fact]
     public void IsolatedVerticesLowerEvenAFloorThatEqualsTheLimit()
     {
-        var options = new PartitionOptions(4) { MinEpsilon = 0 };
+        var options = new Limits(4) { MinEpsilon = 0 };
         var constraint = Constraint.Of("weight", 400, 4, epsilon: 0, null, FloorRule.Of(options, 0));
         Assert.Equal(70, constraint.WithFiller(30).Floor(0));
     }

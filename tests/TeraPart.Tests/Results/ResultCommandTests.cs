@@ -195,9 +195,9 @@ public sealed class ResultCommandTests : IDisposable
         var named = GraphSource.FromFile(_folder["named.csv"]).WithVertexWeights(_folder.Write("w", "dee 3\nann 1\nbo b 1\nc 1 1\n"));
         Assert.Equal([1, 1, 1, 0], GraphPartitioner.Partition(named, new(2) { FixedFile = _folder.Write("pins", "dee 0\n") }).Blocks);
 
-        Loaded.AssertRefused("3 fixed blocks for 4", () => GraphPartitioner.Partition(path, new(2) { Fixed = [0, 1, 1] }));
-        Loaded.AssertRefused("vertex 1 is fixed to block 2", () => GraphPartitioner.Partition(path, new(2) { Fixed = [0, 2, 1, 1] }));
-        Loaded.AssertRefused("3 weights for 4", () => GraphPartitioner.Partition(path.WithVertexWeights(weights.AsMemory(1)), new(2)));
+        Loaded.AssertRefused("Fixed: the array has 3 elements, but the graph has 4", () => GraphPartitioner.Partition(path, new(2) { Fixed = [0, 1, 1] }));
+        Loaded.AssertRefused("Fixed, row 1 (counting from 0): the block is '2'", () => GraphPartitioner.Partition(path, new(2) { Fixed = [0, 2, 1, 1] }));
+        Loaded.AssertRefused("the weights: the array has 3 rows, but the graph has 4", () => GraphPartitioner.Partition(path.WithVertexWeights(weights.AsMemory(1)), new(2)));
     }
 
     public void Dispose() => _folder.Dispose();

@@ -12,19 +12,18 @@ public class StreamingTests
         var options = new PartitionOptions(1 + random.Next(Math.Min(plain.VertexCount, random.Pick(3, 40, int.MaxValue))))
         {
             Algorithm = random.Pick(Algorithm.Ldg, Algorithm.Sml, Algorithm.Hash),
-            Order = random.Pick(Enum.GetValues<VertexOrder>()),
             Epsilon = random.Pick(0, 0.03m, 5),
-            Passes = random.Pick(1, 3),
         };
-        plain.AssertValid(Harness.Partition(plain, options, random.Pick(1, 2, 16)).Blocks, options.Blocks, options.Epsilon);
+        var tune = Streaming(random.Pick(Enum.GetValues<VertexOrder>()), passes: random.Pick(1, 3));
+        plain.AssertValid(Harness.Partition(plain, options, random.Pick(1, 2, 16), tune: tune).Blocks, options.Blocks, options.Epsilon);
     });
 
     [Fact]
     public void OnePassOfLdgFollowsThePlainRule() => Harness.ForSeeds(30, random =>
     {
         var plain = Shapes.Connected(random, 400, 1000);
-        var options = new PartitionOptions(4) { Algorithm = Algorithm.Ldg, Passes = 1, Epsilon = 0.1m, Seed = random.Next() };
-        int[] blocks = Harness.Partition(plain, options, threads: 1).Blocks;
+        var options = new PartitionOptions(4) { Algorithm = Algorithm.Ldg, Epsilon = 0.1m, Seed = random.Next() };
+        int[] blocks = Harness.Partition(plain, options, threads: 1, tune: Streaming(VertexOrder.File, passes: 1)).Blocks;
         var (weights, limit) = (new long[4], plain.Limit(4, 0.1m));
         for (int vertex = 0; vertex < 400; weights[blocks[vertex++]]++)
         {
@@ -38,7 +37,7 @@ public class StreamingTests
     {
         var mesh = Shapes.Grid(120, 120);
         long CutOf(Algorithm algorithm, int passes = 10) =>
-            Harness.Partition(mesh, new PartitionOptions(8) { Algorithm = algorithm, Passes = passes, Order = VertexOrder.Random, Epsilon = 0.1m }, 1, lowered: false).Result.Quality.Cut;
+            Harness.Partition(mesh, new PartitionOptions(8) { Algorithm = algorithm, Epsilon = 0.1m }, 1, lowered: false, tune: Streaming(VertexOrder.Random, passes)).Result.Quality.Cut;
         long[] cuts = [CutOf(Algorithm.Hash), CutOf(Algorithm.Ldg, 1), CutOf(Algorithm.Ldg), CutOf(Algorithm.Sml)];
         Assert.InRange(cuts[0], 0.86 * mesh.EdgeCount, 0.89 * mesh.EdgeCount);
         Assert.Equal(cuts.Distinct().OrderDescending(), cuts);
@@ -48,10 +47,11 @@ public class StreamingTests
     public void TheOnlineModeIsBalancedAfterEveryBatchAndCountsItsCut() => Harness.ForSeeds(80, random =>
     {
         var plain = Shapes.Mixed(random, random.Next(1, random.Pick(20, 1200)), random.Pick(1, 9));
-        var options = new PartitionOptions(1 + random.Next(Math.Min(plain.VertexCount, random.Pick(3, 30)))) { Epsilon = random.Pick(0, 0.03m, 3), Algorithm = random.Pick(Algorithm.Multilevel, Algorithm.Sml), Preset = Preset.Fast, BinSize = random.Pick(2, 20) };
+        var options = new Limits(1 + random.Next(Math.Min(plain.VertexCount, random.Pick(3, 30)))) { Epsilon = random.Pick(0, 0.03m, 3) };
+        var method = new Method { Algorithm = random.Pick(Algorithm.Multilevel, Algorithm.Sml), Preset = Preset.Fast, BinSize = random.Pick(2, 20) };
         var (blocks, batchSize) = (new List<int>(), random.Pick(1, 7, 300, 5000));
         using var run = Harness.NewRun(random.Pick(1, 2, 16));
-        using var online = new OnlinePartitioner(run, (uint)plain.VertexCount, options, batchSize, batch =>
+        using var online = new OnlinePartitioner(run, (uint)plain.VertexCount, options, method with { BatchSize = batchSize }, batch =>
         {
             Assert.Equal(Math.Min(batchSize, plain.VertexCount - blocks.Count), batch.Length);
             blocks.AddRange(batch.ToArray().Select(block => (int)block));
@@ -101,4 +101,10 @@ public class StreamingTests
         folder.Write("g.graph", plain.ToMetis());
         Assert.Equal(0, folder.Run($"terapart g.graph 4 -t 1 --batch-size {Leaves} --no-output --json").Succeeded()["cut"]);
     }
+
+    private static Func<Method, Method> Streaming(VertexOrder order, int passes) => method => method with
+    {
+        Order = method.Algorithm == Algorithm.Hash ? null : order,
+        Passes = method.Algorithm == Algorithm.Ldg ? passes : null,
+    };
 }

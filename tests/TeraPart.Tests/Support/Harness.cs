@@ -2,6 +2,7 @@ using CsCheck;
 using TeraPart.Graphs;
 using TeraPart.Memory;
 using TeraPart.Partitions;
+using TeraPart.Requests;
 using TeraPart.Runs;
 
 namespace TeraPart.Tests.Support;
@@ -68,20 +69,27 @@ internal static class Harness
 
     public static PlainGraph Load(byte[] content, int threads = 2, bool lowered = true) => Loaded.From(content, threads: threads, lowered: lowered).Plain;
 
-    public static (int[] Blocks, PartitionResult Result) Partition(PlainGraph plain, PartitionOptions options, int threads = 2, bool lowered = true, int[]? start = null, long residentBytes = long.MaxValue)
+    /// <summary>Serves the request that the options make for a loaded graph, on a run that the caller disposes.</summary>
+    /// <param name="tune">Adds what only the command can ask for.</param>
+    public static PartitionResult Solve(this RunContext run, Graph graph, PartitionOptions options, Func<Method, Method>? tune = null)
+    {
+        // Seeded tests draw these whatever the algorithm.
+        if (options.Algorithm != Algorithm.Multilevel)
+            options = options with { Preset = Preset.Default, Deterministic = false };
+        var request = GraphPartitioner.RequestOf(new GraphSource(Source.OfArrays(_ => graph)), options);
+        var answer = Pipeline.Serve(new Workspace(run), request with { Method = tune?.Invoke(request.Method) ?? request.Method });
+        return new PartitionResult(answer.Blocks!, answer.Quality);
+    }
+
+    public static (int[] Blocks, PartitionResult Result) Partition(PlainGraph plain, PartitionOptions options, int threads = 2, bool lowered = true, int[]? start = null, long residentBytes = long.MaxValue, Func<Method, Method>? tune = null)
     {
         using var run = NewRun(threads, lowered, residentBytes);
         Graph graph = plain.Compress(run);
-        graph.Pins = options.Fixed == null ? null : run.ToNative(options.Fixed);
-        var given = start == null ? null : run.ToNative(start);
-        if (options.TimeLimit != null)
-            Partitioner.Plan(run, options, hasStart: start != null);
-        var result = Partitioner.Partition(run, graph, options, given);
-        given?.Dispose();
+        var result = run.Solve(graph, options with { Refine = start }, tune);
         int[] blocks = result.Blocks.ToInts();
         Assert.Equal(plain.Cut(blocks), result.Quality.Cut);
         long[] weights = plain.BlockWeights(blocks, options.Blocks);
-        Assert.Equal(options.TargetWeights == null ? weights.Max() : weights[result.Quality.Loads[0].Block], result.Quality.Loads[0].Weight);
+        Assert.Equal(options.Shares == null ? weights.Max() : weights[result.Quality.Loads[0].Block], result.Quality.Loads[0].Weight);
         result.Blocks.Dispose();
         graph.Dispose();
         Assert.Equal(0, run.Memory.LiveBytes);

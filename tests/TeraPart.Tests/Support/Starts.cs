@@ -11,7 +11,7 @@ internal static class Starts
     /// <summary>Every block has the same limit on the first weight, and the usual one on any further.</summary>
     public static Partition PartitionOf(RunContext run, PlainGraph plain, int k, Func<int, int> blockOf, long limit)
     {
-        var problem = Problem.Of(run, plain.Compress(run), new PartitionOptions(k));
+        var problem = Problem.Of(run, plain.Compress(run), new Limits(k));
         var partition = problem.Start(run, run.ToNative([.. Enumerable.Range(0, plain.VertexCount).Select(blockOf)]));
         partition.Limits.Set([[.. Enumerable.Repeat(new Bounds(0, limit), k)]]);
         return partition;

@@ -1,6 +1,7 @@
 using System.Diagnostics;
 using TeraPart.Graphs;
 using TeraPart.Runs;
+using TeraPart.Threading;
 
 namespace TeraPart.Distributed;
 
@@ -19,30 +20,42 @@ internal sealed class DistributedGraph : IDisposable
         (Ranks, Owners, Local, _ghosts) = (ranks, owners, local, ghosts);
         Debug.Assert(local.VertexCount == Stranger + 1);
         Channel = new GhostChannel(run, ranks, owners, ghosts.Ids);
-        Totals = TotalsOfAllRanks();
-
-        long[] furtherTotals = [.. Local.FurtherWeights.Select(weights => SumWeight(weights.Sum(run.Team, OwnCount)))];
-        long[] weightTotals = [Totals.ArcWeight, Totals.VertexWeight, .. furtherTotals];
-        HasTooMuchWeight = weightTotals.Max() >= GraphTotals.MostWeight;
+        Recount(run);
     }
 
     public Communicator Ranks { get; }
 
     public Distribution Owners { get; }
 
-    /// <summary>May be replaced by a view with more weights.</summary>
-    public Graph Local { get; set; }
+    public Graph Local { get; private set; }
 
     public GhostChannel Channel { get; }
 
     /// <summary>Of all ranks.</summary>
-    public GraphTotals Totals { get; }
+    public GraphTotals Totals { get; private set; }
 
-    public bool HasTooMuchWeight { get; }
+    public bool HasTooMuchWeight { get; private set; }
 
     public uint OwnCount => Owners.OwnCount;
 
     public uint Stranger => checked((uint)(OwnCount + _ghosts.Ids.Length));
+
+    /// <summary>After the vertices have been given other weights.</summary>
+    public void Recount(RunContext run)
+    {
+        Totals = TotalsOfAllRanks();
+        long[] furtherTotals = [.. Local.FurtherWeights.Select(weights => SumWeight(weights.Sum(run.Team, OwnCount)))];
+        long[] weightTotals = [Totals.ArcWeight, Totals.VertexWeight, .. furtherTotals];
+        HasTooMuchWeight = weightTotals.Max() >= GraphTotals.MostWeight;
+    }
+
+    /// <summary>Around a view of the same store. It owns nothing.</summary>
+    public DistributedGraph Viewing(Graph local)
+    {
+        var view = (DistributedGraph)MemberwiseClone();
+        view.Local = local;
+        return view;
+    }
 
     public ulong GlobalOf(uint vertex) => vertex < OwnCount ? Owners.First + vertex : _ghosts.Ids[vertex - OwnCount];
 
@@ -61,6 +74,26 @@ internal sealed class DistributedGraph : IDisposable
     /// <summary>Each own vertex receives the values of its ghosts on other ranks.</summary>
     public void ToOwners<T>(Func<uint, T> valueOf, Action<uint, T> receive) where T : unmanaged =>
         Channel.Return(place => valueOf(OwnCount + place), receive);
+
+    /// <summary>A copy of the ids of all ranks' vertices. Null if they have none.</summary>
+    public VertexIds? GatherIds(RunContext run)
+    {
+        if (Local.Ids is not { } own)
+            return null;
+        uint count = (uint)Owners.VertexCount;
+        if (own.Values == null)
+            return VertexIds.Consecutive(count, own.First - (Owners.First - Owners.Origin));
+
+        // Where a name ends counts from the first rank's text.
+        Span<long> textUpToHere = [own.AreNames ? own.NameStart(own.Count) : 0];
+        long ownBytes = textUpToHere[0];
+        Ranks.Scan(textUpToHere);
+        ulong shift = (ulong)(textUpToHere[0] - ownBytes);
+        using var values = run.Memory.Allocate<ulong>(own.Count);
+        run.Team.ForEach(own.Count, vertex => values[vertex] = own.Values[vertex] + shift);
+        var text = own.AreNames ? Ranks.Concatenate(run.Memory, own.Text!.All.Part(0, ownBytes)) : null;
+        return new VertexIds(Ranks.Concatenate(run.Memory, values.All), text);
+    }
 
     public string Describe() =>
         $"{Owners.VertexCount} vertices, {Totals.Arcs / 2} edges; here {OwnCount} with {_ghosts.Ids.Length} ghosts";

@@ -16,6 +16,8 @@ internal readonly struct Row(uint vertex, Buffer<long> vertexWeights, Buffer<ulo
     /// <summary>One for each target, or the default buffer in an unweighted graph.</summary>
     public Buffer<long> Weights { get; } = weights;
 
+    public long Size { get; init; } = 1;
+
     public long Degree => Targets.Length;
 
     public long FirstVertexWeight => VertexWeights.IsEmpty ? 1 : VertexWeights[0];
@@ -28,8 +30,9 @@ internal interface IRows : IDisposable
 
     bool HasEdgeWeights { get; }
 
-    /// <summary>At least 1.</summary>
-    int WeightCount { get; }
+    int WeightCount => 1;
+
+    bool HasSizes => false;
 
     /// <summary>
     /// On many workers. Each takes whole groups of consecutive vertices, and then calls <paramref name="endPiece"/>.

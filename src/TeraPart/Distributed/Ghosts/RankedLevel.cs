@@ -1,5 +1,6 @@
 using TeraPart.Graphs;
 using TeraPart.Memory;
+using TeraPart.Multilevel;
 using TeraPart.Partitions;
 using TeraPart.Runs;
 using TeraPart.Threading;
@@ -10,7 +11,8 @@ namespace TeraPart.Distributed;
 /// The other ranks, for the refiners of one distributed level. A rank's loads count only its own vertices, and its
 /// limits are those weights plus its share of each block's room. Its floors follow from the surplus likewise.
 /// </summary>
-internal sealed class RankedLevel(RunContext run, DistributedGraph graph) : Ranks(graph.Local), IDisposable
+internal sealed class RankedLevel(RunContext run, DistributedGraph graph)
+    : Ranks(graph.Local), ISpreadGraph, IDisposable
 {
     /// <summary>After so many rounds in vain, the ranks take turns to have all the room.</summary>
     private const int RoundsByDemand = 4;
@@ -24,9 +26,15 @@ internal sealed class RankedLevel(RunContext run, DistributedGraph graph) : Rank
     private GhostNeighbors? _neighbors;
 
     /// <summary>The true ones, by constraint and block.</summary>
-    public Bounds[][] Bounds { get; set; } = [];
+    private Bounds[][] _bounds = [];
+
+    public DistributedGraph Graph => graph;
+
+    public override bool AreSpread => true;
 
     public override int Count => graph.Ranks.Size;
+
+    public override int Rank => graph.Ranks.Rank;
 
     /// <summary>More of them where more neighbours would move unseen.</summary>
     public override int Batches { get; } = BatchesFor(graph);
@@ -36,6 +44,10 @@ internal sealed class RankedLevel(RunContext run, DistributedGraph graph) : Rank
     public override long VertexCount => graph.Owners.VertexCount;
 
     public override (long Before, uint Count) Own => ((long)(graph.Owners.First - graph.Owners.Origin), graph.OwnCount);
+
+    public Hierarchy NewHierarchy(Problem input) => new RankedHierarchy(run, input);
+
+    public override ulong OwnSeed(ulong seed) => Rng.Hash(seed, (ulong)Rank);
 
     public override void Sum(Span<long> values) => graph.Ranks.Reduce(values, Reduction.Sum);
 
@@ -58,7 +70,13 @@ internal sealed class RankedLevel(RunContext run, DistributedGraph graph) : Rank
         arrived.All.CopyTo(items.Resize(arrived.Length));
     }
 
-    public override long TrueLimit(Partition partition, uint block) => Bounds[0][block].Limit;
+    public override void SetBounds(Partition partition, Bounds[][] bounds)
+    {
+        _bounds = bounds;
+        Settle(partition);
+    }
+
+    public override long TrueLimit(Partition partition, uint block) => _bounds[0][block].Limit;
 
     public override void ShareBlocks(Partition partition)
     {
@@ -69,7 +87,7 @@ internal sealed class RankedLevel(RunContext run, DistributedGraph graph) : Rank
             _lastSent ??= run.Memory.Allocate<uint>(graph.Channel.OfferedCount);
 
             // No vertex has this block, so everything is sent the first time.
-            run.Team.Fill(_lastSent, Graph.None - 1);
+            run.Team.Fill(_lastSent, Graphs.Graph.None - 1);
             _sentFrom = partition.Blocks;
         }
         graph.Channel.FetchChanges(partition, _lastSent!, graph.OwnCount, _neighbors);
@@ -92,7 +110,7 @@ internal sealed class RankedLevel(RunContext run, DistributedGraph graph) : Rank
         for (int round = 0; overload > 0 && inVain < patience && round < MostTurns * patience; round++)
         {
             if (inVain >= RoundsByDemand)
-                DealRoom(partition, demand: inVain - RoundsByDemand == graph.Ranks.Rank ? 1 : 0, takesTurns: true);
+                DealRoom(partition, demand: inVain - RoundsByDemand == Rank ? 1 : 0, takesTurns: true);
             else if (round > 0)
                 DealRoom(partition, OwnOverload(partition));
             gain += drain();
@@ -105,12 +123,12 @@ internal sealed class RankedLevel(RunContext run, DistributedGraph graph) : Rank
     }
 
     /// <summary>One rank at a time gets all the room and surplus, since it may hold none of a starved block.</summary>
-    public void FeedInTurns(Partition partition, Action feed)
+    public override void Feed(Partition partition, Action feed)
     {
         const int TurnsPerRank = 3;
         for (int turn = 0; turn < TurnsPerRank * Count && partition.Deficit() > 0; turn++)
         {
-            bool hasTurn = turn % Count == graph.Ranks.Rank;
+            bool hasTurn = turn % Count == Rank;
             DealRoom(partition, demand: hasTurn ? 1 : 0, takesTurns: true);
             if (hasTurn)
                 feed();
@@ -144,11 +162,11 @@ internal sealed class RankedLevel(RunContext run, DistributedGraph graph) : Rank
             // What an empty block has or lacks goes to all alike.
             long PartOf(long amount, long basis) => all[basis] > 0
                 ? ShareOf(amount, own[basis], upTo[basis], all[basis])
-                : ShareOf(amount, 1, graph.Ranks.Rank + 1, Count);
+                : ShareOf(amount, 1, Rank + 1, Count);
 
             for (uint block = 0; block < loads.Count; block++)
             {
-                var (floor, limit) = Bounds[constraint][block];
+                var (floor, limit) = _bounds[constraint][block];
                 long room = limit - all[block];
                 bool goesByDemand = takesTurns || (demand != null && room > 0);
                 long basis = goesByDemand ? demandIndex : block;

@@ -49,6 +49,7 @@ internal sealed class RowCompressor(RunContext run, Distribution owners, IRows r
         var further = new VertexWeights[rows.WeightCount - 1];
         for (int column = 0; column < further.Length; column++)
             further[column] = VertexWeights.From(run, count, long.MaxValue, _ => 0);
+        var sizes = rows.HasSizes ? VertexWeights.From(run, count, long.MaxValue, _ => 0) : VertexWeights.Unit;
         var vertexWeights = new VertexWeights(run.Memory, count, heaviest);
         using var builder = new GraphBuilder(run, count, arcs, rows.HasEdgeWeights, vertexWeights);
         using var lists = run.PerWorker(() => new ArcList(run.Memory));
@@ -66,6 +67,7 @@ internal sealed class RowCompressor(RunContext run, Distribution owners, IRows r
             builder.Writer(worker).Add(row.Vertex, row.FirstVertexWeight, LocalArcsOf(row, lists[worker]));
             for (int column = 0; column < further.Length; column++)
                 further[column].Set(row.Vertex, row.VertexWeights[column + 1]);
+            sizes.Set(row.Vertex, row.Size);
             // The first ghosts share a group with the last own vertices, and a group has one writer.
             if (row.Vertex + 1 == OwnCount)
                 AddGhosts(worker);
@@ -78,7 +80,7 @@ internal sealed class RowCompressor(RunContext run, Distribution owners, IRows r
             builder.Writer(0).Flush();
         }
         var graph = builder.Finish();
-        graph.FurtherWeights = further;
+        (graph.FurtherWeights, graph.Sizes) = (further, sizes);
         return graph;
     }
 

@@ -19,11 +19,14 @@ internal sealed class AdjacencyRows(RunContext run, IAdjacency source, uint firs
 
     public int WeightCount => 1 + source.FurtherWeights.Count;
 
+    public bool HasSizes => !source.Sizes.AreUnit;
+
     public void Scan(Action<int, Row> visit, Action<int> endPiece)
     {
         using var scan = new AdjacencyScan(run, source);
         using var targetLists = run.PerWorker(() => new NativeList<ulong>(run.Memory));
         VertexWeights[] columns = [source.VertexWeights, .. source.FurtherWeights];
+        var sizes = source.Sizes;
         ulong origin = run.Thresholds.FirstGlobalId;
         run.Team.For(count, scan.Grain, (worker, begin, end) =>
         {
@@ -39,7 +42,8 @@ internal sealed class AdjacencyRows(RunContext run, IAdjacency source, uint firs
                     targets[i] = origin + (IdOf == null ? listed[i] : (ulong)IdOf(listed[i]));
                 for (int column = 0; column < columns.Length; column++)
                     vertexWeights[column] = columns[column][first + vertex];
-                visit(worker, new Row(vertex, vertexWeights, targets, HasEdgeWeights ? arcs.Weights.All : default));
+                var weights = HasEdgeWeights ? arcs.Weights.All : default;
+                visit(worker, new Row(vertex, vertexWeights, targets, weights) { Size = sizes[first + vertex] });
             }
             endPiece(worker);
         });

@@ -71,8 +71,6 @@ internal static class DistributedInput
                 header.Line,
                 $"{edges} edges were found, but the header declares {header.Edges}; each edge counts once");
         }
-        if (header.Layout.Leading > header.Layout.WeightCount)
-            NoteLostSizes(run, file);
         if (rows.LacksLastLine)
             header.NoteMissingLastLine(run, file);
         return graph;
@@ -91,8 +89,6 @@ internal static class DistributedInput
         var layout = new TpgLayout(file);
         var (firstSegment, endSegment) = OwnSegments(ranks, layout);
         var part = TpgReader.Read(run, file, layout, mayPage: false, firstSegment, endSegment);
-        if (!part.Sizes.AreUnit)
-            NoteLostSizes(run, file);
 
         // The ids outlive the part, which is freed with its rows.
         var ids = part.Ids;
@@ -102,9 +98,6 @@ internal static class DistributedInput
         graph.Local.Ids = ids;
         return graph;
     }
-
-    private static void NoteLostSizes(RunContext run, InputFile file) =>
-        run.Note($"{file.Name}: ranks do not keep the sizes of vertices, so a volume counts 1 for each");
 
     private static (int First, int End) OwnSegments(Communicator ranks, TpgLayout layout)
     {

@@ -60,8 +60,6 @@ internal sealed class DrawnRows : IRows
 
     public bool HasEdgeWeights => false;
 
-    public int WeightCount => 1;
-
     public void Scan(Action<int, Row> visit, Action<int> endPiece)
     {
         using var lists = _run.PerWorker(() => new ArcList(_run.Memory));

@@ -52,6 +52,8 @@ internal sealed class MetisRows : IRows
 
     public int WeightCount => Math.Max(1, _header.Layout.WeightCount);
 
+    public bool HasSizes => _header.Layout.HasSizes;
+
     public void Scan(Action<int, Row> visit, Action<int> endPiece)
     {
         using var numberLists = _run.PerWorker(() => new NativeList<long>(_run.Memory));
@@ -115,7 +117,7 @@ internal sealed class MetisRows : IRows
             bool listsZero = targets.Span.Contains(ulong.MaxValue);
             throw _file.ErrorAtLine(line, listsZero ? _header.Zero.Describe(_firstVertex + vertex) : fault);
         }
-        return new Row((uint)vertex, vertexWeights, targets, edgeWeights);
+        return new Row((uint)vertex, vertexWeights, targets, edgeWeights) { Size = HasSizes ? numbers[0] : 1 };
     }
 
     private (long Lines, long Comments) CountLines()

@@ -33,8 +33,6 @@ internal sealed class ParhipRows : IRows
 
     public bool HasEdgeWeights => _layout.EdgeWeights.Width != 0;
 
-    public int WeightCount => 1;
-
     private long AllVertices => _layout.VertexWeights.Count;
 
     private long AllArcs => _layout.Targets.Count;

@@ -62,6 +62,15 @@ internal sealed class Communicator(MpiLibrary mpi, int pieceBytes)
         return values;
     }
 
+    /// <summary>Gives every rank the items of all, in the order of the ranks.</summary>
+    public NativeArray<T> Concatenate<T>(MemoryLedger memory, Buffer<T> items) where T : unmanaged
+    {
+        using var copies = memory.Allocate<T>(items.Length * Size);
+        for (int rank = 0; rank < Size; rank++)
+            items.CopyTo(copies.All.From(rank * items.Length));
+        return Exchange(memory, copies.All, [.. Enumerable.Repeat(items.Length, Size)]).Items;
+    }
+
     /// <summary>
     /// Sends <paramref name="counts"/>[r] items to rank r. Items lie in the order of the ranks, coming and going.
     /// </summary>

@@ -5,7 +5,7 @@ using TeraPart.Multilevel.Coarsening;
 using TeraPart.Runs;
 using TeraPart.Threading;
 using ForeignArc = (ulong Source, ulong Target, long Weight);
-using ForeignWeight = (ulong Vertex, long Column, long Weight);
+using ForeignWeight = (ulong Vertex, long Weight);
 using GlobalArc = (ulong Target, long Weight);
 
 namespace TeraPart.Distributed;
@@ -24,7 +24,6 @@ internal sealed class CoarseRows : IRows
     /// <summary>Each own coarse vertex's partial row plus 1, or 0 if all its members are on other ranks.</summary>
     private readonly NativeArray<uint> _partialRows;
 
-    /// <summary>By own coarse vertex, and then by constraint.</summary>
     private readonly NativeArray<long> _vertexWeights;
 
     /// <summary>The arcs that other ranks have sent, by their source, and where those of each source end.</summary>
@@ -45,7 +44,7 @@ internal sealed class CoarseRows : IRows
         (_partial, _ids) = (partial, ids);
         _partialRows = run.Memory.Allocate<uint>(Count);
         _sentEnds = run.Memory.Allocate<uint>(Count + 1);
-        _vertexWeights = run.Memory.Allocate<long>(Count * WeightCount);
+        _vertexWeights = run.Memory.Allocate<long>(Count);
         using var received = ExchangeForeignRows(ranks);
         _sent = GroupBySource(received);
     }
@@ -53,8 +52,6 @@ internal sealed class CoarseRows : IRows
     public long Count => _owners.OwnCount;
 
     public bool HasEdgeWeights => true;
-
-    public int WeightCount => _partial.ConstraintCount;
 
     public void Scan(Action<int, Row> visit, Action<int> endPiece)
     {
@@ -72,13 +69,12 @@ internal sealed class CoarseRows : IRows
                 long degree = Merge(own, sent, targets, weights);
                 if (_sampler.DropsEdges)
                     degree = Thin(_owners.First + vertex, targets.Part(0, degree), weights);
-                visit(worker, new Row(vertex, WeightsOf(vertex), targets.Part(0, degree), weights.Part(0, degree)));
+                var weight = _vertexWeights.All.Part(vertex, 1);
+                visit(worker, new Row(vertex, weight, targets.Part(0, degree), weights.Part(0, degree)));
             }
             endPiece(worker);
         });
     }
-
-    private Buffer<long> WeightsOf(uint vertex) => _vertexWeights.All.Part((long)vertex * WeightCount, WeightCount);
 
     private Buffer<GlobalArc> SortedSentFor(uint vertex)
     {
@@ -163,12 +159,8 @@ internal sealed class CoarseRows : IRows
         {
             ulong id = _ids[row];
             int owner = _owners.OwnerOf(id);
-            for (int column = 0; column < WeightCount; column++)
-            {
-                long weight = _partial.WeightsOf(column)[row];
-                if (weight > 0)
-                    weightMail.Add(worker, owner, (id, column, weight));
-            }
+            if (_partial.Weight(row) > 0)
+                weightMail.Add(worker, owner, (id, _partial.Weight(row)));
             var arcs = scan.ArcsOf(worker, row);
             for (long i = 0; i < arcs.Count; i++)
                 arcMail.Add(worker, owner, (id, _ids[arcs.Targets[i]], arcs.Weights[i]));
@@ -186,7 +178,8 @@ internal sealed class CoarseRows : IRows
         });
 
         using var weights = weightMail.Deliver().Items;
-        _run.Team.ForEach(weights.Length, i => AddWeight(weights[i]));
+        _run.Team.ForEach(weights.Length, i =>
+            Interlocked.Add(ref _vertexWeights[_owners.OwnVertexOf(weights[i].Vertex)], weights[i].Weight));
         var received = arcMail.Deliver().Items;
         if (received.Length >= uint.MaxValue)
             throw new InsufficientMemoryException("one rank would receive more than 2^32 coarse edges; use more ranks");
@@ -197,15 +190,7 @@ internal sealed class CoarseRows : IRows
     {
         uint vertex = _owners.OwnVertexOf(_ids[row]);
         _partialRows[vertex] = row + 1;
-        var weights = WeightsOf(vertex);
-        for (int column = 0; column < weights.Length; column++)
-            weights[column] = _partial.WeightsOf(column)[row];
-    }
-
-    private void AddWeight(ForeignWeight part)
-    {
-        var weights = WeightsOf(_owners.OwnVertexOf(part.Vertex));
-        Interlocked.Add(ref weights[part.Column], part.Weight);
+        _vertexWeights[vertex] = _partial.Weight(row);
     }
 
     /// <summary>

@@ -14,7 +14,7 @@ namespace TeraPart.Distributed;
 /// it has members of, and the rows of foreign clusters go to their owners. If no cluster spans two ranks, the kernel's
 /// result is the rank's coarse graph as it stands.
 /// </summary>
-internal sealed class DistributedContraction : IDisposable
+internal sealed class DistributedContraction : IVertexMap, IDisposable
 {
     /// <summary>Sampling raises the weights of the edges that it keeps, so their total needs room to grow.</summary>
     private const long MostSampledWeight = GraphTotals.MostWeight / 64;
@@ -43,7 +43,9 @@ internal sealed class DistributedContraction : IDisposable
         _spansRanks = spansRanks;
         _places = OrderedLabels(ids, owners, foreign);
 
-        using var contraction = new Contraction(run, fine.Local, _places);
+        // Partial rows need no columns, since those go straight to the owners of their clusters.
+        var contracted = spansRanks ? fine.Local.With([], VertexWeights.Unit) : fine.Local;
+        using var contraction = new Contraction(run, contracted, _places);
         _clusterIds = run.Memory.Allocate<ulong>(contraction.ClusterCount);
         run.Team.ForEach(ids.Length, vertex => _clusterIds[_places[vertex]] = ids[vertex]);
         ids.Dispose();
@@ -57,6 +59,8 @@ internal sealed class DistributedContraction : IDisposable
             contraction.Dispose();
             using var rows = new CoarseRows(run, fine.Ranks, owners, partial, _clusterIds, sampler);
             Coarse = RowCompressor.Build(run, fine.Ranks, owners, rows);
+            Coarse.Local.CarryingColumnsOf(fine.Local, this);
+            Coarse.Recount(run);
         }
         else
         {
@@ -96,25 +100,43 @@ internal sealed class DistributedContraction : IDisposable
         });
     }
 
-    /// <summary>The other way, if no cluster has members in two blocks. Only own coarse vertices get theirs.</summary>
-    public NativeArray<uint> CoarseBlocks(NativeArray<uint> fineBlocks)
+    public VertexWeights Carry(VertexWeights amounts)
     {
-        var ofClusters = _run.Memory.Allocate<uint>(_clusterIds.Length);
-        _run.Team.ForEach(_fine.Stranger, vertex => ofClusters[_places[vertex]] = fineBlocks[vertex]);
+        var sums = VertexWeights.From(_run, Coarse.Local.VertexCount, long.MaxValue, _ => 0);
+        using var ofClusters = _run.Memory.Allocate<long>(_clusterIds.Length);
+        _run.Team.ForEach(_fine.OwnCount, vertex => Interlocked.Add(ref ofClusters[_places[vertex]], amounts[vertex]));
+        ToOwners(ofClusters, sums.Add);
+        return sums;
+    }
+
+    /// <summary>The ghosts must have their labels, and get them on the coarse level too.</summary>
+    public NativeArray<uint> Carry(NativeArray<uint> labels)
+    {
+        var coarse = _run.Memory.Allocate<uint>(Coarse.Local.VertexCount);
+        using var ofClusters = _run.Memory.Allocate<uint>(_clusterIds.Length);
+        _run.Team.ForEach(_fine.Stranger, vertex => ofClusters[_places[vertex]] = labels[vertex]);
+        ToOwners(ofClusters, (vertex, label) => coarse[vertex] = label);
+        Coarse.ToGhosts(vertex => coarse[vertex], (ghost, label) => coarse[ghost] = label);
+        return coarse;
+    }
+
+    /// <summary>Each own coarse vertex receives the value of every rank that sees its cluster.</summary>
+    private void ToOwners<T>(NativeArray<T> ofClusters, Action<uint, T> receive) where T : unmanaged
+    {
         if (!_spansRanks)
-            return ofClusters;
+        {
+            _run.Team.ForEach(Coarse.OwnCount, vertex => receive(vertex, ofClusters[vertex]));
+            return;
+        }
         using var channel = new GhostChannel(_run, _fine.Ranks, Coarse.Owners, _clusterIds.All);
-        var blocks = _run.Memory.Allocate<uint>(Coarse.Local.VertexCount);
-        channel.Return(place => ofClusters[place], (vertex, block) => blocks[vertex] = block);
-        ofClusters.Dispose();
-        return blocks;
+        channel.Return(place => ofClusters[place], receive);
     }
 
     /// <summary>Both ends of an edge must decide alike, so all ranks take the median of their thresholds.</summary>
     private EdgeSampler AgreeOnSampler(Contraction contraction, long mostArcs, ulong seed)
     {
         long mostArcsHere = (long)((double)mostArcs * _fine.Local.ArcCount / Math.Max(1, _fine.Totals.Arcs)) + 1;
-        bool maySample = _fine.Totals.ArcWeight < MostSampledWeight;
+        bool maySample = mostArcs < _fine.Totals.Arcs && _fine.Totals.ArcWeight < MostSampledWeight;
         long ownThreshold = maySample ? contraction.SamplerFor(mostArcsHere, seed).Threshold : 0;
         long[] thresholds = _fine.Ranks.Gather(ownThreshold);
         Array.Sort(thresholds);

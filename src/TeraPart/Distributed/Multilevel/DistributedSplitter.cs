@@ -86,7 +86,7 @@ internal sealed class DistributedSplitter : IDisposable
             (HostOf(blocks[vertex]), _numbers[vertex], blocks[vertex]);
 
         uint guestCount = checked((uint)HostedBlocks().Sum(block => _sizes[block]));
-        return Shipment.Send(_run, _graph, guestCount, AddressOf, isBroadcast: false);
+        return new Shipment(_run, _graph, guestCount, AddressOf).Send();
     }
 
     /// <summary>Returns the guests' new blocks.</summary>

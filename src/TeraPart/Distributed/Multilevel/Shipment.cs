@@ -1,139 +1,117 @@
 using TeraPart.Graphs;
+using TeraPart.Memory;
 using TeraPart.Runs;
 using TeraPart.Threading;
 using Address = (int Rank, uint Number, uint Group);
-using Parcel = (uint Source, uint Target, long Weight);
+using Parcel = (uint Source, uint Target, long Value);
 
 namespace TeraPart.Distributed;
 
 /// <summary>
 /// Builds an ordinary graph on each rank from the vertices that all ranks send it, a bounded number of arcs at a time.
-/// A vertex's weights travel as arcs too, to targets beyond the graph: the complements of their columns.
 /// </summary>
-internal sealed class Shipment : IDisposable
+/// <param name="count">The vertices that this rank will get.</param>
+/// <param name="addressOf">
+/// For a vertex or ghost: where it goes, its number there, and its group. Only arcs within a group travel.
+/// </param>
+internal sealed class Shipment(RunContext run, DistributedGraph graph, uint count, Func<uint, Address> addressOf)
+    : IVertexMap
 {
     /// <summary>A round is a small part of what the collector sorts at once, so the mail adds little memory.</summary>
     private const int RoundsPerSort = 16;
 
-    private readonly RunContext _run;
-    private readonly DistributedGraph _graph;
-    private readonly uint _count;
-    private readonly Func<uint, Address> _addressOf;
-    private readonly bool _isBroadcast;
-    private readonly VertexWeights[] _columns;
-    private readonly EdgeCollector _collector;
-    private readonly PerWorker<NeighborReader> _readers;
-    private readonly Mailbox<Parcel> _mailbox;
-
-    private Shipment(
-        RunContext run, DistributedGraph graph, uint count, Func<uint, Address> addressOf, bool isBroadcast)
-    {
-        (_run, _graph, _count) = (run, graph, count);
-        (_addressOf, _isBroadcast) = (addressOf, isBroadcast);
-        _columns = new VertexWeights[graph.Local.ConstraintCount];
-        for (int column = 0; column < _columns.Length; column++)
-            _columns[column] = VertexWeights.From(run, count, long.MaxValue, _ => 0);
-        _collector = new EdgeCollector(run, hasEdgeWeights: true, sumsWeights: true);
-        _readers = run.PerWorker(() => new NeighborReader(graph.Local, run.Memory));
-        _mailbox = new Mailbox<Parcel>(run, graph.Ranks, isReused: true);
-    }
-
-    /// <param name="count">The vertices that this rank will get.</param>
-    /// <param name="addressOf">
-    /// For a vertex or ghost: where it goes, its number there, and its group. Only arcs within a group travel.
-    /// </param>
-    /// <param name="isBroadcast">Whether everything goes to every rank, whatever its address says.</param>
-    public static Graph Send(
-        RunContext run, DistributedGraph graph, uint count, Func<uint, Address> addressOf, bool isBroadcast)
-    {
-        using var shipment = new Shipment(run, graph, count, addressOf, isBroadcast);
-        long rounds = shipment.AgreeOnRounds();
-        for (long round = 0; round < rounds; round++)
-        {
-            shipment.PostVertices(first: graph.OwnCount * round / rounds, end: graph.OwnCount * (round + 1) / rounds);
-            shipment.Receive();
-        }
-        return shipment.Build();
-    }
+    /// <summary>Whether everything goes to every rank, whatever its address says.</summary>
+    private bool IsBroadcast { get; init; }
 
     /// <summary>Gives every rank a copy of the whole graph.</summary>
-    public static Graph Broadcast(RunContext run, DistributedGraph graph)
+    public static Shipment ToAll(RunContext run, DistributedGraph graph)
     {
         Address AddressOf(uint vertex) => (0, (uint)(graph.GlobalOf(vertex) - graph.Owners.Origin), 0);
-        return Send(run, graph, checked((uint)graph.Owners.VertexCount), AddressOf, isBroadcast: true);
+        return new Shipment(run, graph, checked((uint)graph.Owners.VertexCount), AddressOf) { IsBroadcast = true };
     }
 
-    private long AgreeOnRounds()
+    /// <summary>Returns what this rank has been sent, with all weights and sizes.</summary>
+    public Graph Send()
     {
-        int copies = _isBroadcast ? _graph.Ranks.Size : 1;
-        long parcels = (_graph.Local.ArcCount + _graph.Local.VertexCount) * copies;
-        long parcelsPerRound = _run.Thresholds.SortArcs / RoundsPerSort;
-        return _graph.Ranks.Reduce(parcels / parcelsPerRound + 1, Reduction.Max);
-    }
-
-    private void PostVertices(long first, long end)
-    {
-        _run.Team.For(end - first, _graph.Local.GrainFor(_run.Thresholds.SweepArcs), (worker, from, to) =>
+        using var collector = new EdgeCollector(run, hasEdgeWeights: true, sumsWeights: true);
+        using var readers = run.PerWorker(() => new NeighborReader(graph.Local, run.Memory));
+        void PostArcs(Mailbox<Parcel> mailbox, int worker, uint vertex)
         {
-            var reader = _readers[worker];
-            for (uint vertex = (uint)(first + from); vertex < first + to; vertex++)
-                PostVertex(worker, reader, vertex);
-        });
-    }
-
-    private void PostVertex(int worker, NeighborReader reader, uint vertex)
-    {
-        var (rank, number, group) = _addressOf(vertex);
-        for (int column = 0; column < _columns.Length; column++)
-            Post(worker, rank, (number, ~(uint)column, _graph.Local.WeightsOf(column)[vertex]));
-        for (int arcs = reader.First(vertex); arcs > 0; arcs = reader.Next())
-        {
-            for (int i = 0; i < arcs; i++)
+            var reader = readers[worker];
+            var (rank, number, group) = addressOf(vertex);
+            for (int arcs = reader.First(vertex); arcs > 0; arcs = reader.Next())
             {
-                var neighbor = _addressOf(reader.Targets[i]);
-                if (neighbor.Group == group)
-                    Post(worker, rank, (number, neighbor.Number, reader.Weights[i]));
+                for (int i = 0; i < arcs; i++)
+                {
+                    var neighbor = addressOf(reader.Targets[i]);
+                    if (neighbor.Group == group)
+                        Post(mailbox, worker, rank, (number, neighbor.Number, reader.Weights[i]));
+                }
             }
         }
+
+        InRounds(graph.Local.ArcCount, PostArcs, (worker, arc) =>
+            collector.AddArc(worker, arc.Source, arc.Target, arc.Value));
+        return collector.Build(count, Carry(graph.Local.VertexWeights)).CarryingColumnsOf(graph.Local, this);
     }
 
-    private void Post(int worker, int rank, Parcel parcel)
+    public VertexWeights Carry(VertexWeights amounts)
     {
-        if (!_isBroadcast)
-        {
-            _mailbox.Add(worker, rank, parcel);
-            return;
-        }
-        for (int receiver = 0; receiver < _graph.Ranks.Size; receiver++)
-            _mailbox.Add(worker, receiver, parcel);
-    }
-
-    private void Receive()
-    {
-        using var received = _mailbox.Deliver().Items;
-        _run.Team.For(received.Length, ParallelArrays.LightGrain, (worker, begin, end) =>
-        {
-            foreach (var (source, target, weight) in received.Slice(begin, end - begin))
-            {
-                if (target < _count)
-                    _collector.AddArc(worker, source, target, weight);
-                else
-                    _columns[~target].Set(source, weight);
-            }
-        });
-    }
-
-    private Graph Build()
-    {
-        var shipped = _collector.Build(_count, _columns[0]);
-        shipped.FurtherWeights = _columns[1..];
+        var shipped = VertexWeights.From(run, count, long.MaxValue, _ => 0);
+        Ship(vertex => amounts[vertex], shipped.Set);
         return shipped;
     }
 
-    public void Dispose()
+    public NativeArray<uint> Carry(NativeArray<uint> labels)
     {
-        _mailbox.Dispose();
-        _readers.Dispose();
-        _collector.Dispose();
+        var shipped = run.Memory.Allocate<uint>(count);
+        Ship(vertex => labels[vertex], (vertex, label) => shipped[vertex] = (uint)label);
+        return shipped;
+    }
+
+    private void Ship(Func<uint, long> valueOf, Action<uint, long> receive)
+    {
+        void PostValue(Mailbox<Parcel> mailbox, int worker, uint vertex)
+        {
+            var (rank, number, _) = addressOf(vertex);
+            Post(mailbox, worker, rank, (number, 0, valueOf(vertex)));
+        }
+
+        InRounds(graph.OwnCount, PostValue, (_, parcel) => receive(parcel.Source, parcel.Value));
+    }
+
+    /// <param name="parcels">How many this rank will post in all.</param>
+    private void InRounds(long parcels, Action<Mailbox<Parcel>, int, uint> postVertex, Action<int, Parcel> receive)
+    {
+        long copies = parcels * (IsBroadcast ? graph.Ranks.Size : 1);
+        long rounds = graph.Ranks.Reduce(copies / (run.Thresholds.SortArcs / RoundsPerSort) + 1, Reduction.Max);
+        using var mailbox = new Mailbox<Parcel>(run, graph.Ranks, isReused: true);
+        for (long round = 0; round < rounds; round++)
+        {
+            long first = graph.OwnCount * round / rounds;
+            long vertices = graph.OwnCount * (round + 1) / rounds - first;
+            run.Team.For(vertices, graph.Local.GrainFor(run.Thresholds.SweepArcs), (worker, begin, end) =>
+            {
+                for (long vertex = first + begin; vertex < first + end; vertex++)
+                    postVertex(mailbox, worker, (uint)vertex);
+            });
+            using var received = mailbox.Deliver().Items;
+            run.Team.For(received.Length, ParallelArrays.LightGrain, (worker, begin, end) =>
+            {
+                foreach (var parcel in received.Slice(begin, end - begin))
+                    receive(worker, parcel);
+            });
+        }
+    }
+
+    private void Post(Mailbox<Parcel> mailbox, int worker, int rank, Parcel parcel)
+    {
+        if (!IsBroadcast)
+        {
+            mailbox.Add(worker, rank, parcel);
+            return;
+        }
+        for (int receiver = 0; receiver < graph.Ranks.Size; receiver++)
+            mailbox.Add(worker, receiver, parcel);
     }
 }

@@ -3,7 +3,7 @@ using TeraPart.Runs;
 namespace TeraPart.Formats;
 
 /// <summary>A NumPy array file of numbers or truth values, with one or two axes.</summary>
-internal sealed class NpyArray
+internal sealed class NpyArray : NumberGrid
 {
     private const int ItemsPerPiece = 1 << 14;
 
@@ -12,7 +12,7 @@ internal sealed class NpyArray
     private readonly NumberType _type;
 
     /// <summary>Looks at the header, and uses nothing up.</summary>
-    public NpyArray(InputFile file)
+    public NpyArray(InputFile file) : base(file.Name)
     {
         _file = file;
         _header = new NpyHeader(file.Peek, file.Error);
@@ -27,18 +27,9 @@ internal sealed class NpyArray
         };
     }
 
-    /// <summary>Gets an element that is a whole number.</summary>
-    public delegate void ElementBody(long row, long column, Int128 value);
-
-    public long Rows { get; }
-
-    /// <summary>1 if there is only one axis.</summary>
-    public long Columns { get; }
-
     public static bool IsAt(InputFile file) => file.Peek(NpyHeader.Magic.Length).Span.StartsWith(NpyHeader.Magic);
 
-    /// <summary>Visits all elements side by side. One that is not whole is refused.</summary>
-    public unsafe void ForEach(RunContext run, ElementBody body)
+    public override unsafe void ForEach(RunContext run, ElementBody body)
     {
         _file.MakeSeekable();
         _header.RequireLength(_file.Length);
@@ -53,14 +44,8 @@ internal sealed class NpyArray
             {
                 var (outer, inner) = Math.DivRem(index, isByColumn ? Rows : Columns);
                 var (row, column) = isByColumn ? (inner, outer) : (outer, inner);
-                body(row, column, _type.WholeAt(item) ?? throw NotWhole(row, _type.RealAt(item)));
+                body(row, column, _type.WholeAt(item) ?? throw ErrorAtRow(row, NotWhole(_type.RealAt(item))));
             }
         });
     }
-
-    public InvalidInputException ErrorAtRow(long row, string cause) =>
-        new($"{_file.Name}, row {row} (counting from 0): {cause}");
-
-    private InvalidInputException NotWhole(long row, double value) =>
-        ErrorAtRow(row, $"{value} is no whole number; multiply the array by a constant, and round it");
 }

@@ -37,6 +37,13 @@ internal sealed unsafe class NumberColumn
 
     private long MostPerRead => _file == null ? long.MaxValue : Math.Max(1, LongestRead / _stride);
 
+    /// <summary>Only for numbers in memory.</summary>
+    public double RealAt(long index) => Type.RealAt(_memory + index * _stride);
+
+    /// <inheritdoc cref="RealAt"/>
+    public Int128 WholeAt(long index) =>
+        Type.WholeAt(_memory + index * _stride) ?? throw ErrorAt(index, NumberGrid.NotWhole(RealAt(index)));
+
     /// <summary>Fills the buffer with whole numbers from 0 to below the bound.</summary>
     /// <param name="explain">Says what is wrong with a whole number outside of that range.</param>
     public void ReadIndices<T>(

@@ -2,11 +2,11 @@ namespace TeraPart.Formats;
 
 /// <summary>The numbers that a file may give as a vertex's block.</summary>
 /// <param name="blockCount">Null if the file itself tells it.</param>
-internal sealed class BlockRange(uint vertices, int? blockCount, bool mayBeFree)
+internal sealed class BlockRange(long vertices, int? blockCount, bool mayBeFree)
 {
     private const int MostBlocks = 1 << 30;
 
-    private readonly long _end = blockCount ?? Math.Min(vertices + 1L, MostBlocks);
+    private readonly long _end = blockCount ?? Math.Min(vertices + 1, MostBlocks);
 
     /// <summary>Whether -1 may stand for a vertex that is free.</summary>
     public bool MayBeFree => mayBeFree;
@@ -16,7 +16,7 @@ internal sealed class BlockRange(uint vertices, int? blockCount, bool mayBeFree)
     /// <summary><paramref name="block"/> is null for what is no whole number.</summary>
     public string Describe(string shown, Int128? block)
     {
-        long last = (blockCount ?? (long)vertices) - 1;
+        long last = (blockCount ?? vertices) - 1;
         string orFree = mayBeFree ? ", or -1 for a free vertex" : "";
         string hint = block == last + 1 ? "; if the file counts its blocks from 1, subtract 1 from each" : "";
         return $"the block is '{shown}', but it must be a whole number from 0 to {last}{orFree}{hint}";

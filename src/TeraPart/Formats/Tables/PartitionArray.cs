@@ -4,40 +4,41 @@ using TeraPart.Runs;
 
 namespace TeraPart.Formats;
 
-/// <summary>A partition, or pins, in a NumPy array: element i is for vertex i.</summary>
+/// <summary>A partition, or pins, in an array: element i is for vertex i.</summary>
 internal static class PartitionArray
 {
     /// <summary>A free vertex gets None.</summary>
-    public static NativeArray<uint> Read(RunContext run, InputFile file, Graph graph, BlockRange range)
+    public static NativeArray<uint> Read(RunContext run, NumberGrid array, Roster vertices, BlockRange range)
     {
-        var array = new NpyArray(file);
-        CheckShape(file, array, graph);
-        var blocks = run.Memory.Allocate<uint>(graph.VertexCount);
+        CheckShape(array, vertices);
+        var blocks = run.Memory.Allocate<uint>(vertices.Graph.VertexCount);
         array.ForEach(run, (row, column, block) =>
         {
             // One of the two is always 0.
             long vertex = row + column;
             if (!range.Holds(block))
                 throw array.ErrorAtRow(vertex, range.Describe($"{block}", block));
-            blocks[vertex] = block < 0 ? Graph.None : (uint)block;
+            if (vertices.Owns(vertex, out uint own))
+                blocks[own] = block < 0 ? Graph.None : (uint)block;
         });
         return blocks;
     }
 
-    private static void CheckShape(InputFile file, NpyArray array, Graph graph)
+    private static void CheckShape(NumberGrid array, Roster vertices)
     {
-        if (graph.Ids is { AreConsecutive: false })
+        if (vertices.Ids is { AreConsecutive: false } && !array.FollowsIds)
         {
-            throw file.Error("an array cannot say which vertex is which, since the graph's ids are names or have gaps; "
+            throw array.Error(
+                "an array cannot say which vertex is which, since the graph's ids are names or have gaps; "
                 + "give a text with an id and a block on each line, or read an edge list of numbers with --vertices");
         }
         if (array.Rows != 1 && array.Columns != 1)
-            throw file.Error($"the array is {array.Rows} by {array.Columns}, but a vertex has one block, in one axis");
+            throw array.Error($"the array is {array.Rows} by {array.Columns}, but a vertex has one block, in one axis");
         long length = array.Rows * array.Columns;
-        if (length != graph.VertexCount)
+        if (length != vertices.Count)
         {
-            string declare = graph.Ids != null && length > graph.VertexCount ? $", or need --vertices {length}" : "";
-            throw file.Error($"the array has {Words.Count(length, "element")}, but the graph has {graph.VertexCount} "
+            string declare = vertices.Ids != null && length > vertices.Count ? $", or need --vertices {length}" : "";
+            throw array.Error($"the array has {Words.Count(length, "element")}, but the graph has {vertices.Count} "
                 + $"vertices; it may belong to another graph{declare}");
         }
     }

@@ -10,7 +10,8 @@ internal static class PartitionReader
 {
     public static NativeArray<uint> Read(RunContext run, InputFile file, Graph graph, int? blockCount)
     {
-        var blocks = Read(run, file, graph, new BlockRange(graph.VertexCount, blockCount, mayBeFree: false));
+        var range = new BlockRange(graph.VertexCount, blockCount, mayBeFree: false);
+        var blocks = Read(run, file, new Roster(graph), range);
         if (blockCount == null && blocks.Length > 0 && SizeOfBlockZero(run.Team, blocks) == 0)
         {
             run.Note($"{file.Name}: no vertex is in block 0, which counts as an empty block; "
@@ -18,10 +19,6 @@ internal static class PartitionReader
         }
         return blocks;
     }
-
-    /// <summary>A free vertex gets None.</summary>
-    public static NativeArray<uint> ReadPins(RunContext run, InputFile file, Graph graph, int blockCount) =>
-        Read(run, file, graph, new BlockRange(graph.VertexCount, blockCount, mayBeFree: true));
 
     /// <summary>The largest block, plus 1.</summary>
     public static int BlockCountOf(WorkerTeam team, NativeArray<uint> blocks)
@@ -35,12 +32,13 @@ internal static class PartitionReader
         return (int)largest + 1;
     }
 
-    private static NativeArray<uint> Read(RunContext run, InputFile file, Graph graph, BlockRange range)
+    /// <summary>A free vertex gets None.</summary>
+    public static NativeArray<uint> Read(RunContext run, InputFile file, Roster vertices, BlockRange range)
     {
         file.Unpack();
         return NpyArray.IsAt(file)
-            ? PartitionArray.Read(run, file, graph, range)
-            : PartitionText.Read(run, file, graph, range);
+            ? PartitionArray.Read(run, new NpyArray(file), vertices, range)
+            : PartitionText.Read(run, file, vertices, range);
     }
 
     private static long SizeOfBlockZero(WorkerTeam team, NativeArray<uint> blocks) => team.Sum(

@@ -15,7 +15,7 @@ internal sealed class PartitionText : IDisposable
 
     private readonly RunContext _run;
     private readonly InputFile _file;
-    private readonly Graph _graph;
+    private readonly Roster _vertices;
     private readonly VertexRows _rows;
     private readonly BlockRange _range;
 
@@ -24,20 +24,20 @@ internal sealed class PartitionText : IDisposable
 
     private bool _hasIds;
 
-    private PartitionText(RunContext run, InputFile file, Graph graph, BlockRange range)
+    private PartitionText(RunContext run, InputFile file, Roster vertices, BlockRange range)
     {
-        (_run, _file, _graph, _range) = (run, file, graph, range);
-        _rows = new VertexRows(run, file, graph);
-        _blocks = run.Memory.Allocate<uint>(graph.VertexCount + 1L);
+        (_run, _file, _vertices, _range) = (run, file, vertices, range);
+        _rows = new VertexRows(run, file, vertices);
+        _blocks = run.Memory.Allocate<uint>(vertices.OwnCount + 1L);
     }
 
     private bool MayLeaveOut => _range.MayBeFree && _hasIds;
 
     /// <summary>A free vertex gets None.</summary>
-    public static NativeArray<uint> Read(RunContext run, InputFile file, Graph graph, BlockRange range)
+    public static NativeArray<uint> Read(RunContext run, InputFile file, Roster vertices, BlockRange range)
     {
         file.DecodeText();
-        using var text = new PartitionText(run, file, graph, range);
+        using var text = new PartitionText(run, file, vertices, range);
         return text.Read();
     }
 
@@ -45,10 +45,10 @@ internal sealed class PartitionText : IDisposable
     {
         var first = ReadHead();
         long rows = _hasIds && _rows.HasNameInQuotesToo() ? ReadRowsEitherWay(first) : ReadRows(first);
-        if (rows != _graph.VertexCount && !MayLeaveOut)
+        if (rows != _vertices.Count && !MayLeaveOut)
         {
             string subject = _range.MayBeFree ? "file" : "partition";
-            throw _file.Error($"the {subject} has {Words.Count(rows, "line")}, but the graph has {_graph.VertexCount} "
+            throw _file.Error($"the {subject} has {Words.Count(rows, "line")}, but the graph has {_vertices.Count} "
                 + "vertices; it is cut short, or belongs to another graph");
         }
         if (MayLeaveOut && first != _rows.Start[0] && _rows.Start[0].Numbers is [long count] && count != rows)
@@ -66,12 +66,12 @@ internal sealed class PartitionText : IDisposable
         if (start.Length == 0)
             throw _file.Error(_range.MayBeFree ? "the file lists no vertex" : "the file holds no partition");
         _hasIds = start[^1].Bytes.Span.Trim(VertexRows.RowEnd).ContainsAny(VertexRows.Separators);
-        if (_graph.Ids is { AreNames: true } && (_hasIds || start.Any(MayHaveName)))
+        if (_vertices.Ids is { AreNames: true } && (_hasIds || start.Any(MayHaveName)))
         {
             _rows.IndexIds();
             _hasIds |= StartsWithName(start[^1]);
         }
-        if (_range.MayBeFree && !_hasIds && _graph.Ids is { AreConsecutive: false })
+        if (_range.MayBeFree && !_hasIds && _vertices.Ids is { AreConsecutive: false })
             throw _file.ErrorAtLine(start[^1].Number, "the graph's vertices have ids, so each row must start with one");
         return IsHeading(start[0]) ? start[^1] : start[0];
     }
@@ -94,7 +94,7 @@ internal sealed class PartitionText : IDisposable
     {
         var text = row.Bytes.Span.TrimEnd(VertexRows.RowEnd);
         int separator = text.LastIndexOfAny(VertexRows.Separators);
-        return _graph.Ids is { AreNames: true } && separator > 0 && _rows.Find(text[..separator]) != null;
+        return _vertices.Ids is { AreNames: true } && separator > 0 && _rows.Find(text[..separator]) != null;
     }
 
     private long ReadRows(HeadLine first)
@@ -117,7 +117,7 @@ internal sealed class PartitionText : IDisposable
         catch (InvalidInputException)
         {
             if (TryReadAsWritten(first))
-                return _graph.VertexCount;
+                return _vertices.Count;
             throw;
         }
     }
@@ -127,7 +127,7 @@ internal sealed class PartitionText : IDisposable
         _rows.TakesNamesAsWritten = true;
         try
         {
-            return ReadRows(first) == _graph.VertexCount;
+            return ReadRows(first) == _vertices.Count;
         }
         catch (InvalidInputException)
         {
@@ -142,8 +142,9 @@ internal sealed class PartitionText : IDisposable
         uint block = BlockOf(number, line);
         long vertex = _hasIds ? _rows.VertexOf(id.Span, line) : line - firstLine;
 
-        // Surplus rows are only counted.
-        if (vertex < _blocks.Length && Interlocked.Exchange(ref _blocks[vertex], block) != Unlisted)
+        // Surplus rows, and those of other ranks, are only counted.
+        long place = vertex - _vertices.First;
+        if (place >= 0 && place < _blocks.Length && Interlocked.Exchange(ref _blocks[place], block) != Unlisted)
             throw _rows.ListedTwice(line, id.Span);
     }
 
@@ -162,15 +163,15 @@ internal sealed class PartitionText : IDisposable
     private NativeArray<uint> CollectBlocks()
     {
         long firstId = FirstId();
-        var blocks = _run.Memory.Allocate<uint>(_graph.VertexCount);
-        _run.Team.For(blocks.Length, ParallelArrays.LightGrain, (_, begin, end) =>
+        var blocks = _run.Memory.Allocate<uint>(_vertices.Graph.VertexCount);
+        _run.Team.For(_vertices.OwnCount, ParallelArrays.LightGrain, (_, begin, end) =>
         {
             var piece = blocks.Slice(begin, end - begin);
             _blocks.Slice(firstId + begin, piece.Length).CopyTo(piece);
             int missing = MayLeaveOut ? -1 : piece.IndexOf(Unlisted);
             if (missing >= 0)
             {
-                throw _file.Error($"vertex {begin + missing + 1} (counting from 1) has no block; "
+                throw _file.Error($"vertex {_vertices.First + begin + missing + 1} (counting from 1) has no block; "
                     + "a blank line or a comment may stand in its place");
             }
             piece.Replace(Free, Graph.None);
@@ -181,17 +182,24 @@ internal sealed class PartitionText : IDisposable
     /// <summary>Where the graph has no ids of its own, the rows show what they count from.</summary>
     private long FirstId()
     {
-        if (!_hasIds || _graph.Ids != null)
+        if (!_hasIds || _vertices.Ids != null)
             return 0;
-        uint last = _graph.VertexCount;
-        bool hasZero = _blocks[0] != Unlisted;
-        if (MayLeaveOut && hasZero == (_blocks[last] != Unlisted))
+        long last = _vertices.Count;
+        bool hasZero = IsListed(0);
+        if (MayLeaveOut && hasZero == IsListed(last))
         {
             throw _file.Error(hasZero
                 ? $"it lists both vertex 0 and vertex {last}, but the graph has only {last} vertices"
                 : $"its vertices may count from 0 or from 1; add the line '0 -1' or '{last} -1' to say which");
         }
         return hasZero ? 0 : 1;
+    }
+
+    private bool IsListed(long number)
+    {
+        long place = number - _vertices.First;
+        bool isListedHere = place >= 0 && place < _blocks.Length && _blocks[place] != Unlisted;
+        return _vertices.Ranks.Max(isListedHere ? 1 : 0) == 1;
     }
 
     public void Dispose()

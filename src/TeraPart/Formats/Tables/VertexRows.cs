@@ -15,7 +15,7 @@ internal sealed class VertexRows : IDisposable
 
     private readonly RunContext _run;
     private readonly InputFile _file;
-    private readonly Graph _graph;
+    private readonly Roster _vertices;
     private readonly NameTable _names;
 
     /// <summary>A name may start like a comment, so a file with names has none.</summary>
@@ -23,11 +23,11 @@ internal sealed class VertexRows : IDisposable
 
     private readonly bool _mayRowsSpanLines;
 
-    public VertexRows(RunContext run, InputFile file, Graph graph)
+    public VertexRows(RunContext run, InputFile file, Roster vertices)
     {
-        (_run, _file, _graph) = (run, file, graph);
-        _graphHasNames = graph.Ids is { AreNames: true };
-        _mayRowsSpanLines = graph.Ids.AnyName(run.Team, QuotedName.HasLineFeed);
+        (_run, _file, _vertices) = (run, file, vertices);
+        _graphHasNames = vertices.Ids is { AreNames: true };
+        _mayRowsSpanLines = vertices.Ids.AnyName(run.Team, QuotedName.HasLineFeed);
         bool IsRow(HeadLine line) => line.Bytes.Span.ContainsAnyExcept(RowEnd) && (_graphHasNames || !line.IsComment);
         Start = [.. Joined(new TextHead(file).Lines).Where(IsRow).Take(2)];
         _names = new NameTable(run);
@@ -68,7 +68,7 @@ internal sealed class VertexRows : IDisposable
     /// <summary>Before the first <see cref="Find"/>.</summary>
     public void IndexIds()
     {
-        if (_graph.Ids is not { AreNames: true } ids)
+        if (_vertices.Ids is not { AreNames: true } ids)
             return;
         _run.Team.For(ids.Count, NamesPerPiece, (worker, begin, end) =>
         {
@@ -84,7 +84,7 @@ internal sealed class VertexRows : IDisposable
     }
 
     /// <summary>Whether some name is another one in quotes, so that a row may mean either.</summary>
-    public bool HasNameInQuotesToo() => _graph.Ids.AnyName(_run.Team, name => FindQuoted(name) != null);
+    public bool HasNameInQuotesToo() => _vertices.Ids.AnyName(_run.Team, name => FindQuoted(name) != null);
 
     /// <summary>Visits the rows from the <paramref name="first"/> on, side by side. Returns their number.</summary>
     public long ForEach(HeadLine first, RowBody body)
@@ -99,13 +99,13 @@ internal sealed class VertexRows : IDisposable
     }
 
     /// <summary>In a graph without ids this is the number itself, which may count from 0 or from 1.</summary>
-    public uint? Find(ReadOnlySpan<byte> id)
+    public long? Find(ReadOnlySpan<byte> id)
     {
         ulong? vertex = _graphHasNames ? FindName(id) : FindNumber(id);
-        return vertex <= _graph.VertexCount ? (uint)vertex : null;
+        return vertex <= (ulong)_vertices.Count ? (long)vertex : null;
     }
 
-    public uint VertexOf(ReadOnlySpan<byte> id, long line) =>
+    public long VertexOf(ReadOnlySpan<byte> id, long line) =>
         Find(id) ?? throw _file.ErrorAtLine(line, $"the graph has no vertex '{Field.Show(id)}'");
 
     public InvalidInputException ListedTwice(long line, ReadOnlySpan<byte> id) =>
@@ -137,7 +137,7 @@ internal sealed class VertexRows : IDisposable
                 number = (ulong)value;
             }
         }
-        return _graph.Ids?.Find(number) ?? number;
+        return _vertices.Ids?.Find(number) ?? number;
     }
 
     private IEnumerable<HeadLine> Joined(IEnumerable<HeadLine> lines)

@@ -8,15 +8,17 @@ namespace TeraPart.Formats;
 internal sealed class WeightColumns
 {
     private readonly RunContext _run;
+    private readonly Roster _vertices;
     private readonly Graph _graph;
     private readonly VertexWeights[] _columns;
 
     /// <param name="error">Makes the error for a cause that lies in no single row.</param>
-    public WeightColumns(RunContext run, Graph graph, long count, Func<string, InvalidInputException> error)
+    public WeightColumns(RunContext run, Roster vertices, long count, Func<string, InvalidInputException> error)
     {
         if (count is < 1 or > Graph.MostConstraints)
             throw error($"a vertex can have 1 to {Graph.MostConstraints} weights, but there are {count} for each");
-        (_run, _graph, Error) = (run, graph, error);
+        var graph = vertices.Graph;
+        (_run, _vertices, _graph, Error) = (run, vertices, graph, error);
         run.Budget.RequireLeast(graph.VertexCount, (int)count);
         _columns = new VertexWeights[count];
         foreach (ref var column in _columns.AsSpan())
@@ -29,11 +31,12 @@ internal sealed class WeightColumns
     private Func<string, InvalidInputException> Error { get; }
 
     /// <summary>Returns why that cannot be a weight, or null.</summary>
-    public string? Set(uint vertex, long column, Int128 weight)
+    public string? Set(long position, long column, Int128 weight)
     {
         if (weight < 0 || weight >= GraphTotals.MostWeight)
             return $"the weight is {weight}, but it must be 0 or more, and below 2^60";
-        _columns[column].Set(vertex, (long)weight);
+        if (_vertices.Owns(position, out uint vertex))
+            _columns[column].Set(vertex, (long)weight);
         return null;
     }
 
@@ -41,21 +44,24 @@ internal sealed class WeightColumns
     public bool FirstNamesTheVertices()
     {
         const int FewestRows = 4;
-        if (_graph.VertexCount < FewestRows)
+        if (_vertices.Count < FewestRows)
             return false;
         return FirstHoldsEach(value => value)
             || FirstHoldsEach(value => value - 1)
-            || (_graph.Ids is { AreNames: false } ids && FirstHoldsEach(value => ids.Find((ulong)value)));
+            || (_vertices.Ids is { AreNames: false } ids && FirstHoldsEach(value => ids.Find((ulong)value)));
     }
 
+    private bool FirstHoldsEach(Func<long, long> vertexOf) =>
+        _vertices.Ranks.Max(OwnRowsDiffer(vertexOf) ? 0 : 1) == 0;
+
     /// <summary>True weights fail within a few rows.</summary>
-    private bool FirstHoldsEach(Func<long, long> vertexOf)
+    private bool OwnRowsDiffer(Func<long, long> vertexOf)
     {
-        using var seen = new RankedSet(_run.Memory, _graph.VertexCount);
-        for (uint row = 0; row < _graph.VertexCount; row++)
+        using var seen = new RankedSet(_run.Memory, _vertices.Count);
+        for (uint row = 0; row < _vertices.OwnCount; row++)
         {
             long vertex = vertexOf(_columns[0][row]);
-            if (vertex < 0 || vertex >= _graph.VertexCount || seen.Contains(vertex))
+            if (vertex < 0 || vertex >= _vertices.Count || seen.Contains(vertex))
                 return false;
             seen.Add(vertex);
         }

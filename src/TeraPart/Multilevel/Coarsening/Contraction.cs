@@ -11,7 +11,7 @@ namespace TeraPart.Multilevel.Coarsening;
 /// One-pass, two-phase contraction. Clusters are numbered beforehand, so each coarse neighbourhood is computed once
 /// and compressed at once. A cluster with too many neighbours for a worker's table waits for the second phase.
 /// </summary>
-internal sealed class Contraction : IDisposable
+internal sealed class Contraction : IVertexMap, IDisposable
 {
     /// <summary>What a member costs besides its arcs, in arcs.</summary>
     private const long MemberCost = 4;
@@ -55,30 +55,29 @@ internal sealed class Contraction : IDisposable
     public Graph Build(EdgeSampler sampler)
     {
         var coarse = _fine.Pages == null ? BuildByCluster(sampler) : BuildByRange(sampler);
-        coarse.FurtherWeights = [.. _fine.FurtherWeights.Select(weights => SumByCluster(weights))];
-        coarse.Pins = _fine.Pins == null ? null : CarryOver(_fine.Pins);
         Debug.Assert(coarse.TotalWeight == WeightOfMembers(), "contraction keeps the weight");
         Debug.Assert(sampler.DropsEdges || coarse.Totals.ArcWeight <= _fine.Totals.ArcWeight, "and adds no edge");
-        return coarse;
+        return coarse.CarryingColumnsOf(_fine, this);
     }
 
-    /// <summary>For labels on which the members of each cluster agree.</summary>
-    public NativeArray<uint> CarryOver(NativeArray<uint> fine)
+    public NativeArray<uint> Carry(NativeArray<uint> labels)
     {
         var coarse = _run.Memory.Allocate<uint>(ClusterCount);
-        _run.Team.ForEach(fine.Length, vertex =>
+        _run.Team.ForEach(labels.Length, vertex =>
         {
             if (_labels[vertex] != Graph.None)
-                coarse[_labels[vertex]] = fine[vertex];
+                coarse[_labels[vertex]] = labels[vertex];
         });
         return coarse;
     }
 
-    public VertexWeights SumByCluster(VertexWeights weights, long total = long.MaxValue)
+    public VertexWeights Carry(VertexWeights amounts) => SumByCluster(amounts, long.MaxValue);
+
+    private VertexWeights SumByCluster(VertexWeights weights, long total)
     {
         var sums = new VertexWeights(_run.Memory, ClusterCount, total);
         sums.MarkUsed(ClusterCount);
-        _run.Team.ForEach(_labels.Length, vertex =>
+        _run.Team.ForEach(_fine.VertexCount, vertex =>
         {
             if (_labels[vertex] != Graph.None)
                 sums.Add(_labels[vertex], weights[vertex]);
@@ -117,8 +116,14 @@ internal sealed class Contraction : IDisposable
     private Graph BuildByRange(EdgeSampler sampler)
     {
         _starts.Dispose();
-        using var spilling = new SpillingContraction(_run, _fine, _labels, _raters, sampler);
-        return spilling.Build(ClusterCount, () => SumByCluster(_fine.VertexWeights, _fine.TotalWeight));
+        // Sampling before the sums spares the disk, but keeps other edges than a contraction in memory does.
+        bool samplesSums = _run.IsDeterministic && sampler.DropsEdges;
+        using var spilling = new SpillingContraction(_run, _fine, _labels, _raters, samplesSums ? default : sampler);
+        var coarse = spilling.Build(ClusterCount, () => SumByCluster(_fine.VertexWeights, _fine.TotalWeight));
+        if (!samplesSums)
+            return coarse;
+        using (coarse)
+            return sampler.Thin(_run, coarse);
     }
 
     private Graph BuildByCluster(EdgeSampler sampler)

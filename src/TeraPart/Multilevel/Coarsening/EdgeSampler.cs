@@ -2,6 +2,7 @@ using System.Runtime.CompilerServices;
 using CommunityToolkit.HighPerformance;
 using TeraPart.Graphs;
 using TeraPart.Memory;
+using TeraPart.Runs;
 
 namespace TeraPart.Multilevel.Coarsening;
 
@@ -24,6 +25,23 @@ internal readonly record struct EdgeSampler(long Threshold, ulong Seed)
     /// <summary>Samples a vertex's weighted arcs in place, and returns those that are left.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public Arcs Thin(uint vertex, Arcs arcs) => DropsEdges ? arcs.Part(0, KeepSample(vertex, arcs)) : arcs;
+
+    /// <summary>A sampled copy, with the first of the vertex weights.</summary>
+    public Graph Thin(RunContext run, Graph graph)
+    {
+        var self = this;
+        var weights = new VertexWeights(run.Memory, graph.VertexCount, graph.TotalWeight);
+        using var builder = new GraphBuilder(run, graph.VertexCount, graph.ArcCount, hasEdgeWeights: true, weights);
+        using var scan = new AdjacencyScan(run, graph);
+        run.Team.For(graph.VertexCount, scan.Grain, (worker, begin, end) =>
+        {
+            var writer = builder.Writer(worker);
+            for (uint vertex = (uint)begin; vertex < end; vertex++)
+                writer.Add(vertex, graph.Weight(vertex), self.Thin(vertex, scan.ArcsOf(worker, vertex).All));
+            writer.Flush();
+        });
+        return builder.Finish();
+    }
 
     /// <summary>The edge's new weight, or 0 if it is dropped.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

@@ -1,5 +1,6 @@
 using TeraPart.Graphs;
 using TeraPart.Memory;
+using TeraPart.Partitions;
 using TeraPart.Runs;
 using TeraPart.Threading;
 
@@ -22,17 +23,22 @@ internal sealed class Overlay(RunContext run, NativeArray<uint>[] partitions) : 
     /// Splits clusters along the cuts. Each part is named after its first vertex, and what is left after a few parts
     /// stays single.
     /// </summary>
-    public void Split(NativeArray<uint> labels, NativeArray<uint>? pins = null)
+    public void Split(NativeArray<uint> labels, Ranks ranks, NativeArray<uint>? pins = null)
     {
+        bool MayJoin(uint vertex, uint other) => Agree(vertex, other) && pins?[vertex] == pins?[other];
+
         // Holds a vertex inverted, so that the largest is the first and zeroed memory means none.
         using var leaders = run.Memory.Allocate<uint>(labels.Length);
         using var isSettled = run.Memory.Allocate<bool>(labels.Length);
-        void ForUnsettled(Action<uint> visit) => run.Team.ForEach(labels.Length, vertex =>
+        void ForUnsettled(Action<uint> visit) => run.Team.ForEach(ranks.Own.Count, vertex =>
         {
             if (!isSettled[vertex] && labels[vertex] != Graph.None)
                 visit(vertex);
         });
 
+        // Ranks cannot agree on a first vertex, but all of them know the one that a cluster is named after.
+        if (ranks.AreSpread)
+            ForUnsettled(vertex => isSettled[vertex] = MayJoin(vertex, labels[vertex]));
         for (int part = 1; part <= MostPartsOfACluster; part++)
         {
             bool isLast = part == MostPartsOfACluster;
@@ -41,7 +47,7 @@ internal sealed class Overlay(RunContext run, NativeArray<uint>[] partitions) : 
             ForUnsettled(vertex =>
             {
                 uint leader = ~leaders[labels[vertex]];
-                isSettled[vertex] = Agree(vertex, leader) && pins?[vertex] == pins?[leader];
+                isSettled[vertex] = MayJoin(vertex, leader);
                 if (isSettled[vertex])
                     labels[vertex] = leader;
                 else if (isLast)
@@ -51,9 +57,9 @@ internal sealed class Overlay(RunContext run, NativeArray<uint>[] partitions) : 
     }
 
     /// <summary>Carries the partitions over to the next level.</summary>
-    public void Contract(Contraction contraction)
+    public void Contract(IVertexMap contraction)
     {
-        var coarse = Array.ConvertAll(partitions, contraction.CarryOver);
+        var coarse = Array.ConvertAll(partitions, contraction.Carry);
         Dispose();
         (partitions, _ownsPartitions) = (coarse, true);
     }

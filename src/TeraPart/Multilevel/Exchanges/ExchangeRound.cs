@@ -91,7 +91,7 @@ internal sealed class ExchangeRound(RunContext run, Partition partition, bool ke
         for (long index = 0; index < vertices.Length; index++)
         {
             uint vertex = vertices[index];
-            isStuck[index] = _graph.IsPinned(vertex);
+            isStuck[index] = partition.IsPinned(vertex);
             for (int constraint = 0; constraint < _traits.Length; constraint++)
                 isStuck[index] |= partition.Limits.WeightOf(constraint, vertex) > _traits[constraint].LargestLimit;
         }

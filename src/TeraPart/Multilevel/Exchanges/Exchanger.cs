@@ -68,7 +68,8 @@ internal sealed class Exchanger : IDisposable
         var graph = problem.Graph;
         if (effort.ExchangeSweeps == 0 || graph.ArcCount == 0 || graph.VertexCount > MostBlockVertices * problem.Blocks)
             return false;
-        if (run.Budget.AffordableBytes(BytesPerVertex * graph.VertexCount + BytesPerBlock * problem.Blocks) < 0)
+        long bytes = BytesPerVertex * graph.VertexCount + BytesPerBlock * problem.Blocks;
+        if (problem.IsSpread || run.Budget.AffordableBytes() < bytes)
             return false;
         bool IsTight(Constraint constraint, int index)
         {

@@ -30,9 +30,9 @@ internal sealed class SplitBudget
 
         // A copied block is uncompressed, so only as many workers take part as keeps the copies small beside the rest.
         double bytesPerBlock = TypicalBytesPerArc * (graph.ArcCount + ArcsPerVertex * graph.VertexCount) / blockCount;
-        Workers = (int)Math.Clamp(Room / (2 * bytesPerBlock), 1, run.ModestWorkers(bytesPerBlock));
+        Workers = (int)Math.Clamp(run.Memory.Room / (2 * bytesPerBlock), 1, run.ModestWorkers(bytesPerBlock));
 
-        long bytesForArcs = Room / Workers - MostBytesPerVertex * largestBlock;
+        long bytesForArcs = run.Budget.AffordableBytes() / Workers - MostBytesPerVertex * largestBlock;
         long affordableArcs = Math.Max(FewestSampledArcs, bytesForArcs / MostBytesPerArc);
         MostArcs = Math.Min(run.Thresholds.BisectionArcs, affordableArcs);
 
@@ -48,8 +48,6 @@ internal sealed class SplitBudget
 
     /// <summary>What each worker's stack reserves.</summary>
     public long ScratchBytes { get; }
-
-    private long Room => _run.Memory.Room;
 
     private int PlannedWorkers => _run.Planned(Workers, DeterministicWorkers);
 

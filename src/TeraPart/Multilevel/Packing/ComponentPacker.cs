@@ -46,9 +46,9 @@ internal sealed class ComponentPacker : IDisposable
         _isSmall = run.Memory.Allocate<bool>(_components.Count);
         run.Team.ForEach(_components.Count, component =>
             _isSmall[component] = Fits(component) && !_setAside.Contains(_components.FirstVertexOf(component)));
-        run.Team.ForEach(_graph.Pins?.Length ?? 0, vertex =>
+        run.Team.ForEach(problem.Pins?.Length ?? 0, vertex =>
         {
-            if (_graph.IsPinned(vertex))
+            if (problem.IsPinned(vertex))
                 _isSmall[_components.Labels[vertex]] = false;
         });
     }

@@ -20,7 +20,7 @@ internal static class Repacker
         {
             // A vertex above the limit can do no better than to fill a block alone.
             long size = Math.Min(graph.Weight(vertex), constraint.LargestLimit);
-            if (graph.IsPinned(vertex))
+            if (partition.IsPinned(vertex))
                 room[partition.Blocks[vertex]] -= size;
             else if (graph.Weight(vertex) > constraint.AlwaysFits)
                 items.Add(new PackingItem(size, vertex, partition.Blocks[vertex]));

@@ -54,7 +54,7 @@ internal sealed class PairRefiner(RunContext run, Partition partition, PairMetho
 
     private long BytesPerWorker => Math.Min(
         (long)(BandLeeway * run.Thresholds.PatchBytes),
-        run.Planned(run.Budget.AffordableCount(_workers), long.MaxValue));
+        run.Budget.AffordableCount(_workers));
 
     private BandWidth Width => method == PairMethod.Flow ? new(Hops: 12, Share: 0.4) : new(Hops: 3, Share: 0.5);
 

@@ -153,7 +153,7 @@ internal sealed class PairRegion(Partition partition, MemoryLedger memory, long 
         if (partition.Blocks[vertex] != block || _places.IndexOf(vertex) != BandPlaces.None)
             return;
         long weight = _graph.Weight(vertex);
-        if (weight > _weightLeft || _graph.IsPinned(vertex))
+        if (weight > _weightLeft || partition.IsPinned(vertex))
             return;
         long degree = _graph.Degree(vertex);
         long bytes = _bytesPerVertex + BytesPerArc * degree;

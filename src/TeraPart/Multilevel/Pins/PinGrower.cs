@@ -27,15 +27,15 @@ internal sealed class PinGrower : IWisher, IOrderedRegistrar, IDisposable
         _run = run;
         _order = new InFixedOrder(run, graph);
         _partition = new Partition(run, graph, blocks, problem.Blocks);
-        _raters = RatersOver(graph.Pins!);
+        _raters = RatersOver(problem.Pins!);
 
         Bounds[] TargetsOf(Constraint constraint) =>
             [.. _partition.Loads.Blocks.Select(block => new Bounds(0, constraint.Target(block)))];
         _partition.Limits.Set(problem.Constraints.Select(TargetsOf));
         run.Team.ForEach(graph.VertexCount, vertex =>
         {
-            blocks[vertex] = graph.Pins![vertex];
-            if (graph.IsPinned(vertex))
+            blocks[vertex] = problem.Pins![vertex];
+            if (problem.IsPinned(vertex))
                 _partition.Limits.Add(vertex, blocks[vertex]);
         });
     }

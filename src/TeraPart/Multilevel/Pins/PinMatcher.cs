@@ -36,11 +36,11 @@ internal static class PinMatcher
     }
 
     /// <summary>Moves the pinned vertices to their blocks, whatever the limits.</summary>
-    public static void Force(RunContext run, Graph graph, NativeArray<uint> blocks) =>
+    public static void Force(RunContext run, Problem problem, NativeArray<uint> blocks) =>
         run.Team.ForEach(blocks.Length, vertex =>
         {
-            if (graph.IsPinned(vertex))
-                blocks[vertex] = graph.Pins![vertex];
+            if (problem.IsPinned(vertex))
+                blocks[vertex] = problem.Pins![vertex];
         });
 
     private static IEnumerable<Affinity> Affinities(RunContext run, Problem problem, NativeArray<uint> blocks)
@@ -57,8 +57,8 @@ internal static class PinMatcher
             map.Prepare(Math.Min(members.Length, k));
             for (long member = 0; member < members.Length; member++)
             {
-                if (graph.IsPinned(members[member]))
-                    map.Add(graph.Pins![members[member]], 1 + graph.Degree(members[member]));
+                if (problem.IsPinned(members[member]))
+                    map.Add(problem.Pins![members[member]], 1 + graph.Degree(members[member]));
             }
             var all = Enumerable.Range(0, map.Count)
                 .Select(position => new Affinity((int)block, (int)map.LabelAt(position), map.RatingAt(position)));

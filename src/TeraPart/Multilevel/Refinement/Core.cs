@@ -30,8 +30,8 @@ internal static class Core
         return LeastDegreeOf(least);
     }
 
-    public static bool Contains(Graph graph, uint vertex, long leastDegree) =>
-        graph.Degree(vertex) >= leastDegree && !graph.IsPinned(vertex);
+    public static bool Contains(Partition partition, uint vertex, long leastDegree) =>
+        partition.Graph.Degree(vertex) >= leastDegree && !partition.IsPinned(vertex);
 
     /// <summary>Moves it into its block, whatever the limits.</summary>
     public static void Gather(RunContext run, Partition partition, long leastDegree)
@@ -40,9 +40,9 @@ internal static class Core
         bool clearsBlock = partition.Ranks.Count > 1 && partition.BlockCount > 1;
         run.Team.ForEach(partition.MovableCount, vertex =>
         {
-            if (Contains(partition.Graph, vertex, leastDegree))
+            if (Contains(partition, vertex, leastDegree))
                 partition.Move(vertex, Block);
-            else if (clearsBlock && partition.Blocks[vertex] == Block)
+            else if (clearsBlock && partition.Blocks[vertex] == Block && !partition.IsPinned(vertex))
                 partition.Move(vertex, Block + 1 + vertex % (uint)(partition.BlockCount - 1));
         });
     }

@@ -69,7 +69,7 @@ internal sealed record CoreGatherer : IRefiner
             long sum = 0;
             for (uint vertex = (uint)begin; vertex < end; vertex++)
             {
-                if (Core.Contains(graph, vertex, leastDegree))
+                if (Core.Contains(level.Partition, vertex, leastDegree))
                     sum += visit(reader, vertex);
             }
             return sum;

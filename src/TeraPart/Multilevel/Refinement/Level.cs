@@ -68,7 +68,7 @@ internal sealed class Level : IDisposable
     public static void RefineLeast(RunContext run, Partition partition, ulong seed)
     {
         var plan = new LevelPlan(LevelShape.Of(partition.Ranks), SweepArcs: 0, SplitFollows: false, IsSmall: false);
-        using var level = new Level(run, partition, plan, seed);
+        using var level = new Level(run, partition, plan, partition.Ranks.OwnSeed(seed));
         level.RefineWith(Effort.LeastRefiners);
     }
 

@@ -28,7 +28,9 @@ internal static class GoPartitioner
     /// <summary>Weights are scaled down to an average of about so many bits, so that most fit a tie's 32.</summary>
     private const int AverageWeightBits = 20;
 
-    public static NativeArray<uint> Partition(RunContext run, Problem problem, GoOptions options, ulong seed)
+    private const long UsualHubDegree = 5000;
+
+    public static NativeArray<uint> Partition(RunContext run, Problem problem, Method method, ulong seed)
     {
         var graph = problem.Graph;
         var blocks = Deal(run, problem, Rng.Hash(seed, 0));
@@ -37,13 +39,13 @@ internal static class GoPartitioner
         using (var readers = run.PerWorker(() => new NeighborReader(graph, run.Memory)))
         using (var swappers = run.PerWorker(() => new IntervalSwapper(run.Memory, blocks, problem.Blocks)))
         {
-            run.Team.For(graph.VertexCount, IntervalSize(run, problem, options), (worker, begin, end) =>
+            run.Team.For(graph.VertexCount, IntervalSize(run, problem, method), (worker, begin, end) =>
             {
                 var swapper = swappers[worker];
                 for (uint vertex = (uint)begin; vertex < end; vertex++)
                 {
                     // A hub stays where it was dealt.
-                    if (graph.Degree(vertex) <= options.HubDegree)
+                    if (graph.Degree(vertex) <= (method.GoHubDegree ?? UsualHubDegree))
                         swapper.Load(readers[worker], vertex, weightShift);
                 }
                 swapper.SwapAndUnload();
@@ -54,12 +56,12 @@ internal static class GoPartitioner
     }
 
     /// <summary>In vertices.</summary>
-    private static long IntervalSize(RunContext run, Problem problem, GoOptions options)
+    private static long IntervalSize(RunContext run, Problem problem, Method method)
     {
         var graph = problem.Graph;
         long usual = graph.GrainFor(PiecesPerInterval * run.Thresholds.SweepArcs);
         long neededByBlocks = Math.Min(VerticesPerBlock * problem.Blocks, graph.VertexCount / LeastIntervals);
-        long allowedArcs = Math.Max((long)(options.BufferShare * graph.ArcCount), run.Thresholds.QuickArcs);
+        long allowedArcs = Math.Max((long)((method.GoBuffer ?? 1) * graph.ArcCount), run.Thresholds.QuickArcs);
         long bufferedArcs = Math.Min(allowedArcs, run.Budget.BufferBytes / BytesPerArc);
         return Math.Min(Math.Max(usual, neededByBlocks), graph.GrainFor(bufferedArcs / run.Team.Size));
     }

@@ -19,9 +19,10 @@ internal sealed class BlockLimits : IDisposable
     private readonly VertexWeights[] _weights;
 
     /// <summary>Empty blocks, without room.</summary>
-    public BlockLimits(MemoryLedger memory, Graph graph, int blockCount)
+    public BlockLimits(MemoryLedger memory, Graph graph, int blockCount, NativeArray<uint>? pins = null)
         : this(graph, [.. Enumerable.Range(0, graph.ConstraintCount).Select(_ => new BlockLoads(memory, blockCount))])
     {
+        Pins = pins;
     }
 
     /// <summary>Takes over the loads, one for each of the graph's weights.</summary>
@@ -36,6 +37,9 @@ internal sealed class BlockLimits : IDisposable
 
     public BlockLoads First { get; }
 
+    /// <inheritdoc cref="Problem.Pins"/>
+    public NativeArray<uint>? Pins { get; private init; }
+
     /// <summary>The number of weights.</summary>
     public int Count { get; }
 
@@ -44,7 +48,10 @@ internal sealed class BlockLimits : IDisposable
     public long WeightOf(int constraint, uint vertex) => _weights[constraint][vertex];
 
     /// <summary>The same loads, for the next finer level. Dispose only one of the two.</summary>
-    public BlockLimits CarriedTo(Graph finer) => new(finer, _loads);
+    public BlockLimits CarriedTo(Problem finer) => new(finer.Graph, _loads) { Pins = finer.Pins };
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public bool IsPinned(uint vertex) => Pins != null && Pins[vertex] != Graph.None;
 
     /// <summary>Takes the bounds by constraint and block.</summary>
     public void Set(IEnumerable<Bounds[]> bounds)
@@ -69,7 +76,7 @@ internal sealed class BlockLimits : IDisposable
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public bool CanSpare(uint vertex, long weight, uint block, long room, PendingLoads? pending = null) =>
         First.Limit(block) - room - weight >= Math.Max(1, First.Floor(block))
-        && !_graph.IsPinned(vertex)
+        && !IsPinned(vertex)
         && (Count == 1 || CanSpareFurther(vertex, block, pending));
 
     /// <summary>Books the vertex's weights to a block, or with a sign of -1 takes them off.</summary>

@@ -3,6 +3,7 @@ using TeraPart.Graphs;
 using TeraPart.Memory;
 using TeraPart.Multilevel;
 using TeraPart.Multilevel.Coarsening;
+using TeraPart.Partitions;
 using TeraPart.Runs;
 using TeraPart.Threading;
 
@@ -30,7 +31,7 @@ internal sealed class GraphPicture(RunContext run, BlockGraph groups)
         using var inGroups = run.NewShared<uint>(graph.VertexCount);
         run.Team.ForEach(graph.VertexCount, vertex => inGroups[vertex] = blocks[vertex] / (uint)groups.BlocksPerGroup);
         using var overlay = new Overlay(run, [inGroups]);
-        var input = graph.With([], VertexWeights.Unit).With(pins: null);
+        var input = graph.With([], VertexWeights.Unit);
         var coarse = Coarsen(input, overlay);
         using var made = coarse == input ? null : coarse;
 
@@ -54,7 +55,7 @@ internal sealed class GraphPicture(RunContext run, BlockGraph groups)
             long limit = Math.Min(finalLimit, Math.Max(2, 2 * Growth * (fine.TotalWeight / fine.VertexCount)));
             using (var labels = LabelPropagationClusterer.Cluster(run, fine, limit, default, level))
             {
-                overlay.Split(labels);
+                overlay.Split(labels, new Ranks(fine));
                 using var contraction = new Contraction(run, fine, labels);
                 overlay.Contract(contraction);
                 graph = contraction.Build(EdgeSampler.KeepAll);

@@ -49,6 +49,33 @@ static int floors_and_pins(void) {
   return 0;
 }
 
+static void keep_summary(void *context, int64_t kind, const char *text) {
+  if (kind == TERAPART_SUMMARY)
+    snprintf(context, 4096, "%s", text);
+}
+
+static int refining_in_place(void) {
+  terapart_graph graph = {6, offsets, neighbors, NULL, NULL, 0};
+  terapart_options options;
+  terapart_result result;
+  int64_t blocks[] = {1, 1, 0, 1, 0, 0};
+  char summary[4096] = "";
+  terapart_default_options(&options, sizeof options);
+  options.refine = blocks;
+  options.objective = TERAPART_MAX_CUT;
+  options.time_limit = 0.05;
+  options.context = summary;
+  options.tell = keep_summary;
+  CHECK(terapart_partition(&graph, 2, &options, blocks, &result) == TERAPART_OK && result.cut == 1 && blocks[0] == 1);
+  CHECK(strstr(summary, "\"maxBlockCut\":1,") && strstr(summary, "\"heaviestBlock\":3,"));
+  options.deterministic = 1;
+  CHECK(terapart_partition(&graph, 2, &options, blocks, &result) == TERAPART_BAD_INPUT && strstr(result.message, "--time-limit"));
+  options.time_limit = 0;
+  blocks[4] = 2;
+  CHECK(terapart_partition(&graph, 2, &options, blocks, &result) == TERAPART_BAD_INPUT && strstr(result.message, "refine, row 4"));
+  return 0;
+}
+
 static int metis_api(void) {
   int32_t n = 6, ncon = 1, k = 2, options[40], cut, part[6];
   const float shares[] = {1 / 3.f, 2 / 3.f};
@@ -68,4 +95,4 @@ static int first_call(int which) {
   return 0;
 }
 
-int main(int argc, char **argv) { return first_call(argc - 1) || own_api() || floors_and_pins() || metis_api(); }
+int main(int argc, char **argv) { return first_call(argc - 1) || own_api() || floors_and_pins() || refining_in_place() || metis_api(); }

@@ -124,7 +124,7 @@ internal sealed class Balancer(Mover mover)
     private bool CanLeave(uint vertex)
     {
         long weight = _graph.Weight(vertex);
-        return weight > 0 && weight <= _mostRoom && !_graph.IsPinned(vertex);
+        return weight > 0 && weight <= _mostRoom && !mover.Partition.IsPinned(vertex);
     }
 
     /// <summary>The block hears of the weight that it has lost only at the end, so its counter stays cool.</summary>

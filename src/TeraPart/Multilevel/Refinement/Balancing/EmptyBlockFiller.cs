@@ -1,3 +1,5 @@
+using TeraPart.Graphs;
+using TeraPart.Memory;
 using TeraPart.Moves;
 using TeraPart.Partitions;
 using TeraPart.Runs;
@@ -10,22 +12,49 @@ internal static class EmptyBlockFiller
 {
     public static void Fill(RunContext run, Partition partition)
     {
-        var (graph, loads) = (partition.Graph, partition.Loads);
-        uint[] weightless = [.. loads.Blocks.Where(block => loads.Weight(block) == 0)];
-        if (weightless.Length == 0)
+        var ranks = partition.Ranks;
+        long[] weights = [.. partition.Loads.Weights()];
+        ranks.Sum(weights);
+        if (!weights.Contains(0))
             return;
-        using var census = new BlockCensus(run, graph.VertexWeights, partition.Blocks, loads.Count);
+        uint own = partition.MovableCount;
+        using var census = new BlockCensus(run, VertexWeights.Unit, partition.Blocks, partition.BlockCount, own);
+        ranks.Sum(census.Sizes.All.Span);
+        Fill(run, partition, own, census.Sizes.All, mayStayEmpty: 0);
+        ranks.Settle(partition);
+    }
+
+    /// <param name="movable">Only the first so many vertices are given.</param>
+    /// <param name="sizes">The number of vertices in each block, wherever they are. It is kept up to date.</param>
+    public static void Fill(RunContext run, Partition partition, uint movable, Buffer<long> sizes, long mayStayEmpty)
+    {
+        var (graph, ranks) = (partition.Graph, partition.Ranks);
+        if (sizes.Span.Count(0) <= mayStayEmpty)
+            return;
+        uint[] empty = [.. partition.Loads.Blocks.Where(block => sizes[block] == 0).SkipLast((int)mayStayEmpty)];
+        long leastLimit = empty.Min(block => ranks.TrueLimit(partition, block));
         using var order = MoveOrder.For(run, graph);
-        uint[] empty = [.. weightless.Where(block => census.Sizes[block] == 0)];
-        long leastLimit = weightless.Min(loads.Limit);
         long filled = 0;
         bool isLastTurn = false;
         for (long mostDegree = 0; filled < empty.Length && !isLastTurn; mostDegree = 2 * mostDegree + 1)
         {
             // Once every degree has had its turn, a vertex that is too heavy is better than none.
-            isLastTurn = mostDegree > 2 * graph.Totals.MaxDegree + 1;
-            long mostWeight = isLastTurn ? long.MaxValue : leastLimit;
-            order.ForRacing(run.Team, graph.VertexCount, ParallelArrays.LightGrain, (_, begin, end) =>
+            isLastTurn = mostDegree > 2 * ranks.Totals.MaxDegree + 1;
+            for (int rank = 0; rank < ranks.Count && filled < empty.Length; rank++)
+            {
+                if (rank == ranks.Rank)
+                    GiveAll(mostDegree, mostWeight: isLastTurn ? long.MaxValue : leastLimit);
+                else
+                    sizes.Span.Clear();
+                ranks.Sum(sizes.Span);
+                filled = ranks.Max(filled);
+            }
+        }
+        foreach (uint block in empty.Take((int)filled))
+            sizes[block] = 1;
+
+        void GiveAll(long mostDegree, long mostWeight) =>
+            order.ForRacing(run.Team, movable, ParallelArrays.LightGrain, (_, begin, end) =>
             {
                 for (uint vertex = (uint)begin; vertex < end && Volatile.Read(ref filled) < empty.Length; vertex++)
                 {
@@ -33,19 +62,18 @@ internal static class EmptyBlockFiller
                         TryGive(vertex);
                 }
             });
-        }
 
         void TryGive(uint vertex)
         {
-            if (graph.IsPinned(vertex))
-                return;
-
-            // A filled block keeps the size 0, so nothing is taken from it again.
-            if (!Atomic.TrySubtract(ref census.Sizes[partition.Blocks[vertex]], 1, floor: 1))
+            // Until the end a filled block keeps the size 0, so nothing is taken from it again.
+            ref long size = ref sizes[partition.Blocks[vertex]];
+            if (partition.IsPinned(vertex) || !Atomic.TrySubtract(ref size, 1, floor: 1))
                 return;
             long next = Interlocked.Increment(ref filled) - 1;
             if (next < empty.Length)
                 partition.Move(vertex, empty[next]);
+            else
+                Interlocked.Increment(ref size);
         }
     }
 }

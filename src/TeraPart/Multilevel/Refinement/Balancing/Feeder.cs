@@ -124,7 +124,7 @@ internal sealed class Feeder(RunContext run, Partition partition, PerWorker<Rate
     private bool MayLeave(uint vertex)
     {
         uint own = partition.Blocks[vertex];
-        if (own == Graph.None || _graph.IsPinned(vertex))
+        if (own == Graph.None || partition.IsPinned(vertex))
             return false;
         return MayRob ? partition.Loads.Weight(own) > _graph.Weight(vertex) : partition.CanSpare(vertex);
     }

@@ -129,7 +129,7 @@ internal sealed class NegotiatingBalancer(
         uint own = partition.Blocks[vertex];
         Span<long> weights = stackalloc long[_constraints];
         _pressure.SumWeights([vertex], weights);
-        if (partition.Graph.IsPinned(vertex) || _pressure.RelievedBy(weights, own) is not { } pressing)
+        if (partition.IsPinned(vertex) || _pressure.RelievedBy(weights, own) is not { } pressing)
             return best;
 
         rater.Rate(vertex);

@@ -1,7 +1,7 @@
 using System.Diagnostics;
 using System.Globalization;
 
-namespace TeraPart.Commands;
+namespace TeraPart.Requests;
 
 internal static class ProcessMemory
 {

@@ -7,98 +7,94 @@ namespace TeraPart.Formats;
 
 /// <summary>
 /// Weights for any graph: a row for each vertex and a column for each weight, led by the id if the graph has ids. Or
-/// else a NumPy array.
+/// else an array.
 /// </summary>
-internal sealed class VertexWeightsFile
+internal sealed class WeightsReader
 {
-    /// <summary>What a column can come to take for each vertex, on all levels.</summary>
-    private const int BytesPerWeight = 16;
-
     private readonly RunContext _run;
     private readonly InputFile _file;
-    private readonly NpyArray? _array;
+    private readonly NumberGrid? _array;
 
     /// <summary>Looks at the start of the file, so that the graph can leave room for what it holds.</summary>
-    public VertexWeightsFile(RunContext run, InputFile file)
+    public WeightsReader(RunContext run, InputFile file)
     {
         (_run, _file) = (run, file);
         file.Unpack();
         _array = NpyArray.IsAt(file) ? new NpyArray(file) : null;
         if (_array == null)
             file.DecodeText();
-        long columns = _array?.Columns ?? new TextHead(file).Rows.Take(2).Select(TrailingValues).LastOrDefault();
-        BytesPerVertex = BytesPerWeight * (int)Math.Min(columns, Graph.MostConstraints);
+        Columns = _array?.Columns ?? new TextHead(file).Rows.Take(2).Select(TrailingValues).LastOrDefault();
     }
 
-    private int BytesPerVertex { get; }
+    /// <summary>As far as the start shows.</summary>
+    public long Columns { get; }
 
-    /// <summary>Loads a graph, and replaces its vertex weights.</summary>
-    public Graph ApplyTo(Func<Graph> load)
+    /// <summary>Replaces the graph's vertex weights.</summary>
+    public void ApplyTo(Roster vertices)
     {
-        _run.Budget.FurtherBytesPerVertex += BytesPerVertex;
-        var graph = load();
-        _run.Budget.FurtherBytesPerVertex -= BytesPerVertex;
-        var columns = _array == null ? ReadText(graph) : ReadArray(graph, _array);
-        columns.Commit();
-        return graph;
+        if (_array == null)
+            ReadText(vertices).Commit();
+        else
+            Apply(_run, _array, vertices);
     }
 
-    private WeightColumns ReadArray(Graph graph, NpyArray array)
+    /// <inheritdoc cref="ApplyTo"/>
+    public static void Apply(RunContext run, NumberGrid array, Roster vertices)
     {
-        if (graph.Ids is { } ids && !ids.AreConsecutive)
+        if (vertices.Ids is { AreConsecutive: false } && !array.FollowsIds)
         {
-            throw _file.Error("an array cannot say which vertex is which, since the graph's ids are names "
+            throw array.Error("an array cannot say which vertex is which, since the graph's ids are names "
                 + "or have gaps; give a text with an id and the weights on each line");
         }
-        if (array.Rows != graph.VertexCount)
+        if (array.Rows != vertices.Count)
         {
-            string hint = array.Columns == graph.VertexCount ? "transpose it" : "it may belong to another graph";
-            throw _file.Error($"the array has {Words.Count(array.Rows, "row")}, "
-                + $"but the graph has {graph.VertexCount} vertices; {hint}");
+            string hint = array.Columns == vertices.Count ? "transpose it" : "it may belong to another graph";
+            throw array.Error($"the array has {Words.Count(array.Rows, "row")}, "
+                + $"but the graph has {vertices.Count} vertices; {hint}");
         }
-        var columns = new WeightColumns(_run, graph, array.Columns, _file.Error);
-        array.ForEach(_run, (row, column, weight) =>
+        var columns = new WeightColumns(run, vertices, array.Columns, array.Error);
+        array.ForEach(run, (row, column, weight) =>
         {
-            if (columns.Set((uint)row, column, weight) is { } fault)
+            if (columns.Set(row, column, weight) is { } fault)
                 throw array.ErrorAtRow(row, fault);
         });
-        return columns;
+        columns.Commit();
     }
 
-    private WeightColumns ReadText(Graph graph)
+    private WeightColumns ReadText(Roster vertices)
     {
-        using var rows = new VertexRows(_run, _file, graph);
+        using var rows = new VertexRows(_run, _file, vertices);
         rows.IndexIds();
         if (rows.Start.Length == 0)
             throw _file.Error("the file holds no weights");
         var first = TrailingValues(rows.Start[0]) == 0 ? rows.Start[^1] : rows.Start[0];
-        int count = CountColumns(first, rows, graph);
-        var columns = new WeightColumns(_run, graph, count, cause => _file.ErrorAtLine(first.Number, cause));
+        int count = CountColumns(first, rows, vertices);
+        var columns = new WeightColumns(_run, vertices, count, cause => _file.ErrorAtLine(first.Number, cause));
 
-        using var isListed = _run.Memory.Allocate<bool>(graph.VertexCount);
+        using var isListed = _run.Memory.Allocate<bool>(vertices.OwnCount);
         long lastLine = 0;
         long rowCount = rows.ForEach(first, (row, line) =>
         {
             Span<Int128> weights = stackalloc Int128[count];
-            var id = TakeWeights(row, weights, graph.Ids != null, line);
-            long vertex = graph.Ids == null ? line - first.Number : rows.VertexOf(id, line);
-            if (vertex >= graph.VertexCount)
-                throw _file.ErrorAtLine(line, $"the graph has only {graph.VertexCount} vertices to weigh");
-            if (Interlocked.Exchange(ref isListed[vertex], true))
+            var id = TakeWeights(row, weights, vertices.Ids != null, line);
+            long vertex = vertices.Ids == null ? line - first.Number : rows.VertexOf(id, line);
+            if (vertex >= vertices.Count)
+                throw _file.ErrorAtLine(line, $"the graph has only {vertices.Count} vertices to weigh");
+            if (vertices.Owns(vertex, out uint own) && Interlocked.Exchange(ref isListed[own], true))
                 throw rows.ListedTwice(line, id);
             for (int column = 0; column < count; column++)
             {
-                if (columns.Set((uint)vertex, column, weights[column]) is { } fault)
+                if (columns.Set(vertex, column, weights[column]) is { } fault)
                     throw _file.ErrorAtLine(line, fault);
             }
             if (line > Volatile.Read(ref lastLine))
                 Atomic.Max(ref lastLine, line);
         });
-        if (rowCount < graph.VertexCount)
-            throw Incomplete(graph, isListed, rowCount, lastLine);
+        if (rowCount < vertices.Count)
+            RefuseMissing(vertices, isListed, rowCount, lastLine);
         if (count > 1 && columns.FirstNamesTheVertices())
         {
-            string remedy = graph.Ids == null
+            string remedy = vertices.Ids == null
                 ? "the graph has no ids, so leave that column out and list the vertices in their order"
                 : "leave out the column that counts the rows, as with pandas's index=False";
             throw _file.ErrorAtLine(first.Number, $"the first weight seems to number the vertices; {remedy}");
@@ -107,11 +103,11 @@ internal sealed class VertexWeightsFile
     }
 
     /// <summary>A name may end in a number, so it takes as much of the row as makes a known one.</summary>
-    private int CountColumns(HeadLine first, VertexRows rows, Graph graph)
+    private int CountColumns(HeadLine first, VertexRows rows, Roster vertices)
     {
         var row = first.Bytes.Span.TrimEnd(VertexRows.RowEnd);
         int fields = first.Text.Split([' ', '\t', '\r', ',', ';'], StringSplitOptions.RemoveEmptyEntries).Length;
-        if (graph.Ids == null)
+        if (vertices.Ids == null)
             return fields;
         if (!row.ContainsAny(VertexRows.Separators))
             throw _file.ErrorAtLine(first.Number, "the graph's vertices have ids, so each row must start with one");
@@ -198,13 +194,16 @@ internal sealed class VertexWeightsFile
         return Enumerable.Reverse(fields).TakeWhile(IsValue).Count();
     }
 
-    private InvalidInputException Incomplete(Graph graph, NativeArray<bool> isListed, long rows, long lastLine)
+    /// <summary>Only a rank that lacks a row throws.</summary>
+    private void RefuseMissing(Roster vertices, NativeArray<bool> isListed, long rows, long lastLine)
     {
         uint missing = 0;
-        while (isListed[missing])
+        while (missing < isListed.Length && isListed[missing])
             missing++;
-        string name = VertexIds.Describe(missing, graph.Ids);
-        return _file.ErrorAtLine(lastLine, $"the file ends here, after {Words.Count(rows, "row")}, but the graph has "
-            + $"{graph.VertexCount} vertices; vertex {name} has no weight");
+        if (missing == isListed.Length)
+            return;
+        string name = VertexIds.Describe(vertices.First + missing, vertices.Ids);
+        throw _file.ErrorAtLine(lastLine, $"the file ends here, after {Words.Count(rows, "row")}, but the graph has "
+            + $"{vertices.Count} vertices; vertex {name} has no weight");
     }
 }

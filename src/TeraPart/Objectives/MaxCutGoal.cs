@@ -5,8 +5,22 @@ using TeraPart.Runs;
 
 namespace TeraPart.Objectives;
 
-/// <summary>The total cut, plus a price on each block's own cut that rises steeply towards the worst block's.</summary>
-internal sealed class MaxCutObjective(RunContext run, Partition partition, long[] blockCuts)
+/// <summary>The worst block's cut, and among equals the total cut.</summary>
+internal sealed record MaxCutGoal : Goal
+{
+    public override Objective Objective => Objective.MaxCut;
+
+    public override (long, long) CostOf(long cut, Communication? figures) => (figures!.MaxBlockCut, cut);
+
+    public override MoveObjective MovesIn(RunContext run, Partition partition, Communication figures) =>
+        new MaxCutObjective(run, partition, figures.BlockCuts);
+}
+
+/// <summary>
+/// Hardly any single move changes a maximum. So moves are steered by the total cut, plus a price on each block's own
+/// cut that rises steeply towards the worst block's.
+/// </summary>
+file sealed class MaxCutObjective(RunContext run, Partition partition, long[] blockCuts)
     : MoveObjective(partition)
 {
     /// <summary>The power of a block's cut, as a share of the worst, that its price grows with.</summary>

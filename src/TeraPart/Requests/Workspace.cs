@@ -2,7 +2,7 @@ using TeraPart.Formats;
 using TeraPart.Graphs;
 using TeraPart.Runs;
 
-namespace TeraPart.Commands;
+namespace TeraPart.Requests;
 
 /// <summary>A run with its files. No output replaces an input, and none appears unless all are committed.</summary>
 internal class Workspace(RunContext run) : IDisposable
@@ -12,6 +12,15 @@ internal class Workspace(RunContext run) : IDisposable
     private readonly List<string> _takenPaths = [];
 
     public RunContext Run => run;
+
+    /// <summary>False in a .NET host, whose garbage is not ours to collect.</summary>
+    public bool OwnsTheHeap { get; init; } = true;
+
+    /// <summary>For those who watch the run, or end it early. Null unless it has a time limit.</summary>
+    public SearchStatus? Search { get; set; }
+
+    /// <summary>How much of the whole run is done, from 0 to 1. For any thread.</summary>
+    public double Progress => Search?.Progress ?? run.Clock.Progress.Estimate(run.Team.LoopProgress);
 
     /// <summary>The name of an output for which the user gives none.</summary>
     public static string OutputBeside(string inputPath, string suffix) =>
@@ -44,7 +53,7 @@ internal class Workspace(RunContext run) : IDisposable
         var (graph, format, _) = GraphFile.Load(Run, file, options);
         if (format != GraphFormat.Tpg || graph.Pages == null)
             file.Dispose();
-        if (Run.Budget.HasUserLimit)
+        if (Run.Budget.HasUserLimit && OwnsTheHeap)
             GC.Collect(GC.MaxGeneration, GCCollectionMode.Aggressive, blocking: true, compacting: true);
         return graph;
     }

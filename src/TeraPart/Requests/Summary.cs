@@ -4,9 +4,9 @@ using TeraPart.Graphs;
 using TeraPart.Partitions;
 using TeraPart.Runs;
 
-namespace TeraPart.Commands;
+namespace TeraPart.Requests;
 
-/// <summary>What a command reports: lines for people, and the same facts under stable keys for programs.</summary>
+/// <summary>What a run reports: lines for people, and the same facts under stable keys for programs.</summary>
 internal sealed class Summary
 {
     private const int LabelWidth = 11;
@@ -46,17 +46,17 @@ internal sealed class Summary
             .Field("graphOnDisk", isOnDisk);
     }
 
-    public Summary Quality(PartitionOptions options, PartitionQuality quality)
+    public Summary Quality(Limits limits, PartitionQuality quality)
     {
         string verdict = quality.IsFeasible ? "" : ", NOT FEASIBLE";
-        Line("blocks", $"{options.Blocks}{verdict}").Field("blocks", options.Blocks);
+        Line("blocks", $"{limits.Blocks}{verdict}").Field("blocks", limits.Blocks);
         Line("cut", $"{quality.Cut}").Field("cut", quality.Cut);
         AddBalance(quality);
-        AddLightest(options, quality);
+        AddLightest(limits, quality);
         if (quality.DegreeSum is { } degreeSum)
         {
             Field("edgeImbalance", degreeSum.Imbalance);
-            if (options.EdgeEpsilon != null)
+            if (limits.EdgeEpsilon != null)
                 Line("degree sum", Describe(degreeSum));
         }
         if (quality.Communication is { } communication)
@@ -131,11 +131,11 @@ internal sealed class Summary
             });
     }
 
-    private void AddLightest(PartitionOptions options, PartitionQuality quality)
+    private void AddLightest(Limits limits, PartitionQuality quality)
     {
         string Describe(Lightest light)
         {
-            string floor = options.MinEpsilon == null ? "" : $", floor {light.Floor}";
+            string floor = limits.MinEpsilon == null ? "" : $", floor {light.Floor}";
             return $"{light.Share * 100:F0}% of its share (weight {light.Weight}{floor})";
         }
         Line("lightest", string.Join("; ", quality.Lightest.Select(Describe)))

@@ -1,9 +1,8 @@
 using TeraPart.Graphs;
-using TeraPart.Partitions;
 
-namespace TeraPart.Objectives;
+namespace TeraPart.Partitions;
 
-/// <summary>What the <see cref="Polisher"/> lowers. As it stands, that is the cut.</summary>
+/// <summary>What single moves gain for a <see cref="Goal"/>. As it stands, that is the cut.</summary>
 internal class MoveObjective(Partition partition)
 {
     protected Partition Partition { get; } = partition;

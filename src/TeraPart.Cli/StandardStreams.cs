@@ -1,5 +1,6 @@
 using System.Runtime.InteropServices;
 using System.Text;
+using TeraPart.Formats;
 
 namespace TeraPart.Cli;
 
@@ -72,21 +73,12 @@ internal static partial class StandardStreams
     private static partial nint WriteTo(int descriptor, ReadOnlySpan<byte> bytes, nint count);
 
     /// <summary>A FileStream would keep its own position, and overwrite what others append to the same file.</summary>
-    private sealed class DescriptorStream(int descriptor, bool spellsOut = false) : Stream
+    private sealed class DescriptorStream(int descriptor, bool spellsOut = false) : SequentialStream
     {
         /// <summary>EINTR.</summary>
         private const int WasInterrupted = 4;
 
-        public override bool CanRead => false;
-        public override bool CanSeek => false;
         public override bool CanWrite => true;
-        public override long Length => throw new NotSupportedException();
-
-        public override long Position
-        {
-            get => throw new NotSupportedException();
-            set => throw new NotSupportedException();
-        }
 
         /// <summary>EAGAIN, which has another number on macOS and the BSDs.</summary>
         private static int WouldBlock => OperatingSystem.IsLinux() ? 11 : 35;
@@ -108,13 +100,5 @@ internal static partial class StandardStreams
                     throw new IOException(Marshal.GetLastPInvokeErrorMessage());
             }
         }
-
-        public override void Flush()
-        {
-        }
-
-        public override int Read(byte[] buffer, int offset, int count) => throw new NotSupportedException();
-        public override long Seek(long offset, SeekOrigin origin) => throw new NotSupportedException();
-        public override void SetLength(long value) => throw new NotSupportedException();
     }
 }

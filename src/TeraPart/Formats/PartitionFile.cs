@@ -30,10 +30,8 @@ internal static class PartitionFile
         Check(ids, output);
         if (NpyWriter.IsAskedBy(output.Name))
             WriteArray(run, ids, blocks, output);
-        else if (ids == null)
-            WriteBlocks(run, blocks, output);
         else
-            WriteValues(run, ids.Count, ids, output, (text, vertex) => text.AddNumber(blocks[vertex], '\n'));
+            WriteLines(run, ids, blocks, output);
     }
 
     /// <summary>Starts a file that is written in pieces.</summary>
@@ -99,9 +97,9 @@ internal static class PartitionFile
             output.Write(NpyWriter.Elements(blocks.Slice(first, Math.Min(ElementsPerWrite, blocks.Length - first))));
     }
 
-    private static void WriteBlocks(RunContext run, NativeArray<uint> blocks, OutputFile output) =>
+    private static void WriteLines(RunContext run, VertexIds? ids, NativeArray<uint> blocks, OutputFile output) =>
         OrderedWriter.Write(run, output, blocks.Length, LinesPerPiece, (_, begin, end, text) =>
-            AddLines(text, ids: null, (uint)begin, blocks.Slice(begin, end - begin)));
+            AddLines(text, ids, (uint)begin, blocks.Slice(begin, end - begin)));
 
     /// <summary>Returns the number of bytes.</summary>
     private static long FormatBlocks(ReadOnlySpan<uint> blocks, Buffer<byte> text)

@@ -51,9 +51,6 @@ internal static class TargetWeightsFile
         return isNumber && share is > 0 and <= TargetWeights.LargestShare ? share : null;
     }
 
-    private static InvalidInputException Malformed(InputFile file, HeadLine line)
-    {
-        string shown = Field.Show(line.Bytes.Span.TrimEnd((byte)'\r'));
-        return file.ErrorAtLine(line.Number, $"found '{shown}', but {Expected}, with a share above 0 such as 0.25");
-    }
+    private static InvalidInputException Malformed(InputFile file, HeadLine line) =>
+        file.ErrorAtLine(line.Number, $"found '{line.Shown}', but {Expected}, with a share above 0 such as 0.25");
 }

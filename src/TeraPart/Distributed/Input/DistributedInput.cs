@@ -55,9 +55,7 @@ internal static class DistributedInput
     private static DistributedGraph LoadMetis(RunContext run, Communicator ranks, InputFile file, bool isKnownToBeMetis)
     {
         var head = new TextHead(file);
-        if (!head.Rows.Any())
-            throw Unsuited(file);
-        if (!isKnownToBeMetis && FormatDetector.OfText(file, head) != GraphFormat.Metis)
+        if (!head.Rows.Any() || (!isKnownToBeMetis && FormatDetector.OfText(file, head) != GraphFormat.Metis))
             throw Unsuited(file);
 
         var header = MetisHeader.Read(file, head, MostVertices);

@@ -83,7 +83,7 @@ internal sealed class MetisRows : IRows
             if (vertex < Count)
                 visit(worker, CheckedRow(worker, vertex, line, numbers.All, targets));
             else if (numbers.Count > 0)
-                throw TooManyLines(line);
+                throw _header.TooManyLines(_file, line);
             vertex++;
         }
 
@@ -120,22 +120,18 @@ internal sealed class MetisRows : IRows
         return new Row((uint)vertex, vertexWeights, targets, edgeWeights) { Size = HasSizes ? numbers[0] : 1 };
     }
 
-    private (long Lines, long Comments) CountLines()
+    private unsafe (long Lines, long Comments) CountLines()
     {
         long lines = 0;
         long comments = 0;
         ForBlocks((_, block) =>
         {
-            var text = TextOf(block);
-            int leadingComments = text is [LineBlocks.Comment, ..] ? 1 : 0;
+            var text = new ReadOnlySpan<byte>(block.Start, (int)(block.End - block.Start));
             Interlocked.Add(ref lines, text.Count((byte)'\n'));
-            Interlocked.Add(ref comments, leadingComments + text.Count("\n%"u8));
+            Interlocked.Add(ref comments, LineBlocks.CountComments(text));
         });
         return (lines, comments);
     }
-
-    private static unsafe ReadOnlySpan<byte> TextOf(LineBlock block) =>
-        new(block.Start, (int)(block.End - block.Start));
 
     private void RequireAllVertices(long found)
     {
@@ -147,11 +143,6 @@ internal sealed class MetisRows : IRows
             $"the file ends after {found} vertices, but the header declares {_header.AllVertices}; "
             + "it may be cut short");
     }
-
-    private InvalidInputException TooManyLines(long line) => _file.ErrorAtLine(
-        line,
-        $"the header declares {_header.AllVertices} vertices, but there are more lines; "
-        + "a blank line counts as a vertex");
 
     private void ForBlocks(Action<int, LineBlock> parse)
     {

@@ -31,7 +31,7 @@ internal sealed class ParhipRows : IRows
 
     public long Count { get; }
 
-    public bool HasEdgeWeights => _layout.EdgeWeights.Width != 0;
+    public bool HasEdgeWeights => _layout.EdgeWeights.IsPresent;
 
     private long AllVertices => _layout.VertexWeights.Count;
 
@@ -39,25 +39,25 @@ internal sealed class ParhipRows : IRows
 
     public void Scan(Action<int, Row> visit, Action<int> endPiece)
     {
-        using var workspaces = _run.PerWorker(() => new Workspace(_run.Memory));
+        using var buffers = _run.PerWorker(() => new ParhipBuffers(_run.Memory));
         int grain = Graph.GrainFor(AllVertices, AllArcs, _run.Thresholds.SweepArcs);
         _run.Team.For(Count, grain, (worker, begin, end) =>
         {
-            ScanPiece(worker, workspaces[worker], begin, end - begin, visit);
+            ScanPiece(worker, buffers[worker], begin, end - begin, visit);
             endPiece(worker);
         });
         Checker.IsDone = true;
     }
 
-    private void ScanPiece(int worker, Workspace space, long begin, long count, Action<int, Row> visit)
+    private void ScanPiece(int worker, ParhipBuffers buffers, long begin, long count, Action<int, Row> visit)
     {
         long first = _firstVertex + begin;
-        var arcStarts = ReadArcStarts(space.ArcStarts, first, count + 1);
+        var arcStarts = _sections.ReadFirstArcs(buffers.Offsets, first, first + count);
         long firstArc = arcStarts[0];
         long arcCount = arcStarts[count] - firstArc;
-        var vertexWeights = ReadWeights(_layout.VertexWeights, space.VertexWeights, first, count);
-        var edgeWeights = ReadWeights(_layout.EdgeWeights, space.EdgeWeights, firstArc, arcCount);
-        var targets = ReadTargets(space.Targets, firstArc, arcCount);
+        var vertexWeights = _sections.ReadCheckedWeights(_layout.VertexWeights, buffers.VertexWeights, first, count);
+        var edgeWeights = _sections.ReadCheckedWeights(_layout.EdgeWeights, buffers.EdgeWeights, firstArc, arcCount);
+        var targets = _sections.ReadWidened(_layout.Targets, buffers.Targets, firstArc, arcCount).As<ulong>();
 
         for (long i = 0; i < count; i++)
         {
@@ -77,43 +77,14 @@ internal sealed class ParhipRows : IRows
     private long FindOwnStart(Communicator ranks)
     {
         using var scratch = new NativeList<long>(_run.Memory);
-        long CostBefore(long vertex) => DistributedInput.CostOf(vertex, ReadArcStarts(scratch, vertex, 1)[0]);
+        long CostBefore(long vertex) =>
+            DistributedInput.CostOf(vertex, _sections.ReadFirstArcs(scratch, vertex, vertex)[0]);
 
         long wanted = DistributedInput.ShareBefore(ranks.Rank, ranks, DistributedInput.CostOf(AllVertices, AllArcs));
         return Ascending.FirstIndex(AllVertices, vertex => CostBefore(vertex) >= wanted);
     }
 
-    private Buffer<long> ReadArcStarts(NativeList<long> list, long first, long count) =>
-        _sections.ReadFirstArcs(list, first, first + count - 1);
-
-    private Buffer<ulong> ReadTargets(NativeList<long> list, long first, long count) =>
-        _sections.ReadWidened(_layout.Targets, list, first, count).As<ulong>();
-
-    /// <summary>The default buffer if the file has no such section.</summary>
-    private Buffer<long> ReadWeights(Section section, NativeList<long> list, long first, long count) =>
-        section.Width == 0 ? default : _sections.ReadCheckedWeights(section, list, first, count);
-
     public void Dispose()
     {
-    }
-
-    /// <summary>One worker's piece of each section.</summary>
-    private sealed class Workspace(MemoryLedger memory) : IDisposable
-    {
-        public NativeList<long> ArcStarts { get; } = new(memory);
-
-        public NativeList<long> Targets { get; } = new(memory);
-
-        public NativeList<long> VertexWeights { get; } = new(memory);
-
-        public NativeList<long> EdgeWeights { get; } = new(memory);
-
-        public void Dispose()
-        {
-            ArcStarts.Dispose();
-            Targets.Dispose();
-            VertexWeights.Dispose();
-            EdgeWeights.Dispose();
-        }
     }
 }

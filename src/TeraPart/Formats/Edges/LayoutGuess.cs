@@ -120,8 +120,7 @@ internal sealed class LayoutGuess(RunContext run, InputFile file, TextHead head,
 
         var headingLine = lines[titleRows - 1];
         string subject = titleRows == 1 ? $"line {headingLine.Number} is" : $"the lines up to {headingLine.Number} are";
-        string shown = Field.Show(headingLine.Bytes.Span.TrimEnd((byte)'\r'));
-        run.Note($"{file.Name}: {subject} taken as a heading: '{shown}'");
+        run.Note($"{file.Name}: {subject} taken as a heading: '{headingLine.Shown}'");
         return new Sample(delimiter, headingLine, rows[titleRows - 1], lines[titleRows..], rows[titleRows..]);
     }
 

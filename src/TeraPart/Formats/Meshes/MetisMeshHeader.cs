@@ -13,7 +13,7 @@ internal sealed record MetisMeshHeader(long Elements, int WeightCount, long Line
         InvalidInputException Error(string cause) => file.ErrorAtLine(line.Number, cause);
 
         if (line.Numbers is not { Length: <= 2 } numbers)
-            throw Error($"found '{Field.Show(line.Bytes.Span.TrimEnd((byte)'\r'))}', but {Expected}");
+            throw Error($"found '{line.Shown}', but {Expected}");
         long weights = numbers.ElementAtOrDefault(1);
         if (numbers[0] is < 1 or > Graph.MostVertices)
             throw Error($"the header declares {line.Words[0]} elements; that must be from 1 to {Graph.MostVertices}");

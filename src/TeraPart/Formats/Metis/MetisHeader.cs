@@ -63,10 +63,7 @@ internal sealed record MetisHeader(
         InvalidInputException Error(string cause) => file.ErrorAtLine(line.Number, cause);
 
         if (line.Numbers is not { } numbers)
-        {
-            string shown = Field.Show(line.Bytes.Span.TrimEnd((byte)'\r'));
-            throw Error($"'{shown}' is not a line of whole numbers; {Expected}, and a comment starts with %");
-        }
+            throw Error($"'{line.Shown}' is not a line of whole numbers; {Expected}, and a comment starts with %");
         if (numbers.Length is < 2 or > 4)
             throw Error($"found {Words.Count(numbers.Length, "number")}, but {Expected}");
         var layout = MetisLine.Of(numbers) ?? throw Error(DescribeInvalidLayout(numbers));
@@ -87,6 +84,9 @@ internal sealed record MetisHeader(
         var zero = new ZeroNeighbor(head, line.Number, layout, vertices);
         return new MetisHeader(vertices, edges, layout, line.Number, line.Next, zero);
     }
+
+    public InvalidInputException TooManyLines(InputFile file, long line) => file.ErrorAtLine(
+        line, $"the header declares {AllVertices} vertices, but there are more lines; a blank line counts as a vertex");
 
     public void NoteMissingLastLine(RunContext run, InputFile file) => run.Note(
         $"{file.Name}: the last line is missing, so vertex {AllVertices} is taken to have no neighbours; "

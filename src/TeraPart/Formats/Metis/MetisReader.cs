@@ -116,7 +116,7 @@ internal sealed class MetisReader : IDisposable
             if (vertex < _header.Vertices)
                 AddVertex(worker, (uint)vertex, numbers.All);
             else if (numbers.Count > 0)
-                throw TooManyLines(line);
+                throw _header.TooManyLines(_file, line);
             vertex++;
         }
         if (block.IsLast && vertex < _header.Vertices)
@@ -209,10 +209,6 @@ internal sealed class MetisReader : IDisposable
 
     private InvalidInputException OutOfRange(uint vertex, long listed) =>
         ErrorAtVertex(vertex, listed == 0 ? _header.Zero.Describe(vertex) : _loader.DescribeOutOfRange(vertex, listed));
-
-    private InvalidInputException TooManyLines(long line) => _file.ErrorAtLine(
-        line,
-        $"the header declares {_header.Vertices} vertices, but there are more lines; a blank line counts as a vertex");
 
     private InvalidInputException ErrorAtVertex(uint vertex, string cause) =>
         _file.ErrorAtLine(_lines.LineOf(vertex), cause);

@@ -12,7 +12,7 @@ internal sealed class ParhipReader : IDisposable
     private readonly ParhipLayout _layout;
     private readonly ParhipSections _sections;
     private readonly AdjacencyLoader _loader;
-    private readonly PerWorker<Buffers> _buffers;
+    private readonly PerWorker<ParhipBuffers> _buffers;
     private readonly int _arcsPerRead;
 
     private ParhipReader(RunContext run, InputFile file, ParhipLayout layout, bool symmetrize)
@@ -29,7 +29,7 @@ internal sealed class ParhipReader : IDisposable
         long arcs = layout.Targets.Count;
         var shape = new AdjacencyShape(vertices, arcs, layout.EdgeWeights.IsPresent, weights, FirstId: 0);
         _loader = new AdjacencyLoader(run, shape, symmetrize, ErrorAtVertex);
-        _buffers = run.PerWorker(() => new Buffers(run.Memory));
+        _buffers = run.PerWorker(() => new ParhipBuffers(run.Memory));
     }
 
     public static LoadedGraph Read(RunContext run, InputFile file, ReadOptions options)
@@ -85,12 +85,13 @@ internal sealed class ParhipReader : IDisposable
     }
 
     /// <summary><paramref name="firstArc"/> has where each vertex's arcs start, and where the last one's end.</summary>
-    private Arcs ReadArcs(Buffers buffers, long firstVertex, Buffer<long> firstArc)
+    private Arcs ReadArcs(ParhipBuffers buffers, long firstVertex, Buffer<long> firstArc)
     {
         var section = _layout.Targets;
         long start = firstArc[0];
         long count = firstArc[firstArc.Length - 1] - start;
-        var targets = buffers.Targets.Resize(count * section.Width / sizeof(uint));
+        long words = (count * section.Width + sizeof(long) - 1) / sizeof(long);
+        var targets = buffers.Targets.Resize(words).As<uint>();
         _sections.ReadRaw(section, targets.As<byte>(), start, count);
         if (section.Width == sizeof(ulong))
             NarrowInPlace(targets, firstVertex, firstArc);
@@ -125,21 +126,5 @@ internal sealed class ParhipReader : IDisposable
     {
         _loader.Dispose();
         _buffers.Dispose();
-    }
-
-    private sealed class Buffers(MemoryLedger memory) : IDisposable
-    {
-        public NativeList<long> Offsets { get; } = new(memory);
-        public NativeList<uint> Targets { get; } = new(memory);
-        public NativeList<long> VertexWeights { get; } = new(memory);
-        public NativeList<long> EdgeWeights { get; } = new(memory);
-
-        public void Dispose()
-        {
-            Offsets.Dispose();
-            Targets.Dispose();
-            VertexWeights.Dispose();
-            EdgeWeights.Dispose();
-        }
     }
 }

@@ -5,6 +5,26 @@ using TeraPart.Memory;
 
 namespace TeraPart.Formats;
 
+/// <summary>One worker's piece of each section.</summary>
+internal sealed class ParhipBuffers(MemoryLedger memory) : IDisposable
+{
+    public NativeList<long> Offsets { get; } = new(memory);
+
+    public NativeList<long> Targets { get; } = new(memory);
+
+    public NativeList<long> VertexWeights { get; } = new(memory);
+
+    public NativeList<long> EdgeWeights { get; } = new(memory);
+
+    public void Dispose()
+    {
+        Offsets.Dispose();
+        Targets.Dispose();
+        VertexWeights.Dispose();
+        EdgeWeights.Dispose();
+    }
+}
+
 /// <summary>
 /// Reads and checks stretches of the sections of a ParHIP file. What is returned lies in the list that was given.
 /// </summary>

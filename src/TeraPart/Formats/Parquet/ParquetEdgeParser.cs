@@ -129,7 +129,7 @@ internal sealed class ParquetEdgeParser : IDisposable
 
             // Names are ordered by their row, and a source comes before its target.
             long order = Ends * (_piece.RowInTable + _done + i) + end;
-            mentions[i] = new Mention(ParquetValues.FieldOf(name), (ulong)order);
+            mentions[i] = new Mention(Field.Over(name), (ulong)order);
         }
         names.Intern(worker, mentions);
         for (int i = 0; i < edges.Length; i++)

@@ -38,7 +38,7 @@ internal sealed class ParquetValues(ParquetType type)
     /// <summary>NaN for text that is no number.</summary>
     public double Real(ParquetCell cell) => type switch
     {
-        { Kind: ParquetKind.Text } => FieldOf(cell.Bytes).TryReal(out double value) ? value : double.NaN,
+        { Kind: ParquetKind.Text } => Field.Over(cell.Bytes).TryReal(out double value) ? value : double.NaN,
         { Kind: ParquetKind.Real, Width: 2 } => (double)BinaryPrimitives.ReadHalfLittleEndian(cell.Bytes.Span),
         { Kind: ParquetKind.Real, Width: 4 } => BitConverter.UInt32BitsToSingle((uint)cell.Bits),
         { Kind: ParquetKind.Real } => BitConverter.UInt64BitsToDouble(cell.Bits),
@@ -69,8 +69,6 @@ internal sealed class ParquetValues(ParquetType type)
             ?? Fraction(cell)
             ?? Real(cell).ToString(CultureInfo.InvariantCulture),
     };
-
-    public static unsafe Field FieldOf(Buffer<byte> bytes) => new(bytes.Pointer, bytes.Pointer + bytes.Length);
 
     private static Int128 PowerOfTen(int exponent) => exponent == 0 ? 1 : 10 * PowerOfTen(exponent - 1);
 

@@ -56,13 +56,11 @@ internal sealed class VertexRows : IDisposable
         return AsValue(last);
     }
 
-    private static unsafe Field AsField(Buffer<byte> text) => new(text.Pointer, text.Pointer + text.Length);
-
     /// <summary>Without the blanks before it and the quotes around it.</summary>
     public static Field AsValue(Buffer<byte> text)
     {
         text = text.From(text.Length - text.Span.TrimStart(" \t"u8).Length);
-        return AsField(text.Span is [(byte)'"', .., (byte)'"'] ? text.Part(1, text.Length - 2) : text);
+        return Field.Over(text.Span is [(byte)'"', .., (byte)'"'] ? text.Part(1, text.Length - 2) : text);
     }
 
     /// <summary>Before the first <see cref="Find"/>.</summary>
@@ -77,7 +75,7 @@ internal sealed class VertexRows : IDisposable
             {
                 long start = ids.NameStart(vertex);
                 var name = ids.Text!.All.Part(start, ids.NameStart(vertex + 1) - start);
-                mentions[(int)(vertex - begin)] = new Mention(AsField(name), (ulong)vertex);
+                mentions[(int)(vertex - begin)] = new Mention(Field.Over(name), (ulong)vertex);
             }
             _names.Intern(worker, mentions);
         });

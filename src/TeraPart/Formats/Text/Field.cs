@@ -1,6 +1,7 @@
 using System.Globalization;
 using System.Runtime.CompilerServices;
 using System.Text;
+using TeraPart.Memory;
 
 namespace TeraPart.Formats;
 
@@ -13,6 +14,8 @@ internal readonly unsafe struct Field(byte* start, byte* end)
     private const int MostBytesShown = 40;
 
     public ReadOnlySpan<byte> Bytes => new(start, (int)(end - start));
+
+    public static Field Over(Buffer<byte> text) => new(text.Pointer, text.Pointer + text.Length);
 
     /// <summary>Also takes +7, 7.0 and 7e+05, which is how some tools write whole numbers.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

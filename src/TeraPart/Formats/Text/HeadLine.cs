@@ -10,6 +10,9 @@ internal sealed record HeadLine(long Number, long Start, long Next, ReadOnlyMemo
 
     public string Text => Encoding.UTF8.GetString(Bytes.Span);
 
+    /// <summary>For a message.</summary>
+    public string Shown => Field.Show(Bytes.Span.TrimEnd((byte)'\r'));
+
     /// <summary>The first byte that is no blank, or 0.</summary>
     public char Initial => Unindented is [var first, ..] ? (char)first : '\0';
 

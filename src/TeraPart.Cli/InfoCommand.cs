@@ -96,11 +96,7 @@ internal sealed class InfoCommand
     {
         // The least is the greatest of the negated degrees.
         long negated = -graph.Totals.MaxDegree;
-        team.For(graph.VertexCount, ParallelArrays.LightGrain, (_, begin, end) =>
-        {
-            for (uint vertex = (uint)begin; vertex < end; vertex++)
-                Atomic.Max(ref negated, -graph.Degree(vertex));
-        });
+        team.ForEach(graph.VertexCount, vertex => Atomic.Max(ref negated, -graph.Degree(vertex)));
         return -negated;
     }
 }

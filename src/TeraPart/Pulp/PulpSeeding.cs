@@ -149,15 +149,11 @@ internal sealed class PulpSeeding : IDisposable
     private bool MayGrow(uint block) => _loads.Weight(block) / MostOverload < _limits.Limit(block);
 
     /// <summary>Gives a random block to each vertex that no block has grown to.</summary>
-    private void ScatterUnreached(ulong seed) =>
-        _run.Team.For(_graph.VertexCount, ParallelArrays.LightGrain, (_, begin, end) =>
-        {
-            for (long vertex = begin; vertex < end; vertex++)
-            {
-                if (_blocks[vertex] == Graph.None)
-                    _blocks[vertex] = new Rng(seed, _ranks.Own.Before + vertex).Below((uint)_loads.Count);
-            }
-        });
+    private void ScatterUnreached(ulong seed) => _run.Team.ForEach(_graph.VertexCount, vertex =>
+    {
+        if (_blocks[vertex] == Graph.None)
+            _blocks[vertex] = new Rng(seed, _ranks.Own.Before + vertex).Below((uint)_loads.Count);
+    });
 
     public void Dispose()
     {

@@ -1,3 +1,4 @@
+using TeraPart.Graphs;
 using TeraPart.Memory;
 
 namespace TeraPart.Splitting;
@@ -21,18 +22,8 @@ internal sealed class Halo(MemoryLedger memory) : IDisposable
     /// <summary>In ascending order.</summary>
     public Span<uint> Distinct()
     {
-        var all = _vertices.AsSpan();
-        all.Sort();
-        int count = 0;
-        foreach (uint vertex in all)
-        {
-            // Every vertex is stored, and the next overwrites a repeat, which spares a branch.
-            all[count] = vertex;
-            bool isNew = count == 0 || all[count - 1] != vertex;
-            count += isNew ? 1 : 0;
-        }
-        _vertices.Resize(count);
-        return all[..count];
+        _vertices.AsSpan().Sort();
+        return _vertices.Resize(IndexLists.DistinctOthers(Graph.None, _vertices.All).Length).Span;
     }
 
     public void Dispose() => _vertices.Dispose();

@@ -86,7 +86,7 @@ internal sealed class GhostChannel : IDisposable
         ForOffered((rank, first, count) =>
         {
             if (counts[rank] > 0 && neighbors == null)
-                Wake(_offered.All.Part(first, count), attention);
+                _run.Team.ForEach(count, place => attention[_offered[first + place]] = Attention.Active);
         });
     }
 
@@ -130,15 +130,6 @@ internal sealed class GhostChannel : IDisposable
             firstChange += fromRank.Length;
             firstGhost += _wantedFrom[rank];
         }
-    }
-
-    private void Wake(Buffer<uint> vertices, NativeArray<Attention> attention)
-    {
-        _run.Team.For(vertices.Length, ParallelArrays.LightGrain, (_, begin, end) =>
-        {
-            for (long i = begin; i < end; i++)
-                attention[vertices[i]] = Attention.Active;
-        });
     }
 
     public void Dispose() => _offered.Dispose();

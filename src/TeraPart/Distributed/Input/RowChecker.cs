@@ -4,6 +4,7 @@ using System.Runtime.Intrinsics;
 using TeraPart.Graphs;
 using TeraPart.Memory;
 using TeraPart.Runs;
+using TeraPart.Threading;
 
 namespace TeraPart.Distributed;
 
@@ -14,12 +15,9 @@ namespace TeraPart.Distributed;
 /// <param name="firstId">What the file, and so a message, calls the first vertex.</param>
 internal sealed class RowChecker(RunContext run, long vertexCount, int firstId)
 {
-    /// <summary>Keeps the sums of two workers on different cache lines.</summary>
-    private const int Spacing = 16;
-
     private const string Remedy = "repair the graph with 'terapart convert --symmetrize'";
 
-    private readonly long[] _sums = new long[run.Team.Size * Spacing];
+    private readonly PaddedCounter[] _sums = new PaddedCounter[run.Team.Size];
 
     /// <summary>After one whole pass the rows need only be sorted again.</summary>
     public bool IsDone { get; set; }
@@ -28,7 +26,7 @@ internal sealed class RowChecker(RunContext run, long vertexCount, int firstId)
     public bool IsSymmetric(Communicator ranks)
     {
         Debug.Assert(IsDone);
-        return (uint)WrappingSum(ranks.Gather(WrappingSum(_sums))) == 0;
+        return (uint)WrappingSum(ranks.Gather(WrappingSum(_sums.Select(sum => sum.Value)))) == 0;
     }
 
     /// <summary>
@@ -55,7 +53,7 @@ internal sealed class RowChecker(RunContext run, long vertexCount, int firstId)
         }
         if (!IsDone)
         {
-            _sums[worker * Spacing] += SignedHash(vertex, targets, weights);
+            _sums[worker].Value += SignedHash(vertex, targets, weights);
             if (targets.Span.Contains(vertex))
                 return $"vertex {Id(vertex)} lists itself; {Remedy}";
         }
@@ -140,7 +138,7 @@ internal sealed class RowChecker(RunContext run, long vertexCount, int firstId)
             targets[i] += origin;
     }
 
-    private static long WrappingSum(long[] parts) => parts.Aggregate((sum, part) => unchecked(sum + part));
+    private static long WrappingSum(IEnumerable<long> parts) => parts.Aggregate((sum, part) => unchecked(sum + part));
 
     private ulong Id(ulong vertex) => vertex + (ulong)firstId;
 }

@@ -93,11 +93,7 @@ internal sealed class DistributedContraction : IVertexMap, IDisposable
             _run.Team.ForEach(Coarse.OwnCount, vertex => states[vertex] = StateOf(vertex));
             Coarse.ToGhosts(StateOf, (ghost, state) => states[ghost] = state);
         }
-        _run.Team.For(_fine.Stranger, ParallelArrays.LightGrain, (_, begin, end) =>
-        {
-            for (long vertex = begin; vertex < end; vertex++)
-                (blocks[vertex], attention[vertex]) = states[_places[vertex]];
-        });
+        _run.Team.ForEach(_fine.Stranger, vertex => (blocks[vertex], attention[vertex]) = states[_places[vertex]]);
     }
 
     public VertexWeights Carry(VertexWeights amounts)

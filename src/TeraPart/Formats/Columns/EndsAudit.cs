@@ -48,8 +48,7 @@ internal sealed class EndsAudit(TableSample table)
     public static void RequireNamesToRecur(InputFile file, Graph graph, bool isSuspect = false)
     {
         const int TellingEdges = 5;
-        long edges = graph.IsDirected ? graph.ArcCount : graph.ArcCount / 2;
-        if (edges >= (isSuspect ? 1 : TellingEdges) && graph.VertexCount == 2 * edges)
+        if (graph.EdgeCount >= (isSuspect ? 1 : TellingEdges) && graph.VertexCount == 2 * graph.EdgeCount)
             throw file.Error($"no name occurs in two edges, so this may be no graph; {IfEdges}");
     }
 

@@ -35,7 +35,6 @@ internal static class EdgeListReader
     private static void RequireNamesToRecur(RunContext run, InputFile file, EdgeListLayout layout, LoadedGraph loaded)
     {
         var graph = loaded.Graph;
-        long edges = graph.IsDirected ? graph.ArcCount : graph.ArcCount / 2;
         bool isNamedOtherwise = MetisDetector.IsNamedMetis(FormatDetector.SuffixOf(file));
         if (layout.Columns.Audit != null)
             EndsAudit.RequireNamesToRecur(file, graph, isSuspect: isNamedOtherwise);
@@ -44,7 +43,7 @@ internal static class EdgeListReader
 
         string[] names = [graph.Ids!.TextOf(0), graph.Ids.TextOf(1)];
         long line = layout.FirstRow.Number;
-        if (edges > 2 && Array.TrueForAll(names, name => name.Length >= ShortestTitle && !name.Any(char.IsDigit)))
+        if (graph.EdgeCount > 2 && names.All(name => name.Length >= ShortestTitle && !name.Any(char.IsDigit)))
         {
             throw file.ErrorAtLine(line,
                 $"'{Field.Show(names[0])}' and '{Field.Show(names[1])}' occur nowhere else, so this may be a heading; "

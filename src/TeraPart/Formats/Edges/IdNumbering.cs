@@ -103,11 +103,7 @@ internal sealed class IdNumbering : IDisposable
                 present.Add((long)(edge.Target - smallest));
             }
         });
-        run.Team.For((long)spool.Declared.Count, ParallelArrays.LightGrain, (_, begin, end) =>
-        {
-            for (long offset = begin; offset < end; offset++)
-                present.Add(offset);
-        });
+        run.Team.ForEach((long)spool.Declared.Count, offset => present.Add(offset));
         return present;
     }
 
@@ -117,13 +113,10 @@ internal sealed class IdNumbering : IDisposable
         if (count == range)
             return VertexIds.Consecutive(count, _smallest);
         var numbers = run.Memory.Allocate<ulong>(count);
-        run.Team.For(range, ParallelArrays.LightGrain, (_, begin, end) =>
+        run.Team.ForEach(range, offset =>
         {
-            for (long offset = begin; offset < end; offset++)
-            {
-                if (present.Contains(offset))
-                    numbers[present.RankOf(offset)] = _smallest + (ulong)offset;
-            }
+            if (present.Contains(offset))
+                numbers[present.RankOf(offset)] = _smallest + offset;
         });
         return new VertexIds(numbers, null);
     }

@@ -24,11 +24,7 @@ internal static class PartitionReader
     public static int BlockCountOf(WorkerTeam team, NativeArray<uint> blocks)
     {
         long largest = 0;
-        team.For(blocks.Length, ParallelArrays.LightGrain, (_, begin, end) =>
-        {
-            foreach (uint block in blocks.Slice(begin, end - begin))
-                Atomic.Max(ref largest, block);
-        });
+        team.ForEach(blocks.Length, vertex => Atomic.Max(ref largest, blocks[vertex]));
         return (int)largest + 1;
     }
 

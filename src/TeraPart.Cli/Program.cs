@@ -26,10 +26,8 @@ internal static class Program
     {
         args = RawArguments.Restore(args);
         string calledAs = Path.GetFileName(Environment.GetCommandLineArgs()[0]);
-        if (calledAs == GpmetisCommand.Name)
-            return new GpmetisCommand(args).Execute();
-        if (calledAs == MpmetisCommand.Name)
-            return new MpmetisCommand(args).Execute();
+        if (calledAs is GpmetisCommand.Name or MpmetisCommand.Name)
+            args = [calledAs, .. args];
         if (args is [GpmetisCommand.Name, ..])
             return new GpmetisCommand(args.AsSpan(1)).Execute();
         if (args is [MpmetisCommand.Name, ..])

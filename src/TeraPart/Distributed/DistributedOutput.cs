@@ -1,7 +1,6 @@
 using TeraPart.Formats;
 using TeraPart.Memory;
 using TeraPart.Runs;
-using TeraPart.Threading;
 
 namespace TeraPart.Distributed;
 

@@ -36,7 +36,6 @@ internal sealed class BlockSubgraphs : IDisposable
     /// <summary>The hubs' batches of arcs after the first, sorted by the block that gets them.</summary>
     private readonly NativeList<HubBatch> _batches;
     private readonly Gate _gate = new();
-    private readonly int[] _firstBatch;
 
     public BlockSubgraphs(RunContext run, Graph graph, NativeArray<uint> blocks, int blockCount, long hubDegree)
     {
@@ -49,9 +48,6 @@ internal sealed class BlockSubgraphs : IDisposable
         if (graph.Totals.MaxDegree > hubDegree)
             run.Team.ForEach(graph.VertexCount, vertex => DealBatches(vertex, blocks[vertex], blockCount));
         _batches.AsSpan().Sort();
-        _firstBatch = new int[blockCount + 1];
-        for (int block = 1; block <= blockCount; block++)
-            _firstBatch[block] = BatchesBefore(block);
     }
 
     private delegate void ArcVisitor(int worker, uint source, uint target, long weight);
@@ -106,11 +102,11 @@ internal sealed class BlockSubgraphs : IDisposable
         }
     }
 
-    private int BatchesBefore(int block) =>
-        (int)Ascending.FirstIndex(_batches.Count, batch => _batches[batch].Block >= block);
+    private long BatchesBefore(int block) =>
+        Ascending.FirstIndex(_batches.Count, batch => _batches[batch].Block >= block);
 
     private Buffer<HubBatch> BatchesOf(int block) =>
-        _batches.All.Part(_firstBatch[block], _firstBatch[block + 1] - _firstBatch[block]);
+        _batches.All.Part(0, BatchesBefore(block + 1)).From(BatchesBefore(block));
 
     private Members MembersOf(int block) => new(_order.Positions, _order.StartOf(block), _order.SizeOf(block));
 

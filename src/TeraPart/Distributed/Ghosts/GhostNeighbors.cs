@@ -8,12 +8,8 @@ using TeraPart.Threading;
 namespace TeraPart.Distributed;
 
 /// <summary>The own vertices next to each ghost, which has no arcs to tell them by.</summary>
-internal sealed class GhostNeighbors : IDisposable
+internal sealed class GhostNeighbors(NativeArray<uint> ends, NativeArray<uint> vertices) : IDisposable
 {
-    private readonly NativeArray<uint> _ends, _vertices;
-
-    private GhostNeighbors(NativeArray<uint> ends, NativeArray<uint> vertices) => (_ends, _vertices) = (ends, vertices);
-
     /// <summary>Null where so many are that waking all of them costs little more.</summary>
     public static GhostNeighbors? TryList(RunContext run, DistributedGraph graph)
     {
@@ -56,13 +52,13 @@ internal sealed class GhostNeighbors : IDisposable
     /// <param name="place">Of the ghost, among the ghosts.</param>
     public void Wake(long place, NativeArray<Attention> attention)
     {
-        for (uint index = place == 0 ? 0 : _ends[place - 1]; index < _ends[place]; index++)
-            attention[_vertices[index]] = Attention.Active;
+        for (uint index = place == 0 ? 0 : ends[place - 1]; index < ends[place]; index++)
+            attention[vertices[index]] = Attention.Active;
     }
 
     public void Dispose()
     {
-        _ends.Dispose();
-        _vertices.Dispose();
+        ends.Dispose();
+        vertices.Dispose();
     }
 }

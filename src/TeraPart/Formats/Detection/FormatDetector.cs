@@ -28,7 +28,7 @@ internal static class FormatDetector
             return GraphFormat.Adjlist;
         if (MetisMeshDetector.IsMesh(file, head, options))
             return GraphFormat.Mesh;
-        if (ScotchReader.Resembles(head, suffix))
+        if (ScotchDetector.Resembles(head, suffix))
             return GraphFormat.Scotch;
         return OfNumbers(file, head, suffix);
     }

@@ -6,8 +6,6 @@ namespace TeraPart.Formats;
 /// </summary>
 internal sealed class OutputFile : IDraft
 {
-    private readonly string? _draft;
-    private readonly Stream _stream;
     private readonly Lock _ending = new();
     private bool _ended;
 
@@ -22,13 +20,13 @@ internal sealed class OutputFile : IDraft
             if (FileIdentity.IsSpecial(path))
             {
                 // A device or a pipe cannot be replaced, only written to.
-                _stream = OpenUnbuffered(path, FileMode.Open);
+                Stream = OpenUnbuffered(path, FileMode.Open);
             }
             else
             {
                 Target = FileIdentity.Resolve(path);
-                _draft = DraftBeside(Target);
-                _stream = OpenUnbuffered(_draft, FileMode.CreateNew);
+                DraftPath = DraftBeside(Target);
+                Stream = OpenUnbuffered(DraftPath, FileMode.CreateNew);
             }
         }
         catch (Exception error) when (FileErrors.IsOne(error))
@@ -38,7 +36,7 @@ internal sealed class OutputFile : IDraft
     }
 
     /// <summary>Output to a stream that is already open, such as standard output.</summary>
-    public OutputFile(string name, Stream stream) => (Name, _stream) = (name, stream);
+    public OutputFile(string name, Stream stream) => (Name, Stream) = (name, stream);
 
     /// <summary>What messages call it: the path as it was given, if it has one.</summary>
     public string Name { get; }
@@ -47,10 +45,10 @@ internal sealed class OutputFile : IDraft
     public string? Target { get; }
 
     /// <summary>Where the bytes lie until <see cref="Commit"/>. Null for a device or a pipe.</summary>
-    public string? DraftPath => _draft;
+    public string? DraftPath { get; }
 
     /// <summary>For a writer that needs one.</summary>
-    public Stream Stream => _stream;
+    public Stream Stream { get; }
 
     public static string DraftBeside(string target)
     {
@@ -74,7 +72,7 @@ internal sealed class OutputFile : IDraft
     {
         try
         {
-            _stream.Write(bytes);
+            Stream.Write(bytes);
         }
         catch (Exception error) when (FileErrors.IsOne(error))
         {
@@ -89,9 +87,9 @@ internal sealed class OutputFile : IDraft
             ObjectDisposedException.ThrowIf(_ended, this);
             try
             {
-                _stream.Dispose();
-                if (_draft != null)
-                    Replace(_draft, Target!);
+                Stream.Dispose();
+                if (DraftPath != null)
+                    Replace(DraftPath, Target!);
             }
             catch (Exception error) when (FileErrors.IsOne(error))
             {
@@ -105,8 +103,8 @@ internal sealed class OutputFile : IDraft
     {
         lock (_ending)
         {
-            if (!_ended && _draft != null)
-                Delete(_draft);
+            if (!_ended && DraftPath != null)
+                Delete(DraftPath);
             _ended = true;
         }
     }
@@ -136,6 +134,6 @@ internal sealed class OutputFile : IDraft
     public void Dispose()
     {
         Abandon();
-        _stream.Dispose();
+        Stream.Dispose();
     }
 }

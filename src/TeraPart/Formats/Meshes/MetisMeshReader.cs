@@ -9,25 +9,16 @@ namespace TeraPart.Formats;
 /// Reads a METIS mesh in two parallel passes. The first checks and counts, so that the second knows where each block of
 /// lines belongs, and so that a mesh that does not fit is refused before any of it is stored.
 /// </summary>
-internal sealed class MetisMeshReader : IDisposable
+internal sealed class MetisMeshReader(RunContext run, InputFile file, MetisMeshHeader header) : IDisposable
 {
     /// <summary>An unused number is a node too, and takes memory. Any mesh may go up to this one.</summary>
     private const long AlwaysAllowedNodes = 1 << 27;
 
-    private readonly RunContext _run;
-    private readonly InputFile _file;
-    private readonly MetisMeshHeader _header;
-    private readonly PerWorker<NativeList<long>> _numbers;
+    private readonly PerWorker<NativeList<long>> _numbers = run.PerWorker(() => new NativeList<long>(run.Memory));
 
     /// <summary>By the first line of each block: what it holds, and later what comes before it.</summary>
     private readonly SortedList<long, MeshSize> _blocks = [];
     private readonly Gate _gate = new();
-
-    private MetisMeshReader(RunContext run, InputFile file, MetisMeshHeader header)
-    {
-        (_run, _file, _header) = (run, file, header);
-        _numbers = run.PerWorker(() => new NativeList<long>(run.Memory));
-    }
 
     public static LoadedGraph Read(RunContext run, InputFile file, TextHead head, ReadOptions options)
     {
@@ -78,7 +69,7 @@ internal sealed class MetisMeshReader : IDisposable
 
     private void ForEachBlock(Action<int, LineBlock> parse)
     {
-        using var blocks = new LineBlocks(_run, _file, _header.BodyStart, _header.Line + 1);
+        using var blocks = new LineBlocks(run, file, header.BodyStart, header.Line + 1);
         blocks.ForEach(parse);
     }
 
@@ -93,16 +84,16 @@ internal sealed class MetisMeshReader : IDisposable
             total = new MeshSize(total.Elements + elements, total.Items + items, Math.Max(total.Nodes, nodes));
         }
 
-        if (total.Elements != _header.Elements)
+        if (total.Elements != header.Elements)
         {
-            string advice = total.Elements < _header.Elements ? "the file may be cut short" : "correct the header";
-            throw _file.ErrorAtLine(_header.Line, $"the header declares {Words.Count(_header.Elements, "element")}, "
+            string advice = total.Elements < header.Elements ? "the file may be cut short" : "correct the header";
+            throw file.ErrorAtLine(header.Line, $"the header declares {Words.Count(header.Elements, "element")}, "
                 + $"but the file has {total.Elements}; {advice}");
         }
         long mostNodes = Math.Max(AlwaysAllowedNodes, total.Items);
         if (total.Nodes > mostNodes)
         {
-            throw _file.Error($"an element has node {total.Nodes}, and the limit for this mesh is {mostNodes}; "
+            throw file.Error($"an element has node {total.Nodes}, and the limit for this mesh is {mostNodes}; "
                 + "number the nodes from 1 without gaps");
         }
         return total;
@@ -112,13 +103,13 @@ internal sealed class MetisMeshReader : IDisposable
     private void RefuseCutLastLine(IndexLists elements)
     {
         Span<byte> lastByte = stackalloc byte[1];
-        _file.ReadExactly(_file.Length - 1, lastByte);
+        file.ReadExactly(file.Length - 1, lastByte);
         if (lastByte[0] is (byte)'\n' or (byte)'\r' || elements.Count == 1)
             return;
         uint lastLength = elements.LengthOf(elements.Count - 1);
-        if (elements.CountWhere(_run.Team, element => elements.LengthOf(element) <= lastLength) == 1)
+        if (elements.CountWhere(run.Team, element => elements.LengthOf(element) <= lastLength) == 1)
         {
-            throw _file.Error("the last element has fewer nodes than any other, and no line end follows; "
+            throw file.Error("the last element has fewer nodes than any other, and no line end follows; "
                 + "the file may be cut short, and if it is whole, add the line end");
         }
     }
@@ -137,7 +128,7 @@ internal sealed class MetisMeshReader : IDisposable
             for (long i = 0; i < nodes.Length; i++)
             {
                 if (nodes[i] == 0)
-                    throw _file.ErrorAtLine(line, "there is no node 0; if the file counts from 0, add 1 to every node");
+                    throw file.ErrorAtLine(line, "there is no node 0; if the file counts from 0, add 1 to every node");
                 largest = Branchless.Max(largest, nodes[i]);
             }
         }
@@ -176,19 +167,19 @@ internal sealed class MetisMeshReader : IDisposable
             return false;
         }
         if (!NumberLine.TryParse(ref text, numbers))
-            throw _file.ErrorAtLine(line, NumberLine.Explain(text));
+            throw file.ErrorAtLine(line, NumberLine.Explain(text));
         if (numbers.Count == 0)
             return false;
-        long count = numbers.Count - _header.WeightCount;
+        long count = numbers.Count - header.WeightCount;
         if (count is < 1 or > Mesh.MostElementNodes)
             throw WrongNodeCount(line, count);
-        nodes = numbers.All.From(_header.WeightCount);
+        nodes = numbers.All.From(header.WeightCount);
         return true;
     }
 
-    private InvalidInputException WrongNodeCount(long line, long count) => _file.ErrorAtLine(line, count < 1
-        ? $"the element has no node after the {Words.Count(_header.WeightCount, "weight")} that the header announces"
+    private InvalidInputException WrongNodeCount(long line, long count) => file.ErrorAtLine(line, count < 1
+        ? $"the element has no node after the {Words.Count(header.WeightCount, "weight")} that the header announces"
         : $"the element has {count} nodes, and the limit is {Mesh.MostElementNodes}");
 
-    private IOException Changed() => new($"{_file.Name}: the file changed while it was read");
+    private IOException Changed() => new($"{file.Name}: the file changed while it was read");
 }

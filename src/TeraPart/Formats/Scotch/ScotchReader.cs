@@ -40,8 +40,6 @@ internal sealed class ScotchReader : IDisposable
         _targets = run.PerWorker(() => new NativeList<uint>(run.Memory));
     }
 
-    public static bool Resembles(TextHead head, string suffix) => ScotchDetector.Resembles(head, suffix);
-
     public static LoadedGraph Read(RunContext run, InputFile file, TextHead head, ReadOptions options)
     {
         var header = ScotchHeader.Read(file, head);

@@ -9,29 +9,18 @@ namespace TeraPart.Formats;
 /// A partition or pins as text: a block on each line in the order of the vertices, or an id and a block on each line in
 /// any order. Scotch puts the number of lines first.
 /// </summary>
-internal sealed class PartitionText : IDisposable
+internal sealed class PartitionText(RunContext run, InputFile file, Roster vertices, BlockRange range) : IDisposable
 {
     private const uint Unlisted = Graph.None, Free = Graph.None - 1;
 
-    private readonly RunContext _run;
-    private readonly InputFile _file;
-    private readonly Roster _vertices;
-    private readonly VertexRows _rows;
-    private readonly BlockRange _range;
+    private readonly VertexRows _rows = new(run, file, vertices);
 
     // A spare place at the end, since ids from 0 and ids from 1 can be told apart only afterwards.
-    private readonly NativeArray<uint> _blocks;
+    private readonly NativeArray<uint> _blocks = run.Memory.Allocate<uint>(vertices.OwnCount + 1L);
 
     private bool _hasIds;
 
-    private PartitionText(RunContext run, InputFile file, Roster vertices, BlockRange range)
-    {
-        (_run, _file, _vertices, _range) = (run, file, vertices, range);
-        _rows = new VertexRows(run, file, vertices);
-        _blocks = run.Memory.Allocate<uint>(vertices.OwnCount + 1L);
-    }
-
-    private bool MayLeaveOut => _range.MayBeFree && _hasIds;
+    private bool MayLeaveOut => range.MayBeFree && _hasIds;
 
     /// <summary>A free vertex gets None.</summary>
     public static NativeArray<uint> Read(RunContext run, InputFile file, Roster vertices, BlockRange range)
@@ -45,15 +34,15 @@ internal sealed class PartitionText : IDisposable
     {
         var first = ReadHead();
         long rows = _hasIds && _rows.HasNameInQuotesToo() ? ReadRowsEitherWay(first) : ReadRows(first);
-        if (rows != _vertices.Count && !MayLeaveOut)
+        if (rows != vertices.Count && !MayLeaveOut)
         {
-            string subject = _range.MayBeFree ? "file" : "partition";
-            throw _file.Error($"the {subject} has {Words.Count(rows, "line")}, but the graph has {_vertices.Count} "
+            string subject = range.MayBeFree ? "file" : "partition";
+            throw file.Error($"the {subject} has {Words.Count(rows, "line")}, but the graph has {vertices.Count} "
                 + "vertices; it is cut short, or belongs to another graph");
         }
         if (MayLeaveOut && first != _rows.Start[0] && _rows.Start[0].Numbers is [long count] && count != rows)
         {
-            throw _file.ErrorAtLine(_rows.Start[0].Number, "a lone number here counts the rows that follow, "
+            throw file.ErrorAtLine(_rows.Start[0].Number, "a lone number here counts the rows that follow, "
                 + $"but it is {count} and there are {rows}; the file may be cut short, or this row lacks its block");
         }
         return CollectBlocks();
@@ -64,15 +53,15 @@ internal sealed class PartitionText : IDisposable
     {
         var start = _rows.Start;
         if (start.Length == 0)
-            throw _file.Error(_range.MayBeFree ? "the file lists no vertex" : "the file holds no partition");
+            throw file.Error(range.MayBeFree ? "the file lists no vertex" : "the file holds no partition");
         _hasIds = start[^1].Bytes.Span.Trim(VertexRows.RowEnd).ContainsAny(VertexRows.Separators);
-        if (_vertices.Ids is { AreNames: true } && (_hasIds || start.Any(MayHaveName)))
+        if (vertices.Ids is { AreNames: true } && (_hasIds || start.Any(MayHaveName)))
         {
             _rows.IndexIds();
             _hasIds |= StartsWithName(start[^1]);
         }
-        if (_range.MayBeFree && !_hasIds && _vertices.Ids is { AreConsecutive: false })
-            throw _file.ErrorAtLine(start[^1].Number, "the graph's vertices have ids, so each row must start with one");
+        if (range.MayBeFree && !_hasIds && vertices.Ids is { AreConsecutive: false })
+            throw file.ErrorAtLine(start[^1].Number, "the graph's vertices have ids, so each row must start with one");
         return IsHeading(start[0]) ? start[^1] : start[0];
     }
 
@@ -94,12 +83,12 @@ internal sealed class PartitionText : IDisposable
     {
         var text = row.Bytes.Span.TrimEnd(VertexRows.RowEnd);
         int separator = text.LastIndexOfAny(VertexRows.Separators);
-        return _vertices.Ids is { AreNames: true } && separator > 0 && _rows.Find(text[..separator]) != null;
+        return vertices.Ids is { AreNames: true } && separator > 0 && _rows.Find(text[..separator]) != null;
     }
 
     private long ReadRows(HeadLine first)
     {
-        _run.Team.Fill(_blocks, Unlisted);
+        run.Team.Fill(_blocks, Unlisted);
         return _rows.ForEach(first, (row, line) => ParseRow(row, line, first.Number));
     }
 
@@ -109,7 +98,7 @@ internal sealed class PartitionText : IDisposable
     /// </summary>
     private long ReadRowsEitherWay(HeadLine first)
     {
-        _file.MakeSeekable();
+        file.MakeSeekable();
         try
         {
             return ReadRows(first);
@@ -117,7 +106,7 @@ internal sealed class PartitionText : IDisposable
         catch (InvalidInputException)
         {
             if (TryReadAsWritten(first))
-                return _vertices.Count;
+                return vertices.Count;
             throw;
         }
     }
@@ -127,7 +116,7 @@ internal sealed class PartitionText : IDisposable
         _rows.TakesNamesAsWritten = true;
         try
         {
-            return ReadRows(first) == _vertices.Count;
+            return ReadRows(first) == vertices.Count;
         }
         catch (InvalidInputException)
         {
@@ -143,7 +132,7 @@ internal sealed class PartitionText : IDisposable
         long vertex = _hasIds ? _rows.VertexOf(id.Span, line) : line - firstLine;
 
         // Surplus rows, and those of other ranks, are only counted.
-        long place = vertex - _vertices.First;
+        long place = vertex - vertices.First;
         if (place >= 0 && place < _blocks.Length && Interlocked.Exchange(ref _blocks[place], block) != Unlisted)
             throw _rows.ListedTwice(line, id.Span);
     }
@@ -155,23 +144,23 @@ internal sealed class PartitionText : IDisposable
             block = whole;
         else if (number.TryScientificWhole(out double value))
             block = (long)value;
-        if (block is not { } known || !_range.Holds(known))
-            throw _file.ErrorAtLine(line, _range.Describe(number.ToString(), block));
+        if (block is not { } known || !range.Holds(known))
+            throw file.ErrorAtLine(line, range.Describe(number.ToString(), block));
         return known < 0 ? Free : (uint)known;
     }
 
     private NativeArray<uint> CollectBlocks()
     {
         long firstId = FirstId();
-        var blocks = _run.Memory.Allocate<uint>(_vertices.Graph.VertexCount);
-        _run.Team.For(_vertices.OwnCount, ParallelArrays.LightGrain, (_, begin, end) =>
+        var blocks = run.Memory.Allocate<uint>(vertices.Graph.VertexCount);
+        run.Team.For(vertices.OwnCount, ParallelArrays.LightGrain, (_, begin, end) =>
         {
             var piece = blocks.Slice(begin, end - begin);
             _blocks.Slice(firstId + begin, piece.Length).CopyTo(piece);
             int missing = MayLeaveOut ? -1 : piece.IndexOf(Unlisted);
             if (missing >= 0)
             {
-                throw _file.Error($"vertex {_vertices.First + begin + missing + 1} (counting from 1) has no block; "
+                throw file.Error($"vertex {vertices.First + begin + missing + 1} (counting from 1) has no block; "
                     + "a blank line or a comment may stand in its place");
             }
             piece.Replace(Free, Graph.None);
@@ -182,13 +171,13 @@ internal sealed class PartitionText : IDisposable
     /// <summary>Where the graph has no ids of its own, the rows show what they count from.</summary>
     private long FirstId()
     {
-        if (!_hasIds || _vertices.Ids != null)
+        if (!_hasIds || vertices.Ids != null)
             return 0;
-        long last = _vertices.Count;
+        long last = vertices.Count;
         bool hasZero = IsListed(0);
         if (MayLeaveOut && hasZero == IsListed(last))
         {
-            throw _file.Error(hasZero
+            throw file.Error(hasZero
                 ? $"it lists both vertex 0 and vertex {last}, but the graph has only {last} vertices"
                 : $"its vertices may count from 0 or from 1; add the line '0 -1' or '{last} -1' to say which");
         }
@@ -197,9 +186,9 @@ internal sealed class PartitionText : IDisposable
 
     private bool IsListed(long number)
     {
-        long place = number - _vertices.First;
+        long place = number - vertices.First;
         bool isListedHere = place >= 0 && place < _blocks.Length && _blocks[place] != Unlisted;
-        return _vertices.Ranks.Max(isListedHere ? 1 : 0) == 1;
+        return vertices.Ranks.Max(isListedHere ? 1 : 0) == 1;
     }
 
     public void Dispose()

@@ -1,4 +1,3 @@
-using TeraPart.Graphs;
 using TeraPart.Memory;
 using TeraPart.Runs;
 

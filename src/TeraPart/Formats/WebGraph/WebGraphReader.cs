@@ -34,34 +34,23 @@ internal sealed class WebGraphReader(RunContext run, InputFile file, WebGraphPro
                 $"nodes is {properties.Vertices}, but {file.Name} has only {file.KnownLength} bytes; it is cut short");
         }
         run.Budget.RequireLeast(properties.Vertices);
-        if (properties.Readings is not [var likelier, var other])
-            return Read(run, file, options, properties, properties.Readings[0]);
+        if (properties.Readings.Length > 1)
+            file.MakeSeekable();
 
         // Under the wrong codes the lists do not add up to the declared arcs at the very end of the file.
-        file.MakeSeekable();
-        try
+        InvalidInputException? likeliestFault = null;
+        foreach (var codes in properties.Readings)
         {
-            return Read(run, file, options, properties, likelier);
+            try
+            {
+                return Read(run, file, options, properties, codes);
+            }
+            catch (InvalidInputException error)
+            {
+                likeliestFault ??= error;
+            }
         }
-        catch (InvalidInputException)
-        {
-            if (TryRead(run, file, options, properties, other) is { } loaded)
-                return loaded;
-            throw;
-        }
-    }
-
-    private static LoadedGraph? TryRead(
-        RunContext run, InputFile file, ReadOptions options, WebGraphProperties properties, ListCodes codes)
-    {
-        try
-        {
-            return Read(run, file, options, properties, codes);
-        }
-        catch (InvalidInputException)
-        {
-            return null;
-        }
+        throw likeliestFault!;
     }
 
     private static LoadedGraph Read(

@@ -1,7 +1,6 @@
 using System.Numerics;
 using TeraPart.Graphs;
 using TeraPart.Memory;
-using TeraPart.Multilevel;
 using TeraPart.Multilevel.Coarsening;
 using TeraPart.Partitions;
 using TeraPart.Runs;

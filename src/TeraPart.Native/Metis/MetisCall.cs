@@ -74,7 +74,9 @@ internal sealed unsafe class MetisCall<T> where T : unmanaged, IBinaryInteger<T>
             TakesRepeats = true,
         };
         bool isRecursive = _given.Function == MetisFunction.PartGraphRecursive;
-        Store(Partition(RequestFor(arrays.Load, vertices, weights, isRecursive), vertices), _given.Part);
+        var request = RequestFor(arrays.Load, vertices, weights, isRecursive);
+        var method = request.Method with { Preset = MetisDefaults.PresetForGraph(vertices) };
+        Store(Partition(request with { Method = method }, vertices), _given.Part);
     }
 
     private void PartitionMesh()

@@ -25,6 +25,14 @@ internal sealed class RankedSet(MemoryLedger memory, long bound) : IDisposable
             Interlocked.Or(ref _bits[WordOf(number)], 1UL << PlaceInWord(number));
     }
 
+    /// <summary>Of threads that add one number, only one is told true.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public bool TryAdd(long number)
+    {
+        ulong bit = 1UL << PlaceInWord(number);
+        return !Contains(number) && (Interlocked.Or(ref _bits[WordOf(number)], bit) & bit) == 0;
+    }
+
     /// <summary>Ends the filling, and returns the number of members.</summary>
     public uint Rank(WorkerTeam team)
     {

@@ -23,21 +23,30 @@ internal static class ContiguityRepair
     private const int MostPassesOnACoarseLevel = 60;
 
     /// <summary>On a coarse level whole regions move at once, and the finer levels smooth what that leaves.</summary>
-    public static void RunOnCoarseLevel(RunContext run, Partition partition) =>
-        Run(run, partition, MostPassesOnACoarseLevel);
+    public static void RunOnCoarseLevel(RunContext run, Partition partition, double patience) =>
+        Run(run, partition, MostPassesOnACoarseLevel, patience);
 
-    public static void Run(RunContext run, Partition partition, int mostPasses)
+    public static void Run(RunContext run, Partition partition, int mostPasses, double patience)
     {
         using var raters = Rater.ByBlock(run, partition.Graph, partition.Blocks, partition.BlockCount);
         AbsorbStrays(run, partition, raters[0]);
 
         using var detacher = new Detacher(partition, run.Memory);
-        bool KeepsConnected(uint vertex, int pass, NativeList<uint> group) =>
-            detacher.TryDetach(vertex, SearchedArcsPerPass * (1 + pass), group);
+        var allowance = Allowance.For(partition.Graph, patience);
+        bool KeepsConnected(uint vertex, int pass, NativeList<uint> group)
+        {
+            if (allowance.IsSpent)
+                return false;
+            bool isSettled = detacher.TryDetach(vertex, SearchedArcsPerPass * (1 + pass), group);
+            allowance.Spend(detacher.LastCost);
+            return isSettled;
+        }
+
         var balancer = new NegotiatingBalancer(run, partition, raters, KeepsConnected);
-        balancer.Run(mostPasses, new float[partition.BlockCount]);
+        balancer.Run(mostPasses, allowance, new float[partition.BlockCount]);
+        allowance = Allowance.For(partition.Graph, patience);
         if (partition.Deficit() > 0)
-            new Feeder(run, partition, raters, KeepsConnected).Run(mostPasses);
+            new Feeder(run, partition, raters, KeepsConnected).Run(mostPasses, allowance);
     }
 
     /// <summary>

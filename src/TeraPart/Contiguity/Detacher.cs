@@ -25,6 +25,9 @@ internal sealed class Detacher(Partition partition, MemoryLedger memory) : IDisp
     /// <summary>The search that reached a vertex, plus 1. All are 0 between calls.</summary>
     private readonly NativeArray<int> _marks = memory.Allocate<int>(partition.Graph.VertexCount);
 
+    /// <summary>What the last search has taken, in arcs.</summary>
+    public long LastCost { get; private set; }
+
     /// <summary>
     /// Appends the vertices that would be cut off. False if the vertex is alone, or if <paramref name="mostArcs"/> do
     /// not settle it.
@@ -44,6 +47,7 @@ internal sealed class Detacher(Partition partition, MemoryLedger memory) : IDisp
         bool isSettled = running <= 1 && _searches.Count > 0;
         if (isSettled)
             ListCutOff(cutOff);
+        LastCost = partition.Graph.Degree(vertex) + mostArcs - arcsLeft + Allowance.VisitCost * _visited.Count;
         Reset();
         return isSettled;
     }

@@ -1,6 +1,7 @@
 using TeraPart.Contiguity;
 using TeraPart.Memory;
 using TeraPart.Multilevel;
+using TeraPart.Multilevel.Coarsening;
 using TeraPart.Multilevel.Exchanges;
 using TeraPart.Objectives;
 using TeraPart.Partitions;
@@ -14,7 +15,7 @@ internal delegate NativeArray<uint> FreshSolver(RunContext run, Problem problem,
 /// <summary>The ways to make a new partition. None changes its parents, and the caller disposes what it gets.</summary>
 internal sealed class Variation(RunContext run, Problem problem, Preset? preset, FreshSolver solveAfresh, ulong seed)
 {
-    private const int MostRedoneBlocks = 8;
+    private const int MostRedoneBlocks = 8, FreshPerRandomStart = 3;
 
     /// <summary>One annealing looks at no more arcs than this, and is useless with fewer sweeps than that.</summary>
     private const double MostAnnealedArcs = 3e8, FewestSweeps = 100;
@@ -34,6 +35,12 @@ internal sealed class Variation(RunContext run, Problem problem, Preset? preset,
     /// <summary>From new coarsenings, so it owes nothing to the others.</summary>
     public NativeArray<uint> Fresh()
     {
+        if (_rng.Below(FreshPerRandomStart) == 0 && !problem.ForbidsPieces && RandomMatcher.Suits(run, problem))
+        {
+            using var start = Cycle(problem, _effort.ForRandomStart().ForRoughWork());
+            return Combined(start);
+        }
+
         // Without hubs the shapes are settled on the coarse levels, which a later V-cycle mostly keeps.
         bool mayBeThorough = !LevelShape.Of(problem.Graph).IsSkewed && !problem.ForbidsPieces;
         if (mayBeThorough && _freshCount++ % 2 == 0)
@@ -87,8 +94,12 @@ internal sealed class Variation(RunContext run, Problem problem, Preset? preset,
         return problem.Loosened(MostFurtherRoom * Math.Pow(_rng.Unit(), 2));
     }
 
-    private NativeArray<uint> Cycle(Problem limited, params NativeArray<uint>[] parents) => problem.Goal.OnStandIn(
-        run, limited, standIn => new DeepMultilevel(run, standIn, _effort, _rng.Next()).Partition(parents));
+    private NativeArray<uint> Cycle(Problem limited, params NativeArray<uint>[] parents) =>
+        Cycle(limited, _effort, parents);
+
+    private NativeArray<uint> Cycle(Problem limited, Effort effort, params NativeArray<uint>[] parents) =>
+        problem.Goal.OnStandIn(
+            run, limited, standIn => new DeepMultilevel(run, standIn, effort, _rng.Next()).Partition(parents));
 
     private NativeArray<uint> Finished(NativeArray<uint> blocks) => problem.IsContiguous || !problem.Goal.IsOnlyTheCut
         ? new LastTouches(run, Effort.Of(preset)).Apply(problem, blocks, _rng.Next())

@@ -258,6 +258,10 @@ internal sealed class Graph : IAdjacency
         Cache.Prefetch(Record(vertices[place + Ahead]));
     }
 
+    /// <summary>For a vertex whose record will be wanted.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void FetchOffset(uint vertex) => OffsetsInGroup.All.Prefetch(vertex);
+
     /// <summary>Tells the ledger that so many vertices are written.</summary>
     internal void MarkUsed(long vertices)
     {

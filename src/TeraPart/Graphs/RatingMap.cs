@@ -93,12 +93,17 @@ internal sealed class RatingMap : IDisposable
 
     /// <summary>Adds the arcs that the reader has decoded and gathered.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public void AddArcs(NeighborReader reader, int count)
+    public void AddArcs(NeighborReader reader, int count) =>
+        AddArcs(reader.Labels, reader.Weights, count, reader.HasWeights);
+
+    /// <summary>The labels need 32 readable elements after them.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void AddArcs(Buffer<uint> labels, Buffer<long> weights, int count, bool hasWeights)
     {
-        if (count >= FewestToCount && !reader.HasWeights)
-            CountAll(reader.Labels, reader.Weights, count);
+        if (count >= FewestToCount && !hasWeights)
+            CountAll(labels, weights, count);
         else
-            AddAll(reader.Labels, reader.Weights, count);
+            AddAll(labels, weights, count);
     }
 
     public void AddAll(Buffer<uint> labels, Buffer<long> weights, int count)

@@ -1,3 +1,5 @@
+using System.Diagnostics;
+
 namespace TeraPart.Memory;
 
 /// <summary>How much more memory this process can touch before the kernel ends it.</summary>
@@ -10,6 +12,19 @@ internal static class SystemMemory
 
     /// <summary>Beyond memory.high a group is not killed, but slowed to a crawl.</summary>
     private static readonly GroupFiles Version2 = new("sys/fs/cgroup", ["memory.max", "memory.high"], "anon ");
+
+    /// <summary>A reading this young is good enough, and a new one costs as much as a tiny job.</summary>
+    private static readonly TimeSpan Young = TimeSpan.FromMilliseconds(20);
+
+    private static Reading? _latest;
+
+    /// <summary>The same as <see cref="AvailableBytes"/>, for a program that makes thousands of calls.</summary>
+    public static long RecentlyAvailableBytes()
+    {
+        if (_latest is not { } reading || Stopwatch.GetElapsedTime(reading.Timestamp) > Young)
+            _latest = reading = new Reading(AvailableBytes(), Stopwatch.GetTimestamp());
+        return reading.Bytes;
+    }
 
     /// <summary>The least of what the machine has free and what each enclosing control group allows.</summary>
     /// <param name="root">The folder that holds proc and sys.</param>
@@ -88,6 +103,8 @@ internal static class SystemMemory
         string file = Path.Join(root, path);
         return File.Exists(file) ? File.ReadAllText(file) : "";
     }
+
+    private sealed record Reading(long Bytes, long Timestamp);
 
     /// <summary>Where a group's limits are, and which line of its memory.stat tells what it uses.</summary>
     private sealed record GroupFiles(string Folder, string[] LimitFiles, string UsedKey);

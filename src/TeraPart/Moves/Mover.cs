@@ -1,5 +1,6 @@
 using System.Diagnostics;
 using TeraPart.Graphs;
+using TeraPart.Memory;
 using TeraPart.Partitions;
 using TeraPart.Runs;
 using TeraPart.Threading;
@@ -61,7 +62,11 @@ internal sealed class Mover : IExchange, IDisposable
     public void TrackCut(long? inheritedCut = null)
     {
         var sweep = Over(inheritedCut == null ? Attention.Interior : Attention.Boundary);
-        long surveyed = Ranks.Sum(sweep.Scan(SurveyBoundary)) / 2;
+        var (graph, blocks) = (Partition.Graph, Partition.Blocks);
+        using var batches = Run.PerWorker(() => new ArcBatch(graph, Run.Memory));
+        long Survey(int worker, Span<uint> vertices) =>
+            PartitionQuality.CutAt(batches[worker], graph, blocks, Buffer<uint>.Over(vertices), Partition.Attention);
+        long surveyed = Ranks.Sum(sweep.Scan(Survey)) / 2;
         Cut = inheritedCut ?? surveyed;
         _best = new Checkpoint(Run, Partition, Cut);
         AssertBooksAreTrue();
@@ -138,20 +143,6 @@ internal sealed class Mover : IExchange, IDisposable
         Ranks.ShareBlocks(Partition);
         WithRaters(() => growth = Best.CutGrowth(Raters));
         return BestCut + growth;
-    }
-
-    /// <summary>Returns the weight of the arcs that leave their block.</summary>
-    private long SurveyBoundary(int worker, Span<uint> vertices)
-    {
-        var reader = Raters[worker].Reader;
-        long cut = 0;
-        foreach (uint vertex in vertices)
-        {
-            long leaving = PartitionQuality.CutAt(reader, Partition.Graph, Partition.Blocks, vertex);
-            Partition.Attention[vertex] = leaving == 0 ? Attention.Interior : Attention.Active;
-            cut += leaving;
-        }
-        return cut;
     }
 
     [Conditional("DEBUG")]

@@ -1,5 +1,6 @@
 using TeraPart.Graphs;
 using TeraPart.Memory;
+using TeraPart.Multilevel.Coarsening;
 using TeraPart.Multilevel.Packing;
 using TeraPart.Multilevel.Pins;
 using TeraPart.Partitions;
@@ -15,6 +16,9 @@ internal sealed class Cycles(RunContext run, Problem problem, Effort effort, ulo
 {
     /// <summary>V-cycles on a given partition go on while each gains this share of the cut.</summary>
     private const double Worthwhile = 0.002;
+
+    /// <summary>With more blocks, a cut that the clusters hide is a small part of the whole.</summary>
+    private const int FewBlocks = 4;
 
     private Rng _rng = new(seed, 1);
     private bool? _mayPackComponents;
@@ -56,6 +60,8 @@ internal sealed class Cycles(RunContext run, Problem problem, Effort effort, ulo
 
         for (int attempt = 1; attempt < attempts; attempt++)
             Combine(hasPins && attempt % 2 == 1 ? RunFreelyAndPin() : Run(effort), effort);
+        if (effort.RandomStarts > 0 && problem.Blocks <= FewBlocks && RandomMatcher.Suits(run, problem))
+            Combine(BestRandomStart(), effort.ForScouting());
         for (int scout = 0; scout < scouts; scout++)
             Combine(Scout(scout), scout == scouts - 1 ? effort : effort.ForScouting());
         return best.Take();
@@ -78,6 +84,14 @@ internal sealed class Cycles(RunContext run, Problem problem, Effort effort, ulo
         var rough = quick.ForRoughWork() with { MostShrinkage = shrinkage };
         using var loose = new DeepMultilevel(run, problem.Loosened(room), rough, _rng.Next()).Partition();
         return Run(quick, loose);
+    }
+
+    private NativeArray<uint> BestRandomStart()
+    {
+        using var best = new BestPartition(run, problem);
+        for (int start = 0; start < effort.RandomStarts; start++)
+            best.Offer(Run(effort.ForRandomStart().ForRoughWork()));
+        return best.Take();
     }
 
     /// <summary>Blocks that grow from few pins are poorly shaped. A free partition then needs few changes.</summary>

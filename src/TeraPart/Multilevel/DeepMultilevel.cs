@@ -85,13 +85,15 @@ internal sealed class DeepMultilevel
     {
         // What is a gain on a sample can be a loss on the graph, and a V-cycle has too little to win to afford that.
         // A sample could also fall apart, which connected blocks must not.
-        bool needsAllEdges = overlay?.First != null || _problem.IsContiguous;
+        bool needsAllEdges = overlay?.First != null || _problem.IsContiguous || _effort.PairsAtRandom;
         while (!_schedule.IsCoarseEnough(_hierarchy.Shape) && !_hierarchy.SuitsCopies(_effort))
         {
             var fine = _hierarchy.Shape;
             _run.Clock.Enter(Phase.Clustering, _hierarchy.Depth);
             long limit = _schedule.ClusterLimit(fine);
-            var labels = _hierarchy.Cluster(limit, SetAsideHere, OwnSeed());
+            var labels = _effort.PairsAtRandom
+                ? RandomMatcher.Match(_run, _hierarchy.Current.Graph, limit, SetAsideHere, OwnSeed())
+                : _hierarchy.Cluster(limit, SetAsideHere, OwnSeed());
             overlay?.Split(labels, _hierarchy.Current.Ranks, _hierarchy.Current.Pins);
             _run.LogStep(() => $"clusters of weight up to {limit}");
 
@@ -154,7 +156,7 @@ internal sealed class DeepMultilevel
     {
         _schedule.IsInputLoose = false;
         partition.SetBounds(BoundsFor(partition.BlockCount));
-        Exchanger.Run(_run, partition, _effort, keepsBlocksConnected: false, _rng.Next());
+        Exchanger.Run(_run, partition, _problem, _effort, keepsBlocksConnected: false, _rng.Next());
         if (partition.Overload() == 0 || !Exchanger.IsNearMiss(partition))
             Refine(partition, splitFollows: false);
     }
@@ -178,6 +180,6 @@ internal sealed class DeepMultilevel
             cut = null;
         }
         using var level = new Level(_run, partition, _schedule.PlanFor(shape, splitFollows), OwnSeed(), cut);
-        return level.RefineWith(_effort.Refiners);
+        return level.RefineWith(Patchwork.CanRefine(level) ? _effort.MeshRefiners : _effort.Refiners);
     }
 }

@@ -15,6 +15,9 @@ internal sealed record Effort
     /// <summary>Each level goes through these, in order.</summary>
     public required IReadOnlyList<IRefiner> Refiners { get; init; }
 
+    /// <summary>These take their place on a level that is like a mesh.</summary>
+    public required IReadOnlyList<IRefiner> MeshRefiners { get; init; }
+
     /// <summary>The least effort for the first bisection. Later ones matter less and get less.</summary>
     public required double BisectionAttempts { get; init; }
 
@@ -27,6 +30,9 @@ internal sealed record Effort
     /// <summary>For exchanges, where the blocks have too little room for single moves.</summary>
     public required double ExchangeSweeps { get; init; }
 
+    /// <summary>See <see cref="Problem.Patience"/>.</summary>
+    public required double Patience { get; init; }
+
     /// <summary>Where results vary much, a small graph gets further attempts, worth so many quick runs.</summary>
     public required double QuickRuns { get; init; }
 
@@ -36,11 +42,17 @@ internal sealed record Effort
     /// <summary>Further runs, which only look for another cut to combine with.</summary>
     public int Scouts { get; init; }
 
+    /// <summary>The best of so many starts from random pairs is a further scout, where the blocks are few.</summary>
+    public int RandomStarts { get; init; }
+
     /// <summary>A tiny graph gets more scouts, for up to this share of a quick run's arcs.</summary>
     public double ScoutingShare { get; init; }
 
     /// <summary>A cluster holds at most so many average vertices.</summary>
     public double MostShrinkage { get; init; } = 1000;
+
+    /// <summary>Coarsens by random pairs, and much further, which leads to other cuts.</summary>
+    public bool PairsAtRandom { get; init; }
 
     /// <summary>Runs on each coarse level before its refiners, and unlike them may raise the cut.</summary>
     public Action<RunContext, Partition>? CoarseRepair { get; init; }
@@ -55,10 +67,12 @@ internal sealed record Effort
             new Overshoot(Sweeps: 3),
             new Anneal(Sweeps: 1.5, MostHotRounds: 24),
         ],
+        MeshRefiners = [new Balance(), new Patchwork(Sweeps: 0, MostRounds: 1, HotSweeps: 10) { FewestRounds = 1 }],
         BisectionAttempts = 3,
         ArcsPerBlock = 2000,
         PolishRounds = 6,
         ExchangeSweeps = 100,
+        Patience = Problem.LeastPatience,
         QuickRuns = 0,
     };
 
@@ -73,10 +87,17 @@ internal sealed record Effort
             new Anneal(Sweeps: 5, MostHotRounds: 60),
             new Search(Sweeps: 4),
         ],
+        MeshRefiners =
+        [
+            new Balance(),
+            new Patchwork(Sweeps: 0.8, MostRounds: 4, HotSweeps: 70) { FewestRounds = 2 },
+            new Patchwork(Sweeps: 0.9, MostRounds: 12, HotSweeps: 0) { FurtherDepth = 1 },
+        ],
         BisectionAttempts = 4,
         ArcsPerBlock = 8000,
         PolishRounds = 20,
         ExchangeSweeps = 400,
+        Patience = 10,
         QuickRuns = 3,
         ScoutingShare = 0.14,
     };
@@ -94,9 +115,19 @@ internal sealed record Effort
             new Search(Sweeps: 4),
             new Flows(Sweeps: 25),
         ],
+        MeshRefiners =
+        [
+            new Balance(),
+            new Overshoot(Sweeps: 6),
+            new Patchwork(Sweeps: 4, MostRounds: 6, HotSweeps: 200) { FewestRounds = 3 },
+            new Patchwork(Sweeps: 3, MostRounds: 20, HotSweeps: 0) { FewestRounds = 2, FurtherDepth = 2 },
+            new Flows(Sweeps: 25),
+        ],
         PolishRounds = 60,
         ExchangeSweeps = 800,
+        Patience = double.PositiveInfinity,
         Scouts = 1,
+        RandomStarts = 4,
         ScoutingShare = 0.35,
     };
 
@@ -130,7 +161,10 @@ internal sealed record Effort
     }
 
     /// <summary>Without the dearest refiners, which the V-cycle after a scout makes up for.</summary>
-    public Effort ForScouting() => this with { Refiners = Default.Refiners };
+    public Effort ForScouting() => this with { Refiners = Default.Refiners, MeshRefiners = Default.MeshRefiners };
+
+    /// <summary>For a start that owes nothing to the usual clusters.</summary>
+    public Effort ForRandomStart() => ForScouting() with { PairsAtRandom = true };
 
     /// <summary>For a graph that is itself a coarse level, whose exact balance would be wasted.</summary>
     public Effort ForRoughWork() => this with { ExchangeSweeps = 0 };

@@ -19,7 +19,9 @@ internal static class Finisher
     public static void KeepPromises(
         RunContext run, Partition partition, Problem problem, SetAside setAside, Action refine)
     {
-        if (partition.Overload() > 0 && TryLastResort(run, partition, problem.Constraints[0]))
+        // Packing scatters the vertices, and connected blocks have a repair of their own.
+        bool leavesItToRepair = problem.IsContiguous && problem.Patience <= Problem.LeastPatience;
+        if (partition.Overload() > 0 && !leavesItToRepair && TryLastResort(run, partition, problem))
         {
             run.Team.Fill(partition.Attention, Attention.Active);
             refine();
@@ -58,24 +60,25 @@ internal static class Finisher
         {
             using var raters = Rater.ByBlock(run, partition.Graph, partition.Blocks, partition.BlockCount);
             partition.WakeAll(run.Team);
-            new Feeder(run, partition, raters).Run(MostFeedingPasses);
+            new Feeder(run, partition, raters).Run(MostFeedingPasses, Allowance.Unlimited);
         });
         before.KeepBetter(cost: 1);
     }
 
     /// <summary>Returns whether it has changed the partition.</summary>
-    private static bool TryLastResort(RunContext run, Partition partition, Constraint first)
+    private static bool TryLastResort(RunContext run, Partition partition, Problem problem)
     {
+        var (first, allowance) = (problem.Constraints[0], problem.NewAllowance());
         if (partition.Ranks.AreSpread)
-            return TryOnEachRank(run, partition, first);
+            return TryOnEachRank(run, partition, first, allowance);
         if (partition.ConstraintCount == 1)
-            return Repacker.TryRepack(run, partition, first);
+            return Repacker.TryRepack(run, partition, first, allowance);
         using var before = new Checkpoint(run, partition, cost: 0);
-        return before.KeepBetter(-Negotiate(run, partition)) != 0;
+        return before.KeepBetter(-Negotiate(run, partition, allowance)) != 0;
     }
 
     /// <summary>Each rank has only its own vertices to pack, and the room that it is dealt.</summary>
-    private static bool TryOnEachRank(RunContext run, Partition partition, Constraint first)
+    private static bool TryOnEachRank(RunContext run, Partition partition, Constraint first, Allowance allowance)
     {
         using var before = new Checkpoint(run, partition, cost: 0);
         partition.Ranks.Balance(partition, () =>
@@ -83,9 +86,9 @@ internal static class Finisher
             var loads = partition.Loads;
             Bounds[] dealt = [.. loads.Blocks.Select(loads.BoundsOf)];
             if (partition.ConstraintCount > 1)
-                Negotiate(run, partition);
+                Negotiate(run, partition, allowance);
             else if (loads.Overload() > 0)
-                Repacker.TryRepack(run, partition, first.With(loads.TotalWeight(), dealt));
+                Repacker.TryRepack(run, partition, first.With(loads.TotalWeight(), dealt), allowance);
             run.Team.Fill(partition.Attention, Attention.Active);
             return Drain(run, partition);
         });
@@ -94,9 +97,10 @@ internal static class Finisher
     }
 
     /// <summary>The balancer for several weights, with far more patience than a level gives it.</summary>
-    private static long Negotiate(RunContext run, Partition partition)
+    private static long Negotiate(RunContext run, Partition partition, Allowance allowance)
     {
         using var raters = Rater.ByBlock(run, partition.Graph, partition.Blocks, partition.BlockCount);
-        return new NegotiatingBalancer(run, partition, raters).Run(MostPasses, new float[partition.BlockCount]);
+        var negotiator = new NegotiatingBalancer(run, partition, raters);
+        return negotiator.Run(MostPasses, allowance, new float[partition.BlockCount]);
     }
 }

@@ -10,8 +10,7 @@ namespace TeraPart.Multilevel;
 /// </summary>
 internal sealed record LevelShape(GraphTotals Totals, long VertexCount, bool IsInput = false)
 {
-    /// <summary>What a visit to a vertex costs besides its arcs, in arcs.</summary>
-    public const int VisitCost = 12;
+    public const int VisitCost = Allowance.VisitCost;
 
     /// <summary>Meshes and roads stay below this multiple of the average degree.</summary>
     private const double UnevenDegree = 4;
@@ -27,6 +26,15 @@ internal sealed record LevelShape(GraphTotals Totals, long VertexCount, bool IsI
 
     /// <summary>A round over fewer arcs takes a core about a tenth of a second.</summary>
     private const long ArcsOfALongRound = 1 << 24;
+
+    /// <summary>The dual of a mesh of triangles stays above this average degree, and roads below it.</summary>
+    private const double LeastMeshDegree = 2.85;
+
+    /// <summary>Balls and patches copy all arcs of a vertex, which must be few.</summary>
+    private const long MostBallDegree = 64, MostPatchDegree = 250;
+
+    /// <summary>In a denser graph, or one with heavier edges, the copy into a patch does not pay.</summary>
+    private const double PatchDegree = 20, PatchArcWeight = 1000;
 
     // These are shares of the arc weight, so half of all is the most that a cut can have.
 
@@ -73,6 +81,16 @@ internal sealed record LevelShape(GraphTotals Totals, long VertexCount, bool IsI
     public static LevelShape Of(Graph graph, bool isInput = false) => new(graph.Totals, graph.VertexCount, isInput);
 
     public static LevelShape Of(Ranks ranks, bool isInput = false) => new(ranks.Totals, ranks.VertexCount, isInput);
+
+    /// <summary>Small cuts lie at a few bridges and bottlenecks, which a ball would grow across.</summary>
+    public bool IsTreeLike => AverageDegree < LeastMeshDegree;
+
+    /// <summary>A mesh with few neighbours for each vertex, whose labels do not fit into the cache.</summary>
+    public bool SuitsBalls(Thresholds thresholds) => !IsTreeLike && AverageDegree < LargeStar
+        && Totals.MaxDegree <= MostBallDegree && VertexCount > thresholds.CachedLabels;
+
+    public bool SuitsPatches => Totals.MaxDegree <= MostPatchDegree && AverageDegree <= PatchDegree
+        && Totals.ArcWeight < PatchArcWeight * ArcCount;
 
     /// <summary>Uneven degrees and a long boundary. Flows find nothing there, and Jet finds little elsewhere.</summary>
     public bool IsIrregular(long cut) =>

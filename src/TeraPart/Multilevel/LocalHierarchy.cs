@@ -14,7 +14,9 @@ internal sealed class LocalHierarchy(RunContext run, Problem input) : Hierarchy(
     private readonly Stack<FinerLevel> _levels = new();
 
     public override NativeArray<uint> Cluster(long weightLimit, SetAside setAside, ulong seed) =>
-        LabelPropagationClusterer.Cluster(run, Current.Graph, weightLimit, setAside, seed);
+        BallClusterer.Suits(run, Current.Graph)
+            ? BallClusterer.Cluster(run, Current.Graph, weightLimit, setAside, seed)
+            : LabelPropagationClusterer.Cluster(run, Current.Graph, weightLimit, setAside, seed);
 
     public override Partition Split(Partition partition, SplitGoal goal, int doublings)
     {

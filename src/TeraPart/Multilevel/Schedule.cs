@@ -31,6 +31,9 @@ internal sealed class Schedule(
     /// <summary>A block that grows from its pins is to have about so many vertices.</summary>
     private const long GrownBlockSize = 40;
 
+    /// <summary>Random pairs go on down to so many vertices, or the bisection's clusters would hide the cut.</summary>
+    private const long CoarsestOfPairs = 200;
+
     private readonly int _k = constraints[0].Blocks;
 
     /// <summary>The coarsest level has all the blocks, as it must with pinned vertices.</summary>
@@ -40,6 +43,8 @@ internal sealed class Schedule(
     public bool IsInputLoose { get; set; }
 
     private int FinalDepth => BlockPlan.DoublingsFor(_k);
+
+    private long CoarsestVertices => effort.PairsAtRandom ? CoarsestOfPairs : 2L * thresholds.VerticesPerBlock;
 
     private BlockRange AllBlocks => new(0, _k);
 
@@ -56,7 +61,7 @@ internal sealed class Schedule(
     }
 
     public bool IsCoarseEnough(LevelShape level) =>
-        level.VertexCount <= Math.Max(2L * thresholds.VerticesPerBlock, StartsWithAllBlocks ? GrownBlockSize * _k : 0);
+        level.VertexCount <= Math.Max(CoarsestVertices, StartsWithAllBlocks ? GrownBlockSize * _k : 0);
 
     /// <summary>About the slack of one block on this level.</summary>
     public long ClusterLimit(LevelShape level)
@@ -97,7 +102,7 @@ internal sealed class Schedule(
     {
         double sweep = (level.SweepCost + input.SweepCost / Cheap) * (splitFollows ? BudgetBeforeSplit : 1);
         bool isSmall = !level.IsInput && level.VertexCount <= 4L * thresholds.VerticesPerBlock;
-        return new LevelPlan(level, sweep, splitFollows, isSmall);
+        return new LevelPlan(level, sweep, splitFollows, isSmall) { IsOfATree = input.IsTreeLike };
     }
 
     /// <summary>By constraint and block. <paramref name="heaviestOf"/> tells a constraint's heaviest vertex.</summary>

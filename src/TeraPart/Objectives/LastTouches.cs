@@ -58,20 +58,20 @@ internal sealed class LastTouches(RunContext run, Effort effort)
     private void Connect(Problem problem, NativeArray<uint> blocks, ulong seed)
     {
         var partition = problem.Start(run, blocks);
-        ContiguityRepair.Run(run, partition, MostRepairPasses);
+        ContiguityRepair.Run(run, partition, MostRepairPasses, problem.Patience);
         long Cut() => PartitionQuality.CutOf(run, problem.Graph, blocks);
         run.LogStep(() => $"cut {Cut()} with connected blocks; overload {partition.Overload()}");
 
         if (Exchanger.Suits(run, problem, effort))
-            Exchange(partition, seed);
+            Exchange(partition, problem, seed);
         partition.TakeBlocks();
     }
 
     /// <summary>Exchanges do not see edges that weigh nothing, so they can cut off what hangs on one.</summary>
-    private void Exchange(Partition partition, ulong seed)
+    private void Exchange(Partition partition, Problem problem, ulong seed)
     {
         using var connected = new Checkpoint(run, partition, cost: 0);
-        Exchanger.Run(run, partition, effort, keepsBlocksConnected: true, seed);
+        Exchanger.Run(run, partition, problem, effort, keepsBlocksConnected: true, seed);
         using var pieces = new Pieces(run, partition.Graph, partition.Blocks);
         if (pieces.Count > partition.BlockCount)
             connected.Restore();

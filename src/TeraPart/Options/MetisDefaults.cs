@@ -1,3 +1,5 @@
+using TeraPart.Runs;
+
 namespace TeraPart;
 
 /// <summary>What the stand-ins for METIS's calls and commands assume where their caller says nothing.</summary>
@@ -8,6 +10,9 @@ internal static class MetisDefaults
 
     /// <summary>From here on the default preset would take about as long as METIS, to cut 3% less.</summary>
     private const long ElementsForFastPreset = 1_000_000;
+
+    /// <summary>Solvers make thousands of calls on smaller graphs, which must cost no more than with METIS.</summary>
+    private const long VerticesForDefaultPreset = 50_000;
 
     public static int Ufactor(bool isRecursive, int weights) => (isRecursive, weights) switch
     {
@@ -20,9 +25,18 @@ internal static class MetisDefaults
         new(blocks) { Epsilon = ufactor / UfactorScale, MirrorsEpsilon = true };
 
     /// <summary>Callers count on METIS to give the same answer every time, often on every rank of a job.</summary>
-    public static Method MethodFor(long? seed, long? cuts) =>
-        new() { Seed = seed ?? 0, Attempts = int.CreateSaturating(cuts ?? 1), Deterministic = true };
+    public static Method MethodFor(long? seed, long? cuts) => new()
+    {
+        Preset = Launch.OfProcess.PresetInPlaceOfMetis,
+        Seed = seed ?? 0,
+        Attempts = int.CreateSaturating(cuts ?? 1),
+        Deterministic = true,
+    };
+
+    /// <summary>For a call. A command's time goes into starting, so it has the default preset.</summary>
+    public static Preset PresetForGraph(long vertices) =>
+        Launch.OfProcess.PresetInPlaceOfMetis ?? (vertices < VerticesForDefaultPreset ? Preset.Fast : Preset.Default);
 
     public static Preset PresetForMesh(long elements) =>
-        elements >= ElementsForFastPreset ? Preset.Fast : Preset.Default;
+        Launch.OfProcess.PresetInPlaceOfMetis ?? (elements >= ElementsForFastPreset ? Preset.Fast : Preset.Default);
 }

@@ -121,15 +121,41 @@ internal sealed record PartitionQuality(
 
     public static long CutArcWeight(RunContext run, Graph graph, NativeArray<uint> blocks)
     {
-        using var readers = run.PerWorker(() => new NeighborReader(graph, run.Memory));
+        using var batches = run.PerWorker(() => new ArcBatch(graph, run.Memory));
         return run.Team.Sum(graph.VertexCount, graph.RangeSize(run), (worker, begin, end) =>
         {
-            var reader = readers[worker];
-            long cut = 0;
-            for (uint vertex = (uint)begin; vertex < end; vertex++)
-                cut += CutAt(reader, graph, blocks, vertex);
-            return cut;
+            var vertices = Buffer<uint>.Over(stackalloc uint[(int)(end - begin)]);
+            for (int place = 0; place < vertices.Length; place++)
+                vertices[place] = (uint)(begin + place);
+            return CutAt(batches[worker], graph, blocks, vertices, attention: null);
         });
+    }
+
+    /// <summary>The weight of the arcs by which these vertices leave their blocks.</summary>
+    /// <param name="attention">If given, it is told of each vertex whether that is on the boundary.</param>
+    public static long CutAt(
+        ArcBatch batch, Graph graph, NativeArray<uint> blocks, Buffer<uint> vertices, NativeArray<Attention>? attention)
+    {
+        long cut = 0;
+        while (!vertices.IsEmpty)
+        {
+            int taken = batch.Load(vertices);
+            batch.GatherLabels(blocks);
+            bool isHub = taken == 0;
+            taken = Math.Max(1, taken);
+            for (int place = 0; place < taken; place++)
+            {
+                uint vertex = vertices[place];
+                long leaving = isHub
+                    ? CutAt(batch.Reader, graph, blocks, vertex)
+                    : batch.WeightBesides(place, blocks[vertex]);
+                if (attention != null)
+                    attention[vertex] = leaving == 0 ? Attention.Interior : Attention.Active;
+                cut += leaving;
+            }
+            vertices = vertices.From(taken);
+        }
+        return cut;
     }
 
     /// <summary>The weight of the vertex's edges to other blocks.</summary>

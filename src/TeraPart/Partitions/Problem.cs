@@ -13,6 +13,8 @@ namespace TeraPart.Partitions;
 internal sealed record Problem(Graph Graph, IReadOnlyList<Constraint> Constraints, bool BalancesEdges = false)
     : IDisposable
 {
+    public const double LeastPatience = 1;
+
     private readonly Ranks? _ranks;
 
     public Goal Goal { get; init; } = Goal.Cut;
@@ -25,6 +27,12 @@ internal sealed record Problem(Graph Graph, IReadOnlyList<Constraint> Constraint
 
     /// <summary>The graph is connected, and each block is to be kept so too.</summary>
     public bool IsContiguous { get; init; }
+
+    /// <summary>How long packing, exchanges and repairs may search for a way to meet the limits.</summary>
+    public double Patience { get; init; } = double.PositiveInfinity;
+
+    /// <summary>One vertex alone breaks a limit, so no search can meet them all.</summary>
+    public bool IsHopeless => Ranks.Totals.HeaviestVertex > Constraints[0].LargestLimit;
 
     [AllowNull]
     public Ranks Ranks { get => _ranks ?? new Ranks(Graph); init => _ranks = value; }
@@ -94,8 +102,12 @@ internal sealed record Problem(Graph Graph, IReadOnlyList<Constraint> Constraint
         Goal = Goal,
         ForbidsPieces = ForbidsPieces,
         IsContiguous = IsContiguous,
+        Patience = Patience,
         Ranks = ranks,
     };
+
+    /// <summary>For one search.</summary>
+    public Allowance NewAllowance() => Allowance.For(Graph, Patience);
 
     public bool IsPinned(uint vertex) => Pins != null && Pins[vertex] != Graph.None;
 

@@ -16,7 +16,7 @@ namespace TeraPart.Requests;
 /// <param name="standIn">If given, the algorithm cuts such a graph in place of the real one.</param>
 internal sealed class Partitioner(RunContext run, Method method, StandIn? standIn)
 {
-    private const int ContiguityAttempts = 6;
+    private const int MostContiguityAttempts = 6;
 
     /// <summary>Connecting the blocks has gone well if it has raised the cut by no more than this factor.</summary>
     private const double SmallLoss = 1.03;
@@ -31,6 +31,7 @@ internal sealed class Partitioner(RunContext run, Method method, StandIn? standI
     {
         long began = Stopwatch.GetTimestamp();
         string? obstacle = null;
+        problem = problem with { Patience = PatienceFor(problem, method.Preset) };
         var blocks = problem.Goal.Pursue(run, problem, method, (standIn, seed) =>
         {
             (var found, obstacle) = new Partitioner(run, method with { Seed = seed }, standIn).Solve(problem, start);
@@ -49,10 +50,14 @@ internal sealed class Partitioner(RunContext run, Method method, StandIn? standI
         var cost = Stopwatch.GetElapsedTime(began);
         using (var components = problem.ForbidsPieces ? new Components(run, problem) : null)
             problem = problem with { IsContiguous = components is { Count: 1, Obstacle: null } };
+        problem = problem with { Patience = PatienceFor(problem, Preset.Strong) };
         var timed = new TimedSearch(run, problem, search, method, SolveAfresh) { KeepsLineage = start != null };
         timed.Improve(blocks, cost);
         return (blocks, obstacle);
     }
+
+    private static double PatienceFor(Problem problem, Preset? preset) =>
+        problem.IsHopeless ? Problem.LeastPatience : Effort.Of(preset).Patience;
 
     private (NativeArray<uint> Blocks, string? Obstacle) Solve(Problem problem, NativeArray<uint>? start)
     {
@@ -83,13 +88,16 @@ internal sealed class Partitioner(RunContext run, Method method, StandIn? standI
     {
         problem = problem with { IsContiguous = true };
         using var best = new BestPartition(run, problem.ForTheCut());
-        for (int attempt = 0; attempt < ContiguityAttempts; attempt++)
+        double attempts = problem.IsHopeless ? 1 : Math.Min(1 + problem.Patience, MostContiguityAttempts);
+        for (int attempt = 0; attempt < attempts; attempt++)
         {
             ulong seed = Rng.Hash((ulong)method.Seed, (ulong)attempt);
             var blocks = RunAlgorithm(problem, best.IsFeasible || attempt % 2 == 1 ? best.Blocks : start, seed);
             long freeCut = PartitionQuality.CutOf(run, problem.Graph, blocks);
             best.Offer(_lastTouches.Apply(problem, blocks, seed));
             if (best.IsFeasible && (best.Cut <= SmallLoss * freeCut || method.Algorithm != Algorithm.Multilevel))
+                break;
+            if (!best.IsFeasible && problem.Patience <= Problem.LeastPatience)
                 break;
         }
         return best.Take();

@@ -6,7 +6,7 @@ namespace TeraPart.Runs;
 /// <param name="usableCores">Those that this process is bound to.</param>
 internal sealed class Launch(Func<string, string?> variable, int usableCores)
 {
-    public const string ThreadsVariable = "TERAPART_THREADS";
+    public const string ThreadsVariable = "TERAPART_THREADS", PresetVariable = "TERAPART_PRESET";
 
     private const string KernelStatistics = "/proc/stat";
 
@@ -48,6 +48,17 @@ internal sealed class Launch(Func<string, string?> variable, int usableCores)
         ? Count(ThreadsVariable)
             ?? throw new InvalidInputException($"{ThreadsVariable} is '{text}', but it must be a whole number above 0")
         : null;
+
+    /// <summary>METIS has no argument for this.</summary>
+    public Preset? PresetInPlaceOfMetis => variable(PresetVariable) switch
+    {
+        null or "" => null,
+        "fast" => Preset.Fast,
+        "default" => Preset.Default,
+        "strong" => Preset.Strong,
+        var text => throw new InvalidInputException(
+            $"{PresetVariable} is '{text}', but it must be fast, default or strong"),
+    };
 
     /// <summary>METIS has no argument for this, and its callers often run on every core already.</summary>
     public int? ThreadsInPlaceOfMetis =>

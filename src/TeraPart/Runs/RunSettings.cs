@@ -49,7 +49,7 @@ public sealed record RunSettings
         long? mappable = SystemMemory.MappableBytes(MemorySharers);
         int threads = Math.Min(wanted, MemoryBudget.MostThreads(MemoryLimit ?? long.MaxValue));
         threads = Math.Min(threads, MemoryBudget.MostThreadsIn(mappable));
-        long systemBytes = SystemMemory.AvailableBytes() / MemorySharers;
+        long systemBytes = SystemMemory.RecentlyAvailableBytes() / MemorySharers;
         if (mappable != null)
             systemBytes = Math.Min(systemBytes, MemoryBudget.UsableOf(mappable.Value, threads));
 

@@ -60,6 +60,9 @@ internal sealed record Thresholds
     /// <summary>A cut between two blocks is refined in patches, each of which takes about this much.</summary>
     public int PatchBytes { get; init; } = 1 << 20;
 
+    /// <summary>So many vertices of a mesh are refined together, in a core's cache. At most 8192.</summary>
+    public int PatchVertices { get; init; } = 8192;
+
     /// <summary>Work on so many arcs is too quick to notice, so a smaller graph may get more than its share.</summary>
     public int QuickArcs { get; init; } = 1 << 20;
 

@@ -126,7 +126,7 @@ public class FloorTests
         partition.Limits.Set([[.. Enumerable.Repeat(new Bounds(10, 13), 4)]]);
         using var raters = TeraPart.Graphs.Rater.ByBlock(run, partition.Graph, partition.Blocks, 4);
 
-        new Feeder(run, partition, raters).Run(mostPasses: 12);
+        new Feeder(run, partition, raters).Run(mostPasses: 12, Allowance.Unlimited);
 
         Assert.Equal([10, 10, 10, 10], partition.Loads.Weights());
         Assert.Equal(3, path.CutOf(partition));

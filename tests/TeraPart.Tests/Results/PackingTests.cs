@@ -21,12 +21,34 @@ public class PackingTests
             items[item] = new PackingItem(weights[item], item, Home: 0);
 
         using var packer = new BinPacker(run.Memory, items.All, bins);
-        bool isPacked = packer.TryPack();
+        bool isPacked = packer.TryPack(Allowance.Unlimited);
 
         Assert.Equal(isPossible, isPacked);
         var packed = items.All.Span.ToArray().ToDictionary(item => (int)item.Id, item => item.Bin);
         Assert.Equal(isPacked, Holds(item => packed[item]));
     });
+
+    [Theory]
+    [InlineData(2, 2, false)]
+    [InlineData(2, 4, false)]
+    [InlineData(50, 2, true)]
+    [InlineData(50, 4, true)]
+    public void AnImpossiblePackingEndsAtOnceOrWithItsAllowance(int lightest, int step, bool searches)
+    {
+        // Even items cannot fill odd bins. Items above half a bin cannot share one, which only a search finds out.
+        using var run = Harness.NewRun(1);
+        var items = run.Memory.Allocate<PackingItem>(searches ? 11 : 2 * 495 / (2 * lightest + step));
+        for (uint item = 0; item < items.Length; item++)
+            items[item] = new PackingItem(lightest + item % 2 * step, item, Home: 0);
+        long total = items.All.Span.ToArray().Sum(item => item.Weight);
+        Bounds[] bins = searches ? [.. Enumerable.Repeat(new Bounds(0, 99), 10)] : [new(0, 1), new(0, total - 1)];
+        var allowance = new Allowance(10_000);
+
+        using var packer = new BinPacker(run.Memory, items.All, bins);
+
+        Assert.False(packer.TryPack(allowance));
+        Assert.InRange(allowance.Left, searches ? -2000 : 10_000, searches ? 0 : 10_000);
+    }
 
     [Fact]
     public void ComponentsThatFillTheBlocksExactlyAreNotCut() => Harness.ForSeeds(40, random =>

@@ -25,6 +25,7 @@ internal static class Harness
         BisectionArcs = 256,
         QuickArcs = 1 << 10,
         PatchBytes = 24 << 10,
+        PatchVertices = 100,
         GainRowBytes = 64 << 10,
     };
 

@@ -30,6 +30,7 @@ internal sealed class Contraction : IVertexMap, IDisposable
     private readonly NativeArray<uint> _labels;
     private readonly int _mostLabels;
     private readonly PerWorker<Rater> _raters;
+    private readonly PerWorker<ArcBatch> _batches;
     private readonly PerWorker<ArcList> _buffers;
     private readonly NativeList<uint> _hubs;
     private readonly Gate _hubsGate = new();
@@ -45,6 +46,7 @@ internal sealed class Contraction : IVertexMap, IDisposable
         _starts = ClusterMembers.CountAll(run, labels, ClusterCount);
         _mostLabels = run.FirstPhaseLimit;
         _raters = run.PerWorker(() => new Rater(fine, labels, ClusterCount, _mostLabels, run.Memory));
+        _batches = run.PerWorker(() => new ArcBatch(fine, run.Memory));
         _buffers = run.PerWorker(() => new ArcList(run.Memory));
         _hubs = new NativeList<uint>(run.Memory);
     }
@@ -103,7 +105,7 @@ internal sealed class Contraction : IVertexMap, IDisposable
             {
                 // Where a hub's rating stops depends on the order of its members, so it counts as light arcs only.
                 uint cluster = sampled[sample];
-                if (Rate(rater, cluster, members, out _))
+                if (Rate(worker, cluster, members, out _))
                     found.Add(rater.Map);
                 else
                     found.AddUnitArcs(Math.Min(_fine.DegreeSum(members.Of(cluster)), ClusterCount));
@@ -152,7 +154,7 @@ internal sealed class Contraction : IVertexMap, IDisposable
             var (writer, rater, buffer) = (builder.Writer(worker), _raters[worker], _buffers[worker]);
             for (uint cluster = clusters[begin]; cluster < clusters.First + end; cluster++)
             {
-                if (Rate(rater, cluster, members, out long weight))
+                if (Rate(worker, cluster, members, out long weight))
                 {
                     rater.Map.CopyTo(buffer, except: cluster);
                     var arcs = sampler.Thin(cluster, new Arcs(buffer.Targets.All, buffer.Weights.All));
@@ -185,27 +187,52 @@ internal sealed class Contraction : IVertexMap, IDisposable
     }
 
     /// <summary>Fills the rater's map with the cluster's ties. False if there are too many for it.</summary>
-    private bool Rate(Rater rater, uint cluster, ClusterMembers members, out long weight)
+    private bool Rate(int worker, uint cluster, ClusterMembers members, out long weight)
     {
-        var vertices = members.Of(cluster).Span;
+        var vertices = members.Of(cluster);
         weight = 0;
-        foreach (uint vertex in vertices)
+        foreach (uint vertex in vertices.Span)
             weight += _fine.Weight(vertex);
-        var (reader, map) = (rater.Reader, rater.Map);
-        map.Clear();
-        map.Prepare(Math.Min(_fine.DegreeSum(members.Of(cluster)), rater.MostLabels));
-        foreach (uint vertex in vertices)
+        var rater = _raters[worker];
+        var batch = _batches[worker];
+        int taken = batch.Load(vertices);
+        long arcs = batch.ArcCount + _fine.DegreeSum(vertices.From(taken));
+        rater.Map.Clear();
+        rater.Map.Prepare(Math.Min(arcs, rater.MostLabels));
+        while (true)
         {
-            for (int count = reader.First(vertex); count > 0; count = reader.Next())
-            {
-                int inside = reader.GatherLabels(_labels, count, cluster);
-                if (inside < count)
-                    map.AddArcs(reader, count);
-                if (map.Count > _mostLabels)
-                    return false;
-            }
+            bool fits = taken > 0 ? TryAdd(batch, cluster, rater.Map) : TryAdd(vertices[0], cluster, rater);
+            vertices = vertices.From(Math.Max(1, taken));
+            if (!fits || vertices.IsEmpty)
+                return fits;
+            taken = batch.Load(vertices);
         }
-        return true;
+    }
+
+    private bool TryAdd(ArcBatch batch, uint cluster, RatingMap map)
+    {
+        if (batch.GatherLabels(_labels, cluster) == batch.ArcCount)
+            return true;
+        int count = _fine.HasEdgeWeights ? batch.DropLabel(cluster) : batch.ArcCount;
+
+        // The map has room for only a chunk beyond its limit.
+        for (int first = 0; first < count && map.Count <= _mostLabels; first += _fine.ChunkArcs)
+        {
+            int length = Math.Min(_fine.ChunkArcs, count - first);
+            map.AddArcs(batch.Labels.From(first), batch.Weights.From(first), length, _fine.HasEdgeWeights);
+        }
+        return map.Count <= _mostLabels;
+    }
+
+    private bool TryAdd(uint vertex, uint cluster, Rater rater)
+    {
+        var (reader, map) = (rater.Reader, rater.Map);
+        for (int count = reader.First(vertex); count > 0 && map.Count <= _mostLabels; count = reader.Next())
+        {
+            if (reader.GatherLabels(_labels, count, cluster) < count)
+                map.AddArcs(reader, count);
+        }
+        return map.Count <= _mostLabels;
     }
 
     private long WeightOfMembers()
@@ -220,6 +247,7 @@ internal sealed class Contraction : IVertexMap, IDisposable
     {
         _starts.Dispose();
         _raters.Dispose();
+        _batches.Dispose();
         _buffers.Dispose();
         _hubs.Dispose();
     }

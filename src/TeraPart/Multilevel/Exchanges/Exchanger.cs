@@ -29,6 +29,12 @@ internal sealed class Exchanger : IDisposable
     /// <summary>A tiny graph gains nothing from more sweeps than so many for each vertex, or so many in all.</summary>
     private const double MostSweepsPerVertex = 40, MostSweeps = 20_000;
 
+    /// <summary>Exchanges are the last search of a run, and the one that shapes its blocks.</summary>
+    private const double AllowancesPerSearch = 2;
+
+    /// <summary>The most sweeps of a first search, with the least patience.</summary>
+    private const double FirstSweeps = 30;
+
     // Temperatures and prices count in what chance alone would do to the ties of an average vertex.
     private const float StartTemperature = 0.19f, EndTemperature = 0.14f, RepairTemperature = 0.125f;
 
@@ -84,11 +90,30 @@ internal sealed class Exchanger : IDisposable
         .Select(partition.LoadsOf)
         .All(loads => loads.Blocks.All(block => -loads.Room(block) <= NearMiss * loads.Limit(block)));
 
-    /// <summary>Never leaves the partition worse. All vertices are due afterwards.</summary>
-    public static void Run(RunContext run, Partition partition, Effort effort, bool keepsBlocksConnected, ulong seed)
+    /// <summary>
+    /// Never leaves the partition worse. All vertices are due afterwards. A limited patience starts with a short
+    /// search, and makes a longer one only while a limit stays broken.
+    /// </summary>
+    public static void Run(
+        RunContext run, Partition partition, Problem problem, Effort effort, bool keepsBlocksConnected, ulong seed)
+    {
+        var shape = LevelShape.Of(partition.Graph);
+        double most = SweepsFor(shape, effort, run.Thresholds);
+        double SweepsWith(double patience) =>
+            Math.Min(most, AllowancesPerSearch * Allowance.For(partition.Graph, patience).Left / shape.SweepCost);
+
+        double firstPatience = Math.Sqrt(problem.Patience);
+        double sweeps = Math.Min(SweepsWith(firstPatience), FirstSweeps * firstPatience);
+        Search(run, partition, sweeps, keepsBlocksConnected, seed);
+        double longer = SweepsWith(problem.Patience * problem.Patience);
+        if (longer > sweeps && partition.Overload() > 0)
+            Search(run, partition, longer, keepsBlocksConnected, seed + 1);
+    }
+
+    private static void Search(
+        RunContext run, Partition partition, double sweeps, bool keepsBlocksConnected, ulong seed)
     {
         partition.WakeAll(run.Team);
-        double sweeps = SweepsFor(LevelShape.Of(partition.Graph), effort, run.Thresholds);
         using var exchanger = new Exchanger(run, partition, sweeps, keepsBlocksConnected, seed);
         using var before = new Checkpoint(run, partition, exchanger.Cut());
         exchanger.Anneal();

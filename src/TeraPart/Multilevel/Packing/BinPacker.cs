@@ -23,6 +23,9 @@ internal sealed class BinPacker : IDisposable
     /// <summary>The search may try so many pairs, and so many more for each bin that is out of bounds.</summary>
     private const long TrialsPerItem = 200, MostTrials = 50_000, TrialsPerBrokenBin = 50;
 
+    /// <summary>What it costs to place an item, and to try a pair, in arcs.</summary>
+    private const long PlacingCost = 30, TrialCost = 120;
+
     private const int End = -1;
 
     private readonly Buffer<PackingItem> _items;
@@ -57,18 +60,16 @@ internal sealed class BinPacker : IDisposable
     }
 
     /// <summary>Sets each item's bin, and returns whether all bounds hold.</summary>
-    public bool TryPack()
+    public bool TryPack(Allowance allowance)
     {
-        double weight = 0;
-        foreach (var item in _items.Span)
-            weight += item.Weight;
-        if (weight > _bins.Sum(bin => (double)bin.Limit) || weight < _bins.Sum(bin => (double)bin.Floor))
+        if (!MayFit())
             return false;
-
         foreach (var rule in Enum.GetValues<Rule>())
         {
+            // Each rule is tried even without an allowance, since one of them mostly needs no search.
             Place(rule, mayOverload: true);
-            if (Search(isGentle: true) || Search(isGentle: false))
+            allowance.Spend(PlacingCost * _items.Length);
+            if (Search(isGentle: true, allowance) || Search(isGentle: false, allowance))
                 return true;
         }
         return false;
@@ -76,6 +77,21 @@ internal sealed class BinPacker : IDisposable
 
     /// <summary>Fills as few bins as it can, and ignores the floors. An item that fits nowhere gets bin None.</summary>
     public void PackWhatFits() => Place(Rule.TightestFit, mayOverload: false);
+
+    /// <summary>A load is a multiple of what divides all the weights, so room beyond the last is of no use.</summary>
+    private bool MayFit()
+    {
+        double weight = 0;
+        long step = 0;
+        foreach (var item in _items.Span)
+        {
+            weight += item.Weight;
+            step = step == 1 ? 1 : (long)BigInteger.GreatestCommonDivisor(step, item.Weight);
+        }
+        step = Math.Max(1, step);
+        return weight <= _bins.Sum(bin => (double)(bin.Limit - bin.Limit % step))
+            && weight >= _bins.Sum(bin => (double)bin.Floor);
+    }
 
     private long RoomOf(uint bin) => _bins[bin].Limit - _loads[bin];
 
@@ -135,11 +151,11 @@ internal sealed class BinPacker : IDisposable
     }
 
     /// <param name="isGentle">Makes only single moves and swaps, and only those that help much.</param>
-    private bool Search(bool isGentle)
+    private bool Search(bool isGentle, Allowance allowance)
     {
         var broken = new Queue<uint>(Enumerable.Range(0, _bins.Length).Select(bin => (uint)bin).Where(IsBroken));
         long trials = Math.Min(TrialsPerItem * _items.Length, MostTrials) + TrialsPerBrokenBin * broken.Count;
-        while (trials > 0 && broken.TryDequeue(out uint bin))
+        while (trials > 0 && !allowance.IsSpent && broken.TryDequeue(out uint bin))
         {
             if (!IsBroken(bin))
                 continue;
@@ -148,6 +164,7 @@ internal sealed class BinPacker : IDisposable
             if (partner != bin)
                 Reshare(bin, partner, isGentle);
             trials--;
+            allowance.Spend(TrialCost);
             broken.Enqueue(bin);
             if (IsBroken(partner) && !wasPartnerBroken)
                 broken.Enqueue(partner);

@@ -183,8 +183,10 @@ internal sealed class ComponentPacker : IDisposable
     {
         using var moves = _run.CopyOf(_isSmall);
         var filled = First.WithFiller(_setAside.Weight(_run.Team));
-        for (long mended = torn.Length; mended > 0; mended /= 2)
+        var allowance = _problem.NewAllowance();
+        for (long mended = torn.Length; mended > 0 && !allowance.IsSpent; mended /= 2)
         {
+            allowance.Spend(Allowance.VisitCost * _graph.VertexCount);
             for (long index = mended; index < torn.Length; index++)
                 moves[torn[index]] = false;
             long StayingWeightOf(uint vertex) =>
@@ -195,7 +197,7 @@ internal sealed class ComponentPacker : IDisposable
 
             using var items = ItemsOf(component => moves[component], blocks);
             using var packer = new BinPacker(_run.Memory, items.All, bins);
-            if (packer.TryPack())
+            if (packer.TryPack(allowance))
                 return Finished(Assigned(items, others: blocks));
         }
         return null;

@@ -11,7 +11,7 @@ namespace TeraPart.Multilevel.Packing;
 internal static class Repacker
 {
     /// <summary>Returns whether it found a packing, which the balancer must follow. If not, nothing changes.</summary>
-    public static bool TryRepack(RunContext run, Partition partition, Constraint constraint)
+    public static bool TryRepack(RunContext run, Partition partition, Constraint constraint, Allowance allowance)
     {
         var graph = partition.Graph;
         long[] room = [.. partition.Loads.Blocks.Select(block => constraint.Limit(block))];
@@ -28,7 +28,7 @@ internal static class Repacker
 
         Bounds[] bins = Array.ConvertAll(room, left => new Bounds(0, Math.Max(0, left)));
         using var packer = new BinPacker(run.Memory, items.All, bins);
-        if (!packer.TryPack())
+        if (!packer.TryPack(allowance))
             return false;
         foreach (var item in items.AsSpan())
             partition.Move(item.Id, item.Bin);

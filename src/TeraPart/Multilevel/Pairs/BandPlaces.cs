@@ -25,6 +25,19 @@ internal sealed class BandPlaces(MemoryLedger memory) : IDisposable
         _slots.AddDistinct(new Place(vertex, _count++));
     }
 
+    /// <summary>The same unless it has one. Returns its index.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public int IndexOrAdd(uint vertex)
+    {
+        var place = new Place(vertex, _count);
+        ref var slot = ref _slots[_slots.Find(place.Hash)];
+        if (!slot.TryClaim(place))
+            return slot.Index;
+        if ((long)++_count * SlotsPerVertex >= _slots.Length)
+            _slots.Grow(2 * _slots.Length);
+        return place.Index;
+    }
+
     public void Clear()
     {
         _slots.Clear();

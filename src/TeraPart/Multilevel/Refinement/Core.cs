@@ -1,5 +1,4 @@
 using System.Numerics;
-using TeraPart.Graphs;
 using TeraPart.Partitions;
 using TeraPart.Runs;
 using TeraPart.Threading;

@@ -18,6 +18,9 @@ internal interface IRefiner
 /// <param name="IsSmall">A coarse level on which even a dear method costs little.</param>
 internal readonly record struct LevelPlan(LevelShape Shape, double SweepArcs, bool SplitFollows, bool IsSmall)
 {
+    /// <summary>The input is much like a tree, though its coarse levels may not show it.</summary>
+    public bool IsOfATree { get; init; }
+
     /// <summary>This is the input, with all its blocks.</summary>
     public bool IsFinal => Shape.IsInput && !SplitFollows;
 

@@ -92,7 +92,7 @@ internal sealed class Level : IDisposable
             return;
         _hasFed = true;
         Mover.Exchange();
-        Mover.Claim(new Feeder(Run, Partition, Mover.Raters).Run(FeedingPasses));
+        Mover.Claim(new Feeder(Run, Partition, Mover.Raters).Run(FeedingPasses, Allowance.Unlimited));
         Mover.Exchange();
     }
 

@@ -46,7 +46,10 @@ internal sealed class Balancer(Mover mover)
     public long Run()
     {
         if (_partition.ConstraintCount > 1)
-            return new NegotiatingBalancer(mover.Run, _partition, mover.Raters).Run(NegotiatingPasses, Prices);
+        {
+            var negotiator = new NegotiatingBalancer(mover.Run, _partition, mover.Raters);
+            return negotiator.Run(NegotiatingPasses, Allowance.Unlimited, Prices);
+        }
         long gain = 0;
         var least = EvictsFromInterior ? Attention.Interior : Attention.Boundary;
         long overload = _loads.Overload();

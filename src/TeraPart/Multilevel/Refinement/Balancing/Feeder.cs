@@ -16,6 +16,9 @@ internal sealed class Feeder(RunContext run, Partition partition, PerWorker<Rate
 {
     private const int PassesAmongNeighbors = 6;
 
+    /// <summary>A pass looks at every vertex, but at the arcs of few.</summary>
+    private const double PassesPerSweep = 4;
+
     /// <summary>It gives up after so many passes in vain.</summary>
     private const int Patience = 12;
 
@@ -45,13 +48,14 @@ internal sealed class Feeder(RunContext run, Partition partition, PerWorker<Rate
     private bool MayRob => !HasGivenUpOnNeighbors || (partition.ConstraintCount > 1 && _pass % 2 == 1);
 
     /// <summary>Returns the gain, which is mostly negative.</summary>
-    public long Run(int mostPasses)
+    public long Run(int mostPasses, Allowance allowance)
     {
         using var queue = new EvictionQueue(run.Memory);
         using var group = new NativeList<uint>(run.Memory);
-        return _pressure.RunPasses(mostPasses, Patience, _pressure.Hunger, (pass, hungry) =>
+        return _pressure.RunPasses(mostPasses, Patience, allowance, _pressure.Hunger, (pass, hungry) =>
         {
             _pass = pass;
+            allowance.Spend(LevelShape.Of(_graph).SweepCost / PassesPerSweep);
             using var candidates = FindCandidates(hungry);
             return hungry.Sum(block => Feed(block, candidates.InvertedOf(block), queue, group));
         });
@@ -134,12 +138,22 @@ internal sealed class Feeder(RunContext run, Partition partition, PerWorker<Rate
     {
         rater.Rate(vertex);
         var ties = rater.Map;
+
+        // Each block that is offered a vertex rates it again, so a hub goes only to the best.
+        bool isHub = _graph.Degree(vertex) > _hubDegree;
+        (long Entry, uint Block) best = (long.MinValue, Graph.None);
         for (int position = 0; position <= ties.Count; position++)
         {
             uint block = position < ties.Count ? ties.LabelAt(position) : far;
-            if (block != Graph.None && _diets[block] != Diet.Sated && EntryFor(ties, vertex, block) is { } entry)
+            if (block == Graph.None || _diets[block] == Diet.Sated || EntryFor(ties, vertex, block) is not { } entry)
+                continue;
+            if (!isHub)
                 candidates.Offer(block, entry);
+            else if (entry > best.Entry)
+                best = (entry, block);
         }
+        if (best.Block != Graph.None)
+            candidates.Offer(best.Block, best.Entry);
     }
 
     /// <summary>Ranks by the loss of cut for the nourishment. Null if the move does not help.</summary>

@@ -28,6 +28,9 @@ internal sealed class NegotiatingBalancer(
 
     private const int FewestCandidates = 24, CandidatesPerExcess = 3, MostCandidates = 1 << 24;
 
+    /// <summary>So many marks are scanned in the time of one arc.</summary>
+    private const int MarksPerArc = 32;
+
     private readonly Pressure _pressure = new(partition);
     private readonly int _constraints = partition.ConstraintCount;
 
@@ -36,15 +39,15 @@ internal sealed class NegotiatingBalancer(
     private int _pass;
 
     /// <summary>Returns the gain. Notes in <paramref name="prices"/> what evictions lost per unit of weight.</summary>
-    public long Run(int mostPasses, float[] prices)
+    public long Run(int mostPasses, Allowance allowance, float[] prices)
     {
         using var group = new NativeList<uint>(run.Memory);
         int patience = Math.Max(LeastPatience, mostPasses / PatienceDivisor);
-        return _pressure.RunPasses(mostPasses, patience, _pressure.Excess, (pass, overloaded) =>
+        return _pressure.RunPasses(mostPasses, patience, allowance, _pressure.Excess, (pass, overloaded) =>
         {
             _pass = pass;
             _roomy = [.. Enumerable.Range(0, _constraints).Select(BlocksWithRoom)];
-            using var candidates = FindCandidates();
+            using var candidates = FindCandidates(allowance);
             return overloaded.Sum(block => Drain(block, candidates.InvertedOf(block), group, prices));
         });
     }
@@ -55,23 +58,27 @@ internal sealed class NegotiatingBalancer(
         return [.. loads.Blocks.Where(block => loads.Room(block) > 0)];
     }
 
-    private EvictionCandidates FindCandidates()
+    private EvictionCandidates FindCandidates(Allowance allowance)
     {
         var candidates = new EvictionCandidates(run.Memory, partition.BlockCount, CandidatesFor);
         bool looksInside = rule == null && _pass >= ChoosyPasses && _pass % 2 == 0;
-        new Sweep(run, partition, looksInside ? Attention.Interior : Attention.Boundary).Scan((worker, vertices) =>
+        var sweep = new Sweep(run, partition, looksInside ? Attention.Interior : Attention.Boundary);
+        long rated = sweep.Scan((worker, vertices) =>
         {
+            long cost = vertices.Length;
             foreach (uint vertex in vertices)
             {
                 uint block = partition.Blocks[vertex];
                 if (_pressure.Excess(block) == 0)
                     continue;
+                cost += 2 * (Allowance.VisitCost + partition.Graph.Degree(vertex));
                 var (target, score) = BestMove(raters[worker], vertex);
                 if (target != Graph.None)
                     candidates.Offer(block, EvictionCandidates.Entry((float)score, vertex));
             }
-            return 0;
+            return cost;
         });
+        allowance.Spend(rated + partition.Graph.VertexCount / MarksPerArc);
         return candidates;
     }
 

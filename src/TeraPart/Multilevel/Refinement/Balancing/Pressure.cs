@@ -12,6 +12,9 @@ internal sealed class Pressure
     /// <summary>Makes every move cost something, so that among free ones the most helpful wins.</summary>
     private const double MoveCost = 0.25;
 
+    /// <summary>What it costs to start a pass, in arcs.</summary>
+    private const long PassCost = 2000;
+
     private readonly BlockLimits _limits;
     private readonly double[] _scales;
     private readonly long[] _largestLimits;
@@ -56,15 +59,17 @@ internal sealed class Pressure
 
     /// <summary>
     /// Works on the blocks that miss their bounds, pass after pass, and makes those that still do more urgent. It gives
-    /// up after <paramref name="patience"/> passes in vain. Returns the gain.
+    /// up after <paramref name="patience"/> passes in vain, or when the allowance is spent. Returns the gain.
     /// </summary>
     /// <param name="runPass">Takes the number of the pass and its blocks, and returns its gain.</param>
-    public long RunPasses(int mostPasses, int patience, Func<uint, double> missOf, Func<int, uint[], long> runPass)
+    public long RunPasses(
+        int mostPasses, int patience, Allowance allowance, Func<uint, double> missOf, Func<int, uint[], long> runPass)
     {
         (double Miss, int Pass) record = (double.PositiveInfinity, 0);
         long gain = 0;
-        for (int pass = 0; pass < mostPasses && pass < record.Pass + patience; pass++)
+        for (int pass = 0; pass < mostPasses && pass < record.Pass + patience && !allowance.IsSpent; pass++)
         {
+            allowance.Spend(PassCost + Allowance.VisitCost * _limits.First.Count);
             uint[] blocks = [.. _limits.First.Blocks.Where(block => missOf(block) > 0)];
             if (blocks.Length == 0)
                 break;

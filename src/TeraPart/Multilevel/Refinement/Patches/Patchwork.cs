@@ -1,0 +1,58 @@
+using TeraPart.Graphs;
+
+namespace TeraPart.Multilevel.Refinement;
+
+/// <summary>
+/// Refines a mesh in rounds. Each copies the boundary into patches, and improves them one by one in a core's cache. So
+/// it costs what the boundary costs, and a short boundary gets many rounds.
+/// </summary>
+/// <param name="Sweeps">No further round starts that would pass this budget.</param>
+/// <param name="HotSweeps">How long each patch is annealed, before its FM searches.</param>
+internal sealed record Patchwork(double Sweeps, int MostRounds, int HotSweeps) : IRefiner
+{
+    /// <summary>Over the average degree, the hops that a patch reaches beyond the first.</summary>
+    private const double Reach = 7;
+
+    /// <summary>Blocks that are about to be split are annealed so many times shorter.</summary>
+    private const int HasteBeforeSplit = 3;
+
+    /// <summary>These get their turn whatever the budget, unless the blocks are about to be split.</summary>
+    public int FewestRounds { get; init; }
+
+    /// <summary>A patch reaches so many hops deeper into the blocks.</summary>
+    public int FurtherDepth { get; init; }
+
+    /// <summary>Whether patches can stand in for the other refiners on this level.</summary>
+    public static bool CanRefine(Level level)
+    {
+        var (run, partition) = (level.Run, level.Partition);
+        if (!level.Shape.SuitsPatches || level.Plan.IsOfATree || level.IsIrregular)
+            return false;
+        if (partition.ConstraintCount > 1 || partition.Ranks.AreSpread || !ArcBatch.TakesAllOf(partition.Graph))
+            return false;
+
+        // Patches race for vertices, so a repeatable run has them on one worker. They also read all over the graph.
+        return run.IsDeterministic
+            ? level.Shape.SweepCost <= run.Thresholds.QuickArcs
+            : partition.Graph.Pages == null && run.Budget.AffordableCount(PatchRounds.BytesPerWorker) >= 2;
+    }
+
+    public void Refine(Level level)
+    {
+        int hotSweeps = level.Plan.SplitFollows ? HotSweeps / HasteBeforeSplit : HotSweeps;
+        using var rounds = new PatchRounds(level, DepthFor(level.Shape), hotSweeps);
+        int fewest = level.Plan.SplitFollows ? Math.Min(1, FewestRounds) : FewestRounds;
+        long budget = level.Plan.BudgetOf(Sweeps);
+        long cost = rounds.ExpectedCost();
+        for (int round = 0; round < MostRounds && (round < fewest || cost <= budget); round++)
+        {
+            (long gain, cost) = rounds.Run();
+            budget -= cost;
+            if (gain == 0)
+                return;
+        }
+    }
+
+    /// <summary>The fewer neighbours a vertex has, the more hops it takes to reach as many.</summary>
+    private int DepthFor(LevelShape shape) => 1 + FurtherDepth + (int)(Reach / Math.Max(2, shape.AverageDegree));
+}

@@ -36,7 +36,7 @@ public class Kernels : IDisposable
         _graph = Circulant();
         var blocks = _run.Memory.Allocate<uint>(Vertices);
         var attention = _run.Memory.Allocate<Attention>(Vertices);
-        _partition = new Partition(_graph, blocks, new BlockLimits(_run.Memory, _graph, Blocks), attention);
+        _partition = new Partition(_graph, blocks, new BlockLimits(_run, _graph, Blocks), attention);
         for (uint vertex = 0; vertex < Vertices; vertex++)
             _partition.Blocks[vertex] = (uint)(Rng.Hash(1, vertex / 8) % Blocks);
         _rater = new Rater(_graph, _partition.Blocks, Blocks, Blocks, _run.Memory);

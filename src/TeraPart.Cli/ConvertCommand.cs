@@ -1,5 +1,7 @@
 using System.CommandLine;
 using TeraPart.Formats;
+using TeraPart.Graphs;
+using TeraPart.Multilevel;
 
 namespace TeraPart.Cli;
 
@@ -17,10 +19,13 @@ internal sealed class ConvertCommand
     private readonly Option<string> _ids = NewOption.Text(
         "--ids", null, "FILE", "Also write an edge list's ids, line i for vertex i.");
 
+    private readonly Option<bool> _renumber = NewOption.Flag(
+        "--renumber", null, "Store a .tpg in an order that makes it smaller and faster. Results keep your order.");
+
     public ConvertCommand()
     {
         Command = new Command("convert", "Write a graph in another format.") { _graph, _output };
-        Command.AddOptions(_ids, _wideIds.Option, _weights);
+        Command.AddOptions(_ids, _wideIds.Option, _weights, _renumber);
         _input.AddTo(Command);
         _common.AddTo(Command);
         Command.SetAction(Execute);
@@ -34,6 +39,9 @@ internal sealed class ConvertCommand
         string? idsPath = parsed.GetValue(_ids);
         var format = _wideIds.FormatOf(parsed, path);
         OptionErrors.RefuseArray("--ids", idsPath);
+        bool renumbers = parsed.GetValue(_renumber);
+        if (renumbers && format.Kind != GraphFormat.Tpg)
+            throw new InvalidInputException($"{path}: only a .tpg file keeps your order, so --renumber needs one");
 
         using var invocation = _common.Start(parsed, idsPath);
         var run = invocation.Run;
@@ -42,6 +50,7 @@ internal sealed class ConvertCommand
         var output = invocation.OpenOutput(path);
         var idsOutput = invocation.OpenOptionalOutput(idsPath);
 
+        run.Budget.FurtherBytesPerVertex = renumbers ? LocalOrder.BytesPerVertex : 0;
         var graph = inputs.Load(source.Reading).Graph;
         if (idsOutput != null)
         {
@@ -49,7 +58,9 @@ internal sealed class ConvertCommand
                 ?? throw inputs.GraphFile!.Error("numbers its vertices by position, so --ids has nothing to write");
             PartitionFile.WriteIds(run, ids, idsOutput);
         }
-        GraphWriter.Write(run, graph, format, output);
+        using var order = renumbers ? new LocalOrder(run, graph) : null;
+        using var renumbered = order == null ? null : new Renumbered(run, graph, order.Vertices, order.Positions);
+        GraphWriter.Write(run, (IAdjacency?)renumbered ?? graph, format, output);
         invocation.CommitOutputs();
 
         _common.Print(parsed, invocation, new Summary().Graph(graph).Costs(run).Written(path), idsPath);

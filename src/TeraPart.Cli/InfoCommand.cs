@@ -28,7 +28,8 @@ internal sealed class InfoCommand
         using var invocation = _common.Start(parsed, outputPath: null);
         var run = invocation.Run;
         var file = invocation.OpenGraph(parsed.GetRequiredValue(_graph));
-        var (graph, format, repairs) = GraphFile.Load(run, file, _input.Read(parsed) with { HoldsTpg = true });
+        var reading = _input.Read(parsed) with { HoldsTpg = true, KeepsNumbering = true };
+        var (graph, format, repairs) = GraphFile.Load(run, file, reading);
         if (format == GraphFormat.Tpg)
             GraphAudit.Check(run, graph, file.Error);
 

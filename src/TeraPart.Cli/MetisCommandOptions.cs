@@ -33,11 +33,13 @@ internal sealed class MetisCommandOptions(MetisArguments given, Invocation invoc
         return new Request(source, limits, goal, method) { OnceLoaded = WithDefaultsFor };
     }
 
-    /// <summary>The imbalance depends on the number of weights, and the preset on the size of a mesh.</summary>
+    /// <summary>The imbalance depends on the number of weights, and the preset on the size.</summary>
     private Request WithDefaultsFor(Request request, Graph graph)
     {
         decimal usualEpsilon = DefaultUfactor(graph.ConstraintCount) / MetisDefaults.UfactorScale;
-        var preset = graph.Mesh is { } mesh ? MetisDefaults.PresetForMesh(mesh.ElementCount) : request.Preset;
+        var preset = graph.Mesh is { } mesh
+            ? MetisDefaults.PresetForMesh(mesh.ElementCount)
+            : MetisDefaults.PresetForGraph(graph.VertexCount);
         return request with
         {
             Limits = given.Has("ufactor") ? request.Limits : request.Limits with { Epsilon = usualEpsilon },

@@ -47,6 +47,8 @@ internal static class GraphFile
             GraphFormat.Parquet => ParquetEdgeReader.Read(run, file, options),
             _ => LoadText(run, file, options),
         };
+        if (!options.KeepsNumbering)
+            loaded = loaded with { Graph = Renumbered.Undo(run, loaded.Graph) };
         if (options.EdgeWeights && !loaded.Graph.HasEdgeWeights)
             throw file.Error("has no edge weights, so --edge-weights cannot be used");
         NoteRepairs(run, file, loaded.Repairs, loaded.Graph.IsDirected);

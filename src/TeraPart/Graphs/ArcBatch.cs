@@ -58,7 +58,7 @@ internal sealed unsafe class ArcBatch : IDisposable
     /// <summary>Whether no vertex of the graph has its arcs in a list of chunks, which a batch cannot take.</summary>
     public static bool TakesAllOf(Graph graph) => graph.Totals.MaxDegree <= graph.ChunkArcs;
 
-    /// <summary>Where the arcs of the vertex at that place start, and so where those of the one before it end.</summary>
+    /// <summary>Where the arcs of the vertex at that place start, and those of the one before it end.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public int StartOf(int place) => _starts[place];
 

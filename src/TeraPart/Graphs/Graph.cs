@@ -65,6 +65,12 @@ internal sealed class Graph : IAdjacency
     /// <summary>Null if the vertices are known by their position.</summary>
     public VertexIds? Ids { get; internal set; }
 
+    /// <summary>
+    /// If the graph was renumbered: each vertex's position in the user's order, which the ids still follow. Only a
+    /// caller that asks for it gets such a graph; see <see cref="ReadOptions.KeepsNumbering"/>.
+    /// </summary>
+    public NativeArray<uint>? Origins { get; internal set; }
+
     /// <summary>The mesh that this is a graph of, if it was asked to be kept.</summary>
     public Mesh? Mesh { get; internal set; }
 
@@ -124,6 +130,18 @@ internal sealed class Graph : IAdjacency
         view.Sizes = sizes;
         return view;
     }
+
+    /// <summary>Another such view, in which each vertex weighs 1.</summary>
+    public Graph Unweighted()
+    {
+        var view = With([], VertexWeights.Unit);
+        view.VertexWeights = VertexWeights.Unit;
+        view.Totals = Totals with { VertexWeight = VertexCount, HeaviestVertex = 1 };
+        return view;
+    }
+
+    /// <summary>What a message calls the vertex.</summary>
+    public string NameOf(long vertex, VertexIds? ids) => VertexIds.Describe(Origins?[vertex] ?? vertex, ids);
 
     /// <summary>For a graph that was made from that one, and so far has only its first weight.</summary>
     public Graph CarryingColumnsOf(Graph original, IVertexMap map)
@@ -281,6 +299,7 @@ internal sealed class Graph : IAdjacency
             weights.Dispose();
         Sizes.Dispose();
         Ids?.Dispose();
+        Origins?.Dispose();
         Mesh?.Dispose();
     }
 }

@@ -1,3 +1,4 @@
+using TeraPart.Collections;
 using TeraPart.Graphs.Coding;
 using TeraPart.Memory;
 using TeraPart.Runs;
@@ -15,6 +16,7 @@ internal static class GraphAudit
     {
         using var scan = new AdjacencyScan(run, graph);
         using var checkers = run.PerWorker(() => new ArcChecker(run.Memory, graph.VertexCount));
+        using var origins = new RankedSet(run.Memory, graph.VertexCount);
         var totals = new GraphTotals[run.Team.Size];
         run.Team.For(graph.VertexCount, ParallelArrays.LightGrain, (worker, begin, end) =>
         {
@@ -23,6 +25,8 @@ internal static class GraphAudit
             {
                 if (!HasSoundRecord(graph, vertex) || !HasSoundId(graph.Ids, vertex))
                     throw error($"the record of vertex {vertex} is malformed");
+                if (graph.Origins?[vertex] is { } origin && (origin >= graph.VertexCount || !origins.TryAdd(origin)))
+                    throw error($"the origin of vertex {vertex} is out of range, or another's too");
                 var arcs = scan.ArcsOf(worker, vertex).All;
                 var fault = checkers[worker].SortAndCheck(vertex, arcs, out uint culprit);
                 if (fault != ArcFault.None)

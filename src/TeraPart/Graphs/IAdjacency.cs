@@ -24,6 +24,9 @@ internal interface IAdjacency : IDisposable
 
     VertexIds? Ids => null;
 
+    /// <inheritdoc cref="Graph.Origins"/>
+    NativeArray<uint>? Origins => null;
+
     INeighborLister OpenLister(MemoryLedger memory);
 }
 

@@ -9,7 +9,7 @@ internal sealed class MemoryLedger : IDisposable
     private readonly HashSet<IDisposable> _blocks = [];
     private readonly Gate _gate = new();
     private readonly MemoryLedger _account;
-    private long _live, _peak, _recentPeak;
+    private long _live, _recentPeak, _earlierPeak;
 
     public MemoryLedger() => _account = this;
 
@@ -38,7 +38,8 @@ internal sealed class MemoryLedger : IDisposable
     /// <summary>What the process takes besides. Messages count it in, to compare with the user's limit.</summary>
     public long Overhead { get; set; }
 
-    public long PeakBytes => Volatile.Read(ref _account._peak);
+    public long PeakBytes =>
+        Math.Max(Volatile.Read(ref _account._recentPeak), Volatile.Read(ref _account._earlierPeak));
 
     /// <summary>A zeroed array that will be used in full.</summary>
     public NativeArray<T> Allocate<T>(long length) where T : unmanaged
@@ -90,15 +91,20 @@ internal sealed class MemoryLedger : IDisposable
     }
 
     /// <summary>The most bytes that were live since the last call.</summary>
-    public long TakeRecentPeak() => Interlocked.Exchange(ref _account._recentPeak, LiveBytes);
+    public long TakeRecentPeak()
+    {
+        long peak = Interlocked.Exchange(ref _account._recentPeak, LiveBytes);
+        Atomic.Max(ref _account._earlierPeak, peak);
+        return peak;
+    }
 
     internal void Charge(long bytes)
     {
         long live = Interlocked.Add(ref _account._live, bytes);
-        Atomic.Max(ref _account._peak, live);
+        if (bytes <= 0)
+            return;
         Atomic.Max(ref _account._recentPeak, live);
-        if (bytes > 0)
-            Require(0);
+        Require(0);
     }
 
     internal void Release(IDisposable block, long bytes)

@@ -104,6 +104,9 @@ public sealed record ReadOptions
     /// <summary>Gives a directed graph, unless the format or the file says that it is undirected.</summary>
     internal bool KeepsDirection { get; init; }
 
+    /// <summary>Leaves a renumbered .tpg file in its own order. The caller must then heed its origins.</summary>
+    internal bool KeepsNumbering { get; init; }
+
     /// <summary>Never leaves a .tpg file where it lies, since an audit needs it in memory.</summary>
     internal bool HoldsTpg { get; init; }
 }

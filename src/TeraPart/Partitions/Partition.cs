@@ -12,7 +12,7 @@ internal sealed class Partition(
 {
     /// <summary>Takes over the blocks. No weight is counted yet, and no vertex is due.</summary>
     public Partition(RunContext run, Graph graph, NativeArray<uint> blocks, int count, NativeArray<uint>? pins = null)
-        : this(graph, blocks, new(run.Memory, graph, count, pins), run.Memory.Allocate<Attention>(graph.VertexCount))
+        : this(graph, blocks, new(run, graph, count, pins), run.Memory.Allocate<Attention>(graph.VertexCount))
     {
     }
 

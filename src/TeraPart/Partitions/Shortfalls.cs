@@ -35,7 +35,7 @@ internal sealed class Shortfalls(RunContext run, Problem problem, NativeArray<ui
         long BlockIn(NativeArray<uint> labels) => _ranks.Sum(own >= 0 && own < _ranks.Own.Count ? labels[own] : 0);
         string fault = $"is fixed to block {BlockIn(problem.Pins!)}, but lies in block {BlockIn(blocks)}";
         string others = quality.Misplaced == 1 ? "" : $"; in all, {quality.Misplaced} are out of place";
-        return ids => $"vertex {VertexIds.Describe(vertex, ids)} {fault}{others}";
+        return ids => $"vertex {_graph.NameOf(vertex, ids)} {fault}{others}";
     }
 
     private string? OverloadByPins()
@@ -85,7 +85,7 @@ internal sealed class Shortfalls(RunContext run, Problem problem, NativeArray<ui
             var weights = _graph.WeightsOf(index);
             long vertex = FirstVertex(each => weights[each] == heaviest);
             return ids =>
-                $"{ExcessOf(index)}: vertex {VertexIds.Describe(vertex, ids)} alone weighs {heaviest}; {Remedy}";
+                $"{ExcessOf(index)}: vertex {_graph.NameOf(vertex, ids)} alone weighs {heaviest}; {Remedy}";
         }
         int overloaded = Array.FindIndex(loads, load => load.IsOverloaded);
         string text = WithDifficulty(ExcessOf(overloaded), overloaded, Remedy);

@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace TeraPart.Primitives;
 
 internal static class Atomic
@@ -49,13 +51,18 @@ internal static class Atomic
         }
     }
 
-    /// <summary>Takes a spin lock that is free at 0.</summary>
-    public static void Lock(ref int gate)
+    /// <summary>Takes a spin lock that is free at 0, in unmanaged memory. Those who wait only read.</summary>
+    public static unsafe void Lock(ref int gate)
     {
         var spinner = default(SpinWait);
-        while (Interlocked.CompareExchange(ref gate, 1, 0) != 0)
+        while (Volatile.Read(ref gate) != 0 || Interlocked.CompareExchange(ref gate, 1, 0) != 0)
             spinner.SpinOnce(sleep1Threshold: -1);
+        Gate.Watcher?.Entered((nint)Unsafe.AsPointer(ref gate));
     }
 
-    public static void Unlock(ref int gate) => Volatile.Write(ref gate, 0);
+    public static void Unlock(ref int gate)
+    {
+        Gate.Watcher?.Left();
+        Volatile.Write(ref gate, 0);
+    }
 }

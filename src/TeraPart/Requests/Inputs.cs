@@ -64,7 +64,10 @@ internal sealed class Inputs
             ? PartitionArray.Read(_workspace.Run, numbers, vertices, range)
             : PartitionReader.Read(_workspace.Run, _files[column], vertices, range);
         vertices.Ranks.ToGhosts(blocks);
-        return blocks;
+        if (vertices.Graph.Origins is not { } origins)
+            return blocks;
+        using (blocks)
+            return new Selection(_workspace.Run, origins.All).Carry(blocks);
     }
 
     private Graph LoadWhole(ReadOptions reading) => _source.Spec?.Generate(_workspace.Run)
@@ -84,6 +87,11 @@ internal sealed class Inputs
         reader?.ApplyTo(vertices);
         if (_weights?.Numbers is { } numbers)
             WeightsReader.Apply(run, numbers.ShapedFor(vertices.Count), vertices);
+        if (_weights != null && vertices.Graph is { Origins: { } origins } graph)
+        {
+            var map = new Selection(run, origins.All);
+            graph.ReplaceWeights(run.Team, [.. graph.FurtherWeights.Prepend(graph.VertexWeights).Select(map.Carry)]);
+        }
         return vertices;
     }
 }

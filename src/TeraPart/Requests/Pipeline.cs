@@ -119,7 +119,14 @@ internal sealed class Pipeline
         }
         var reading = _request.Source.Reading;
         bool keepsMesh = reading.KeepsMesh || _request.Outputs.WritesMesh;
-        var whole = _inputs.Load(reading with { KeepsMesh = keepsMesh, KeepsCoordinates = _report != null });
+        var whole = _inputs.Load(reading with
+        {
+            KeepsMesh = keepsMesh,
+            KeepsCoordinates = _report != null,
+
+            // The other algorithms and the report go by the order of the vertices.
+            KeepsNumbering = _request.Method.Algorithm == Algorithm.Multilevel && _report == null,
+        });
         PartitionFile.Check(whole.Ids, _output);
         return whole;
     }
@@ -142,7 +149,18 @@ internal sealed class Pipeline
         var quality = Judge(problem, blocks, start);
         parking.BringBack();
         string? shortfall = quality.IsFeasible ? null : obstacle ?? quality.Naming(vertices.Ids).Shortfall;
-        return new PartitionResult(blocks, quality with { Shortfall = shortfall });
+        return new PartitionResult(InUsersOrder(graph, blocks), quality with { Shortfall = shortfall });
+    }
+
+    /// <summary>Takes over the blocks.</summary>
+    private NativeArray<uint> InUsersOrder(Graph graph, NativeArray<uint> blocks)
+    {
+        if (graph.Origins is not { } origins)
+            return blocks;
+        var ordered = Run.NewShared<uint>(blocks.Length);
+        Run.Team.ForEach(blocks.Length, vertex => ordered[origins[vertex]] = blocks[vertex]);
+        blocks.Dispose();
+        return ordered;
     }
 
     /// <summary>Counts afresh from the graph. Goes back to the <paramref name="start"/> if that is better.</summary>

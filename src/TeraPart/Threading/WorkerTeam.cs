@@ -147,6 +147,9 @@ internal sealed class WorkerTeam : IDisposable
 
     private bool TryRunPiece(int worker)
     {
+        // Reading first spares each worker a write at the end of each loop.
+        if (Volatile.Read(ref _next.Value) >= _count)
+            return false;
         long begin = Interlocked.Add(ref _next.Value, _grain) - _grain;
         if (begin >= _count)
             return false;
@@ -188,12 +191,22 @@ internal sealed class WorkerTeam : IDisposable
         while (!_disposed)
         {
             long seen = Volatile.Read(ref _epoch.Value);
-            Interlocked.Increment(ref _inside.Value);
-            if (Volatile.Read(ref _open) == 1 && worker < _workers && !_disposed)
-                Work(worker);
-            Interlocked.Decrement(ref _inside.Value);
+            if (HasWorkFor(worker))
+                Join(worker);
             AwaitNextLoop(seen);
         }
+    }
+
+    /// <summary>Only a hint, unless the worker is inside. One that comes too late then writes nothing.</summary>
+    private bool HasWorkFor(int worker) =>
+        Volatile.Read(ref _open) == 1 && worker < _workers && Volatile.Read(ref _next.Value) < _count && !_disposed;
+
+    private void Join(int worker)
+    {
+        Interlocked.Increment(ref _inside.Value);
+        if (HasWorkFor(worker))
+            Work(worker);
+        Interlocked.Decrement(ref _inside.Value);
     }
 
     private void AwaitNextLoop(long seen)

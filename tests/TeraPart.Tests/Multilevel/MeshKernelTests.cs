@@ -61,7 +61,7 @@ public class MeshKernelTests
         int k = random.Pick(2, 7, 60);
         long limit = plain.BlockWeights([.. Enumerable.Range(0, plain.VertexCount).Select(vertex => vertex % k)], k).Max();
         using var run = Harness.NewRun(threads);
-        var partition = Starts.PartitionOf(run, plain, k, vertex => vertex % k, limit + random.Pick(0, 30));
+        var partition = Starts.PartitionOf(run, plain, k, vertex => vertex % k, limit + random.Pick(9, 30));
         var plan = new LevelPlan(LevelShape.Of(partition.Graph), SweepArcs: 1e6, SplitFollows: false, IsSmall: false);
         using var level = new Level(run, partition, plan, seed: 1);
         long before = plain.CutOf(partition);

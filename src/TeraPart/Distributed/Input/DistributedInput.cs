@@ -85,6 +85,8 @@ internal static class DistributedInput
     private static DistributedGraph LoadTpg(RunContext run, Communicator ranks, InputFile file)
     {
         var layout = new TpgLayout(file);
+        if (layout.Footer.HasOrigins)
+            throw file.Error("was made with --renumber, which ranks cannot read; convert it again without that");
         var (firstSegment, endSegment) = OwnSegments(ranks, layout);
         var part = TpgReader.Read(run, file, layout, mayPage: false, firstSegment, endSegment);
 

@@ -13,6 +13,16 @@ internal enum TpgIds : long
     Names,
 }
 
+[Flags]
+internal enum TpgTraits : long
+{
+    None = 0,
+    EdgeWeights = 1,
+
+    /// <summary>Only in version 2.</summary>
+    Origins = 2,
+}
+
 /// <summary>
 /// An entry of the index. The file has one for each segment: a range of vertices that can be read alone.
 /// </summary>
@@ -27,7 +37,7 @@ internal record struct TpgFooter(
     long Vertices,
     long SegmentVertices,
     long ChunkArcs,
-    long HasEdgeWeights,
+    TpgTraits Traits,
     long WeightCount,
     long HasSizes,
     TpgIds Ids,
@@ -40,6 +50,13 @@ internal record struct TpgFooter(
 
     /// <summary>The columns of weights and sizes.</summary>
     public readonly int Columns => (int)(WeightCount + HasSizes);
+
+    public readonly bool HasEdgeWeights => Traits.HasFlag(TpgTraits.EdgeWeights);
+
+    public readonly bool HasOrigins => Traits.HasFlag(TpgTraits.Origins);
+
+    /// <summary>The lowest that can hold the file, so that older releases read what they can.</summary>
+    public readonly long Version => HasOrigins ? 2 : 1;
 
     public readonly bool ListsIds => Ids is TpgIds.Numbers or TpgIds.Names;
 
@@ -55,7 +72,8 @@ internal record struct TpgFooter(
         long groupStarts = TpgLayout.GroupsOf(vertices) * sizeof(long);
         long columnsAndIds = vertices * sizeof(long) * (Columns + (ListsIds ? 1 : 0));
         long offsetsInGroup = vertices * sizeof(ushort);
-        return groupStarts + columnsAndIds + offsetsInGroup;
+        long origins = HasOrigins ? vertices * sizeof(uint) : 0;
+        return groupStarts + columnsAndIds + origins + offsetsInGroup;
     }
 
     public readonly long BytesOf(long number, TpgSegment segment) =>
@@ -65,16 +83,18 @@ internal record struct TpgFooter(
 /// <summary>The footer and the index of a .tpg file, checked against their checksums and the file's length.</summary>
 internal sealed class TpgLayout
 {
-    public const int Version = 1;
+    public const int NewestVersion = 2;
     public const int HeaderBytes = 16;
     public const int MostSegmentVertices = 1 << 20;
     private const int MostChunkArcs = 1 << 16;
 
     public TpgLayout(InputFile file)
     {
-        CheckHeader(file);
+        long version = ReadVersion(file);
         long footerStart = file.Length - Unsafe.SizeOf<TpgFooter>();
         Footer = ReadFooter(file, footerStart);
+        if (version != Footer.Version)
+            throw file.ErrorAtByte(Magic.Length, $"this .tpg file has version {version} in a damaged header");
 
         Segments = new TpgSegment[Footer.SegmentCount];
         var index = MemoryMarshal.AsBytes(Segments.AsSpan());
@@ -114,17 +134,18 @@ internal sealed class TpgLayout
         return Segments[segment].Position + Footer.TableBytes(vertices) - sizeof(ushort) * vertices;
     }
 
-    private static void CheckHeader(InputFile file)
+    private static long ReadVersion(InputFile file)
     {
         Span<byte> header = stackalloc byte[HeaderBytes];
         if (file.Read(0, header) < HeaderBytes || !header.StartsWith(Magic))
             throw Damaged(file, 0, "header");
         ulong version = MemoryMarshal.Read<ulong>(header[Magic.Length..]);
-        if (version != Version)
+        if (version is 0 or > NewestVersion)
         {
             throw file.ErrorAtByte(Magic.Length, $"this .tpg file has version {version}, "
-                + $"but this terapart reads version {Version}; it was written by a newer one, or is damaged");
+                + $"but this terapart reads up to {NewestVersion}; it was written by a newer one, or is damaged");
         }
+        return (long)version;
     }
 
     private static TpgFooter ReadFooter(InputFile file, long start)
@@ -146,7 +167,7 @@ internal sealed class TpgLayout
         && footer.SegmentVertices is > 0 and <= MostSegmentVertices
         && footer.SegmentVertices % Graph.GroupSize == 0
         && footer.ChunkArcs is > 0 and <= MostChunkArcs
-        && footer.HasEdgeWeights is 0 or 1
+        && footer.Traits is >= TpgTraits.None and <= (TpgTraits.EdgeWeights | TpgTraits.Origins)
         && footer.WeightCount is >= 0 and <= Graph.MostConstraints
         && footer.HasSizes is 0 or 1
         && footer.Ids is >= TpgIds.None and <= TpgIds.Names

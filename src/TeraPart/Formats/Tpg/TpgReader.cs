@@ -37,8 +37,9 @@ internal sealed class TpgReader
         _before = SumBytes(layout.Segments.AsSpan(firstSegment..endSegment));
 
         uint vertices = (uint)(layout.FirstOf(endSegment) - layout.FirstOf(firstSegment));
-        run.Budget.RequireLeast(vertices, layout.Footer.Columns);
-        long columnBytes = sizeof(long) * (long)vertices * layout.Footer.Columns;
+        int columns = layout.Footer.Columns + (layout.Footer.HasOrigins ? 1 : 0);
+        run.Budget.RequireLeast(vertices, columns);
+        long columnBytes = sizeof(long) * (long)vertices * columns;
         _isPaged = mayPage && RecordBytes > run.Budget.RoomForEdges(vertices) - columnBytes;
 
         _columns = NewColumns(run.Memory, vertices);
@@ -108,12 +109,13 @@ internal sealed class TpgReader
         var footer = _layout.Footer;
         long heldBytes = _isPaged ? 0 : RecordBytes;
         var weights = footer.WeightCount > 0 ? _columns[0] : VertexWeights.Unit;
-        var store = new Graph(memory, vertices, heldBytes, footer.HasEdgeWeights == 1, weights, (int)footer.ChunkArcs)
+        var store = new Graph(memory, vertices, heldBytes, footer.HasEdgeWeights, weights, (int)footer.ChunkArcs)
         {
             Totals = footer.Totals,
             FurtherWeights = [.. _columns.Take((int)footer.WeightCount).Skip(1)],
             Sizes = footer.HasSizes == 1 ? _columns[^1] : VertexWeights.Unit,
             Ids = NewIds(memory, vertices),
+            Origins = footer.HasOrigins ? memory.Allocate<uint>(vertices) : null,
         };
         store.Bytes.PlaceForSharing(denseFrom: 0);
         store.Bytes.MarkUsed(store.Bytes.Length);
@@ -151,6 +153,8 @@ internal sealed class TpgReader
             ReadColumn(cursor, column, first, scratch.Resize(count));
         if (Store.Ids?.Values is { } ids)
             cursor.Read(ids.All.Part(first, count));
+        if (Store.Origins is { } origins)
+            cursor.Read(origins.All.Part(first, count));
         if (_isPaged)
             cursor.Skip(count * sizeof(ushort));
         else

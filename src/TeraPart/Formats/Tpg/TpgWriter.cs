@@ -41,7 +41,8 @@ internal sealed class TpgWriter
             Vertices = graph.VertexCount,
             SegmentVertices = _segmentVertices,
             ChunkArcs = thresholds.ChunkArcs,
-            HasEdgeWeights = graph.HasEdgeWeights ? 1 : 0,
+            Traits = (graph.HasEdgeWeights ? TpgTraits.EdgeWeights : 0)
+                | (graph.Origins != null ? TpgTraits.Origins : 0),
             WeightCount = weights.Length,
             HasSizes = graph.Sizes.AreUnit ? 0 : 1,
             Ids = KindOf(graph.Ids),
@@ -56,7 +57,7 @@ internal sealed class TpgWriter
     {
         using var scan = new AdjacencyScan(run, graph);
         var writer = new TpgWriter(graph, scan, run.Thresholds);
-        output.Write([.. TpgLayout.Magic, .. MemoryMarshal.AsBytes<long>([TpgLayout.Version])]);
+        output.Write([.. TpgLayout.Magic, .. MemoryMarshal.AsBytes<long>([writer._footer.Version])]);
         OrderedWriter.Write(run, output, graph.VertexCount, writer._segmentVertices, writer.FormatSegment);
         var totals = writer._totals.Aggregate(default(GraphTotals), (sum, part) => sum.Plus(part));
         writer.WriteIndexAndFooter(output, totals);
@@ -97,6 +98,8 @@ internal sealed class TpgWriter
         }
         if (_graph.Ids?.Values is { } ids)
             bytes.AddRange(MemoryMarshal.AsBytes(ids.Slice(begin, count)));
+        if (_graph.Origins is { } origins)
+            bytes.AddRange(MemoryMarshal.AsBytes(origins.Slice(begin, count)));
         bytes.AddRange(MemoryMarshal.AsBytes(part.OffsetsInGroup.Slice(0, count)));
         Debug.Assert(bytes.Count == _footer.TableBytes(count));
     }

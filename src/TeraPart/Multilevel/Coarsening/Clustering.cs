@@ -106,6 +106,8 @@ internal sealed class Clustering : IRegistrar, IDisposable
     public bool TryMove(uint vertex, uint to, int limit)
     {
         int weight = WeightOf(vertex);
+        if (Volatile.Read(ref Weights[to]) + weight > limit)
+            return false;
         bool fits = Interlocked.Add(ref Weights[to], weight) <= limit;
         Interlocked.Add(ref Weights[fits ? Labels[vertex] : to], -weight);
         if (fits)

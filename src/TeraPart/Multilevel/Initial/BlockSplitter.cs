@@ -31,7 +31,7 @@ internal sealed class BlockSplitter : IDisposable
         _lastDepth = lastDepth;
         _members = new BlockMembers(run, partition.Graph, partition.Blocks, partition.BlockCount);
         int blockCount = BlockPlan.Descendants(goal.FinalBlocks, lastDepth);
-        _limits = new BlockLimits(run.Memory, partition.Graph, blockCount);
+        _limits = new BlockLimits(run, partition.Graph, blockCount);
         _starts = run.Memory.Allocate<uint>(blockCount + 1L);
         _starts[blockCount] = _members.StartOf(partition.BlockCount);
     }

@@ -1,6 +1,7 @@
 using System.Runtime.CompilerServices;
 using TeraPart.Graphs;
 using TeraPart.Memory;
+using TeraPart.Runs;
 
 namespace TeraPart.Partitions;
 
@@ -19,8 +20,9 @@ internal sealed class BlockLimits : IDisposable
     private readonly VertexWeights[] _weights;
 
     /// <summary>Empty blocks, without room.</summary>
-    public BlockLimits(MemoryLedger memory, Graph graph, int blockCount, NativeArray<uint>? pins = null)
-        : this(graph, [.. Enumerable.Range(0, graph.ConstraintCount).Select(_ => new BlockLoads(memory, blockCount))])
+    public BlockLimits(RunContext run, Graph graph, int blockCount, NativeArray<uint>? pins = null)
+        : this(graph, [.. Enumerable.Range(0, graph.ConstraintCount)
+            .Select(_ => new BlockLoads(run.Memory, blockCount, run.Team.IsLarge))])
     {
         Pins = pins;
     }

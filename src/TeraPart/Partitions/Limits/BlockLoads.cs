@@ -8,15 +8,18 @@ internal sealed class BlockLoads : IDisposable
 {
     /// <summary>Up to here each block gets a cache line, so that moves between others do not disturb it.</summary>
     private const int MostPaddedBlocks = 256;
+
+    /// <summary>The same for a large team, where a shared line costs more than the room in the cache.</summary>
+    private const int MostPaddedBlocksOfLargeTeam = 1 << 15;
     private const int CacheLineShift = 3;
 
     private readonly NativeArray<long> _room, _limits, _floors;
     private readonly int _spread;
 
-    public BlockLoads(MemoryLedger memory, int count)
+    public BlockLoads(MemoryLedger memory, int count, bool isForLargeTeam = false)
     {
         Count = count;
-        _spread = count <= MostPaddedBlocks ? CacheLineShift : 0;
+        _spread = count <= (isForLargeTeam ? MostPaddedBlocksOfLargeTeam : MostPaddedBlocks) ? CacheLineShift : 0;
         _room = memory.Allocate<long>((long)count << _spread);
         _limits = memory.Allocate<long>(count);
         _floors = memory.Allocate<long>(count);

@@ -23,7 +23,7 @@ internal sealed class SpanEntry
 /// <param name="secondsPerReading">What the clock itself adds between two readings.</param>
 internal sealed class SpanModel(int workers, Func<double> clock, double secondsPerReading = 0) : IGateWatcher
 {
-    public const double BarrierSeconds = 5e-6;
+    public const double BarrierSeconds = 20e-6;
 
     /// <summary>Frames in these only pass a loop on, so it is named after their caller.</summary>
     private static readonly string[] Plumbing =

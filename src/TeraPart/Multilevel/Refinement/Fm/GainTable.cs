@@ -173,7 +173,9 @@ internal sealed class GainTable : IDisposable
                 var (neighbor, weight) = (reader.Targets[i], reader.Weights[i]);
                 uint block = BlockOf(neighbor);
                 gain += weight * ((block == to).ToByte() - (block == from).ToByte());
-                if (block != to)
+
+                // Reading first leaves the line of a hub's mark shared.
+                if (block != to && _partition.Attention[neighbor] != Attention.Active)
                     _partition.Attention[neighbor] = Attention.Active;
                 if (weight != 0 && Volatile.Read(ref _slots[neighbor].Row) != Unbuilt)
                     Shift(neighbor, from, to, weight, worker);
@@ -210,15 +212,27 @@ internal sealed class GainTable : IDisposable
         var spinner = default(SpinWait);
         while (true)
         {
-            uint position = Volatile.Read(ref row) & ~Locked;
-            if (Interlocked.CompareExchange(ref row, position | Locked, position) == position)
+            uint position = Volatile.Read(ref row);
+            if (position < Locked && Interlocked.CompareExchange(ref row, position | Locked, position) == position)
+            {
+                WatcherOf(vertex)?.Entered(vertex);
                 return position;
+            }
             _failure?.Throw();
             spinner.SpinOnce(sleep1Threshold: -1);
         }
     }
 
-    private void Unlock(uint vertex, uint position) => Volatile.Write(ref _slots[vertex].Row, position);
+    private void Unlock(uint vertex, uint position)
+    {
+        WatcherOf(vertex)?.Left();
+        Volatile.Write(ref _slots[vertex].Row, position);
+    }
+
+    /// <summary>A short row is held for less time than a reading of the clock takes, and by few workers.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private IGateWatcher? WatcherOf(uint vertex) =>
+        Gate.Watcher is { } watcher && _partition.Graph.Degree(vertex) > LongestCheapRow ? watcher : null;
 
     private InsufficientMemoryException NoRoom() =>
         new($"the gain table needs more than the {Words.Size(_rows.Length)} that it has; lower k");

@@ -1,4 +1,5 @@
 using TeraPart.Graphs;
+using TeraPart.Partitions;
 
 namespace TeraPart.Multilevel.Refinement;
 
@@ -26,7 +27,7 @@ internal sealed record Patchwork(double Sweeps, int MostRounds, int HotSweeps) :
     public static bool CanRefine(Level level)
     {
         var (run, partition) = (level.Run, level.Partition);
-        if (!level.Shape.SuitsPatches || level.Plan.IsOfATree || level.IsIrregular)
+        if (!level.Shape.SuitsPatches || level.Plan.IsOfATree || level.IsIrregular || IsTight(partition))
             return false;
         if (partition.ConstraintCount > 1 || partition.Ranks.AreSpread || !ArcBatch.TakesAllOf(partition.Graph))
             return false;
@@ -51,6 +52,16 @@ internal sealed record Patchwork(double Sweeps, int MostRounds, int HotSweeps) :
             if (gain == 0)
                 return;
         }
+    }
+
+    /// <summary>A patch keeps to the room that it holds. Without any, only overshooting gets anywhere.</summary>
+    private static bool IsTight(Partition partition)
+    {
+        const double LeastSlack = 0.004;
+        var loads = partition.Loads;
+        double weight = loads.TotalWeight();
+        double room = loads.Blocks.Sum(block => (double)loads.Room(block));
+        return room < weight * Math.Max(LeastSlack, (double)loads.Count / partition.Graph.VertexCount);
     }
 
     /// <summary>The fewer neighbours a vertex has, the more hops it takes to reach as many.</summary>

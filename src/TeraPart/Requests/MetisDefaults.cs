@@ -1,6 +1,6 @@
 using TeraPart.Runs;
 
-namespace TeraPart;
+namespace TeraPart.Requests;
 
 /// <summary>What the stand-ins for METIS's calls and commands assume where their caller says nothing.</summary>
 internal static class MetisDefaults
@@ -27,13 +27,11 @@ internal static class MetisDefaults
     /// <summary>Callers count on METIS to give the same answer every time, often on every rank of a job.</summary>
     public static Method MethodFor(long? seed, long? cuts) => new()
     {
-        Preset = Launch.OfProcess.PresetInPlaceOfMetis,
         Seed = seed ?? 0,
         Attempts = int.CreateSaturating(cuts ?? 1),
         Deterministic = true,
     };
 
-    /// <summary>For a call. A command's time goes into starting, so it has the default preset.</summary>
     public static Preset PresetForGraph(long vertices) =>
         Launch.OfProcess.PresetInPlaceOfMetis ?? (vertices < VerticesForDefaultPreset ? Preset.Fast : Preset.Default);
 

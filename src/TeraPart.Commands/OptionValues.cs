@@ -35,7 +35,7 @@ internal static class OptionValues
         const double Least = 0.001, Most = 1e9;
         bool isNumber = double.TryParse(text, NumberStyles.Float, Invariant, out double seconds);
         if (!isNumber || seconds is not (>= Least and <= Most))
-            throw OptionErrors.BadValue(option, text, "a number of seconds, such as 600 or 0.5");
+            throw OptionErrors.BadValue(option, text, "a number of seconds from 0.001, such as 600 or 0.5");
         return TimeSpan.FromSeconds(seconds);
     }
 

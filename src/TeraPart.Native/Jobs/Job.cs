@@ -18,8 +18,10 @@ internal unsafe struct JobArray
     public readonly NumberColumn ToColumn(string name)
     {
         string? typeName = Marshal.PtrToStringUTF8((nint)Type);
-        if (NumberType.Parse(typeName ?? "") is not { } type || Count < 0 || (Data == null && Count > 0))
+        if (NumberType.Parse(typeName ?? "") is not { } type)
             throw new InvalidInputException($"{name} must be numbers of a type such as <i4 or <f8, not '{typeName}'");
+        if (Count < 0 || (Data == null && Count > 0))
+            throw new InvalidInputException($"{name}: the count is {Count}{(Count > 0 ? ", but data is NULL" : "")}");
         return new NumberColumn(Data, Count, Stride, type)
         {
             ErrorAt = (index, cause) => new InvalidInputException($"{name}, at index {index}: {cause}"),
@@ -59,6 +61,8 @@ internal unsafe struct Job
 
     public readonly Request AddArraysTo(Request request)
     {
+        if (WeightsPerVertex < 0)
+            throw new InvalidInputException($"weights_per_vertex is {WeightsPerVertex}, but it cannot be negative");
         var job = this;
         Column? Choose(Column? file, JobArray array, string flag, long columns = 1, bool followsIds = false)
         {

@@ -10,6 +10,7 @@ namespace TeraPart.Collections;
 internal sealed class UnionFind : IDisposable
 {
     private readonly NativeArray<uint> _parents;
+    private bool _isTaken;
 
     public UnionFind(WorkerTeam team, MemoryLedger memory, uint count)
     {
@@ -49,5 +50,25 @@ internal sealed class UnionFind : IDisposable
         }
     }
 
-    public void Dispose() => _parents.Dispose();
+    /// <summary>Ends the joins, and hands over an array with the set of each member.</summary>
+    public NativeArray<uint> TakeSets(WorkerTeam team)
+    {
+        team.ForEach(_parents.Length, member =>
+        {
+            // Halving here could put a mere ancestor back where a root has been written.
+            uint root = member;
+            while (_parents[root] != root)
+                root = _parents[root];
+            for (uint next = member, above; next != root; next = above)
+                (above, _parents[next]) = (_parents[next], root);
+        });
+        _isTaken = true;
+        return _parents;
+    }
+
+    public void Dispose()
+    {
+        if (!_isTaken)
+            _parents.Dispose();
+    }
 }

@@ -53,9 +53,9 @@ internal sealed class GraphBuilder : IDisposable
         long reservedBytes = Math.Min(_mostBytes, _residentBytes);
         _graph = new Graph(run.Memory, vertexCount, reservedBytes, hasEdgeWeights, vertexWeights, chunkArcs);
         _graph.Bytes.PlaceForSharing(denseFrom: BytesOnSmallPages);
-        // A stretch may go into a .tpg file, in which each vertex has a record of its own.
-        bool sharesRecords = firstVertex == null;
-        _writers = run.PerWorker(() => new GroupWriter(this, _graph, firstVertex ?? 0, sharesRecords, run.Memory));
+        // A stretch may go into a .tpg file, in which each vertex has a record of its own, and no packed gaps.
+        bool isForFile = firstVertex != null;
+        _writers = run.PerWorker(() => new GroupWriter(this, _graph, firstVertex ?? 0, isForFile, run.Memory));
     }
 
     public GroupWriter Writer(int worker) => _writers[worker];
@@ -104,6 +104,8 @@ internal sealed class GraphBuilder : IDisposable
             _graph.Totals = _graph.Totals.Plus(writer.Totals);
         if (_spill.HasSpilled)
             PageOut();
+        else
+            _graph.Bytes.ShedUnused();
         _finished = true;
         return _graph;
     }

@@ -11,7 +11,7 @@ namespace TeraPart.Graphs;
 /// it has its place in the store.
 /// </summary>
 internal sealed class GroupWriter(
-    GraphBuilder builder, Graph graph, uint firstVertex, bool sharesRecords, MemoryLedger memory) : IDisposable
+    GraphBuilder builder, Graph graph, uint firstVertex, bool isForFile, MemoryLedger memory) : IDisposable
 {
     private const int BatchBytes = 16 << 10;
 
@@ -113,7 +113,7 @@ internal sealed class GroupWriter(
     {
         var bytes = _batch.All;
         long length = end - start;
-        bool isRepeat = sharesRecords && length == _lastEnd - _lastStart && bytes[end - 1] == bytes[_lastEnd - 1]
+        bool isRepeat = !isForFile && length == _lastEnd - _lastStart && bytes[end - 1] == bytes[_lastEnd - 1]
             && bytes.Slice(start, length).SequenceEqual(bytes.Slice(_lastStart, length));
         if (isRepeat)
             graph.OffsetsInGroup[vertex - firstVertex] = (ushort)(_lastStart - _groupStart);
@@ -167,7 +167,7 @@ internal sealed class GroupWriter(
     {
         long mostBytes = ChunkCodec.MostBytes(1, arcs.Count, arcs.HasWeights);
         var room = bytes.Resize(start + mostBytes).From(start);
-        return start + ChunkEncoder.Encode(room, vertex, arcs, _scratch.All);
+        return start + ChunkEncoder.Encode(room, vertex, arcs, _scratch.All, mayPack: !isForFile);
     }
 
     private void AddPointerRecord(long start, long listPosition)

@@ -43,11 +43,17 @@ internal sealed class Renumbered : IAdjacency
             return graph;
         using var places = run.NewShared<uint>(origins.Length);
         run.Team.ForEach(origins.Length, vertex => places[origins[vertex]] = vertex);
-        using var view = new Renumbered(run, graph, oldOf: places, newOf: origins);
-        var restored = AdjacencyScan.Compress(run, view).CarryingColumnsOf(graph, new Selection(run, places.All));
+        var restored = Copy(run, graph, oldOf: places, newOf: origins);
         (restored.Ids, graph.Ids) = (graph.Ids, null);
         graph.Dispose();
         return restored;
+    }
+
+    /// <summary>With the weights and sizes, but no ids or origins.</summary>
+    public static Graph Copy(RunContext run, Graph graph, NativeArray<uint> oldOf, NativeArray<uint> newOf)
+    {
+        using var view = new Renumbered(run, graph, oldOf, newOf);
+        return AdjacencyScan.Compress(run, view).CarryingColumnsOf(graph, new Selection(run, oldOf.All));
     }
 
     public INeighborLister OpenLister(MemoryLedger memory) => new Lister(this, _graph.OpenLister(memory));

@@ -91,6 +91,14 @@ internal sealed unsafe class NativeArray<T> : IDisposable where T : unmanaged
         _used = 0;
     }
 
+    /// <summary>For an array that has stopped growing: gives back the unused part of its last huge pages.</summary>
+    public void ShedUnused()
+    {
+        // Past a reservation's usable part, the addresses may be another's.
+        if (_reservation == null)
+            VirtualMemory.DiscardTail(Pointer, UsedBytes + Overhang, ReservedBytes);
+    }
+
     /// <summary>For an untouched array that all workers use, and that is filled without holes from there on.</summary>
     public void PlaceForSharing(long denseFrom)
     {

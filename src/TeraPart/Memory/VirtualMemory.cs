@@ -60,6 +60,14 @@ internal static unsafe class VirtualMemory
             NativeMemory.Clear(address, (nuint)bytes);
     }
 
+    /// <summary>The same for the pages that follow the first so many bytes, as far as huge pages can reach.</summary>
+    public static void DiscardTail(void* address, long keptBytes, long bytes)
+    {
+        long first = (keptBytes + Environment.SystemPageSize - 1) & -Environment.SystemPageSize;
+        if (HasSmallHugePages && keptBytes > HugePage && bytes - first >= HugePage)
+            Pages.Advise((byte*)address + first, HugePage, Pages.AdviseUnneeded);
+    }
+
     /// <summary>Zeroes a mapping. Only Linux can do that by dropping its pages, unless they are locked.</summary>
     public static void Wipe(void* address, long bytes)
     {

@@ -28,13 +28,21 @@ internal sealed class Cycles(RunContext run, Problem problem, Effort effort, ulo
     /// <summary>With <paramref name="start"/>, only V-cycles run, so its blocks stay recognisable.</summary>
     public NativeArray<uint> Partition(NativeArray<uint>? start)
     {
+        if (effort.MayRenumber && LocalCopy.Pays(run, problem))
+        {
+            var once = effort with { MayRenumber = false };
+            return LocalCopy.Solve(
+                run, problem, start, (local, from) => new Cycles(run, local, once, seed).Partition(from));
+        }
         var blocks = start == null ? Attempts() : VCycles(start);
         if (_mayPackComponents != true)
             return blocks;
 
         NativeArray<uint> SolveAfresh(Problem part) => new Cycles(run, part, effort, _rng.Next()).Attempts();
         bool mayStartAfresh = start == null && problem.Pins == null;
-        return ComponentPacker.Improve(run, problem, blocks, mayStartAfresh ? SolveAfresh : null);
+        blocks = ComponentPacker.Improve(run, problem, blocks, mayStartAfresh ? SolveAfresh : null);
+        run.LogStep(() => "small components packed");
+        return blocks;
     }
 
     private NativeArray<uint> Attempts()

@@ -54,6 +54,9 @@ internal sealed record Effort
     /// <summary>Coarsens by random pairs, and much further, which leads to other cuts.</summary>
     public bool PairsAtRandom { get; init; }
 
+    /// <summary>Whether the run is long enough to repay a <see cref="LocalCopy"/>.</summary>
+    public bool MayRenumber { get; init; }
+
     /// <summary>Runs on each coarse level before its refiners, and unlike them may raise the cut.</summary>
     public Action<RunContext, Partition>? CoarseRepair { get; init; }
 
@@ -126,6 +129,7 @@ internal sealed record Effort
         PolishRounds = 60,
         ExchangeSweeps = 800,
         Patience = double.PositiveInfinity,
+        MayRenumber = true,
         Scouts = 1,
         RandomStarts = 4,
         ScoutingShare = 0.35,

@@ -18,6 +18,9 @@ internal sealed record TargetWeights(string Name, IReadOnlyList<TargetShare> Ent
 {
     public const decimal LargestShare = 1e15m;
 
+    /// <summary>For a table of shares with a column for each weight. Then no weight may be left out.</summary>
+    private int? Columns { get; init; }
+
     /// <summary>
     /// A share for each block, or with several <paramref name="constraints"/> those of each block in turn.
     /// </summary>
@@ -32,7 +35,7 @@ internal sealed record TargetWeights(string Name, IReadOnlyList<TargetShare> Ent
             (int, int)? constraintRange = constraints == 1 ? null : (constraint, constraint);
             entries.Add(new TargetShare((block, block), constraintRange, share, $"share {index}"));
         }
-        return new TargetWeights("the shares", entries);
+        return new TargetWeights("the shares", entries) { Columns = constraints > 1 ? constraints : null };
     }
 
     /// <summary>The same from a caller, who must give all of them.</summary>
@@ -44,6 +47,11 @@ internal sealed record TargetWeights(string Name, IReadOnlyList<TargetShare> Ent
     /// <summary>For each constraint, each block's share.</summary>
     public decimal[][] Resolve(int blocks, int constraints)
     {
+        if (Columns is { } columns && columns != constraints)
+        {
+            throw new InvalidInputException(
+                $"each block has {columns} shares, but each vertex has {Words.Count(constraints, "weight")}");
+        }
         foreach (var entry in Entries)
         {
             if (entry.Blocks.Last >= blocks || entry.Constraints?.Last >= constraints)

@@ -18,8 +18,7 @@ internal sealed class BestPartition(RunContext run, Problem problem) : IDisposab
     /// <param name="allowance">The newcomer wins even with a cut that is larger by this factor.</param>
     public NativeArray<uint>? Contest(NativeArray<uint> blocks, double allowance = 1)
     {
-        run.Clock.Enter(Phase.Evaluation);
-        var quality = PartitionQuality.Measure(run, problem, blocks);
+        var quality = run.Clock.Aside(Phase.Evaluation, () => PartitionQuality.Measure(run, problem, blocks));
         var judged = allowance == 1 ? quality : quality with { Cut = (long)(quality.Cut / allowance) };
         if (_quality != null && !judged.IsNoWorseThan(_quality))
             return blocks;

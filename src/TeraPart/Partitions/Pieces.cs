@@ -27,15 +27,9 @@ internal sealed class Pieces : IDisposable
         Count = graph.VertexCount - joins;
 
         using var roots = new RankedSet(run.Memory, graph.VertexCount);
-        Labels = run.Memory.Allocate<uint>(graph.VertexCount);
+        Labels = sets.TakeSets(run.Team);
         _firstVertices = run.Memory.Allocate<uint>(Count);
-        run.Team.ForEach(graph.VertexCount, vertex =>
-        {
-            uint root = sets.SetOf(vertex);
-            Labels[vertex] = root;
-            roots.Add(root);
-        });
-        sets.Dispose();
+        run.Team.ForEach(graph.VertexCount, vertex => roots.Add(Labels[vertex]));
         NumberByRank(run.Team, roots);
     }
 

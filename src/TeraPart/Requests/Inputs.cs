@@ -51,7 +51,9 @@ internal sealed class Inputs
         if (_weights == null)
             return vertices;
         graph!.Recount(run);
-        return graph.HasTooMuchWeight ? throw new InvalidInputException(AdjacencyLoader.WeightsTooLarge) : vertices;
+        if (graph.HasTooMuchWeight)
+            throw new InvalidInputException($"{_weights.Path ?? "the weights"}: {AdjacencyLoader.WeightsTooLarge}");
+        return vertices;
     }
 
     /// <param name="mayBeFree">Whether these are pins, among which a free vertex gets None.</param>

@@ -54,6 +54,18 @@ internal sealed class PhaseClock(MemoryLedger memory)
         Entered?.Invoke(phase, level);
     }
 
+    /// <summary>Books one step to another phase, and then goes on with the current one.</summary>
+    public T Aside<T>(Phase phase, Func<T> step)
+    {
+        var interrupted = Current;
+        Lap();
+        Current = phase;
+        var result = step();
+        Lap();
+        Current = interrupted;
+        return result;
+    }
+
     /// <summary>Books the time and memory since the last lap to the current phase, and returns them.</summary>
     public (double Seconds, long PeakBytes) Lap()
     {

@@ -61,7 +61,7 @@ internal sealed record Thresholds
     public int PatchBytes { get; init; } = 1 << 20;
 
     /// <summary>So many vertices of a mesh are refined together, in a core's cache. At most 8192.</summary>
-    public int PatchVertices { get; init; } = 8192;
+    public int PatchVertices { get; init; } = 4096;
 
     /// <summary>Work on so many arcs is too quick to notice, so a smaller graph may get more than its share.</summary>
     public int QuickArcs { get; init; } = 1 << 20;

@@ -44,6 +44,8 @@ class Arguments:
         if keyword == "target_weights":
             numbers = _fractions_of(numbers.astype(float))
         elif keyword == "vertex_weights":
+            if numbers.shape[1:] == (0,):
+                raise ValueError(f"{keyword} has the shape {numbers.shape}, but a vertex needs a weight")
             self.weights_per_vertex = numbers.shape[1] if numbers.ndim == 2 else 1
         elif numbers.ndim == 2 and 1 not in numbers.shape:
             raise ValueError(f"{keyword} has the shape {numbers.shape}, but a vertex has one block")

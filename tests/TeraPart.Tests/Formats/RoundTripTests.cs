@@ -64,6 +64,7 @@ public class RoundTripTests
     [InlineData("v1-weights")]
     [InlineData("v1-names")]
     [InlineData("v1-hub")]
+    [InlineData("v2-renumbered")]
     public void StoredTpgFilesStillOpen(string name)
     {
         string stem = Path.Join(NativeBinary.Repository, "tests", "TeraPart.Tests", "Formats", "Samples", name);

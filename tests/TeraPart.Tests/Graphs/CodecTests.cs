@@ -27,6 +27,35 @@ public unsafe class CodecTests
     });
 
     [Fact]
+    public void ScatteredNeighborsArePackedAtEveryWidth()
+    {
+        var widths = new HashSet<int>();
+        for (int seed = 0; seed < 2000; seed++)
+        {
+            var random = new Random(seed);
+            long step = 1L << random.Next(2, 27);
+            bool weighted = random.Next(2) == 0;
+            var arcs = new SortedDictionary<uint, long>();
+            for (long id = random.NextInt64(step), left = random.Next(5, 40); left > 0; left--, id += 2 + random.NextInt64(step - 2))
+                arcs[(uint)id] = weighted ? random.NextInt64(1L << 40) : 1;
+            byte[] chunk = Encode(77, arcs, weighted);
+
+            if (!chunk.SequenceEqual(Encode(77, arcs, weighted, mayPack: false)))
+                widths.Add((int)Math.Log2(step));
+            (uint, long)[] expected = [.. arcs.Select(arc => (arc.Key, arc.Value))];
+            Assert.Equal(expected, Decode<PortableKernels>(chunk, 77, weighted, arcs.Count));
+            if (VectorKernels.IsSupported)
+                Assert.Equal(expected, Decode<VectorKernels>(chunk, 77, weighted, arcs.Count));
+            fixed (byte* start = chunk)
+            {
+                Assert.True(ChunkCodec.IsSound(start, start + chunk.Length - 64, weighted, arcs.Count));
+                Assert.False(ChunkCodec.IsSound(start, start + chunk.Length - 65, weighted, arcs.Count));
+            }
+        }
+        Assert.Superset(Enumerable.Range(2, 22).ToHashSet(), widths);
+    }
+
+    [Fact]
     public void GatheringAgreesOnBothPaths() => Harness.ForSeeds(300, random =>
     {
         uint[] table = [.. Enumerable.Range(0, 100).Select(_ => random.Pick(0u, 1u, 7u, uint.MaxValue))];
@@ -88,7 +117,7 @@ public unsafe class CodecTests
         Assert.Equal(expected.Select(target => 3L * target), weights);
     });
 
-    private static byte[] Encode(uint vertex, SortedDictionary<uint, long> arcs, bool weighted)
+    private static byte[] Encode(uint vertex, SortedDictionary<uint, long> arcs, bool weighted, bool mayPack = true)
     {
         long bound = ChunkCodec.MostBytes(1, arcs.Count, weighted);
         var bytes = new byte[bound + 64];
@@ -98,7 +127,7 @@ public unsafe class CodecTests
         fixed (long* weights = arcs.Values.Append(0).ToArray())
         {
             var view = new Arcs(new(targets, arcs.Count), weighted ? new Buffer<long>(weights, arcs.Count) : default);
-            long length = ChunkEncoder.Encode(new(output, bound), vertex, view, new(scratch, scratchLength));
+            long length = ChunkEncoder.Encode(new(output, bound), vertex, view, new(scratch, scratchLength), mayPack);
             Assert.InRange(length, 1, bound);
             return [.. bytes.Take((int)length), .. Enumerable.Repeat((byte)0xFF, 64)];
         }

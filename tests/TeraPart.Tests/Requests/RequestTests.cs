@@ -1,6 +1,8 @@
 using System.Text.RegularExpressions;
 using TeraPart.Graphs;
+using TeraPart.Partitions;
 using TeraPart.Requests;
+using TeraPart.Runs;
 using TeraPart.Tests.Docs;
 
 namespace TeraPart.Tests.Requests;
@@ -41,6 +43,25 @@ public sealed class RequestTests : IDisposable
         int[] onDisk = Harness.Partition(plain, options, random.Pick(1, 3), residentBytes: random.Pick(0, 3000)).Blocks;
         Assert.Equal(Harness.Partition(plain, options).Blocks, onDisk);
     });
+
+    [Fact]
+    public void ATableOfSharesHasAColumnForEachWeight()
+    {
+        var shares = TargetWeights.Of([1, 2, 3, 2], blocks: 2, constraints: 2);
+        Assert.Equal([[0.25m, 0.75m], [0.5m, 0.5m]], shares.Resolve(2, 2));
+        Assert.Contains("3 weights", Assert.Throws<InvalidInputException>(() => shares.Resolve(2, 3)).Message, StringComparison.Ordinal);
+    }
+
+    [Fact]
+    public void WorkAfterAComparisonIsNotBookedAsEvaluation()
+    {
+        using var run = Harness.NewRun();
+        using var best = new BestPartition(run, Problem.Of(run, Shapes.Grid(4, 4).Compress(run), new Limits(2)));
+        run.Clock.Enter(Phase.Refinement);
+        best.Offer(run.Memory.Allocate<uint>(16));
+        Assert.Equal(Phase.Refinement, run.Clock.Current);
+        Assert.Contains((Phase.Evaluation, 0), run.Clock.Steps.Keys);
+    }
 
     [Fact]
     public void RunListsNoFlagThatItRefuses()

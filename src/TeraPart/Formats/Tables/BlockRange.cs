@@ -18,7 +18,7 @@ internal sealed class BlockRange(long vertices, int? blockCount, bool mayBeFree)
     {
         long last = (blockCount ?? vertices) - 1;
         string orFree = mayBeFree ? ", or -1 for a free vertex" : "";
-        string hint = block == last + 1 ? "; if the file counts its blocks from 1, subtract 1 from each" : "";
+        string hint = block == last + 1 ? "; if these blocks count from 1, subtract 1 from each" : "";
         return $"the block is '{shown}', but it must be a whole number from 0 to {last}{orFree}{hint}";
     }
 }

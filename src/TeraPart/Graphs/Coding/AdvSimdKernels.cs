@@ -57,6 +57,10 @@ internal readonly unsafe struct AdvSimdKernels : IKernels
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static void ReadPacked(byte* input, int count, int width, uint* output) =>
+        PortableKernels.ReadPacked(input, count, width, output);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static void WriteRun(uint first, int length, uint* output)
     {
         var ids = Vector128.Create(first) + Vector128<uint>.Indices;

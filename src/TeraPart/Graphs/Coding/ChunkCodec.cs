@@ -5,7 +5,8 @@ namespace TeraPart.Graphs.Coding;
 /// <summary>
 /// The layout of one chunk, and how it is read. A chunk is a vertex's arcs, or a stretch of them; docs/design.md has
 /// its bytes, and <see cref="ChunkEncoder"/> writes it. Runs of consecutive neighbours become intervals and the rest
-/// become gaps, so a chunk decodes as its intervals and then the rest.
+/// become gaps, so a chunk decodes as its intervals and then the rest. More intervals than arcs stand for
+/// <see cref="PackedGaps"/>, and the excess is their width.
 /// </summary>
 internal static unsafe class ChunkCodec
 {
@@ -46,9 +47,18 @@ internal static unsafe class ChunkCodec
         int done = 0;
         if ((header & HasIntervals) != 0)
         {
-            int values = 2 * (int)VarInt.Read(ref input);
-            input = TKernels.ReadValues(input, values, scratch);
-            done = ExpandIntervals<TKernels>(scratch, values, vertex, targets);
+            int intervals = (int)VarInt.Read(ref input);
+            if (intervals > count)
+            {
+                TKernels.ReadPacked(input, count, width: intervals - count, targets);
+                input += PackedGaps.Bytes(count, width: intervals - count);
+                done = count;
+            }
+            else
+            {
+                input = TKernels.ReadValues(input, 2 * intervals, scratch);
+                done = ExpandIntervals<TKernels>(scratch, 2 * intervals, vertex, targets);
+            }
         }
         if (done < count)
             input = TKernels.ReadGaps(input, count - done, vertex, targets + done);
@@ -117,6 +127,12 @@ internal static unsafe class ChunkCodec
         intervalArcs = 0;
         if (!VarInt.TryRead(ref input, end, out uint intervals))
             return false;
+        if (intervals > count && intervals <= count + PackedGaps.MostWidth)
+        {
+            intervalArcs = count;
+            input += PackedGaps.Bytes((int)count, width: (int)(intervals - count));
+            return input <= end;
+        }
         if (intervals == 0 || intervals > Math.Min(count, ushort.MaxValue))
             return false;
 

@@ -18,16 +18,18 @@ internal static unsafe class ChunkEncoder
     /// graph. Returns the number of bytes.
     /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static long Encode(Buffer<byte> output, uint vertex, Arcs arcs, Buffer<uint> scratch)
+    public static long Encode(Buffer<byte> output, uint vertex, Arcs arcs, Buffer<uint> scratch, bool mayPack)
     {
         int count = (int)arcs.Count;
         Debug.Assert(output.Length >= MostBytes(1, count, arcs.HasWeights));
         Debug.Assert(scratch.Length >= ScratchLength(count));
-        byte* end = Encode(output.Pointer, vertex, arcs.Targets.Pointer, arcs.Weights.Pointer, count, scratch.Pointer);
+        byte* end = Encode(
+            output.Pointer, vertex, arcs.Targets.Pointer, arcs.Weights.Pointer, count, scratch.Pointer, mayPack);
         return end - output.Pointer;
     }
 
-    private static byte* Encode(byte* output, uint vertex, uint* targets, long* weights, int count, uint* scratch)
+    private static byte* Encode(
+        byte* output, uint vertex, uint* targets, long* weights, int count, uint* scratch, bool mayPack)
     {
         if (count == 0)
             return VarInt.Write(output, 0);
@@ -45,17 +47,25 @@ internal static unsafe class ChunkEncoder
             (intervalCount, gapCount) = SeparateIntervals(targets, runStarts, runs, intervals, gaps);
             intervals[0] = VarInt.ZigZag(intervals[0] - vertex);
         }
-        gaps[0] = VarInt.ZigZag(gaps[0] - vertex);
+        int width = mayPack && !hasInterval ? PackedGaps.WidthFor(gaps, count, targets[count - 1]) : 0;
 
         bool wide = weights != null && AnyWide(weights, count);
-        int flags = (wide ? HasWideWeights : 0) | (intervalCount > 0 ? HasIntervals : 0);
+        int flags = (wide ? HasWideWeights : 0) | (intervalCount + width > 0 ? HasIntervals : 0);
         output = VarInt.Write(output, (uint)(count << FlagBits(weights != null) | flags));
         if (intervalCount > 0)
         {
             output = VarInt.Write(output, (uint)intervalCount);
             output = GroupVarInt.Write(output, intervals, 2 * intervalCount);
         }
-        output = GroupVarInt.Write(output, gaps, gapCount);
+        if (width > 0)
+        {
+            output = PackedGaps.Write(VarInt.Write(output, (uint)(count + width)), gaps, count, width);
+        }
+        else
+        {
+            gaps[0] = VarInt.ZigZag(gaps[0] - vertex);
+            output = GroupVarInt.Write(output, gaps, gapCount);
+        }
         if (weights == null)
             return output;
 

@@ -4,8 +4,8 @@ namespace TeraPart.Graphs.Coding;
 
 /// <summary>
 /// The innermost loops of reading a graph. Each exists for AVX2, for ARM64 and in portable form, with equal results.
-/// They may read 32 bytes past their input and write eight elements past their output. Readers return the end of their
-/// input.
+/// They may read 32 bytes past their input and write eight elements past their output. Readers of lists return the end
+/// of their input.
 /// </summary>
 internal unsafe interface IKernels
 {
@@ -17,6 +17,9 @@ internal unsafe interface IKernels
 
     /// <summary>Reads ascending ids: the first relative to <paramref name="vertex"/>, the rest as gaps.</summary>
     static abstract byte* ReadGaps(byte* input, int count, uint vertex, uint* output);
+
+    /// <summary>Reads ascending ids from <see cref="PackedGaps"/>.</summary>
+    static abstract void ReadPacked(byte* input, int count, int width, uint* output);
 
     /// <summary>Writes first, first + 1, and so on.</summary>
     static abstract void WriteRun(uint first, int length, uint* output);

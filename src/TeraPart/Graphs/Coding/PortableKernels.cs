@@ -35,6 +35,17 @@ internal readonly unsafe struct PortableKernels : IKernels
         return data;
     }
 
+    public static void ReadPacked(byte* input, int count, int width, uint* output)
+    {
+        uint ownBits = (1u << width) - 1;
+        uint id = 0;
+        for (int i = 0, bit = 0; i < count; i++, bit += width)
+        {
+            id += (Unsafe.ReadUnaligned<uint>(input + (bit >> 3)) >> (bit & 7)) & ownBits;
+            output[i] = id;
+        }
+    }
+
     public static void WriteRun(uint first, int length, uint* output)
     {
         for (uint i = 0; i < length; i++)

@@ -58,6 +58,30 @@ internal readonly unsafe struct VectorKernels : IKernels
         }
     }
 
+    public static void ReadPacked(byte* input, int count, int width, uint* output)
+    {
+        const uint EachByte = 0x01010101, NextBytes = 0x03020100;
+
+        // Eight numbers take as many bytes as one has bits. The upper four are loaded from the byte where they start.
+        int upperByte = width / 2;
+        var upperStart = Vector256.Create(Vector128<uint>.Zero, Vector128.Create(8 * (uint)upperByte));
+        var firstBits = Vector256<uint>.Indices * (uint)width - upperStart;
+        var shuffle = ((firstBits >>> 3) * EachByte + Vector256.Create(NextBytes)).AsByte();
+        var shifts = firstBits & Vector256.Create(7u);
+        var ownBits = Vector256.Create((1u << width) - 1);
+        var before = Vector256<uint>.Zero;
+        for (; count > 0; count -= 8)
+        {
+            var bytes = Vector256.Create(Vector128.Load(input), Vector128.Load(input + upperByte));
+            var gaps = Avx2.ShiftRightLogicalVariable(Avx2.Shuffle(bytes, shuffle).AsUInt32(), shifts) & ownBits;
+            var ids = before + PrefixSums(gaps);
+            ids.Store(output);
+            before = SpreadLast(ids);
+            input += width;
+            output += 8;
+        }
+    }
+
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static void WriteRun(uint first, int length, uint* output)
     {

@@ -23,7 +23,7 @@ internal sealed class Contraction : IVertexMap, IDisposable
     private const uint ClustersPerSample = 128, FewestSamples = 256;
 
     /// <summary>The members of a large level are listed in so many batches.</summary>
-    private const int Batches = 4;
+    private const int Batches = 8;
 
     private readonly RunContext _run;
     private readonly Graph _fine;

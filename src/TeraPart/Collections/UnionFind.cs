@@ -9,26 +9,28 @@ namespace TeraPart.Collections;
 /// </summary>
 internal sealed class UnionFind : IDisposable
 {
-    private readonly NativeArray<uint> _parents;
     private bool _isTaken;
 
     public UnionFind(WorkerTeam team, MemoryLedger memory, uint count)
     {
-        _parents = memory.Allocate<uint>(count);
-        team.ForEach(count, member => _parents[member] = member);
+        Parents = memory.Allocate<uint>(count);
+        team.ForEach(count, member => Parents[member] = member);
     }
+
+    /// <summary>Each member has one of its set, and a root has itself.</summary>
+    public NativeArray<uint> Parents { get; }
 
     /// <summary>Halves the path on its way. That needs no atomic write, since any ancestor will do as parent.</summary>
     public uint SetOf(uint member)
     {
         while (true)
         {
-            uint parent = Volatile.Read(ref _parents[member]);
+            uint parent = Volatile.Read(ref Parents[member]);
             if (parent == member)
                 return member;
-            uint grandparent = Volatile.Read(ref _parents[parent]);
+            uint grandparent = Volatile.Read(ref Parents[parent]);
             if (grandparent != parent)
-                _parents[member] = grandparent;
+                Parents[member] = grandparent;
             member = grandparent;
         }
     }
@@ -45,7 +47,7 @@ internal sealed class UnionFind : IDisposable
             uint earlier = Math.Min(first, second);
             uint later = Math.Max(first, second);
             // This fails if another worker has just given the later root a parent.
-            if (Interlocked.CompareExchange(ref _parents[later], earlier, later) == later)
+            if (Interlocked.CompareExchange(ref Parents[later], earlier, later) == later)
                 return true;
         }
     }
@@ -53,22 +55,22 @@ internal sealed class UnionFind : IDisposable
     /// <summary>Ends the joins, and hands over an array with the set of each member.</summary>
     public NativeArray<uint> TakeSets(WorkerTeam team)
     {
-        team.ForEach(_parents.Length, member =>
+        team.ForEach(Parents.Length, member =>
         {
             // Halving here could put a mere ancestor back where a root has been written.
             uint root = member;
-            while (_parents[root] != root)
-                root = _parents[root];
+            while (Parents[root] != root)
+                root = Parents[root];
             for (uint next = member, above; next != root; next = above)
-                (above, _parents[next]) = (_parents[next], root);
+                (above, Parents[next]) = (Parents[next], root);
         });
         _isTaken = true;
-        return _parents;
+        return Parents;
     }
 
     public void Dispose()
     {
         if (!_isTaken)
-            _parents.Dispose();
+            Parents.Dispose();
     }
 }

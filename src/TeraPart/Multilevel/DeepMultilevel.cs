@@ -180,6 +180,18 @@ internal sealed class DeepMultilevel
             cut = null;
         }
         using var level = new Level(_run, partition, _schedule.PlanFor(shape, splitFollows), OwnSeed(), cut);
-        return level.RefineWith(Patchwork.CanRefine(level) ? _effort.MeshRefiners : _effort.Refiners);
+        return level.RefineWith(RefinersFor(level));
+    }
+
+    private IEnumerable<IRefiner> RefinersFor(Level level)
+    {
+        if (Patchwork.CanRefine(level))
+            return _effort.MeshRefiners;
+        if (!_schedule.Hurries || !level.Shape.IsInput)
+            return _effort.Refiners;
+
+        // Where most edges are cut, annealing is left with cold rounds, and each is a whole sweep that gains little.
+        bool IsWorthwhile(IRefiner refiner) => refiner is not Anneal || !level.IsIrregular;
+        return level.Plan.SplitFollows ? [new Balance()] : _effort.Refiners.Where(IsWorthwhile);
     }
 }

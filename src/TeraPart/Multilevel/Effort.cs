@@ -54,6 +54,9 @@ internal sealed record Effort
     /// <summary>Coarsens by random pairs, and much further, which leads to other cuts.</summary>
     public bool PairsAtRandom { get; init; }
 
+    /// <summary>From so many blocks on, splits come sooner, and the input gets fewer refiners.</summary>
+    public int HurriesFrom { get; init; } = int.MaxValue;
+
     /// <summary>Whether the run is long enough to repay a <see cref="LocalCopy"/>.</summary>
     public bool MayRenumber { get; init; }
 
@@ -77,6 +80,7 @@ internal sealed record Effort
         ExchangeSweeps = 100,
         Patience = Problem.LeastPatience,
         QuickRuns = 0,
+        HurriesFrom = 4096,
     };
 
     private static Effort Default => new()

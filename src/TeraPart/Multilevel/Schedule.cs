@@ -42,6 +42,9 @@ internal sealed class Schedule(
     /// <summary>Exchanges will meet the true bounds. Until then the input has leeway, to keep its shapes.</summary>
     public bool IsInputLoose { get; set; }
 
+    /// <summary>With very many blocks, the last splits make most of the cut, so earlier ones matter less.</summary>
+    public bool Hurries => _k >= effort.HurriesFrom;
+
     private int FinalDepth => BlockPlan.DoublingsFor(_k);
 
     private long CoarsestVertices => effort.PairsAtRandom ? CoarsestOfPairs : 2L * thresholds.VerticesPerBlock;
@@ -158,7 +161,7 @@ internal sealed class Schedule(
         // A few large bisections keep few workers busy, so they come sooner.
         double arcsPerBlock = effort.ArcsPerBlock * (_k < FewBlocks ? 0.4 : 1);
         double byArcs = arcsPerBlock / Math.Max(1, finer.AverageDegree);
-        double perBlock = Math.Min(byArcs, FinalBlocksPerBlock * input.VertexCount / _k);
+        double perBlock = Math.Min(byArcs, FinalBlocksPerBlock * input.VertexCount / _k) / (Hurries ? 2 : 1);
         return Math.Min(Math.Max(perBlock, FewestPerBlock), thresholds.VerticesPerBlock);
     }
 }

@@ -51,13 +51,18 @@ internal sealed class Pieces : IDisposable
         {
             for (int count = reader.First(vertex); count > 0; count = reader.Next())
             {
+                // Most neighbours hang right below the vertex's root, and are sifted out without waiting for each.
+                uint root = sets.SetOf(vertex);
+                if (reader.GatherLabels(sets.Parents, count, root) == count)
+                    continue;
                 for (int i = 0; i < count; i++)
                 {
                     uint neighbor = reader.Targets[i];
-                    if (neighbor >= vertex || (blocks != null && blocks[neighbor] != blocks[vertex]))
+                    bool isApart = blocks != null && blocks[neighbor] != blocks[vertex];
+                    if (neighbor >= vertex || reader.Labels[i] == root || isApart)
                         continue;
-                    if (sets.Join(vertex, neighbor))
-                        joins++;
+                    joins += sets.Join(vertex, neighbor) ? 1 : 0;
+                    root = sets.SetOf(vertex);
                 }
             }
         }

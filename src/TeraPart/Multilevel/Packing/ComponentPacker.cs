@@ -1,5 +1,6 @@
 using TeraPart.Graphs;
 using TeraPart.Memory;
+using TeraPart.Moves;
 using TeraPart.Partitions;
 using TeraPart.Runs;
 using TeraPart.Threading;
@@ -99,32 +100,32 @@ internal sealed class ComponentPacker : IDisposable
 
     private NativeArray<uint> Improve(NativeArray<uint> blocks, Func<Problem, NativeArray<uint>>? solve)
     {
-        using var torn = Torn(blocks);
-        if (torn.Count == 0)
+        if (Mend(blocks) == 0 || solve == null)
             return blocks;
         using var best = new BestPartition(_run, _problem);
         best.Offer(blocks);
-        if (Mended(blocks, torn.All) is { } mended)
-            best.Offer(mended);
-
-        using var left = Torn(best.Blocks!);
-        if (solve == null || left.Count == 0)
-            return best.Take();
-        long loss = CutWithinSmall(best.Blocks!);
+        long loss = CutWithinSmall(blocks);
         bool isWorthwhile = loss >= WorthAFreshRun * best.Cut || _graph.ArcCount <= _run.Thresholds.QuickArcs / 16;
         if (!isWorthwhile || PackedFirst(solve) is not { } fresh)
             return best.Take();
 
-        using var tornAfresh = Torn(fresh);
-        if (tornAfresh.Count > 0 && Mended(fresh, tornAfresh.All) is { } mendedAfresh)
-        {
-            using var better = new BestPartition(_run, _problem);
-            better.Offer(fresh);
-            better.Offer(mendedAfresh);
-            fresh = better.Take();
-        }
+        Mend(fresh);
         best.Offer(fresh, allowance: CutWithinSmall(fresh) < loss ? MostCutGrowth : 1);
         return best.Take();
+    }
+
+    /// <summary>In place, unless that is worse. Returns how many small components are still torn.</summary>
+    private long Mend(NativeArray<uint> blocks)
+    {
+        using (var torn = Torn(blocks))
+        using (var items = Repacked(blocks, torn.All))
+        {
+            if (items == null)
+                return torn.Count;
+            Apply(items, blocks);
+        }
+        using var left = Torn(blocks);
+        return left.Count;
     }
 
     private long WeightOf(uint component) => _censuses[0].Weights[component];
@@ -179,8 +180,10 @@ internal sealed class ComponentPacker : IDisposable
     /// Packs the small components anew, around the large ones as they lie. If not all find room, the heavier half of
     /// the torn ones stays as it is. Null if none can be mended.
     /// </summary>
-    private NativeArray<uint>? Mended(NativeArray<uint> blocks, Buffer<uint> torn)
+    private NativeList<PackingItem>? Repacked(NativeArray<uint> blocks, Buffer<uint> torn)
     {
+        if (torn.IsEmpty)
+            return null;
         using var moves = _run.CopyOf(_isSmall);
         var filled = First.WithFiller(_setAside.Weight(_run.Team));
         var allowance = _problem.NewAllowance();
@@ -195,10 +198,11 @@ internal sealed class ComponentPacker : IDisposable
             Bounds[] bins = [.. Enumerable.Range(0, _problem.Blocks).Select(Left)];
             Bounds Left(int block) => filled.BoundsOf(block).After(staying.Weights[block]);
 
-            using var items = ItemsOf(component => moves[component], blocks);
+            var items = ItemsOf(component => moves[component], blocks);
             using var packer = new BinPacker(_run.Memory, items.All, bins);
             if (packer.TryPack(allowance))
-                return Finished(Assigned(items, others: blocks));
+                return items;
+            items.Dispose();
         }
         return null;
     }
@@ -231,7 +235,9 @@ internal sealed class ComponentPacker : IDisposable
         if (freeVertices == _graph.VertexCount || freeVertices == 0)
             return null;
 
-        var blocks = Assigned(items, others: null);
+        var blocks = _run.Memory.Allocate<uint>(_graph.VertexCount);
+        _run.Team.Fill(blocks, Graph.None);
+        Assign(items, blocks);
         new Subproblem(vertex => blocks[vertex] == Graph.None, takers, Left).Solve(_run, _problem, solve, blocks);
         return Finisher.Balance(_run, _problem, blocks);
     }
@@ -249,28 +255,30 @@ internal sealed class ComponentPacker : IDisposable
         return items;
     }
 
-    /// <summary>The vertices of no item get their block from <paramref name="others"/>, or None.</summary>
-    private NativeArray<uint> Assigned(NativeList<PackingItem> items, NativeArray<uint>? others)
+    /// <summary>The vertices of no item stay as they are.</summary>
+    private void Assign(NativeList<PackingItem> items, NativeArray<uint> blocks)
     {
         using var bins = _run.Memory.Allocate<uint>(_components.Count);
         _run.Team.Fill(bins, Graph.None);
         _run.Team.ForEach(items.Count, index => bins[items[index].Id] = items[index].Bin);
-        var blocks = _run.Memory.Allocate<uint>(_graph.VertexCount);
         _run.Team.ForEach(blocks.Length, vertex =>
         {
             uint bin = bins[_components.Labels[vertex]];
-            blocks[vertex] = bin == Graph.None && others != null ? others[vertex] : bin;
+            blocks[vertex] = bin == Graph.None ? blocks[vertex] : bin;
         });
-        return blocks;
     }
 
-    /// <summary>The isolated vertices fill what room there is now.</summary>
-    private NativeArray<uint> Finished(NativeArray<uint> blocks)
+    /// <summary>Moves the items, and lets the isolated vertices fill what room there is then.</summary>
+    private void Apply(NativeList<PackingItem> items, NativeArray<uint> blocks)
     {
         var partition = _problem.Start(_run, blocks);
+        using var before = new Checkpoint(_run, partition, PartitionQuality.CutOf(_run, _graph, blocks));
+        Assign(items, blocks);
+        partition.Recount(_run);
         _setAside.Withdraw(_run, partition);
         Finisher.KeepPromises(_run, partition, _problem, _setAside, () => Finisher.Drain(_run, partition));
-        return partition.TakeBlocks();
+        before.KeepBetter(PartitionQuality.CutOf(_run, _graph, blocks));
+        partition.TakeBlocks();
     }
 
     public void Dispose()

@@ -57,9 +57,13 @@ internal sealed class Cycles(RunContext run, Problem problem, Effort effort, ulo
         if (attempts + scouts == 1)
             return Run(effort);
 
+        // Each attempt and each scout takes two runs. Only the last of all gets the whole effort.
+        var shared = effort.SharedBy(2 * (attempts + scouts - 1));
+        var quick = shared.ForScouting();
+
         // Around hubs the start decides more than the refiners do, so the dear ones wait for the last cycle.
         using var best = new BestPartition(run, problem);
-        best.Offer(Run(scouts > 0 && HasHubs ? effort.ForScouting() : effort));
+        best.Offer(Run(scouts > 0 && HasHubs ? quick : shared));
         void Combine(NativeArray<uint> rival, Effort care)
         {
             using var loser = best.Contest(rival)!;
@@ -67,11 +71,14 @@ internal sealed class Cycles(RunContext run, Problem problem, Effort effort, ulo
         }
 
         for (int attempt = 1; attempt < attempts; attempt++)
-            Combine(hasPins && attempt % 2 == 1 ? RunFreelyAndPin() : Run(effort), effort);
+        {
+            var rival = hasPins && attempt % 2 == 1 ? RunFreelyAndPin(shared) : Run(shared);
+            Combine(rival, attempt == attempts - 1 && scouts == 0 ? effort : shared);
+        }
         if (effort.RandomStarts > 0 && problem.Blocks <= FewBlocks && RandomMatcher.Suits(run, problem))
-            Combine(BestRandomStart(), effort.ForScouting());
+            Combine(BestRandomStart(), quick);
         for (int scout = 0; scout < scouts; scout++)
-            Combine(Scout(scout), scout == scouts - 1 ? effort : effort.ForScouting());
+            Combine(Scout(scout, quick), scout == scouts - 1 ? effort : quick);
         return best.Take();
     }
 
@@ -80,10 +87,9 @@ internal sealed class Cycles(RunContext run, Problem problem, Effort effort, ulo
     /// stays whole, and a V-cycle under the true limits then sheds its cheapest vertices. Large clusters around hubs
     /// can hide a cut too, so every second scout coarsens gently.
     /// </summary>
-    private NativeArray<uint> Scout(int number)
+    private NativeArray<uint> Scout(int number, Effort quick)
     {
         const double FirstRoom = 0.15, SecondRoom = 0.07, MostRoom = 0.4, GentleShrinkage = 40;
-        var quick = effort.ForScouting();
         if (!HasHubs)
             return Run(quick);
 
@@ -103,13 +109,13 @@ internal sealed class Cycles(RunContext run, Problem problem, Effort effort, ulo
     }
 
     /// <summary>Blocks that grow from few pins are poorly shaped. A free partition then needs few changes.</summary>
-    private NativeArray<uint> RunFreelyAndPin()
+    private NativeArray<uint> RunFreelyAndPin(Effort care)
     {
         var unpinned = problem with { Pins = null };
-        using var blocks = new DeepMultilevel(run, unpinned, effort, _rng.Next()).Partition();
+        using var blocks = new DeepMultilevel(run, unpinned, care, _rng.Next()).Partition();
         PinMatcher.Renumber(run, problem, blocks);
         PinMatcher.Force(run, problem, blocks);
-        return Run(effort, blocks);
+        return Run(care, blocks);
     }
 
     private NativeArray<uint> VCycles(NativeArray<uint> start)

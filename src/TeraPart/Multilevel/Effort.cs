@@ -30,6 +30,9 @@ internal sealed record Effort
     /// <summary>For exchanges, where the blocks have too little room for single moves.</summary>
     public required double ExchangeSweeps { get; init; }
 
+    /// <summary>So many runs share the sweeps that one would get.</summary>
+    public int SharingRuns { get; init; } = 1;
+
     /// <summary>See <see cref="Problem.Patience"/>.</summary>
     public required double Patience { get; init; }
 
@@ -173,6 +176,9 @@ internal sealed record Effort
 
     /// <summary>For a start that owes nothing to the usual clusters.</summary>
     public Effort ForRandomStart() => ForScouting() with { PairsAtRandom = true };
+
+    /// <summary>For one of many runs, which together should exchange no longer than a single one.</summary>
+    public Effort SharedBy(int runs) => this with { SharingRuns = SharingRuns * runs };
 
     /// <summary>For a graph that is itself a coarse level, whose exact balance would be wasted.</summary>
     public Effort ForRoughWork() => this with { ExchangeSweeps = 0 };

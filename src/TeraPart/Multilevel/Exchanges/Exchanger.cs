@@ -98,7 +98,7 @@ internal sealed class Exchanger : IDisposable
         RunContext run, Partition partition, Problem problem, Effort effort, bool keepsBlocksConnected, ulong seed)
     {
         var shape = LevelShape.Of(partition.Graph);
-        double most = SweepsFor(shape, effort, run.Thresholds);
+        double most = SweepsFor(shape, effort, run.Thresholds) / effort.SharingRuns;
         double SweepsWith(double patience) =>
             Math.Min(most, AllowancesPerSearch * Allowance.For(partition.Graph, patience).Left / shape.SweepCost);
 

@@ -46,7 +46,12 @@ internal sealed class ConsoleLog(LogLevel least) : ILogger, IDisposable
         public override void Write<TState>(
             in LogEntry<TState> logEntry, IExternalScopeProvider? scopeProvider, TextWriter textWriter)
         {
-            string prefix = logEntry.LogLevel >= LogLevel.Information ? "note: " : "";
+            string prefix = logEntry.LogLevel switch
+            {
+                >= LogLevel.Warning => "warning: ",
+                LogLevel.Information => "note: ",
+                _ => "",
+            };
             textWriter.WriteLine(prefix + logEntry.Formatter(logEntry.State, logEntry.Exception));
         }
     }

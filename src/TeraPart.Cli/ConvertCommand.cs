@@ -38,7 +38,7 @@ internal sealed class ConvertCommand
         string path = parsed.GetRequiredValue(_output);
         string? idsPath = parsed.GetValue(_ids);
         var format = _wideIds.FormatOf(parsed, path);
-        OptionErrors.RefuseArray("--ids", idsPath);
+        OutputSuffixes.RequireText(idsPath);
         bool renumbers = parsed.GetValue(_renumber);
         if (renumbers && format.Kind != GraphFormat.Tpg)
             throw new InvalidInputException($"{path}: only a .tpg file keeps your order, so --renumber needs one");

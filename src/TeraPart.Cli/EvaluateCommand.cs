@@ -42,6 +42,7 @@ internal sealed class EvaluateCommand
         var partitionFile = invocation.OpenInput(parsed.GetRequiredValue(_partition));
         int? given = _limits.Blocks(parsed);
         var limits = _limits.Read(parsed, invocation, given);
+        OutputSuffixes.RequirePage(parsed.GetValue(_report));
         var report = invocation.OpenOptionalOutput(parsed.GetValue(_report));
 
         int bytesForDegrees = limits.EdgeEpsilon != null ? sizeof(uint) : 0;

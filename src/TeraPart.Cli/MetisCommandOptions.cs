@@ -68,7 +68,7 @@ internal sealed class MetisCommandOptions(MetisArguments given, Invocation invoc
     private TargetWeights? ReadTargetWeights()
     {
         var file = invocation.OpenOptionalInput(given.ValueOf("tpwgts"));
-        return file == null ? null : TargetWeightsFile.Read(file);
+        return file == null ? null : TargetWeightsFile.Read(invocation.Run, file);
     }
 
     private Objective ReadObjective() => given.ValueOf("objtype") switch

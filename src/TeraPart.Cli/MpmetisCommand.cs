@@ -58,7 +58,7 @@ internal sealed class MpmetisCommand(ReadOnlySpan<string> args)
         {
             bool isNodal = reading.MeshGraph == MeshGraph.Nodal;
             var elementBlocks = isNodal ? MeshBlocks.OfElements(run, mesh.Elements, blocks) : blocks;
-            PartitionFile.Write(run, null, elementBlocks, elementOutput);
+            new PartitionFile(run, ids: null).Write(elementBlocks, elementOutput);
             WriteNodes(run, isNodal ? blocks : MeshBlocks.OfNodes(run, mesh.Elements, blocks), nodeOutput);
         }
         invocation.CommitOutputs();

@@ -67,9 +67,7 @@ internal sealed class RunCommand
         if (options.EdgeWeights)
             throw Compatibility.Refusal($"run {name}", "--edge-weights", "it counts every arc alike");
         string outputPath = parsed.GetValue(_output) ?? Workspace.OutputBeside(path, name);
-        OptionErrors.RefuseArray("-o", outputPath);
-        if (VtuWriter.IsAskedBy(outputPath))
-            throw Compatibility.Refusal("-o FILE.vtu", "run", "such a file shows the blocks of a partition");
+        OutputSuffixes.RequireText(outputPath);
 
         using var invocation = _common.Start(parsed, outputPath);
         var run = invocation.Run;

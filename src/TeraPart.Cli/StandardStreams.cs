@@ -48,10 +48,9 @@ internal static partial class StandardStreams
     }
 
     /// <summary>Results hold names from a file. Those stay as they are, unless a terminal would obey them.</summary>
-    public static Stream OpenForResults(int descriptor) =>
-        !OperatingSystem.IsWindows() && IsTerminal(descriptor) == 1
-            ? new DescriptorStream(descriptor, spellsOut: true)
-            : Open(descriptor);
+    public static Stream OpenForResults(int descriptor) => OperatingSystem.IsWindows()
+        ? Open(descriptor)
+        : new DescriptorStream(descriptor, holdsResults: true, spellsOut: IsTerminal(descriptor) == 1);
 
     private static Stream Open(int descriptor)
     {
@@ -73,7 +72,8 @@ internal static partial class StandardStreams
     private static partial nint WriteTo(int descriptor, ReadOnlySpan<byte> bytes, nint count);
 
     /// <summary>A FileStream would keep its own position, and overwrite what others append to the same file.</summary>
-    private sealed class DescriptorStream(int descriptor, bool spellsOut = false) : SequentialStream
+    private sealed class DescriptorStream(int descriptor, bool holdsResults = false, bool spellsOut = false)
+        : SequentialStream
     {
         /// <summary>EINTR.</summary>
         private const int WasInterrupted = 4;
@@ -82,6 +82,13 @@ internal static partial class StandardStreams
 
         /// <summary>EAGAIN, which has another number on macOS and the BSDs.</summary>
         private static int WouldBlock => OperatingSystem.IsLinux() ? 11 : 35;
+
+        /// <summary>The shell may have put a file behind it.</summary>
+        public override void Flush()
+        {
+            if (holdsResults)
+                SafeWrites.Confirm(descriptor);
+        }
 
         public override void Write(byte[] buffer, int offset, int count) => Write(buffer.AsSpan(offset, count));
 

@@ -34,6 +34,13 @@ internal sealed class InputOptions
         "--columns", null, "A,B[,W]", "A table's columns for the two ends and the weight, by name or number from 1.",
         (_, text) => text.Split(',', StringSplitOptions.TrimEntries));
 
+    private readonly Option<bool> _bipartite = NewOption.Flag(
+        "--bipartite", null, "A table's two ends are different kinds of thing, even where their ids are equal.");
+
+    private readonly Option<string[]> _types = NewOption.Parsed(
+        "--types", null, "A,B", "A table's columns that give each end's kind.",
+        (_, text) => text.Split(',', StringSplitOptions.TrimEntries));
+
     private readonly Option<long?> _vertices = NewOption.Parsed<long?>(
         "--vertices", null, "N", "The ids of an edge list are 0 to N-1, so isolated vertices stay.",
         (option, text) => OptionValues.Whole(option, text, 1, Graph.MostVertices));
@@ -44,8 +51,12 @@ internal sealed class InputOptions
     private readonly Option<int?> _commonNodes = NewOption.Number(
         "--common", null, "N", "Elements are neighbours if they share N nodes. Default: a face.", int.MaxValue);
 
+    private readonly Option<bool> _allElements = NewOption.Flag(
+        "--all-elements", null, "Partition a mesh's shells and beams that bound nothing along with its solids.");
+
     public void AddTo(Command command) => command.AddOptions(
-        _format, _symmetrize, _edgeWeights, _weightScale, _names, _columns, _vertices, _meshGraph, _commonNodes);
+        _format, _symmetrize, _edgeWeights, _weightScale, _names, _columns, _bipartite, _types, _vertices,
+        _meshGraph, _commonNodes, _allElements);
 
     /// <summary>For a command that refuses edge weights, and says why.</summary>
     public void HideEdgeWeights() => _edgeWeights.Hidden = _weightScale.Hidden = true;
@@ -60,8 +71,11 @@ internal sealed class InputOptions
         WeightScale = parsed.GetValue(_weightScale),
         Names = parsed.GetValue(_names),
         Columns = parsed.GetValue(_columns) is { Length: > 0 } columns ? columns : null,
+        Bipartite = parsed.GetValue(_bipartite),
+        Types = parsed.GetValue(_types) is { Length: > 0 } types ? types : null,
         Vertices = parsed.GetValue(_vertices),
         MeshGraph = parsed.GetValue(_meshGraph),
         CommonNodes = parsed.GetValue(_commonNodes),
+        AllElements = parsed.GetValue(_allElements),
     };
 }

@@ -61,7 +61,7 @@ internal sealed class LimitOptions(string blocksHelp)
             Epsilon = parsed.GetValue(_epsilon) ?? Limits.UsualEpsilon,
             MinEpsilon = parsed.GetValue(_minEpsilon),
             EdgeEpsilon = parsed.GetValue(_edgeEpsilon),
-            Shares = sharesFile == null ? null : TargetWeightsFile.Read(sharesFile),
+            Shares = sharesFile == null ? null : TargetWeightsFile.Read(workspace.Run, sharesFile),
             Contiguous = parsed.GetValue(_contiguous),
         };
     }

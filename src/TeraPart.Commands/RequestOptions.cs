@@ -1,4 +1,5 @@
 using System.CommandLine;
+using TeraPart.Formats;
 using TeraPart.Generators;
 
 namespace TeraPart.Commands;
@@ -23,6 +24,9 @@ internal sealed class RequestOptions
     private readonly Option<string> _output = NewOption.Text(
         "--output", "-o", "FILE", "Default GRAPH.part.K; - is standard output; FILE.vtu is a mesh for ParaView.");
 
+    private readonly Option<OutputFormat?> _outputFormat = NewOption.Choice<OutputFormat>(
+        "--output-format", null, "Default: npy or vtu for those suffixes, and otherwise text.");
+
     private readonly Option<bool> _noOutput = NewOption.Flag("--no-output", null, "Write no partition file.");
 
     private readonly Option<string> _generate = NewOption.Text(
@@ -35,7 +39,7 @@ internal sealed class RequestOptions
         command.Arguments.Add(_operands);
         _limits.AddTo(command);
         _method.AddTo(command);
-        command.AddOptions(_output, _noOutput, _generate, _report);
+        command.AddOptions(_output, _outputFormat, _noOutput, _generate, _report);
         _input.AddTo(command);
     }
 
@@ -52,6 +56,7 @@ internal sealed class RequestOptions
         return new Outputs
         {
             Path = ReadOutputPath(parsed, besideInput),
+            AskedFormat = parsed.GetValue(_outputFormat),
             ReportPath = parsed.GetValue(_report),
             CommandLine = Parsing.CommandLineOf(parsed),
         };

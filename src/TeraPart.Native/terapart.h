@@ -90,7 +90,7 @@ enum {
 
 /* What a job tells its caller. */
 enum {
-  TERAPART_NOTE = 0,
+  TERAPART_NOTE = 0,    /* it starts with "warning: " if a guess could change the graph */
   TERAPART_DETAIL = 1,  /* with --verbose */
   TERAPART_SUMMARY = 2, /* the JSON object of the command's --json */
   TERAPART_FAILURE = 3  /* why the job does not return TERAPART_OK */

@@ -7,6 +7,7 @@
 #include <signal.h>
 #include <stdatomic.h>
 
+#include "places.h"
 #include "startup.h"
 
 static char portable_path[PATH_MAX];
@@ -62,12 +63,23 @@ int run_engine(int (*call)(void *), void *arguments) {
   pthread_attr_t attributes;
   pthread_attr_init(&attributes);
   pthread_attr_setstacksize(&attributes, STACK);
+  cpu_set_t cores;
+  if (find_host_cores(&cores))
+    pthread_attr_setaffinity_np(&attributes, sizeof cores, &cores);
   if (__real_pthread_create(&thread, &attributes, run_errand, &task) == 0)
     pthread_join(thread, NULL);
   else
     run_errand(&task);
   pthread_attr_destroy(&attributes);
   return task.result;
+}
+
+int __real_sched_getaffinity(pid_t thread, size_t size, cpu_set_t *cores);
+
+/* The linker sends the runtime's call here. It would count the cores of the host's first thread, which may be bound. */
+int __wrap_sched_getaffinity(pid_t thread, size_t size, cpu_set_t *cores) {
+  (void)thread;
+  return __real_sched_getaffinity(0, size, cores);
 }
 
 sighandler_t __real_signal(int number, sighandler_t handler);

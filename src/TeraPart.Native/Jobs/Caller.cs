@@ -81,8 +81,10 @@ internal sealed unsafe class Caller(Job job) : ILogger
         Exception? exception,
         Func<TState, Exception?, string> formatter)
     {
+        // A kind of its own would be lost on callers that know only notes.
+        string prefix = logLevel == LogLevel.Warning ? "warning: " : "";
         if (IsEnabled(logLevel))
-            Tell(logLevel == LogLevel.Debug ? Tidings.Detail : Tidings.Note, formatter(state, exception));
+            Tell(logLevel == LogLevel.Debug ? Tidings.Detail : Tidings.Note, prefix + formatter(state, exception));
     }
 
     private void Hand(uint* blocks, long count)

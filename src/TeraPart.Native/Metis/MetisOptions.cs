@@ -34,6 +34,9 @@ internal sealed class MetisOptions
         ? Array.Exists(MetisLayout.All, layout => In(layout, Place.Contiguous) is not (null or 0))
         : IsOn(Place.Contiguous);
 
+    /// <summary>Where 5.1 has this, the others have a number of iterations. So in doubt it is left out.</summary>
+    private long? Cuts => _layout == null ? null : At(Place.Cuts);
+
     /// <param name="columns">How many weights each vertex has.</param>
     public Request RequestFor(Source source, int blocks, int columns, bool isRecursive)
     {
@@ -41,7 +44,7 @@ internal sealed class MetisOptions
         var limits = MetisDefaults.LimitsFor(blocks, ufactor) with { Contiguous = AskForContiguity };
         var objective = At(Place.ObjectiveType) == 1 ? Objective.Volume : Objective.Cut;
         var goal = Goals.Of(objective) with { MinimizesNeighbors = IsOn(Place.MinimumConnectivity) };
-        return new Request(source, limits, goal, MetisDefaults.MethodFor(At(Place.Seed), At(Place.Cuts)));
+        return new Request(source, limits, goal, MetisDefaults.MethodFor(At(Place.Seed), Cuts));
     }
 
     /// <summary>Only values count that are invalid or idle in the other layouts.</summary>

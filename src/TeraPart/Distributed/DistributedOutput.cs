@@ -13,11 +13,11 @@ internal static class DistributedOutput
     private const int LinesPerWrite = 1 << 16;
 
     /// <summary>As <see cref="PartitionFile.Check"/>, where each rank knows only its own ids.</summary>
-    public static void Check(RunContext run, DistributedGraph graph, OutputFile? output)
+    public static void CheckArray(RunContext run, DistributedGraph graph, OutputFile? output)
     {
         var ranks = graph.Ranks;
         var ids = graph.Local.Ids;
-        if (!IsArray(ranks, output) || !OnAnyRank(ranks, ids != null))
+        if (!OnAnyRank(ranks, ids != null))
             return;
         bool areNames = OnAnyRank(ranks, ids is { AreNames: true });
         var own = ids is { AreNames: false, Count: > 0 } ? ids : null;
@@ -35,24 +35,19 @@ internal static class DistributedOutput
     }
 
     /// <summary>Each rank writes its own range into the first rank's draft, if all of them can reach that.</summary>
-    public static void Write(RunContext run, DistributedGraph graph, NativeArray<uint> blocks, OutputFile? output)
+    public static void Write(
+        RunContext run, DistributedGraph graph, PartitionFile file, NativeArray<uint> blocks, OutputFile? output)
     {
         run.Clock.Enter(Phase.Writing);
         var ranks = graph.Ranks;
-        bool isArray = IsArray(ranks, output);
+        long before = (long)(graph.Owners.First - graph.Owners.Origin);
         if (output != null)
-            PartitionFile.Begin(graph.Owners.VertexCount, output);
-
-        void Format(int worker, long begin, long end, NativeList<byte> bytes)
-        {
-            if (isArray)
-                bytes.AddRange(NpyWriter.Elements(blocks.Slice(begin, end - begin)));
-            else
-                PartitionFile.AddLines(bytes, graph.Local.Ids, (uint)begin, blocks.Slice(begin, end - begin));
-        }
+            file.Begin(graph.Owners.VertexCount, output);
+        void Format(int worker, long begin, long end, NativeList<byte> bytes) =>
+            file.Add(bytes, (uint)begin, blocks.Slice(begin, end - begin), position: before + begin);
 
         string name = FromFirstRank(run, ranks, output?.Name);
-        string draft = FromFirstRank(run, ranks, output?.DraftPath);
+        string draft = FromFirstRank(run, ranks, output?.NameDraft());
         using (var joined = output == null && draft != "" ? TryJoin(name, draft) : null)
         {
             bool isShared = !OnAnyRank(ranks, draft == "" || (output ?? joined) == null);
@@ -93,8 +88,9 @@ internal static class DistributedOutput
         });
         Span<long> rangeEnd = [output.Stream.Position + length];
         graph.Ranks.Scan(rangeEnd);
-        output.Stream.Position = rangeEnd[0] - length;
-        OrderedWriter.Write(run, output, graph.OwnCount, LinesPerWrite, format);
+        using var range = new SharedRange(run, output, start: rangeEnd[0] - length, end: rangeEnd[0]);
+        OrderedWriter.Write(run, range.Write, graph.OwnCount, LinesPerWrite, format);
+        range.WriteSeams(graph.Ranks);
     }
 
     /// <summary>The ranks send their parts in turn, a piece at a time.</summary>
@@ -126,9 +122,6 @@ internal static class DistributedOutput
         using var letters = ranks.Concatenate(run.Memory, own.All);
         return new string(letters.All.Span);
     }
-
-    private static bool IsArray(Communicator ranks, OutputFile? output) =>
-        OnAnyRank(ranks, NpyWriter.IsAskedBy(output?.Name));
 
     /// <summary>All other ranks give 0.</summary>
     private static ulong FromOneRank(Communicator ranks, ulong value) =>

@@ -17,6 +17,11 @@ internal static class FormatOptions
             { CommonNodes: < 1 } => "--common must be 1 or more",
             { Columns: { } columns } when columns.Count is not (2 or 3) || columns.Any(string.IsNullOrEmpty) =>
                 "--columns takes the two ends and perhaps the weight, as in --columns from,to or --columns 2,3,5",
+            { Types: { } types } when types.Count != 2 || types.Any(string.IsNullOrEmpty) =>
+                "--types takes the two columns that give the kinds of the ends, as in --types src_type,dst_type",
+            { Types: not null, Bipartite: true } => "--bipartite and --types cannot be combined: both give the kinds",
+            { Vertices: not null, Bipartite: true } or { Vertices: not null, Types: not null } =>
+                "--vertices cannot be combined with --bipartite or --types: ids of several kinds have no one range",
             { Vertices: not null, Names: true } => "--vertices and --names cannot be combined: names have no range",
             { CommonNodes: not null, MeshGraph: MeshGraph.Nodal } =>
                 "--common and --mesh-graph nodal cannot be combined: only elements have nodes in common",
@@ -31,6 +36,9 @@ internal static class FormatOptions
         string? useless = options switch
         {
             { Names: true } when format is not (Edges or Adjlist or GraphFormat.Parquet) => "--names",
+            { Bipartite: true } when format is not (Edges or GraphFormat.Parquet) => "--bipartite",
+            { Types: not null } when format is not (Edges or GraphFormat.Parquet) => "--types",
+            { AllElements: true } when format is not Gmsh => "--all-elements",
             { Columns: not null } when format is not (Edges or Npy or GraphFormat.Parquet) => "--columns",
             { Vertices: not null } when format is not (Edges or Adjlist or Npy or Npz or GraphFormat.Parquet) =>
                 "--vertices",

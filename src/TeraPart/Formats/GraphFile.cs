@@ -30,9 +30,12 @@ internal static class GraphFile
     private static LoadedGraph LoadUnpacked(RunContext run, InputFile file, ReadOptions options)
     {
         run.Memory.Forecast = live => Forecast(live, run.Team.LoopProgress);
-        var format = options.Format ?? DetectBinary(file);
-        if (file.IsFolder && format != GraphFormat.Parquet)
+        if (file.IsFolder && options.Format is not (null or GraphFormat.Parquet or GraphFormat.Edges))
             throw file.Error("cannot be read: it is a folder");
+        var folder = file.IsFolder ? new TableFolder(run, file) : null;
+        if (folder != null && (options.Format ?? folder.Format) != folder.Format)
+            throw file.Error($"it is a folder whose parts have the format {NameOf(folder.Format)}; leave out -f");
+        var format = options.Format ?? folder?.Format ?? DetectBinary(file);
         if (format is { } known)
             FormatOptions.Check(file, options, known);
         var loaded = format switch
@@ -44,7 +47,8 @@ internal static class GraphFile
                 run, file, options with { KeepsMesh = options.KeepsMesh || options.KeepsCoordinates }),
             GraphFormat.Npy => NpyEdgeReader.Read(run, file, options),
             GraphFormat.Npz => NpzReader.Read(run, file, options),
-            GraphFormat.Parquet => ParquetEdgeReader.Read(run, file, options),
+            GraphFormat.Parquet => ParquetEdgeReader.Read(run, file, folder, options),
+            GraphFormat.Edges when folder != null => EdgeListReader.Read(run, file, folder, options),
             _ => LoadText(run, file, options),
         };
         if (!options.KeepsNumbering)
@@ -59,7 +63,7 @@ internal static class GraphFile
     /// <summary>
     /// Starts on a METIS file whose vertices are wanted as they arrive; see <see cref="MetisReader.Stream"/>.
     /// </summary>
-    public static MetisHeader OpenMetisStream(InputFile file)
+    public static MetisHeader OpenMetisStream(RunContext run, InputFile file)
     {
         // Telling archives and encodings apart needs a long look ahead, which would stall a slow pipe of plain text.
         if (file.CanSeek || !StartsLikePlainMetis(file))
@@ -69,7 +73,7 @@ internal static class GraphFile
         }
         try
         {
-            var head = TextHead.UpToFirstRow(file) ?? throw file.Error("the file holds no graph");
+            var head = TextHead.UpToFirstRow(run, file) ?? throw file.Error("the file holds no graph");
             return MetisHeader.Read(file, head);
         }
         catch (InvalidInputException error)
@@ -96,6 +100,16 @@ internal static class GraphFile
         return ParhipLayout.Resembles(start) ? GraphFormat.Parhip : null;
     }
 
+    /// <summary>Refuses a file that is no text.</summary>
+    public static TextHead OpenText(InputFile file)
+    {
+        if (ForeignBinaries.Of(file) is { } foreign)
+            throw foreign.Refusal(file);
+        file.DecodeText();
+        RequirePlainText(file);
+        return new TextHead(file);
+    }
+
     /// <summary>What the process will need once the whole file is loaded.</summary>
     private static long Forecast(long liveBytes, double progress)
     {
@@ -109,11 +123,29 @@ internal static class GraphFile
 
     private static LoadedGraph LoadText(RunContext run, InputFile file, ReadOptions options)
     {
-        if (ForeignBinaries.Of(file) is { } foreign)
-            throw foreign.Refusal(file);
-        file.DecodeText();
-        RequirePlainText(file);
-        var head = new TextHead(file);
+        var head = OpenText(file);
+        if (!FormatDetector.NeedsTrialAsMetis(file, head, options))
+            return LoadText(run, file, head, options);
+        file.MakeSeekable();
+        try
+        {
+            return run.Memory.Attempt(() => LoadText(run, file, head, options with { Format = GraphFormat.Metis }));
+        }
+        catch (InvalidInputException asMetis)
+        {
+            try
+            {
+                return LoadText(run, file, head, options);
+            }
+            catch (InvalidInputException) when (MetisDetector.IsNamedMetis(FormatDetector.SuffixOf(file)))
+            {
+                throw asMetis;
+            }
+        }
+    }
+
+    private static LoadedGraph LoadText(RunContext run, InputFile file, TextHead head, ReadOptions options)
+    {
         var format = options.Format ?? FormatDetector.OfText(file, head, options);
         if (!head.Rows.Any())
             throw file.Error(NothingInside);
@@ -150,10 +182,18 @@ internal static class GraphFile
         int control = start.IndexOfAnyInRange((byte)'\0', (byte)'\b');
         if (control >= 0)
         {
-            throw ForeignBinaries.OfSuffix(FormatDetector.SuffixOf(file))?.Refusal(file) ?? file.ErrorAtByte(
-                control,
-                "a control byte shows that this is not text, and it is no known binary format; a damaged .tpg or "
-                + "ParHIP file looks like this, and so does a WebGraph without its .properties beside it");
+            // Many binary formats start with a heading in text.
+            string suffix = FormatDetector.SuffixOf(file);
+            var foreign = ForeignBinaries.OfSuffix(suffix)
+                ?? new ForeignTexts(new TextHead(start[..control], isAll: true), suffix).Identify();
+            string hint = suffix switch
+            {
+                ".tpg" or ".bin" or ".bgf" or ".parhip" => "it may be damaged, so fetch or write it again",
+                ".graph" => "a WebGraph looks like this without its .properties beside it",
+                _ => "export its edges as a table, or its mesh as Gmsh's .msh",
+            };
+            throw foreign?.Refusal(file) ?? file.ErrorAtByte(
+                control, $"a control byte shows that this is not text, and it is no known binary format; {hint}");
         }
         int escape = start.IndexOf((byte)'\e');
         if (escape >= 0)

@@ -37,8 +37,6 @@ internal static class GraphWriter
             run.Note($"{NameOf(kind)} numbers the vertices itself, in order of {order}; "
                 + "--ids FILE writes the ids in that order, and .tpg keeps them");
         }
-        if (kind == GraphFormat.Edges && graph.Ids.AnyName(run.Team, QuotedName.HasLineFeed))
-            run.Note("some names span lines, so a CSV reader takes this file but terapart does not; .tpg keeps them");
         if (kind is GraphFormat.Mtx or GraphFormat.Edges && graph.HasEdgeWeights)
             run.Note("the edge weights are in the third column; read them with --edge-weights");
         return WriteSilently(run, graph, format, output);

@@ -1,6 +1,7 @@
 using System.Buffers.Text;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
+using System.Text;
 using TeraPart.Graphs;
 using TeraPart.Memory;
 using TeraPart.Runs;
@@ -8,66 +9,67 @@ using TeraPart.Runs;
 namespace TeraPart.Formats;
 
 /// <summary>
-/// One 0-based block number per line, line i for vertex i. Vertices that have ids get <c>ID&lt;TAB&gt;BLOCK</c>.
-/// An output named *.npy gets an array instead.
+/// Writes blocks. As text, that is one 0-based number per line, line i for vertex i, and <c>ID&lt;TAB&gt;BLOCK</c> for
+/// vertices that have ids. A CSV table has a heading, and an id in every row.
 /// </summary>
-internal static class PartitionFile
+/// <param name="ids">Those of the vertices at hand, which may be only one rank's.</param>
+internal sealed class PartitionFile(RunContext run, VertexIds? ids, OutputFormat format = OutputFormat.Text)
 {
+    public const string CsvHeading = "id,block";
+
     /// <summary>Ten digits and a newline.</summary>
     private const int LongestLine = 11;
     private const int LinesPerPiece = 16 << 10;
 
     /// <summary>Refuses an output that cannot tell these vertices apart, so that no work is lost on it.</summary>
-    public static void Check(VertexIds? ids, OutputFile? output)
+    public void Check(OutputFile output)
     {
-        if (output != null && NpyWriter.IsAskedBy(output.Name) && ids is { AreConsecutive: false })
+        if (format == OutputFormat.Npy && ids is { AreConsecutive: false })
             throw NpyWriter.Unsuited(output, ids.AreNames ? null : ids.NumberOf(ids.Count - 1));
     }
 
-    public static void Write(RunContext run, VertexIds? ids, NativeArray<uint> blocks, OutputFile output)
+    public void Write(NativeArray<uint> blocks, OutputFile output)
     {
         run.Clock.Enter(Phase.Writing);
-        Check(ids, output);
-        if (NpyWriter.IsAskedBy(output.Name))
-            WriteArray(run, ids, blocks, output);
-        else
-            WriteLines(run, ids, blocks, output);
+        Check(output);
+        if (format == OutputFormat.Npy && ids is { Count: > 0 })
+            NpyWriter.NoteFirstId(run, output, ids.NumberOf(0));
+        if (format == OutputFormat.Text && ids.AnyName(run.Team, CsvField.IsFormula))
+        {
+            run.Note($"{output.Name}: some names start with =, +, - or @, so a spreadsheet would run them as formulas; "
+                + "--output-format csv writes them as text");
+        }
+        Begin(blocks.Length, output);
+        OrderedWriter.Write(run, output, blocks.Length, LinesPerPiece, (_, begin, end, bytes) =>
+            Add(bytes, (uint)begin, blocks.Slice(begin, end - begin), position: begin));
     }
 
     /// <summary>Starts a file that is written in pieces.</summary>
-    public static void Begin(long vertices, OutputFile output)
+    public void Begin(long vertices, OutputFile output)
     {
-        if (NpyWriter.IsAskedBy(output.Name))
+        if (format == OutputFormat.Npy)
             NpyWriter.WriteHeader(output, vertices);
+        if (format == OutputFormat.Csv)
+            output.Write(Encoding.ASCII.GetBytes(CsvHeading + (ids is { HaveKinds: true } ? ",type\n" : "\n")));
     }
 
-    /// <summary>After <see cref="Begin"/>, the next blocks of a graph without ids.</summary>
-    public static void Append(RunContext run, ReadOnlySpan<uint> blocks, OutputFile output)
+    /// <summary>The next piece. Its first vertex has that <paramref name="position"/> in the whole file.</summary>
+    public void Add(NativeList<byte> bytes, uint firstVertex, ReadOnlySpan<uint> blocks, long position)
     {
-        if (NpyWriter.IsAskedBy(output.Name))
+        if (format == OutputFormat.Npy)
         {
-            output.Write(NpyWriter.Elements(blocks));
+            bytes.AddRange(NpyWriter.Elements(blocks));
             return;
         }
-        using var text = new NativeList<byte>(run.Memory);
-        AddLines(text, ids: null, firstVertex: 0, blocks);
-        output.Write(text.AsSpan());
-    }
-
-    public static void AddLines(NativeList<byte> text, VertexIds? ids, uint firstVertex, ReadOnlySpan<uint> blocks)
-    {
-        if (ids == null)
+        if (format == OutputFormat.Text && ids == null)
         {
-            long start = text.Count;
-            var room = text.Resize(start + (long)blocks.Length * LongestLine).From(start);
-            text.Resize(start + FormatBlocks(blocks, room));
+            long start = bytes.Count;
+            var room = bytes.Resize(start + (long)blocks.Length * LongestLine).From(start);
+            bytes.Resize(start + FormatBlocks(blocks, room));
             return;
         }
         for (int i = 0; i < blocks.Length; i++)
-        {
-            text.AddId(ids, firstVertex + (uint)i, '\t');
-            text.AddNumber(blocks[i], '\n');
-        }
+            AddRow(bytes, firstVertex + (uint)i, blocks[i], position + i);
     }
 
     /// <summary>Each vertex's id on a line.</summary>
@@ -87,19 +89,19 @@ internal static class PartitionFile
             }
         });
 
-    private static void WriteArray(RunContext run, VertexIds? ids, NativeArray<uint> blocks, OutputFile output)
+    private void AddRow(NativeList<byte> text, uint vertex, uint block, long position)
     {
-        const long ElementsPerWrite = 1 << 24;
-        if (ids is { Count: > 0 })
-            NpyWriter.NoteFirstId(run, output, ids.NumberOf(0));
-        NpyWriter.WriteHeader(output, blocks.Length);
-        for (long first = 0; first < blocks.Length; first += ElementsPerWrite)
-            output.Write(NpyWriter.Elements(blocks.Slice(first, Math.Min(ElementsPerWrite, blocks.Length - first))));
+        ReadOnlySpan<byte> kind = default;
+        if (format == OutputFormat.Text)
+            text.AddId(ids!, vertex, '\t');
+        else if (ids is not { AreNames: true })
+            text.AddNumber(ids?.NumberOf(vertex) ?? (ulong)position, ',');
+        else
+            text.AddCsv(ids.HaveKinds ? KindedNames.Split(ids.NameOf(vertex), out kind) : ids.NameOf(vertex), ',');
+        text.AddNumber(block, kind.IsEmpty ? '\n' : ',');
+        if (!kind.IsEmpty)
+            text.AddCsv(kind, '\n');
     }
-
-    private static void WriteLines(RunContext run, VertexIds? ids, NativeArray<uint> blocks, OutputFile output) =>
-        OrderedWriter.Write(run, output, blocks.Length, LinesPerPiece, (_, begin, end, text) =>
-            AddLines(text, ids, (uint)begin, blocks.Slice(begin, end - begin)));
 
     /// <summary>Returns the number of bytes.</summary>
     private static long FormatBlocks(ReadOnlySpan<uint> blocks, Buffer<byte> text)

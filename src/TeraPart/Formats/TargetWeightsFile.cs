@@ -1,4 +1,5 @@
 using System.Globalization;
+using TeraPart.Runs;
 
 namespace TeraPart.Formats;
 
@@ -7,17 +8,34 @@ namespace TeraPart.Formats;
 /// </summary>
 internal static class TargetWeightsFile
 {
-    private const int MostBytes = 256 << 20;
+    private const long BytesPerEntry = 256;
     private const string Expected = "a line is 'block[-block][:constraint[-constraint]]=share'";
 
-    public static TargetWeights Read(InputFile file)
+    public static TargetWeights Read(RunContext run, InputFile file)
     {
         file.Unpack();
         file.DecodeText();
-        var entries = new TextHead(file, MostBytes).Rows.Select(line => Parse(file, line)).ToList();
+        var entries = new List<TargetShare>();
+        using var alone = run.Branch();
+        using var blocks = new LineBlocks(alone, file, TextHead.StartOfText(file.Look(TextHead.LeastBytes).Span), 1);
+        blocks.ForEach((_, block) =>
+        {
+            var rows = LinesOf(block).Where(line => !line.IsBlank && !line.IsComment).ToList();
+            run.Memory.ChargeManaged(rows.Count * BytesPerEntry);
+            entries.AddRange(rows.Select(line => Parse(file, line)));
+        });
         if (entries.Count == 0)
             throw file.Error($"the file lists no share; {Expected}");
         return new TargetWeights(file.Name, entries);
+    }
+
+    private static unsafe List<HeadLine> LinesOf(LineBlock block)
+    {
+        var text = new ReadOnlySpan<byte>(block.Start, (int)(block.End - block.Start));
+        var lines = new List<HeadLine>();
+        foreach (var range in text.Split((byte)'\n'))
+            lines.Add(new HeadLine(block.FirstLine + lines.Count, Start: 0, Next: 0, text[range].ToArray()));
+        return lines;
     }
 
     private static TargetShare Parse(InputFile file, HeadLine line)

@@ -78,6 +78,25 @@ internal sealed class MemoryLedger : IDisposable
         return resource;
     }
 
+    /// <summary>Counts what a caller keeps on the managed heap, until the run ends.</summary>
+    public void ChargeManaged(long bytes) => Charge(bytes);
+
+    /// <summary>If the attempt is refused, what it has taken is freed. No other thread may use the ledger.</summary>
+    public T Attempt<T>(Func<T> attempt)
+    {
+        HashSet<IDisposable> before = [.. _blocks];
+        try
+        {
+            return attempt();
+        }
+        catch (InvalidInputException)
+        {
+            foreach (var block in _blocks.Except(before).ToArray())
+                block.Dispose();
+            throw;
+        }
+    }
+
     /// <summary>Refuses at once if so many more bytes would pass the limit.</summary>
     public void Require(long bytes)
     {

@@ -8,10 +8,12 @@ internal static class SystemMemory
     /// <summary>The first version of control groups writes a huge number for "no limit".</summary>
     private const long NoLimit = long.MaxValue / 2;
 
-    private static readonly GroupFiles Version1 = new("sys/fs/cgroup/memory", ["memory.limit_in_bytes"], "total_rss ");
+    private static readonly GroupFiles Version1 =
+        new("sys/fs/cgroup/memory", ["memory.limit_in_bytes"], ["total_rss ", "total_shmem "]);
 
     /// <summary>Beyond memory.high a group is not killed, but slowed to a crawl.</summary>
-    private static readonly GroupFiles Version2 = new("sys/fs/cgroup", ["memory.max", "memory.high"], "anon ");
+    private static readonly GroupFiles Version2 =
+        new("sys/fs/cgroup", ["memory.max", "memory.high"], ["anon ", "shmem "]);
 
     /// <summary>A reading this young is good enough, and a new one costs as much as a tiny job.</summary>
     private static readonly TimeSpan Young = TimeSpan.FromMilliseconds(20);
@@ -76,9 +78,9 @@ internal static class SystemMemory
         long limit = files.LimitFiles.Min(file => ValueOf(Read(root, $"{folder}/{file}"), key: "")) ?? NoLimit;
         if (limit >= NoLimit)
             return long.MaxValue;
-        // Cached files are charged to the group too, but make way.
-        long used = ValueOf(Read(root, $"{folder}/memory.stat"), files.UsedKey) ?? 0;
-        return limit - used;
+        // Cached files are charged to the group too, but make way. Those in /dev/shm have nowhere to go.
+        string statistics = Read(root, $"{folder}/memory.stat");
+        return limit - files.UsedKeys.Sum(key => ValueOf(statistics, key) ?? 0);
     }
 
     /// <summary>Null for a hierarchy that does not control memory.</summary>
@@ -106,6 +108,6 @@ internal static class SystemMemory
 
     private sealed record Reading(long Bytes, long Timestamp);
 
-    /// <summary>Where a group's limits are, and which line of its memory.stat tells what it uses.</summary>
-    private sealed record GroupFiles(string Folder, string[] LimitFiles, string UsedKey);
+    /// <summary>Where a group's limits are, and which lines of its memory.stat tell what it uses.</summary>
+    private sealed record GroupFiles(string Folder, string[] LimitFiles, string[] UsedKeys);
 }

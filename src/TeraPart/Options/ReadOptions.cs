@@ -83,6 +83,15 @@ public sealed record ReadOptions
     /// </summary>
     public IReadOnlyList<string>? Columns { get; init; }
 
+    /// <summary>
+    /// The two ends of a table's edges are different kinds of thing, even where their ids are equal. A vertex is then
+    /// named <c>kind:id</c>, and the kind is its column's title.
+    /// </summary>
+    public bool Bipartite { get; init; }
+
+    /// <summary>The two columns of a table that give each end's kind: by name, or by number from 1.</summary>
+    public IReadOnlyList<string>? Types { get; init; }
+
     /// <summary>Says that the ids of a list of edges are 0 to this less 1, so that isolated vertices stay.</summary>
     public long? Vertices { get; init; }
 
@@ -91,6 +100,9 @@ public sealed record ReadOptions
 
     /// <summary>Elements of a mesh are neighbours if they share so many nodes. Null for a face.</summary>
     public int? CommonNodes { get; init; }
+
+    /// <summary>Partitions the shells and beams of a Gmsh mesh that bound nothing along with its solids.</summary>
+    public bool AllElements { get; init; }
 
     /// <summary>Keeps a mesh beside its graph, so that it can be written again.</summary>
     internal bool KeepsMesh { get; init; }

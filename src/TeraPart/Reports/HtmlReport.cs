@@ -57,7 +57,8 @@ internal sealed class HtmlReport(OutputFile? output, string name, string command
 
         var facts = new BlockFacts(run, graph, ranks, blocks, limits.Blocks);
         var groups = new BlockGraph(run, graph, blocks, limits.Blocks, MostGroups, ranks);
-        AddHeader(page, Markup.Text(name), quality, new Findings(ranks.Totals, limits, quality, facts).All());
+        var findings = new Findings(ranks.Totals, limits, quality, facts).All();
+        AddHeader(page, Markup.Text(name), quality, [.. run.Warnings, .. findings]);
         AddKeyFigures(page, ranks, limits, quality, facts);
         AddPicture(page, run, sketch, groups);
         Flush();

@@ -138,6 +138,9 @@ internal static class Compatibility
     {
         { Names: true } => "--names",
         { Columns: not null } => "--columns",
+        { Bipartite: true } => "--bipartite",
+        { Types: not null } => "--types",
+        { AllElements: true } => "--all-elements",
         { MeshGraph: not null } => "--mesh-graph",
         { CommonNodes: not null } => "--common",
         _ => null,

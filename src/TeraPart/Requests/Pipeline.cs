@@ -114,7 +114,8 @@ internal sealed class Pipeline
         if (_request.Ranks is { } ranks)
         {
             var part = _inputs.Load(ranks);
-            DistributedOutput.Check(Run, ((RankedLevel)part.Ranks).Graph, _output);
+            if (_request.Outputs.Format == OutputFormat.Npy)
+                DistributedOutput.CheckArray(Run, ((RankedLevel)part.Ranks).Graph, _output);
             return part;
         }
         var reading = _request.Source.Reading;
@@ -127,7 +128,8 @@ internal sealed class Pipeline
             // The other algorithms and the report go by the order of the vertices.
             KeepsNumbering = _request.Method.Algorithm == Algorithm.Multilevel && _report == null,
         });
-        PartitionFile.Check(whole.Ids, _output);
+        if (_output != null)
+            FileFor(whole.Ids).Check(_output);
         return whole;
     }
 
@@ -183,12 +185,14 @@ internal sealed class Pipeline
         return quality;
     }
 
+    private PartitionFile FileFor(VertexIds? ids) => new(Run, ids, _request.Outputs.Format);
+
     private void Write(Graph graph, PartitionResult result)
     {
         if (_output != null && _request.Outputs.WritesMesh)
             new VtuWriter(Run, _output).Write(graph.Mesh!, MeshGraph, result.Blocks);
         else if (_output != null)
-            PartitionFile.Write(Run, graph.Ids, result.Blocks, _output);
+            FileFor(graph.Ids).Write(result.Blocks, _output);
         _report?.Write(Run, graph, result.Blocks, _request.Limits, result.Quality);
         _summary.Graph(graph);
     }
@@ -197,7 +201,7 @@ internal sealed class Pipeline
     {
         var (graph, ranks) = (level.Graph, level.Graph.Ranks);
         if (_request.Outputs.Path != null)
-            DistributedOutput.Write(Run, graph, result.Blocks, _output);
+            DistributedOutput.Write(Run, graph, FileFor(graph.Local.Ids), result.Blocks, _output);
         if (_report != null)
             DistributedReport.Write(Run, level, _request.Limits, result, _report);
 
@@ -216,7 +220,7 @@ internal sealed class Pipeline
     private PartitionQuality PartitionOnline()
     {
         var file = _inputs.GraphFile!;
-        var header = GraphFile.OpenMetisStream(file);
+        var header = GraphFile.OpenMetisStream(Run, file);
         if (header.Layout.WeightCount > 1)
         {
             throw file.ErrorAtLine(
@@ -224,14 +228,19 @@ internal sealed class Pipeline
                 $"the vertices have {header.Layout.WeightCount} weights, and --batch-size balances only one");
         }
         Run.Budget.RequireLeast(header.Vertices, header.Layout.Leading);
+        var partitionFile = FileFor(ids: null);
+        using var batch = new NativeList<byte>(Run.Memory);
+        long written = 0;
         using var online = new OnlinePartitioner(Run, header.Vertices, _request.Limits, _request.Method, blocks =>
         {
-            if (_output != null)
-                PartitionFile.Append(Run, blocks, _output);
+            batch.Clear();
+            partitionFile.Add(batch, firstVertex: 0, blocks, position: written);
+            written += blocks.Length;
+            _output?.Write(batch.AsSpan());
             _request.Outputs.TakeBatch?.Invoke(blocks);
         });
         if (_output != null)
-            PartitionFile.Begin(header.Vertices, _output);
+            partitionFile.Begin(header.Vertices, _output);
         MetisReader.Stream(Run, file, header, online);
         _summary.Graph(header.Vertices, header.Edges, bytes: 0, isOnDisk: false);
         var quality = online.Quality();

@@ -45,6 +45,7 @@ internal sealed record Request(Source Source, Limits Limits, Goal Goal, Method M
         };
         if (fault != null)
             throw new InvalidInputException(fault);
+        Outputs.Validate();
         Compatibility.Check(this, run);
     }
 }
@@ -85,5 +86,19 @@ internal sealed record Outputs
     /// <summary>Gets the blocks of each batch in the online mode, which keeps none. They last for the call.</summary>
     public Action<ReadOnlySpan<uint>>? TakeBatch { get; init; }
 
-    public bool WritesMesh => VtuWriter.IsAskedBy(Path);
+    /// <summary>Whatever the suffix.</summary>
+    public OutputFormat? AskedFormat { get; init; }
+
+    public OutputFormat Format => AskedFormat ?? OutputSuffixes.FormatOf(Path);
+
+    public bool WritesMesh => Format == OutputFormat.Vtu;
+
+    public void Validate()
+    {
+        if (AskedFormat != null && Path == null)
+            throw new InvalidInputException("--output-format is given, but no file is written; name one with -o");
+        if (AskedFormat == null && Format == OutputFormat.Text)
+            OutputSuffixes.RequireText(Path, ", or choose the format with --output-format");
+        OutputSuffixes.RequirePage(ReportPath);
+    }
 }

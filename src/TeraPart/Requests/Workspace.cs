@@ -58,14 +58,19 @@ internal class Workspace(RunContext run) : IDisposable
         return graph;
     }
 
-    public void CommitOutputs() => _outputs.ForEach(output => output.Commit());
+    /// <summary>No older file is replaced before all new ones are safe.</summary>
+    public void CommitOutputs()
+    {
+        _outputs.ForEach(output => output.Confirm());
+        _outputs.ForEach(output => output.Commit());
+    }
 
     /// <summary>Opens an output after the inputs and before the work. It is removed unless it is committed.</summary>
     public OutputFile OpenOutput(string path)
     {
         if (path != "-" && _takenPaths.Exists(taken => FileIdentity.AreSame(path, taken)))
             throw new InvalidInputException($"{path}: the output would overwrite the input; name another file");
-        if (path != "-" && _inputs.Exists(input => ParquetFolder.Holds(input, path)))
+        if (path != "-" && _inputs.Exists(input => TableFolder.Holds(input, path)))
             throw new InvalidInputException($"{path}: the output would overwrite a part of the input; name another");
         if (path is not ("" or "-") && _outputs.Exists(output => WritesTo(output, path)))
             throw new InvalidInputException($"{path}: two outputs cannot have one name");

@@ -17,18 +17,13 @@ internal sealed class Launch(Func<string, string?> variable, int usableCores)
 
     public int? Ranks => First("OMPI_COMM_WORLD_SIZE", "PMI_SIZE", "SLURM_STEP_NUM_TASKS");
 
-    public bool IsByMpich => First("OMPI_COMM_WORLD_SIZE") == null && First("PMI_SIZE") != null;
+    public bool IsByOpenMpi => First("OMPI_COMM_WORLD_SIZE") != null;
+
+    public bool IsByMpich => !IsByOpenMpi && First("PMI_SIZE") != null;
 
     /// <summary>Null if no launcher has started this process.</summary>
     public int? RanksOnNode =>
         Count("OMPI_COMM_WORLD_LOCAL_SIZE", "MPI_LOCALNRANKS", "PALS_LOCAL_SIZE", "PMI_LOCAL_SIZE") ?? SlurmTasksOnNode;
-
-    /// <summary>
-    /// Whether Open MPI has put all ranks on this node, and the user has chosen no transport. Its search for network
-    /// cards would then take a fifth of a second for nothing.
-    /// </summary>
-    public bool NeedsNoFabric => Count("OMPI_COMM_WORLD_SIZE") is { } ranks && ranks == RanksOnNode
-        && (variable("OMPI_MCA_pml") ?? variable("OMPI_MCA_mtl") ?? variable("OMPI_MCA_btl")) == null;
 
     /// <summary>The job's, and not only those that this process is bound to.</summary>
     public int CoresOnNode => Count("SLURM_CPUS_ON_NODE") ?? CoresOfMachine();

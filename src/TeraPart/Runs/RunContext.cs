@@ -47,6 +47,9 @@ internal sealed partial class RunContext : IDisposable
 
     public ILogger Log { get; }
 
+    /// <summary>All that were given so far.</summary>
+    public List<(string Finding, string Remedy)> Warnings { get; } = [];
+
     public Thresholds Thresholds { get; }
 
     public string TempFolder { get; init; } = Path.GetTempPath();
@@ -116,6 +119,14 @@ internal sealed partial class RunContext : IDisposable
     /// <summary>Tells the user of a decision that was taken for them.</summary>
     public void Note(string text) => Note(Log, Printable.Line(text));
 
+    /// <summary>Tells the user of a guess that could change the graph, or of a likely fault in it.</summary>
+    public void Warn(string finding, string remedy)
+    {
+        lock (Warnings)
+            Warnings.Add((finding, remedy));
+        Warn(Log, Printable.Line($"{finding}; {remedy}"));
+    }
+
     /// <summary>Logs a finished step with its time and memory.</summary>
     public void LogStep(Func<string> outcome)
     {
@@ -130,6 +141,9 @@ internal sealed partial class RunContext : IDisposable
 
     [LoggerMessage(LogLevel.Information, "{Text}")]
     private static partial void Note(ILogger log, string text);
+
+    [LoggerMessage(LogLevel.Warning, "{Text}")]
+    private static partial void Warn(ILogger log, string text);
 
     [LoggerMessage(LogLevel.Debug, "{Phase,-11} level {Level,2} {Seconds,8:F3} s {Mebibytes,8:F1} MiB  {Outcome}")]
     private static partial void LogStep(

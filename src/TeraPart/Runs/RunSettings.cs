@@ -19,7 +19,7 @@ public sealed record RunSettings
     /// <summary>Where data that outgrows memory waits. Null for the system's temporary folder.</summary>
     public string? TempDirectory { get; init; }
 
-    /// <summary>Gets notes at Information, and each level's detail at Debug.</summary>
+    /// <summary>Gets warnings, notes at Information, and each level's detail at Debug.</summary>
     public ILogger? Logger { get; init; }
 
     internal Thresholds? Thresholds { get; init; }

@@ -5,6 +5,6 @@
 """
 
 from ._partition import partition
-from ._result import LimitWarning, Result
+from ._result import InputWarning, LimitWarning, Result
 
-__all__ = ["LimitWarning", "Result", "partition"]
+__all__ = ["InputWarning", "LimitWarning", "Result", "partition"]

@@ -14,7 +14,10 @@ _KEYWORDS = {
     "--vertices": "num_vertices", "-k": "k", "-e": "epsilon", "-P": "preset", "-a": "algorithm", "-s": "seed",
     "-t": "threads", "-o": "output", "-f": "format", "-q": "quiet", "-v": "verbose",
 }
-_SWITCHES = ("contiguous", "deterministic", "edge_weights", "symmetrize", "names", "no_output", "quiet", "verbose")
+_SWITCHES = (
+    "contiguous", "deterministic", "edge_weights", "symmetrize", "names", "bipartite", "all_elements", "no_output",
+    "quiet", "verbose",
+)
 
 # Each is a path or an array, and terapart_job has a field of that name.
 _ARRAYS = ("vertex_weights", "fixed", "refine", "target_weights")

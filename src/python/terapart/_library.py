@@ -14,6 +14,7 @@ NATIVE = Path(__file__).parent / "_native"
 OK, MACHINE_FAILED, BAD_INPUT, LIMIT_NOT_MET, OUT_OF_MEMORY = range(5)
 NO_ARRAYS, PAIRS, ROWS, COLUMNS = range(4)
 NOTE, DETAIL, SUMMARY, FAILURE = range(4)
+WARNING_PREFIX = "warning: "
 
 TakeBlocks = CFUNCTYPE(None, c_void_p, POINTER(c_int32), c_int64)
 TakeIds = CFUNCTYPE(None, c_void_p, POINTER(c_uint64), c_int64, c_void_p)

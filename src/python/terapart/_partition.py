@@ -14,7 +14,7 @@ from . import _library
 from ._arguments import Arguments, is_absent, translate
 from ._call import Call
 from ._graphs import Graph, as_numbers, graph_of
-from ._result import LimitWarning, Result
+from ._result import InputWarning, LimitWarning, Result
 
 _log = logging.getLogger("terapart")
 
@@ -55,9 +55,12 @@ def partition(
     format: str | None = None,
     columns: Sequence[str | int] | str | None = None,
     names: bool = False,
+    bipartite: bool = False,
+    types: Sequence[str | int] | str | None = None,
     symmetrize: bool = False,
     mesh_graph: Literal["dual", "nodal"] | None = None,
     common: int | None = None,
+    all_elements: bool = False,
     generate: str | None = None,
     # The machine
     threads: int | None = None,
@@ -65,6 +68,7 @@ def partition(
     temp_dir: FilePath | None = None,
     # What is written and told
     output: FilePath | None = None,
+    output_format: str | None = None,
     no_output: bool = False,
     report: FilePath | None = None,
     quiet: bool = False,
@@ -100,7 +104,8 @@ def partition(
     The other keywords are the command's options, which `terapart help` explains.
 
     Raises ValueError for bad input, and MemoryError or OSError if the machine fails. If a limit cannot be met, it
-    warns with a LimitWarning and returns the best partition that it found.
+    warns with a LimitWarning and returns the best partition that it found. A guess that could change the graph is
+    an InputWarning.
     """
     options = {name: value for name, value in locals().items() if name not in ("graph", "k", "progress", "others")}
     num_vertices = _read_other_keywords(dict(others), num_vertices)
@@ -113,6 +118,10 @@ def partition(
         _attach_weights(source, edge_weights)
     elif isinstance(edge_weights, str) and source.nodes is None:
         raise ValueError("edge_weights names an attribute, which only a NetworkX graph has; for a file, give columns")
+    if source.adds_repeats:
+        wants_weights = True
+        if source.second is not None and not is_array and not takes_own_values:
+            source.values = np.broadcast_to(np.int8(1), source.second.shape)
     if source.nodes is not None and num_vertices not in (None, len(source.nodes)):
         raise ValueError(f"num_vertices is {num_vertices}, but the graph has {len(source.nodes)} nodes")
     _check_shares(target_weights, k)
@@ -169,6 +178,9 @@ def _run(graph: Graph, arguments: Arguments, progress: Callable[[float, str], ob
 
     call = Call(graph, arguments)
     status = call.run(hear, progress)
+    for note in notes:
+        if note.startswith(_library.WARNING_PREFIX):
+            warnings.warn(note.removeprefix(_library.WARNING_PREFIX), InputWarning, stacklevel=3)
     failure = translate(told.get(_library.FAILURE, ""))
     if status == _library.BAD_INPUT:
         raise ValueError(failure)

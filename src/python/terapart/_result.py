@@ -9,6 +9,10 @@ class LimitWarning(UserWarning):
     """A limit could not be met, and the best partition that was found has been returned."""
 
 
+class InputWarning(UserWarning):
+    """The input was read by a guess that could change the graph, or it is likely to be faulty."""
+
+
 @dataclass(frozen=True, eq=False)
 class Result:
     """A partition, and what it is worth."""

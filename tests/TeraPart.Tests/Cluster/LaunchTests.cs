@@ -70,14 +70,6 @@ public class LaunchTests
         Assert.Equal(Environment.ProcessorCount, Launch("--bind-to none")["threads"]);
     }
 
-    [Theory]
-    [InlineData("OMPI_COMM_WORLD_SIZE=2 OMPI_COMM_WORLD_LOCAL_SIZE=2", true)]
-    [InlineData("OMPI_COMM_WORLD_SIZE=4 OMPI_COMM_WORLD_LOCAL_SIZE=2", false)]
-    [InlineData("OMPI_COMM_WORLD_SIZE=2 OMPI_COMM_WORLD_LOCAL_SIZE=2 OMPI_MCA_mtl=psm2", false)]
-    [InlineData("PMI_SIZE=2 MPI_LOCALNRANKS=2", false)]
-    public void OnlyAJobOnOneNodeThatHasChosenNoTransportSkipsTheFabric(string variables, bool skips) =>
-        Assert.Equal(skips, Of(variables, boundCores: 1).NeedsNoFabric);
-
     private static Launch Of(string variables, int boundCores)
     {
         var values = $"SLURM_CPUS_ON_NODE=64 {variables}".Split(' ', StringSplitOptions.RemoveEmptyEntries)

@@ -15,7 +15,7 @@ public sealed class PartitionFileTests : IDisposable
     {
         using var run = Harness.NewRun(random.Pick(1, 2, 16));
         var (graph, _, blocks) = NamedPath(run, random, withLineFeeds: random.Next(2) == 0);
-        Assert.Equal(blocks, Read(run, graph, Write(run, graph, blocks, "out")));
+        Assert.Equal(blocks, Read(run, graph, Write(run, graph, blocks, random.Pick("out", "out.csv"))));
     });
 
     [Fact]
@@ -32,24 +32,14 @@ public sealed class PartitionFileTests : IDisposable
     });
 
     [Fact]
-    public void AnyNamesWithinALineComeBackFromAnEdgeList() => Harness.ForSeeds(100, random =>
+    public void AnyNamesComeBackFromAnEdgeList() => Harness.ForSeeds(100, random =>
     {
         var plain = Shapes.Mixed(random, random.Next(2, 60));
-        string[] names = AwkwardNames.Draw(random, plain.VertexCount, withLineFeeds: false);
+        string[] names = AwkwardNames.Draw(random, plain.VertexCount, withLineFeeds: random.Next(2) == 0);
         byte[] store = plain.ToTpg(names);
         var loaded = Loaded.From(Loaded.Convert(store, GraphFormat.Edges), threads: random.Pick(1, 16));
         Assert.Equal(names.Order(StringComparer.Ordinal), loaded.Ids!.Order(StringComparer.Ordinal));
         Assert.Equal(Loaded.From(store).Edges, loaded.Edges);
-    });
-
-    [Fact]
-    public void AnEdgeListWhoseNamesSpanLinesIsRefusedAndNeverMisread() => Harness.ForSeeds(100, random =>
-    {
-        var plain = Shapes.Mixed(random, random.Next(2, 20));
-        string[] names = AwkwardNames.Draw(random, plain.VertexCount, withLineFeeds: false);
-        names[random.Next(names.Length)] += random.Pick("\n", "\nb", "\r\nb\tc\n");
-        byte[] edges = Loaded.Convert(plain.ToTpg(names), GraphFormat.Edges);
-        Loaded.AssertRefused("a quote is not closed", () => Loaded.From(edges));
     });
 
     [Fact]
@@ -144,7 +134,8 @@ public sealed class PartitionFileTests : IDisposable
     private string Write(RunContext run, Graph graph, int[] blocks, string name)
     {
         using var output = new OutputFile(_folder[name]);
-        PartitionFile.Write(run, graph.Ids, run.ToNative(blocks), output);
+        var format = name.Split('.')[^1] switch { "npy" => OutputFormat.Npy, "csv" => OutputFormat.Csv, _ => OutputFormat.Text };
+        new PartitionFile(run, graph.Ids, format).Write(run.ToNative(blocks), output);
         output.Commit();
         return _folder[name];
     }

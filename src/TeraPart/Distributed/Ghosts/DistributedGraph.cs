@@ -92,7 +92,7 @@ internal sealed class DistributedGraph : IDisposable
         using var values = run.Memory.Allocate<ulong>(own.Count);
         run.Team.ForEach(own.Count, vertex => values[vertex] = own.Values[vertex] + shift);
         var text = own.AreNames ? Ranks.Concatenate(run.Memory, own.Text!.All.Part(0, ownBytes)) : null;
-        return new VertexIds(Ranks.Concatenate(run.Memory, values.All), text);
+        return new VertexIds(Ranks.Concatenate(run.Memory, values.All), text) { HaveKinds = own.HaveKinds };
     }
 
     public string Describe() =>

@@ -12,18 +12,17 @@ internal enum Reduction
 }
 
 /// <summary>The few calls that we need of the MPI that the machine has.</summary>
-internal sealed unsafe partial class MpiLibrary
+internal sealed unsafe class MpiLibrary
 {
     /// <summary>MPI_THREAD_FUNNELED: there are many threads, but only the first calls MPI.</summary>
     private const int ThreadsFunneled = 1;
 
     private readonly nint _library;
-    private readonly Handles _handles;
+    private readonly MpiHandles _handles;
 
     public MpiLibrary()
     {
-        _library = Load();
-        _handles = FindHandles();
+        (_library, _handles) = MpiLoader.Load();
         Initialize();
         Rank = AskWorld("MPI_Comm_rank");
         Size = AskWorld("MPI_Comm_size");
@@ -79,8 +78,6 @@ internal sealed unsafe partial class MpiLibrary
 
     private void Initialize()
     {
-        if (Launch.OfProcess.NeedsNoFabric && OperatingSystem.IsLinux())
-            _ = SetVariable("OMPI_MCA_pml\0"u8, "ob1\0"u8, overwrite: 0);
         var initialize = (delegate* unmanaged<void*, void*, int, int*, int>)Export("MPI_Init_thread");
         int provided;
         Check(initialize(null, null, ThreadsFunneled, &provided));
@@ -110,48 +107,6 @@ internal sealed unsafe partial class MpiLibrary
         return starts;
     }
 
-    private static nint Load()
-    {
-        string[] names = LibraryNames();
-        foreach (string name in names)
-        {
-            if (!NativeLibrary.TryLoad(name, out nint library))
-                continue;
-            if (NativeLibrary.TryGetExport(library, "MPI_Init_thread", out _))
-                return library;
-        }
-        throw new IOException(
-            $"--distributed needs MPI, and {string.Join(" or ", names)} cannot be loaded; "
-            + "install Open MPI or MPICH (Debian: openmpi-bin or mpich), or set TERAPART_MPI to the library's path");
-    }
-
-    /// <summary>The user's choice, or else both kinds, with the launcher's own first.</summary>
-    private static string[] LibraryNames()
-    {
-        if (Environment.GetEnvironmentVariable("TERAPART_MPI") is { Length: > 0 } chosen)
-            return [chosen];
-        string[] openMpi = ["libmpi.so.40"];
-        string[] mpich = ["libmpich.so.12", "libmpi.so.12", "libmpi_cray.so.12"];
-        bool isLaunchedByMpich = Launch.OfProcess.IsByMpich;
-        return isLaunchedByMpich ? [.. mpich, .. openMpi] : [.. openMpi, .. mpich];
-    }
-
-    /// <summary>
-    /// Open MPI's handles are addresses of exported objects, and those of MPICH and its relatives are fixed integers.
-    /// Both travel in a register or a word of the stack.
-    /// </summary>
-    private Handles FindHandles()
-    {
-        if (!NativeLibrary.TryGetExport(_library, "ompi_mpi_comm_world", out nint world))
-            return new(World: 0x44000000, Byte: 0x4c00010d, Int64: 0x4c00083a, Sum: 0x58000003, Max: 0x58000001);
-        return new Handles(
-            world,
-            Export("ompi_mpi_byte"),
-            Export("ompi_mpi_int64_t"),
-            Export("ompi_mpi_op_sum"),
-            Export("ompi_mpi_op_max"));
-    }
-
     private nint Export(string name) => NativeLibrary.GetExport(_library, name);
 
     private static void Check(int code)
@@ -159,10 +114,4 @@ internal sealed unsafe partial class MpiLibrary
         if (code != 0)
             throw new IOException($"MPI failed with error code {code}");
     }
-
-    /// <summary>.NET keeps its own copy of the environment, which MPI would not see.</summary>
-    [LibraryImport("libc", EntryPoint = "setenv")]
-    private static partial int SetVariable(ReadOnlySpan<byte> name, ReadOnlySpan<byte> value, int overwrite);
-
-    private readonly record struct Handles(nint World, nint Byte, nint Int64, nint Sum, nint Max);
 }

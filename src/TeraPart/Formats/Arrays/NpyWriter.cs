@@ -12,9 +12,6 @@ internal static class NpyWriter
     /// <summary>The format aligns the data to 64 bytes, and any length fits into two such stretches.</summary>
     private const int HeaderBytes = 128;
 
-    public static bool IsAskedBy(string? path) =>
-        path != null && path.EndsWith(".npy", StringComparison.OrdinalIgnoreCase);
-
     /// <summary>For ids that are not consecutive. The largest is null for names.</summary>
     public static InvalidInputException Unsuited(OutputFile output, ulong? largestId)
     {

@@ -58,7 +58,15 @@ internal static class CellKinds
     public static bool AreNames(string[] ids)
     {
         bool areMostlyNumeric = 2 * ids.Count(LooksNumeric) > ids.Length;
-        return !areMostlyNumeric || Array.Exists(ids, IsNameOfDigits);
+        return !areMostlyNumeric || Array.Exists(ids, IsNameOfDigits) || AreSigned(ids);
+    }
+
+    /// <summary>Hashes have a sign, and are kept as names. One small negative number stands for a missing end.</summary>
+    public static bool AreSigned(IEnumerable<string> ids)
+    {
+        const int LongestMarker = 6;
+        string[] negative = [.. ids.Where(id => id is ['-', not '0', ..] && IsWhole(id[1..])).Distinct()];
+        return negative is [_, _, ..] or [{ Length: > LongestMarker }];
     }
 
     /// <summary>Digits that would not come back as they were written: with a leading zero, or beyond 64 bits.</summary>

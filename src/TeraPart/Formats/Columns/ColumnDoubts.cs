@@ -10,7 +10,7 @@ internal sealed class ColumnDoubts(TableSample table, ReadOptions options)
     private const int TellingRows = 5;
 
     /// <summary>A time in seconds, or a date as 20200131, is so many times a vertex's number.</summary>
-    private const double TimesPerId = 1000, EarliestTime = 1e7;
+    private const double TimesPerId = 1000;
 
     /// <summary>Two ends, a weight and a time.</summary>
     private const int UsualColumns = 4;
@@ -80,7 +80,7 @@ internal sealed class ColumnDoubts(TableSample table, ReadOptions options)
 
     public static (string Cause, string Remedy) Unlike(ColumnSample odd, ColumnSample end, ColumnSample rival) =>
         ($"column {odd.Index + 1} may be a relation, a time or a key, and no vertex",
-            $"give {TableSample.Flag(end, rival)} if it is, and --columns 1,2 if not");
+            $"give {new Reading(end, rival).Flag} if it is, and --columns 1,2 if not");
 
     /// <summary>The whole column lies apart, or its numbers do row by row.</summary>
     private static bool LiesFarFrom(ColumnSample odd, ColumnSample end, ColumnSample rival)
@@ -92,5 +92,5 @@ internal sealed class ColumnDoubts(TableSample table, ReadOptions options)
     private static bool IsLabel(ColumnSample column) => column.HasFewValues && column.IsInterleaved;
 
     private static bool IsTime(ColumnSample column, ColumnSample ids) =>
-        column.Least > Math.Max(EarliestTime, TimesPerId * ids.Most);
+        column.Least > Math.Max(Reading.EarliestTime, TimesPerId * ids.Most);
 }

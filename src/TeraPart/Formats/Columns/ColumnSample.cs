@@ -41,6 +41,18 @@ internal sealed class ColumnSample
 
     public bool IsUnique => _values.Count == _cells.Length;
 
+    public bool IsFull => !_cells.Contains("");
+
+    /// <summary>What a message says that it holds, if that is no ids.</summary>
+    public string Content => (Kind, Role) switch
+    {
+        (CellKind.Date, _) or (_, ColumnRole.Time) => "dates or times",
+        (CellKind.Fraction, _) => "fractions",
+        (_, ColumnRole.Weight) => "weights",
+        (_, ColumnRole.Key) => "the numbers of the rows",
+        _ => "labels",
+    };
+
     public bool HasOneValue => _values.Count == 1;
 
     /// <summary>Such as = or an arrow.</summary>
@@ -59,13 +71,16 @@ internal sealed class ColumnSample
         && 4 * _numbers.Zip(_numbers.Skip(1)).Count(pair => pair.Second == pair.First + 1) >= 3 * (_numbers.Length - 1);
 
     /// <summary>The values of a relation are far fewer than the rows, however long the table is.</summary>
-    public static bool IsHandful(long values, long rows) => values <= MostInHandful(rows);
-
-    public static long MostInHandful(long rows) => Math.Min(Math.Max(1, rows / 3), (long)(2 * Math.Sqrt(rows)));
+    public static bool IsHandful(long values, long rows) => values <= Math.Min(Math.Max(1, rows / 3), 2 * Math.Sqrt(rows));
 
     public bool SharesValuesWith(ColumnSample other) => _values.Overlaps(other._values);
 
     public bool EverEquals(ColumnSample other) => _cells.Zip(other._cells).Any(pair => pair.First == pair.Second);
+
+    public bool AlwaysEquals(ColumnSample other) => _cells.SequenceEqual(other._cells);
+
+    public bool NeverExceeds(ColumnSample other) => Kind == CellKind.Whole
+        && !_cells.Zip(other._cells).Any(pair => CellKinds.RealOf(pair.First) > CellKinds.RealOf(pair.Second));
 
     public bool LiesApartFrom(ColumnSample other) => Most < other.Least || other.Most < Least;
 

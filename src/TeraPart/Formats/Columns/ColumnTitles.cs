@@ -14,18 +14,21 @@ internal enum ColumnRole
     Key,
 }
 
-/// <summary>Reads the words of a heading.</summary>
+/// <summary>Reads the words of a heading. They only suggest: a <see cref="Reading"/> holds them to the data.</summary>
 internal static class ColumnTitles
 {
-    // The surest words come first.
-    private const string SourceWords = "source src from start origin head sender parent u subject subj";
-    private const string TargetWords =
-        "target dst dest destination to end tail receiver recipient child v tgt trg object obj";
-
     private const string VertexWords = "node vertex id name user person people item friend follower followee followed "
         + "author coauthor actor protein gene drug disease interactor page paper citing cited caller callee employee "
         + "manager customer product buyer seller account city station airport entity left right first second row col "
-        + "column neighbor neighbour ego alter partner member group word term index";
+        + "column neighbor neighbour ego alter partner member group word term index parent";
+
+    /// <summary>Only the first pair is never said of anything but an edge.</summary>
+    private static readonly (string Sources, string Targets)[] Opposites =
+    [
+        ("source src", "target dst dest destination tgt trg"), ("from start", "to end"), ("origin", "dest destination"),
+        ("head", "tail"), ("sender", "receiver recipient"), ("parent", "child"), ("u", "v"),
+        ("subject subj", "object obj"),
+    ];
 
     public static ColumnRole RoleOf(string title) => WordsOf(title) switch
     {
@@ -37,35 +40,36 @@ internal static class ColumnTitles
         _ => ColumnRole.Unknown,
     };
 
-    /// <summary>The column of weights, or -1.</summary>
-    public static int WeightIn(string[] heading) => ColumnOf(heading, "weight value");
-
-    /// <summary>The columns that are called nothing but source and target, or the like.</summary>
-    public static (int Source, int Target)? PlainEnds(string[] heading) =>
-        (ColumnOf(heading, SourceWords), ColumnOf(heading, TargetWords)) is ( >= 0, >= 0) ends ? ends : null;
-
-    /// <summary>Pairs such as from_account and to_account, or Person1.id and Person2.id.</summary>
-    public static IEnumerable<(int Source, int Target)> Twins(string[] heading)
+    /// <summary>The pairs of titles that mirror each other, as from_account and to_account do.</summary>
+    public static IEnumerable<(int Source, int Target, Titling Titling)> Mirrors(string[] heading)
     {
-        string[][] titles = Array.ConvertAll(heading, title => WordsOf(title, keepsNumbers: true));
-        for (int source = 0; source < titles.Length; source++)
-        {
-            for (int target = 0; target < titles.Length; target++)
-            {
-                if (AreTwins(titles[source], titles[target]))
-                    yield return (source, target);
-            }
-        }
+        string[][] words = Array.ConvertAll(heading, title => WordsOf(title, keepsNumbers: true));
+        string[] stems = Array.ConvertAll(heading, Stem);
+        // Among _c0, _c1 and _c2 the numbers only count the columns.
+        bool IsSeries(int column) => words.Count(other => other.Length == words[column].Length
+            && other.Zip(words[column]).All(pair => pair.First == pair.Second || CellKinds.IsWhole(pair.First))) > 2;
+        bool AreTwins(int source, int target) => words[source].Length == words[target].Length
+            && words[source].Length > 1
+            && words[source].Zip(words[target]).Where(pair => pair.First != pair.Second).ToArray() is [var (one, two)]
+            && ((one, two) is ("a", "b") || Contrast(one, two) > 0 || ((one, two) is ("1", "2") && !IsSeries(source)));
+
+        return from source in Enumerable.Range(0, heading.Length)
+               from target in Enumerable.Range(0, heading.Length)
+               let plain = Contrast(stems[source], stems[target])
+               where plain > 0 || AreTwins(source, target)
+               select (source, target, plain > 0 ? plain : Titling.Twins);
     }
+
+    /// <summary>Whether two titles are nothing but source and target, or the like.</summary>
+    public static bool NameEnds(string[] heading) => heading.Select(Stem).ToArray() is var stems
+        && stems.Any(source => stems.Any(target => Contrast(source, target) > 0));
 
     /// <summary>Whether the text has only such words as headings have.</summary>
-    public static bool IsUsual(string title)
-    {
-        static bool IsKnown(string word) => IsAmong(word, SourceWords) || IsAmong(word, TargetWords)
-            || IsAmong(word, VertexWords) || RoleOf(word) != ColumnRole.Unknown;
+    public static bool IsUsual(string title) => WordsOf(title) is [_, ..] words && words.All(word =>
+        MeansVertex(word) || RoleOf(word) != ColumnRole.Unknown
+        || Opposites.Any(pair => IsAmong(word, $"{pair.Sources} {pair.Targets}")));
 
-        return WordsOf(title) is [_, ..] words && Array.TrueForAll(words, IsKnown);
-    }
+    public static bool MeansVertex(string title) => WordsOf(title).Any(word => IsAmong(word, VertexWords));
 
     /// <summary>"FromNodeId" and "from_node" both give "from".</summary>
     public static string Stem(string title)
@@ -74,31 +78,28 @@ internal static class ColumnTitles
         return letters.EndsWith("id", StringComparison.Ordinal) ? letters[..^2] : letters;
     }
 
+    private static Titling Contrast(string source, string target)
+    {
+        int pair = Array.FindIndex(Opposites, each => IsAmong(source, each.Sources) && IsAmong(target, each.Targets));
+        bool areCrossed = Opposites.Any(each => IsAmong(source, each.Sources))
+            && Opposites.Any(each => IsAmong(target, each.Targets));
+        return pair == 0 ? Titling.Sure : pair > 0 ? Titling.Plain : areCrossed ? Titling.Twins : Titling.None;
+    }
+
     /// <summary>A number sets id1 apart from id. pandas has several titles for an index without a name.</summary>
     private static bool IsKey(string title) => WordsOf(title, keepsNumbers: true)
         is [] or ["id" or "index" or "idx" or "edge" or "key" or "eid"] or ["edge" or "row", "id" or "number"]
         or ["unnamed", ..] or ["index", "level", _];
 
-    private static bool AreTwins(string[] source, string[] target)
+    private static bool IsAmong(string word, string words)
     {
-        if (source.Length != target.Length || source.Length < 2)
-            return false;
-        return source.Zip(target).Where(words => words.First != words.Second).ToArray() switch
+        foreach (var place in words.AsSpan().Split(' '))
         {
-            [("1", "2") or ("a", "b")] => true,
-            [var (first, second)] => IsAmong(first, SourceWords) && IsAmong(second, TargetWords),
-            _ => false,
-        };
+            if (words.AsSpan(place).SequenceEqual(word))
+                return true;
+        }
+        return false;
     }
-
-    /// <summary>The column of the first of the words that the heading has, or -1.</summary>
-    private static int ColumnOf(string[] heading, string words)
-    {
-        string[] stems = Array.ConvertAll(heading, Stem);
-        return words.Split(' ').Select(word => Array.IndexOf(stems, word)).FirstOrDefault(column => column >= 0, -1);
-    }
-
-    private static bool IsAmong(string word, string words) => words.Split(' ').Contains(word);
 
     /// <summary>In lower case. What stands in brackets is a type or a unit, as in :START_ID(Person).</summary>
     private static string[] WordsOf(string title, bool keepsNumbers = false)

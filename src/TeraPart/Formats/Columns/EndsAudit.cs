@@ -1,12 +1,7 @@
-using TeraPart.Graphs;
-
 namespace TeraPart.Formats;
 
-/// <summary>
-/// Refuses a table whose first or second column turns out to have only a handful of values, in all of its rows. Then
-/// it is a relation, or the label of a vertex.
-/// </summary>
-internal sealed class EndsAudit(TableSample table)
+/// <summary>Refuses a table whose supposed ends turn out, over all of its rows, to be something else.</summary>
+internal sealed class EndsAudit(TableSample table, Reading ends)
 {
     public const string IfEdges = "name the file of the edges, or give --columns 1,2 if this is it";
 
@@ -22,34 +17,49 @@ internal sealed class EndsAudit(TableSample table)
     /// <summary>Classes are numbered from 0 or 1, and there are seldom more.</summary>
     private const int LargestLabel = 64;
 
-    public void Check(EdgeSpool spool)
+    private readonly ColumnSample _first = ends.Source, _second = ends.Target;
+
+    public bool AreEndsTitled => ends.Titling > Titling.None;
+
+    /// <summary>The census takes a pass, so the first rows must give cause for it.</summary>
+    public void Check(EdgeSpool spool, Lazy<EndsCensus> census, bool isNamedOtherwise)
     {
+        if (spool.Count > 1 && _first.AlwaysEquals(_second) && census.Value.Loops == spool.Count)
+            throw table.Unclear($"{ends} are equal in every row, so they join no two vertices");
+        if (AreEndsTitled || !ends.IsFirst)
+            return;
+        if (_first.IsUnique && DescribeVertices(spool.Count, census.Value, isNamedOtherwise) is { } cause)
+            throw table.Unclear(cause, IfEdges);
         if (spool.Count < TellingRows)
             return;
-        var (first, second) = (table.Columns[0], table.Columns[1]);
-        bool mayBeTag = first is { Kind: CellKind.Text, HasOneValue: true } && second.Kind == CellKind.Whole;
-        if (mayBeTag && spool.CountValues(true, upTo: 2) == 1)
+        bool mayBeTag = _first is { Kind: CellKind.Text, HasOneValue: true } && _second.Kind == CellKind.Whole;
+        if (mayBeTag && census.Value.Sources == 1)
             throw table.Unclear("all rows start with the same word, which may only say what kind of row they are");
-        foreach (var (odd, end) in new[] { (second, first), (first, second) })
+        foreach (var (odd, end) in new[] { (_second, _first), (_first, _second) })
         {
             var rival = table.Columns.Skip(2).FirstOrDefault(column => IsRival(column, end, spool));
-            bool mayBeLabel = odd == second && first.IsUnique && second.IsInterleaved
-                && (first.CountsRows || first.Kind == CellKind.Text || second.Most <= LargestLabel);
-            if ((rival == null && !mayBeLabel) || !HasHandful(spool, odd))
+            if (rival == null || !HasHandful(odd, spool.Count, census.Value))
                 continue;
-            var (cause, remedy) = rival == null
-                ? ("this looks like a table of vertices, each with one of a few labels", IfEdges)
-                : ColumnDoubts.Unlike(odd, end, rival);
-            throw table.Unclear(cause, remedy);
+            var (doubt, remedy) = ColumnDoubts.Unlike(odd, end, rival);
+            throw table.Unclear(doubt, remedy);
         }
     }
 
-    /// <summary>So many rows of a graph do not all have names of their own. A suspect file needs only one.</summary>
-    public static void RequireNamesToRecur(InputFile file, Graph graph, bool isSuspect = false)
+    /// <summary>In a tree the first column has each id once too, but then the second refers to it.</summary>
+    private string? DescribeVertices(long rows, EndsCensus census, bool isNamedOtherwise)
     {
-        const int TellingEdges = 5;
-        if (graph.EdgeCount >= (isSuspect ? 1 : TellingEdges) && graph.VertexCount == 2 * graph.EdgeCount)
-            throw file.Error($"no name occurs in two edges, so this may be no graph; {IfEdges}");
+        bool isText = _second.Kind == CellKind.Text, isTelling = rows >= TellingRows - 1;
+        if (isText && (isTelling || isNamedOtherwise) && census.Vertices == 2 * rows)
+            return "no name occurs in two edges, so this may be no graph";
+        bool hasLabels = rows >= TellingRows && HasHandful(_second, rows, census);
+        bool mayBeLabels = _second.IsInterleaved
+            && (_first.CountsRows || _first.Kind == CellKind.Text || _second.Most <= LargestLabel);
+        bool refersToKey = (isText || !hasLabels) && 2 * census.Shared >= census.Targets;
+        bool describesKey = _first.Role == ColumnRole.Key && census.Sources == rows && !refersToKey
+            && (isTelling || _first.Kind != _second.Kind) && (isText || !ColumnTitles.MeansVertex(_second.Title!));
+        return describesKey || (hasLabels && mayBeLabels)
+            ? "this looks like a table of vertices, each with a name or a label"
+            : null;
     }
 
     private static bool IsRival(ColumnSample column, ColumnSample end, EdgeSpool spool)
@@ -62,13 +72,10 @@ internal sealed class EndsAudit(TableSample table)
     }
 
     /// <summary>One number alone at the start of each row is the centre of a star.</summary>
-    private static bool HasHandful(EdgeSpool spool, ColumnSample column)
+    private bool HasHandful(ColumnSample column, long rows, EndsCensus census)
     {
-        bool isSource = column.Index == 0;
-        long most = ColumnSample.MostInHandful(spool.Count);
-        long values = spool.CountValues(isSource, upTo: most + 1);
-        bool isStar = values == 1 && isSource && column.Kind == CellKind.Whole;
-        long contrast = LeastContrast * values;
-        return values <= most && !isStar && spool.CountValues(!isSource, upTo: contrast) == contrast;
+        var (values, others) = column == _first ? (census.Sources, census.Targets) : (census.Targets, census.Sources);
+        bool isStar = values == 1 && column == _first && column.Kind == CellKind.Whole;
+        return ColumnSample.IsHandful(values, rows) && !isStar && others >= LeastContrast * values;
     }
 }

@@ -10,7 +10,7 @@ internal sealed class TableSample
     /// <param name="heading">Empty if there is none.</param>
     public TableSample(InputFile file, string[] heading, string[][] rows)
     {
-        (_file, Heading, RowCount) = (file, heading, rows.Length);
+        (_file, RowCount) = (file, rows.Length);
         int width = Math.Max(Math.Max(2, heading.Length), rows.Select(row => row.Length).DefaultIfEmpty().Max());
         Columns = [.. Enumerable.Range(0, width).Select(column => new ColumnSample(
             column,
@@ -18,15 +18,9 @@ internal sealed class TableSample
             Array.ConvertAll(rows, row => row.ElementAtOrDefault(column) ?? "")))];
     }
 
-    public string[] Heading { get; }
-
     public int RowCount { get; }
 
     public ColumnSample[] Columns { get; }
-
-    /// <summary>The flag that makes these columns the ends.</summary>
-    public static string Flag(ColumnSample source, ColumnSample target) =>
-        $"--columns {source.Index + 1},{target.Index + 1}";
 
     /// <summary>A refusal that shows the columns.</summary>
     public InvalidInputException Unclear(string cause, string remedy = "name the two ends with --columns A,B")
@@ -36,8 +30,14 @@ internal sealed class TableSample
         return _file.Error($"{cause}. The columns are {columns}{rest}; {remedy}");
     }
 
-    /// <summary>The column that the user calls so: by its number from 1, or else by its title.</summary>
-    public int Find(string name)
+    /// <summary>The columns that the user calls so: by their numbers from 1, or else by their titles.</summary>
+    public int[] Find(string flag, IReadOnlyList<string> names)
+    {
+        int[] columns = [.. names.Select(name => Find(flag, name))];
+        return columns.Distinct().Count() == columns.Length ? columns : throw Unclear($"{flag} names a column twice");
+    }
+
+    private int Find(string flag, string name)
     {
         if (CellKinds.IsWhole(name) && int.TryParse(name, out int number) && number >= 1 && number <= Columns.Length)
             return number - 1;
@@ -47,6 +47,6 @@ internal sealed class TableSample
         if (matches is [var only])
             return only.Index;
         string cause = matches.Length == 0 ? "no column is" : "several columns are";
-        throw Unclear($"{cause} called '{Field.Show(name)}'", "give --columns their numbers, from 1");
+        throw Unclear($"{cause} called '{Field.Show(name)}'", $"give {flag} their numbers, from 1");
     }
 }

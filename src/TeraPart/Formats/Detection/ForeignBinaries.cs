@@ -6,7 +6,7 @@ namespace TeraPart.Formats;
 /// <summary>Knows the binary files that we do not read, by their first bytes.</summary>
 internal static class ForeignBinaries
 {
-    private const int LongestMagic = 24;
+    private const int LongestMagic = 24, SniffedBytes = 4096;
 
     private const string SaveArray = "save its edges with numpy.save, or its matrix with scipy.sparse.save_npz";
     private const string SaveParquet = "write the table as Parquet or CSV";
@@ -35,10 +35,12 @@ internal static class ForeignBinaries
             _ when Has("\u007fELF") => Foreign.NoGraph("a program"),
             _ when Has("\u0089HDF") =>
                 new("an HDF5 file", $"if it holds a mesh, {ExportMesh}; otherwise {SaveArray}"),
+            _ when start.Contains("ADF Database", StringComparison.Ordinal) => new("a CGNS file", ExportMesh),
             _ when Has("CDF\u0001", "CDF\u0002", "CDF\u0005") => new("a NetCDF or Exodus file", ExportMesh),
             _ when Has("MATLAB 5.0", "MATLAB 7.3") => new("a MATLAB file", "write its matrix in Matrix Market form"),
             _ when Has("ARROW1", "FEA1\0") => new("an Arrow or Feather table", SaveParquet),
-            _ when Has("ORC\n", "ORC\0") => new("an ORC table", SaveParquet),
+            _ when Has("ORC") && file.Peek(SniffedBytes).Span.ContainsAnyInRange((byte)0, (byte)'\b') =>
+                new("an ORC table", SaveParquet),
             _ when Has("Obj\u0001") => new("an Avro table", SaveParquet),
             _ when Has("SQLite format 3") => new("an SQLite database", ExportEdges),
             _ when Has("\u00d0\u00cf\u0011\u00e0") => new("an Excel or Office document", "save the sheet as CSV"),
@@ -57,6 +59,8 @@ internal static class ForeignBinaries
     public static Foreign? OfSuffix(string suffix) => suffix switch
     {
         ".stl" => new("an STL mesh", ByMeshio),
+        ".cgns" => new("a CGNS file", ExportMesh),
+        ".cas" => new("a Fluent mesh", ExportMesh),
         ".meshb" => new("a Medit mesh", ByMeshio),
         ".vtu" or ".vtp" => new("a VTK file", ByMeshio),
         ".sg" or ".wsg" => new("a serialized graph of the GAP benchmarks", ExportEdges),

@@ -87,8 +87,8 @@ internal sealed class ForeignTexts(TextHead head, string suffix)
         _ when _rows.Contains("begin bulk") || suffix is ".bdf" or ".nas" => new("a Nastran mesh", ByMeshio),
         _ when _rows is ["-1", var dataSet, ..] && CellKinds.IsWhole(dataSet) => new("an I-DEAS mesh", ByGmsh),
         _ when AnyLineStarts("variables =", "variables=") => new("a Tecplot file", ExportMesh),
-        _ when Starts(First, "(0 \"", "(1 \"") => new("a Fluent mesh", ExportMesh),
-        _ when _rows.Contains("foamfile") => new("an OpenFOAM file", ExportMesh),
+        _ when Starts(First, "(0 \"", "(1 \"", "(2 2)", "(2 3)", "(4 (") => new("a Fluent mesh", ExportMesh),
+        _ when AnyLineStarts("foamfile") => new("an OpenFOAM file", ExportMesh),
         _ when Starts(First, "mfem mesh", "mfem nc mesh") => new("an MFEM mesh", ExportMesh),
         _ => null,
     };

@@ -16,13 +16,13 @@ internal static class FormatDetector
     public static GraphFormat OfText(InputFile file, TextHead head, ReadOptions? options = null)
     {
         string suffix = SuffixOf(file);
-        if (new ForeignTexts(head, suffix).Identify() is { } foreign)
+        if (!head.Preamble.Any(EdgeListLayout.IsOwnHeading) && new ForeignTexts(head, suffix).Identify() is { } foreign)
             throw foreign.Refusal(file);
         if (!head.Rows.Any())
             throw file.Error(GraphFile.NothingInside);
         if (AnnouncedBy(head) is { } announced)
             return announced;
-        if (options?.Columns != null)
+        if (options is { Columns: not null } or { Bipartite: true } or { Types: not null })
             return GraphFormat.Edges;
         if (AdjacencyListReader.Resembles(head, suffix))
             return GraphFormat.Adjlist;
@@ -32,6 +32,12 @@ internal static class FormatDetector
             return GraphFormat.Scotch;
         return OfNumbers(file, head, suffix);
     }
+
+    /// <summary>Whether the text must first be tried as METIS, which the user has not ruled out.</summary>
+    public static bool NeedsTrialAsMetis(InputFile file, TextHead head, ReadOptions options) =>
+        options is { Format: null, Columns: null, Names: false, Vertices: null, Bipartite: false, Types: null }
+        && AnnouncedBy(head) == null && !head.Preamble.Any(EdgeListLayout.IsKonectHeader)
+        && MetisDetector.NeedsTrial(head, SuffixOf(file));
 
     /// <summary>That of the content, in lower case.</summary>
     public static string SuffixOf(InputFile file) => Path.GetExtension(file.InnerName).ToLowerInvariant();

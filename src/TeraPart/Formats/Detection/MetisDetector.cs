@@ -12,12 +12,27 @@ internal static class MetisDetector
     /// <summary>The share of a table's rows that are as wide as its first. The rest may be damaged.</summary>
     private const double LeastShareAlike = 0.75;
 
+    /// <summary>
+    /// Whether the lines at hand allow METIS, though they do not show it. Those of a graph with two sides list only
+    /// later vertices. The whole file then decides, since no table has METIS's counts and symmetry by chance.
+    /// </summary>
+    public static bool NeedsTrial(TextHead head, string suffix)
+    {
+        if (head.Rows.FirstOrDefault() is not { Numbers: [> 0, _, .. { Length: <= 2 }] header } first)
+            return false;
+        List<HeadLine> body = [.. head.Lines.Where(line => line.Number > first.Number && !line.IsComment)];
+        if (IsNamedTable(suffix) || MetisLine.Of(header) is not { } layout)
+            return false;
+        bool IsRefuted(List<HeadLine> lines) => CountMutualArcs(layout, header[0], lines).Broken > 0;
+        return !IsRefuted([.. body.Take(Glance)]) && !IsMetis(header, body, head.IsWhole, suffix) && !IsRefuted(body);
+    }
+
     /// <summary><paramref name="body"/> has the lines after the header that are no comments.</summary>
     public static bool IsMetis(long[] header, IEnumerable<HeadLine> body, bool isWhole, string suffix)
     {
         var (vertices, edges) = (header[0], header[1]);
         bool isNamedMetis = IsNamedMetis(suffix);
-        bool isNamedTable = suffix is ".csv" or ".tsv" or ".edges" or ".edgelist" or ".el" or ".mtx";
+        bool isNamedTable = IsNamedTable(suffix);
         int[] widths = [.. body.Where(line => !line.IsBlank).Take(Glance).Select(line => line.Words.Length)];
         if (widths.Length == 0)
             return (edges == 0 && !isNamedTable) || isNamedMetis;
@@ -25,7 +40,7 @@ internal static class MetisDetector
             return false;
         if (!isNamedMetis && StartsWithOwnNumbers(vertices, body))
             return false;
-        if (!IsShapedLikeTable(header, widths))
+        if (!IsShapedLikeTable(header, widths) || body.Take(Glance).Any(line => line.IsCut && line.Numbers != null))
             return true;
         return IsMetisDespiteShape(header, [.. body], widths[0], isWhole, isNamedMetis);
     }
@@ -57,6 +72,9 @@ internal static class MetisDetector
     }
 
     public static bool IsNamedMetis(string suffix) => suffix is ".graph" or ".metis";
+
+    private static bool IsNamedTable(string suffix) =>
+        suffix is ".csv" or ".tsv" or ".edges" or ".edgelist" or ".el" or ".mtx";
 
     /// <summary>As in an adjacency list, where the supposed header is the line of the first vertex.</summary>
     private static bool StartsWithOwnNumbers(long first, IEnumerable<HeadLine> body)
@@ -134,8 +152,9 @@ internal static class MetisDetector
                     arcs.Add((from, to));
             }
         }
+        bool IsUnseen(long vertex) => vertex > lines.Count || lines[(int)vertex - 1].IsCut;
         int matched = arcs.Count(arc => arcs.Contains((arc.To, arc.From)));
-        int open = arcs.Count(arc => arc.To > lines.Count);
+        int open = arcs.Count(arc => IsUnseen(arc.To) && !arcs.Contains((arc.To, arc.From)));
         int oneSided = arcs.Count - matched - open;
         return new ArcCensus(matched, invalid + oneSided, open);
     }

@@ -14,8 +14,14 @@ internal static class NumberTables
     private const string IfEdges = "If its rows are edges, give --columns 1,2";
 
     /// <summary>The rows start with the heading, if there is one.</summary>
-    public static void RefuseDenseMatrix(InputFile file, string[][] rows, byte delimiter)
+    public static void RefuseMatrices(InputFile file, string[][] rows, Dialect dialect)
     {
+        string? mark = dialect.Delimiter is Dialect.Blanks or Dialect.Tab ? null : $"'{(char)dialect.Delimiter}'";
+        if (AreTransposed(rows))
+        {
+            throw file.Error("this looks like a line of sources above a line of targets. "
+                + $"{IfEdges}; else {Conversions.Transpose(mark ?? "None")}");
+        }
         string? layout = true switch
         {
             _ when HasLabelsOnBothSides(rows) => "index_col=0",
@@ -25,8 +31,7 @@ internal static class NumberTables
         };
         if (layout == null)
             return;
-        string separator = delimiter is Fields.Blanks or (byte)'\t' ? @"r'\s+'" : $"'{(char)delimiter}'";
-        string conversion = Conversions.ByPandas($"sep={separator}, comment='#', {layout}");
+        string conversion = Conversions.ByPandas($"sep={mark ?? @"r'\s+'"}, comment='#', {layout}");
         throw file.Error($"this looks like a dense matrix, which terapart does not read. {IfEdges}; else {conversion}");
     }
 
@@ -54,16 +59,6 @@ internal static class NumberTables
         var firstSides = rows.SelectMany(row => new[] { Pair(row[0], row[1]), Pair(row[0], row[2]) }).ToHashSet();
         int touching = rows.Count(row => firstSides.Contains(Pair(row[1], row[2])));
         return 4 * touching > rows.Length;
-    }
-
-    public static void RefuseTransposed(InputFile file, string[][] rows, byte delimiter)
-    {
-        if (AreTransposed(rows))
-        {
-            string separator = delimiter is Fields.Blanks or (byte)'\t' ? "None" : $"'{(char)delimiter}'";
-            throw file.Error("this looks like a line of sources above a line of targets. "
-                + $"{IfEdges}; else {Conversions.Transpose(separator)}");
-        }
     }
 
     /// <summary>As NumPy writes an edge_index: the sources on one line, and the targets on the next.</summary>

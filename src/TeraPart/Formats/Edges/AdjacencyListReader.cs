@@ -17,7 +17,7 @@ internal sealed class AdjacencyListReader(RunContext run, InputFile file, TextHe
     private const int PlaceBits = 27;
 
     private readonly bool _hasRelations = FormatDetector.SuffixOf(file) == ".sif";
-    private readonly byte _delimiter = DelimiterOf(head);
+    private readonly Dialect _dialect = new(DelimiterOf(head));
     private long _loneVertices;
 
     /// <summary>NetworkX stamps its lists. Others put a colon after each vertex.</summary>
@@ -33,13 +33,13 @@ internal sealed class AdjacencyListReader(RunContext run, InputFile file, TextHe
 
     public LoadedGraph Read()
     {
-        string[][] rows = [.. head.Rows.Take(SampleRows).Select(line => Fields.Of(line, _delimiter))];
+        string[][] rows = [.. head.Rows.Take(SampleRows).Select(line => TableHead.CellsOf(line.Bytes.Span, _dialect))];
         RefuseDegrees(rows);
         RefuseTwoDelimiters(rows);
         bool hasNames = options.Names || CellKinds.AreNames([.. rows.SelectMany(IdsOf)]);
-        var loaded = new EdgeTable(run, file, options, hasNames).Read(GraphFormat.Adjlist, (spool, names) =>
+        var loaded = new EdgeTable(run, file, options, hasNames).Read(GraphFormat.Adjlist, (spool, names, _) =>
         {
-            using var batches = run.PerWorker(() => new EdgeBatch(run, file, spool, hasNames ? names : null));
+            using var batches = run.PerWorker(() => new EdgeBatch(run, file, spool, names, hasNames));
             using var fields = run.PerWorker(() => new NativeList<Field>(run.Memory));
             var first = head.Rows.First();
             using var blocks = new LineBlocks(run, file, first.Start, first.Number) { LongestCarry = LongestLine };
@@ -60,14 +60,14 @@ internal sealed class AdjacencyListReader(RunContext run, InputFile file, TextHe
     {
         HeadLine[] lines = [.. head.Rows.Take(SampleRows)];
         if (Array.TrueForAll(lines, line => line.Numbers != null))
-            return Fields.Blanks;
+            return Dialect.Blanks;
         int withBlanksAlone = lines.Count(line => line.Words.Length > 1 && !line.Bytes.Span.ContainsAny(",;\t"u8));
         foreach (byte delimiter in ",;\t"u8)
         {
             if (lines.Count(line => line.Bytes.Span.Contains(delimiter)) > withBlanksAlone)
                 return delimiter;
         }
-        return Fields.Blanks;
+        return Dialect.Blanks;
     }
 
     private IEnumerable<string> IdsOf(string[] row) =>
@@ -110,22 +110,15 @@ internal sealed class AdjacencyListReader(RunContext run, InputFile file, TextHe
     private unsafe void Parse(LineBlock block, NativeList<Field> fields, EdgeBatch batch)
     {
         long loneVertices = 0;
-        byte* text = block.Start;
-        for (long line = block.FirstLine; text < block.End; line++)
+        var text = new Buffer<byte>(block.Start, block.End - block.Start);
+        for (long line = block.FirstLine; text.Length > 0; line++)
         {
-            var rest = new ReadOnlySpan<byte>(text, (int)(block.End - text));
-            var whole = rest[..rest.IndexOf((byte)'\n')];
-            if (*Fields.SkipIndent(text) is (byte)'#' or (byte)'%')
-            {
-                text += whole.Length + 1;
-                continue;
-            }
-            int mostFields = 1 + (_delimiter == Fields.Blanks ? whole.Length / 2 + 1 : whole.Count(_delimiter));
-            var row = fields.Resize(mostFields);
-            int count = Fields.Split(ref text, _delimiter, row, out _);
-            if (count == Fields.UnclosedQuote)
-                throw file.ErrorAtLine(line, "a quote is not closed, or text follows it");
-            if (count > 0 && !AddEdges(row.Part(0, count), line, batch))
+            // Line by line, since each needs room for its own number of fields.
+            var whole = text.Part(0, text.Span.IndexOf((byte)'\n') + 1);
+            text = text.From(whole.Length);
+            var room = fields.Resize(2 + (_dialect.IsBlanks ? whole.Length / 2 : whole.Span.Count(_dialect.Delimiter)));
+            var row = new RowScanner(new LineBlock(whole, line, 0, isLast: true), _dialect, room);
+            if (row.MoveNext() && row.HasFields(file) && !AddEdges(row.Stored, line, batch))
                 loneVertices++;
         }
         Interlocked.Add(ref _loneVertices, loneVertices);

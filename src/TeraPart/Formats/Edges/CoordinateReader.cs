@@ -78,21 +78,18 @@ internal sealed class CoordinateReader(
         var row = Buffer<Field>.Over(stackalloc Field[Fields.Most]);
         long entries = 0;
         long vertexLines = 0;
-        byte* text = block.Start;
-        for (long line = block.FirstLine; text < block.End; line++)
+        var dialect = new Dialect(Dialect.Blanks) { Quoting = Quoting.None };
+        for (var rows = new RowScanner(block, dialect, row); rows.MoveNext();)
         {
-            text = Fields.SkipIndent(text);
-            bool describesVertex = !_isMatrix && Dimacs.DescribesVertex((char)*text);
-            if (describesVertex || StartsComment(*text))
+            byte initial = *Fields.SkipIndent(rows.Start);
+            bool describesVertex = !_isMatrix && Dimacs.DescribesVertex((char)initial);
+            if (describesVertex || StartsComment(initial))
             {
                 vertexLines += describesVertex ? 1 : 0;
-                text = Fields.EndOfLine(text) + 1;
                 continue;
             }
-            int count = Fields.Split(ref text, Fields.Blanks, row, out _);
-            if (count == 0)
-                continue;
-            int tags = count > 0 && IsTag(row[0]) ? 1 : 0;
+            var (count, line) = (rows.Count, rows.Line);
+            int tags = IsTag(row[0]) ? 1 : 0;
             if (count - tags != 2 + header.ValueCount)
                 throw WrongWidth(count - tags, line);
 
@@ -138,7 +135,7 @@ internal sealed class CoordinateReader(
     private InvalidInputException WrongWidth(int count, long line)
     {
         string values = Words.Count(header.ValueCount, "value");
-        string found = count == Fields.UnclosedQuote ? "an unclosed quote" : Words.Count(count, "field");
+        string found = Words.Count(count, "field");
         return file.ErrorAtLine(line, $"expected two vertices and {values}, separated by blanks, but found {found}");
     }
 

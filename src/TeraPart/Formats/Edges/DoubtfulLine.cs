@@ -5,7 +5,7 @@ using TeraPart.Runs;
 namespace TeraPart.Formats;
 
 /// <summary>The first line of an edge list when it holds two numbers. The spool has all the other rows.</summary>
-internal sealed class DoubtfulLine(RunContext run, InputFile file, EdgeSpool spool, HeadLine line)
+internal sealed class DoubtfulLine(RunContext run, InputFile file, EdgeSpool spool, HeadRow line)
 {
     /// <summary>Fewer rows say nothing about whether the file is cut short.</summary>
     private const int TellingRows = 16;
@@ -16,14 +16,13 @@ internal sealed class DoubtfulLine(RunContext run, InputFile file, EdgeSpool spo
     /// <summary>It is <c>n m</c> if the other rows bear that out, and an edge if nothing suggests otherwise.</summary>
     public void Settle(EdgeListLayout layout, ReadOptions options)
     {
-        string[] cells = Fields.Of(line, layout.Delimiter);
-        ulong vertices = ulong.Parse(cells[0], CultureInfo.InvariantCulture);
-        ulong edges = ulong.Parse(cells[1], CultureInfo.InvariantCulture);
+        ulong vertices = ulong.Parse(line.Cells[0], CultureInfo.InvariantCulture);
+        ulong edges = ulong.Parse(line.Cells[1], CultureInfo.InvariantCulture);
 
         bool isGuessed = layout.IsGuessed;
         if (isGuessed && IsHypergraphHeader(vertices, edges))
         {
-            throw file.ErrorAtLine(line.Number,
+            throw file.ErrorAtLine(line.Line,
                 "this looks like the header of an hMETIS hypergraph, which counts the rows and then the vertices; "
                 + "remove the line if it is, or give -f edges if it is an edge");
         }
@@ -32,7 +31,7 @@ internal sealed class DoubtfulLine(RunContext run, InputFile file, EdgeSpool spo
         bool mayBeHeader = layout.HasValues || CoversIds(vertices);
         if (mayBeHeader && CountsRows(vertices, edges))
         {
-            run.Note($"{file.Name}: line {line.Number} is taken as the numbers of vertices and edges; "
+            run.Note($"{file.Name}: line {line.Line} is taken as the numbers of vertices and edges; "
                 + "if it is an edge, put the heading 'source target' above it");
             if (options.Vertices == null)
                 DeclareVertices(vertices);
@@ -42,7 +41,7 @@ internal sealed class DoubtfulLine(RunContext run, InputFile file, EdgeSpool spo
         bool lacksValue = layout.HasValues && (isGuessed || options.EdgeWeights);
         if (lacksValue || (isGuessed && LooksCut(vertices, edges)))
         {
-            throw file.ErrorAtLine(line.Number,
+            throw file.ErrorAtLine(line.Line,
                 $"this looks like a header of {vertices} vertices and {edges} edges, but {_rows} rows follow; "
                 + "the file may be cut short. "
                 + "Remove the line if it is a wrong header, or give -f edges if it is an edge");
@@ -50,8 +49,8 @@ internal sealed class DoubtfulLine(RunContext run, InputFile file, EdgeSpool spo
 
         if (isGuessed && CoversIds(vertices) && _rows >= TellingRows && edges > _rows)
         {
-            run.Note($"{file.Name}: line {line.Number} is taken as an edge; "
-                + "if it gives the numbers of vertices and edges, the file is cut short");
+            run.Warn($"{file.Name}: line {line.Line} is taken as an edge",
+                "if it gives the numbers of vertices and edges, the file is cut short");
         }
         spool.Add(worker: 0, [new RawEdge(vertices, edges, Weight: 1)]);
     }

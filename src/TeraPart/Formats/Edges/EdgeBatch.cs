@@ -1,3 +1,4 @@
+using System.Buffers.Text;
 using System.Diagnostics;
 using System.Runtime.CompilerServices;
 using TeraPart.Memory;
@@ -6,21 +7,39 @@ using TeraPart.Runs;
 namespace TeraPart.Formats;
 
 /// <summary>One worker's edges of a block of text, on their way from fields to the spool.</summary>
-/// <param name="names">Null if the ids are numbers.</param>
-internal sealed class EdgeBatch(RunContext run, InputFile file, EdgeSpool spool, NameTable? names) : IDisposable
+internal sealed class EdgeBatch(RunContext run, InputFile file, EdgeSpool spool, NameTable names, bool hasNames)
+    : IDisposable
 {
     private readonly NativeList<RawEdge> _edges = new(run.Memory);
     private readonly NativeList<Mention> _mentions = new(run.Memory);
+    private readonly KindedNames _kinded = new(run.Memory);
+    private bool _hasKinds;
+
+    /// <summary>We wrote the list, so no name stands for a missing end.</summary>
+    public bool IsOwn { get; init; }
 
     /// <summary>Names are numbered by the <paramref name="order"/> of their edges, the source first.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Add(Field source, Field target, uint weight, long line, long order) =>
         _edges.Add(new RawEdge(Id(source, line, 2 * order), Id(target, line, 2 * order + 1), weight));
 
+    /// <summary>The same for ends that have kinds. Either all edges have them, or none.</summary>
+    public void Add(
+        ReadOnlySpan<byte> sourceKind, Field source, ReadOnlySpan<byte> targetKind, Field target,
+        uint weight, long line, long order)
+    {
+        _hasKinds = true;
+        AddKinded(sourceKind, source, line, 2 * order);
+        AddKinded(targetKind, target, line, 2 * order + 1);
+        _edges.Add(new RawEdge(0, 0, weight));
+    }
+
     /// <summary>Must come before the text of the fields is given up.</summary>
     public void Flush(int worker)
     {
-        if (names != null)
+        if (_hasKinds)
+            _kinded.MoveInto(_mentions.All.Span);
+        if (_mentions.Count > 0)
             FillInHandles(worker, _edges.All, _mentions.All);
         spool.Add(worker, _edges.AsSpan());
         _edges.Clear();
@@ -31,20 +50,43 @@ internal sealed class EdgeBatch(RunContext run, InputFile file, EdgeSpool spool,
     {
         _edges.Dispose();
         _mentions.Dispose();
+        _kinded.Dispose();
+    }
+
+    private void AddKinded(ReadOnlySpan<byte> kind, Field field, long line, long order)
+    {
+        const int MostDigits = 20;
+        if (kind.IsEmpty)
+            throw file.ErrorAtLine(line, "the kind of an end is missing; fill it in, or give --columns without --types");
+        ulong id = Id(field, line, order);
+        if (hasNames)
+        {
+            _kinded.Add(kind, field.Bytes);
+            return;
+        }
+        // 7 and 7.0 are the same id.
+        Span<byte> digits = stackalloc byte[MostDigits];
+        Utf8Formatter.TryFormat(id, digits, out int length);
+        _kinded.Add(kind, digits[..length]);
+        _mentions.Add(new Mention(field, (ulong)order));
     }
 
     /// <summary>A name is only noted, to be looked up along with the rest of its block.</summary>
     private ulong Id(Field field, long line, long order)
     {
-        if (names == null && field.TryWhole(out ulong id) && !HasLeadingZero(field))
+        if (!hasNames && field.TryWhole(out ulong id) && !HasLeadingZero(field))
             return id;
-        if (field.Bytes.IsEmpty || Fields.IsSpreadsheetError(field.Bytes))
+        if (field.Bytes.IsEmpty || (StandsForNothing(field.Bytes) && !IsOwn))
             throw MissingEnd(field, line);
-        if (names == null)
+        if (!hasNames)
             throw NoNumber(field, line);
         _mentions.Add(new Mention(field, (ulong)order));
         return 0;
     }
+
+    /// <summary>A spreadsheet's error, or the null of PostgreSQL, MySQL and Hive.</summary>
+    private static bool StandsForNothing(ReadOnlySpan<byte> text) =>
+        text is [(byte)'\\', (byte)'N'] || Fields.IsSpreadsheetError(text);
 
     /// <summary>As in 007, but not in 0 or 0.0.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -53,7 +95,7 @@ internal sealed class EdgeBatch(RunContext run, InputFile file, EdgeSpool spool,
     private void FillInHandles(int worker, Buffer<RawEdge> edges, Buffer<Mention> mentions)
     {
         Debug.Assert(mentions.Length == 2 * edges.Length);
-        names!.Intern(worker, mentions.Span);
+        names.Intern(worker, mentions.Span);
         for (long i = 0; i < edges.Length; i++)
         {
             edges[i].Source = mentions[2 * i].OrderThenHandle;
@@ -63,7 +105,7 @@ internal sealed class EdgeBatch(RunContext run, InputFile file, EdgeSpool spool,
 
     private InvalidInputException MissingEnd(Field field, long line)
     {
-        string reason = field.Bytes.IsEmpty ? "" : $": {field} is a spreadsheet's error";
+        string reason = field.Bytes.IsEmpty ? "" : $": {field} stands for a null or an error; drop such rows";
         return file.ErrorAtLine(line, $"one end of the edge is missing{reason}");
     }
 

@@ -26,18 +26,16 @@ internal static class EdgeListHeading
     }
 
     /// <summary>The last comment, if it names the ends above their columns, as in "# time from to".</summary>
-    public static string[] InComment(TextHead head, byte delimiter, int width, IReadOnlyList<string>? columns)
+    public static string[] InComment(TextHead head, Dialect dialect, int width, IReadOnlyList<string>? columns)
     {
         if (head.Preamble.LastOrDefault() is not { } comment)
             return [];
-        var text = comment with { Bytes = comment.Bytes.TrimStart("#% \t"u8) };
-        string[] cells = Fields.Of(text, delimiter);
-        bool namesEnds = HasTitles(cells, columns) || ColumnTitles.PlainEnds(cells) != null;
-        return cells.Length == width && namesEnds ? cells : [];
+        string[] cells = TableHead.CellsOf(comment.Bytes.Span.TrimStart("#% \t"u8), dialect);
+        return cells.Length == width && (HasTitles(cells, columns) || ColumnTitles.NameEnds(cells)) ? cells : [];
     }
 
     /// <summary>Above numbers, the heading 0,1 that pandas writes is just like an edge.</summary>
-    public static void CheckNumberedColumns(RunContext run, InputFile file, HeadLine line, string[][] rows)
+    public static void CheckNumberedColumns(RunContext run, InputFile file, long line, string[][] rows)
     {
         if (rows.Length < TellingRows || !CountsFromZero(rows[0]))
             return;
@@ -45,9 +43,9 @@ internal static class EdgeListHeading
         double leastId = rows.Skip(1).SelectMany(row => row.Take(2)).Min(RealOf) ?? 0;
         const string Doubt = "may be a heading that numbers the columns";
         if (leastId > 2)
-            throw file.ErrorAtLine(line.Number, $"this {Doubt}; remove the line if it is, and give -f edges if not");
+            throw file.ErrorAtLine(line, $"this {Doubt}; remove the line if it is, and give -f edges if not");
         if (leastId > 0 || rows[0].Length > 2)
-            run.Note($"{file.Name}: line {line.Number} is taken as an edge, but {Doubt}; remove it if it is");
+            run.Warn($"{file.Name}: line {line} is taken as an edge, but {Doubt}", "remove it if it is");
     }
 
     private static bool CountsFromZero(IEnumerable<string> titles) =>
@@ -88,7 +86,7 @@ internal static class EdgeListHeading
         for (int index = 0; index < Math.Min(rows.Length, MostTitleRows); index++)
         {
             string[] row = rows[index];
-            string[][] later = rows[(index + 1)..];
+            string[][] later = Array.FindAll(rows[(index + 1)..], other => !other.SequenceEqual(row));
             bool looksLikeHeading = row.Length >= 2
                 && (HasTextAboveNumbers(row, later) || NamesEnds(row, later) || (index == 0 && StandsOut(row, later)));
             if (looksLikeHeading && !EndsRecur(row, later))
@@ -105,18 +103,9 @@ internal static class EdgeListHeading
         return usualWidth < 2 ? rows.Length : rows.Take(MostTitleRows).TakeWhile(row => row.Length < 2).Count();
     }
 
-    private static bool HasTextAboveNumbers(string[] row, string[][] later)
-    {
-        if (later.Length == 0)
-            return false;
-        for (int column = 2; column < row.Length; column++)
-        {
-            bool isText = row[column].Length > 0 && !LooksNumeric(row[column]);
-            if (isText && later.All(other => other.Length > column && LooksNumeric(other[column])))
-                return true;
-        }
-        return false;
-    }
+    private static bool HasTextAboveNumbers(string[] row, string[][] later) =>
+        later.Length > 0 && row.Index().Skip(2).Any(title => title.Item != "" && !LooksNumeric(title.Item)
+            && later.All(other => other.Length > title.Index && LooksNumeric(other[title.Index])));
 
     private static bool EndsRecur(string[] row, string[][] later) =>
         later.Any(other => other.Intersect(row.Take(2)).Any());
@@ -126,11 +115,11 @@ internal static class EdgeListHeading
         // Names such as user1 and user2 are twins too, but then their kind goes on below.
         bool IsLikeLater(string title) =>
             later.Any(other => other.Any(cell => ColumnTitles.Stem(cell) == ColumnTitles.Stem(title)));
-        bool AreTitles((int Source, int Target) twins) =>
+        bool AreTitles((int Source, int Target, Titling) twins) =>
             row[twins.Source].Length > 2 && later.Length > 0 && !IsLikeLater(row[twins.Source])
             && (ColumnTitles.IsUsual(row[twins.Source]) || !row[twins.Source].Any(char.IsAsciiDigit));
 
-        return ColumnTitles.PlainEnds(row) != null || CountsEnds(row, later) || ColumnTitles.Twins(row).Any(AreTitles);
+        return ColumnTitles.NameEnds(row) || CountsEnds(row, later) || ColumnTitles.Mirrors(row).Any(AreTitles);
     }
 
     /// <summary>Each of the first two cells has the words of a title, or lacks a trait of all names below it.</summary>
@@ -153,44 +142,38 @@ internal static class EdgeListHeading
         return later.Length >= RowsToShowShape && row.Take(2).Select(IsTitle).All(isTitle => isTitle);
     }
 
-    /// <summary>Such as node1 and node2, above names of another kind.</summary>
+    /// <summary>Such as node1 and node2, or Spark's _c0 and _c1, above names of another kind.</summary>
     private static bool CountsEnds(string[] row, string[][] later)
     {
-        if (row is not [[.. var prefix, '1' or 'a' or 'A'], [.. var secondPrefix, '2' or 'b' or 'B'], ..])
+        if (row is not [[.. var prefix, '0' or '1' or 'a' or 'A'], [.. var secondPrefix, '1' or '2' or 'b' or 'B'], ..])
             return false;
         if (prefix != secondPrefix || !prefix.Any(char.IsAsciiLetter))
             return false;
-        bool meansVertex = ColumnTitles.Stem(prefix) == "" || ColumnTitles.IsUsual(prefix);
+        bool meansVertex = ColumnTitles.Stem(prefix) == "" || prefix is "_c" || ColumnTitles.IsUsual(prefix);
         bool HasPrefix(string cell) => cell.StartsWith(prefix, StringComparison.Ordinal);
         return meansVertex && !later.Any(other => other.Any(HasPrefix));
     }
 
     /// <summary>The cells of the heading, each at the index of its column. None if the line is only a title.</summary>
     public static string[] CellsAboveColumns(
-        InputFile file, HeadLine headingLine, HeadLine firstRow, byte delimiter, string[][] rows, bool isSettled)
+        InputFile file, HeadRow heading, HeadRow[] rows, Dialect dialect, bool isSettled)
     {
-        string[] heading = Fields.Of(headingLine, delimiter);
-        bool isOneShort = heading.Length >= 2 && heading.Length == rows[0].Length - 1;
-        if (isOneShort && AreNumbered(rows))
+        int width = rows[0].Cells.Length;
+        bool areNumbered = rows.Index().All(row => row.Item.Cells.FirstOrDefault() == $"{row.Index + 1}");
+        if (heading.Cells.Length >= 2 && heading.Cells.Length == width - 1 && areNumbered)
         {
             // R gives its row numbers no heading, and quotes them unless it is told not to.
-            if (firstRow.Initial == '"')
+            if (rows[0].Text.TrimStart().StartsWith('"'))
+                return ["", .. heading.Cells];
+            if (rows.Length >= TellingRows && !isSettled)
             {
-                heading = ["", .. heading];
-            }
-            else if (rows.Length >= TellingRows && !isSettled)
-            {
-                throw file.ErrorAtLine(headingLine.Number,
+                throw file.ErrorAtLine(heading.Line,
                     "the heading is one field short, and the first column may only number the rows; "
                     + "give --columns 2,3 if it does, and --columns 1,2 if not");
             }
         }
 
         // Words that do not stand one above each column are a title.
-        bool isTitle = delimiter == Fields.Blanks && heading.Length != rows[0].Length;
-        return isTitle ? [] : heading;
+        return dialect.IsBlanks && heading.Cells.Length != width ? [] : heading.Cells;
     }
-
-    private static bool AreNumbered(string[][] rows) =>
-        rows.Index().All(row => row.Item.FirstOrDefault() == $"{row.Index + 1}");
 }

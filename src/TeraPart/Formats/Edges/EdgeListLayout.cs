@@ -1,9 +1,10 @@
+using System.Text;
 using TeraPart.Runs;
 
 namespace TeraPart.Formats;
 
 /// <summary>How the rows of an edge list are built and where they start, as its first lines show.</summary>
-internal sealed record EdgeListLayout(byte Delimiter, HeadLine FirstRow)
+internal sealed record EdgeListLayout(Dialect Dialect, HeadRow FirstRow)
 {
     /// <summary>Starts the lists that we write, so that nothing is guessed. "names" or "numbers" follows.</summary>
     public const string OwnHeading = "# terapart edge list of ";
@@ -18,14 +19,14 @@ internal sealed record EdgeListLayout(byte Delimiter, HeadLine FirstRow)
     /// <summary>Counts empty fields too, since a row may lack a value but not its delimiter.</summary>
     public int LeastCells { get; init; }
 
-    /// <summary>Among names it would pass for an edge when it comes again, as in files that were joined.</summary>
-    public (byte[] Source, byte[] Target)? HeadingOfEnds { get; init; }
+    /// <summary>The heading, or the last row of a title.</summary>
+    public HeadRow? HeadingRow { get; init; }
 
     public bool HasValues { get; init; }
 
     public bool HasNames { get; init; }
 
-    public bool HasHeading { get; init; }
+    public bool IsOwn { get; init; }
 
     /// <summary>Neither the user nor the file has said that the rows are edges.</summary>
     public bool IsGuessed { get; init; }
@@ -33,7 +34,7 @@ internal sealed record EdgeListLayout(byte Delimiter, HeadLine FirstRow)
     /// <summary>
     /// A first line of two numbers, which only the whole file can tell from an edge: it may be <c>n m</c>.
     /// </summary>
-    public HeadLine? Doubtful { get; init; }
+    public HeadRow? Doubtful { get; init; }
 
     public static bool IsKonectHeader(HeadLine line) => line.Words is ["%", "sym" or "asym" or "bip", ..];
 
@@ -43,27 +44,33 @@ internal sealed record EdgeListLayout(byte Delimiter, HeadLine FirstRow)
         head.Preamble.Any(line => IsOwnHeading(line) || line.Words is ["%", "sym", ..]);
 
     public static EdgeListLayout Of(RunContext run, InputFile file, TextHead head, ReadOptions options) =>
-        OfOwnList(head, options) ?? new LayoutGuess(run, file, head, options).Make();
+        OfOwnList(run, file, head, options) ?? new LayoutGuess(run, file, head, options).Make();
+
+    /// <summary>Empty unless the heading could come again without passing for an edge.</summary>
+    public byte[] TitleOf(int column) => Encoding.UTF8.GetBytes(
+        HeadingRow?.Cells.ElementAtOrDefault(column) is { } title && !CellKinds.LooksNumeric(title) ? title : "");
 
     public static string CommentOrName(char mark) =>
         $"this may be a comment or a name that starts with {mark}; put the name in quotes, or a blank after the {mark}";
 
     /// <summary>Null unless the list starts as one that we write.</summary>
-    private static EdgeListLayout? OfOwnList(TextHead head, ReadOptions options)
+    private static EdgeListLayout? OfOwnList(RunContext run, InputFile file, TextHead head, ReadOptions options)
     {
-        const byte Tab = (byte)'\t';
-        if (head.Preamble.FirstOrDefault(IsOwnHeading) is not { } heading)
+        var tabs = new Dialect(Dialect.Tab) { Quoting = Quoting.Strict };
+        bool isAsWritten = options is { Columns: null, Bipartite: false, Types: null };
+        if (head.Preamble.FirstOrDefault(IsOwnHeading) is not { } heading || !isAsWritten)
             return null;
-        var firstRow = head.Rows.First();
+        if (new TableHead(run, file) { From = head.Rows.First() }.Rows(tabs) is not [var firstRow, ..])
+            return null;
         // A row with an unclosed quote has no cells. It is left to the parser, which refuses it.
-        int width = Fields.Of(firstRow, Tab).Length is > 0 and var cells ? cells : 2;
-        if (width is not (2 or 3) || options.Columns != null)
+        int width = firstRow.Cells.Length > 0 ? firstRow.Cells.Length : 2;
+        if (width is not (2 or 3))
             return null;
-        return new EdgeListLayout(Tab, firstRow)
+        return new EdgeListLayout(tabs, firstRow)
         {
             Width = (width, width),
             LeastCells = width,
-            HasHeading = true,
+            IsOwn = true,
             HasValues = width == 3,
             Columns = EdgeColumns.Usual with { ValueKind = width == 3 ? CellKind.Whole : CellKind.Empty },
             HasNames = options.Names || heading.Words[^1] == "names",

@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using System.Text;
 using TeraPart.Memory;
 using TeraPart.Runs;
 using TeraPart.Threading;
@@ -12,55 +13,70 @@ internal sealed class EdgeListParser(
 {
     private readonly EdgeValues _values = new(file, options);
     private readonly PerWorker<EdgeBatch> _batches =
-        run.PerWorker(() => new EdgeBatch(run, file, spool, layout.HasNames ? names : null));
+        run.PerWorker(() => new EdgeBatch(run, file, spool, names, layout.HasNames) { IsOwn = layout.IsOwn });
+
+    private readonly byte[] _sourceKind = Encoding.UTF8.GetBytes(layout.Columns.Kinds?.Source ?? "");
+    private readonly byte[] _targetKind = Encoding.UTF8.GetBytes(layout.Columns.Kinds?.Target ?? "");
+    private readonly byte[] _sourceTitle = layout.TitleOf(layout.Columns.Source);
+    private readonly byte[] _targetTitle = layout.TitleOf(layout.Columns.Target);
+
+    /// <summary>Names are numbered by this plus their line, so those of a later part come later.</summary>
+    public long FirstOrder { get; init; }
 
     public unsafe void Parse(int worker, LineBlock block)
     {
         var row = Buffer<Field>.Over(stackalloc Field[Fields.Most]);
         var batch = _batches[worker];
-        byte* text = block.Start;
-        for (long line = block.FirstLine; text < block.End; line++)
+        var (source, target, _) = layout.Columns;
+        bool hasKinds = layout.Columns.Kinds != null;
+        for (var rows = new RowScanner(block, layout.Dialect, row); rows.MoveNext();)
         {
-            if (!char.IsAsciiDigit((char)*text) && IsComment(text, line))
+            var (count, line) = (rows.Count, rows.Line);
+            if (!rows.HasFields(file))
             {
-                text = Fields.EndOfLine(text) + 1;
+                RequireComment(Fields.SkipIndent(rows.Start), line);
                 continue;
             }
-            int count = Fields.Split(ref text, layout.Delimiter, row, out int cells);
-            if (count == 0)
+            if (count < layout.Width.Least || count > layout.Width.Most || rows.Width < layout.LeastCells)
+                throw WrongWidth(count, rows.Width, line);
+            if (RepeatsHeading(row[source], row[target]))
                 continue;
-            if (count < layout.Width.Least || count > layout.Width.Most || cells < layout.LeastCells)
-                throw WrongWidth(count, cells, line);
-            if (RepeatsHeading(row))
-                throw RepeatedHeading(line);
 
             uint weight = options.EdgeWeights ? Weight(row, count, line) : 1;
-            batch.Add(row[layout.Columns.Source], row[layout.Columns.Target], weight, line, order: line);
+            if (hasKinds)
+                AddKinded(batch, rows.Stored, weight, line);
+            else
+                batch.Add(row[source], row[target], weight, line, FirstOrder + line);
         }
         batch.Flush(worker);
     }
 
     public void Dispose() => _batches.Dispose();
 
-    /// <summary>Refuses a line that may as well start with a name, such as a hashtag.</summary>
-    private unsafe bool IsComment(byte* text, long line)
+    private void AddKinded(EdgeBatch batch, Buffer<Field> row, uint weight, long line)
     {
-        byte* mark = Fields.SkipIndent(text);
-        if (*mark is not ((byte)'#' or (byte)'%'))
-            return false;
-        var rest = new ReadOnlySpan<byte>(mark, (int)(Fields.EndOfLine(mark) - mark));
-        if (Fields.IsSpreadsheetError(rest))
-            return false;
-        if (layout.HasNames && mark[1] > ' ' && mark[1] != *mark)
-            throw file.ErrorAtLine(line, EdgeListLayout.CommentOrName((char)*mark));
-        return true;
+        ReadOnlySpan<byte> KindOf(int end, byte[] named) => layout.Columns.Kinds!.Columns is not { } columns
+            ? named
+            : columns[end] < row.Length ? row[columns[end]].Bytes : default;
+        var (source, target) = (row[layout.Columns.Source], row[layout.Columns.Target]);
+        batch.Add(KindOf(0, _sourceKind), source, KindOf(1, _targetKind), target, weight, line, FirstOrder + line);
     }
 
+    /// <summary>Refuses a line that may as well start with a name, such as a hashtag.</summary>
+    private unsafe void RequireComment(byte* mark, long line)
+    {
+        if (layout.HasNames && mark[1] > ' ' && mark[1] != *mark)
+            throw file.ErrorAtLine(line, EdgeListLayout.CommentOrName((char)*mark));
+    }
+
+    /// <summary>As in files that were joined, each of which may start with a byte-order mark.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private bool RepeatsHeading(Buffer<Field> row) =>
-        layout.HeadingOfEnds is { } heading
-        && row[layout.Columns.Source].Bytes.SequenceEqual(heading.Source)
-        && row[layout.Columns.Target].Bytes.SequenceEqual(heading.Target);
+    private bool RepeatsHeading(Field source, Field target)
+    {
+        static bool Is(Field field, byte[] title) =>
+            field.Bytes[TextHead.StartOfText(field.Bytes)..].SequenceEqual(title);
+        return _sourceTitle.Length > 0 && Is(target, _targetTitle) && Is(source, _sourceTitle);
+    }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private uint Weight(Buffer<Field> row, int count, long line)
@@ -73,8 +89,6 @@ internal sealed class EdgeListParser(
 
     private InvalidInputException WrongWidth(int count, int cells, long line)
     {
-        if (count == Fields.UnclosedQuote)
-            return file.ErrorAtLine(line, "a quote is not closed, or text follows it; a field must lie on one line");
         var (source, target, _) = layout.Columns;
         if (cells >= layout.Width.Least && count <= Math.Min(source, target))
         {
@@ -82,25 +96,22 @@ internal sealed class EdgeListParser(
                 $"the row has no ends in columns {source + 1} and {target + 1}, as in a table that mixes rows of "
                 + "nodes with rows of edges; keep only the heading and the rows of edges");
         }
-        if (cells >= layout.Width.Least && count < layout.Width.Least && layout.Delimiter != Fields.Blanks)
+        if (cells >= layout.Width.Least && count < layout.Width.Least && !layout.Dialect.IsBlanks)
             return file.ErrorAtLine(line, "one end of the edge is missing");
 
-        string ifLists = layout.HasHeading ? "" : ". If each row is a vertex and its neighbours, give -f adjlist";
+        string ifLists = layout.IsOwn || layout.HeadingRow != null ? "" : ". If each row is a vertex and its neighbours, give -f adjlist";
         if (count < layout.Width.Least)
         {
             string found = count == 1 ? "one field" : $"{count} fields";
             return file.ErrorAtLine(line,
                 $"found {found}, but an edge needs two vertices, separated as in the other rows{ifLists}");
         }
-        int width = layout.Delimiter == Fields.Blanks ? count : Math.Max(count, Math.Min(cells, layout.LeastCells));
+        int width = layout.Dialect.IsBlanks ? count : Math.Max(count, Math.Min(cells, layout.LeastCells));
         string ifValues = $"If the further fields are only values, give -f edges --columns {source + 1},{target + 1}";
         return file.ErrorAtLine(line,
             $"found {width} fields, but the first edge has {layout.LeastCells}; "
             + $"quote names that hold a separator{ifLists}. {ifValues}");
     }
-
-    private InvalidInputException RepeatedHeading(long line) =>
-        file.ErrorAtLine(line, "the heading comes again; remove the line, or give -f edges if it is an edge");
 
     private InvalidInputException MissingValue(long line) =>
         file.ErrorAtLine(line, $"column {layout.Columns.Value + 1} is missing, which --edge-weights needs");

@@ -51,22 +51,6 @@ internal sealed class EdgeSpool(RunContext run, bool hasWeights) : IDisposable
             visit(worker, Read(worker, _batches[(int)index], copies[worker])));
     }
 
-    /// <summary>The distinct sources or targets. It stops at a small number, which few batches reach.</summary>
-    public long CountValues(bool ofSources, long upTo)
-    {
-        using var copy = new NativeList<RawEdge>(run.Memory);
-        var values = new HashSet<ulong>();
-        foreach (var batch in _batches)
-        {
-            foreach (var edge in Read(worker: 0, batch, copy))
-            {
-                if (values.Add(ofSources ? edge.Source : edge.Target) && values.Count == upTo)
-                    return upTo;
-            }
-        }
-        return values.Count;
-    }
-
     public void Dispose()
     {
         _store.Dispose();

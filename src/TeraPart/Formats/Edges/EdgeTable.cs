@@ -1,3 +1,4 @@
+using System.Text;
 using System.Text.Unicode;
 using TeraPart.Graphs;
 using TeraPart.Runs;
@@ -10,38 +11,85 @@ namespace TeraPart.Formats;
 /// </summary>
 internal sealed class EdgeTable(RunContext run, InputFile file, ReadOptions options, bool hasNames)
 {
+    /// <summary>What databases and data frames write for a value that is missing.</summary>
+    private static readonly string[] NullMarkers =
+        ["NULL", "null", "Null", "None", "NaN", "nan", "NA", "N/A", "n/a", "<NA>", "\\N", "(null)", "undefined"];
+
     /// <summary>Adds all edges to the spool. Names go there as their handles in the table.</summary>
-    public delegate void Filler(EdgeSpool spool, NameTable names);
+    /// <param name="kinds">If given, each name starts with its kind.</param>
+    public delegate void Filler(EdgeSpool spool, NameTable names, EndKinds? kinds);
+
+    /// <summary>Those that were chosen, if the rows have columns.</summary>
+    public EdgeColumns Columns { get; init; }
+
+    /// <summary>We wrote the list, so each name is meant.</summary>
+    public bool IsOwn { get; init; }
 
     public LoadedGraph Read(GraphFormat format, Filler fill)
     {
         if (hasNames && options.Vertices != null)
             throw file.Error("the ids are names, so --vertices cannot be used; list an isolated vertex as a self loop");
+        var kinds = Columns.Kinds is { IsGuessed: true } guessed ? Confirm(guessed, fill) : Columns.Kinds;
         using var collector = new EdgeCollector(run, options.EdgeWeights) { KeepsDirection = options.KeepsDirection };
-        var ids = Collect(fill, collector);
+        var ids = Collect(fill, kinds, collector);
+        ids.HaveKinds = kinds != null;
         var graph = collector.Build(ids.Count);
         // Declared vertices are known by their position.
         graph.Ids = options.Vertices == null ? ids : null;
 
         if (ids.Text is { } names && !Utf8.IsValid(names.Slice(0, Math.Min(names.Length, int.MaxValue))))
             run.Note($"{file.Name}: some names are not UTF-8; they are compared and written byte for byte");
+        if (!options.EdgeWeights && Columns.DescribeUnused() is { } unused)
+            run.Note($"{file.Name}: {unused}");
         return new LoadedGraph(graph, format, collector.Repairs);
     }
 
+    /// <summary>Null if no id has two kinds. The ids then name the vertices well enough, and stay as they are.</summary>
+    private EndKinds? Confirm(EndKinds kinds, Filler fill)
+    {
+        if (!file.IsFolder)
+            file.MakeSeekable();
+        using var spool = new EdgeSpool(run, options.EdgeWeights);
+        using var names = new NameTable(run);
+        fill(spool, names, kinds);
+        using var ids = names.Rank();
+        if (!KindedNames.Collide(run, ids))
+            return null;
+        run.Warn($"{file.Name}: the heading gives the ends kinds, and some ids occur with two, so vertices are named "
+            + $"like '{Field.Show(ids.NameOf(0))}'",
+            $"{kinds.Flag} confirms that, and --columns {Columns.Source + 1},{Columns.Target + 1} takes the ids alone");
+        return kinds;
+    }
+
+    private void WarnOfNullMarkers(NameTable names)
+    {
+        string[] found = Array.FindAll(NullMarkers, marker => names.OrderOf(Encoding.ASCII.GetBytes(marker)) != null);
+        if (found.Length > 0)
+        {
+            run.Warn($"{file.Name}: '{string.Join("' and '", found)}' may stand for a missing end, but is taken as a vertex",
+                "if it does, drop those rows");
+        }
+    }
+
     /// <summary>Makes both passes, and frees what they need before the graph is built.</summary>
-    private VertexIds Collect(Filler fill, EdgeCollector collector)
+    private VertexIds Collect(Filler fill, EndKinds? kinds, EdgeCollector collector)
     {
         using var spool = new EdgeSpool(run, options.EdgeWeights);
         using var names = new NameTable(run);
-        fill(spool, names);
+        fill(spool, names, kinds);
+        if (hasNames && !IsOwn)
+            WarnOfNullMarkers(names);
         if (options.Vertices is { } vertices)
             Declare(spool, vertices);
         else if (spool.Count == 0)
             throw file.Error("the file holds no edges");
 
-        using var numbering = new IdNumbering(run, spool, hasNames ? names : null);
+        using var numbering = new IdNumbering(run, spool, hasNames || kinds != null ? names : null);
+        bool isNamedOtherwise = MetisDetector.IsNamedMetis(FormatDetector.SuffixOf(file));
+        if (kinds == null && options.Vertices == null)
+            Columns.Audit?.Check(spool, new(() => EndsCensus.Take(run, spool, numbering)), isNamedOtherwise);
         run.Budget.RequireLeast(numbering.Ids.Count);
-        if (!hasNames && spool.Declared.Count == 0)
+        if (!numbering.Ids.AreNames && spool.Declared.Count == 0)
             NoteGaps(spool, numbering.Ids.Count);
         spool.ForEach((worker, edges) =>
         {

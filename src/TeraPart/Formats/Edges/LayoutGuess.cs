@@ -1,4 +1,3 @@
-using System.Text;
 using TeraPart.Runs;
 using static TeraPart.Formats.CellKinds;
 
@@ -7,184 +6,131 @@ namespace TeraPart.Formats;
 /// <summary>Works out the <see cref="EdgeListLayout"/> of a list that another tool or a person wrote.</summary>
 internal sealed class LayoutGuess(RunContext run, InputFile file, TextHead head, ReadOptions options)
 {
-    private const int SampleRows = 256;
+    private readonly TableHead _table = new(run, file) { From = head.Rows.FirstOrDefault() };
+    private readonly HeadLine? _konect = head.Preamble.FirstOrDefault(EdgeListLayout.IsKonectHeader);
+
+    /// <summary>One of several files, whose first line counts nothing.</summary>
+    public bool IsPart { get; init; }
+
+    private bool IsSurelyEdgeList => _konect != null || options is not { Format: null, Columns: null };
 
     public EdgeListLayout Make()
     {
-        bool isKonect = CheckKonect();
-        var sample = TakeSample();
-        string[][] rows = sample.Rows;
-        bool isSurelyEdgeList = isKonect || options.Format != null || options.Columns != null;
-        if (!isSurelyEdgeList)
-            RequireTableOfEdges(sample);
-        var columns = isKonect && options.Columns == null ? KonectColumns(rows) : ChooseColumns(sample);
-
-        bool hasNames = options.Names || HoldNames(rows, columns);
-        bool mayHaveCounts = !hasNames && sample.HeadingLine == null && !isKonect
-            && columns is { Source: 0, Target: 1 };
-        bool isDoubtful = mayHaveCounts && rows.Length > 1 && rows[0].Length == 2 && rows[0].All(IsWhole);
-        int firstEdge = isDoubtful ? 1 : 0;
-        int leastWidth = Math.Max(columns.Source, columns.Target) + 1;
-        int width = Math.Max(leastWidth, rows[firstEdge].Length);
-        var layout = new EdgeListLayout(sample.Delimiter, sample.Lines[firstEdge])
+        if (_konect?.Words[1] == "bip" && !options.Bipartite)
         {
-            Columns = columns,
-            Doubtful = isDoubtful ? sample.Lines[0] : null,
-            HasNames = hasNames,
-            HasValues = width > columns.Value,
-            Width = (leastWidth, int.MaxValue),
-            IsGuessed = !isSurelyEdgeList,
-            HasHeading = sample.HeadingLine != null,
-        };
+            throw file.ErrorAtLine(_konect.Number, "this network is bipartite, so an id means one vertex in the first "
+                + "column and another in the second; give --bipartite");
+        }
+        var dialect = new Dialect(new DelimiterChoice(run, file, RowsBy).Make());
+        var (heading, body) = SplitOffHeading(dialect);
+        string[][] rows = Array.ConvertAll(body, row => row.Cells);
+        if (!IsSurelyEdgeList)
+            RequireTableOfEdges(dialect, heading, body[0], rows);
+        var columns = ChooseColumns(dialect, heading, body, rows);
+
+        bool IsEnd(string cell, int column) => cell != "" && (column == columns.Source || column == columns.Target);
+        bool hasNames = options.Names || AreNames([.. rows.SelectMany(row => row.Where(IsEnd))]);
+        bool mayHaveCounts = !hasNames && heading == null && _konect == null && !IsPart
+            && columns is { Source: 0, Target: 1, Kinds: null };
+        bool isDoubtful = mayHaveCounts && rows is [[_, _] first, _, ..] && first.All(IsWhole);
+        var firstEdge = body[isDoubtful ? 1 : 0];
+        if (hasNames)
+            CheckLeadingComments(dialect, firstEdge, heading?.Line ?? 0);
 
         // Named columns settle which fields count, but under a heading a stray delimiter would still shift them.
-        bool isLenient = isKonect || options.Format != null || (options.Columns != null && sample.HeadingLine == null);
-        if (!isLenient)
-            layout = MakeStrict(layout, width, sample.Heading);
-        if (hasNames)
-            CheckLeadingComments(layout, sample.HeadingLine?.Number ?? 0);
-        return layout;
-    }
-
-    /// <summary>Refuses rows that show at once that they are something else.</summary>
-    private void RequireTableOfEdges(Sample sample)
-    {
-        string[][] rows = sample.Rows;
-        NumberTables.RefuseElements(file, rows);
-        if (sample is { HeadingLine: null, Delimiter: not Fields.Blanks })
-            EdgeListHeading.CheckNumberedColumns(run, file, sample.Lines[0], rows);
-        if (Array.TrueForAll(rows, IsTuple))
-            throw file.Error($"each row stands in brackets, which would join its ids; {Conversions.StripBrackets}");
-        bool isOneSentence = sample is { HeadingLine: null, Rows: [[_, _, var third, ..]] }
-            && CellKinds.Of(third) == CellKind.Text;
-        if (isOneSentence)
-            throw file.Error($"this is no graph, but one line of text: '{Field.Show(sample.Lines[0].Text)}'");
-    }
-
-    /// <summary>A bracket opens in the first cell, and closes in another.</summary>
-    private static bool IsTuple(string[] row) =>
-        row is [['(' or '[', .., not (')' or ']')], .. var rest] && rest.Any(cell => cell is [.., ')' or ']']);
-
-    private EdgeColumns KonectColumns(string[][] rows) =>
-        EdgeColumns.Usual with { ValueKind = new TableSample(file, [], rows).Columns.ElementAtOrDefault(2)?.Kind ?? 0 };
-
-    private EdgeColumns ChooseColumns(Sample sample)
-    {
-        var (delimiter, headingLine, _, lines, rows) = sample;
-        string[] heading = headingLine == null
-            ? EdgeListHeading.InComment(head, delimiter, rows[0].Length, options.Columns)
-            : EdgeListHeading.CellsAboveColumns(file, headingLine, lines[0], delimiter, rows, options.Columns != null);
-        var columns = ColumnChoice.Of(run, file, heading, rows, options);
-        return columns with { Value = Math.Min(columns.Value, Fields.Most - 1) };
-    }
-
-    /// <summary>Whether the file comes from KONECT. Its bipartite networks are refused.</summary>
-    private bool CheckKonect()
-    {
-        var header = head.Preamble.FirstOrDefault(EdgeListLayout.IsKonectHeader);
-        if (header?.Words[1] == "bip")
+        bool isLenient = _konect != null || options.Format != null || (options.Columns != null && heading == null);
+        int least = Math.Max(columns.Source, columns.Target) + 1;
+        int width = Math.Max(least, firstEdge.Cells.Length);
+        // Only a real delimiter can leave the last fields empty.
+        int most = Math.Max(Math.Max(width, firstEdge.Width), heading?.Cells.Length ?? 0);
+        return new EdgeListLayout(dialect, firstEdge)
         {
-            throw file.ErrorAtLine(header.Number,
-                "this network is bipartite, so an id means one vertex in the first column and another in the second; "
-                + "give the two sides distinct ids, and remove this line");
-        }
-        return header != null;
+            Columns = columns,
+            Doubtful = isDoubtful ? body[0] : null,
+            HasNames = hasNames,
+            HasValues = width > columns.Value,
+            Width = isLenient ? (least, int.MaxValue) : dialect.IsBlanks ? (width, width) : (least, most),
+            LeastCells = isLenient ? 0 : width,
+            IsGuessed = !IsSurelyEdgeList,
+            HeadingRow = heading,
+        };
     }
 
-    private Sample TakeSample()
+    private HeadRow[] RowsBy(byte delimiter) => Array.FindAll(_table.Rows(new Dialect(delimiter)), row => !IsFiller(row));
+
+    /// <summary>A spreadsheet quotes a comment that holds a separator. Without a blank after #, it is a name.</summary>
+    private static bool IsFiller(HeadRow row) =>
+        row.Text is ['"', '#', ' ' or '\t' or '#', ..]
+        || (row.Text.AsSpan().TrimStart("\"#%;,| \t").IsEmpty && !row.Cells.Any(cell => cell.Any(char.IsLetterOrDigit)));
+
+    /// <summary>The last row of the title, if any, and the first rows below it.</summary>
+    private (HeadRow? Heading, HeadRow[] Body) SplitOffHeading(Dialect dialect)
     {
-        HeadLine[] lines = [.. head.Rows.Where(line => !IsFiller(line)).Take(SampleRows)];
-        if (lines.Length == 0)
-            throw file.Error("the file holds no edges");
-        byte delimiter = DelimiterChoice.Of(run, file, lines);
-        string[][] rows = Array.ConvertAll(lines, line => Fields.Of(line, delimiter));
+        var all = RowsBy(dialect.Delimiter);
+        if (all.Length == 0)
+            throw file.Error(head.IsWhole ? "the file holds no edges" : $"a row takes more than {Words.Size(Fields.LongestLine)}");
+        string[][] rows = Array.ConvertAll(all, row => row.Cells);
         if (options is { Format: null, Columns: null })
-        {
-            NumberTables.RefuseTransposed(file, rows, delimiter);
-            NumberTables.RefuseDenseMatrix(file, rows, delimiter);
-        }
+            NumberTables.RefuseMatrices(file, rows, dialect);
 
-        int titleRows = EdgeListHeading.CountTitleRows(rows, options.Columns);
-        // Such a line has no cells, and would pass for a title, along with the rest of its field.
-        if (lines.Take(titleRows).Where((_, row) => rows[row].Length == 0).FirstOrDefault(HasOddQuotes) is { } open)
-            throw file.ErrorAtLine(open.Number, "a quote is not closed; a field must lie on one line");
+        int titleRows = EdgeListHeading.CountTitleRows(rows, [.. options.Columns ?? [], .. options.Types ?? []]);
+        // Such a row has no cells, and would pass for a title, along with the rest of its field.
+        if (all.Take(titleRows).FirstOrDefault(row => row.Kind == RowKind.Open) is { } open)
+            throw RowScanner.WrongQuotes(file, open.Line);
         if (titleRows == rows.Length)
         {
             bool mayBePartition = rows.Length > 1 && Array.TrueForAll(rows, row => row is [var only] && IsWhole(only));
             string hint = mayBePartition ? ". One number on each line is how a partition file looks" : "";
-            throw file.ErrorAtLine(lines[^1].Number,
+            throw file.ErrorAtLine(all[^1].Line,
                 $"found no edge; a row needs two vertices, separated by blanks, a tab, a comma or a semicolon{hint}");
         }
         if (titleRows == 0)
-            return new Sample(delimiter, HeadingLine: null, Heading: [], lines, rows);
+            return (null, all);
 
-        var headingLine = lines[titleRows - 1];
-        string subject = titleRows == 1 ? $"line {headingLine.Number} is" : $"the lines up to {headingLine.Number} are";
-        run.Note($"{file.Name}: {subject} taken as a heading: '{headingLine.Shown}'");
-        return new Sample(delimiter, headingLine, rows[titleRows - 1], lines[titleRows..], rows[titleRows..]);
+        var heading = all[titleRows - 1];
+        string subject = titleRows == 1 ? $"line {heading.Line} is" : $"the lines up to {heading.Line} are";
+        run.Note($"{file.Name}: {subject} taken as a heading: '{heading.Shown}'");
+        HeadRow[] body = Array.FindAll(all[titleRows..], row => !row.Cells.SequenceEqual(heading.Cells));
+        return (heading, body.Length > 0 ? body : all[titleRows..]);
     }
 
-    /// <summary>
-    /// A spreadsheet quotes a comment that holds a separator. Without a blank after the #, it is a name.
-    /// </summary>
-    private static bool IsFiller(HeadLine line)
+    /// <summary>Refuses rows that show at once that they are something else.</summary>
+    private void RequireTableOfEdges(Dialect dialect, HeadRow? heading, HeadRow first, string[][] rows)
     {
-        var bytes = line.Bytes.Span;
-        bool isOnlyMarks = bytes.TrimStart("\"#%;,| \t\r"u8).IsEmpty;
-        bool isQuotedComment = bytes is [(byte)'"', (byte)'#', (byte)' ' or (byte)'\t' or (byte)'#', ..];
-        return isOnlyMarks || isQuotedComment;
+        static bool IsTuple(string[] row) =>
+            row is [['(' or '[', .., not (')' or ']')], .. var rest] && rest.Any(cell => cell is [.., ')' or ']']);
+
+        NumberTables.RefuseElements(file, rows);
+        if (heading == null && !dialect.IsBlanks)
+            EdgeListHeading.CheckNumberedColumns(run, file, first.Line, rows);
+        if (Array.TrueForAll(rows, IsTuple))
+            throw file.Error($"each row stands in brackets, which would join its ids; {Conversions.StripBrackets}");
+        if (heading == null && rows is [[_, _, var third, ..]] && CellKinds.Of(third) == CellKind.Text)
+            throw file.Error($"this is no graph, but one line of text: '{first.Shown}'");
     }
 
-    private static bool HasOddQuotes(HeadLine line) => line.Bytes.Span.Count((byte)'"') % 2 == 1;
-
-    private static bool HoldNames(string[][] rows, EdgeColumns columns)
+    private EdgeColumns ChooseColumns(Dialect dialect, HeadRow? heading, HeadRow[] body, string[][] rows)
     {
-        bool IsEnd(string cell, int column) => cell != "" && (column == columns.Source || column == columns.Target);
-        return AreNames([.. rows.SelectMany(row => row.Where(IsEnd))]);
+        string[] titles = heading == null
+            ? EdgeListHeading.InComment(head, dialect, rows[0].Length, options.Columns)
+            : EdgeListHeading.CellsAboveColumns(file, heading, body, dialect, isSettled: options.Columns != null);
+        var settled = _konect == null ? options : options with { Columns = options.Columns ?? ["1", "2"] };
+        var columns = new ColumnChoice(run, file, new TableSample(file, titles, rows), settled).Make();
+        return columns with { Value = Math.Min(columns.Value, Fields.Most - 1) };
     }
 
-    /// <summary>Holds all rows to the shape of the first, which has <paramref name="width"/> fields.</summary>
-    private static EdgeListLayout MakeStrict(EdgeListLayout lenient, int width, string[] heading)
+    /// <summary>Hashtags sort first, and look like comments. One such line may be a heading, but not more.</summary>
+    private void CheckLeadingComments(Dialect dialect, HeadRow firstEdge, long headingLine)
     {
-        int least = lenient.Width.Least;
-        var strict = lenient with
-        {
-            // Only a real delimiter can leave the last fields empty.
-            Width = lenient.Delimiter == Fields.Blanks ? (width, width) : (least, Math.Max(width, heading.Length)),
-            LeastCells = width,
-        };
-        if (!strict.HasNames || heading.Length < least)
-            return strict;
-        byte[] source = Encoding.UTF8.GetBytes(heading[strict.Columns.Source]);
-        byte[] target = Encoding.UTF8.GetBytes(heading[strict.Columns.Target]);
-        return strict with { HeadingOfEnds = (source, target) };
-    }
-
-    /// <summary>
-    /// Hashtags sort first, and look like comments. One such line may be a heading; more must not be lost.
-    /// </summary>
-    private void CheckLeadingComments(EdgeListLayout layout, long headingLine)
-    {
-        int width = Fields.Of(layout.FirstRow, layout.Delimiter).Length;
         bool MayBeEdge(HeadLine line) =>
-            line.IsComment && StartsWithHashtag(line) && Fields.Of(line, layout.Delimiter).Length == width;
+            line.IsComment && line.Text.TrimStart() is [var mark, > ' ' and var next, ..] && next != mark
+            && TableHead.CellsOf(line.Bytes.Span.TrimStart("#% \t"u8), dialect).Length == firstEdge.Cells.Length;
 
-        var aboveFirstRow = head.Lines.TakeWhile(line => line.Number < layout.FirstRow.Number);
-        HeadLine[] unclear = [.. aboveFirstRow.Where(line => line.Number > headingLine && MayBeEdge(line))];
-        int mostUnclear = headingLine > 0 ? 0 : 1;
-        if (unclear.Length > mostUnclear)
+        var above = head.Lines.Where(line => line.Number > headingLine && line.Number < firstEdge.Line);
+        HeadLine[] unclear = [.. above.Where(MayBeEdge)];
+        if (unclear.Length > (headingLine > 0 ? 0 : 1))
             throw file.ErrorAtLine(unclear[0].Number, EdgeListLayout.CommentOrName(unclear[0].Initial));
         if (unclear is [var only])
-        {
-            run.Note($"{file.Name}: line {only.Number} is taken as a comment; "
-                + "if it is an edge, put its first name in quotes");
-        }
+            run.Warn($"{file.Name}: line {only.Number} is taken as a comment", "if it is an edge, quote its first name");
     }
-
-    private static bool StartsWithHashtag(HeadLine comment) =>
-        comment.Text.TrimStart() is [var mark, var next, ..] && next > ' ' && next != mark;
-
-    /// <summary>The last row of the title, if any, and the first lines below it with their cells.</summary>
-    private sealed record Sample(
-        byte Delimiter, HeadLine? HeadingLine, string[] Heading, HeadLine[] Lines, string[][] Rows);
 }

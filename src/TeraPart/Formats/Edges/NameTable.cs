@@ -36,6 +36,29 @@ internal sealed class NameTable(RunContext run) : IDisposable
 
     private NameEntries Entries => new(_words.Value.All);
 
+    public long Count => _table.Count;
+
+    /// <summary>A graph's names, each with its vertex as its order.</summary>
+    /// <param name="prefixOf">The length of a start of the name that is left out.</param>
+    public static NameTable Of(RunContext run, VertexIds ids, Func<ReadOnlySpan<byte>, int>? prefixOf = null)
+    {
+        // Few enough for the stack.
+        const int NamesPerPiece = 1024;
+        var table = new NameTable(run);
+        run.Team.For(ids.Count, NamesPerPiece, (worker, begin, end) =>
+        {
+            Span<Mention> mentions = stackalloc Mention[(int)(end - begin)];
+            for (long vertex = begin; vertex < end; vertex++)
+            {
+                long start = ids.NameStart(vertex) + (prefixOf?.Invoke(ids.NameOf((uint)vertex)) ?? 0);
+                var name = ids.Text!.All.Part(start, ids.NameStart(vertex + 1) - start);
+                mentions[(int)(vertex - begin)] = new Mention(Field.Over(name), (ulong)vertex);
+            }
+            table.Intern(worker, mentions);
+        });
+        return table;
+    }
+
     public void Intern(int worker, Span<Mention> mentions)
     {
         var hashes = Buffer<ulong>.Over(stackalloc ulong[BurstNames]);

@@ -26,6 +26,9 @@ internal sealed class InputFile : IDisposable
     private SpillStore? _copy;
     private long? _length;
 
+    /// <summary>What <see cref="Look"/> has read.</summary>
+    private NativeList<byte>? _head;
+
     /// <param name="mayBeFolder">A graph may be a folder of parts. It has no bytes of its own.</param>
     public InputFile(RunContext run, string path, bool mayBeFolder = false)
     {
@@ -69,6 +72,23 @@ internal sealed class InputFile : IDisposable
 
     /// <summary>The first bytes. Only before anything is read.</summary>
     public ReadOnlyMemory<byte> Peek(int count) => _stream.Peek(count);
+
+    /// <summary>
+    /// The same for many bytes, which the ledger counts. They last until the next call. From here on the file can only
+    /// be read by position.
+    /// </summary>
+    public Buffer<byte> Look(long count)
+    {
+        if (_head == null)
+            _owned.Push(_head = new NativeList<byte>(_run.Memory));
+        long known = _head.Count;
+        if (known < count && known != KnownLength)
+        {
+            var more = _head.Resize(count).From(known).Span;
+            _head.Resize(known + (CanSeek ? Read(known, more) : _stream.Read(more)));
+        }
+        return _head.All.Part(0, Math.Min(count, _head.Count));
+    }
 
     /// <inheritdoc cref="PeekStream.PeekArrived"/>
     public ReadOnlyMemory<byte> PeekArrived(int known) => _stream.PeekArrived(known);
@@ -135,6 +155,8 @@ internal sealed class InputFile : IDisposable
             return;
         _copy = _run.NewSpillStore();
         _owned.Push(_copy);
+        if (_head != null)
+            _copy.Append(_head.AsSpan());
         _copy.AppendAll(_stream.Read);
         _length = _copy.Length;
         _stream = new PeekStream(new ByteRange(_copy, 0, _copy.Length));
@@ -201,6 +223,12 @@ internal sealed class InputFile : IDisposable
 
     private int ReadStream(long position, Span<byte> buffer)
     {
+        if (position < _head?.Count)
+        {
+            int known = (int)Math.Min(buffer.Length, _head.Count - position);
+            _head.All.Slice(position, known).CopyTo(buffer);
+            return known + _stream.Read(buffer[known..]);
+        }
         while (_stream.Position < position)
         {
             if (_stream.ReadByte() < 0)
@@ -239,6 +267,7 @@ internal sealed class InputFile : IDisposable
             return;
         _owned.Push(layer);
         _stream = new PeekStream(layer);
+        _head = null;
         _plain = null;
         _copy = null;
         _length = null;

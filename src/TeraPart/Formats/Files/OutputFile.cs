@@ -7,7 +7,10 @@ namespace TeraPart.Formats;
 internal sealed class OutputFile : IDraft
 {
     private readonly Lock _ending = new();
-    private bool _ended;
+    private bool _isClosed, _ended;
+
+    /// <summary>Null for as long as the draft has no name.</summary>
+    private string? _draftPath;
 
     /// <summary>Fails at once if the file could not be written later.</summary>
     public OutputFile(string path)
@@ -25,8 +28,8 @@ internal sealed class OutputFile : IDraft
             else
             {
                 Target = FileIdentity.Resolve(path);
-                DraftPath = DraftBeside(Target);
-                Stream = OpenUnbuffered(DraftPath, FileMode.CreateNew);
+                Stream = SafeWrites.TryCreateNameless(Path.GetDirectoryName(Target)!)
+                    ?? OpenUnbuffered(_draftPath = DraftBeside(Target), FileMode.CreateNew);
             }
         }
         catch (Exception error) when (FileErrors.IsOne(error))
@@ -43,9 +46,6 @@ internal sealed class OutputFile : IDraft
 
     /// <summary>The full path of the file to be replaced. Null for a device or a pipe.</summary>
     public string? Target { get; }
-
-    /// <summary>Where the bytes lie until <see cref="Commit"/>. Null for a device or a pipe.</summary>
-    public string? DraftPath { get; }
 
     /// <summary>For a writer that needs one.</summary>
     public Stream Stream { get; }
@@ -80,32 +80,66 @@ internal sealed class OutputFile : IDraft
         }
     }
 
+    /// <summary>Where others can find the draft from now on. Null for a device or a pipe.</summary>
+    public string? NameDraft()
+    {
+        Guarded(GiveDraftAName);
+        return _draftPath;
+    }
+
+    public void Confirm() => Guarded(() =>
+    {
+        if (_isClosed)
+            return;
+        SafeWrites.Confirm(Stream);
+        GiveDraftAName();
+        SafeWrites.Close(Stream);
+        _isClosed = true;
+    });
+
     public void Commit()
     {
-        lock (_ending)
+        Confirm();
+        Guarded(() =>
         {
-            ObjectDisposedException.ThrowIf(_ended, this);
-            try
-            {
-                Stream.Dispose();
-                if (DraftPath != null)
-                    Replace(DraftPath, Target!);
-            }
-            catch (Exception error) when (FileErrors.IsOne(error))
-            {
-                throw Failure(error);
-            }
+            if (_draftPath != null)
+                Replace(_draftPath, Target!);
             _ended = true;
-        }
+        });
     }
 
     public void Abandon()
     {
         lock (_ending)
         {
-            if (!_ended && DraftPath != null)
-                Delete(DraftPath);
+            if (!_ended && _draftPath != null)
+                Delete(_draftPath);
             _ended = true;
+        }
+    }
+
+    private void GiveDraftAName()
+    {
+        if (Target == null || _draftPath != null)
+            return;
+        string path = DraftBeside(Target);
+        SafeWrites.GiveName((FileStream)Stream, path);
+        _draftPath = path;
+    }
+
+    private void Guarded(Action act)
+    {
+        lock (_ending)
+        {
+            ObjectDisposedException.ThrowIf(_ended, this);
+            try
+            {
+                act();
+            }
+            catch (Exception error) when (FileErrors.IsOne(error))
+            {
+                throw Failure(error);
+            }
         }
     }
 

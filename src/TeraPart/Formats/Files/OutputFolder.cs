@@ -3,6 +3,9 @@ namespace TeraPart.Formats;
 /// <summary>Output that is committed whole, or else removed.</summary>
 internal interface IDraft : IDisposable
 {
+    /// <summary>Ends the writing, and throws unless the file system confirms that it has everything.</summary>
+    void Confirm();
+
     void Commit();
 
     /// <summary>Removes the draft. Any thread may call it, as a signal handler must.</summary>
@@ -45,6 +48,11 @@ internal sealed class OutputFolder : IDraft
         using var output = new OutputFile(Path.Join(_name, name), stream!);
         write(output);
         output.Commit();
+    }
+
+    /// <summary>Each file has been confirmed when it was written.</summary>
+    public void Confirm()
+    {
     }
 
     public void Commit()

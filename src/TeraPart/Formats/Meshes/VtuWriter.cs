@@ -14,8 +14,6 @@ internal sealed class VtuWriter(RunContext run, OutputFile output)
     /// <summary>A multiple of 3, so that the pieces of an array join without padding.</summary>
     private const int ValuesPerPiece = 3 << 12;
 
-    public static bool IsAskedBy(string? path) => path?.EndsWith(".vtu", StringComparison.OrdinalIgnoreCase) ?? false;
-
     /// <summary>Refuses, before it is read, an input that has no coordinates to write.</summary>
     public static void RequireCoordinates(InputFile file, GraphFormat? format)
     {

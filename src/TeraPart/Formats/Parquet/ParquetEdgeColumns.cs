@@ -24,23 +24,28 @@ internal sealed class ParquetEdgeColumns
         if (options.Columns == null)
             RequireTableOfEdges(heading, rows);
 
-        var choice = ColumnChoice.Of(run, file, heading, rows, options);
+        var choice = new ColumnChoice(run, file, _sample, options).Make();
         var (source, target, value) = choice;
-        RequireIds(_all[source]);
-        RequireIds(_all[target]);
+        int[] kinds = choice.Kinds?.Columns ?? [];
+        foreach (int place in kinds.Prepend(target).Prepend(source))
+            RequireIds(_all[place]);
         bool hasValues = options.Columns is { Count: > 2 } || (value < _all.Length && !IsKey(value));
         if (options.EdgeWeights)
             RequireWeights(hasValues ? _all[value] : null);
 
         Choice = hasValues ? choice : choice with { ValueKind = CellKind.Empty };
-        Places = options.EdgeWeights ? [source, target, value] : [source, target];
+        Places = options.EdgeWeights ? [source, target, .. kinds, value] : [source, target, .. kinds];
         Chosen = Array.ConvertAll(Places, place => _all[place]);
-        HasNames = options.Names || !HoldsNumbers(source, options) || !HoldsNumbers(target, options);
+        HasNames = options.Names || !HoldsNumbers(source, options) || !HoldsNumbers(target, options)
+            || CellKinds.AreSigned(rows.SelectMany(row => new[] { row[source], row[target] }));
+        bool IsRaw(int place) => _all[place].Type.MayBeRaw
+            && rows.Any(row => row[place].Any(letter => char.IsControl(letter) || letter == '\uFFFD'));
+        HasRawIds = IsRaw(source) || IsRaw(target);
     }
 
     public EdgeColumns Choice { get; }
 
-    /// <summary>Those of the two ends, and of the weight if one is wanted.</summary>
+    /// <summary>Those of the two ends, of their kinds if any, and last of the weight if one is wanted.</summary>
     public int[] Places { get; }
 
     /// <summary>The columns at the <see cref="Places"/>.</summary>
@@ -48,11 +53,14 @@ internal sealed class ParquetEdgeColumns
 
     public bool HasNames { get; }
 
+    /// <summary>Bytes that are no text, as a hash or a UUID has them. They are spelled in hexadecimal.</summary>
+    public bool HasRawIds { get; }
+
     private void RequireTableOfEdges(string[] heading, string[][] rows)
     {
         if (heading.Length > MostToChooseFrom)
             throw _sample.Unclear($"the ends are not guessed among more than {MostToChooseFrom} columns");
-        if (ColumnTitles.PlainEnds(heading) != null)
+        if (ColumnTitles.NameEnds(heading))
             return;
 
         // The labels of a matrix's rows stand before or after its numbers.

@@ -1,3 +1,4 @@
+using System.Text;
 using TeraPart.Memory;
 using TeraPart.Runs;
 
@@ -9,31 +10,34 @@ internal sealed class ParquetEdgeParser : IDisposable
     /// <summary>Two such names still fit on a line of a text file.</summary>
     public const int LongestName = Fields.LongestLine / 8;
 
-    private const int Ends = 2, WeightColumn = 2;
+    private const int Ends = 2;
 
     private readonly RunContext _run;
     private readonly ParquetEdgeColumns _columns;
-    private readonly EdgeValues _weights;
+    private readonly EndKinds? _kinds;
+    private readonly EdgeValues? _weights;
+    private readonly KindedNames _kinded;
     private readonly PageUnpacker _unpacker;
     private readonly ChunkReader[] _readers;
     private readonly FolderKeyCells[] _keys;
     private readonly NativeList<ParquetCell> _cells;
     private readonly NativeList<RawEdge> _edges;
-    private readonly NativeList<Mention> _mentions;
-    private readonly NativeList<byte> _spellings;
+    private readonly NativeList<Mention> _mentions, _kindMentions;
+    private readonly NativeList<byte> _spellings, _kindSpellings;
     private ParquetPiece _piece = null!;
 
     /// <summary>The rows of the piece before the present batch.</summary>
     private long _done;
 
-    public ParquetEdgeParser(RunContext run, ParquetEdgeColumns columns, EdgeValues weights)
+    public ParquetEdgeParser(RunContext run, ParquetEdgeColumns columns, EndKinds? kinds, EdgeValues? weights)
     {
-        (_run, _columns, _weights) = (run, columns, weights);
+        (_run, _columns, _kinds, _weights) = (run, columns, kinds, weights);
         var memory = run.Memory;
         _unpacker = new PageUnpacker(memory);
         _readers = Array.ConvertAll(columns.Chosen, _ => new ChunkReader(memory, _unpacker));
         _keys = Array.ConvertAll(columns.Chosen, _ => new FolderKeyCells(memory));
         (_cells, _edges, _mentions, _spellings) = (new(memory), new(memory), new(memory), new(memory));
+        (_kinded, _kindMentions, _kindSpellings) = (new(memory), new(memory), new(memory));
     }
 
     /// <summary>About what a worker takes besides pages.</summary>
@@ -53,24 +57,34 @@ internal sealed class ParquetEdgeParser : IDisposable
             var edges = _edges.Resize(Math.Min(wanted, sources.Min(source => source.Ready()))).Span;
             var cells = _cells.Resize(edges.Length).Span;
             edges.Fill(new RawEdge(0, 0, Weight: 1));
-            foreach (var (i, source) in sources.Index())
+            ParquetColumn Read(int i)
             {
-                source.Read(cells);
-                var column = piece.Entrances[i]?.Chunk.Column ?? _columns.Chosen[i];
-                if (i == WeightColumn)
-                    SetWeights(column, cells, edges);
-                else if (_columns.HasNames)
-                    SetHandles(column, cells, edges, end: i, worker, names);
-                else
-                    SetIds(column, cells, edges, end: i);
+                sources[i].Read(_cells.All.Span);
+                return piece.Entrances[i]?.Chunk.Column ?? _columns.Chosen[i];
             }
+
+            for (int end = 0; end < Ends; end++)
+            {
+                if (_columns.Choice.Kinds?.Columns != null && Read(Ends + end) is var kindColumn && _kinds != null)
+                    Spell(kindColumn, cells, _kindMentions, _kindSpellings, isRaw: false);
+                if (_columns.HasNames || _kinds != null)
+                    SetHandles(Read(end), cells, edges, end, worker, names);
+                else
+                    SetIds(Read(end), cells, edges, end);
+            }
+            if (_weights != null)
+                SetWeights(Read(sources.Length - 1), cells, edges);
             spool.Add(worker, edges);
         }
     });
 
     public void Dispose()
     {
-        IDisposable[] owned = [_unpacker, .. _readers, .. _keys, _cells, _edges, _mentions, _spellings];
+        IDisposable[] owned =
+        [
+            _unpacker, .. _readers, .. _keys, _cells, _edges, _mentions, _spellings,
+            _kinded, _kindMentions, _kindSpellings,
+        ];
         Array.ForEach(owned, item => item.Dispose());
     }
 
@@ -113,27 +127,52 @@ internal sealed class ParquetEdgeParser : IDisposable
     private void SetHandles(
         ParquetColumn column, Span<ParquetCell> cells, Span<RawEdge> edges, int end, int worker, NameTable names)
     {
-        const int Room = ParquetValues.LongestSpelling;
+        var mentions = Spell(column, cells, _mentions, _spellings, _columns.HasRawIds && column.Type.MayBeRaw);
+        if (_kinds != null)
+            PrependKinds(mentions, Encoding.UTF8.GetBytes(end == 0 ? _kinds.Source : _kinds.Target));
+
+        // Names are ordered by their row, and a source comes before its target.
+        for (int i = 0; i < mentions.Length; i++)
+            mentions[i].OrderThenHandle = (ulong)(Ends * (_piece.RowInTable + _done + i) + end);
+        names.Intern(worker, mentions);
+        for (int i = 0; i < edges.Length; i++)
+            SetEnd(ref edges[i], end, mentions[i].OrderThenHandle);
+    }
+
+    private void PrependKinds(Span<Mention> mentions, byte[] named)
+    {
+        for (int i = 0; i < mentions.Length; i++)
+            _kinded.Add(_kinds!.Columns == null ? named : _kindMentions[i].Name.Bytes, mentions[i].Name.Bytes);
+        _kinded.MoveInto(mentions);
+    }
+
+    /// <summary>The cells as text, which lies in their page or else in <paramref name="text"/>.</summary>
+    private Span<Mention> Spell(
+        ParquetColumn column, Span<ParquetCell> cells, NativeList<Mention> into, NativeList<byte> text, bool isRaw)
+    {
         bool isText = column.Type.Kind == ParquetKind.Text;
+        long RoomFor(ParquetCell cell) =>
+            cell.IsNull ? 0 : isRaw ? 2 * cell.Bytes.Length : isText ? 0 : ParquetValues.LongestSpelling;
+        long bytes = 0;
+        foreach (var cell in cells)
+            bytes += RoomFor(cell);
+
         var values = new ParquetValues(column.Type);
-        var mentions = _mentions.Resize(cells.Length).Span;
-        var spellings = _spellings.Resize(isText ? 0 : cells.Length * Room);
+        var mentions = into.Resize(cells.Length).Span;
+        var room = text.Resize(bytes);
         for (int i = 0; i < cells.Length; i++)
         {
             var cell = cells[i];
-            var name = cell.IsNull ? default : isText ? cell.Bytes : values.Spell(cell, spellings.Part(i * Room, Room));
+            var own = room.Part(0, RoomFor(cell));
+            room = room.From(own.Length);
+            var name = cell.IsNull ? default : isText && !isRaw ? cell.Bytes : values.Spell(cell, own);
             if (name.IsEmpty)
                 throw NoId(column, values, cell, i);
             if (name.Length > LongestName)
                 throw ErrorAt(i, $"a name in {column} takes more than {Words.Size(LongestName)}, which is the limit");
-
-            // Names are ordered by their row, and a source comes before its target.
-            long order = Ends * (_piece.RowInTable + _done + i) + end;
-            mentions[i] = new Mention(Field.Over(name), (ulong)order);
+            mentions[i].Name = Field.Over(name);
         }
-        names.Intern(worker, mentions);
-        for (int i = 0; i < edges.Length; i++)
-            SetEnd(ref edges[i], end, mentions[i].OrderThenHandle);
+        return mentions;
     }
 
     private void SetWeights(ParquetColumn column, Span<ParquetCell> cells, Span<RawEdge> edges)
@@ -144,7 +183,7 @@ internal sealed class ParquetEdgeParser : IDisposable
             if (cells[i].IsNull)
                 throw ErrorAt(i, $"the weight is missing: {column} is null; fill it in, or drop such rows");
             double value = values.Real(cells[i]);
-            if (!_weights.TryWeigh(value, out uint weight))
+            if (!_weights!.TryWeigh(value, out uint weight))
                 throw ErrorAt(i, $"in {column}, {_weights.Explain(value)}");
             edges[i].Weight = weight;
         }

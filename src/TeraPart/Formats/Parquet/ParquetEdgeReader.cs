@@ -24,26 +24,22 @@ internal static class ParquetEdgeReader
         return start.ContainsAnyInRange((byte)0, (byte)'\b') || start.ContainsAnyInRange((byte)0x0E, (byte)0x19);
     }
 
-    public static LoadedGraph Read(RunContext run, InputFile file, ReadOptions options)
+    public static LoadedGraph Read(RunContext run, InputFile file, TableFolder? folder, ReadOptions options)
     {
         using var room = new ParquetRoom(run, file);
-        var table = new ParquetTable(run, file, room);
+        var table = new ParquetTable(run, file, folder, room);
         var columns = new ParquetEdgeColumns(run, file, table, options);
-        var loaded = new EdgeTable(run, file, options, columns.HasNames).Read(GraphFormat.Parquet, (spool, names) =>
+        var edges = new EdgeTable(run, file, options, columns.HasNames) { Columns = columns.Choice };
+        var loaded = edges.Read(GraphFormat.Parquet, (spool, names, kinds) =>
         {
             var plan = new ParquetPlan(run, table, columns.Places);
-            using var parsers = run.PerWorker(() => new ParquetEdgeParser(run, columns, new EdgeValues(file, options)));
+            using var parsers = run.PerWorker(
+                () => new ParquetEdgeParser(run, columns, kinds, options.EdgeWeights ? new(file, options) : null));
             run.Team.For(plan.Pieces.Length, 1, plan.Workers, (worker, index, _) =>
                 parsers[worker].Parse(worker, plan.Pieces[index], spool, names));
-            columns.Choice.Audit?.Check(spool);
         });
-
-        if (columns is { HasNames: true, Choice.Audit: not null })
-            EndsAudit.RequireNamesToRecur(file, loaded.Graph);
-        if (file.IsFolder)
+        if (folder != null)
             run.Note($"{file.Name}: read the rows of {Words.Count(table.Parts.Length, "part")} as one table");
-        if (!options.EdgeWeights && ColumnChoice.DescribeUnused(columns.Choice) is { } unused)
-            run.Note($"{file.Name}: {unused}");
         return loaded;
     }
 }

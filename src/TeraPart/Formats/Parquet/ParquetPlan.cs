@@ -50,11 +50,13 @@ internal sealed class ParquetPlan
         var ofParts = Array.ConvertAll(parts, _ => new List<Group>());
         _run.Team.For(parts.Length, 1, (_, index, _) => parts[index].UseFooter((file, footer) =>
         {
-            RequireLikeTypes(file, footer);
+            foreach (int place in _columns.Where(place => !_table.Columns[place].IsFolderKey))
+                _table.RequireColumn(file, footer, place);
             long row = 0;
             footer.VisitGroups((rows, chunkOf) =>
             {
-                ParquetChunk? Find(int place) => _table.Columns[place].IsFolderKey ? null : chunkOf(place);
+                ParquetChunk? Find(int place) =>
+                    _table.Columns[place].IsFolderKey ? null : chunkOf(_table.PlaceIn(footer, place));
                 ofParts[index].Add(new Group(parts[index], row, rows, Array.ConvertAll(_columns, Find)));
                 row += rows;
                 return true;
@@ -65,20 +67,6 @@ internal sealed class ParquetPlan
         for (int i = 1; i < groups.Length; i++)
             groups[i].RowInTable = groups[i - 1].RowInTable + groups[i - 1].Rows;
         return groups;
-    }
-
-    /// <summary>A writer may pick a type for each part, such as floats where it has seen a null.</summary>
-    private void RequireLikeTypes(InputFile file, ParquetFooter footer)
-    {
-        foreach (int place in _columns.Where(place => !_table.Columns[place].IsFolderKey))
-        {
-            var (here, first) = (footer.Columns[place], _table.Columns[place]);
-            if (here.Type.Kind != first.Type.Kind && !(here.Type.IsNumber && first.Type.IsNumber))
-            {
-                throw file.Error($"{here} holds {here.Type}, but {first.Type} in {_table.Parts[0].Name}; "
-                    + "write all parts with one schema");
-            }
-        }
     }
 
     private (ParquetPiece[] Pieces, ChunkNeeds[] Needs) Cut(InputFile file, Group group, PageUnpacker unpacker)

@@ -19,7 +19,8 @@ internal sealed class ParquetSample(RunContext run, ParquetTable table, bool col
         {
             part.UseFooter((file, footer) => footer.VisitGroups((rows, chunkOf) =>
             {
-                AddGroup(part, file, (int)Math.Min(rows, _wanted - _rows.Count), chunkOf);
+                ParquetChunk? Find(int place) => table.PlaceIn(footer, place) is >= 0 and var here ? chunkOf(here) : null;
+                AddGroup(part, file, (int)Math.Min(rows, _wanted - _rows.Count), Find);
                 return _rows.Count < _wanted;
             }));
         }
@@ -28,7 +29,7 @@ internal sealed class ParquetSample(RunContext run, ParquetTable table, bool col
 
     private static bool IsRefusal(Exception error) => error is InvalidInputException or InsufficientMemoryException;
 
-    private void AddGroup(ParquetPart part, InputFile file, int count, Func<int, ParquetChunk> chunkOf)
+    private void AddGroup(ParquetPart part, InputFile file, int count, Func<int, ParquetChunk?> chunkOf)
     {
         string[][] rows = [.. Enumerable.Range(0, count).Select(_ => Array.ConvertAll(table.Columns, _ => ""))];
         foreach (var (place, column) in table.Columns.Index())

@@ -2,14 +2,16 @@ using TeraPart.Runs;
 
 namespace TeraPart.Formats;
 
-/// <summary>The parts of a table that have rows, once all footers are known to be sound and to agree.</summary>
+/// <summary>The parts of a table that have rows, once all footers are known to be sound.</summary>
 internal sealed class ParquetTable
 {
-    public ParquetTable(RunContext run, InputFile input, ParquetRoom room)
+    private const string MoveAway = "all parts must have the columns that are read, so move other tables away";
+
+    public ParquetTable(RunContext run, InputFile input, TableFolder? folder, ParquetRoom room)
     {
         Room = room;
-        var parts = input.IsFolder
-            ? new ParquetFolder(run, input, room).List()
+        ParquetPart[] parts = folder != null
+            ? Array.ConvertAll(folder.Parts, part => new ParquetPart(run, room, part.Path, part.Keys))
             : [new ParquetPart(run, room, input.Location, [], input)];
 
         // A part without rows may have guessed its columns, and adds nothing.
@@ -26,8 +28,9 @@ internal sealed class ParquetTable
         run.Team.For(parts.Length, 1, (_, place, _) => parts[place].UseFooter((file, footer) =>
         {
             groups[place] = footer.Groups;
-            if (footer.Rows > 0 && Difference(parts[place], footer.Columns, model, stored) is { } difference)
-                throw file.Error($"{difference}; all parts must have the same columns, so move other tables away");
+            bool hasSameKeys = parts[place].Keys.Select(key => key.Name).SequenceEqual(model.Keys.Select(key => key.Name));
+            if (footer.Rows > 0 && !hasSameKeys)
+                throw file.Error($"its key=value folders have other keys than those of {model.Name}; {MoveAway}");
         }));
         Parts = [.. parts.Where((_, place) => groups[place] > 0)];
         room.TakeForGroups(groups.Sum());
@@ -43,19 +46,23 @@ internal sealed class ParquetTable
     /// <summary>Those in the files, with their types in the first part, and then the keys of folders.</summary>
     public ParquetColumn[] Columns { get; }
 
-    private static string? Difference(
-        ParquetPart part, ParquetColumn[] columns, ParquetPart model, ParquetColumn[] expected)
+    /// <summary>Where a part has the table's column, which is known by its name. Negative if it has none.</summary>
+    public int PlaceIn(ParquetFooter footer, int place) =>
+        footer.Columns.ElementAtOrDefault(place)?.Name == Columns[place].Name
+            ? place
+            : Array.FindIndex(footer.Columns, column => column.Name == Columns[place].Name);
+
+    /// <summary>A writer may pick a type for each part, such as floats where it has seen a null.</summary>
+    public void RequireColumn(InputFile file, ParquetFooter footer, int place)
     {
-        if (!part.Keys.Select(key => key.Name).SequenceEqual(model.Keys.Select(key => key.Name)))
-            return $"its key=value folders have other keys than those of {model.Name}";
-        foreach (var (here, there) in columns.Zip(expected))
+        var first = Columns[place];
+        var here = footer.Columns.ElementAtOrDefault(PlaceIn(footer, place))
+            ?? throw file.Error($"it has no {first}, as {Parts[0].Name} has; {MoveAway}");
+        if (here.Type.Kind != first.Type.Kind && !(here.Type.IsNumber && first.Type.IsNumber))
         {
-            if (here.Name != there.Name)
-                return $"it has {here} where {model.Name} has {there}";
+            throw file.Error($"{here} holds {here.Type}, but {first.Type} in {Parts[0].Name}; "
+                + "write all parts with one schema");
         }
-        return columns.Length == expected.Length
-            ? null
-            : $"it has {Words.Count(columns.Length, "column")}, but {model.Name} has {expected.Length}";
     }
 
     private ParquetColumn ColumnOfKey(string name)

@@ -1,6 +1,5 @@
 using System.Buffers.Binary;
 using System.Globalization;
-using System.IO.Hashing;
 using System.Text;
 using TeraPart.Memory;
 
@@ -45,11 +44,13 @@ internal sealed class ParquetValues(ParquetType type)
         _ => Whole(cell) is { } whole ? (double)whole : (double?)Unscaled(cell) / (double)_unit ?? double.NaN,
     };
 
-    /// <summary>A number or UUID as a name, written into the room. Empty if it may stand for several.</summary>
+    /// <summary>A number, UUID or raw id as a name, written into the room. Empty if it may stand for several.</summary>
     public Buffer<byte> Spell(ParquetCell cell, Buffer<byte> room)
     {
         int length;
-        if (type.Kind == ParquetKind.Uuid)
+        if (type.Kind == ParquetKind.Text)
+            Convert.TryToHexStringLower(cell.Bytes.Span, room.Span, out length);
+        else if (type.Kind == ParquetKind.Uuid)
             UuidOf(cell).TryFormat(room.Span, out length);
         else if (Whole(cell) is { } whole)
             whole.TryFormat(room.Span, out length, provider: CultureInfo.InvariantCulture);
@@ -61,7 +62,7 @@ internal sealed class ParquetValues(ParquetType type)
     /// <summary>As a text file would have it.</summary>
     public string Show(ParquetCell cell) => type.Kind switch
     {
-        ParquetKind.Text => Shorten(cell.Bytes.Span),
+        ParquetKind.Text => Field.Sample(cell.Bytes.Span),
         ParquetKind.Uuid => UuidOf(cell).ToString(),
         ParquetKind.Date => ShowTime((int)cell.Bits * (double)TimeSpan.SecondsPerDay, "yyyy-MM-dd"),
         ParquetKind.Timestamp => ShowTime(Seconds(cell), "s"),
@@ -80,15 +81,6 @@ internal sealed class ParquetValues(ParquetType type)
     }
 
     private static Guid UuidOf(ParquetCell cell) => new(cell.Bytes.Span, bigEndian: true);
-
-    /// <summary>Long texts that differ stay different.</summary>
-    private static string Shorten(ReadOnlySpan<byte> text)
-    {
-        const int MostBytes = 64;
-        return text.Length <= MostBytes
-            ? Encoding.UTF8.GetString(text)
-            : $"{Encoding.UTF8.GetString(text[..MostBytes])}...{XxHash3.HashToUInt64(text):x}";
-    }
 
     private static string ShowTime(double unixSeconds, string format)
     {

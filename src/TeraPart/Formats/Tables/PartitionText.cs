@@ -9,16 +9,15 @@ namespace TeraPart.Formats;
 /// A partition or pins as text: a block on each line in the order of the vertices, or an id and a block on each line in
 /// any order. Scotch puts the number of lines first.
 /// </summary>
-internal sealed class PartitionText(RunContext run, InputFile file, Roster vertices, BlockRange range) : IDisposable
+internal sealed class PartitionText(RunContext run, InputFile file, Roster vertices, BlockRange range, VertexTable table)
+    : IDisposable
 {
     private const uint Unlisted = Graph.None, Free = Graph.None - 1;
-
-    private readonly VertexRows _rows = new(run, file, vertices);
 
     // A spare place at the end, since ids from 0 and ids from 1 can be told apart only afterwards.
     private readonly NativeArray<uint> _blocks = run.Memory.Allocate<uint>(vertices.OwnCount + 1L);
 
-    private bool _hasIds;
+    private readonly bool _hasIds = table.Layout.Width > 1;
 
     private bool MayLeaveOut => range.MayBeFree && _hasIds;
 
@@ -26,115 +25,56 @@ internal sealed class PartitionText(RunContext run, InputFile file, Roster verti
     public static NativeArray<uint> Read(RunContext run, InputFile file, Roster vertices, BlockRange range)
     {
         file.DecodeText();
-        using var text = new PartitionText(run, file, vertices, range);
-        return text.Read();
+        return VertexTable.Read(run, file, vertices, table =>
+        {
+            using var text = new PartitionText(run, file, vertices, range, table);
+            return text.Read();
+        });
     }
 
     private NativeArray<uint> Read()
     {
-        var first = ReadHead();
-        long rows = _hasIds && _rows.HasNameInQuotesToo() ? ReadRowsEitherWay(first) : ReadRows(first);
+        var layout = table.Layout;
+        if (layout.FirstRow is not { } first)
+            throw file.Error(range.MayBeFree ? "the file lists no vertex" : "the file holds no partition");
+        if (range.MayBeFree && !_hasIds && vertices.Ids is { AreConsecutive: false })
+            throw file.ErrorAtLine(first.Line, "the graph's vertices have ids, so each row must start with one");
+
+        run.Team.Fill(_blocks, Unlisted);
+        int? id = _hasIds ? layout.IdColumn : null;
+        long rows = table.ForEach(id, [BlockColumn(layout.ValueColumns(id), first)], "block", SetBlock);
         if (rows != vertices.Count && !MayLeaveOut)
         {
             string subject = range.MayBeFree ? "file" : "partition";
             throw file.Error($"the {subject} has {Words.Count(rows, "line")}, but the graph has {vertices.Count} "
                 + "vertices; it is cut short, or belongs to another graph");
         }
-        if (MayLeaveOut && first != _rows.Start[0] && _rows.Start[0].Numbers is [long count] && count != rows)
+        if (MayLeaveOut && layout.Heading is { Cells: [var lone] } top && long.TryParse(lone, out long count)
+            && count != rows)
         {
-            throw file.ErrorAtLine(_rows.Start[0].Number, "a lone number here counts the rows that follow, "
+            throw file.ErrorAtLine(top.Line, "a lone number here counts the rows that follow, "
                 + $"but it is {count} and there are {rows}; the file may be cut short, or this row lacks its block");
         }
         return CollectBlocks();
     }
 
-    /// <summary>Finds out whether the rows have ids, and returns the first that is no heading.</summary>
-    private HeadLine ReadHead()
+    private int BlockColumn(int[] numeric, HeadRow first)
     {
-        var start = _rows.Start;
-        if (start.Length == 0)
-            throw file.Error(range.MayBeFree ? "the file lists no vertex" : "the file holds no partition");
-        _hasIds = start[^1].Bytes.Span.Trim(VertexRows.RowEnd).ContainsAny(VertexRows.Separators);
-        if (vertices.Ids is { AreNames: true } && (_hasIds || start.Any(MayHaveName)))
-        {
-            _rows.IndexIds();
-            _hasIds |= StartsWithName(start[^1]);
-        }
-        if (range.MayBeFree && !_hasIds && vertices.Ids is { AreConsecutive: false })
-            throw file.ErrorAtLine(start[^1].Number, "the graph's vertices have ids, so each row must start with one");
-        return IsHeading(start[0]) ? start[^1] : start[0];
+        bool IsTitled(int column) => ColumnTitles.Stem(table.Layout.Titles.ElementAtOrDefault(column) ?? "")
+            is "block" or "part" or "partition" or "pin";
+        return (numeric.Length > 1 ? Array.FindAll(numeric, IsTitled) : numeric) is [var only]
+            ? only
+            : throw file.ErrorAtLine(first.Line, "several columns may hold the blocks; give one the title 'block'");
     }
 
-    private bool IsHeading(HeadLine row)
+    private void SetBlock(long vertex, ReadOnlySpan<Field> values, long line)
     {
-        if (!row.Text.Any(char.IsAsciiDigit))
-            return true;
-        bool isCount = row.Numbers?.Length == 1;
-        // How pandas heads an index and a column that have no names.
-        bool isUnnamed = row.Bytes.Span.TrimEnd((byte)'\r') is [(byte)',' or (byte)';', (byte)'0'];
-        return _hasIds && (isCount || isUnnamed) && !StartsWithName(row);
-    }
-
-    private static bool MayHaveName(HeadLine row) =>
-        row.Bytes.Span.TrimEnd(VertexRows.RowEnd).ContainsAny(VertexRows.Separators);
-
-    /// <summary>A name may look like padding, or like a number and a comment.</summary>
-    private bool StartsWithName(HeadLine row)
-    {
-        var text = row.Bytes.Span.TrimEnd(VertexRows.RowEnd);
-        int separator = text.LastIndexOfAny(VertexRows.Separators);
-        return vertices.Ids is { AreNames: true } && separator > 0 && _rows.Find(text[..separator]) != null;
-    }
-
-    private long ReadRows(HeadLine first)
-    {
-        run.Team.Fill(_blocks, Unlisted);
-        return _rows.ForEach(first, (row, line) => ParseRow(row, line, first.Number));
-    }
-
-    /// <summary>
-    /// Release 0.1.0 did not quote names. Undoing quotes makes a name shorter, so of a file that lists every vertex,
-    /// only one reading can meet each of them once.
-    /// </summary>
-    private long ReadRowsEitherWay(HeadLine first)
-    {
-        file.MakeSeekable();
-        try
-        {
-            return ReadRows(first);
-        }
-        catch (InvalidInputException)
-        {
-            if (TryReadAsWritten(first))
-                return vertices.Count;
-            throw;
-        }
-    }
-
-    private bool TryReadAsWritten(HeadLine first)
-    {
-        _rows.TakesNamesAsWritten = true;
-        try
-        {
-            return ReadRows(first) == vertices.Count;
-        }
-        catch (InvalidInputException)
-        {
-            return false;
-        }
-    }
-
-    private void ParseRow(Buffer<byte> row, long line, long firstLine)
-    {
-        var id = row;
-        var number = _hasIds ? VertexRows.TakeLast(ref id) : VertexRows.AsValue(row);
-        uint block = BlockOf(number, line);
-        long vertex = _hasIds ? _rows.VertexOf(id.Span, line) : line - firstLine;
+        uint block = BlockOf(values[0], line);
 
         // Surplus rows, and those of other ranks, are only counted.
         long place = vertex - vertices.First;
         if (place >= 0 && place < _blocks.Length && Interlocked.Exchange(ref _blocks[place], block) != Unlisted)
-            throw _rows.ListedTwice(line, id.Span);
+            throw table.ListedTwice(vertex, line);
     }
 
     private uint BlockOf(Field number, long line)
@@ -191,9 +131,5 @@ internal sealed class PartitionText(RunContext run, InputFile file, Roster verti
         return vertices.Ranks.Max(isListedHere ? 1 : 0) == 1;
     }
 
-    public void Dispose()
-    {
-        _rows.Dispose();
-        _blocks.Dispose();
-    }
+    public void Dispose() => _blocks.Dispose();
 }

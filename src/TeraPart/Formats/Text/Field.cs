@@ -1,4 +1,5 @@
 using System.Globalization;
+using System.IO.Hashing;
 using System.Runtime.CompilerServices;
 using System.Text;
 using TeraPart.Memory;
@@ -14,6 +15,29 @@ internal readonly unsafe struct Field(byte* start, byte* end)
     private const int MostBytesShown = 40;
 
     public ReadOnlySpan<byte> Bytes => new(start, (int)(end - start));
+
+    /// <summary>Without blanks and stray quotes at its ends.</summary>
+    public Field Trimmed
+    {
+        get
+        {
+            var padding = " \t\r\""u8;
+            byte* first = end - Bytes.TrimStart(padding).Length;
+            return new Field(first, first + Bytes.Trim(padding).Length);
+        }
+    }
+
+    private byte* End => end;
+
+    /// <summary>The text of a cell for a sample of a table. Long texts that differ stay different.</summary>
+    public static string Sample(ReadOnlySpan<byte> text)
+    {
+        const int MostBytes = 128;
+        if (text.Length <= MostBytes)
+            return Encoding.UTF8.GetString(text);
+        string start = Encoding.UTF8.GetString(text[..MostBytes]).TrimEnd('\uFFFD');
+        return $"{start}...{XxHash3.HashToUInt64(text):x}";
+    }
 
     public static Field Over(Buffer<byte> text) => new(text.Pointer, text.Pointer + text.Length);
 
@@ -46,6 +70,15 @@ internal readonly unsafe struct Field(byte* start, byte* end)
     }
 
     public bool TryReal(out double value) => Decimals.TryReal(Bytes, out value);
+
+    /// <summary>This field and those after it in the row up to the <paramref name="last"/>, as one.</summary>
+    public Field Through(Field last) => new(start, last.End);
+
+    /// <summary>Null if it has none of the separators.</summary>
+    public (Field Before, Field After)? SplitAtLast(ReadOnlySpan<byte> separators) =>
+        Bytes.LastIndexOfAny(separators) is >= 0 and var at
+            ? (new Field(start, start + at), new Field(start + at + 1, end))
+            : null;
 
     /// <summary>The field without that byte at its end, if it has it.</summary>
     public Field WithoutLast(byte mark) => end > start && end[-1] == mark ? new Field(start, end - 1) : this;

@@ -3,10 +3,11 @@ using System.Text;
 namespace TeraPart.Formats;
 
 /// <summary>A line near the start of a text, without its ending.</summary>
-/// <param name="Next">Where the line after it starts.</param>
+/// <param name="Next">Where the line after it starts. Negative if that is not known.</param>
 internal sealed record HeadLine(long Number, long Start, long Next, ReadOnlyMemory<byte> Bytes)
 {
-    private string[]? _words;
+    /// <summary>Whether the line is longer than its bytes.</summary>
+    public bool IsCut { get; init; }
 
     public string Text => Encoding.UTF8.GetString(Bytes.Span);
 
@@ -21,11 +22,11 @@ internal sealed record HeadLine(long Number, long Start, long Next, ReadOnlyMemo
     public bool IsComment => Initial is '%' or '#' && !Fields.IsSpreadsheetError(Bytes.Span);
 
     /// <summary>Without a comment that follows whole numbers, as in <c>4 3 % a path</c>.</summary>
-    public string[] Words =>
-        _words ??= WithoutComment(Text.Split([' ', '\t', '\r'], StringSplitOptions.RemoveEmptyEntries));
+    public string[] Words => WithoutComment(Text.Split([' ', '\t', '\r'], StringSplitOptions.RemoveEmptyEntries));
 
     /// <summary>Null unless all words are whole numbers. One that is too large comes back as the largest.</summary>
-    public long[]? Numbers => Array.TrueForAll(Words, CellKinds.IsWhole) ? Array.ConvertAll(Words, NumberOf) : null;
+    public long[]? Numbers =>
+        Words is var words && Array.TrueForAll(words, CellKinds.IsWhole) ? Array.ConvertAll(words, NumberOf) : null;
 
     private ReadOnlySpan<byte> Unindented => Bytes.Span.TrimStart(" \t\r"u8);
 

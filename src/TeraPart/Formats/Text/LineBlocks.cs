@@ -49,6 +49,9 @@ internal sealed class LineBlocks(
     /// <summary>The limit of a group of lines, in bytes.</summary>
     public int LongestCarry { get; init; } = recordsPerGroup == 1 ? Fields.LongestLine : LongestGroup;
 
+    /// <summary>That of a table, whose quoted fields may span lines. Its blocks then hold whole rows.</summary>
+    public Dialect? Dialect { get; init; }
+
     /// <summary>Room in front of a piece, so that it seldom has to move for the carry.</summary>
     private int Headroom => _pieceBytes / 4;
 
@@ -79,7 +82,8 @@ internal sealed class LineBlocks(
         try
         {
             var text = Read(worker, index);
-            return new Piece(_buffers[worker], text.Length, text.Count(Newline), text.Contains(Comment));
+            var piece = new Piece(_buffers[worker], text.Length, text.Count(Newline), text.Contains(Comment));
+            return Dialect is { } dialect ? WithRows(piece, dialect) : piece;
         }
         catch
         {
@@ -89,6 +93,18 @@ internal sealed class LineBlocks(
             throw;
         }
     }
+
+    /// <summary>Takes the first line end to be that of a row, which only the pieces before can confirm.</summary>
+    private Piece WithRows(Piece piece, Dialect dialect)
+    {
+        var text = piece.Buffer.All.Part(Headroom, piece.Length);
+        int firstEnd = text.Span.IndexOf(Newline) + 1;
+        var lines = text.Part(firstEnd, text.Span.LastIndexOf(Newline) + 1 - firstEnd);
+        return piece with { FirstLineEnd = firstEnd, RowsEnd = firstEnd + WholeRowBytes(lines, dialect) };
+    }
+
+    private static int WholeRowBytes(Buffer<byte> lines, Dialect dialect) =>
+        (int)(lines.Span.Contains(QuotedName.Quote) ? RowScanner.WholeRowBytes(lines, dialect) : lines.Length);
 
     private Span<byte> Read(int worker, long index)
     {
@@ -125,7 +141,7 @@ internal sealed class LineBlocks(
 
         bool isLast = index == _lastPiece;
         long lines = _carriedLines + piece.Newlines;
-        if (!isLast && lines < recordsPerGroup)
+        if (!isLast && (lines < recordsPerGroup || piece.Newlines == 0))
         {
             _carry.AddRange(piece.Buffer.All.Slice(Headroom, piece.Length));
             _carriedLines = lines;
@@ -135,7 +151,10 @@ internal sealed class LineBlocks(
         bool mayHaveComments = piece.MayHaveComments || _carry.AsSpan().Contains(Comment);
         long length = _carry.Count + piece.Length;
         var text = PrependCarry(piece);
-        return isLast ? TakeRest(text, length) : TakeGroups(text.Part(0, length), lines, mayHaveComments);
+        if (isLast)
+            return TakeRest(text, length);
+        text = text.Part(0, length);
+        return Dialect == null ? TakeGroups(text, lines, mayHaveComments) : TakeRows(text, piece, lines);
     }
 
     /// <summary>Returns the piece's buffer from where the carry now starts.</summary>
@@ -161,6 +180,18 @@ internal sealed class LineBlocks(
         return new LineBlock(text.Part(0, length), _line, _record, isLast: true);
     }
 
+    /// <summary>Returns the whole rows of the text, and carries the rest.</summary>
+    private LineBlock TakeRows(Buffer<byte> text, Piece piece, long lines)
+    {
+        int pieceStart = (int)_carry.Count;
+        var firstRow = text.Part(0, pieceStart + piece.FirstLineEnd);
+        int blockEnd = WholeRowBytes(firstRow, Dialect!.Value) == firstRow.Length
+            ? pieceStart + piece.RowsEnd
+            : WholeRowBytes(text.Part(0, text.Span.LastIndexOf(Newline) + 1), Dialect.Value);
+        _carriedLines = text.Span[blockEnd..].Count(Newline);
+        return Take(text, blockEnd, lines, records: 0);
+    }
+
     /// <summary>Returns the whole groups of the text, and carries the rest.</summary>
     private LineBlock TakeGroups(Buffer<byte> buffer, long lines, bool mayHaveComments)
     {
@@ -178,8 +209,13 @@ internal sealed class LineBlocks(
             blockEnd = lastLineStart;
             _carriedLines++;
         }
+        return Take(buffer, blockEnd, lines, records);
+    }
+
+    private LineBlock Take(Buffer<byte> buffer, int blockEnd, long lines, long records)
+    {
         _carry.Clear();
-        _carry.AddRange(text[blockEnd..]);
+        _carry.AddRange(buffer.Span[blockEnd..]);
 
         var block = new LineBlock(buffer.Part(0, blockEnd), _line, _record, isLast: false);
         _line += lines - _carriedLines;
@@ -189,10 +225,17 @@ internal sealed class LineBlocks(
 
     private InvalidInputException TooLong()
     {
+        if (Dialect != null && _carriedLines > 0)
+            return RowScanner.WrongQuotes(file, _line);
         string subject = recordsPerGroup == 1 ? "the line takes" : $"{recordsPerGroup} lines from here on take";
         return file.ErrorAtLine(_line, $"{subject} more than {Words.Size(LongestCarry)}, which is the limit");
     }
 
     /// <summary>What a worker has read. The bytes lie in its buffer, after the headroom.</summary>
-    private readonly record struct Piece(NativeList<byte> Buffer, int Length, long Newlines, bool MayHaveComments);
+    private readonly record struct Piece(NativeList<byte> Buffer, int Length, long Newlines, bool MayHaveComments)
+    {
+        public int FirstLineEnd { get; init; }
+
+        public int RowsEnd { get; init; }
+    }
 }

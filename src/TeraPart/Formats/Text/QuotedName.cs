@@ -16,8 +16,6 @@ internal static class QuotedName
     public static bool NeedsQuotes(ReadOnlySpan<byte> name) =>
         name.ContainsAny(Breaking) || !name.ContainsAnyExcept((byte)' ') || name.StartsWith("\uFEFF"u8);
 
-    public static bool HasLineFeed(ReadOnlySpan<byte> name) => name.Contains((byte)'\n');
-
     /// <summary>False where the ids are no names.</summary>
     public static bool AnyName(this VertexIds? ids, WorkerTeam team, Func<ReadOnlySpan<byte>, bool> matches)
     {
@@ -35,9 +33,10 @@ internal static class QuotedName
         return piecesWithOne > 0;
     }
 
-    public static void AddQuoted(this NativeList<byte> text, ReadOnlySpan<byte> name)
+    public static void AddQuoted(this NativeList<byte> text, ReadOnlySpan<byte> name, ReadOnlySpan<byte> mark = default)
     {
         text.Add(Quote);
+        text.AddRange(mark);
         foreach (byte letter in name)
         {
             if (letter == Quote)
@@ -45,38 +44,5 @@ internal static class QuotedName
             text.Add(letter);
         }
         text.Add(Quote);
-    }
-
-    /// <summary>Whether the row starts with a quoted field that has not ended yet.</summary>
-    public static bool IsOpen(ReadOnlySpan<byte> row) =>
-        row.TrimStart(" \t"u8).StartsWith(Quote) && row.Count(Quote) % 2 == 1;
-
-    /// <summary>False unless the whole field is quoted by the rules.</summary>
-    public static bool TryUnquote(ReadOnlySpan<byte> field, out ReadOnlySpan<byte> name)
-    {
-        name = default;
-        if (field is not [Quote, .. var inside, Quote])
-            return false;
-        if (!inside.Contains(Quote))
-        {
-            name = inside;
-            return true;
-        }
-
-        var letters = new byte[inside.Length];
-        int count = 0;
-        for (int i = 0; i < inside.Length; i++)
-        {
-            letters[count] = inside[i];
-            count++;
-            if (inside[i] != Quote)
-                continue;
-            // Two quotes stand for one.
-            i++;
-            if (!inside[i..].StartsWith(Quote))
-                return false;
-        }
-        name = letters.AsSpan(0, count);
-        return true;
     }
 }

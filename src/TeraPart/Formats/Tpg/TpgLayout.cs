@@ -21,6 +21,9 @@ internal enum TpgTraits : long
 
     /// <summary>Only in version 2.</summary>
     Origins = 2,
+
+    /// <summary>Only in version 2. Each name starts with a kind.</summary>
+    Kinds = 4,
 }
 
 /// <summary>
@@ -56,7 +59,7 @@ internal record struct TpgFooter(
     public readonly bool HasOrigins => Traits.HasFlag(TpgTraits.Origins);
 
     /// <summary>The lowest that can hold the file, so that older releases read what they can.</summary>
-    public readonly long Version => HasOrigins ? 2 : 1;
+    public readonly long Version => Traits > TpgTraits.EdgeWeights ? 2 : 1;
 
     public readonly bool ListsIds => Ids is TpgIds.Numbers or TpgIds.Names;
 
@@ -167,7 +170,7 @@ internal sealed class TpgLayout
         && footer.SegmentVertices is > 0 and <= MostSegmentVertices
         && footer.SegmentVertices % Graph.GroupSize == 0
         && footer.ChunkArcs is > 0 and <= MostChunkArcs
-        && footer.Traits is >= TpgTraits.None and <= (TpgTraits.EdgeWeights | TpgTraits.Origins)
+        && footer.Traits is >= TpgTraits.None and <= (TpgTraits.EdgeWeights | TpgTraits.Origins | TpgTraits.Kinds)
         && footer.WeightCount is >= 0 and <= Graph.MostConstraints
         && footer.HasSizes is 0 or 1
         && footer.Ids is >= TpgIds.None and <= TpgIds.Names

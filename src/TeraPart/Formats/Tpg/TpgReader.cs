@@ -132,7 +132,10 @@ internal sealed class TpgReader
         {
             TpgIds.Consecutive => VertexIds.Consecutive(vertices, firstId),
             TpgIds.Numbers => new VertexIds(memory.Allocate<ulong>(vertices), text: null),
-            TpgIds.Names => new VertexIds(memory.Allocate<ulong>(vertices), memory.Allocate<byte>(_before[^1].Names)),
+            TpgIds.Names => new VertexIds(memory.Allocate<ulong>(vertices), memory.Allocate<byte>(_before[^1].Names))
+            {
+                HaveKinds = _layout.Footer.Traits.HasFlag(TpgTraits.Kinds),
+            },
             _ => null,
         };
     }

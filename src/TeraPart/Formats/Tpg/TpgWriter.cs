@@ -42,7 +42,8 @@ internal sealed class TpgWriter
             SegmentVertices = _segmentVertices,
             ChunkArcs = thresholds.ChunkArcs,
             Traits = (graph.HasEdgeWeights ? TpgTraits.EdgeWeights : 0)
-                | (graph.Origins != null ? TpgTraits.Origins : 0),
+                | (graph.Origins != null ? TpgTraits.Origins : 0)
+                | (graph.Ids is { HaveKinds: true } ? TpgTraits.Kinds : 0),
             WeightCount = weights.Length,
             HasSizes = graph.Sizes.AreUnit ? 0 : 1,
             Ids = KindOf(graph.Ids),

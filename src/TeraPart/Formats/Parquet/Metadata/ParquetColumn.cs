@@ -14,6 +14,9 @@ internal readonly record struct ParquetType(ParquetKind Kind, ParquetStorage Sto
     public bool FitsInCell =>
         Storage is ParquetStorage.Int32 or ParquetStorage.Int64 or ParquetStorage.Float or ParquetStorage.Double;
 
+    /// <summary>Bytes of which the schema does not say that they are text.</summary>
+    public bool MayBeRaw { get; init; }
+
     public bool IsDecoded => Kind < ParquetKind.Flag;
 
     public bool IsNumber => Kind < ParquetKind.Text;

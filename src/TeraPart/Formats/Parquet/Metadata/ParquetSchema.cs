@@ -64,7 +64,8 @@ internal static class ParquetSchema
             element.Has(LogicalTypeField) ? OfLogicalType(element.Child(LogicalTypeField))
             : element.Has(ConvertedTypeField) ? OfConvertedType(element)
             : (OfStorage(storage), 0);
-        var type = new ParquetType(kind, storage, width, scale);
+        bool isBare = !element.Has(LogicalTypeField) && !element.Has(ConvertedTypeField);
+        var type = new ParquetType(kind, storage, width, scale) { MayBeRaw = isBare && kind == Kind.Text };
         return IsKnown(type) ? type : type with { Kind = Kind.Other };
     }
 

@@ -2,26 +2,34 @@ using TeraPart.Runs;
 
 namespace TeraPart.Formats;
 
+internal readonly record struct FolderPart(string Path, FolderKey[] Keys);
+
 /// <summary>
 /// Lists the parts in a folder as Spark, Hive and Arrow write it. Names that start with . or _ are not parts, but some
 /// of them show that the parts are not the table. Everything else must be a part, or a key=value folder of parts.
 /// </summary>
-internal sealed class ParquetFolder(RunContext run, InputFile root, ParquetRoom room)
+internal sealed class TableFolder
 {
     public const int MostParts = 1 << 18;
 
     /// <summary>Also ends a loop of links.</summary>
     private const int MostDepth = 16;
 
+    /// <summary>What is held for a part besides its path.</summary>
+    private const int BytesPerPart = 128;
+
     private const string Rewrite = "have the table's current rows written to a new folder as plain Parquet";
 
-    private readonly List<ParquetPart> _parts = [];
+    private readonly RunContext _run;
+    private readonly InputFile _root;
+    private readonly List<FolderPart> _parquet = [], _others = [];
 
-    /// <summary>The first thing that is no part. It matters only if the folder holds a table at all.</summary>
-    private string? _stranger;
+    /// <summary>The first thing that is no Parquet part. It matters only if the folder holds a table at all.</summary>
+    private string? _stranger, _strangeFolder;
 
-    public ParquetPart[] List()
+    public TableFolder(RunContext run, InputFile root)
     {
+        (_run, _root) = (run, root);
         try
         {
             RequireNoLogAbove(new DirectoryInfo(Path.TrimEndingDirectorySeparator(Path.GetFullPath(root.Location))));
@@ -31,13 +39,20 @@ internal sealed class ParquetFolder(RunContext run, InputFile root, ParquetRoom 
         {
             throw root.Error("cannot be read: it is a folder, and permission is denied for it or something in it");
         }
-        if (_parts.Count == 0)
+        Format = _parquet.Count > 0 ? GraphFormat.Parquet : GraphFormat.Edges;
+        if (Format == GraphFormat.Edges && !AreTextParts())
         {
-            throw root.Error("cannot be read: it is a folder, and has no Parquet parts in it or in key=value "
+            throw root.Error("cannot be read: it is a folder, and has no Parquet or CSV parts in it or in key=value "
                 + "subfolders; name a graph file, or the folder that holds the parts");
         }
-        return _stranger == null ? [.. _parts] : throw root.Error($"it is a folder in which {_stranger}");
+        if ((_strangeFolder ?? (Format == GraphFormat.Parquet ? _stranger : null)) is { } stranger)
+            throw root.Error($"it is a folder in which {stranger}");
+        Parts = [.. Format == GraphFormat.Parquet ? _parquet : _others];
     }
+
+    public GraphFormat Format { get; }
+
+    public FolderPart[] Parts { get; }
 
     /// <summary>Whether the path leads to a file that would be taken for a part of the folder.</summary>
     public static bool Holds(InputFile root, string path)
@@ -55,6 +70,14 @@ internal sealed class ParquetFolder(RunContext run, InputFile root, ParquetRoom 
         }
         return !IsHidden(file);
     }
+
+    /// <summary>As Spark, DuckDB, Dask and Hive name them. Files of other names may be other tables.</summary>
+    private static bool IsNamedAsPart(string name) => name.Split('-', '_', '.') is [var first, var second, ..]
+        && (first is "part" or "data" ? CellKinds.IsWhole(second) || second is "m" or "r"
+            : CellKinds.IsWhole(first) && (second == "part" || (first.Length == 6 && CellKinds.IsWhole(second))));
+
+    private bool AreTextParts() =>
+        _others.Count > 0 && _others.TrueForAll(part => IsNamedAsPart(Path.GetFileName(part.Path)));
 
     private static bool IsHidden(FileSystemInfo entry) =>
         entry.Name.StartsWith('.')
@@ -89,7 +112,7 @@ internal sealed class ParquetFolder(RunContext run, InputFile root, ParquetRoom 
     {
         if (LogIn(folder) is { } kind)
         {
-            throw root.Error($"it is a folder of {kind}, whose log decides which parts and rows still count, and that "
+            throw _root.Error($"it is a folder of {kind}, whose log decides which parts and rows still count, and that "
                 + $"log is not read; {Rewrite}");
         }
     }
@@ -104,11 +127,10 @@ internal sealed class ParquetFolder(RunContext run, InputFile root, ParquetRoom 
     private void Walk(string folder, FolderKey[] keys)
     {
         if (keys.Length > MostDepth)
-            throw root.Error($"it is a folder with keys more than {MostDepth} deep, which is the limit");
+            throw _root.Error($"it is a folder with keys more than {MostDepth} deep, which is the limit");
         RequireNoLog(folder);
         foreach (string path in Directory.EnumerateFileSystemEntries(folder).Order(StringComparer.Ordinal))
         {
-            room.LimitGarbage();
             FileSystemInfo entry = Directory.Exists(path) ? new DirectoryInfo(path) : new FileInfo(path);
             if (IsHidden(entry))
                 InspectHidden(folder, entry);
@@ -117,7 +139,7 @@ internal sealed class ParquetFolder(RunContext run, InputFile root, ParquetRoom 
             else if (FolderKey.IsOne(entry.Name))
                 Walk(path, [.. keys, FolderKey.Of(entry.Name)]);
             else
-                _stranger ??= $"the subfolder '{Shown(path)}' is not named key=value; rename it, or move it away";
+                _strangeFolder ??= $"the subfolder '{Shown(path)}' is not named key=value; rename it, or move it away";
         }
     }
 
@@ -127,25 +149,32 @@ internal sealed class ParquetFolder(RunContext run, InputFile root, ParquetRoom 
         {
             string cause = $"'{Shown(path)}' has no bytes, but even a part without rows has a footer; "
                 + "fetch or write it again, or remove it if it is no part";
-            _stranger ??= HasSuffix(path) ? throw root.Error(cause) : cause;
+            _stranger ??= HasSuffix(path) ? throw _root.Error(cause) : cause;
         }
         else if (HasSuffix(path) || StartsLikeParquet(path))
         {
-            if (_parts.Count == MostParts)
-                throw root.Error($"the folder has more than {MostParts} parts, which is the limit");
-            _parts.Add(new ParquetPart(run, room, path, keys));
+            Add(_parquet, new FolderPart(path, keys));
         }
         else
         {
             _stranger ??= $"'{Shown(path)}' is not Parquet; if it is no part, move it away or start its name with _";
+            Add(_others, new FolderPart(path, keys));
         }
+    }
+
+    private void Add(List<FolderPart> parts, FolderPart part)
+    {
+        if (parts.Count == MostParts)
+            throw _root.Error($"the folder has more than {MostParts} parts, which is the limit");
+        _run.Memory.ChargeManaged(BytesPerPart + sizeof(char) * part.Path.Length);
+        parts.Add(part);
     }
 
     private bool StartsLikeParquet(string path)
     {
         try
         {
-            using var file = new InputFile(run, path);
+            using var file = new InputFile(_run, path);
             return ParquetEdgeReader.IsAt(file);
         }
         catch (InvalidInputException)
@@ -165,15 +194,15 @@ internal sealed class ParquetFolder(RunContext run, InputFile root, ParquetRoom 
                 || (name.StartsWith(Started, StringComparison.Ordinal) && !Has(Committed + name[Started.Length..]));
         if (isUnfinished)
         {
-            throw root.Error($"it is a folder with '{Shown(Path.Join(folder, name))}' from a job that has not "
+            throw _root.Error($"it is a folder with '{Shown(Path.Join(folder, name))}' from a job that has not "
                 + "finished, so parts may be missing; let the job finish, or remove that if the parts are complete");
         }
 
         if (name.StartsWith(Committed, StringComparison.Ordinal) && entry is FileInfo commit && !IsEmpty(commit))
             RequireNoneRemoved(folder, commit);
-        if (name is ['.', .. var part, '.', 'c', 'r', 'c'] && HasSuffix(part) && !Has(part))
+        if (name is ['.', .. var part, '.', 'c', 'r', 'c'] && (HasSuffix(part) || IsNamedAsPart(part)) && !Has(part))
         {
-            throw root.Error($"it is a folder in which '{Shown(Path.Join(folder, part))}' is missing, though its "
+            throw _root.Error($"it is a folder in which '{Shown(Path.Join(folder, part))}' is missing, though its "
                 + $"checksum is there; put the part back, or remove '{Shown(Path.Join(folder, name))}'");
         }
     }
@@ -185,8 +214,8 @@ internal sealed class ParquetFolder(RunContext run, InputFile root, ParquetRoom 
             return;
         var names = list.Split(']')[0].Split('"').Where(HasSuffix);
         if (names.Select(name => Path.Join(folder, name)).FirstOrDefault(File.Exists) is { } stale)
-            throw root.Error($"'{Shown(stale)}' is stale, as a _committed file says; remove such parts");
+            throw _root.Error($"'{Shown(stale)}' is stale, as a _committed file says; remove such parts");
     }
 
-    private string Shown(string path) => Path.GetRelativePath(root.Location, path);
+    private string Shown(string path) => Path.GetRelativePath(_root.Location, path);
 }

@@ -67,11 +67,13 @@ internal sealed record PartitionQuality(
             lightest[index] = Partitions.Lightest.Of(constraint, block => census.Weights[block]);
             emptyBlocks = census.Sizes.All.Span.Count(0);
         }
-        using var pieces = problem.ForbidsPieces ? new Pieces(run, graph, blocks) : null;
+        // A block of nothing but dust is one piece.
+        long[]? pieces = problem.ForbidsPieces ? PieceCount.ByBlock(run, graph, ranks, blocks, problem.Blocks) : null;
+        long? pieceCount = pieces?.Sum(count => Math.Max(1, count)) - emptyBlocks;
         bool onlyCutCounts = problem.Goal.Objective == Objective.Cut;
         var communication = onlyCutCounts ? null : Communication.Measure(run, graph, blocks, problem.Blocks, ranks);
         long cut = ranks.Sum(CutArcWeight(run, graph, blocks)) / 2;
-        var quality = new PartitionQuality(cut, loads, emptyBlocks, communication, pieces?.Count)
+        var quality = new PartitionQuality(cut, loads, emptyBlocks, communication, pieceCount)
         {
             WeightLoads = problem.BalancesEdges ? loads[..^1] : loads,
             Lightest = problem.BalancesEdges ? lightest[..^1] : lightest,

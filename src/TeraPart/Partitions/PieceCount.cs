@@ -24,6 +24,7 @@ internal static class PieceCount
         {
             uint first = pieces.FirstVertexOf(piece);
             bool counts = lowest == null || lowest[piece] == (long)ranks.IdOf(first);
+            counts &= blocks == null || !Pieces.IsDust(graph, first);
             pieces.Labels[piece] = counts ? blocks?[first] ?? 0 : (uint)blockCount;
         });
         using var census = new BlockCensus(run, VertexWeights.Unit, pieces.Labels, blockCount + 1, count);

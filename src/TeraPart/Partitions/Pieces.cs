@@ -38,6 +38,19 @@ internal sealed class Pieces : IDisposable
     /// <summary>The piece of each vertex.</summary>
     public NativeArray<uint> Labels { get; }
 
+    /// <summary>A vertex without edges or weight, such as a mesh's unused node, splits no block.</summary>
+    public static bool IsDust(Graph graph, uint vertex) =>
+        graph.Weight(vertex) == 0 && graph.Degree(vertex) == 0 && graph.FurtherWeights.All(each => each[vertex] == 0);
+
+    public static long CountDust(RunContext run, Graph graph) => graph.VertexWeights.AreUnit ? 0 : run.Team.Sum(
+        graph.VertexCount, ParallelArrays.LightGrain, (_, begin, end) =>
+        {
+            long dust = 0;
+            for (uint vertex = (uint)begin; vertex < end; vertex++)
+                dust += IsDust(graph, vertex) ? 1 : 0;
+            return dust;
+        });
+
     public uint FirstVertexOf(uint piece) => _firstVertices[piece];
 
     public BlockCensus Census(RunContext run, VertexWeights weights) => new(run, weights, Labels, Count);

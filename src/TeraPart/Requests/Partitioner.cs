@@ -61,6 +61,9 @@ internal sealed class Partitioner(RunContext run, Method method, StandIn? standI
 
     private (NativeArray<uint> Blocks, string? Obstacle) Solve(Problem problem, NativeArray<uint>? start)
     {
+        long dust = problem.ForbidsPieces ? Pieces.CountDust(run, problem.Graph) : 0;
+        if (dust > 0 && problem.Graph.VertexCount - dust >= problem.Blocks)
+            return SolveWithoutDust(problem);
         using var components = problem.ForbidsPieces ? new Components(run, problem) : null;
         if (components is not { Obstacle: null })
             return (SolveFreely(problem, start), components?.Obstacle);
@@ -72,6 +75,19 @@ internal sealed class Partitioner(RunContext run, Method method, StandIn? standI
                 + "the given partition is kept only if it is better");
         }
         return (components.Solve(part => SolveConnected(part, null)), null);
+    }
+
+    /// <summary>The dust goes to block 0.</summary>
+    private (NativeArray<uint> Blocks, string? Obstacle) SolveWithoutDust(Problem problem)
+    {
+        var blocks = run.Memory.Allocate<uint>(problem.Graph.VertexCount);
+        string? obstacle = null;
+        var rest = new Subproblem(
+            vertex => !Pieces.IsDust(problem.Graph, vertex),
+            [.. Enumerable.Range(0, problem.Blocks)],
+            (constraint, block) => problem.Constraints[constraint].BoundsOf(block));
+        rest.Solve(run, problem, part => ((_, obstacle) = Solve(part, start: null)).Item1, blocks);
+        return (blocks, obstacle);
     }
 
     private NativeArray<uint> SolveFreely(Problem problem, NativeArray<uint>? start)

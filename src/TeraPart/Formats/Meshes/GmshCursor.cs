@@ -73,6 +73,14 @@ internal sealed class GmshCursor(RunContext run, InputFile file, GmshHeader head
         TryBeginLine();
     }
 
+    /// <summary>In text, passes the word if the record goes on with it.</summary>
+    public bool TryPass(string word)
+    {
+        bool isThere = _line.Span.StartsWith(Encoding.Latin1.GetBytes(word));
+        PassBlanks(isThere ? word.Length : 0);
+        return isThere;
+    }
+
     public long Integer() => header.IsBinary ? (int)Bits(sizeof(int)) : WholeWord();
 
     /// <summary>A count or a tag.</summary>

@@ -37,6 +37,9 @@ internal sealed record GmshHeader(bool IsLegacy, bool IsBinary, bool IsBigEndian
             throw file.Error($"a Gmsh mesh starts with a line {Section}, and this file does not");
 
         string[] words = FormatLine(start, out int end);
+        // Some writers give the version as a float. 2.0 and 2.1 have the same sections as 2.2.
+        if (words is [var version, _, _] && IsVersion(version) && CellKinds.RealOf(version) is 2 or 2.1 or 2.2 or 4.1)
+            words[0] = version[0] == '2' ? "2.2" : "4.1";
         if (words is [not ("2.2" or "4.1") and var other, _, _] && IsVersion(other))
             throw file.Error($"this is a Gmsh mesh of version {Field.Show(other)}, and {Remedy}");
         if (words is not ([("2.2" or "4.1"), "0", _] or ["2.2", "1", "8"] or ["4.1", "1", "4" or "8"]))

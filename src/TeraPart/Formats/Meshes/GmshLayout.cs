@@ -9,8 +9,10 @@ namespace TeraPart.Formats;
 internal record struct GmshNodePiece(long Start, long CoordinatesStart, long First, int Count, int Parameters);
 
 /// <summary>Elements of one dimension that one worker reads.</summary>
-/// <param name="Before">The earlier ones of that dimension.</param>
-internal record struct GmshElementPiece(long Start, GmshElementGroup Group, int Dimension, MeshSize Before, int Count);
+/// <param name="First">The number of all elements before them.</param>
+/// <param name="Items">The sum of their nodes.</param>
+internal record struct GmshElementPiece(
+    long Start, GmshElementGroup Group, int Dimension, long First, int Count, long Items);
 
 /// <summary>
 /// Walks over the sections of a Gmsh file, and cuts the nodes and elements into pieces for workers. It looks only at
@@ -32,7 +34,12 @@ internal sealed class GmshLayout(RunContext run, GmshHeader header, GmshCursor c
     /// <summary>The elements of each dimension.</summary>
     public MeshSize[] Sizes { get; } = new MeshSize[ElementShapes.MostDimensions + 1];
 
+    public long ElementCount => Sizes.Sum(size => size.Elements);
+
     public bool IsPartitioned { get; private set; }
+
+    /// <summary>Where the content of $Periodic starts, if there is any.</summary>
+    public long? PeriodicStart { get; private set; }
 
     private ref GmshElementPiece LastElementPiece => ref ElementPieces[ElementPieces.Count - 1];
 
@@ -80,6 +87,7 @@ internal sealed class GmshLayout(RunContext run, GmshHeader header, GmshCursor c
                 ScanBlocks("element", ScanElementBlock);
                 break;
             default:
+                PeriodicStart = name == "Periodic" ? cursor.Position : PeriodicStart;
                 cursor.SkipSection(name);
                 return;
         }
@@ -203,7 +211,7 @@ internal sealed class GmshLayout(RunContext run, GmshHeader header, GmshCursor c
     }
 
     private void BeginElementPiece(long start, GmshElementGroup group, int dimension) =>
-        ElementPieces.Add(new GmshElementPiece(start, group, dimension, Sizes[dimension], Count: 0));
+        ElementPieces.Add(new GmshElementPiece(start, group, dimension, ElementCount, Count: 0, Items: 0));
 
     /// <summary>To the last piece.</summary>
     private void AddElements(int count, GmshType type)
@@ -211,6 +219,7 @@ internal sealed class GmshLayout(RunContext run, GmshHeader header, GmshCursor c
         ref var piece = ref LastElementPiece;
         ref var size = ref Sizes[piece.Dimension];
         piece.Count += count;
+        piece.Items += (long)count * type.Nodes;
         size = size with { Elements = size.Elements + count, Items = size.Items + (long)count * type.Nodes };
     }
 }

@@ -1,3 +1,4 @@
+using TeraPart.Collections;
 using TeraPart.Graphs;
 using TeraPart.Memory;
 using TeraPart.Runs;
@@ -7,7 +8,7 @@ namespace TeraPart.Formats;
 
 /// <summary>
 /// Reads a Gmsh mesh, in the pieces that <see cref="GmshLayout"/> finds. Its elements are those of the highest
-/// dimension. They and the nodes keep the order of the file, whatever their tags.
+/// dimension, and on request the others that bound nothing. They and the nodes keep the order of the file.
 /// </summary>
 internal sealed class GmshReader : IDisposable
 {
@@ -34,10 +35,11 @@ internal sealed class GmshReader : IDisposable
     public static LoadedGraph Read(RunContext run, InputFile file, ReadOptions options)
     {
         var loader = new MeshLoader(run, file, options);
+        using var copies = new NativeList<NodeCopy>(run.Memory);
         Mesh mesh;
         using (var reader = new GmshReader(run, file, loader))
-            mesh = reader.ReadMesh(keepsCoordinates: options.KeepsMesh);
-        return loader.Finish(mesh, weights: [], GraphFormat.Gmsh);
+            mesh = reader.ReadMesh(options, copies);
+        return loader.Finish(mesh, weights: [], GraphFormat.Gmsh, copies.All);
     }
 
     public void Dispose()
@@ -46,7 +48,7 @@ internal sealed class GmshReader : IDisposable
         _cursors.Dispose();
     }
 
-    private Mesh ReadMesh(bool keepsCoordinates)
+    private Mesh ReadMesh(ReadOptions options, NativeList<NodeCopy> copies)
     {
         _layout.Scan();
         int dimension = Array.FindLastIndex(_layout.Sizes, size => size.Elements > 0);
@@ -55,45 +57,46 @@ internal sealed class GmshReader : IDisposable
             throw _file.Error("the file has no lines, surfaces or volumes among its elements; "
                 + "have Gmsh mesh the geometry first, with -2 or -3");
         }
-        var size = _layout.Sizes[dimension] with { Nodes = _layout.NodeCount };
-        long nodeBytes = NodeTags.MostBytesPerNode + (keepsCoordinates ? Axes * sizeof(double) : 0);
+        var size = new MeshSize(_layout.ElementCount, _layout.Sizes.Sum(each => each.Items), _layout.NodeCount);
+        long nodeBytes = NodeTags.MostBytesPerNode + (options.KeepsMesh ? Axes * sizeof(double) : 0);
         long mergeBytes = _header.IsLegacy ? RepeatedElements.BytesFor(size.Elements) : 0;
         _loader.RequireRoom(size, weightColumns: 0, size.Nodes * nodeBytes + 2 * size.Elements + mergeBytes);
 
-        var mesh = new Mesh(IndexLists.Allocate(_run, size.Elements, size.Items, (uint)size.Nodes))
-        {
-            Shapes = _run.NewShared<ElementShape>(size.Elements),
-            Coordinates = keepsCoordinates ? _run.NewShared<double>(Axes * size.Nodes) : null,
-        };
-        using (var tags = ReadNodes(mesh.Coordinates))
-        {
-            ForEach(_layout.ElementPieces, (cursor, piece) =>
-                ReadElements(cursor, piece, tags, piece.Dimension == dimension ? mesh : null));
-            if (_loader.IsNodal && !tags.CountFromOne)
-                _loader.Note("the nodes' tags do not count up from 1; the vertices are the nodes in the file's order");
-        }
-        if (_header.IsLegacy)
-            mesh = RepeatedElements.Merge(_run, mesh);
-        NoteWhatIsLeftOut(dimension, mesh.ElementCount);
-        return mesh;
+        var coordinates = options.KeepsMesh ? _run.NewShared<double>(Axes * size.Nodes) : null;
+        using var tags = ReadNodes(coordinates);
+        if (_loader.IsNodal && !tags.CountFromOne)
+            _loader.Note("the nodes' tags do not count up from 1; the vertices are the nodes in the file's order");
+        if (_layout.PeriodicStart is { } start)
+            new GmshPeriodic(_run, _file, _header, tags).Read(start, copies);
+        if (_layout.IsPartitioned)
+            _loader.Note("the file's own partition is ignored, and any ghost elements in it count like the others");
+
+        using var omissions = new GmshOmissions(_run, _layout, _loader);
+        int least = options.AllElements ? 1 : dimension;
+        var mesh = ReadElements(tags, least, dimension, out var repeats) with { Coordinates = coordinates };
+        using var lower = ReadElements(tags, 0, least - 1, out var lowerRepeats);
+        using (lowerRepeats)
+        using (repeats)
+            return omissions.Settle(mesh, least, repeats, lower);
     }
 
     /// <summary>A file may have very many small pieces, and those go to a worker in stretches.</summary>
-    private void ForEach<TPiece>(NativeList<TPiece> pieces, Action<GmshCursor, TPiece> read) where TPiece : unmanaged
+    private void ForEach<TPiece>(NativeList<TPiece> pieces, Action<GmshCursor, TPiece, long> read)
+        where TPiece : unmanaged
     {
         const int MostPiecesAtOnce = 1024;
         long grain = WorkerTeam.GrainFor(pieces.Count, _run.Team.Size, least: 1, MostPiecesAtOnce);
         _run.Team.For(pieces.Count, grain, (worker, begin, end) =>
         {
             for (long piece = begin; piece < end; piece++)
-                read(_cursors[worker], pieces[piece]);
+                read(_cursors[worker], pieces[piece], piece);
         });
     }
 
     private NodeTags ReadNodes(NativeArray<double>? coordinates)
     {
         using var tags = _run.NewShared<long>(_layout.NodeCount);
-        ForEach(_layout.NodePieces, (cursor, piece) =>
+        ForEach(_layout.NodePieces, (cursor, piece, _) =>
         {
             cursor.Position = piece.Start;
             for (long node = piece.First; node < piece.First + piece.Count; node++)
@@ -130,45 +133,61 @@ internal sealed class GmshReader : IDisposable
             cursor.Real();
     }
 
-    /// <summary>Without a mesh, it only checks them.</summary>
-    private void ReadElements(GmshCursor cursor, GmshElementPiece piece, NodeTags tags, Mesh? mesh)
+    /// <summary>Those of the dimensions from <paramref name="least"/> to <paramref name="most"/>.</summary>
+    private Mesh ReadElements(NodeTags tags, int least, int most, out RankedSet repeats)
+    {
+        var pieces = _layout.ElementPieces;
+        bool IsWanted(GmshElementPiece piece) => piece.Dimension >= least && piece.Dimension <= most;
+        using var before = _run.Memory.Allocate<MeshSize>(pieces.Count + 1);
+        for (long index = 0; index < pieces.Count; index++)
+        {
+            var (piece, (elements, items, _)) = (IsWanted(pieces[index]) ? pieces[index] : default, before[index]);
+            before[index + 1] = new MeshSize(elements + piece.Count, items + piece.Items, Nodes: 0);
+        }
+
+        var size = before[pieces.Count];
+        var mesh = new Mesh(IndexLists.Allocate(_run, size.Elements, size.Items, (uint)_layout.NodeCount))
+        {
+            Shapes = _run.NewShared<ElementShape>(size.Elements),
+            Dimension = most,
+        };
+        using var labels = _header.IsLegacy ? _run.NewShared<GmshLabels>(size.Elements) : null;
+        ForEach(pieces, (cursor, piece, index) =>
+        {
+            if (IsWanted(piece))
+                ReadPiece(cursor, piece, before[index], tags, mesh, labels);
+        });
+        repeats = labels == null ? new RankedSet(_run.Memory, size.Elements) : RepeatedElements.Find(_run, mesh, labels);
+        return mesh;
+    }
+
+    private void ReadPiece(
+        GmshCursor cursor, GmshElementPiece piece, MeshSize before, NodeTags tags, Mesh mesh,
+        NativeArray<GmshLabels>? labels)
     {
         cursor.Position = piece.Start;
         var group = piece.Group;
-        long item = piece.Before.Items;
-        for (long element = piece.Before.Elements; element < piece.Before.Elements + piece.Count; element++)
+        long item = before.Items;
+        for (long element = before.Elements; element < before.Elements + piece.Count; element++)
         {
             group.BeginElement(cursor, _header);
-            for (long label = 0; label < group.Labels; label++)
+            int Label(int place) => place < group.Labels ? (int)cursor.Integer() : 0;
+            labels?[element] = new GmshLabels(Label(0), Label(1));
+            for (long partition = 2; partition < group.Labels; partition++)
                 cursor.Integer();
-            if (item + group.Type.Nodes > _layout.Sizes[piece.Dimension].Items)
+            if (item + group.Type.Nodes > before.Items + piece.Items)
                 throw new IOException($"{_file.Name}: the file changed while it was read");
-            mesh?.Shapes![element] = group.Type.Shape;
-            mesh?.Elements.SetStart(element, item);
+            mesh.Shapes![element] = group.Type.Shape;
+            mesh.Elements.SetStart(element, item);
             for (long end = item + group.Type.Nodes; item < end; item++)
             {
                 long tag = cursor.Size();
                 uint node = tags.NodeOf(tag);
                 if (node == Graph.None)
                     throw cursor.Error($"the element has node {tag}, but no node has that tag");
-                mesh?.Elements.Items[item] = node;
+                mesh.Elements.Items[item] = node;
             }
             cursor.EndRecord();
         }
-    }
-
-    private void NoteWhatIsLeftOut(int dimension, long kept)
-    {
-        long repeats = _layout.Sizes[dimension].Elements - kept;
-        long lower = _layout.Sizes[..dimension].Sum(size => size.Elements);
-        if (repeats > 0)
-            _loader.Note($"merged {Words.Count(repeats, "repeat")} of an element, as Gmsh 2.2 has for physical groups");
-        if (lower > 0)
-        {
-            _loader.Note($"left out {Words.Count(lower, "element")} of lower dimension, such as the boundary; "
-                + $"the mesh is the {kept} of dimension {dimension}, in the file's order");
-        }
-        if (_layout.IsPartitioned)
-            _loader.Note("the file's own partition is ignored, and any ghost elements in it count like the others");
     }
 }

@@ -1,5 +1,9 @@
+using TeraPart.Collections;
 using TeraPart.Graphs;
+using TeraPart.Memory;
+using TeraPart.Partitions;
 using TeraPart.Runs;
+using TeraPart.Threading;
 
 namespace TeraPart.Formats;
 
@@ -10,6 +14,11 @@ internal readonly record struct MeshSize(long Elements, long Items, long Nodes);
 /// <summary>What the readers of meshes share: the limits, and the way from a mesh to its graph.</summary>
 internal sealed class MeshLoader(RunContext run, InputFile file, ReadOptions options)
 {
+    /// <summary>An assembly may have a few bodies that do not touch.</summary>
+    private const int ManyPieces = 8;
+
+    private bool _sharesSomeNode;
+
     public bool IsNodal => options.MeshGraph == MeshGraph.Nodal;
 
     private bool JoinsByFaces => !IsNodal && options.CommonNodes == null;
@@ -33,13 +42,14 @@ internal sealed class MeshLoader(RunContext run, InputFile file, ReadOptions opt
     }
 
     /// <summary>Takes over the mesh, and the weights of its elements, which only a dual graph can have.</summary>
-    public LoadedGraph Finish(Mesh mesh, IReadOnlyList<VertexWeights> weights, GraphFormat format)
+    public LoadedGraph Finish(
+        Mesh mesh, IReadOnlyList<VertexWeights> weights, GraphFormat format, Buffer<NodeCopy> copies = default)
     {
         mesh.Elements.DropStartsIfEven(run.Team);
         Graph graph;
         try
         {
-            graph = IsNodal ? Nodal(mesh) : Dual(mesh, weights);
+            graph = IsNodal ? Nodal(mesh, copies) : Dual(mesh, weights, copies);
         }
         catch (InvalidInputException error)
         {
@@ -51,29 +61,80 @@ internal sealed class MeshLoader(RunContext run, InputFile file, ReadOptions opt
             graph.Mesh = mesh;
         else
             mesh.Dispose();
+        if (!IsNodal && graph.VertexCount > 1)
+            DoubtPieces(graph);
         return new LoadedGraph(graph, format);
     }
 
     public void Note(string text) => run.Note($"{file.Name}: {text}");
 
-    private Graph Nodal(Mesh mesh)
+    public void Warn(string finding, string remedy) => run.Warn($"{file.Name}: {finding}", remedy);
+
+    private Graph Nodal(Mesh mesh, Buffer<NodeCopy> copies)
     {
-        var graph = NodalGraph.Of(run, mesh.Elements);
-        if (graph.Totals.IsolatedVertices is > 0 and var alone)
-            Note($"the nodal graph has {Words.Count(alone, "node")} in no element with another, and so without edges");
-        return graph;
+        using var further = copies.IsEmpty ? null : new FurtherEdges(run);
+        foreach (var copy in copies.Span)
+            further!.Add(worker: 0, copy.Node, copy.Master);
+        further?.Seal();
+        return NodalGraph.Of(run, mesh.Elements, WeightsOfNodes(mesh), further);
     }
 
-    private Graph Dual(Mesh mesh, IReadOnlyList<VertexWeights> weights)
+    /// <summary>A node that is in no element is no work for a solver.</summary>
+    private VertexWeights WeightsOfNodes(Mesh mesh)
     {
-        int? dimension = mesh.Shapes?[0].Dimension();
+        using var used = new RankedSet(run.Memory, mesh.NodeCount);
+        var items = mesh.Elements.Items;
+        run.Team.For(items.Length, ParallelArrays.LightGrain, (_, begin, end) =>
+        {
+            foreach (uint node in items.Slice(begin, end - begin))
+                used.Add(node);
+        });
+        long unused = mesh.NodeCount - used.Rank(run.Team);
+        if (unused == 0)
+            return VertexWeights.Unit;
+        Note($"the nodal graph has {Words.Count(unused, "node")} in no element, and so without edges or weight");
+        return VertexWeights.From(run, mesh.NodeCount, 1, node => used.Contains(node) ? 1 : 0);
+    }
+
+    private Graph Dual(Mesh mesh, IReadOnlyList<VertexWeights> weights, Buffer<NodeCopy> copies)
+    {
         using var corners = JoinsByFaces ? mesh.DistinctCorners(run) : null;
         if (corners != null && !options.KeepsMesh)
-            mesh.Dispose();
+            mesh.Elements.Dispose();
 
         // In each dimension, the smallest face has as many corners.
         using var dual = new DualGraph(run, corners ?? mesh.Elements);
-        return dual.Build(options.CommonNodes ?? dimension ?? GuessCommonNodes(dual, mesh), weights);
+        int common = options.CommonNodes ?? mesh.Dimension ?? GuessCommonNodes(dual, mesh);
+        _sharesSomeNode = dual.SharesSomeNode();
+
+        bool hasLowerElements = options.AllElements && JoinsByFaces;
+        using var further = hasLowerElements || !copies.IsEmpty ? new FurtherEdges(run) : null;
+        if (hasLowerElements)
+            dual.JoinLowerElements(mesh.Shapes!, common, further!);
+        if (!copies.IsEmpty)
+        {
+            dual.JoinAcross(copies, common, further!);
+            Note("the mesh is periodic, so elements on opposite boundaries are neighbours too");
+        }
+        further?.Seal();
+        return dual.Build(common, weights, further);
+    }
+
+    private void DoubtPieces(Graph graph)
+    {
+        const string Merge = "if its elements should touch, merge the nodes that coincide, as Gmsh's Coherence Mesh does";
+        if (!_sharesSomeNode)
+        {
+            Warn("no two elements share a node, so every partition has a cut of 0", Merge);
+            return;
+        }
+        using var pieces = new Pieces(run, graph, blocks: null);
+        string finding = $"the mesh falls into {pieces.Count} pieces that share no face, so their contact is no cut";
+        string remedy = options.CommonNodes > 1 ? $"lower --common, or {Merge}" : Merge;
+        if (pieces.Count >= ManyPieces)
+            Warn(finding, remedy);
+        else if (pieces.Count > 1)
+            Note($"{finding}; {remedy}");
     }
 
     /// <summary>For a mesh that does not say what its elements are.</summary>

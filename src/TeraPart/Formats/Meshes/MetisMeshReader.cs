@@ -44,6 +44,7 @@ internal sealed class MetisMeshReader(RunContext run, InputFile file, MetisMeshH
         }
         reader.ForEachBlock((worker, block) => reader.Store(worker, block, elements, weights));
         reader.RefuseCutLastLine(elements);
+        reader.RefuseRowNumbers(elements);
         if (weights.Any(column => column.Sum(run.Team, elements.Count) >= GraphTotals.MostWeight))
             throw file.Error(AdjacencyLoader.WeightsTooLarge);
         return loader.Finish(new Mesh(elements), weights, GraphFormat.Mesh);
@@ -111,6 +112,29 @@ internal sealed class MetisMeshReader(RunContext run, InputFile file, MetisMeshH
         {
             throw file.Error("the last element has fewer nodes than any other, and no line end follows; "
                 + "the file may be cut short, and if it is whole, add the line end");
+        }
+    }
+
+    /// <summary>In a strip or a periodic grid each element's first node has its number too, but fits the others.</summary>
+    private void RefuseRowNumbers(IndexLists elements)
+    {
+        const int TellingElements = 4, NumberedTriangle = 4;
+        bool MayBeNumbered(uint element) => elements[element] is { Length: >= NumberedTriangle } row && row[0] == element;
+        if (elements.Count < TellingElements || !MayBeNumbered(elements.Count - 1)
+            || elements.CountWhere(run.Team, MayBeNumbered) < elements.Count)
+        {
+            return;
+        }
+
+        using var elementsAt = Transposition.Of(run, elements);
+        var search = new ElementSearch(elements, elementsAt);
+        bool LiesOnSharedSide(uint element) =>
+            search.Any(elements[element].Span, 2, other => other != element && elements[other].Span.Contains(element));
+        bool ComesAgain(uint element) => elements[element].Span[1..].Contains(element);
+        if (elements.CountWhere(run.Team, ComesAgain) > 0 || 2 * elements.CountWhere(run.Team, LiesOnSharedSide) < elements.Count)
+        {
+            throw file.ErrorAtLine(header.Line + 1, "each row starts with its own number, which seems to be no node; "
+                + "remove those with: awk 'NR > 1 {$1 = \"\"} {print}' FILE > converted.mesh");
         }
     }
 

@@ -6,67 +6,47 @@ using TeraPart.Threading;
 
 namespace TeraPart.Formats;
 
+/// <summary>The labels of an element in Gmsh 2.2.</summary>
+internal readonly record struct GmshLabels(int PhysicalGroup, int Entity);
+
 /// <summary>
-/// Gmsh 2.2 writes an element once for each physical group that it is in, with a new tag and maybe turned over. So
-/// elements of one shape with the same nodes are one, and the first stands for them all.
+/// Gmsh 2.2 writes an element once for each physical group that it is in, with a new tag and maybe turned over. The
+/// first stands for them all. Within one group, or in two entities, elements with the same nodes stay apart.
 /// </summary>
 internal static class RepeatedElements
 {
-    /// <summary>Takes over the mesh, and returns it or a smaller one.</summary>
-    public static Mesh Merge(RunContext run, Mesh mesh)
-    {
-        using var kept = FindFirsts(run, mesh);
-        uint count = kept.Rank(run.Team);
-        if (count == mesh.ElementCount)
-            return mesh;
+    /// <summary>What the labels take, and <see cref="Find"/> for its table.</summary>
+    public static long BytesFor(long elements) =>
+        SlotsFor(elements) * (sizeof(ulong) + sizeof(uint)) + elements * sizeof(ulong);
 
-        var old = mesh.Elements;
-        var starts = run.NewShared<uint>(count + 1L);
-        var shapes = run.NewShared<ElementShape>(count);
-        void ForEachKept(Action<uint, uint> visit) => run.Team.ForEach(old.Count, element =>
-        {
-            if (kept.Contains(element))
-                visit(element, kept.RankOf(element));
-        });
-
-        ForEachKept((element, rank) => (starts[rank], shapes[rank]) = (old.LengthOf(element), mesh.Shapes![element]));
-        var elements = new IndexLists(starts, run.NewShared<uint>(run.Team.ExclusivePrefixSum(starts)), old.Bound);
-        ForEachKept((element, rank) => old[element].CopyTo(elements[rank]));
-        old.Dispose();
-        mesh.Shapes!.Dispose();
-        return mesh with { Elements = elements, Shapes = shapes };
-    }
-
-    /// <summary>What <see cref="Merge"/> takes for its table.</summary>
-    public static long BytesFor(long elements) => SlotsFor(elements) * (sizeof(ulong) + sizeof(uint));
-
-    private static long SlotsFor(long elements) => elements + elements / 3 + 1;
-
-    private static RankedSet FindFirsts(RunContext run, Mesh mesh)
+    public static RankedSet Find(RunContext run, Mesh mesh, NativeArray<GmshLabels> labels)
     {
         using var slots = new HashSlots<BareHash>(run.Memory, SlotsFor(mesh.ElementCount));
         // Inverted, so that the first element is the largest and a fresh slot has none.
         using var firstInSlot = run.NewShared<uint>(slots.Length);
         run.Team.ForEach(mesh.ElementCount, element =>
         {
-            slots.TryAdd(new BareHash(HashOf(mesh, element)), out long place);
+            slots.TryAdd(new BareHash(HashOf(mesh, element, labels[element].Entity)), out long place);
             Atomic.Max(ref firstInSlot[place], ~element);
         });
 
-        var firsts = new RankedSet(run.Memory, mesh.ElementCount);
+        var repeats = new RankedSet(run.Memory, mesh.ElementCount);
         run.Team.ForEach(mesh.ElementCount, element =>
         {
-            uint first = ~firstInSlot[slots.Find(HashOf(mesh, element))];
-            if (first == element || !AreSame(mesh, first, element))
-                firsts.Add(element);
+            var (group, entity) = labels[element];
+            uint first = ~firstInSlot[slots.Find(HashOf(mesh, element, entity))];
+            if (labels[first].PhysicalGroup != group && labels[first].Entity == entity && AreSame(mesh, first, element))
+                repeats.Add(element);
         });
-        return firsts;
+        return repeats;
     }
 
+    private static long SlotsFor(long elements) => elements + elements / 3 + 1;
+
     /// <summary>The same in any order of the nodes, and never 0.</summary>
-    private static ulong HashOf(Mesh mesh, uint element)
+    private static ulong HashOf(Mesh mesh, uint element, int entity)
     {
-        ulong sum = 0;
+        ulong sum = Rng.Hash((ulong)entity, 0);
         foreach (uint node in mesh.Elements[element].Span)
             sum += Rng.Hash((ulong)mesh.Shapes![element], node);
         return sum | 1;

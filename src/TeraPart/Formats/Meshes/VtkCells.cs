@@ -27,7 +27,7 @@ internal static class VtkCells
     private static readonly VtkCell Quad8 = new(23, [0, 1, 2, 3, 4, 5, 6, 7]);
     private static readonly VtkCell Quad9 = new(28, [.. Quad8.Order, 8]);
     private static readonly VtkCell Tetra10 = new(24, [0, 1, 2, 3, 4, 5, 6, 7, 9, 8]);
-    private static readonly VtkCell Wedge18 = new(32, [0, 1, 2, 3, 4, 5, 6, 9, 7, 12, 14, 13, 8, 10, 11, 15, 17, 16]);
+    private static readonly VtkCell Wedge18 = new(32, [.. Wedge.Order, 7, 9, 6, 13, 14, 12, 8, 11, 10, 16, 17, 15]);
 
     private static readonly VtkCell Hexahedron20 =
         new(25, [.. Hexahedron.Order, 8, 11, 13, 9, 16, 18, 19, 17, 10, 12, 14, 15]);

@@ -1,7 +1,12 @@
+using TeraPart.Collections;
 using TeraPart.Memory;
 using TeraPart.Runs;
+using TeraPart.Threading;
 
 namespace TeraPart.Graphs;
+
+/// <summary>A node on a periodic boundary, and the one opposite. A period is one shift or turn of the mesh.</summary>
+internal readonly record struct NodeCopy(int Period, uint Node, uint Master);
 
 /// <summary>
 /// Elements and their nodes, wherever they come from. Both count from 0. Each element has from 1 to
@@ -16,11 +21,11 @@ internal sealed record Mesh(IndexLists Elements) : IDisposable
 
     public uint NodeCount => Elements.Bound;
 
-    /// <summary>
-    /// Null if they are not known. Otherwise all have one dimension, and an element's nodes are in Gmsh's order, which
-    /// has the corners first.
-    /// </summary>
+    /// <summary>Null if they are not known. Otherwise nodes are in Gmsh's order, which has the corners first.</summary>
     public NativeArray<ElementShape>? Shapes { get; init; }
+
+    /// <summary>The highest of the shapes, if they are known.</summary>
+    public int? Dimension { get; init; }
 
     /// <summary>Three for each node, if they are known and wanted.</summary>
     public NativeArray<double>? Coordinates { get; init; }
@@ -46,6 +51,54 @@ internal sealed record Mesh(IndexLists Elements) : IDisposable
                     kept[count++] = node;
             }
             return count;
+        });
+    }
+
+    /// <summary>Takes over this mesh, and returns it or one with fewer elements.</summary>
+    public Mesh Without(RunContext run, RankedSet dropped)
+    {
+        uint count = ElementCount - dropped.Rank(run.Team);
+        if (count == ElementCount)
+            return this;
+        var starts = run.NewShared<uint>(count + 1L);
+        var shapes = run.NewShared<ElementShape>(count);
+        void ForEachKept(Action<uint, uint> visit) => run.Team.ForEach(ElementCount, element =>
+        {
+            if (!dropped.Contains(element))
+                visit(element, element - dropped.RankOf(element));
+        });
+
+        ForEachKept((element, rank) => (starts[rank], shapes[rank]) = (Elements.LengthOf(element), Shapes![element]));
+        var kept = new IndexLists(starts, run.NewShared<uint>(run.Team.ExclusivePrefixSum(starts)), NodeCount);
+        ForEachKept((element, rank) => Elements[element].CopyTo(kept[rank]));
+        Elements.Dispose();
+        Shapes!.Dispose();
+        return this with { Elements = kept, Shapes = shapes };
+    }
+
+    /// <summary>Marks the elements whose corners all belong to one of higher dimension in the other mesh.</summary>
+    public void MarkBoundaryOf(RunContext run, Mesh other, RankedSet boundary)
+    {
+        ReadOnlySpan<uint> CornersOf(uint element) => Elements[element].Span[..Shapes![element].Corners()];
+        using var nodes = new RankedSet(run.Memory, NodeCount);
+        void ForEachLower(Action<uint> visit) => run.Team.ForEach(ElementCount, element =>
+        {
+            if (Shapes![element].Dimension() < other.Dimension)
+                visit(element);
+        });
+
+        ForEachLower(element =>
+        {
+            foreach (uint node in CornersOf(element))
+                nodes.Add(node);
+        });
+        using var elementsAt = Transposition.Of(run, other.Elements, only: nodes);
+        var search = new ElementSearch(other.Elements, elementsAt);
+        ForEachLower(element =>
+        {
+            var shape = Shapes![element];
+            if (search.Any(CornersOf(element), shape.Corners(), each => other.Shapes![each].Dimension() > shape.Dimension()))
+                boundary.Add(element);
         });
     }
 

@@ -5,11 +5,13 @@ namespace TeraPart.Graphs;
 
 /// <summary>Takes the neighbours that a search in a mesh finds straight into the store.</summary>
 /// <param name="pairs">How many the whole search meets, repeats included.</param>
-internal sealed class MeshGraphBuilder(RunContext run, uint vertices, long pairs, VertexWeights weights) : IDisposable
+internal sealed class MeshGraphBuilder(
+    RunContext run, uint vertices, long pairs, VertexWeights weights, FurtherEdges? further) : IDisposable
 {
     private const long FreePairs = 1 << 28, PairsPerItem = 1024;
 
-    private readonly GraphBuilder _builder = new(run, vertices, pairs, hasEdgeWeights: false, weights);
+    private readonly GraphBuilder _builder =
+        new(run, vertices, pairs + (further?.ArcCount ?? 0), hasEdgeWeights: false, weights);
 
     /// <summary>
     /// A search meets so many pairs at most. Tetrahedra take about 25 for each node of each element. Past the limit the
@@ -28,7 +30,10 @@ internal sealed class MeshGraphBuilder(RunContext run, uint vertices, long pairs
         {
             var writer = _builder.Writer(worker);
             for (uint vertex = (uint)(first + begin); vertex < first + end; vertex++)
-                writer.Add(vertex, weights[vertex], new Arcs(neighborsOf(worker, vertex)));
+            {
+                var neighbors = neighborsOf(worker, vertex);
+                writer.Add(vertex, weights[vertex], new Arcs(further?.Join(worker, vertex, neighbors) ?? neighbors));
+            }
             writer.Flush();
         });
     }

@@ -11,14 +11,15 @@ internal static class NodalGraph
     /// <summary>The elements at all nodes would take far more memory than the graph, so they come in parts.</summary>
     private const int Slices = 2;
 
-    public static Graph Of(RunContext run, IndexLists elements)
+    public static Graph Of(
+        RunContext run, IndexLists elements, VertexWeights weights = default, FurtherEdges? further = null)
     {
         long pairs = elements.Sum(run.Team, element => (long)elements.LengthOf(element) * elements.LengthOf(element));
         if (pairs > MeshGraphBuilder.MostPairs(elements))
             throw MeshGraphBuilder.TooManyPairs("the elements have too many nodes for a nodal graph", pairs, elements);
 
         uint nodes = elements.Bound;
-        using var builder = new MeshGraphBuilder(run, nodes, pairs, VertexWeights.Unit);
+        using var builder = new MeshGraphBuilder(run, nodes, pairs, weights, further);
         using var listers = run.PerWorker(() => new Lister(run.Memory, elements));
         long sliceNodes = (nodes / Slices / Graph.GroupSize + 1L) * Graph.GroupSize;
         for (long first = 0; first < nodes; first += sliceNodes)

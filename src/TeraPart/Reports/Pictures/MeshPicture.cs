@@ -61,7 +61,7 @@ internal sealed class MeshPicture
             }
         });
         string png = Convert.ToBase64String(canvas.ToPng(blocksPerGroup));
-        string seen = _mesh.Shapes![0].Dimension() == 3 ? " Only the outside shows; -o FILE.vtu has it all." : "";
+        string seen = _mesh.Dimension == 3 ? " Only the outside shows; -o FILE.vtu has it all." : "";
         return ($"<img alt='The mesh in the colours of its blocks' src='data:image/png;base64,{png}'>",
             $"The mesh at its coordinates. Dark lines are the borders of blocks.{seen}");
     }

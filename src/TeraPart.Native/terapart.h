@@ -51,7 +51,7 @@ typedef struct {
   int64_t memory_limit;  /* bytes; 0 for none */
   double min_epsilon;    /* how far a block may be below its share; default -1, which only aims at half of it */
   const int64_t *fixed;  /* for each vertex its block, or -1 if it is free; NULL if all are */
-  const int64_t *refine; /* for each vertex its block in a partition to improve, or NULL; it may be the result's array */
+  const int64_t *refine; /* each vertex's block in a partition to improve, or NULL; may be the result's array */
   double time_limit;     /* seconds for which to go on improving; 0 for none */
   void *context;         /* for tell */
   /* Gets notes, and the summary with all figures of the result, as a job's does. It may be NULL. */

@@ -21,6 +21,8 @@ class Graph:
     second: NDArray[Any] | None = None
     values: NDArray[Any] | None = None
     nodes: list[Any] | None = None
+    # Whether a repeated edge counts again, even without weights.
+    adds_repeats: bool = False
 
 
 def as_numbers(given: Any, name: str) -> NDArray[Any]:
@@ -44,22 +46,27 @@ def graph_of(given: Any, weight_attribute: str | None) -> Graph:
     if isinstance(given, (str, bytes, os.PathLike)):
         return Graph(path=os.fsdecode(given))
     if hasattr(given, "tocsr"):
-        return _of_matrix(given)
+        return _of_matrix(given, takes_values=weight_attribute is not None)
     if hasattr(given, "adjacency") and hasattr(given, "is_multigraph"):
         return _of_networkx(given, weight_attribute)
     return _of_edges(given)
 
 
-def _of_matrix(matrix: Any) -> Graph:
+def _of_matrix(matrix: Any, takes_values: bool) -> Graph:
     if len(matrix.shape) != 2 or matrix.shape[0] != matrix.shape[1] or matrix.shape[0] == 0:
         raise ValueError(f"only a square matrix with rows is a graph, but the shape is {matrix.shape}")
     order = matrix.shape[0]
+    if takes_values and not getattr(matrix, "has_canonical_format", True):
+        # Repeated entries add up before their signs are dropped.
+        matrix = matrix.tocsr(copy=True)
+        matrix.sum_duplicates()
     if matrix.format == "coo":
         return Graph(None, _library.PAIRS, order, matrix.row, matrix.col, matrix.data)
     if matrix.format not in ("csr", "csc"):
         matrix = matrix.tocsr()
     layout = _library.ROWS if matrix.format == "csr" else _library.COLUMNS
-    return Graph(None, layout, order, matrix.indptr, matrix.indices, matrix.data)
+    return Graph(None, layout, order, matrix.indptr, matrix.indices, matrix.data,
+                 adds_repeats=getattr(matrix, "adds_repeats", False))
 
 
 def _of_networkx(graph: Any, weight_attribute: str | None) -> Graph:
@@ -69,6 +76,9 @@ def _of_networkx(graph: Any, weight_attribute: str | None) -> Graph:
     places = {node: place for place, node in enumerate(nodes)}
     ends = np.fromiter((places[end] for edge in graph.edges() for end in edge), np.int64)
     found = Graph(None, _library.PAIRS, 0, ends[0::2], ends[1::2], nodes=nodes)
+    if graph.is_multigraph():
+        # As the entries of a matrix, parallel edges add up.
+        found.order, found.adds_repeats = len(nodes), True
     if weight_attribute is not None:
         weights = [weight for _, _, weight in graph.edges(data=weight_attribute)]
         if None in weights:

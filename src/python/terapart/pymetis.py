@@ -124,6 +124,9 @@ class _Rows:
     def __init__(self, starts: NDArray[Any], neighbors: NDArray[Any]) -> None:
         self.indptr, self.indices = starts, neighbors
         self.shape = (len(starts) - 1,) * 2
+        # As in METIS, a neighbour that is listed twice counts twice. Ascending rows have none.
+        falls = np.flatnonzero(neighbors[1:] <= neighbors[:-1]) + 1
+        self.adds_repeats = not np.isin(falls, starts).all()
 
     def tocsr(self) -> "_Rows":
         return self

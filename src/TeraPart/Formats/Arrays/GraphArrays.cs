@@ -43,7 +43,37 @@ internal sealed record GraphArrays(NumberColumn First, NumberColumn Second, Func
         using var survey = new EdgeSurvey(run, reader);
         uint vertices = declared ?? Infer(run, survey);
         reader.Bound = Math.Min(reader.Bound, vertices);
-        return new EdgeArrayBuilder(run, survey, vertices).Build(options.KeepsDirection);
+        var (graph, repairs) = new EdgeArrayBuilder(run, survey, vertices).Build(options.KeepsDirection);
+
+        // Compressed rows that have each edge twice are symmetric. Coordinates may also have it twice in one place.
+        bool areMirrored = Layout != EdgeLayout.Pairs && repairs.Repeats == graph.EdgeCount && !options.KeepsDirection;
+        if (MatrixOrder == null || Values == null || repairs.Repeats == 0 || areMirrored)
+            return (graph, repairs);
+        using var summed = new SummedEntries(run, survey, vertices);
+        if (!summed.HasRepeats)
+            return (graph, repairs);
+        graph.Dispose();
+        RequireNoSigns(run, options);
+        return (summed.Build(options.KeepsDirection, Error), repairs with { ConflictingWeights = 0 });
+    }
+
+    /// <summary>Entries count by their magnitudes, which do not add up as they do.</summary>
+    private void RequireNoSigns(RunContext run, ReadOptions options)
+    {
+        using var window = new ByteWindow(run.Memory);
+        using var weights = run.Memory.Allocate<long>(EdgePiece.SizeFor(run));
+        try
+        {
+            for (long first = 0; first < Values!.Count; first += weights.Length)
+            {
+                var part = weights.All.Part(0, Math.Min(weights.Length, Values.Count - first));
+                Values.ReadWeights(window, first, part, new WeightRule(options), byMagnitude: false);
+            }
+        }
+        catch (InvalidInputException)
+        {
+            throw Error("the matrix has repeated entries and negative ones; add them up first, with sum_duplicates()");
+        }
     }
 
     public static void RequireWithinLimit(long rows, Func<string, InvalidInputException> error)

@@ -61,7 +61,7 @@ internal static class CellKinds
         return !areMostlyNumeric || Array.Exists(ids, IsNameOfDigits) || AreSigned(ids);
     }
 
-    /// <summary>Hashes have a sign, and are kept as names. One small negative number stands for a missing end.</summary>
+    /// <summary>Hashes have a sign, and are kept as names. One small negative number marks a missing end.</summary>
     public static bool AreSigned(IEnumerable<string> ids)
     {
         const int LongestMarker = 6;

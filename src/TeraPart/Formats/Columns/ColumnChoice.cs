@@ -34,7 +34,7 @@ internal sealed class ColumnChoice(RunContext run, InputFile file, TableSample t
         };
     }
 
-    /// <summary>The user has said that the rows are edges, so the first two columns get the benefit of a doubt.</summary>
+    /// <summary>The user says that the rows are edges, so the first two columns get the benefit of a doubt.</summary>
     private bool IsSurelyEdgeList => options.Format == GraphFormat.Edges || options.Bipartite;
 
     private Reading? TitledEnds()
@@ -57,7 +57,8 @@ internal sealed class ColumnChoice(RunContext run, InputFile file, TableSample t
             $"give {string.Join(" or ", readings.Select(each => each.Flag))}");
         var rival = Array.Find(readings, each => each != best && !each.MayBeSpan && (each.IsOneSet || each.IsFirst));
         if (rival != null && best is not { Titling: Titling.Sure, IsOneSet: true })
-            run.Warn($"{file.Name}: {best} are taken as the ends, but {rival} may be them", $"{rival.Flag} takes those");
+            run.Warn($"{file.Name}: {best} are taken as the ends, but {rival} may be them",
+                $"{rival.Flag} takes those");
         return best;
     }
 
@@ -67,7 +68,8 @@ internal sealed class ColumnChoice(RunContext run, InputFile file, TableSample t
         var left = Array.FindAll(_columns, column => MayBeEnd(column) && !IsRelation(column));
         if (left is [{ Index: 0 }, { Index: 1 }, ..] || IsPlainPair())
             return null;
-        var pair = left is [var source, var target, ..] && source.Kind == target.Kind ? new Reading(source, target) : null;
+        var pair =
+            left is [var source, var target, ..] && source.Kind == target.Kind ? new Reading(source, target) : null;
         // pandas and R put their index before the columns, which are then as they would be without it.
         bool followsIndex = _columns[0].Role == ColumnRole.Key && pair?.Target.Index == 2;
         if (pair != null && (followsIndex || (left.Length == 2 && pair.Source.MinglesWith(pair.Target))))
@@ -87,7 +89,8 @@ internal sealed class ColumnChoice(RunContext run, InputFile file, TableSample t
             if (!IsSurelyEdgeList)
                 throw table.Unclear(cause, remedy);
             if (!options.Bipartite || _columns.Length > 2)
-                run.Warn($"{file.Name}: columns 1 and 2 are taken as the ends, though {cause}", "--columns names others");
+                run.Warn($"{file.Name}: columns 1 and 2 are taken as the ends, though {cause}",
+                    "--columns names others");
         }
         return new Reading(_columns[0], _columns[1]);
     }
@@ -104,7 +107,7 @@ internal sealed class ColumnChoice(RunContext run, InputFile file, TableSample t
 
     private bool MayBeEnd(ColumnSample column) =>
         HoldsIds(column) && column.Role == ColumnRole.Unknown
-        && (column.Kind != CellKind.Empty || column.Index < 2 || ColumnTitles.Stem(column.Title ?? "") is "start" or "end")
+        && (column.Kind != CellKind.Empty || column.Index < 2 || column.Title is "_start" or "_end")
         && !table.Find("--types", options.Types ?? []).Contains(column.Index);
 
     /// <summary>A few words that occur in no other column, beside two columns that have values in common.</summary>

@@ -71,7 +71,8 @@ internal sealed class ColumnSample
         && 4 * _numbers.Zip(_numbers.Skip(1)).Count(pair => pair.Second == pair.First + 1) >= 3 * (_numbers.Length - 1);
 
     /// <summary>The values of a relation are far fewer than the rows, however long the table is.</summary>
-    public static bool IsHandful(long values, long rows) => values <= Math.Min(Math.Max(1, rows / 3), 2 * Math.Sqrt(rows));
+    public static bool IsHandful(long values, long rows) =>
+        values <= Math.Min(Math.Max(1, rows / 3), 2 * Math.Sqrt(rows));
 
     public bool SharesValuesWith(ColumnSample other) => _values.Overlaps(other._values);
 

@@ -17,7 +17,8 @@ internal sealed class KindChoice(RunContext run, InputFile file, TableSample tab
                 : new EndKinds { Columns = columns };
         }
         if (options.Bipartite)
-            return InBrackets() ?? (_source == _target || _source == "" || _target == "" ? new() : new(_source, _target));
+            return InBrackets()
+                ?? (_source == _target || _source == "" || _target == "" ? new() : new(_source, _target));
 
         var told = InBrackets() ?? InColumns();
         if (told != null && options is { Columns: null, Vertices: null })
@@ -29,7 +30,8 @@ internal sealed class KindChoice(RunContext run, InputFile file, TableSample tab
         }
         else if (ends.Titling > Titling.None && !ends.Holds && ends.Source.Kind != ends.Target.Kind)
         {
-            run.Warn($"{file.Name}: {ends} are taken as the ends, though they differ in type", "--columns names others");
+            run.Warn($"{file.Name}: {ends} are taken as the ends, though they differ in type",
+                "--columns names others");
         }
         return null;
     }
@@ -42,7 +44,8 @@ internal sealed class KindChoice(RunContext run, InputFile file, TableSample tab
     /// <summary>As src_type stands beside src_id.</summary>
     private EndKinds? InColumns()
     {
-        int ColumnFor(string end) => Array.FindIndex(table.Columns, column => column is { Title: { } title, IsFull: true }
+        int ColumnFor(string end) =>
+            Array.FindIndex(table.Columns, column => column is { Title: { } title, IsFull: true }
             && ColumnTitles.Stem(end) is not "" and var stem
             && (ColumnTitles.Stem(title) == $"{stem}type" || ColumnTitles.Stem(title) == $"{stem}kind"));
         int[] columns = [ColumnFor(_source), ColumnFor(_target)];

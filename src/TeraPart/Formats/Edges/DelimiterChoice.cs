@@ -16,11 +16,12 @@ internal sealed class DelimiterChoice(RunContext run, InputFile file, Func<byte,
 
         // Where tabs and blanks come to the same, blanks are safer: later rows may use either.
         IEnumerable<int> Widths(byte delimiter) => rowsBy(delimiter).Select(row => row.Cells.Length);
-        bool blanksWouldDo = best == Dialect.Tab && score.Whole > 0 && Widths(best).SequenceEqual(Widths(Dialect.Blanks));
+        bool blanksWouldDo =
+            best == Dialect.Tab && score.Whole > 0 && Widths(best).SequenceEqual(Widths(Dialect.Blanks));
         return blanksWouldDo ? Dialect.Blanks : best;
     }
 
-    /// <summary>The shares of rows that start with two whole numbers, and with any two. Below half they are 0.</summary>
+    /// <summary>The shares of rows that start with two whole numbers, and with any two; 0 below half.</summary>
     private static (double Whole, double Numeric, bool SplitsMost) ScoreOf(HeadRow[] rows)
     {
         double Share(Func<string, bool> test)

@@ -57,7 +57,8 @@ internal sealed class EdgeBatch(RunContext run, InputFile file, EdgeSpool spool,
     {
         const int MostDigits = 20;
         if (kind.IsEmpty)
-            throw file.ErrorAtLine(line, "the kind of an end is missing; fill it in, or give --columns without --types");
+            throw file.ErrorAtLine(line,
+                "the kind of an end is missing; fill it in, or give --columns without --types");
         ulong id = Id(field, line, order);
         if (hasNames)
         {

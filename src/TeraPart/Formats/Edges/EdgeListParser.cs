@@ -99,7 +99,8 @@ internal sealed class EdgeListParser(
         if (cells >= layout.Width.Least && count < layout.Width.Least && !layout.Dialect.IsBlanks)
             return file.ErrorAtLine(line, "one end of the edge is missing");
 
-        string ifLists = layout.IsOwn || layout.HeadingRow != null ? "" : ". If each row is a vertex and its neighbours, give -f adjlist";
+        string ifLists = layout.IsOwn
+            || layout.HeadingRow != null ? "" : ". If each row is a vertex and its neighbours, give -f adjlist";
         if (count < layout.Width.Least)
         {
             string found = count == 1 ? "one field" : $"{count} fields";

@@ -44,7 +44,7 @@ internal sealed class EdgeTable(RunContext run, InputFile file, ReadOptions opti
         return new LoadedGraph(graph, format, collector.Repairs);
     }
 
-    /// <summary>Null if no id has two kinds. The ids then name the vertices well enough, and stay as they are.</summary>
+    /// <summary>Null if no id has two kinds. The ids then name the vertices, and stay as they are.</summary>
     private EndKinds? Confirm(EndKinds kinds, Filler fill)
     {
         if (!file.IsFolder)
@@ -66,8 +66,8 @@ internal sealed class EdgeTable(RunContext run, InputFile file, ReadOptions opti
         string[] found = Array.FindAll(NullMarkers, marker => names.OrderOf(Encoding.ASCII.GetBytes(marker)) != null);
         if (found.Length > 0)
         {
-            run.Warn($"{file.Name}: '{string.Join("' and '", found)}' may stand for a missing end, but is taken as a vertex",
-                "if it does, drop those rows");
+            run.Warn($"{file.Name}: '{string.Join("' and '", found)}' is taken as a vertex",
+                "if it stands for a missing end, drop those rows");
         }
     }
 

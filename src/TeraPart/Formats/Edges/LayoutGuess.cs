@@ -56,19 +56,22 @@ internal sealed class LayoutGuess(RunContext run, InputFile file, TextHead head,
         };
     }
 
-    private HeadRow[] RowsBy(byte delimiter) => Array.FindAll(_table.Rows(new Dialect(delimiter)), row => !IsFiller(row));
+    private HeadRow[] RowsBy(byte delimiter) =>
+        Array.FindAll(_table.Rows(new Dialect(delimiter)), row => !IsFiller(row));
 
     /// <summary>A spreadsheet quotes a comment that holds a separator. Without a blank after #, it is a name.</summary>
     private static bool IsFiller(HeadRow row) =>
         row.Text is ['"', '#', ' ' or '\t' or '#', ..]
-        || (row.Text.AsSpan().TrimStart("\"#%;,| \t").IsEmpty && !row.Cells.Any(cell => cell.Any(char.IsLetterOrDigit)));
+        || (row.Text.AsSpan().TrimStart("\"#%;,| \t").IsEmpty
+        && !row.Cells.Any(cell => cell.Any(char.IsLetterOrDigit)));
 
     /// <summary>The last row of the title, if any, and the first rows below it.</summary>
     private (HeadRow? Heading, HeadRow[] Body) SplitOffHeading(Dialect dialect)
     {
         var all = RowsBy(dialect.Delimiter);
         if (all.Length == 0)
-            throw file.Error(head.IsWhole ? "the file holds no edges" : $"a row takes more than {Words.Size(Fields.LongestLine)}");
+            throw file.Error(
+                head.IsWhole ? "the file holds no edges" : $"a row takes more than {Words.Size(Fields.LongestLine)}");
         string[][] rows = Array.ConvertAll(all, row => row.Cells);
         if (options is { Format: null, Columns: null })
             NumberTables.RefuseMatrices(file, rows, dialect);
@@ -131,6 +134,7 @@ internal sealed class LayoutGuess(RunContext run, InputFile file, TextHead head,
         if (unclear.Length > (headingLine > 0 ? 0 : 1))
             throw file.ErrorAtLine(unclear[0].Number, EdgeListLayout.CommentOrName(unclear[0].Initial));
         if (unclear is [var only])
-            run.Warn($"{file.Name}: line {only.Number} is taken as a comment", "if it is an edge, quote its first name");
+            run.Warn($"{file.Name}: line {only.Number} is taken as a comment",
+                "if it is an edge, quote its first name");
     }
 }

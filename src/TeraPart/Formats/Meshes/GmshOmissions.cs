@@ -29,7 +29,10 @@ internal sealed class GmshOmissions(RunContext run, GmshLayout layout, MeshLoade
         }
 
         ForEach(dimension => dimension < least, (element, place) =>
-            (bounding.Contains(element) || lower.Shapes![element] == ElementShape.Point ? _boundary : _loose).Add(place));
+        {
+            bool isMark = bounding.Contains(element) || lower.Shapes![element] == ElementShape.Point;
+            (isMark ? _boundary : _loose).Add(place);
+        });
         ForEach(dimension => dimension >= least, (element, place) =>
         {
             if (!dropped.Contains(element) && !repeats.Contains(element))

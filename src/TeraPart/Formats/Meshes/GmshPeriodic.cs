@@ -20,7 +20,8 @@ internal sealed class GmshPeriodic(RunContext run, InputFile file, GmshHeader he
     public void Read(long start, NativeList<NodeCopy> copies)
     {
         // In version 2.2 this section is text, even in a binary file.
-        using var cursor = new GmshCursor(run, file, header with { IsBinary = header is { IsBinary: true, IsLegacy: false } });
+        using var cursor =
+            new GmshCursor(run, file, header with { IsBinary = header is { IsBinary: true, IsLegacy: false } });
         cursor.Position = start;
         for (long links = ReadCount(cursor); links > 0; links--)
         {

@@ -157,7 +157,8 @@ internal sealed class GmshReader : IDisposable
             if (IsWanted(piece))
                 ReadPiece(cursor, piece, before[index], tags, mesh, labels);
         });
-        repeats = labels == null ? new RankedSet(_run.Memory, size.Elements) : RepeatedElements.Find(_run, mesh, labels);
+        repeats =
+            labels == null ? new RankedSet(_run.Memory, size.Elements) : RepeatedElements.Find(_run, mesh, labels);
         return mesh;
     }
 

@@ -122,7 +122,8 @@ internal sealed class MeshLoader(RunContext run, InputFile file, ReadOptions opt
 
     private void DoubtPieces(Graph graph)
     {
-        const string Merge = "if its elements should touch, merge the nodes that coincide, as Gmsh's Coherence Mesh does";
+        const string Merge =
+            "if its elements should touch, merge the nodes that coincide, as Gmsh's Coherence Mesh does";
         if (!_sharesSomeNode)
         {
             Warn("no two elements share a node, so every partition has a cut of 0", Merge);

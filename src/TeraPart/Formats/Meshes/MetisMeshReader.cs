@@ -115,11 +115,12 @@ internal sealed class MetisMeshReader(RunContext run, InputFile file, MetisMeshH
         }
     }
 
-    /// <summary>In a strip or a periodic grid each element's first node has its number too, but fits the others.</summary>
+    /// <summary>In a strip each element's first node has its number too, but fits the other nodes.</summary>
     private void RefuseRowNumbers(IndexLists elements)
     {
         const int TellingElements = 4, NumberedTriangle = 4;
-        bool MayBeNumbered(uint element) => elements[element] is { Length: >= NumberedTriangle } row && row[0] == element;
+        bool MayBeNumbered(uint element) =>
+            elements[element] is { Length: >= NumberedTriangle } row && row[0] == element;
         if (elements.Count < TellingElements || !MayBeNumbered(elements.Count - 1)
             || elements.CountWhere(run.Team, MayBeNumbered) < elements.Count)
         {
@@ -131,7 +132,8 @@ internal sealed class MetisMeshReader(RunContext run, InputFile file, MetisMeshH
         bool LiesOnSharedSide(uint element) =>
             search.Any(elements[element].Span, 2, other => other != element && elements[other].Span.Contains(element));
         bool ComesAgain(uint element) => elements[element].Span[1..].Contains(element);
-        if (elements.CountWhere(run.Team, ComesAgain) > 0 || 2 * elements.CountWhere(run.Team, LiesOnSharedSide) < elements.Count)
+        bool fitsOthers = 2 * elements.CountWhere(run.Team, LiesOnSharedSide) >= elements.Count;
+        if (!fitsOthers || elements.CountWhere(run.Team, ComesAgain) > 0)
         {
             throw file.ErrorAtLine(header.Line + 1, "each row starts with its own number, which seems to be no node; "
                 + "remove those with: awk 'NR > 1 {$1 = \"\"} {print}' FILE > converted.mesh");

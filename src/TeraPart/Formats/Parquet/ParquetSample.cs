@@ -19,7 +19,8 @@ internal sealed class ParquetSample(RunContext run, ParquetTable table, bool col
         {
             part.UseFooter((file, footer) => footer.VisitGroups((rows, chunkOf) =>
             {
-                ParquetChunk? Find(int place) => table.PlaceIn(footer, place) is >= 0 and var here ? chunkOf(here) : null;
+                ParquetChunk? Find(int place) =>
+                    table.PlaceIn(footer, place) is >= 0 and var here ? chunkOf(here) : null;
                 AddGroup(part, file, (int)Math.Min(rows, _wanted - _rows.Count), Find);
                 return _rows.Count < _wanted;
             }));

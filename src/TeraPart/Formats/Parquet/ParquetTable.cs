@@ -28,7 +28,8 @@ internal sealed class ParquetTable
         run.Team.For(parts.Length, 1, (_, place, _) => parts[place].UseFooter((file, footer) =>
         {
             groups[place] = footer.Groups;
-            bool hasSameKeys = parts[place].Keys.Select(key => key.Name).SequenceEqual(model.Keys.Select(key => key.Name));
+            bool hasSameKeys =
+                parts[place].Keys.Select(key => key.Name).SequenceEqual(model.Keys.Select(key => key.Name));
             if (footer.Rows > 0 && !hasSameKeys)
                 throw file.Error($"its key=value folders have other keys than those of {model.Name}; {MoveAway}");
         }));

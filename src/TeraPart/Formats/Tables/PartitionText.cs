@@ -9,7 +9,8 @@ namespace TeraPart.Formats;
 /// A partition or pins as text: a block on each line in the order of the vertices, or an id and a block on each line in
 /// any order. Scotch puts the number of lines first.
 /// </summary>
-internal sealed class PartitionText(RunContext run, InputFile file, Roster vertices, BlockRange range, VertexTable table)
+internal sealed class PartitionText(RunContext run, InputFile file, Roster vertices, BlockRange range,
+    VertexTable table)
     : IDisposable
 {
     private const uint Unlisted = Graph.None, Free = Graph.None - 1;

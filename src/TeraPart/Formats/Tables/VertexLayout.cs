@@ -58,7 +58,7 @@ internal sealed class VertexLayout
         })
         .FirstOrDefault(column => column == 0 || _finder.HasNames || Titles.Length > 0);
 
-    /// <summary>Those that hold numbers, or else the next after the id, so that an error can show what it holds.</summary>
+    /// <summary>Those that hold numbers, or else the first, so that an error can show what it holds.</summary>
     public int[] ValueColumns(int? id)
     {
         bool IsIndex(int column) => id > column && Titles.ElementAtOrDefault(column) == "";
@@ -86,7 +86,7 @@ internal sealed class VertexLayout
         return 2 * cells.Count(IsText) > cells.Length;
     }
 
-    /// <summary>A name may hold separators and end in a number, so it takes as many fields as make a known one.</summary>
+    /// <summary>A name may hold separators and numbers, so it takes as many fields as make a known one.</summary>
     private Probe ProbeOf(HeadRow row, Buffer<Field> fields)
     {
         int count = CountFilled(fields);
@@ -130,6 +130,6 @@ internal sealed class VertexLayout
     private sealed record Probe(HeadRow Row, string[] Cells, bool[] Names)
     {
         public bool HasValue => Cells.Length == 1 ? IsValue(Cells[0]) : Cells.Skip(1).Any(IsValue)
-            || (Cells.Length > 1 && IsValue(Cells[0]) && Names[1..].Contains(true));
+            || (Cells.Length > 1 && IsValue(Cells[0]) && Names.Skip(1).Contains(true));
     }
 }

@@ -23,8 +23,8 @@ internal sealed class VertexTable
     public VertexLayout Layout { get; }
 
     /// <summary>
-    /// Release 0.1.0 did not quote names, and Spark escapes quotes with a backslash. So where names have quotes, a table
-    /// that RFC 4180 does not explain is read in those ways too. The file must be decoded.
+    /// Release 0.1.0 did not quote names, and Spark escapes quotes with a backslash. So where names have quotes, a
+    /// table that RFC 4180 does not explain is read in those ways too. The file must be decoded.
     /// </summary>
     public static T Read<T>(RunContext run, InputFile file, Roster vertices, Func<VertexTable, T> read)
     {
@@ -70,7 +70,8 @@ internal sealed class VertexTable
                     continue;
                 var row = Fitted(room, filled, hasLeadingName: idColumn == 0 && _finder.HasNames);
                 if (row.Length > Layout.Width)
-                    throw _file.ErrorAtLine(rows.Line, $"the row has more {noun}s than the {values.Length} of the first");
+                    throw _file.ErrorAtLine(rows.Line,
+                        $"the row has more {noun}s than the {values.Length} of the first");
                 for (int i = 0; i < values.Length; i++)
                     values[i] = Filled(row, valueColumns[i], noun, rows.Line).Trimmed;
 

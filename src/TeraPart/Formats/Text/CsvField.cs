@@ -1,3 +1,4 @@
+using System.Buffers;
 using TeraPart.Memory;
 
 namespace TeraPart.Formats;
@@ -10,9 +11,11 @@ internal static class CsvField
 {
     private const byte TextMark = (byte)'\'';
 
+    private static readonly SearchValues<byte> NumberLetters = SearchValues.Create("0123456789."u8);
+
     public static bool IsFormula(ReadOnlySpan<byte> name)
     {
-        bool isNumber = name is [(byte)'-' or (byte)'+', _, ..] && !name[1..].ContainsAnyExcept("0123456789."u8);
+        bool isNumber = name is [(byte)'-' or (byte)'+', _, ..] && !name[1..].ContainsAnyExcept(NumberLetters);
         return name is [(byte)'=' or (byte)'+' or (byte)'-' or (byte)'@' or (byte)'\t' or (byte)'\r', ..] && !isNumber;
     }
 

@@ -4,7 +4,7 @@ namespace TeraPart.Graphs;
 /// <param name="elementsAt">Need list only the nodes that are asked for.</param>
 internal sealed class ElementSearch(IndexLists elements, IndexLists elementsAt)
 {
-    /// <summary>Whether the test holds for an element with so many of the nodes. It may see one several times.</summary>
+    /// <summary>Whether the test holds for an element with so many of the nodes. It may see one twice.</summary>
     public bool Any(ReadOnlySpan<uint> nodes, int leastShared, Func<uint, bool> test)
     {
         // Such an element has one of the nodes that are left without the busiest, which may be hubs.

@@ -97,7 +97,8 @@ internal sealed record Mesh(IndexLists Elements) : IDisposable
         ForEachLower(element =>
         {
             var shape = Shapes![element];
-            if (search.Any(CornersOf(element), shape.Corners(), each => other.Shapes![each].Dimension() > shape.Dimension()))
+            bool IsHigher(uint each) => other.Shapes![each].Dimension() > shape.Dimension();
+            if (search.Any(CornersOf(element), shape.Corners(), IsHigher))
                 boundary.Add(element);
         });
     }

@@ -28,7 +28,7 @@ internal static class ExitCodes
         {
             InvalidInputException or IOException or UnauthorizedAccessException => error.Message,
             InsufficientMemoryException => $"out of memory: {error.Message}",
-            OutOfMemoryException => "out of memory",
+            OutOfMemoryException => "out of memory; allow this run more, or ask for fewer blocks or threads",
             _ => $"internal error, please report it: {error.GetType().Name}: {error.Message}",
         });
         return Of(error);

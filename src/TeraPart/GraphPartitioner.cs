@@ -85,7 +85,7 @@ public static class GraphPartitioner
         cancellation.ThrowIfCancellationRequested();
 
         settings ??= new RunSettings();
-        using var workspace = new Workspace(settings.Start(cancellation)) { OwnsTheHeap = false };
+        using var workspace = new Workspace(settings.Start(cancellation));
         var run = workspace.Run;
         run.Clock.Entered = (phase, level) => progress?.Report(new PartitionProgress(PhaseClock.NameOf(phase), level)
         {

@@ -92,6 +92,10 @@ char *__real_getenv(const char *name);
 /* The linker sends the runtime's calls here, so the host's environment stays as it is. */
 char *__wrap_getenv(const char *name) {
   char *value = __real_getenv(name);
-  bool is_ours = value == NULL && heap_range[0] != '\0' && strcmp(name, "DOTNET_GCRegionRange") == 0;
-  return is_ours ? heap_range : value;
+  if (value != NULL)
+    return value;
+  /* The managed heap holds next to nothing. Left alone, its nursery would grow to the size of the L3 cache. */
+  if (strcmp(name, "DOTNET_GCgen0size") == 0)
+    return "100000";
+  return heap_range[0] != '\0' && strcmp(name, "DOTNET_GCRegionRange") == 0 ? heap_range : NULL;
 }

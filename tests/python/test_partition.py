@@ -226,3 +226,23 @@ def test_ctrl_c_ends_the_run_and_the_next_call_works():
         assert child.stdout.readline() == "running\n"
         child.send_signal(signal.SIGINT)
         assert child.stdout.read().endswith("interrupted 1\n")
+
+
+def test_repeated_entries_and_parallel_edges_add_up(tmp_path):
+    matrix = scipy.sparse.coo_matrix(([2] * 10 + [7], ([0] * 10 + [1], [1] * 10 + [0])), shape=(2, 2))
+    scipy.sparse.save_npz(tmp_path / "matrix.npz", matrix)
+    for graph in (matrix, tmp_path / "matrix.npz"):
+        assert terapart.partition(graph, 2, edge_weights=True).cut == 20
+    assert terapart.partition(matrix, 2, edge_weights=matrix.data).cut == 20
+    assert matrix.nnz == 11
+
+    parallel = nx.MultiGraph([(0, 1, {"weight": 2}), (1, 0, {"weight": 3})])
+    assert terapart.partition(parallel, 2).cut == nx.cut_size(parallel, [0])
+    assert terapart.partition(parallel, 2, edge_weights=True).cut == nx.cut_size(parallel, [0], weight="weight")
+
+
+def test_a_guess_is_a_warning(tmp_path):
+    (tmp_path / "ratings.csv").write_text("user_id,item_id\n1,2\n2,2\n2,1\n")
+    with pytest.warns(terapart.InputWarning, match="bipartite"):
+        terapart.partition(tmp_path / "ratings.csv", 2)
+    assert len(terapart.partition(tmp_path / "ratings.csv", 2, bipartite=True).blocks) == 4

@@ -34,3 +34,8 @@ def test_the_ends_of_the_range():
         pymetis.part_graph(2)
     with pytest.raises(ValueError, match="index 7 lies outside"):
         pymetis.part_graph(2, [[7], [0]])
+
+
+def test_a_neighbor_that_is_listed_twice_counts_twice():
+    assert pymetis.part_graph(2, [[1, 1, 1], [0, 0, 0]]).edge_cuts == 3
+    assert pymetis.part_graph(2, xadj=[0, 2, 4], adjncy=[1, 1, 0, 0], eweights=[2, 3, 2, 3]).edge_cuts == 5

@@ -59,15 +59,19 @@ internal static class ContiguityRepair
         foreach (ulong stray in strays.AsSpan())
             SetAside(partition, VertexOf(stray));
 
-        var waiting = new Queue<Buffer<ulong>>(SplitIntoPieces(strays.All));
+        using var waiting = new NativeList<Buffer<ulong>>(run.Memory);
+        foreach (var piece in SplitIntoPieces(strays.All))
+            waiting.Add(piece);
         var ties = new Dictionary<uint, long>();
-        while (waiting.TryDequeue(out var piece))
+        // A ring, in which a piece that must wait takes a place that has become free.
+        for (long next = 0, end = waiting.Count; next < end; next++)
         {
+            var piece = waiting[next % waiting.Count];
             SumTies(rater, piece, ties);
             // A piece among other strays waits until one of them has a block.
             if (ties.Count == 0)
             {
-                waiting.Enqueue(piece);
+                waiting[end++ % waiting.Count] = piece;
                 continue;
             }
             uint block = BestBlock(partition.Loads, ties, WeightOf(partition.Graph, piece));

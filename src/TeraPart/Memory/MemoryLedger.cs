@@ -9,7 +9,8 @@ internal sealed class MemoryLedger : IDisposable
     private readonly HashSet<IDisposable> _blocks = [];
     private readonly Gate _gate = new();
     private readonly MemoryLedger _account;
-    private long _live, _recentPeak, _earlierPeak;
+    private long _live, _recentPeak, _earlierPeak, _managed, _loan;
+    private HeapShare? _heap;
 
     public MemoryLedger() => _account = this;
 
@@ -31,6 +32,9 @@ internal sealed class MemoryLedger : IDisposable
     public SpareMappings Spares { get; } = new();
 
     public long LiveBytes => Volatile.Read(ref _account._live);
+
+    /// <summary>The part of the live bytes that stands for the managed heap.</summary>
+    public long ManagedBytes => Volatile.Read(ref _account._managed);
 
     /// <summary>What may still be taken.</summary>
     public long Room => Limit - LiveBytes;
@@ -78,8 +82,22 @@ internal sealed class MemoryLedger : IDisposable
         return resource;
     }
 
-    /// <summary>Counts what a caller keeps on the managed heap, until the run ends.</summary>
-    public void ChargeManaged(long bytes) => Charge(bytes);
+    /// <summary>Moves room to the managed heap, for what a caller keeps there. A negative size moves it back.</summary>
+    public void ChargeManaged(long bytes)
+    {
+        Interlocked.Add(ref _account._managed, bytes);
+        Charge(bytes);
+        _account._heap?.Grow(bytes);
+    }
+
+    /// <summary>
+    /// Holds the managed heap to so many bytes. It may have the loan too, until the arrays need that.
+    /// </summary>
+    public void BoundHeap(long bytes, long loan)
+    {
+        _heap?.Dispose();
+        (_heap, _loan) = (new HeapShare(bytes + loan), loan);
+    }
 
     /// <summary>If the attempt is refused, what it has taken is freed. No other thread may use the ledger.</summary>
     public T Attempt<T>(Func<T> attempt)
@@ -124,6 +142,11 @@ internal sealed class MemoryLedger : IDisposable
             return;
         Atomic.Max(ref _account._recentPeak, live);
         Require(0);
+        if (live > Limit - _account._loan && Interlocked.Exchange(ref _account._loan, 0) is > 0 and var loan)
+        {
+            if (!_account._heap!.Grow(-loan))
+                Require(loan);
+        }
     }
 
     internal void Release(IDisposable block, long bytes)
@@ -138,5 +161,6 @@ internal sealed class MemoryLedger : IDisposable
         foreach (var block in _blocks.ToArray())
             block.Dispose();
         Spares.Dispose();
+        _heap?.Dispose();
     }
 }

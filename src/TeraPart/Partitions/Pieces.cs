@@ -39,8 +39,15 @@ internal sealed class Pieces : IDisposable
     public NativeArray<uint> Labels { get; }
 
     /// <summary>A vertex without edges or weight, such as a mesh's unused node, splits no block.</summary>
-    public static bool IsDust(Graph graph, uint vertex) =>
-        graph.Weight(vertex) == 0 && graph.Degree(vertex) == 0 && graph.FurtherWeights.All(each => each[vertex] == 0);
+    public static bool IsDust(Graph graph, uint vertex)
+    {
+        for (int column = 0; column <= graph.FurtherWeights.Count; column++)
+        {
+            if (graph.WeightsOf(column)[vertex] != 0)
+                return false;
+        }
+        return graph.Degree(vertex) == 0;
+    }
 
     public static long CountDust(RunContext run, Graph graph) => graph.VertexWeights.AreUnit ? 0 : run.Team.Sum(
         graph.VertexCount, ParallelArrays.LightGrain, (_, begin, end) =>

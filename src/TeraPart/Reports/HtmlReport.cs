@@ -121,10 +121,12 @@ internal sealed class HtmlReport(OutputFile? output, string name, string command
             return;
         }
 
-        // Pixels, or a layout and its text. Much of that lies on the managed heap, which the ledger does not see.
+        // Pixels, or a layout and its text. Much of that lies on the managed heap.
         const long BytesForDrawing = 16 << 20;
         long room = run.Budget.AffordableBytes(besides: BytesForDrawing);
         bool hasRoom = room > 0;
+        if (hasRoom)
+            run.Memory.ChargeManaged(BytesForDrawing);
         bool canCoarsen = room > GraphPicture.BytesPerVertex * graph.VertexCount + run.Budget.MergeReserve;
         var (picture, legend) =
             hasRoom && graph.Mesh is { Coordinates: not null } mesh

@@ -83,6 +83,19 @@ internal sealed class Pipeline
         return AnswerOf(graph, result.Blocks, result.Quality);
     }
 
+    /// <summary>Most tables by block are an array of numbers for each limit. Searches and reports keep lists.</summary>
+    private void PlanForBlocks(int weightColumns)
+    {
+        const long BytesForLimit = 64, BytesForPacking = 128, BytesForLists = 256;
+        var (_, limits, goal, method) = _request;
+        int constraints = Math.Max(1, weightColumns) + (limits.EdgeEpsilon != null ? 1 : 0);
+        bool mayPack = weightColumns > 0 || constraints > 1;
+        bool keepsLists = limits.Contiguous || _report != null || _request.Pins != null || !goal.IsOnlyTheCut
+            || method is { Preset: Preset.Strong } or { TimeLimit: not null };
+        long bytes = BytesForLimit * constraints + (mayPack ? BytesForPacking : 0) + (keepsLists ? BytesForLists : 0);
+        Run.Budget.PlanForBlocks(bytes * limits.Blocks);
+    }
+
     /// <summary>Before the graph is loaded, so that it leaves room for what the request needs.</summary>
     private SearchStatus? Plan()
     {
@@ -101,6 +114,7 @@ internal sealed class Pipeline
         int forReport = _report != null ? HtmlReport.FurtherBytesPerVertex : 0;
         Run.Budget.FurtherBytesPerVertex =
             forCycles + forPopulation + forPins + forPieces + forDegrees + forSecondLabel + forReport;
+        PlanForBlocks(weightColumns: 0);
         Run.Clock.Progress.ExpectedCycles =
             (isStrong ? CyclesOfStrong : method.Attempts) * goal.Attempts * (limits.Contiguous ? CyclesForPieces : 1.0);
         if (method.TimeLimit is { } limit)
@@ -138,6 +152,7 @@ internal sealed class Pipeline
     {
         var (_, limits, goal, method) = _request;
         var graph = vertices.Graph;
+        PlanForBlocks(graph.ColumnCount);
         Run.Budget.PrepareFor(graph.VertexCount, graph.ColumnCount);
         using var parking = Run.NewParking();
         if (Run.Budget.IsTightFor(graph.VertexCount, 0))

@@ -1,5 +1,6 @@
 using TeraPart.Formats;
 using TeraPart.Graphs;
+using TeraPart.Memory;
 using TeraPart.Runs;
 
 namespace TeraPart.Requests;
@@ -12,9 +13,6 @@ internal class Workspace(RunContext run) : IDisposable
     private readonly List<string> _takenPaths = [];
 
     public RunContext Run => run;
-
-    /// <summary>False in a .NET host, whose garbage is not ours to collect.</summary>
-    public bool OwnsTheHeap { get; init; } = true;
 
     /// <summary>For those who watch the run, or end it early. Null unless it has a time limit.</summary>
     public SearchStatus? Search { get; set; }
@@ -53,8 +51,8 @@ internal class Workspace(RunContext run) : IDisposable
         var (graph, format, _) = GraphFile.Load(Run, file, options);
         if (format != GraphFormat.Tpg || graph.Pages == null)
             file.Dispose();
-        if (Run.Budget.HasUserLimit && OwnsTheHeap)
-            GC.Collect(GC.MaxGeneration, GCCollectionMode.Aggressive, blocking: true, compacting: true);
+        if (Run.Budget.HasUserLimit)
+            HeapShare.Shrink();
         return graph;
     }
 

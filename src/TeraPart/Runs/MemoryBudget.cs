@@ -12,6 +12,12 @@ internal sealed class MemoryBudget(MemoryLedger memory, Thresholds thresholds)
     /// <summary>What the process takes that the ledger does not see: code, stacks and the managed heap.</summary>
     public const long OfProcess = 16 << 20;
 
+    /// <summary>The managed heap's part of that, and how much of it may hold tables by block.</summary>
+    private const long OfHeap = 7 << 20, OfHeapForBlocks = 2 << 20;
+
+    /// <summary>A larger graph has more pieces and sorted runs to list, so the heap gets a part of the limit.</summary>
+    private const long LimitPerHeapByte = 64, MostFurtherHeap = 256 << 20;
+
     /// <summary>The least limit is this, and so much for each vertex.</summary>
     private const long LeastBase = 32 << 20, LeastPerVertex = 16;
 
@@ -25,6 +31,7 @@ internal sealed class MemoryBudget(MemoryLedger memory, Thresholds thresholds)
     private const long MappedPerThread = 4 << 20;
 
     private long? _userLimit;
+    private long _blockBytes;
     private bool _isRepeatable;
 
     /// <summary>What the chosen options need for each vertex beyond a plain run.</summary>
@@ -76,16 +83,26 @@ internal sealed class MemoryBudget(MemoryLedger memory, Thresholds thresholds)
         // The margin is for page tables. Too low a limit is refused later, when the one that would do is known.
         long available = systemBytes / 32 * 31 + OfProcess / 2;
         _userLimit = userLimit;
-        memory.Overhead = OfProcess;
-        memory.Limit = Math.Max(0, Math.Min(available, Math.Max(userLimit ?? available, LeastBase)) - OfProcess);
+        long limit = Math.Min(available, Math.Max(userLimit ?? available, LeastBase));
+        long furtherHeap =
+            userLimit == null ? 0 : Math.Clamp((limit - LeastBase) / LimitPerHeapByte, 0, MostFurtherHeap);
+        memory.Overhead = OfProcess + furtherHeap;
+        memory.Limit = Math.Max(0, limit - memory.Overhead);
+        if (userLimit == null)
+            memory.BoundHeap(HeapShare.Unbounded, loan: 0);
+        else
+            memory.BoundHeap(OfHeap + furtherHeap, loan: memory.Limit / 4);
     }
+
+    /// <summary>Before the graph is loaded. Tables by block lie on the managed heap and in the ledger alike.</summary>
+    public void PlanForBlocks(long bytesOnEachSide) => _blockBytes = Math.Max(0, bytesOnEachSide - OfHeapForBlocks);
 
     /// <summary><paramref name="columns"/> counts the weights and sizes that each vertex has.</summary>
     public long LeastLimit(long vertices, int columns)
     {
         // Several weights are summed in 64 bits on every level.
         long columnBytes = (columns > 1 ? 16 : 8) * columns;
-        return LeastBase + vertices * (LeastPerVertex + FurtherBytesPerVertex + columnBytes);
+        return LeastBase + 2 * _blockBytes + vertices * (LeastPerVertex + FurtherBytesPerVertex + columnBytes);
     }
 
     /// <summary>Refuses a user's limit that is too low for so many vertices.</summary>
@@ -103,9 +120,10 @@ internal sealed class MemoryBudget(MemoryLedger memory, Thresholds thresholds)
     {
         if (least > _userLimit)
         {
+            string blocks = _blockBytes > 0 ? " in so many blocks" : "";
             long mebibytes = ((least - 1) >> 20) + 1;
             throw new InsufficientMemoryException(
-                $"the limit is {Words.Size(_userLimit.Value)}, which is too low for {vertices} vertices; "
+                $"the limit is {Words.Size(_userLimit.Value)}, which is too low for {vertices} vertices{blocks}; "
                 + $"the least that will do is --memory-limit {mebibytes}M");
         }
     }
@@ -114,6 +132,8 @@ internal sealed class MemoryBudget(MemoryLedger memory, Thresholds thresholds)
     public void PrepareFor(long vertices, int columns)
     {
         RequireLeast(vertices, columns);
+        if (HasUserLimit)
+            memory.ChargeManaged(_blockBytes);
         memory.Forecast = live => Math.Max(OfProcess + live + live / 4, LeastLimit(vertices, columns));
     }
 
@@ -123,7 +143,8 @@ internal sealed class MemoryBudget(MemoryLedger memory, Thresholds thresholds)
         if (StreamsEdges)
             return 0;
         long forVertices = vertices * (DegreeBytesPerVertex + WorkingBytesPerVertex + FurtherBytesPerVertex);
-        return Math.Clamp(memory.Room - forVertices - MergeReserve, 0, thresholds.ResidentGraphBytes);
+        long forBlocks = HasUserLimit ? _blockBytes : 0;
+        return Math.Clamp(memory.Room - forVertices - forBlocks - MergeReserve, 0, thresholds.ResidentGraphBytes);
     }
 
     /// <summary>Whether what is not in use should make way for work on a graph of this size.</summary>

@@ -328,6 +328,14 @@ public sealed class DistributedTests : IDisposable
     }
 
     [Fact]
+    public void AnMpiOfAnUnknownKindIsNeverCalled()
+    {
+        _folder.Write("other.c", "int MPI_Init_thread(void) { __builtin_trap(); }");
+        _folder.Run("gcc -shared -fPIC other.c -o other.so && TERAPART_MPI=./other.so terapart --distributed graph 2")
+            .Failed(1, "neither the binary interface");
+    }
+
+    [Fact]
     public void WithoutMpiTheMessageSaysWhatToInstall() => _folder.Run("TERAPART_MPI=./none.so terapart --distributed graph 2").Failed(1, "install Open MPI or MPICH");
 
     private long AssertValid(PlainGraph plain, int ranks, string arguments, int k, string launcher = OpenMpi)

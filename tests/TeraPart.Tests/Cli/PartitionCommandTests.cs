@@ -100,7 +100,7 @@ public sealed class PartitionCommandTests : IDisposable
         _folder.Write("big.graph", Shapes.Grid(600, 600).ToMetis());
         _folder.Write("out", "older");
         // Job control keeps a background job from ignoring SIGINT. The draft shows that the run has begun.
-        _folder.Run($"set -m; terapart -k 30000 -t 1 big.graph -o out & until ls .terapart-* >/dev/null 2>&1; do sleep 0.01; done; kill -{signal} $!; wait $!").Failed(exitCode, "interrupted");
+        _folder.Run($"set -m; terapart -k 30000 -t 1 big.graph -o out & until ls -l /proc/$!/fd | grep -q deleted; do sleep 0.01; done; kill -{signal} $!; wait $!").Failed(exitCode, "interrupted");
         Assert.Equal("older", File.ReadAllText(_folder["out"]));
         Assert.Equal(["big.graph", "g.graph", "out"], _folder.Names);
     }

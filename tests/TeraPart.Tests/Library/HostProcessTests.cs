@@ -25,6 +25,15 @@ public sealed class HostProcessTests : IDisposable
         Assert.Equal("1", Host("OMPI_COMM_WORLD_LOCAL_SIZE=9999", "threads"));
     }
 
+    [WithToolsFact("gcc")]
+    public void WorkersUseAllPlacesOfAHostThatBindsItsThreads()
+    {
+        string link = $"'{NativeBinary.Library}' -Wl,-rpath,'{NativeBinary.Artifacts}'";
+        _folder.Run($"gcc -std=gnu17 -D_GNU_SOURCE -fopenmp -rdynamic '{NativeBinary.Clients}/bound_host.c' {link} -ldl").Succeeded();
+        string cores = _folder.Run("nproc").Output.Trim();
+        Assert.Equal($"1 {cores}", _folder.Run("OMP_PLACES=threads TERAPART_THREADS=2 ./a.out").Succeeded().Output);
+    }
+
     public void Dispose() => _folder.Dispose();
 
     private string Host(string variables, string check)

@@ -8,6 +8,7 @@ public class MemoryLimitTests
     [Theory]
     [InlineData("0::/pod/job", "pod/memory.max", "pod/memory.stat", "file 7\nanon 1000\n")]
     [InlineData("0::/pod/job", "pod/memory.high", "pod/memory.stat", "anon 1000\n")]
+    [InlineData("0::/pod/job", "pod/memory.max", "pod/memory.stat", "anon 400\nfile 900\nshmem 600\n")]
     [InlineData("5:cpu:/\n4:memory:/docker/abc", "memory/memory.limit_in_bytes", "memory/memory.stat", "total_rss 1000\n")]
     public void TheTightestOfMachineAndContainerCounts(string groups, string limitFile, string statFile, string stat)
     {

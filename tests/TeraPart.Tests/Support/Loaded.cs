@@ -44,7 +44,7 @@ internal sealed record Loaded(PlainGraph Plain, GraphFormat Format, string[]? Id
         var loaded = new Loaded(PlainGraph.From(run, graph), format, ids, log.Notes.ToString());
         file.Dispose();
         graph.Dispose();
-        Assert.Equal(0, run.Memory.LiveBytes);
+        Assert.Equal(run.Memory.ManagedBytes, run.Memory.LiveBytes);
         return loaded;
     }
 

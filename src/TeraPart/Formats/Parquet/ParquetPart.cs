@@ -23,8 +23,7 @@ internal readonly record struct FolderKey(string Name, string? Value)
 }
 
 /// <summary>One file of a table. A folder's parts are open only while in use, since there may be very many.</summary>
-internal sealed class ParquetPart(
-    RunContext run, ParquetRoom room, string path, FolderKey[] keys, InputFile? open = null)
+internal sealed class ParquetPart(RunContext run, string path, FolderKey[] keys, InputFile? open = null)
 {
     public string Name => open?.Name ?? path;
 
@@ -34,7 +33,6 @@ internal sealed class ParquetPart(
 
     public void Use(Action<InputFile> use)
     {
-        room.LimitGarbage();
         using var own = open == null ? new InputFile(run, path) : null;
         var file = open ?? own!;
         file.MakeSeekable();
@@ -43,7 +41,7 @@ internal sealed class ParquetPart(
 
     public void UseFooter(Action<InputFile, ParquetFooter> use) => Use(file =>
     {
-        using var footer = new ParquetFooter(run, file, room);
+        using var footer = new ParquetFooter(run, file);
         use(file, footer);
     });
 }

@@ -11,8 +11,8 @@ internal sealed class ParquetTable
     {
         Room = room;
         ParquetPart[] parts = folder != null
-            ? Array.ConvertAll(folder.Parts, part => new ParquetPart(run, room, part.Path, part.Keys))
-            : [new ParquetPart(run, room, input.Location, [], input)];
+            ? Array.ConvertAll(folder.Parts, part => new ParquetPart(run, part.Path, part.Keys))
+            : [new ParquetPart(run, input.Location, [], input)];
 
         // A part without rows may have guessed its columns, and adds nothing.
         ParquetColumn[]? stored = null;

@@ -17,7 +17,7 @@ internal sealed class TextHead
     /// <summary>It takes more than so many to tell a format.</summary>
     private const int LeastRows = 16;
 
-    private const int MostLines = 16 << 10, MostComments = 256, LongestLine = 8 << 10, MostKeptBytes = 128 << 10;
+    private const int MostLines = 5 << 10, MostComments = 256, LongestLine = 8 << 10, MostKeptBytes = 128 << 10;
 
     private readonly List<HeadLine> _lines = [];
 

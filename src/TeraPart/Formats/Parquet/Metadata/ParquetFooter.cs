@@ -24,15 +24,14 @@ internal sealed class ParquetFooter : IDisposable
     private const int FirstPageField = 9, DictionaryField = 11;
 
     private readonly InputFile _file;
-    private readonly ParquetRoom _room;
     private readonly NativeArray<byte> _bytes;
     private readonly ThriftStruct _root;
     private readonly long _start;
     private readonly int _chunksInGroup;
 
-    public ParquetFooter(RunContext run, InputFile file, ParquetRoom room)
+    public ParquetFooter(RunContext run, InputFile file)
     {
-        (_file, _room) = (file, room);
+        _file = file;
         _start = FindStart(file);
         _bytes = run.Memory.Allocate<byte>(file.Length - TailBytes - _start);
         file.ReadExactly(_start, _bytes.All);
@@ -117,14 +116,7 @@ internal sealed class ParquetFooter : IDisposable
         return dictionary > 0 && (dictionary < firstPage || firstPage == 0) ? dictionary : firstPage;
     }
 
-    private IEnumerable<ThriftStruct> RowGroups()
-    {
-        foreach (var group in _root.Children(GroupsField))
-        {
-            _room.LimitGarbage();
-            yield return group;
-        }
-    }
+    private IEnumerable<ThriftStruct> RowGroups() => _root.Children(GroupsField);
 
     private (long Rows, long End) MeasureGroups()
     {

@@ -29,7 +29,7 @@ internal static class GraphFile
 
     private static LoadedGraph LoadUnpacked(RunContext run, InputFile file, ReadOptions options)
     {
-        run.Memory.Forecast = live => Forecast(live, run.Team.LoopProgress);
+        run.Memory.Forecast = live => run.Memory.Overhead + Forecast(live, run.Team.LoopProgress);
         if (file.IsFolder && options.Format is not (null or GraphFormat.Parquet or GraphFormat.Edges))
             throw file.Error("cannot be read: it is a folder");
         var folder = file.IsFolder ? new TableFolder(run, file) : null;
@@ -110,11 +110,13 @@ internal static class GraphFile
         return new TextHead(file);
     }
 
-    /// <summary>What the process will need once the whole file is loaded.</summary>
+    /// <summary>What the arrays will take once the whole file is loaded.</summary>
     private static long Forecast(long liveBytes, double progress)
     {
-        double loadedShare = progress > LeastProgressToForecast ? progress : 1;
-        return MemoryBudget.OfProcess + (long)(liveBytes / loadedShare);
+        // Even at the end of a loop, further steps of loading follow.
+        const double UnknownShare = 0.5, MostShare = 0.75;
+        double loadedShare = progress > LeastProgressToForecast ? Math.Min(progress, MostShare) : UnknownShare;
+        return (long)(liveBytes / loadedShare);
     }
 
     /// <summary>In UTF-16, the second byte would be 0.</summary>

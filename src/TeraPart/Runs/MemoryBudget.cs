@@ -12,14 +12,17 @@ internal sealed class MemoryBudget(MemoryLedger memory, Thresholds thresholds)
     /// <summary>What the process takes that the ledger does not see: code, stacks and the managed heap.</summary>
     public const long OfProcess = 16 << 20;
 
-    /// <summary>The managed heap's part of that, and how much of it may hold tables by block.</summary>
-    private const long OfHeap = 7 << 20, OfHeapForBlocks = 2 << 20;
+    /// <summary>The same at worst, for a user's limit, and how much of that heap may hold tables by block.</summary>
+    private const long MostOfCode = 14 << 20, OfHeap = 7 << 20, OfHeapForBlocks = 2 << 20;
 
     /// <summary>A larger graph has more pieces and sorted runs to list, so the heap gets a part of the limit.</summary>
     private const long LimitPerHeapByte = 64, MostFurtherHeap = 256 << 20;
 
     /// <summary>The least limit is this, and so much for each vertex.</summary>
     private const long LeastBase = 32 << 20, LeastPerVertex = 16;
+
+    /// <summary>It takes so much to open a file and read its header.</summary>
+    private const long LeastToOpen = 4 << 20;
 
     /// <summary>Labels, cluster weights or a checkpoint, flags, and the coarse vertices in the making.</summary>
     private const long WorkingBytesPerVertex = 14;
@@ -80,13 +83,16 @@ internal sealed class MemoryBudget(MemoryLedger memory, Thresholds thresholds)
     /// <summary>Holds the whole process under <paramref name="userLimit"/>, and under what the system has.</summary>
     public void Impose(long? userLimit, long systemBytes)
     {
-        // The margin is for page tables. Too low a limit is refused later, when the one that would do is known.
+        // The margin is for page tables.
         long available = systemBytes / 32 * 31 + OfProcess / 2;
         _userLimit = userLimit;
-        long limit = Math.Min(available, Math.Max(userLimit ?? available, LeastBase));
+
+        // A limit that leaves no room for a file is refused later, when the one that would do is known.
+        bool isHopeless = userLimit < MostOfCode + OfHeap + LeastToOpen;
+        long limit = Math.Min(available, isHopeless ? LeastBase : userLimit ?? available);
         long furtherHeap =
             userLimit == null ? 0 : Math.Clamp((limit - LeastBase) / LimitPerHeapByte, 0, MostFurtherHeap);
-        memory.Overhead = OfProcess + furtherHeap;
+        memory.Overhead = userLimit == null ? OfProcess : MostOfCode + OfHeap + furtherHeap;
         memory.Limit = Math.Max(0, limit - memory.Overhead);
         if (userLimit == null)
             memory.BoundHeap(HeapShare.Unbounded, loan: 0);
@@ -134,7 +140,7 @@ internal sealed class MemoryBudget(MemoryLedger memory, Thresholds thresholds)
         RequireLeast(vertices, columns);
         if (HasUserLimit)
             memory.ChargeManaged(_blockBytes);
-        memory.Forecast = live => Math.Max(OfProcess + live + live / 4, LeastLimit(vertices, columns));
+        memory.Forecast = live => Math.Max(memory.Overhead + live + live / 4, LeastLimit(vertices, columns));
     }
 
     /// <summary>How many bytes of its edges a new graph may keep in memory.</summary>

@@ -29,7 +29,7 @@ public sealed class ParquetCommandTests : IDisposable
             cmp parts.part.4 expected
             terapart evaluate parts expected
             """).Succeeded();
-        _folder.Run("terapart parts 4 -o parts/g.parquet").Failed(2, "would overwrite a part of the input");
+        _folder.Run("terapart parts 4 -o parts/g.parquet --output-format text").Failed(2, "would overwrite a part of the input");
     }
 
     [WithToolsFact("time")]

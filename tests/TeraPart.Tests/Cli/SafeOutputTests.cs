@@ -21,7 +21,7 @@ public sealed class SafeOutputTests : IDisposable
             ("p.npy", "g.graph 4 -o out/p.npy"),
             ("r.html", "g.graph 4 --no-output --report out/r.html"),
             ("g.tpg", "convert g.graph out/g.tpg"),
-            ("g.mtx", "generate grid2d,n=6400 -o out/g.mtx"),
+            ("g.mtx", "generate grid2d,n=6400 out/g.mtx"),
         ];
         foreach (var (name, command) in writers)
         {
@@ -30,7 +30,7 @@ public sealed class SafeOutputTests : IDisposable
             Assert.Equal("old", File.ReadAllText(_folder[$"out/{name}"]));
         }
         _folder.Run("terapart g.graph 4 -o p").Succeeded();
-        _folder.Run("FULL_FOLDER=$PWD/out LD_PRELOAD=./quota.so terapart split g.graph p -o out/parts").Failed(1, "quota");
+        _folder.Run("FULL_FOLDER=$PWD/out LD_PRELOAD=./quota.so terapart split g.graph p out/parts").Failed(1, "quota");
         Assert.Equal(writers.Length, Directory.GetFileSystemEntries(_folder["out"]).Length);
     }
 

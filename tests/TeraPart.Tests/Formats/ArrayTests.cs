@@ -35,6 +35,8 @@ public class ArrayTests
         Entry[] entries = [.. SortedFor(format, RandomEntries(random, vertices)).Select(
             entry => entry with { Weight = entry.Weight * random.Pick(1, -1) })];
         var options = new ReadOptions { EdgeWeights = random.Next(2) == 0 };
+        // Repeated values add up in SciPy's files alone.
+        entries = options.EdgeWeights ? [.. entries.DistinctBy(entry => (entry.From, entry.To))] : entries;
         byte[] file = Npz(Sparse(format, vertices, entries, random.Pick("<i4", "<i8", ">i4")), random.Next(2) == 0);
         string text = $"%%MatrixMarket matrix coordinate integer general/{vertices} {vertices} {entries.Length}/"
             + string.Concat(entries.Select(entry => $"{entry.From + 1} {entry.To + 1} {entry.Weight}/"));

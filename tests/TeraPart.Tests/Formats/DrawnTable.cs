@@ -38,7 +38,8 @@ internal sealed record DrawnTable(string Text, string Edges, bool IsOrdinary)
 
         var expected = edges.Select(edge => string.Join('-', new[] { spell(edge.A), spell(edge.B) }.Order(StringComparer.Ordinal)));
         bool hasRivalPair = others.Any(group => group.Length > 1);
-        bool isOrdinary = !isUnnamed && (titles[0] is "source" or "src" || (!hasRivalPair && (hasPlainTitles || before == 0)));
+        bool isMatching = !hasPlainTitles && edges.Length < vertices / 100;
+        bool isOrdinary = !isUnnamed && !isMatching && (titles[0] is "source" or "src" || (!hasRivalPair && (hasPlainTitles || before == 0)));
         return new DrawnTable(text, string.Join(' ', expected.Distinct().Order(StringComparer.Ordinal)), isOrdinary);
     }
 

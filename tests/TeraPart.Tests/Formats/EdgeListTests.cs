@@ -91,7 +91,7 @@ public class EdgeListTests
     [InlineData("# nothing", "holds no graph")]
     [InlineData("source,target/#ai,ml/ml,bo", "line 2: this may be a comment or a name")]
     [InlineData("#ai,ml/#ai,bo/ml,bo", "line 1: this may be a comment or a name")]
-    [InlineData("caller,callee,start,end/1,2,100,160/2,3,200,260", "the start and end columns may be times")]
+    [InlineData("caller,callee,start,end/1,2,100,160/2,3,200,260", "give --columns 1,2 or --columns 3,4")]
     [InlineData("1,2,3,4/2,3,4/3,4/5,6,7,8/6,7,8,9/7,8,9,1/8,9,1,2/9,1,2,3", "-f adjlist")]
     [InlineData("person,pal/al,bo/bo,cy", "line 1: 'person' and 'pal' occur nowhere else")]
     [InlineData("1,2,5/2,30,5/30,41,5/40,41,5/41,1", "line 5: found 2 fields")]
@@ -104,7 +104,7 @@ public class EdgeListTests
         Loaded.AssertRefused("line 1: this looks like a header", () => Loaded.From($"1000 3000/{Path(300)}"));
         Loaded.AssertRefused("line 1: this looks like a header", () => Loaded.From($"100 99/{Path(80)}"));
         Assert.Contains("line 1 is taken as an edge", Loaded.From($"100 99/1 100/{Path(80)}").Notes, StringComparison.Ordinal);
-        Loaded.AssertRefused("line 302: the heading comes again", () => Loaded.From($"source target/{Path(300, "n")}source target/a b"));
+        Assert.Equal(301, Loaded.From($"source target/{Path(300, "n")}source target/a b").Plain.EdgeCount);
         Loaded.AssertRefused("line 1: the heading is one field short", () => Loaded.From($"from to/{Path(20).Replace("/", " 7/", StringComparison.Ordinal)}"));
     }
 

@@ -89,7 +89,7 @@ public sealed class ParquetFolderTests : IDisposable
     {
         WriteSparkFolder();
         Write("edges/part-00003.parquet", ArrowParquet.Of(ArrowColumn.Of("id", 7L), ArrowColumn.Of("age", 8L)));
-        Assert.Contains("it has column 'id' where", Remedy.Refusal(_folder["edges"]));
+        Assert.Contains("it has no column 'src'", Remedy.Refusal(_folder["edges"]));
         Write("edges/part-00003.parquet", ArrowParquet.Of(ArrowColumn.Of("src", "x"), ArrowColumn.Of("dst", "y")));
         Assert.Contains("write all parts with one schema", Remedy.Refusal(_folder["edges"]));
     }

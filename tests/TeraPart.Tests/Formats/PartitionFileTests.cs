@@ -76,11 +76,11 @@ public sealed class PartitionFileTests : IDisposable
     }
 
     [Theory]
-    [InlineData("1/2/3/", "line 3: the block is '3', but it must be a whole number from 0 to 2; if the file counts")]
+    [InlineData("1/2/3/", "line 3: the block is '3', but it must be a whole number from 0 to 2; if these blocks count")]
     [InlineData("0/1.5e+00/2/", "line 2: the block is '1.5e+00'")]
     [InlineData("0/-1.0e+00/2/", "line 2: the block is '-1.0e+00'")]
-    [InlineData("0/\"1/2/", "line 2: the block is '\"1'")]
-    [InlineData("0/\"/2/", "line 2: the block is '\"'")]
+    [InlineData("0/\"1/2/", "line 2: a quote is not closed")]
+    [InlineData("0/\"/2/", "line 2: a quote is not closed")]
     public void ABadBlockIsRefusedWithItsLine(string text, string message)
     {
         using var run = Harness.NewRun();

@@ -44,11 +44,14 @@ public sealed class TableRuleTests : IDisposable
     [Theory]
     [InlineData("origin,destination,start,end/1,2,100,160/2,3,130,260/3,1,150,170")]
     [InlineData("person1,person2,from,to/1,2,2001,2005/2,3,2003,2004/3,1,2002,2009")]
+    [InlineData("month,day,from,to/1,3,1,2/2,1,2,3/3,2,3,1")]
     [InlineData("start,end,origin,destination/100,160,1,2/130,260,2,3/150,170,3,1")]
     public void TimesAreNoEnds(string text) => Assert.Equal("1-2 1-3 2-3", Loaded.From(text).Edges);
 
     [Theory]
     [InlineData("a,b,from,to/1,2,5,4/2,3,4,6/3,1,6,5", "give --columns 1,2 or --columns 3,4")]
+    [InlineData("user,tag,start,end/1,a,5,9/2,b,6,7/1,c,7,8", "give --columns 1,2 or --columns 3,4")]
+    [InlineData("source,target,weight/1,2,5/2,3,5/weight,source,target/5,3,4", "line 4: the heading comes again in another order")]
     [InlineData("id,title/1,Dune/2,Emma", "a table of vertices")]
     [InlineData("id,title/q1,Dune/q2,Emma/q3,Dune/q4,Ulysses/q5,Kim", "a table of vertices")]
     [InlineData("id,target/0,0/1,0/2,0/3,0/4,1/5,1/6,1/7,1", "a table of vertices")]
@@ -57,12 +60,19 @@ public sealed class TableRuleTests : IDisposable
     public void WhatIsNoGraphOrTwoIsRefused(string text, string cause) => Loaded.AssertRefused(cause, () => Loaded.From(text));
 
     [Theory]
+    [InlineData("source,target/a,b/Source,Target/b,c")]
+    [InlineData(",0,1,weight/0,5,6,1/1,6,7,1/2,6,5,1")]
+    [InlineData("weight,dst,src/kg,-,-/9,1,2/9,2,3")]
+    public void NoHeadingBecomesAnEdge(string text) => Assert.Equal(2, Loaded.From(text).Plain.EdgeCount);
+
+    [Theory]
     [InlineData("id,parent/2,1/3,1/4,1/5,1/6,2/7,2/8,2/9,2")]
     [InlineData("id,boss/b,a/c,a/d,b/e,b/f,c/g,c")]
     public void ATreeIsNoTableOfVertices(string text) => Assert.Equal(text.Count('/'), Loaded.From(text).Plain.EdgeCount);
 
     [Theory]
     [InlineData("user_id,item_id/1,2/2,2/2,1", "--bipartite")]
+    [InlineData("id,x,y/1,5,7/2,6,5/3,7,7", "may describe vertices")]
     [InlineData("src,dst/a,b/b,NULL", "'NULL' is taken as a vertex")]
     [InlineData("from,to,src_port,dst_port/1,2,80,90/2,3,90,80", "--columns 3,4 takes those")]
     public void AGuessIsAWarning(string text, string phrase)
@@ -91,7 +101,7 @@ public sealed class TableRuleTests : IDisposable
     {
         _folder.Write("t.csv", "kind a,a,kind b,b\nx:y,1,=z,1\nx:y,2,=z,1\nx:y,2,=z,'=2\n");
         const string Read = "t.csv --names --columns a,b --types 'kind a,kind b'";
-        long cut = _folder.Run($"terapart convert {Read} t.tpg && terapart t.tpg 2 -o out --output-format csv --json").Succeeded()["cut"];
+        long cut = _folder.Run($"terapart convert {Read} t.tpg -q && terapart t.tpg 2 -o out --output-format csv --json").Succeeded()["cut"];
         Assert.StartsWith("id,block,type\n1,", File.ReadAllText(_folder["out"]), StringComparison.Ordinal);
         Assert.Equal(cut, _folder.Run($"terapart evaluate {Read} out --json").Succeeded()["cut"]);
     }

@@ -43,7 +43,7 @@ public sealed partial class HardLimitTests : IDisposable
         string command = random.Pick($"info {name}", $"{name} 16 -P fast --no-output", $"{name} 20000 -P fast -t 16 --no-output");
         int kibibytes = random.Pick(random.Next(30_000, 140_000), 614_400);
         var outcome = folder.Run($"ulimit -v {kibibytes}; terapart {command}");
-        Assert.True(outcome.ExitCode == 0 || (outcome.ExitCode == 1 && kibibytes < 614_400), $"{kibibytes}, {command}: {outcome}");
+        Assert.True(outcome.ExitCode == 0 || (outcome.ExitCode == 1 && kibibytes < 614_400), $"{kibibytes}, {command}: {outcome.ExitCode}, {outcome.Error}");
     });
 
     public void Dispose() => _folder.Dispose();

@@ -171,7 +171,7 @@ public sealed class GmshTests : IDisposable
         _folder.Run("terapart x.mesh 2 -o x.vtu").Failed(2, "only a Gmsh mesh");
         _folder.Run("terapart x.msh 2 -o x.vtu -a ldg --batch-size 9").Failed(2, "--batch-size");
         _folder.Run("terapart --generate grid2d,n=100 2 -o x.vtu").Failed(2, "FILE.vtu", "--generate");
-        _folder.Run("terapart run wcc x.msh -o x.vtu").Failed(2, "FILE.vtu", "run");
+        _folder.Run("terapart run wcc x.msh -o x.vtu").Failed(2, "x.vtu: this output is text");
         Assert.DoesNotContain("x.vtu", _folder.Names);
         _folder.Run("gzip < x.msh | terapart - 2 -o x.vtu").Succeeded();
         string written = File.ReadAllText(_folder["x.vtu"]);

@@ -21,8 +21,7 @@ internal sealed class ColumnChoice(RunContext run, InputFile file, TableSample t
 
         // The value is in the column that is called so, or else in the one after the ends.
         var titled = _columns.Where(column => column != ends.Source && column != ends.Target)
-            .OrderBy(column => ColumnTitles.Stem(column.Title ?? "") != "weight")
-            .FirstOrDefault(column => ColumnTitles.Stem(column.Title ?? "") is "weight" or "value");
+            .Where(column => column.Stem is "weight" or "value").MaxBy(column => column.Stem == "weight");
         var kinds = new KindChoice(run, file, table, ends, options).Make();
         int next = Math.Max(ends.Source.Index, ends.Target.Index);
         int value = given.Length > 2 ? given[2] : titled?.Index ?? Math.Max(next, kinds?.Columns?.Max() ?? 0) + 1;
@@ -46,19 +45,25 @@ internal sealed class ColumnChoice(RunContext run, InputFile file, TableSample t
             return null;
         Reading[] readings = titled.Any(each => each.Holds) ? Array.FindAll(titled, each => each.Holds) : titled;
 
-        // Most tables start with their ends, whatever those are called.
-        int start = readings.Min(each => Math.Min(each.Source.Index, each.Target.Index));
-        if (_columns[..start].Where(MayBeEnd).ToArray() is [var one, var two, ..] && new Reading(one, two).Holds)
-            readings = [new Reading(one, two), .. readings];
+        // Most tables start with their ends, whatever those are called, or else with what describes them.
+        bool Precedes(ColumnSample column) => readings.All(each => column != each.Source && column != each.Target
+            && (column.Index < Math.Min(each.Source.Index, each.Target.Index) || each.MayDescribe(column)));
+        if (_columns.Where(Precedes).Where(MayBeEnd).ToArray() is [var one, var two, ..]
+            && new Reading(one, two) is var untitled
+            && (untitled is { IsVaried: true, Holds: true } || readings.All(each => each.MayDescribe(one))))
+        {
+            readings = [untitled, .. readings];
+        }
 
         bool Wins(Reading each) => readings.All(other => other == each || (each.Holds && each.Beats(other)));
         var best = Array.Find(readings, Wins) ?? throw table.Unclear(
             "several pairs of columns may be the ends of an edge",
             $"give {string.Join(" or ", readings.Select(each => each.Flag))}");
         var rival = Array.Find(readings, each => each != best && !each.MayBeSpan && (each.IsOneSet || each.IsFirst));
-        if (rival != null && best is not { Titling: Titling.Sure, IsOneSet: true })
-            run.Warn($"{file.Name}: {best} are taken as the ends, but {rival} may be them",
-                $"{rival.Flag} takes those");
+        if (rival != null && best is not { Titling: Titling.Sure, IsOneSet: true, IsVaried: true })
+            Doubt(best, $"{rival} may be them", $"{rival.Flag} takes those");
+        else if (!best.Holds && best.Source.Kind != best.Target.Kind && !options.Bipartite)
+            Doubt(best, "they differ in type");
         return best;
     }
 
@@ -72,6 +77,8 @@ internal sealed class ColumnChoice(RunContext run, InputFile file, TableSample t
             left is [var source, var target, ..] && source.Kind == target.Kind ? new Reading(source, target) : null;
         // pandas and R put their index before the columns, which are then as they would be without it.
         bool followsIndex = _columns[0].Role == ColumnRole.Key && pair?.Target.Index == 2;
+        if (followsIndex && _columns[0] is { Stem: "", Title: not "" } && pair!.Source.Stem != pair.Target.Stem)
+            Doubt(pair, "the table may describe vertices");
         if (pair != null && (followsIndex || (left.Length == 2 && pair.Source.MinglesWith(pair.Target))))
             return pair;
 
@@ -84,16 +91,14 @@ internal sealed class ColumnChoice(RunContext run, InputFile file, TableSample t
 
     private Reading FirstTwo()
     {
-        if (new ColumnDoubts(table, options).Find() is var (cause, remedy))
-        {
-            if (!IsSurelyEdgeList)
-                throw table.Unclear(cause, remedy);
-            if (!options.Bipartite || _columns.Length > 2)
-                run.Warn($"{file.Name}: columns 1 and 2 are taken as the ends, though {cause}",
-                    "--columns names others");
-        }
-        return new Reading(_columns[0], _columns[1]);
+        var ends = new Reading(_columns[0], _columns[1]);
+        if (!(options.Bipartite && _columns is [_, _]) && new ColumnDoubts(table, options).Find() is var (cause, cure))
+            Doubt(ends, IsSurelyEdgeList ? cause : throw table.Unclear(cause, cure));
+        return ends;
     }
+
+    private void Doubt(Reading ends, string cause, string remedy = "--columns names others") =>
+        run.Warn($"{file.Name}: {ends} are taken as the ends, though {cause}", remedy);
 
     /// <summary>Where nothing else could be an end, a title such as id does not count against the two.</summary>
     private bool IsPlainPair() =>

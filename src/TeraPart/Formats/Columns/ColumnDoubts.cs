@@ -29,9 +29,8 @@ internal sealed class ColumnDoubts(TableSample table, ReadOptions options)
             return null;
         foreach (var rival in table.Columns.Skip(2).Where(MayBeRival))
         {
-            var doubt = RowNumbers(rival) ?? Stranger(_first, _second, rival) ?? Stranger(_second, _first, rival);
-            if (doubt != null)
-                return doubt;
+            if ((RowNumbers(rival) ?? Stranger(_first, _second, rival) ?? Stranger(_second, _first, rival)) is { } why)
+                return why;
         }
         return _first.IsUnique && _first.Kind != _second.Kind && _second.Kind != CellKind.Empty
             ? ("this looks like a table of vertices, each with a name or a label", EndsAudit.IfEdges)

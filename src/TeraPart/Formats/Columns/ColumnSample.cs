@@ -31,6 +31,10 @@ internal sealed class ColumnSample
 
     public string? Title { get; }
 
+    public string Stem => ColumnTitles.Stem(Title ?? "");
+
+    public bool MeansVertex => ColumnTitles.MeansVertex(Title ?? "");
+
     public CellKind Kind { get; }
 
     public ColumnRole Role { get; }
@@ -53,10 +57,8 @@ internal sealed class ColumnSample
         _ => "labels",
     };
 
-    public bool HasOneValue => _values.Count == 1;
-
     /// <summary>Such as = or an arrow.</summary>
-    public bool IsSign => HasOneValue && !_values.First().Any(char.IsLetterOrDigit);
+    public bool IsSign => _values.Count == 1 && !_values.First().Any(char.IsLetterOrDigit);
 
     public bool HasFewValues => IsHandful(_values.Count, _cells.Length);
 

@@ -20,7 +20,7 @@ internal static class ColumnTitles
     private const string VertexWords = "node vertex id name user person people item friend follower followee followed "
         + "author coauthor actor protein gene drug disease interactor page paper citing cited caller callee employee "
         + "manager customer product buyer seller account city station airport entity left right first second row col "
-        + "column neighbor neighbour ego alter partner member group word term index parent";
+        + "column neighbor neighbour ego alter partner member group word term index parent ip host";
 
     /// <summary>Only the first pair is never said of anything but an edge.</summary>
     private static readonly (string Sources, string Targets)[] Opposites =
@@ -34,7 +34,8 @@ internal static class ColumnTitles
     {
         _ when IsKey(title) => ColumnRole.Key,
         [.., "weight" or "value" or "score" or "count" or "amount" or "distance" or "length"] => ColumnRole.Weight,
-        [.., "date" or "time" or "timestamp" or "datetime" or "ts" or "year" or "at"] => ColumnRole.Time,
+        [.., "date" or "time" or "timestamp" or "datetime" or "ts" or "year" or "month" or "day" or "at"] =>
+            ColumnRole.Time,
         [.., "type" or "label" or "class" or "category" or "kind" or "role" or "predicate" or "interaction"]
             or ["relation" or "relationship" or "rel", ..] => ColumnRole.Label,
         _ => ColumnRole.Unknown,

@@ -32,7 +32,7 @@ internal sealed class EndsAudit(TableSample table, Reading ends)
             throw table.Unclear(cause, IfEdges);
         if (spool.Count < TellingRows)
             return;
-        bool mayBeTag = _first is { Kind: CellKind.Text, HasOneValue: true } && _second.Kind == CellKind.Whole;
+        bool mayBeTag = _first is { Kind: CellKind.Text, HasFewValues: true } && _second.Kind == CellKind.Whole;
         if (mayBeTag && census.Value.Sources == 1)
             throw table.Unclear("all rows start with the same word, which may only say what kind of row they are");
         foreach (var (odd, end) in new[] { (_second, _first), (_first, _second) })
@@ -55,8 +55,9 @@ internal sealed class EndsAudit(TableSample table, Reading ends)
         bool mayBeLabels = _second.IsInterleaved
             && (_first.CountsRows || _first.Kind == CellKind.Text || _second.Most <= LargestLabel);
         bool refersToKey = (isText || !hasLabels) && 2 * census.Shared >= census.Targets;
-        bool describesKey = _first.Role == ColumnRole.Key && census.Sources == rows && !refersToKey
-            && (isTelling || _first.Kind != _second.Kind) && (isText || !ColumnTitles.MeansVertex(_second.Title!));
+        bool isKey = _first.Role == ColumnRole.Key || (isText && _first.Stem == "name");
+        bool describesKey = isKey && census.Sources == rows && !refersToKey
+            && (isTelling || _first.Kind != _second.Kind) && (isText || !_second.MeansVertex);
         return describesKey || (hasLabels && mayBeLabels)
             ? "this looks like a table of vertices, each with a name or a label"
             : null;

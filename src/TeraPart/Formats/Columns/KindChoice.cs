@@ -16,9 +16,9 @@ internal sealed class KindChoice(RunContext run, InputFile file, TableSample tab
                 ? throw table.Unclear("--types names a column of the ends", "name the columns that give their kinds")
                 : new EndKinds { Columns = columns };
         }
+        bool haveOwnTitles = _source != _target && _source != "" && _target != "";
         if (options.Bipartite)
-            return InBrackets()
-                ?? (_source == _target || _source == "" || _target == "" ? new() : new(_source, _target));
+            return InBrackets() ?? (haveOwnTitles ? new(_source, _target) : new());
 
         var told = InBrackets() ?? InColumns();
         if (told != null && options is { Columns: null, Vertices: null })
@@ -26,12 +26,8 @@ internal sealed class KindChoice(RunContext run, InputFile file, TableSample tab
         if (told != null || (options is { Columns: null, Vertices: null } && NameTwoThings()))
         {
             run.Warn($"{file.Name}: {ends} are taken as one set of ids, so the same id in both is one vertex",
-                $"if they are different kinds of thing, give {told?.Flag ?? "--bipartite"}");
-        }
-        else if (ends.Titling > Titling.None && !ends.Holds && ends.Source.Kind != ends.Target.Kind)
-        {
-            run.Warn($"{file.Name}: {ends} are taken as the ends, though they differ in type",
-                "--columns names others");
+                $"if they are different kinds of thing, give {told?.Flag ?? "--bipartite"}"
+                + (told == null && table.Columns.Length > 2 ? ", and if they are not the ends, --columns" : ""));
         }
         return null;
     }
@@ -44,17 +40,14 @@ internal sealed class KindChoice(RunContext run, InputFile file, TableSample tab
     /// <summary>As src_type stands beside src_id.</summary>
     private EndKinds? InColumns()
     {
-        int ColumnFor(string end) =>
-            Array.FindIndex(table.Columns, column => column is { Title: { } title, IsFull: true }
-            && ColumnTitles.Stem(end) is not "" and var stem
-            && (ColumnTitles.Stem(title) == $"{stem}type" || ColumnTitles.Stem(title) == $"{stem}kind"));
-        int[] columns = [ColumnFor(_source), ColumnFor(_target)];
+        int ColumnFor(string end) => Array.FindIndex(
+            table.Columns, column => column.IsFull && end != "" && column.Stem == $"{end}type");
+        int[] columns = [ColumnFor(ends.Source.Stem), ColumnFor(ends.Target.Stem)];
         return columns.Min() >= 0 && columns[0] != columns[1] ? new EndKinds { Columns = columns } : null;
     }
 
     /// <summary>Numbers under user_id and item_id look just like those under employee_id and manager_id.</summary>
     private bool NameTwoThings() =>
         ends is { Titling: Titling.None, Source.Kind: CellKind.Whole, Target.Kind: CellKind.Whole }
-        && (ColumnTitles.Stem(_source), ColumnTitles.Stem(_target)) is (var one, { Length: > 1 } two)
-        && one != two && (one.Length > 1 || ends.Source.Role == ColumnRole.Key);
+        && ends.Source.Stem != ends.Target.Stem && ends.Source.Stem.Length != 1 && ends.Target.Stem.Length > 1;
 }

@@ -24,22 +24,31 @@ internal sealed record Reading(ColumnSample Source, ColumnSample Target, Titling
     public bool IsOneSet => Source.MinglesWith(Target) || Source.SharesValuesWith(Target);
 
     /// <summary>The first rows of a large graph need have no id twice, but then they have many.</summary>
-    public bool Holds => IsOneSet || (Source.Kind == Target.Kind && !(Source.HasFewValues && Target.HasFewValues));
+    public bool Holds => IsOneSet || (Source.Kind == Target.Kind && IsVaried);
+
+    public bool IsVaried => !(Source.HasFewValues && Target.HasFewValues);
 
     /// <summary>A period or a range has the titles of an edge, and numbers from one set too.</summary>
-    public bool MayBeSpan => Titling == Titling.Plain && ColumnTitles.Stem(Source.Title!) is "from" or "start"
-        && (AreTimes || Source.NeverExceeds(Target));
+    public bool MayBeSpan => Titling == Titling.Plain && Source.Stem is "from" or "start"
+        && Source.IsFull && (AreTimes || Source.NeverExceeds(Target) || Source is { Stem: "start", Index: > 1 });
 
     public string Flag => $"--columns {Source.Index + 1},{Target.Index + 1}";
 
-    private bool AreTimes => Source.Least >= EarliestTime || (Source.Least >= FirstYear && Source.Most <= LastYear);
+    private bool AreTimes => (Source.Least >= EarliestTime && Source.NeverExceeds(Target))
+        || Source is { Least: >= FirstYear, Most: <= LastYear };
+
+    private bool IsBorneOut => IsOneSet || Titling > Titling.None;
+
+    /// <summary>Whether these are times, or twins such as ports, beside a column that is called a vertex.</summary>
+    public bool MayDescribe(ColumnSample column) => (MayBeSpan && (AreTimes || (Source.Stem == "start" && !IsFirst)))
+        || (Titling == Titling.Twins && !Source.MeansVertex && column.MeansVertex);
 
     /// <summary>Of two readings neither need beat the other.</summary>
     public bool Beats(Reading other)
     {
         if (Titling == Titling.Sure != (other.Titling == Titling.Sure))
             return Titling == Titling.Sure;
-        if (MayBeSpan && (AreTimes || other.Titling == Titling.Plain))
+        if (MayDescribe(other.Source) || (MayBeSpan && other.Titling == Titling.Plain))
             return false;
         if (other.MayBeSpan && (Titling == Titling.Plain || (other.AreTimes && IsFirst && IsBorneOut)))
             return true;
@@ -48,8 +57,6 @@ internal sealed record Reading(ColumnSample Source, ColumnSample Target, Titling
         bool isOtherWeak = other.IsFirst ? !other.IsBorneOut : !other.IsOneSet;
         return isOtherWeak && (Titling > other.Titling || (Titling == other.Titling && IsOneSet));
     }
-
-    private bool IsBorneOut => IsOneSet || Titling > Titling.None;
 
     public override string ToString() => $"columns {Source.Index + 1} and {Target.Index + 1}"
         + (Source.Title == null ? "" : $", '{Field.Show(Source.Title)}' and '{Field.Show(Target.Title ?? "")}',");

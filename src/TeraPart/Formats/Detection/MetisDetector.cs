@@ -106,10 +106,7 @@ internal static class MetisDetector
         bool isRegular = layout != null && CountsAgree(layout, width, vertices, edges);
 
         bool listEachOther = matched >= Convincing || (matched > 0 && open == 0);
-        bool mayListEachOtherLater = isRegular && !isWhole && isNamed;
-        if (broken == 0 && (listEachOther || mayListEachOtherLater))
-            return true;
-        if (matched > Convincing * broken)
+        if ((broken == 0 && listEachOther) || (broken > 0 && matched > Convincing * broken))
             return true;
 
         // The blank line of an isolated last vertex may be missing, and further blank lines may follow.

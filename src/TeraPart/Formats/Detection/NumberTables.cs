@@ -14,13 +14,18 @@ internal static class NumberTables
     private const string IfEdges = "If its rows are edges, give --columns 1,2";
 
     /// <summary>The rows start with the heading, if there is one.</summary>
-    public static void RefuseMatrices(InputFile file, string[][] rows, Dialect dialect)
+    public static void RefuseOthers(InputFile file, string[][] rows, Dialect dialect)
     {
         string? mark = dialect.Delimiter is Dialect.Blanks or Dialect.Tab ? null : $"'{(char)dialect.Delimiter}'";
         if (AreTransposed(rows))
         {
             throw file.Error("this looks like a line of sources above a line of targets. "
                 + $"{IfEdges}; else {Conversions.Transpose(mark ?? "None")}");
+        }
+        if (AreElements([.. rows.SkipWhile(row => row.Length < 3 || !row.All(IsWhole))]))
+        {
+            throw file.Error($"the rows look like the elements of a mesh. {IfEdges}; "
+                + "else number the nodes from 1, put the number of elements on the first line, and give -f mesh");
         }
         string? layout = true switch
         {
@@ -33,15 +38,6 @@ internal static class NumberTables
             return;
         string conversion = Conversions.ByPandas($"sep={mark ?? @"r'\s+'"}, comment='#', {layout}");
         throw file.Error($"this looks like a dense matrix, which terapart does not read. {IfEdges}; else {conversion}");
-    }
-
-    public static void RefuseElements(InputFile file, string[][] rows)
-    {
-        if (AreElements(rows))
-        {
-            throw file.Error($"the rows look like the elements of a mesh. {IfEdges}; "
-                + "else number the nodes from 1, put the number of elements on the first line, and give -f mesh");
-        }
     }
 
     /// <summary>Elements that touch share two nodes, so a pair of numbers comes again in other columns.</summary>
@@ -78,7 +74,7 @@ internal static class NumberTables
         var labels = heading.Skip(heading.Length < first.Length ? 0 : 1).Take(first.Length - 2).ToArray();
         bool hasCorner = heading.Length < first.Length || !LooksNumeric(heading[0]);
         return hasCorner
-            && labels.Length >= 2
+            && labels.Length >= 2 && LooksNumeric(labels[0]) == LooksNumeric(heading[^1])
             // Every symmetric matrix has its first row as its first column, but only labels differ from each other.
             && labels.Distinct().Count() == labels.Length
             && labels.SequenceEqual(rows.Skip(1).Take(labels.Length).Select(row => row.FirstOrDefault()))

@@ -14,10 +14,10 @@ internal sealed class DelimiterChoice(RunContext run, InputFile file, Func<byte,
         if (score is { Numeric: 0, SplitsMost: true } && best is not (Dialect.Tab or Dialect.Blanks))
             return AmongNames(best);
 
-        // Where tabs and blanks come to the same, blanks are safer: later rows may use either.
-        IEnumerable<int> Widths(byte delimiter) => rowsBy(delimiter).Select(row => row.Cells.Length);
-        bool blanksWouldDo =
-            best == Dialect.Tab && score.Whole > 0 && Widths(best).SequenceEqual(Widths(Dialect.Blanks));
+        // Among numbers alone, blanks are safer than tabs: later rows may use either.
+        bool IsPlain(HeadRow row) => row.Cells.Length == row.Width && row.Cells.All(cell => RealOf(cell) != null);
+        bool blanksWouldDo = best == Dialect.Tab && score.Whole > 0 && rowsBy(best).Skip(1).All(IsPlain)
+            && rowsBy(best)[0].Cells.Length == rowsBy(Dialect.Blanks)[0].Cells.Length;
         return blanksWouldDo ? Dialect.Blanks : best;
     }
 

@@ -19,8 +19,7 @@ internal sealed class DoubtfulLine(RunContext run, InputFile file, EdgeSpool spo
         ulong vertices = ulong.Parse(line.Cells[0], CultureInfo.InvariantCulture);
         ulong edges = ulong.Parse(line.Cells[1], CultureInfo.InvariantCulture);
 
-        bool isGuessed = layout.IsGuessed;
-        if (isGuessed && IsHypergraphHeader(vertices, edges))
+        if (layout.IsGuessed && IsHypergraphHeader(vertices, edges))
         {
             throw file.ErrorAtLine(line.Line,
                 "this looks like the header of an hMETIS hypergraph, which counts the rows and then the vertices; "
@@ -38,8 +37,8 @@ internal sealed class DoubtfulLine(RunContext run, InputFile file, EdgeSpool spo
             return;
         }
 
-        bool lacksValue = layout.HasValues && (isGuessed || options.EdgeWeights);
-        if (lacksValue || (isGuessed && LooksCut(vertices, edges)))
+        bool lacksValue = layout.HasValues && (layout.IsGuessed || options.EdgeWeights);
+        if (lacksValue || (layout.IsGuessed && LooksCut(vertices, edges)))
         {
             throw file.ErrorAtLine(line.Line,
                 $"this looks like a header of {vertices} vertices and {edges} edges, but {_rows} rows follow; "
@@ -47,7 +46,7 @@ internal sealed class DoubtfulLine(RunContext run, InputFile file, EdgeSpool spo
                 + "Remove the line if it is a wrong header, or give -f edges if it is an edge");
         }
 
-        if (isGuessed && CoversIds(vertices) && _rows >= TellingRows && edges > _rows)
+        if (layout.IsGuessed && CoversIds(vertices) && _rows >= TellingRows && edges > _rows)
         {
             run.Warn($"{file.Name}: line {line.Line} is taken as an edge",
                 "if it gives the numbers of vertices and edges, the file is cut short");

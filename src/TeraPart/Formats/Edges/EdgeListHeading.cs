@@ -48,6 +48,10 @@ internal static class EdgeListHeading
             run.Warn($"{file.Name}: line {line} is taken as an edge, but {Doubt}", "remove it if it is");
     }
 
+    /// <summary>Files that were joined repeat their heading, though perhaps in another order or case.</summary>
+    public static bool IsAgain(string[] heading, string[] row) =>
+        row.Length > 1 && !row.Any(LooksNumeric) && !row.Except(heading, StringComparer.OrdinalIgnoreCase).Any();
+
     private static bool CountsFromZero(IEnumerable<string> titles) =>
         titles.Index().All(title => title.Item == $"{title.Index}");
 
@@ -58,7 +62,7 @@ internal static class EdgeListHeading
     private static bool NumbersItsColumns(string[] row, string[][] later)
     {
         bool followsIndex = row is ["", _, _, ..];
-        bool counts = row.Length >= 2 && CountsFromZero(row.Skip(followsIndex ? 1 : 0));
+        bool counts = row.Length >= 2 && CountsFromZero(followsIndex ? row[1..3] : row);
         return counts && (followsIndex || !later.Any(other => other.Take(2).Any(LooksNumeric)));
     }
 
@@ -72,8 +76,7 @@ internal static class EdgeListHeading
             return null;
         string[][] body = rows[firstNumeric..];
         bool isMostlyNumeric = 2 * body.Count(row => !IsText(row)) > body.Length;
-        bool isDwarfedByTitle = firstNumeric > 2 * body.Length;
-        if (!isMostlyNumeric || isDwarfedByTitle)
+        if (!isMostlyNumeric || firstNumeric > 2 * body.Length)
             return null;
 
         // A row that has the shape of an edge and one number is a damaged edge, or one with a name.
@@ -86,10 +89,10 @@ internal static class EdgeListHeading
         for (int index = 0; index < Math.Min(rows.Length, MostTitleRows); index++)
         {
             string[] row = rows[index];
-            string[][] later = Array.FindAll(rows[(index + 1)..], other => !other.SequenceEqual(row));
+            string[][] later = Array.FindAll(rows[(index + 1)..], other => !IsAgain(row, other));
             bool looksLikeHeading = row.Length >= 2
                 && (HasTextAboveNumbers(row, later) || NamesEnds(row, later) || (index == 0 && StandsOut(row, later)));
-            if (looksLikeHeading && !EndsRecur(row, later))
+            if (looksLikeHeading && !later.Any(other => other.Intersect(row.Take(2)).Any()))
                 return index + 1;
         }
         return null;
@@ -103,23 +106,22 @@ internal static class EdgeListHeading
         return usualWidth < 2 ? rows.Length : rows.Take(MostTitleRows).TakeWhile(row => row.Length < 2).Count();
     }
 
-    private static bool HasTextAboveNumbers(string[] row, string[][] later) =>
-        later.Length > 0 && row.Index().Skip(2).Any(title => title.Item != "" && !LooksNumeric(title.Item)
-            && later.All(other => other.Length > title.Index && LooksNumeric(other[title.Index])));
+    /// <summary>A name may be a number, so it takes more rows to tell by the first two columns.</summary>
+    private static bool HasTextAboveNumbers(string[] row, string[][] later) => row.Index().Any(title =>
+        title.Item != "" && !LooksNumeric(title.Item) && later.Length >= (title.Index < 2 ? TellingRows : 1)
+        && later.All(other => other.Length > title.Index && LooksNumeric(other[title.Index])));
 
-    private static bool EndsRecur(string[] row, string[][] later) =>
-        later.Any(other => other.Intersect(row.Take(2)).Any());
-
+    /// <summary>Names such as user1 and user2 mirror each other too, but then their kind goes on below.</summary>
     private static bool NamesEnds(string[] row, string[][] later)
     {
-        // Names such as user1 and user2 are twins too, but then their kind goes on below.
-        bool IsLikeLater(string title) =>
-            later.Any(other => other.Any(cell => ColumnTitles.Stem(cell) == ColumnTitles.Stem(title)));
-        bool AreTitles((int Source, int Target, Titling) twins) =>
-            row[twins.Source].Length > 2 && later.Length > 0 && !IsLikeLater(row[twins.Source])
-            && (ColumnTitles.IsUsual(row[twins.Source]) || !row[twins.Source].Any(char.IsAsciiDigit));
+        static string KindOf(string cell) => string.Concat(cell.Where(char.IsLetter));
+        bool IsTitle(string cell) => (ColumnTitles.IsUsual(cell) || (cell.Length > 2 && !cell.Any(char.IsDigit)))
+            && !later.Any(other => other.Any(name => KindOf(name) == KindOf(cell)));
 
-        return ColumnTitles.NameEnds(row) || CountsEnds(row, later) || ColumnTitles.Mirrors(row).Any(AreTitles);
+        bool countsEnds =
+            row is [[.. var prefix, '1'] first, [.. var again, '2'], ..] && prefix == again && IsTitle(first);
+        return row[0] is "id" or "_c0" or "column0" || ColumnTitles.NameEnds(row) || countsEnds
+            || (later.Length > 0 && ColumnTitles.Mirrors(row).Any(twins => IsTitle(row[twins.Source])));
     }
 
     /// <summary>Each of the first two cells has the words of a title, or lacks a trait of all names below it.</summary>
@@ -140,18 +142,6 @@ internal static class EdgeListHeading
         }
 
         return later.Length >= RowsToShowShape && row.Take(2).Select(IsTitle).All(isTitle => isTitle);
-    }
-
-    /// <summary>Such as node1 and node2, or Spark's _c0 and _c1, above names of another kind.</summary>
-    private static bool CountsEnds(string[] row, string[][] later)
-    {
-        if (row is not [[.. var prefix, '0' or '1' or 'a' or 'A'], [.. var secondPrefix, '1' or '2' or 'b' or 'B'], ..])
-            return false;
-        if (prefix != secondPrefix || !prefix.Any(char.IsAsciiLetter))
-            return false;
-        bool meansVertex = ColumnTitles.Stem(prefix) == "" || prefix is "_c" || ColumnTitles.IsUsual(prefix);
-        bool HasPrefix(string cell) => cell.StartsWith(prefix, StringComparison.Ordinal);
-        return meansVertex && !later.Any(other => other.Any(HasPrefix));
     }
 
     /// <summary>The cells of the heading, each at the index of its column. None if the line is only a title.</summary>

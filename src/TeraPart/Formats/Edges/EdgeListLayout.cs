@@ -1,4 +1,3 @@
-using System.Text;
 using TeraPart.Runs;
 
 namespace TeraPart.Formats;
@@ -45,10 +44,6 @@ internal sealed record EdgeListLayout(Dialect Dialect, HeadRow FirstRow)
 
     public static EdgeListLayout Of(RunContext run, InputFile file, TextHead head, ReadOptions options) =>
         OfOwnList(run, file, head, options) ?? new LayoutGuess(run, file, head, options).Make();
-
-    /// <summary>Empty unless the heading could come again without passing for an edge.</summary>
-    public byte[] TitleOf(int column) => Encoding.UTF8.GetBytes(
-        HeadingRow?.Cells.ElementAtOrDefault(column) is { } title && !CellKinds.LooksNumeric(title) ? title : "");
 
     public static string CommentOrName(char mark) =>
         $"this may be a comment or a name that starts with {mark}; put the name in quotes, or a blank after the {mark}";

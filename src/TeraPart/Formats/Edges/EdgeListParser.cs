@@ -17,8 +17,7 @@ internal sealed class EdgeListParser(
 
     private readonly byte[] _sourceKind = Encoding.UTF8.GetBytes(layout.Columns.Kinds?.Source ?? "");
     private readonly byte[] _targetKind = Encoding.UTF8.GetBytes(layout.Columns.Kinds?.Target ?? "");
-    private readonly byte[] _sourceTitle = layout.TitleOf(layout.Columns.Source);
-    private readonly byte[] _targetTitle = layout.TitleOf(layout.Columns.Target);
+    private readonly HeadingEcho _echo = new(file, layout.HeadingRow?.Cells ?? [], layout.Columns);
 
     /// <summary>Names are numbered by this plus their line, so those of a later part come later.</summary>
     public long FirstOrder { get; init; }
@@ -39,7 +38,7 @@ internal sealed class EdgeListParser(
             }
             if (count < layout.Width.Least || count > layout.Width.Most || rows.Width < layout.LeastCells)
                 throw WrongWidth(count, rows.Width, line);
-            if (RepeatsHeading(row[source], row[target]))
+            if (_echo.IsIn(row[source], row[target], line))
                 continue;
 
             uint weight = options.EdgeWeights ? Weight(row, count, line) : 1;
@@ -69,15 +68,6 @@ internal sealed class EdgeListParser(
             throw file.ErrorAtLine(line, EdgeListLayout.CommentOrName((char)*mark));
     }
 
-    /// <summary>As in files that were joined, each of which may start with a byte-order mark.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private bool RepeatsHeading(Field source, Field target)
-    {
-        static bool Is(Field field, byte[] title) =>
-            field.Bytes[TextHead.StartOfText(field.Bytes)..].SequenceEqual(title);
-        return _sourceTitle.Length > 0 && Is(target, _targetTitle) && Is(source, _sourceTitle);
-    }
-
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private uint Weight(Buffer<Field> row, int count, long line)
     {
@@ -99,8 +89,8 @@ internal sealed class EdgeListParser(
         if (cells >= layout.Width.Least && count < layout.Width.Least && !layout.Dialect.IsBlanks)
             return file.ErrorAtLine(line, "one end of the edge is missing");
 
-        string ifLists = layout.IsOwn
-            || layout.HeadingRow != null ? "" : ". If each row is a vertex and its neighbours, give -f adjlist";
+        bool hasHeading = layout.IsOwn || layout.HeadingRow != null;
+        string ifLists = hasHeading ? "" : ". If each row is a vertex and its neighbours, give -f adjlist";
         if (count < layout.Width.Least)
         {
             string found = count == 1 ? "one field" : $"{count} fields";

@@ -60,10 +60,8 @@ internal sealed class LayoutGuess(RunContext run, InputFile file, TextHead head,
         Array.FindAll(_table.Rows(new Dialect(delimiter)), row => !IsFiller(row));
 
     /// <summary>A spreadsheet quotes a comment that holds a separator. Without a blank after #, it is a name.</summary>
-    private static bool IsFiller(HeadRow row) =>
-        row.Text is ['"', '#', ' ' or '\t' or '#', ..]
-        || (row.Text.AsSpan().TrimStart("\"#%;,| \t").IsEmpty
-        && !row.Cells.Any(cell => cell.Any(char.IsLetterOrDigit)));
+    private static bool IsFiller(HeadRow row) => row.Text is ['"', '#', ' ' or '\t' or '#', ..]
+        || (row.Kind == RowKind.Fields && row.Cells.All(cell => cell.AsSpan().Trim("\"#%;,| \t").IsEmpty));
 
     /// <summary>The last row of the title, if any, and the first rows below it.</summary>
     private (HeadRow? Heading, HeadRow[] Body) SplitOffHeading(Dialect dialect)
@@ -73,8 +71,8 @@ internal sealed class LayoutGuess(RunContext run, InputFile file, TextHead head,
             throw file.Error(
                 head.IsWhole ? "the file holds no edges" : $"a row takes more than {Words.Size(Fields.LongestLine)}");
         string[][] rows = Array.ConvertAll(all, row => row.Cells);
-        if (options is { Format: null, Columns: null })
-            NumberTables.RefuseMatrices(file, rows, dialect);
+        if (!IsSurelyEdgeList)
+            NumberTables.RefuseOthers(file, rows, dialect);
 
         int titleRows = EdgeListHeading.CountTitleRows(rows, [.. options.Columns ?? [], .. options.Types ?? []]);
         // Such a row has no cells, and would pass for a title, along with the rest of its field.
@@ -90,10 +88,11 @@ internal sealed class LayoutGuess(RunContext run, InputFile file, TextHead head,
         if (titleRows == 0)
             return (null, all);
 
-        var heading = all[titleRows - 1];
-        string subject = titleRows == 1 ? $"line {heading.Line} is" : $"the lines up to {heading.Line} are";
+        // A row of units may follow the titles.
+        var heading = all[..titleRows].LastOrDefault(row => ColumnTitles.NameEnds(row.Cells), all[titleRows - 1]);
+        string subject = titleRows == 1 ? $"line {heading.Line} is" : $"the lines up to {all[titleRows - 1].Line} are";
         run.Note($"{file.Name}: {subject} taken as a heading: '{heading.Shown}'");
-        HeadRow[] body = Array.FindAll(all[titleRows..], row => !row.Cells.SequenceEqual(heading.Cells));
+        HeadRow[] body = Array.FindAll(all[titleRows..], row => !EdgeListHeading.IsAgain(heading.Cells, row.Cells));
         return (heading, body.Length > 0 ? body : all[titleRows..]);
     }
 
@@ -103,7 +102,6 @@ internal sealed class LayoutGuess(RunContext run, InputFile file, TextHead head,
         static bool IsTuple(string[] row) =>
             row is [['(' or '[', .., not (')' or ']')], .. var rest] && rest.Any(cell => cell is [.., ')' or ']']);
 
-        NumberTables.RefuseElements(file, rows);
         if (heading == null && !dialect.IsBlanks)
             EdgeListHeading.CheckNumberedColumns(run, file, first.Line, rows);
         if (Array.TrueForAll(rows, IsTuple))

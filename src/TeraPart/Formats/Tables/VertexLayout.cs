@@ -105,21 +105,23 @@ internal sealed class VertexLayout
     {
         double Share(Func<Probe, bool> test) => (double)rows.Count(test) / Math.Max(1, rows.Length);
         return (
-            Share(row => row.Names.Contains(true) && row.Cells.Length > 1 && row.HasValue),
+            Share(row => row.Names.Contains(true) && row.HasId && row.HasValue),
             Share(row => row.Names is [true, _, ..]),
-            Share(row => row.Cells.Length > 1 && row.HasValue),
+            Share(row => row.HasId && row.HasValue),
             Share(row => row.Cells is [var only] && IsValue(only)));
     }
 
     /// <summary>A title ends in a row without values. One that names a vertex is no part of it.</summary>
     private int CountTitleRows(Probe[] rows)
     {
-        bool IsHeading(Probe row) => row.Cells is ["", "0", ..] || (row.Row.Kind == RowKind.Fields && !row.HasValue);
-        bool IsVertex(Probe row) => row.Names.Contains(true) && row.Cells is not ["", "0", ..]
+        // pandas has such a heading for an index and a column without names.
+        static bool IsUnnamed(Probe row) => row is { Cells: ["", "0", ..], Names: [false, ..] };
+        bool IsHeading(Probe row) => IsUnnamed(row) || (row.Row.Kind == RowKind.Fields && !row.HasValue);
+        bool IsVertex(Probe row) => row.Names.Contains(true) && !IsUnnamed(row)
             && (row.HasValue || !_finder.HasNames || !ColumnTitles.IsUsual(row.Cells[0]) || row.Cells[^1].Length < 2);
 
         // Scotch puts the number of rows first.
-        if (rows is [{ Cells: [var count] }, { Cells: [_, _, ..] }, ..] && CellKinds.IsWhole(count))
+        if (rows is [{ Cells: [var count] }, _, ..] && CellKinds.IsWhole(count) && rows[1..].All(row => row.HasId))
             return 1;
         var above = rows.Take(Math.Min(MostTitleRows, rows.Length - 1)).TakeWhile(row => !IsVertex(row)).ToList();
         return above.FindLastIndex(IsHeading) + 1;
@@ -129,7 +131,9 @@ internal sealed class VertexLayout
     /// <param name="Names">For each cell, whether it may be a vertex.</param>
     private sealed record Probe(HeadRow Row, string[] Cells, bool[] Names)
     {
-        public bool HasValue => Cells.Length == 1 ? IsValue(Cells[0]) : Cells.Skip(1).Any(IsValue)
-            || (Cells.Length > 1 && IsValue(Cells[0]) && Names.Skip(1).Contains(true));
+        public bool HasId => Cells.Length > 1;
+
+        /// <summary>Besides the id, which comes first unless another cell names a vertex.</summary>
+        public bool HasValue => Cells.Skip(HasId && !Names.Skip(1).Contains(true) ? 1 : 0).Any(IsValue);
     }
 }

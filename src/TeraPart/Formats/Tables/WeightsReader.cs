@@ -91,12 +91,15 @@ internal sealed class WeightsReader
         });
         if (rowCount < vertices.Count)
             RefuseMissing(vertices, isListed, rowCount, lastLine);
-        if (places.Length > 1 && columns.FirstNamesTheVertices())
+        bool isOneTitledId =
+            vertices.Ids == null && table.Layout.Titles.Contains("id", StringComparer.OrdinalIgnoreCase);
+        if (places.Length > 1 && (isOneTitledId || columns.FirstNamesTheVertices()))
         {
             string remedy = vertices.Ids == null
                 ? "the graph has no ids, so leave that column out and list the vertices in their order"
                 : "leave out the column that counts the rows, as with pandas's index=False";
-            throw _file.ErrorAtLine(first.Line, $"the first weight seems to number the vertices; {remedy}");
+            string which = columns.FirstNamesTheVertices() ? "the first weight" : "the column 'id'";
+            throw _file.ErrorAtLine(first.Line, $"{which} seems to number the vertices; {remedy}");
         }
         return columns;
     }

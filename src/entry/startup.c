@@ -96,6 +96,6 @@ char *__wrap_getenv(const char *name) {
     return value;
   /* The managed heap holds next to nothing. Left alone, its nursery would grow to the size of the L3 cache. */
   if (strcmp(name, "DOTNET_GCgen0size") == 0)
-    return "100000";
+    return "300000";
   return heap_range[0] != '\0' && strcmp(name, "DOTNET_GCRegionRange") == 0 ? heap_range : NULL;
 }

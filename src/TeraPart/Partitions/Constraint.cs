@@ -108,6 +108,10 @@ internal sealed class Constraint
         return WithBounds(_limits, [.. _floors.Zip(_limits, Sunk)]);
     }
 
+    /// <summary>For when one vertex has so much of the weight. The floors sink to what the rest can fill.</summary>
+    public Constraint Beside(long heaviestVertex) =>
+        WithBounds(_limits, [.. _floors.Select(floor => (long)(floor * (Int128)(Total - heaviestVertex) / Total))]);
+
     /// <summary>For other blocks, which share so much weight. The targets follow the limits.</summary>
     public Constraint With(long total, IReadOnlyList<Bounds> bounds)
     {

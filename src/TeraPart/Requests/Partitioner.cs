@@ -32,6 +32,11 @@ internal sealed class Partitioner(RunContext run, Method method, StandIn? standI
         long began = Stopwatch.GetTimestamp();
         string? obstacle = null;
         problem = problem with { Patience = PatienceFor(problem, method.Preset) };
+        if (problem.IsHopeless)
+        {
+            var reachable = problem.Constraints[0].Beside(problem.Ranks.Totals.HeaviestVertex);
+            problem = problem with { Constraints = [reachable, .. problem.Constraints.Skip(1)] };
+        }
         var blocks = problem.Goal.Pursue(run, problem, method, (standIn, seed) =>
         {
             (var found, obstacle) = new Partitioner(run, method with { Seed = seed }, standIn).Solve(problem, start);

@@ -51,6 +51,10 @@ public class ForeignFormatTests
     [InlineData("\u0089PNG\r\n\u001a\n\0\0\0\rIHDR\0\0\0\0\0\0\0\0", "no graph, but a PNG picture")]
     [InlineData("\u0089HDF\r\n\u001a\n\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0", "HDF5")]
     [InlineData("\u0080\u0004\u0095\0\0\0", "pickle")]
+    [InlineData("ORC\u0011\0\0\n\u0006\u0012\u0004", "an ORC table")]
+    [InlineData("\u00c0\u00a8\u00a3\u00a9ADF Database Version A02011>\0\0", "a CGNS file")]
+    [InlineData("(2 3)\n(3010 (1 1 8 1 3)(\0\0\0\0\0\0\0\0", "a Fluent mesh")]
+    [InlineData("/* polyMesh */\nFoamFile\n{\n    format binary;\n}\n8\n(\0\0\0\0", "an OpenFOAM file")]
     [InlineData("%PDF-1.7\n1 0 obj\n", "PDF")]
     [InlineData("version https://git-lfs.github.com/spec/v1\nsize 9\n", "git lfs pull")]
     public void BinariesAreRefusedByName(string bytes, string what) =>

@@ -43,6 +43,13 @@ public sealed class PartitionFileTests : IDisposable
     });
 
     [Fact]
+    public void AListWhoseFirstNameLooksLikeAnotherFormatComesBack()
+    {
+        byte[] store = Shapes.Path(3).ToTpg(["<b>ann</b>", "#N/A", "\\N"]);
+        Assert.Equal(Loaded.From(store).Edges, Loaded.From(Loaded.Convert(store, GraphFormat.Edges)).Edges);
+    }
+
+    [Fact]
     public void AnyNamesLeadTheirWeights() => Harness.ForSeeds(100, random =>
     {
         using var run = Harness.NewRun(random.Pick(1, 16));

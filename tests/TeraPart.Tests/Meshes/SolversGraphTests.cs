@@ -1,3 +1,6 @@
+using TeraPart.Formats;
+using TeraPart.Graphs;
+
 namespace TeraPart.Tests.Meshes;
 
 /// <summary>A mesh's graph is the one that its solver sees, or a note says how it differs.</summary>
@@ -56,6 +59,28 @@ public sealed class SolversGraphTests : IDisposable
             var info = _folder.Run($"gmsh -3 cube.geo -format {format} -o cube.msh > log && terapart info cube.msh -t 16 --json").Succeeded();
             Assert.Equal((format, 4, 4), (format, info["minDegree"], info["maxDegree"]));
         }
+    }
+
+    [WithToolsFact("gmsh")]
+    public void IncompleteElementsOfTheHighestOrderAreRead()
+    {
+        _folder.Write("square.geo", "SetFactory(\"OpenCASCADE\"); Rectangle(1) = {0, 0, 0, 1, 1}; Mesh.MeshSizeMin = 1;");
+        long EdgesAt(int order) => _folder.Run(
+            $"gmsh -2 square.geo -order {order} -setnumber Mesh.SecondOrderIncomplete 1 -o m.msh > log && terapart info m.msh --json")
+            .Succeeded()["edges"];
+        Assert.Equal(EdgesAt(1), EdgesAt(10));
+    }
+
+    /// <summary>VTK has the middles of the lower triangle's edges, of the upper one's, of the uprights and of the sides.</summary>
+    [Fact]
+    public void BothPrismsFaceTheSameWayInAVtuFile()
+    {
+        int[][] gmshNodes = [[0], [1], [2], [3], [4], [5], [0, 1], [0, 2], [0, 3], [1, 2], [1, 4], [2, 5], [3, 4], [3, 5], [4, 5], [0, 1, 3, 4], [0, 2, 3, 5], [1, 2, 4, 5]];
+        int[][] vtkPoints = [[0], [1], [2], [3], [4], [5], [0, 1], [1, 2], [2, 0], [3, 4], [4, 5], [5, 3], [0, 3], [1, 4], [2, 5], [0, 1, 4, 3], [1, 2, 5, 4], [2, 0, 3, 5]];
+        byte[] corners = VtkCells.For(ElementShape.Prism, 6).Order;
+        Assert.Equal(
+            vtkPoints.Select(point => point.Select(corner => (int)corners[corner]).Order().ToArray()),
+            VtkCells.For(ElementShape.Prism, 18).Order.Select(node => gmshNodes[node]));
     }
 
     public void Dispose() => _folder.Dispose();

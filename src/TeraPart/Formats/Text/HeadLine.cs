@@ -1,3 +1,4 @@
+using System.Globalization;
 using System.Text;
 
 namespace TeraPart.Formats;
@@ -25,10 +26,24 @@ internal sealed record HeadLine(long Number, long Start, long Next, ReadOnlyMemo
     public string[] Words => WithoutComment(Text.Split([' ', '\t', '\r'], StringSplitOptions.RemoveEmptyEntries));
 
     /// <summary>Null unless all words are whole numbers. One that is too large comes back as the largest.</summary>
-    public long[]? Numbers =>
-        Words is var words && Array.TrueForAll(words, CellKinds.IsWhole) ? Array.ConvertAll(words, NumberOf) : null;
+    public long[]? Numbers => PlainNumbers()
+        ?? (Words is var words && words.All(CellKinds.IsWhole) ? Array.ConvertAll(words, NumberOf) : null);
 
     private ReadOnlySpan<byte> Unindented => Bytes.Span.TrimStart(" \t\r"u8);
+
+    /// <summary>For short numbers between single blanks, of which thousands of lines then leave no garbage.</summary>
+    private long[]? PlainNumbers()
+    {
+        var text = Bytes.Span.Trim(" \r"u8);
+        long[] numbers = new long[text.Count((byte)' ') + 1];
+        int count = 0;
+        foreach (var word in text.Split((byte)' '))
+        {
+            if (!long.TryParse(text[word], NumberStyles.None, CultureInfo.InvariantCulture, out numbers[count++]))
+                return null;
+        }
+        return text.Contains((byte)0) ? null : numbers;
+    }
 
     private static string[] WithoutComment(string[] words)
     {

@@ -31,6 +31,8 @@ target() {
   # Each target has its own intermediate files, so that switching never reuses another's code.
   work=$root/artifacts/build/$1
   aot=(--configuration Release --verbosity quiet --nologo --artifacts-path "$work")
+  # The analyzers take longer than the compiler, and 'dotnet build' runs them.
+  aot+=(-p:RunAnalyzers=false)
   aot+=(-p:CppCompilerAndLinker="$(basename "$linker")" -p:ObjCopyName="$objcopy")
   [ "$1" != x86-64-v3 ] || aot+=(-p:IlcInstructionSet=x86-64-v3)
 

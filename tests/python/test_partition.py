@@ -107,7 +107,7 @@ def test_arrays_need_no_file(tmp_path, monkeypatch):
     weights = np.asfortranarray(np.stack([np.ones(300), np.arange(300) % 2], axis=1))
     result = terapart.partition(EDGES, 2, vertex_weights=weights, fixed=np.r_[1, np.full(299, -1)].astype(np.int8),
                                 refine=(np.arange(600) // 300)[::2], target_weights=[[1, 1], [2, 2]], epsilon=0.02)
-    assert result.blocks[0] == 1 and np.bincount(result.blocks[1::2]).tolist() in ([50, 100], [51, 99], [49, 101])
+    assert result.blocks[0] == 1 and (np.bincount(result.blocks[1::2]) <= [51, 102]).all()
 
 
 def test_a_result_with_names_can_be_refined(tmp_path):

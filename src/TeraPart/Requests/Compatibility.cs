@@ -25,7 +25,8 @@ internal sealed record Ownership(Feature Subject, Algorithm[] Algorithms, string
 /// <summary>What works with what. The refusals, the help and the table in the manual all come from here.</summary>
 internal static class Compatibility
 {
-    private const string LayoutFlags = "--names, --columns, --mesh-graph, --common";
+    private const string LayoutFlags =
+        "--names, --columns, --bipartite, --types, --all-elements, --mesh-graph, --common";
     private const string EdgeFlags = "--symmetrize, --weight-scale, --edge-weights, --vertices";
 
     private static readonly Feature

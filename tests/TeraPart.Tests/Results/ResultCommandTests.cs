@@ -117,7 +117,7 @@ public sealed class ResultCommandTests : IDisposable
     [InlineData("path", "1\n1\n2.000\n1\n", "line 3: the weight is '2.000'")]
     [InlineData("path", "1 1\n1\n1 1\n1 1\n", "line 2: the weight in column 2 is missing")]
     [InlineData("path", "1\n1 1\n1\n1\n", "line 2: the row has more weights")]
-    [InlineData("path", "1,1\n1,,1\n1,1\n1,1\n", "line 2: the weight in column 2 is missing")]
+    [InlineData("path", "1,1\n1,,1\n1,1\n1,1\n", "line 2: the row has more weights")]
     [InlineData("path", "1,200\n1,050\n2,300\n1,100\n", "line 2: the weight is '050'")]
     [InlineData("path", ",load\n0,3\n1,1\n2,1\n3,1\n", "line 2: the first weight seems to number the vertices")]
     [InlineData("path", "3 5\n1 7\n4 2\n2 9\n", "list the vertices in their order")]

@@ -101,11 +101,13 @@ internal sealed class VertexLayout
         return new Probe(row, cells, [.. Enumerable.Range(0, cells.Length).Select(Names)]);
     }
 
-    private static (double, double, double, double) ScoreOf(Probe[] rows)
+    private (double, double, double, double) ScoreOf(Probe[] rows)
     {
         double Share(Func<Probe, bool> test) => (double)rows.Count(test) / Math.Max(1, rows.Length);
+        // Any number may be an id, so among numbers only the first column is evidence.
+        bool NamesVertex(Probe row) => _finder.HasNames ? row.Names.Contains(true) : row.Names is [true, ..];
         return (
-            Share(row => row.Names.Contains(true) && row.HasId && row.HasValue),
+            Share(row => NamesVertex(row) && row.HasId && row.HasValue),
             Share(row => row.Names is [true, _, ..]),
             Share(row => row.HasId && row.HasValue),
             Share(row => row.Cells is [var only] && IsValue(only)));

@@ -2,6 +2,7 @@ using System.CommandLine;
 using TeraPart.Formats;
 using TeraPart.Graphs;
 using TeraPart.Memory;
+using TeraPart.Multilevel.Placement;
 using TeraPart.Partitions;
 using TeraPart.Reports;
 using TeraPart.Runs;
@@ -12,7 +13,7 @@ namespace TeraPart.Cli;
 internal sealed class EvaluateCommand
 {
     private const string About = "Judge any tool's partition. Exit code 3 if it breaks a limit.";
-    private const int BytesPerVertexForPieces = 8;
+    private const int BytesPerVertexForPieces = 8, BytesPerVertexForHomes = 16;
 
     private readonly CommonOptions _common = new();
     private readonly InputOptions _input = new();
@@ -38,16 +39,19 @@ internal sealed class EvaluateCommand
         var run = invocation.Run;
         var source = _input.SourceOf(parsed, parsed.GetRequiredValue(_graph));
         var pinsColumn = _limits.Pins(parsed);
-        var inputs = new Inputs(invocation, source, _limits.Weights(parsed), pinsColumn);
+        var fromColumn = _limits.From(parsed);
+        var inputs = new Inputs(invocation, source, _limits.Weights(parsed), pinsColumn, fromColumn);
         var partitionFile = invocation.OpenInput(parsed.GetRequiredValue(_partition));
-        int? given = _limits.Blocks(parsed);
-        var limits = _limits.Read(parsed, invocation, given);
+        var limits = _limits.Read(parsed, invocation, _limits.Factors(parsed));
+        limits.ValidatePlacement(hasEarlierBlocks: fromColumn != null);
+        int? given = limits.Blocks > 0 ? limits.Blocks : null;
         OutputSuffixes.RequirePage(parsed.GetValue(_report));
         var report = invocation.OpenOptionalOutput(parsed.GetValue(_report));
 
         int bytesForDegrees = limits.EdgeEpsilon != null ? sizeof(uint) : 0;
         int bytesForPins = pinsColumn != null ? sizeof(uint) : 0;
-        run.Budget.FurtherBytesPerVertex = BytesPerVertexForPieces + bytesForDegrees + bytesForPins;
+        int bytesForHomes = fromColumn != null ? BytesPerVertexForHomes : 0;
+        run.Budget.FurtherBytesPerVertex = BytesPerVertexForPieces + bytesForDegrees + bytesForPins + bytesForHomes;
         var vertices = inputs.Load(source.Reading with { KeepsCoordinates = report != null });
         var graph = vertices.Graph;
         if (given > graph.VertexCount)
@@ -57,10 +61,17 @@ internal sealed class EvaluateCommand
         if (given == null)
             NoteTooFewBlocks(run, partitionFile, limits.Blocks, graph.VertexCount);
         var pins = inputs.ReadBlocks(pinsColumn, vertices, limits.Blocks, mayBeFree: true);
+        var before = inputs.ReadEarlierBlocks(fromColumn, vertices);
 
         run.Clock.Enter(Phase.Evaluation);
         using var problem = Problem.Of(run, graph, limits) with { Pins = pins };
-        var quality = PartitionQuality.Measure(run, problem, blocks).Naming(graph.Ids);
+        using var homes = limits.MaxMoved == null
+            ? null
+            : new HomeFinder(run, problem, before!).Find(moveCost: 0, limits.MaxMoved);
+        var quality = PartitionQuality.Measure(run, problem with { Homes = homes }, blocks).Naming(graph.Ids) with
+        {
+            Movement = before == null ? null : Movement.Between(run, problem, before, blocks),
+        };
         quality = WithVolumeAndPieces(quality, run, graph, blocks, limits.Blocks).WithDegreeSums(run, problem, blocks);
         Advice.Give(run, limits, quality, graph.Totals);
         if (report != null)

@@ -26,6 +26,7 @@ internal sealed class MetisCommandOptions(MetisArguments given, Invocation invoc
             Epsilons = ReadEpsilons(),
             Shares = ReadTargetWeights(),
             Contiguous = given.Has("contig"),
+            IsRecursive = given.ValueOf("ptype") == "rb",
         };
         var goal = Goals.Of(ReadObjective()) with { MinimizesNeighbors = given.Has("minconn") };
         long? seed = ReadWhole("seed", long.MinValue, long.MaxValue);

@@ -6,16 +6,26 @@ namespace TeraPart.Commands;
 /// <summary>The options that say what a valid partition is, whether it is to be made or judged.</summary>
 internal sealed class LimitOptions(string blocksHelp)
 {
-    private const int MostBlocks = 1 << 30;
+    private readonly Option<int[]> _blocks = NewOption.Parsed(
+        "--blocks", "-k", "K", $"{blocksHelp} Or a machine, such as 8x2x8 for nodes, sockets and cores.", ParseFactors);
 
-    private readonly Option<int?> _blocks = NewOption.Number("--blocks", "-k", "K", blocksHelp, MostBlocks);
+    private readonly Option<double[]> _distances = NewOption.Parsed(
+        "--distances", null, "D1,D2", "What an edge costs at each level of -k AxBxC, from the top. Default 100,10,1.",
+        (option, text) => Array.ConvertAll(text.Split(','), each => OptionValues.NotNegative(option, each)));
+
+    private readonly Option<string> _from = NewOption.Text(
+        "--from", null, "FILE", "The partition before a change. Its vertices and its k may differ.");
+
+    private readonly Option<decimal?> _maxMoved = NewOption.Parsed<decimal?>(
+        "--max-moved", null, "E", "At most this share of the total size leaves its block, such as 0.05 or 5%.",
+        (option, text) => ParseShare(option, text));
 
     private readonly Option<decimal?> _epsilon = NewImbalanceOption(
         "--epsilon", "-e", "Allowed imbalance, such as 0.03 (the default) or 3%.");
 
     private readonly Option<decimal?> _minEpsilon = NewOption.Parsed<decimal?>(
         "--min-epsilon", null, "E", "No block is lighter than its share by more than E. Default: aim at half or more.",
-        (option, text) => ParseMinEpsilon(option, text));
+        (option, text) => ParseShare(option, text));
 
     private readonly Option<decimal?> _edgeEpsilon = NewImbalanceOption(
         "--balance-edges", null, "Also hold each block's degree sum within imbalance E.");
@@ -37,27 +47,46 @@ internal sealed class LimitOptions(string blocksHelp)
     public static Option<string> NewWeightsOption() => NewOption.Text(
         "--vertex-weights", null, "FILE", "A row of weights for each vertex, led by its id if it has one; or a .npy.");
 
-    public static int ParseBlocks(string option, string text) => OptionValues.Count(option, text, MostBlocks);
+    public static int ParseBlocks(string option, string text) => OptionValues.Count(option, text, Machine.MostBlocks);
+
+    /// <summary>A number of blocks, or the levels of a machine.</summary>
+    public static int[] ParseFactors(string option, string text)
+    {
+        string[] factors = text.Split(['x', 'X']);
+        if (factors.Length > 1 && !factors.All(factor => int.TryParse(factor, out int count) && count > 0))
+            throw OptionErrors.BadValue(option, text, "a number of blocks, or a machine such as 8x2x8");
+        return Array.ConvertAll(factors, factor => ParseBlocks(option, factor));
+    }
+
+    public static int BlocksOf(int[] factors) => Machine.Of(factors, distances: null)?.Blocks ?? factors[0];
 
     public void AddTo(Command command) =>
         command.AddOptions(
-            _blocks, _epsilon, _minEpsilon, _edgeEpsilon, _targetWeights, _vertexWeights, _fixed, _contiguous);
+            _blocks, _epsilon, _minEpsilon, _edgeEpsilon, _targetWeights, _vertexWeights, _fixed, _contiguous,
+            _distances, _from, _maxMoved);
 
     public Column? Weights(ParseResult parsed) => Column.InFile(parsed.GetValue(_vertexWeights));
 
     public Column? Pins(ParseResult parsed) => Column.InFile(parsed.GetValue(_fixed));
 
-    public int? Blocks(ParseResult parsed) => parsed.GetValue(_blocks);
+    public Column? From(ParseResult parsed) => Column.InFile(parsed.GetValue(_from));
+
+    public int[]? Factors(ParseResult parsed) => parsed.GetResult(_blocks) == null ? null : parsed.GetValue(_blocks);
 
     /// <summary>
     /// Reads the target weights, so that a fault in them shows before the graph is read. The number of blocks may be
     /// set later.
     /// </summary>
-    public Limits Read(ParseResult parsed, Workspace workspace, int? blocks)
+    public Limits Read(ParseResult parsed, Workspace workspace, int[]? factors)
     {
+        double[]? distances = parsed.GetResult(_distances) == null ? null : parsed.GetValue(_distances);
+        if (factors == null && distances != null)
+            throw new InvalidInputException("--distances needs a machine, such as -k 8x2x8");
         var sharesFile = workspace.OpenOptionalInput(parsed.GetValue(_targetWeights));
-        return new Limits(blocks ?? 0)
+        return new Limits(factors == null ? 0 : BlocksOf(factors))
         {
+            Machine = factors == null ? null : Machine.Of(factors, distances),
+            MaxMoved = parsed.GetValue(_maxMoved),
             Epsilon = parsed.GetValue(_epsilon) ?? Limits.UsualEpsilon,
             MinEpsilon = parsed.GetValue(_minEpsilon),
             EdgeEpsilon = parsed.GetValue(_edgeEpsilon),
@@ -66,7 +95,7 @@ internal sealed class LimitOptions(string blocksHelp)
         };
     }
 
-    private static decimal ParseMinEpsilon(string option, string text)
+    private static decimal ParseShare(string option, string text)
     {
         decimal fraction = text == "1" ? 1 : OptionValues.Fraction(option, text);
         return fraction <= 1 ? fraction : throw OptionErrors.BadValue(option, text, "a fraction from 0 to 100%");

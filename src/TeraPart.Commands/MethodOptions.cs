@@ -32,6 +32,10 @@ internal sealed class MethodOptions
     private readonly Option<string> _refine = NewOption.Text(
         "--refine", null, "FILE", "Improve this partition, with the strong preset unless -P names another.");
 
+    private readonly Option<double?> _moveCost = NewOption.Parsed<double?>(
+        "--move-cost", null, "C", "With --from, lower cut + C * moved. The default moves little.",
+        (option, text) => OptionValues.NotNegative(option, text));
+
     private readonly Option<PulpOptions> _pulp = NewOption.Parsed(
         "--pulp", null, "O,B,R,X,Y",
         "Its outer, balance and refinement iterations, and multipliers. Default 3,5,10,1,0.25.", ParsePulp);
@@ -58,7 +62,7 @@ internal sealed class MethodOptions
         "--go-hubs", null, "D", "go swaps no vertex with more than D edges. Default 5000.", most: 1 << 20);
 
     public void AddTo(Command command) => command.AddOptions(
-        _algorithm, _preset, _objective, _seed, _deterministic, _timeLimit, _refine,
+        _algorithm, _preset, _objective, _seed, _deterministic, _timeLimit, _refine, _moveCost,
         _pulp, _passes, _order, _binSize, _batchSize, _goBuffer, _goHubDegree);
 
     public Column? Start(ParseResult parsed) => Column.InFile(parsed.GetValue(_refine));
@@ -73,6 +77,7 @@ internal sealed class MethodOptions
             Seed = parsed.GetValue(_seed),
             Deterministic = parsed.GetValue(_deterministic),
             TimeLimit = parsed.GetValue(_timeLimit),
+            MoveCost = parsed.GetValue(_moveCost),
             BatchSize = parsed.GetValue(_batchSize),
             Order = parsed.GetValue(_order),
             Passes = parsed.GetValue(_passes),

@@ -30,6 +30,14 @@ internal static class OptionValues
         return value;
     }
 
+    public static double NotNegative(string option, string text)
+    {
+        bool isNumber = double.TryParse(text, NumberStyles.Float, Invariant, out double value);
+        if (!isNumber || !double.IsFinite(value) || value < 0)
+            throw OptionErrors.BadValue(option, text, "a number of 0 or more");
+        return value;
+    }
+
     public static TimeSpan Seconds(string option, string text)
     {
         const double Least = 0.001, Most = 1e9;
@@ -63,7 +71,7 @@ internal static class OptionValues
         if (value >= 1)
         {
             throw new InvalidInputException(
-                $"{option} is a fraction, so {text} would allow an imbalance of {(double)value * 100}%; " +
+                $"{option} is a fraction, so {text} would mean {(double)value * 100}%; " +
                 $"write that with its % sign if you mean it, or {text}% for {value / 100}");
         }
         return value;

@@ -51,7 +51,8 @@ internal sealed class RequestOptions
     /// <param name="writesByDefault">Whether the blocks go beside the input if no output is named.</param>
     public Outputs OutputsOf(ParseResult parsed, bool writesByDefault)
     {
-        var (source, blocks) = ReadOperands(parsed);
+        var (source, factors) = ReadOperands(parsed);
+        int blocks = LimitOptions.BlocksOf(factors);
         string? besideInput = writesByDefault ? Workspace.OutputBeside(source, $"part.{blocks}") : null;
         return new Outputs
         {
@@ -64,23 +65,25 @@ internal sealed class RequestOptions
 
     public Request Read(ParseResult parsed, Workspace workspace, Outputs outputs)
     {
-        var (name, blocks) = ReadOperands(parsed);
+        var (name, factors) = ReadOperands(parsed);
         var spec = parsed.GetValue(_generate) is { } text ? new GeneratorSpec(text) : null;
         var source = _input.SourceOf(parsed, name) with { Spec = spec };
-        var limits = _limits.Read(parsed, workspace, blocks);
+        var limits = _limits.Read(parsed, workspace, factors);
         return new Request(source, limits, _method.GoalOf(parsed), _method.Read(parsed))
         {
             Weights = _limits.Weights(parsed),
             Pins = _limits.Pins(parsed),
             Start = _method.Start(parsed),
+            From = _limits.From(parsed),
             Outputs = outputs,
         };
     }
 
-    private static bool IsNumber(string word) => word.All(char.IsAsciiDigit);
+    private static bool IsNumber(string word) =>
+        word.Split('x').All(part => part.Length > 0 && part.All(char.IsAsciiDigit));
 
     /// <summary>The source is the graph's path, or the generator's spec that takes its place.</summary>
-    private (string Source, int Blocks) ReadOperands(ParseResult parsed)
+    private (string Source, int[] Factors) ReadOperands(ParseResult parsed)
     {
         string[] operands = parsed.GetValue(_operands) ?? [];
         if (parsed.GetValue(_generate) is { } spec)
@@ -96,14 +99,17 @@ internal sealed class RequestOptions
         return (operands[0], ReadBlocks(parsed, operands.ElementAtOrDefault(1)));
     }
 
-    private int ReadBlocks(ParseResult parsed, string? operand)
+    private int[] ReadBlocks(ParseResult parsed, string? operand)
     {
-        int? fromOption = _limits.Blocks(parsed);
+        int[]? fromOption = _limits.Factors(parsed);
         if (operand == null)
             return fromOption ?? throw new InvalidInputException($"the number of blocks is missing; {Usage}");
-        int fromOperand = LimitOptions.ParseBlocks("K, after the graph,", operand);
-        if (fromOption != null && fromOption != fromOperand)
-            throw Compatibility.Refusal($"-k {fromOption}", $"K = {fromOperand}", "give the number of blocks once");
+        int[] fromOperand = LimitOptions.ParseFactors("K, after the graph,", operand);
+        if (fromOption != null && !fromOption.SequenceEqual(fromOperand))
+        {
+            throw Compatibility.Refusal(
+                $"-k {string.Join('x', fromOption)}", $"K = {operand}", "give the number of blocks once");
+        }
         return fromOperand;
     }
 

@@ -81,12 +81,15 @@ internal static unsafe class OwnApi
             MinEpsilon = given.MinEpsilon < 0 ? null : (decimal)given.MinEpsilon,
             Shares = given.Shares == null ? null : TargetWeights.Of(new Span<double>(given.Shares, k).ToArray(), k),
             Contiguous = given.Contiguous != 0,
+            Machine = MachineOf(given, k),
+            MaxMoved = given.MaxMoved < 0 ? null : (decimal)given.MaxMoved,
         };
         var method = new Method
         {
             Preset = (Preset)int.CreateSaturating(given.Preset),
             Seed = given.Seed,
             Deterministic = given.Deterministic != 0,
+            MoveCost = given.MoveCost < 0 ? null : given.MoveCost,
             TimeLimit = given.TimeLimit == 0 ? null : OptionValues.Seconds("time_limit", $"{given.TimeLimit}"),
         };
         var goal = Goals.Of((Objective)int.CreateSaturating(given.Objective));
@@ -94,7 +97,20 @@ internal static unsafe class OwnApi
         {
             Pins = ColumnOf("fixed", given.Fixed, graph.Vertices),
             Start = ColumnOf("refine", given.Refine, graph.Vertices),
+            From = ColumnOf("from", given.From, graph.Vertices),
         };
+    }
+
+    private static Machine? MachineOf(Options given, int k)
+    {
+        if (given.Levels == 0 && given.Machine == null && given.Distances == null)
+            return null;
+        if (given.Levels is < 1 or > Machine.MostLevels || given.Machine == null)
+            throw new InvalidInputException($"a machine needs 1 to {Machine.MostLevels} levels, and a number for each");
+        int levels = (int)given.Levels;
+        int[] factors = Array.ConvertAll(new Span<long>(given.Machine, levels).ToArray(), int.CreateSaturating);
+        double[]? distances = given.Distances == null ? null : new Span<double>(given.Distances, levels).ToArray();
+        return Machine.Of(k, factors, distances);
     }
 
     private static Column? ColumnOf(string name, long* blocks, long vertices) =>
@@ -149,6 +165,12 @@ internal static unsafe class OwnApi
         public double TimeLimit;
         public void* Context;
         public delegate* unmanaged<void*, long, byte*, void> Tell;
+        public long* From;
+        public double MoveCost;
+        public double MaxMoved;
+        public long Levels;
+        public long* Machine;
+        public double* Distances;
     }
 
     [StructLayout(LayoutKind.Sequential)]

@@ -56,6 +56,13 @@ typedef struct {
   void *context;         /* for tell */
   /* Gets notes, and the summary with all figures of the result, as a job's does. It may be NULL. */
   void (*tell)(void *context, int64_t kind, const char *text);
+  /* Each vertex's block before a change, or -1 if it is new; or NULL. Its k may differ. May be the result's array. */
+  const int64_t *from;
+  double move_cost;        /* lowers cut + move_cost * moved; default -1, which moves little */
+  double max_moved;        /* the share of the vertices that may move; default -1, for no limit */
+  int64_t levels;          /* of the machine; 0 if all blocks are equally far apart */
+  const int64_t *machine;  /* from the top down, such as {8, 2, 8} for nodes, sockets and cores; their product is k */
+  const double *distances; /* what an edge costs at each level, or NULL for ten times the one below */
 } terapart_options;
 
 /* Unlike terapart_options, this struct has no size field, so it can never grow. */
@@ -114,12 +121,13 @@ typedef struct {
   /* Hears ten times a second how much of the job is done, from 0 to 1. Returning other than 0 cancels it.
      Under a time limit, the phase becomes "searching, best cut N". */
   int (*progress)(void *context, double fraction, const char *phase);
-  /* In place of the files of four options. An array without a type is not given. */
+  /* In place of the files of five options. An array without a type is not given. */
   terapart_array vertex_weights; /* weights_per_vertex for each vertex in turn */
   int64_t weights_per_vertex;    /* 0 counts as 1 */
   terapart_array fixed;          /* for each vertex its block, or -1 if it is free */
   terapart_array refine;         /* for each vertex its block, as take_blocks gives them */
   terapart_array target_weights; /* for each block its share, or one for each weight */
+  terapart_array from;           /* for each vertex its block before a change, or -1 if it is new */
 } terapart_job;
 
 /* Partitions as the command does, with all of its options but --distributed and --json. Only -o writes a file. */

@@ -104,6 +104,8 @@ public static class GraphPartitioner
             MinEpsilon = options.MinEpsilon,
             Shares = options.Shares == null ? null : TargetWeights.Of(options.Shares, options.Blocks),
             Contiguous = options.Contiguous,
+            Machine = Machine.Of(options.Blocks, options.Machine, options.Distances),
+            MaxMoved = options.MaxMoved,
         };
 
         // The default preset goes unsaid where the algorithm has none.
@@ -115,17 +117,21 @@ public static class GraphPartitioner
             Seed = options.Seed,
             Deterministic = options.Deterministic,
             TimeLimit = options.TimeLimit,
+            MoveCost = options.MoveCost,
         };
         return new Request(graph.Source, limits, Goals.Of(options.Objective), method)
         {
             Weights = graph.Weights,
             Pins = ColumnOf(nameof(options.Fixed), options.Fixed, options.FixedFile),
             Start = ColumnOf(nameof(options.Refine), options.Refine, options.RefineFile),
+
+            // After a change, the ids of a file need not be in the order of the earlier result.
+            From = ColumnOf(nameof(options.From), options.From, options.FromFile, followsIds: false),
             OnceLoaded = RequireArraysToHold,
         };
     }
 
-    private static Column? ColumnOf(string name, IReadOnlyList<int>? list, string? path)
+    private static Column? ColumnOf(string name, IReadOnlyList<int>? list, string? path, bool followsIds = true)
     {
         if (list == null)
             return Column.InFile(path);
@@ -133,7 +139,7 @@ public static class GraphPartitioner
             throw new InvalidInputException($"{name} cannot be used with {name}File");
         return Column.InMemory(new CallersNumbers(name, list.Count, columns: 1, index => list[(int)index])
         {
-            FollowsIds = true,
+            FollowsIds = followsIds,
             IsForOneThread = true,
         });
     }

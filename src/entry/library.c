@@ -19,7 +19,8 @@ typedef struct {
 int engine_partition(void *call);
 
 static const terapart_options defaults = {
-    .size = sizeof defaults, .epsilon = 0.03, .edge_epsilon = -1, .min_epsilon = -1, .preset = TERAPART_DEFAULT};
+    .size = sizeof defaults, .epsilon = 0.03, .edge_epsilon = -1, .min_epsilon = -1, .preset = TERAPART_DEFAULT,
+    .move_cost = -1, .max_moved = -1};
 
 /* That of the struct in any release, since a caller keeps the one that it was compiled with. */
 static int is_known_size(int64_t size) {

@@ -131,7 +131,7 @@ def test_every_option_of_the_command_is_a_keyword():
     page = subprocess.run(["terapart", "help"], capture_output=True, text=True, check=True).stdout
     flags = re.findall(r"(?m)^  (?:-\w, )?--([a-z-]+)", page)
     assert len(flags) > 35
-    keywords = {flag.replace("-", "_") for flag in flags} - {"blocks"}
+    keywords = {"from_" if flag == "from" else flag.replace("-", "_") for flag in flags} - {"blocks"}
     assert keywords - set(inspect.signature(terapart.partition).parameters) == {"vertices", "distributed", "json"}
     for keyword in keywords:
         with pytest.raises(ValueError) as refusal:

@@ -25,6 +25,7 @@ internal static class HelpPage
     [
         ("Limits on the blocks",
             "--min-epsilon --balance-edges --vertex-weights --target-weights --fixed --contiguous"),
+        ("Where the blocks go", "--from --max-moved --move-cost --distances"),
         ("The method", "--time-limit --objective --refine --seed --deterministic --algorithm"),
         ("Reading the graph", "--format --columns --names --vertices --edge-weights --weight-scale --symmetrize "
             + "--mesh-graph --common --generate"),

@@ -47,7 +47,7 @@ internal unsafe struct Job
     public delegate* unmanaged<void*, double, byte*, int> Progress;
     public JobArray VertexWeights;
     public long WeightsPerVertex;
-    public JobArray Fixed, Refine, Shares;
+    public JobArray Fixed, Refine, Shares, From;
 
     public readonly bool HasArrays => Layout != NoArrays;
 
@@ -83,6 +83,7 @@ internal unsafe struct Job
             Weights = Choose(request.Weights, VertexWeights, "--vertex-weights", Math.Max(1, WeightsPerVertex)),
             Pins = Choose(request.Pins, Fixed, "--fixed"),
             Start = Choose(request.Start, Refine, "--refine", followsIds: true),
+            From = Choose(request.From, From, "--from"),
         };
     }
 

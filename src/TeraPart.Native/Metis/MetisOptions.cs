@@ -41,7 +41,11 @@ internal sealed class MetisOptions
     public Request RequestFor(Source source, int blocks, int columns, bool isRecursive)
     {
         long ufactor = At(Place.UnbalanceFactor) ?? MetisDefaults.Ufactor(isRecursive, columns);
-        var limits = MetisDefaults.LimitsFor(blocks, ufactor) with { Contiguous = AskForContiguity };
+        var limits = MetisDefaults.LimitsFor(blocks, ufactor) with
+        {
+            Contiguous = AskForContiguity,
+            IsRecursive = isRecursive,
+        };
         var objective = At(Place.ObjectiveType) == 1 ? Objective.Volume : Objective.Cut;
         var goal = Goals.Of(objective) with { MinimizesNeighbors = IsOn(Place.MinimumConnectivity) };
         return new Request(source, limits, goal, MetisDefaults.MethodFor(At(Place.Seed), Cuts));

@@ -1,5 +1,6 @@
 using TeraPart.Memory;
 using TeraPart.Multilevel;
+using TeraPart.Multilevel.Placement;
 using TeraPart.Partitions;
 using TeraPart.Runs;
 using TeraPart.Threading;
@@ -62,6 +63,8 @@ internal sealed class Components : IDisposable
     /// <summary><paramref name="solve"/> gets a connected problem.</summary>
     public NativeArray<uint> Solve(Func<Problem, NativeArray<uint>> solve)
     {
+        if (_problem.Homes is { } homes && new BlockSharing(_problem, _censuses, (int)Count).AreBlocksEqual())
+            FollowHomes(homes);
         var blocks = _run.Memory.Allocate<uint>(_pieces.Labels.Length);
         ForVertices(vertex => blocks[vertex] = (uint)_shares[_pieces.Labels[vertex]][0]);
         for (int component = 0; component < _shares.Length; component++)
@@ -70,6 +73,29 @@ internal sealed class Components : IDisposable
                 SolveComponent(component, solve, blocks);
         }
         return blocks;
+    }
+
+    /// <summary>Each component keeps its number of blocks, and gets those in which most of it is at home.</summary>
+    private void FollowHomes(Homes homes)
+    {
+        int k = _problem.Blocks;
+        int[] counts = Array.ConvertAll(_shares, share => share.Count);
+        Array.ForEach(_shares, share => share.Clear());
+        var free = new SortedSet<int>(Enumerable.Range(0, k));
+        var affinities = BlockNames.Affinities(
+            _run, _pieces.Labels, _shares.Length, homes.Blocks, k, vertex => homes.Stakes[vertex], most: k);
+        foreach (var (component, block, _) in affinities.OrderByDescending(each => each.Strength))
+        {
+            if (_shares[component].Count < counts[component] && free.Remove(block))
+                _shares[component].Add(block);
+        }
+        var rest = new Queue<int>(free);
+        foreach (var (share, count) in _shares.Zip(counts))
+        {
+            while (share.Count < count)
+                share.Add(rest.Dequeue());
+            share.Sort();
+        }
     }
 
     private void SolveComponent(int component, Func<Problem, NativeArray<uint>> solve, NativeArray<uint> blocks)

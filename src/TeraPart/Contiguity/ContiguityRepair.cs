@@ -26,10 +26,14 @@ internal static class ContiguityRepair
     public static void RunOnCoarseLevel(RunContext run, Partition partition, double patience) =>
         Run(run, partition, MostPassesOnACoarseLevel, patience);
 
-    public static void Run(RunContext run, Partition partition, int mostPasses, double patience)
+    /// <param name="isMended">
+    /// If given, the other blocks keep their pieces, and the graph need not be connected.
+    /// </param>
+    public static void Run(
+        RunContext run, Partition partition, int mostPasses, double patience, Func<uint, bool>? isMended = null)
     {
-        using var raters = Rater.ByBlock(run, partition.Graph, partition.Blocks, partition.BlockCount);
-        AbsorbStrays(run, partition, raters[0]);
+        using var raters = partition.NewRaters(run);
+        AbsorbStrays(run, partition, raters[0], isMended ?? (_ => true));
 
         using var detacher = new Detacher(partition, run.Memory);
         var allowance = Allowance.For(partition.Graph, patience);
@@ -53,9 +57,12 @@ internal static class ContiguityRepair
     /// Each block keeps its heaviest piece. Every other piece joins a kept one that it is tied to, with room if
     /// possible.
     /// </summary>
-    private static void AbsorbStrays(RunContext run, Partition partition, Rater rater)
+    private static void AbsorbStrays(RunContext run, Partition partition, Rater rater, Func<uint, bool> isMended)
     {
-        using var strays = ListStrays(run, partition);
+        using var strays = ListStrays(run, partition, isMended);
+        using var formerBlocks = run.Memory.Allocate<uint>(strays.Count);
+        for (long place = 0; place < strays.Count; place++)
+            formerBlocks[place] = partition.Blocks[VertexOf(strays[place])];
         foreach (ulong stray in strays.AsSpan())
             SetAside(partition, VertexOf(stray));
 
@@ -64,7 +71,8 @@ internal static class ContiguityRepair
             waiting.Add(piece);
         var ties = new Dictionary<uint, long>();
         // A ring, in which a piece that must wait takes a place that has become free.
-        for (long next = 0, end = waiting.Count; next < end; next++)
+        long inVain = 0;
+        for (long next = 0, end = waiting.Count; inVain < end - next; next++)
         {
             var piece = waiting[next % waiting.Count];
             SumTies(rater, piece, ties);
@@ -72,16 +80,25 @@ internal static class ContiguityRepair
             if (ties.Count == 0)
             {
                 waiting[end++ % waiting.Count] = piece;
+                inVain++;
                 continue;
             }
+            inVain = 0;
             uint block = BestBlock(partition.Loads, ties, WeightOf(partition.Graph, piece));
             foreach (ulong stray in piece.Span)
                 Join(partition, rater.Reader, VertexOf(stray), block);
         }
+
+        // In a component of their own they have nothing to join.
+        for (long place = 0; place < strays.Count && inVain > 0; place++)
+        {
+            if (partition.Blocks[VertexOf(strays[place])] == Graph.None)
+                Join(partition, rater.Reader, VertexOf(strays[place]), formerBlocks[place]);
+        }
     }
 
     /// <summary>The vertices outside the heaviest piece of their block, sorted by piece.</summary>
-    private static NativeList<ulong> ListStrays(RunContext run, Partition partition)
+    private static NativeList<ulong> ListStrays(RunContext run, Partition partition, Func<uint, bool> isMended)
     {
         using var pieces = new Pieces(run, partition.Graph, partition.Blocks);
         using var census = pieces.Census(run, partition.Graph.VertexWeights);
@@ -93,7 +110,8 @@ internal static class ContiguityRepair
             for (uint vertex = (uint)begin; vertex < end; vertex++)
             {
                 uint piece = pieces.Labels[vertex];
-                if (piece == kept[partition.Blocks[vertex]])
+                uint block = partition.Blocks[vertex];
+                if (piece == kept[block] || !isMended(block) || partition.IsPinned(vertex))
                     continue;
                 using (gate.Enter())
                     strays.Add(Stray(piece, vertex));

@@ -6,6 +6,13 @@ using TeraPart.Threading;
 
 namespace TeraPart.Graphs;
 
+/// <summary>Revises a vertex's ratings, where more counts than the cut.</summary>
+internal interface IRatingRule : IDisposable
+{
+    /// <summary>Returns the weight of the vertex's edges, in the unit of the new ratings.</summary>
+    long Apply(uint vertex, RatingMap ties);
+}
+
 /// <summary>One worker's means of summing a vertex's edge weight by the label of the neighbour.</summary>
 internal sealed class Rater : IDisposable
 {
@@ -37,14 +44,28 @@ internal sealed class Rater : IDisposable
 
     public long MostLabels { get; }
 
+    /// <summary>The rater owns it.</summary>
+    public IRatingRule? Rule { get; private init; }
+
+    /// <summary>What the rule returned for the last vertex.</summary>
+    public long? RuledWeight { get; private set; }
+
     private bool HasNarrowLabels => _narrow != null && !_narrow.Current.IsEmpty;
 
     /// <summary>Raters that sum by block. They never give up, since a vertex has few blocks around it.</summary>
     public static PerWorker<Rater> ByBlock(
-        RunContext run, Graph graph, NativeArray<uint> blocks, int blockCount, NarrowLabels? narrow = null)
+        RunContext run,
+        Graph graph,
+        NativeArray<uint> blocks,
+        int blockCount,
+        NarrowLabels? narrow = null,
+        Func<IRatingRule>? newRule = null)
     {
         long mostAdjacent = Math.Min(blockCount, graph.Totals.MaxDegree);
-        return run.PerWorker(() => new Rater(graph, blocks, (uint)blockCount, mostAdjacent, run.Memory, narrow));
+        return run.PerWorker(() => new Rater(graph, blocks, (uint)blockCount, mostAdjacent, run.Memory, narrow)
+        {
+            Rule = newRule?.Invoke(),
+        });
     }
 
     /// <summary>Decodes the vertex's first chunk and looks up its labels. Returns the number of arcs in it.</summary>
@@ -66,10 +87,27 @@ internal sealed class Rater : IDisposable
             return RateChunks(vertex, count);
         Map.Prepare(count);
         Map.AddArcs(Reader, count);
+        if (Rule != null)
+            RuledWeight = Rule.Apply(vertex, Map);
         return true;
     }
 
     public bool Rate(uint vertex) => RateOpened(vertex, Open(vertex, Graph.None, out _));
+
+    /// <summary>For labels that may be None, which are left out.</summary>
+    public void RateLabelled(uint vertex)
+    {
+        Map.Clear();
+        Map.Prepare(Math.Min(_graph.Degree(vertex), MostLabels));
+        for (int count = Open(vertex, Graph.None, out _); count > 0; count = Next())
+        {
+            for (int i = 0; i < count; i++)
+            {
+                if (Reader.Labels[i] != Graph.None)
+                    Map.Add(Reader.Labels[i], Reader.Weights[i]);
+            }
+        }
+    }
 
     /// <summary>Decodes and looks up the next chunk.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -113,6 +151,7 @@ internal sealed class Rater : IDisposable
             Map.Clear();
             return false;
         }
+        RuledWeight = Rule?.Apply(vertex, Map);
         return true;
     }
 
@@ -120,5 +159,6 @@ internal sealed class Rater : IDisposable
     {
         Reader.Dispose();
         Map.Dispose();
+        Rule?.Dispose();
     }
 }

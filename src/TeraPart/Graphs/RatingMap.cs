@@ -61,6 +61,9 @@ internal sealed class RatingMap : IDisposable
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public long RatingAt(int position) => _values[_usedSlots[position]];
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void SetRatingAt(int position, long rating) => _values[_usedSlots[position]] = rating;
+
     /// <summary>The label's rating, or 0.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public long RatingOf(uint label) => _values[SlotOf(label + 1, out _)];

@@ -53,10 +53,10 @@ internal sealed class Checkpoint : IDisposable
     }
 
     /// <summary>
-    /// By how much the cut has grown since the last save. It is counted from the edges of the vertices that have moved,
+    /// By how much the cost has grown since the last save. It is counted from the edges of the vertices that moved,
     /// so it is exact however they raced, and costs little when they are few. Ghosts must know their blocks.
     /// </summary>
-    public long CutGrowth(PerWorker<Rater> raters)
+    public long CostGrowth(PerWorker<Rater> raters)
     {
         long doubled = SumOverMoved((worker, moved) =>
         {
@@ -64,7 +64,11 @@ internal sealed class Checkpoint : IDisposable
             var savedLabels = Buffer<uint>.Over(stackalloc uint[(int)rater.Reader.Labels.Length]);
             long growth = 0;
             foreach (uint vertex in moved)
-                growth += DoubledCutGrowthAt(rater, vertex, savedLabels);
+            {
+                growth += _partition.Tariff is { } tariff
+                    ? DoubledGrowthAt(tariff, rater, vertex, savedLabels)
+                    : DoubledCutGrowthAt(rater, vertex, savedLabels);
+            }
             return growth;
         });
         return _partition.Ranks.Sum(doubled) / 2;
@@ -92,6 +96,24 @@ internal sealed class Checkpoint : IDisposable
             }
         }
         return Vector256.Sum(growth);
+    }
+
+    private long DoubledGrowthAt(Tariff tariff, Rater rater, uint vertex, Buffer<uint> savedLabels)
+    {
+        var reader = rater.Reader;
+        var (ownNow, ownBefore) = (_partition.Blocks[vertex], _blocks[vertex]);
+        long growth = vertex < _partition.MovableCount ? -2 * tariff.GainOfTie(vertex, ownBefore, ownNow) : 0;
+        for (int count = rater.Open(vertex, Graph.None, out _); count > 0; count = rater.Next())
+        {
+            _blocks.Gather(reader, count, savedLabels);
+            for (int i = 0; i < count; i++)
+            {
+                var (now, before) = (reader.Labels[i], savedLabels[i]);
+                long change = tariff.Distance(ownNow, now) - tariff.Distance(ownBefore, before);
+                growth += reader.Weights[i] * (now == before ? 2 * change : change);
+            }
+        }
+        return growth;
     }
 
     /// <summary>Returns to the saved partition, even if that is worse.</summary>

@@ -9,23 +9,29 @@ namespace TeraPart.Moves;
 
 /// <summary>
 /// A refiner's way to change a partition. It turns wishes into moves in the run's <see cref="MoveOrder"/>, keeps the
-/// block loads and the other ranks in step, and knows the true cut.
+/// block loads and the other ranks in step, and knows the true cost: the cut, or what a tariff makes of it.
 /// <para>
 /// Neighbours that move at the same time misjudge their gains. So a gain that a refiner claims only steers it, and the
-/// cut is counted from the edges before any partition is kept.
+/// cost is counted from the edges before any partition is kept.
 /// </para>
 /// </summary>
 internal sealed class Mover : IExchange, IDisposable
 {
     private readonly NarrowLabels _narrow;
     private Checkpoint? _best;
+    private long _firstCut;
+
+    /// <summary>
+    /// For assertions. A cost that starts from the boundary may lack some edges, but its changes do not.
+    /// </summary>
+    private long? _uncounted;
 
     public Mover(RunContext run, Partition partition)
     {
         (Run, Partition) = (run, partition);
         Order = MoveOrder.For(run, partition.Graph, IsAlone ? null : this);
         _narrow = new NarrowLabels(run.Team, run.Memory, partition.Blocks);
-        Raters = Rater.ByBlock(run, partition.Graph, partition.Blocks, partition.BlockCount, _narrow);
+        Raters = partition.NewRaters(run, _narrow);
         Registrar = new BlockRegistrar(run, partition, Raters);
     }
 
@@ -39,11 +45,14 @@ internal sealed class Mover : IExchange, IDisposable
 
     public PerWorker<Rater> Raters { get; }
 
-    /// <summary>The true cut at the last count, less the gains that were claimed since.</summary>
-    public long Cut { get; private set; }
+    /// <summary>The true cost at the last count, less the gains that were claimed since.</summary>
+    public long Cost { get; private set; }
 
-    /// <summary>The true cut of the best partition so far.</summary>
-    public long BestCut => Best.Cost;
+    /// <summary>Under a tariff it is not tracked, and stays what it was at the start.</summary>
+    public long Cut => Partition.Tariff == null ? Cost : _firstCut;
+
+    /// <summary>The true cost of the best partition so far.</summary>
+    public long BestCost => Best.Cost;
 
     public Violation BestViolation => Best.Violation;
 
@@ -67,8 +76,9 @@ internal sealed class Mover : IExchange, IDisposable
         long Survey(int worker, Span<uint> vertices) =>
             PartitionQuality.CutAt(batches[worker], graph, blocks, Buffer<uint>.Over(vertices), Partition.Attention);
         long surveyed = Ranks.Sum(sweep.Scan(Survey)) / 2;
-        Cut = inheritedCut ?? surveyed;
-        _best = new Checkpoint(Run, Partition, Cut);
+        _firstCut = surveyed;
+        Cost = Partition.Tariff?.CostOf(Run, Partition, Attention.Boundary, surveyed) ?? inheritedCut ?? surveyed;
+        _best = new Checkpoint(Run, Partition, Cost);
         AssertBooksAreTrue();
     }
 
@@ -103,12 +113,12 @@ internal sealed class Mover : IExchange, IDisposable
     public long Claim(long gain)
     {
         long total = Total(gain);
-        Cut -= total;
+        Cost -= total;
         return total;
     }
 
     /// <summary>Runs a balancer, which returns its gain, as often as it takes to use the room of all ranks.</summary>
-    public void Balance(Func<long> drain) => Cut -= Ranks.Balance(Partition, drain);
+    public void Balance(Func<long> drain) => Cost -= Ranks.Balance(Partition, drain);
 
     /// <summary>The sum over all ranks.</summary>
     public long Total(long part) => Ranks.Sum(part);
@@ -122,34 +132,35 @@ internal sealed class Mover : IExchange, IDisposable
         _narrow.CatchUp();
     }
 
-    /// <summary>Counts the true cut, and saves the partition unless the best so far is better.</summary>
+    /// <summary>Counts the true cost, and saves the partition unless the best so far is better.</summary>
     public bool SaveIfBetter()
     {
-        Cut = CountCut();
+        Cost = CountCost();
         AssertBooksAreTrue();
-        return Best.SaveIfBetter(Cut);
+        return Best.SaveIfBetter(Cost);
     }
 
     /// <summary>The same, but it then returns to the best.</summary>
     public void KeepBetter()
     {
-        Cut = Best.KeepBetter(CountCut());
+        Cost = Best.KeepBetter(CountCost());
         AssertBooksAreTrue();
     }
 
-    private long CountCut()
+    private long CountCost()
     {
         long growth = 0;
         Ranks.ShareBlocks(Partition);
-        WithRaters(() => growth = Best.CutGrowth(Raters));
-        return BestCut + growth;
+        WithRaters(() => growth = Best.CostGrowth(Raters));
+        return BestCost + growth;
     }
 
     [Conditional("DEBUG")]
     private void AssertBooksAreTrue()
     {
-        long cut = Total(PartitionQuality.CutArcWeight(Run, Partition.Graph, Partition.Blocks)) / 2;
-        Debug.Assert(Cut == cut, "the tracked cut is the true one");
+        long cost = Partition.Cost(Run);
+        _uncounted ??= Partition.Tariff == null ? 0 : cost - Cost;
+        Debug.Assert(Cost + _uncounted == cost, "the tracked cost is the true one");
         Debug.Assert(Partition.HasTrueLoads(), "the block loads equal a recount");
         Debug.Assert(Partition.KeepsPins(), "pinned vertices stay put");
     }

@@ -3,6 +3,7 @@ using TeraPart.Memory;
 using TeraPart.Multilevel.Coarsening;
 using TeraPart.Multilevel.Packing;
 using TeraPart.Multilevel.Pins;
+using TeraPart.Multilevel.Placement;
 using TeraPart.Partitions;
 using TeraPart.Runs;
 
@@ -34,8 +35,12 @@ internal sealed class Cycles(RunContext run, Problem problem, Effort effort, ulo
             return LocalCopy.Solve(
                 run, problem, start, (local, from) => new Cycles(run, local, once, seed).Partition(from));
         }
+        if (problem.Homes != null)
+            return new Resettling(run, problem, effort, seed).Partition(start);
+        if (start == null && Nesting.Suits(problem))
+            return Nesting.Partition(run, problem, effort, seed);
         var blocks = start == null ? Attempts() : VCycles(start);
-        if (_mayPackComponents != true)
+        if (_mayPackComponents != true || problem.IsPlaced)
             return blocks;
 
         NativeArray<uint> SolveAfresh(Problem part) => new Cycles(run, part, effort, _rng.Next()).Attempts();
@@ -53,6 +58,9 @@ internal sealed class Cycles(RunContext run, Problem problem, Effort effort, ulo
         var graph = problem.Graph;
         bool hasPins = problem.Pins != null;
         int attempts = effort.Attempts + (hasPins ? effort.Scouts + 1 + effort.SpareAttempts(run, graph) : 0);
+
+        // Blocks that grow from pins know nothing of a machine, so a free run is always among the attempts.
+        attempts = Math.Max(attempts, hasPins && problem.Layout != null ? 2 : 1);
         int scouts = hasPins ? 0 : effort.ScoutsFor(run, problem);
         if (attempts + scouts == 1)
             return Run(effort);
@@ -112,7 +120,9 @@ internal sealed class Cycles(RunContext run, Problem problem, Effort effort, ulo
     private NativeArray<uint> RunFreelyAndPin(Effort care)
     {
         var unpinned = problem with { Pins = null };
-        using var blocks = new DeepMultilevel(run, unpinned, care, _rng.Next()).Partition();
+        using var blocks = Nesting.Suits(unpinned)
+            ? Nesting.Partition(run, unpinned, care, _rng.Next())
+            : new DeepMultilevel(run, unpinned, care, _rng.Next()).Partition();
         PinMatcher.Renumber(run, problem, blocks);
         PinMatcher.Force(run, problem, blocks);
         return Run(care, blocks);

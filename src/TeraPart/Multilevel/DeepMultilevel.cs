@@ -5,6 +5,7 @@ using TeraPart.Multilevel.Coarsening;
 using TeraPart.Multilevel.Exchanges;
 using TeraPart.Multilevel.Initial;
 using TeraPart.Multilevel.Pins;
+using TeraPart.Multilevel.Placement;
 using TeraPart.Multilevel.Refinement;
 using TeraPart.Partitions;
 using TeraPart.Runs;
@@ -25,23 +26,26 @@ internal sealed class DeepMultilevel
     private readonly SetAside _setAside;
     private readonly Schedule _schedule;
     private readonly Hierarchy _hierarchy;
+    private readonly Steering? _steering;
+    private readonly int _givenDepth;
     private Rng _rng;
 
-    public DeepMultilevel(RunContext run, Problem problem, Effort effort, ulong seed)
+    /// <param name="givenDepth">If above 0, the parent has the blocks of only so many doublings.</param>
+    public DeepMultilevel(RunContext run, Problem problem, Effort effort, ulong seed, int givenDepth = 0)
     {
-        (_run, _problem, _effort) = (run, problem, effort);
+        (_run, _problem, _effort, _givenDepth) = (run, problem, effort, givenDepth);
         _rng = new Rng(seed);
         _setAside = new SetAside(problem);
         _hierarchy = (problem.Ranks as ISpreadGraph)?.NewHierarchy(problem) ?? new LocalHierarchy(run, problem);
 
         long filler = _setAside.Weight(run.Team);
         Constraint[] constraints = [problem.Constraints[0].WithFiller(filler), .. problem.Constraints.Skip(1)];
-        var input = _hierarchy.Shape;
-        _schedule = new Schedule(constraints, input, input.Totals.VertexWeight - filler, effort, run.Thresholds)
+        long weight = problem.Ranks.Totals.VertexWeight - filler;
+        _schedule = new Schedule(problem with { Constraints = constraints }, weight, effort, run.Thresholds)
         {
-            StartsWithAllBlocks = problem.Pins != null,
-            IsInputLoose = Exchanger.Suits(run, problem, effort),
+            IsInputLoose = !problem.IsPlaced && Exchanger.Suits(run, problem, effort),
         };
+        _steering = problem.Homes == null ? null : new Steering(run, problem.Homes);
     }
 
     /// <summary>Gets a look at the coarsest level.</summary>
@@ -59,7 +63,7 @@ internal sealed class DeepMultilevel
     public NativeArray<uint> Partition(params NativeArray<uint>[] parents)
     {
         Partition partition;
-        using (var overlay = parents.Length == 0 && _problem.Pins == null ? null : new Overlay(_run, parents))
+        using (var overlay = parents.Length == 0 && !_schedule.StartsWithAllBlocks ? null : new Overlay(_run, parents))
         {
             Coarsen(overlay);
             partition = Start(overlay?.First);
@@ -73,7 +77,9 @@ internal sealed class DeepMultilevel
         }
         Debug.Assert(partition.BlockCount == _problem.Blocks);
 
-        if (_schedule.IsInputLoose)
+        // Exchanges would move much and mix the nodes of a machine, so there they are only a last resort.
+        bool isStuck = _problem.IsPlaced && partition.Overload() > 0 && Exchanger.Suits(_run, _problem, _effort);
+        if (_schedule.IsInputLoose || isStuck)
             Exchange(partition);
         Finisher.KeepPromises(_run, partition, _problem, _setAside, () => Refine(partition, splitFollows: false));
         return partition.TakeBlocks();
@@ -83,10 +89,13 @@ internal sealed class DeepMultilevel
 
     private void Coarsen(Overlay? overlay)
     {
+        bool isVCycle = overlay?.First != null && _givenDepth == 0;
+
         // What is a gain on a sample can be a loss on the graph, and a V-cycle has too little to win to afford that.
         // A sample could also fall apart, which connected blocks must not.
-        bool needsAllEdges = overlay?.First != null || _problem.IsContiguous || _effort.PairsAtRandom;
-        while (!_schedule.IsCoarseEnough(_hierarchy.Shape) && !_hierarchy.SuitsCopies(_effort))
+        bool needsAllEdges = isVCycle || _problem.IsContiguous || _effort.PairsAtRandom;
+        bool mayStopForCopies = _problem.IsSpread || overlay == null;
+        while (!_schedule.IsCoarseEnough(_hierarchy.Shape) && !(mayStopForCopies && _hierarchy.SuitsCopies(_effort)))
         {
             var fine = _hierarchy.Shape;
             _run.Clock.Enter(Phase.Clustering, _hierarchy.Depth);
@@ -94,32 +103,38 @@ internal sealed class DeepMultilevel
             var labels = _effort.PairsAtRandom
                 ? RandomMatcher.Match(_run, _hierarchy.Current.Graph, limit, SetAsideHere, OwnSeed())
                 : _hierarchy.Cluster(limit, SetAsideHere, OwnSeed());
-            overlay?.Split(labels, _hierarchy.Current.Ranks, _hierarchy.Current.Pins);
+            var level = _hierarchy.Current;
+            overlay?.Split(labels, level.Ranks, level.Pins, level.Homes?.Blocks);
             _run.LogStep(() => $"clusters of weight up to {limit}");
 
             _run.Clock.Enter(Phase.Contraction, _hierarchy.Depth);
             _hierarchy.Descend(labels, overlay, samplingSeed: needsAllEdges ? null : _rng.Next());
-            if (Schedule.HasStalled(fine, _hierarchy.Shape))
+            if (_schedule.IsLast(fine, _hierarchy.Shape))
                 break;
         }
         Coarsened?.Invoke(_hierarchy.Current.Graph);
     }
 
-    /// <summary>From the <paramref name="given"/> blocks, or else from the pins, or else from a single block.</summary>
+    /// <summary>From the <paramref name="given"/> blocks, or else from homes or pins, or else from one block.</summary>
     private Partition Start(NativeArray<uint>? given)
     {
         var level = _hierarchy.Current;
-        bool hasAllBlocks = given != null || level.Pins != null;
-        if (level.IsSpread && StartFromCopies(given, hasAllBlocks) is { } copied)
+        bool isStage = _givenDepth > 0;
+        bool hasAllBlocks = !isStage && (given != null || _schedule.StartsWithAllBlocks);
+        bool mayCopy = !isStage && !_schedule.StaysOnTheInput && (level.IsSpread || _hierarchy.SuitsCopies(_effort));
+        if (mayCopy && StartFromCopies(given, hasAllBlocks) is { } copied)
             return copied;
+        if (given == null && level.Homes != null && !_schedule.StaysOnTheInput)
+            return StartFromHomes(level);
 
         var blocks = _run.Memory.Allocate<uint>(level.Graph.VertexCount);
-        if (given != null)
-            _run.Team.Copy(given, blocks);
+        if ((given ?? level.Homes?.Blocks) is { } first)
+            _run.Team.Copy(first, blocks);
         else if (level.Pins != null)
             PinGrower.Grow(_run, level, blocks, SolveUnpinned, _rng.Next());
 
-        var partition = level.StartUnbounded(_run, blocks, hasAllBlocks ? _problem.Blocks : 1);
+        int blockCount = hasAllBlocks ? _problem.Blocks : _schedule.Plan.CountAt(_givenDepth);
+        var partition = level.StartUnbounded(_run, blocks, blockCount);
         SetAsideHere.Withdraw(_run, partition);
         partition.WakeAll(_run.Team);
         return partition;
@@ -128,10 +143,27 @@ internal sealed class DeepMultilevel
     private Partition? StartFromCopies(NativeArray<uint>? given, bool hasAllBlocks)
     {
         var level = _hierarchy.Current;
-        int blockCount = hasAllBlocks ? _problem.Blocks : BlockPlan.Descendants(_problem.Blocks, Doublings);
-        var interim = level.Constraints.Zip(BoundsFor(blockCount), (each, bounds) => each.With(each.Total, bounds));
-        var blocks = _hierarchy.SolveCopies(level with { Constraints = [.. interim] }, given, _effort, OwnSeed());
+        int blockCount = hasAllBlocks ? _problem.Blocks : _schedule.Plan.CountAt(Doublings);
+        var blocks = _hierarchy.SolveCopies(level.Interim(BoundsFor(blockCount)), given, _effort, OwnSeed());
         return blocks == null ? null : level.StartUnbounded(_run, blocks, blockCount);
+    }
+
+    private Partition StartFromHomes(Problem level)
+    {
+        NativeArray<uint> SolveAfresh(Problem part)
+        {
+            var loosened = part.Graph == level.Graph ? part.Interim(BoundsFor(part.Blocks)) : part;
+            return new DeepMultilevel(_run, loosened, Effort.Of(Preset.Fast).ForRoughWork(), _rng.Next()).Partition();
+        }
+        void RefineStart(Partition start, Effort effort)
+        {
+            start.SetBounds(BoundsFor(start.BlockCount));
+            RefineWith(effort, start, splitFollows: false, cut: null);
+        }
+
+        _run.Clock.Enter(Phase.Bisection, _hierarchy.Depth);
+        var starts = new HomeStarts(_run, level, SolveAfresh, RefineStart, _rng.Next());
+        return starts.Best(isInput: _hierarchy.Depth == 0, _effort.IsThorough);
     }
 
     private NativeArray<uint> SolveUnpinned(Problem part) =>
@@ -140,7 +172,7 @@ internal sealed class DeepMultilevel
     /// <summary>Takes the cut if that is known, and returns it likewise.</summary>
     private (Partition Partition, long? Cut) SplitAndRefine(Partition partition, long? cut)
     {
-        bool splits = Doublings > BlockPlan.DoublingsFor(partition.BlockCount);
+        bool splits = Doublings > _schedule.Plan.DepthFor(partition.BlockCount);
         if (partition.BlockCount > 1)
             cut = Refine(partition, splits, cut);
         if (!splits)
@@ -168,30 +200,44 @@ internal sealed class DeepMultilevel
         return _schedule.BoundsFor(_hierarchy.Shape, blockCount, HeaviestOf);
     }
 
-    /// <summary>Returns the cut.</summary>
+    /// <summary>
+    /// Returns the cut. Under a tariff that is not tracked, and only tells that the boundary is marked.
+    /// </summary>
     private long Refine(Partition partition, bool splitFollows, long? cut = null)
     {
+        var (level, isInput) = (_hierarchy.Current, _hierarchy.Depth == 0);
         _run.Clock.Enter(Phase.Refinement, _hierarchy.Depth);
-        var shape = _hierarchy.Shape;
         partition.SetBounds(BoundsFor(partition.BlockCount));
-        if (_effort.CoarseRepair is { } repair && !shape.IsInput)
+        partition.Tariff = Tariff.For(level, partition.BlockCount, _problem.Homes?.FirstPrice ?? 0);
+        if (_effort.CoarseRepair is { } repair && !isInput)
         {
             repair(_run, partition);
             cut = null;
         }
-        using var level = new Level(_run, partition, _schedule.PlanFor(shape, splitFollows), OwnSeed(), cut);
-        return level.RefineWith(RefinersFor(level));
+        if (_steering == null)
+            return RefineWith(_effort, partition, splitFollows, cut);
+
+        var usual = _effort.FromHomes(isInput).Diffusing(isThrifty: true);
+        _steering.Refine(level, partition, isInput, isRepriced =>
+            cut = RefineWith(isRepriced ? Effort.Repricing : usual, partition, splitFollows, cut));
+        return cut!.Value;
     }
 
-    private IEnumerable<IRefiner> RefinersFor(Level level)
+    private long RefineWith(Effort effort, Partition partition, bool splitFollows, long? cut)
+    {
+        using var level = new Level(_run, partition, _schedule.PlanFor(_hierarchy.Shape, splitFollows), OwnSeed(), cut);
+        return level.RefineWith(RefinersFor(level, effort));
+    }
+
+    private IEnumerable<IRefiner> RefinersFor(Level level, Effort effort)
     {
         if (Patchwork.CanRefine(level))
-            return _effort.MeshRefiners;
+            return effort.MeshRefiners;
         if (!_schedule.Hurries || !level.Shape.IsInput)
-            return _effort.Refiners;
+            return effort.Refiners;
 
         // Where most edges are cut, annealing is left with cold rounds, and each is a whole sweep that gains little.
         bool IsWorthwhile(IRefiner refiner) => refiner is not Anneal || !level.IsIrregular;
-        return level.Plan.SplitFollows ? [new Balance()] : _effort.Refiners.Where(IsWorthwhile);
+        return level.Plan.SplitFollows ? [new Balance()] : effort.Refiners.Where(IsWorthwhile);
     }
 }

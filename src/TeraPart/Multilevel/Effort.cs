@@ -1,5 +1,6 @@
 using TeraPart.Graphs;
 using TeraPart.Multilevel.Pairs;
+using TeraPart.Multilevel.Placement;
 using TeraPart.Multilevel.Refinement;
 using TeraPart.Partitions;
 using TeraPart.Runs;
@@ -11,6 +12,13 @@ internal sealed record Effort
 {
     /// <summary>Meets the limits and takes the gains that lie at hand, for the results of other algorithms.</summary>
     public static IReadOnlyList<IRefiner> LeastRefiners => [new Balance(), new Propagate(), new Anneal(0, 0)];
+
+    /// <summary>For a level that has just been refined at another price of moving.</summary>
+    public static Effort Repricing => Fast with
+    {
+        Refiners = [new Balance(), new Propagate(), new Overshoot(Sweeps: 1), new Anneal(0, 0)],
+        MeshRefiners = [new Propagate(), .. Fast.MeshRefiners],
+    };
 
     /// <summary>Each level goes through these, in order.</summary>
     public required IReadOnlyList<IRefiner> Refiners { get; init; }
@@ -63,8 +71,17 @@ internal sealed record Effort
     /// <summary>Whether the run is long enough to repay a <see cref="LocalCopy"/>.</summary>
     public bool MayRenumber { get; init; }
 
+    /// <summary>
+    /// A level that is much smaller than the input is partitioned so many times, and the best goes on.
+    /// </summary>
+    public int CoarseAttempts { get; init; } = 1;
+
     /// <summary>Runs on each coarse level before its refiners, and unlike them may raise the cut.</summary>
     public Action<RunContext, Partition>? CoarseRepair { get; init; }
+
+    public bool IsThorough => Scouts > 0;
+
+    private bool IsHasty => QuickRuns == 0;
 
     private static Effort Fast => new()
     {
@@ -179,6 +196,42 @@ internal sealed record Effort
 
     /// <summary>For one of many runs, which together should exchange no longer than a single one.</summary>
     public Effort SharedBy(int runs) => this with { SharingRuns = SharingRuns * runs };
+
+    /// <summary>Overload is first passed on from block to block.</summary>
+    public Effort Diffusing(bool isThrifty) => this with
+    {
+        Refiners = [new Diffuse(isThrifty), .. Refiners],
+        MeshRefiners = [new Diffuse(isThrifty), .. MeshRefiners],
+    };
+
+    /// <summary>For the top level of a machine, whose boundary is short and dear.</summary>
+    public Effort ForTopLevel() => IsThorough || IsHasty
+        ? this
+        : Annealing(1.6) with { CoarseAttempts = 4, ScoutingShare = 0 };
+
+    /// <summary>For the rest of a machine.</summary>
+    public Effort ForLowerLevels() =>
+        IsThorough || IsHasty ? this : Fast.Annealing(2) with { CoarseRepair = CoarseRepair };
+
+    /// <summary>For one of the <see cref="CoarseAttempts"/>.</summary>
+    public Effort ForCoarseAttempt() =>
+        this with { MeshRefiners = [.. Fast.Annealing(6).MeshRefiners, Default.MeshRefiners[^1]] };
+
+    /// <summary>
+    /// From homes every level has all the blocks, and several starts were tried. Less goes into each level, so that the
+    /// run takes no longer than a fresh one.
+    /// </summary>
+    public Effort FromHomes(bool isInput) => IsThorough ? this : !isInput ? Fast
+        : Annealing(0.6) with { Refiners = [.. Fast.Refiners, .. Refiners.OfType<Search>()] };
+
+    /// <summary>Patches are annealed so many times as long.</summary>
+    private Effort Annealing(double factor)
+    {
+        IRefiner Scaled(IRefiner refiner) => refiner is Patchwork work
+            ? work with { HotSweeps = (int)(factor * work.HotSweeps) }
+            : refiner;
+        return this with { MeshRefiners = [.. MeshRefiners.Select(Scaled)] };
+    }
 
     /// <summary>For a graph that is itself a coarse level, whose exact balance would be wasted.</summary>
     public Effort ForRoughWork() => this with { ExchangeSweeps = 0 };

@@ -58,7 +58,7 @@ internal static class Finisher
         using var before = new Checkpoint(run, partition, cost: 0);
         partition.Ranks.Feed(partition, () =>
         {
-            using var raters = Rater.ByBlock(run, partition.Graph, partition.Blocks, partition.BlockCount);
+            using var raters = partition.NewRaters(run);
             partition.WakeAll(run.Team);
             new Feeder(run, partition, raters).Run(MostFeedingPasses, Allowance.Unlimited);
         });
@@ -99,7 +99,7 @@ internal static class Finisher
     /// <summary>The balancer for several weights, with far more patience than a level gives it.</summary>
     private static long Negotiate(RunContext run, Partition partition, Allowance allowance)
     {
-        using var raters = Rater.ByBlock(run, partition.Graph, partition.Blocks, partition.BlockCount);
+        using var raters = partition.NewRaters(run);
         var negotiator = new NegotiatingBalancer(run, partition, raters);
         return negotiator.Run(MostPasses, allowance, new float[partition.BlockCount]);
     }

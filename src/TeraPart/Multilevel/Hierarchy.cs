@@ -55,7 +55,7 @@ internal abstract class Hierarchy(Problem input)
     /// <summary>Frees the current level and its partition, and returns that of the next finer one.</summary>
     public Partition Ascend(Partition coarse)
     {
-        Current.Pins?.Dispose();
+        Current.FreeColumns();
         (Current, bool lostEdges) = _finer.Pop();
         return Project(coarse, lostEdges);
     }
@@ -63,10 +63,10 @@ internal abstract class Hierarchy(Problem input)
     /// <summary>Takes over the partition, and returns one that has been doubled so often in all.</summary>
     public abstract Partition Split(Partition partition, SplitGoal goal, int doublings);
 
-    /// <summary>Whether the coarsening may end here, since every rank can hold a copy.</summary>
+    /// <summary>Whether the coarsening may end here, since the level is small enough to solve several times.</summary>
     public virtual bool SuitsCopies(Effort effort) => false;
 
-    /// <summary>The best that any rank makes of its copy of the level. Null where no copies are made.</summary>
+    /// <summary>The best of those solutions, which ranks make on their own copies. Null where none are made.</summary>
     /// <param name="interim">The current level, with the limits of the blocks that it is to have.</param>
     public virtual NativeArray<uint>? SolveCopies(
         Problem interim, NativeArray<uint>? start, Effort effort, ulong seed) => null;

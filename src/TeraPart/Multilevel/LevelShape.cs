@@ -96,6 +96,9 @@ internal sealed record LevelShape(GraphTotals Totals, long VertexCount, bool IsI
     public bool IsIrregular(long cut) =>
         Totals.MaxDegree > UnevenDegree * AverageDegree && cut > LongBoundary * Totals.ArcWeight;
 
+    /// <summary>Roads and crawls. Their small cuts improve only when whole clusters move.</summary>
+    public bool HasBottlenecks(long cut) => IsTreeLike || (IsSkewed && !IsIrregular(cut));
+
     /// <summary>The hubs may form a dense core that the blocks tear apart.</summary>
     public bool MayHideACore(long cut) => IsSkewed && cut >= CostlyBoundary * Totals.ArcWeight;
 

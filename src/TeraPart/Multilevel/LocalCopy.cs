@@ -53,9 +53,9 @@ internal static class LocalCopy
 
         var map = new Selection(run, order.Vertices.All);
         var local = problem.CarriedTo(graph, map);
-        using var pins = local.Pins;
         using var localStart = start == null ? null : map.Carry(start);
         using var blocks = solve(local, localStart);
+        local.FreeColumns();
         return new Selection(run, order.Positions.All).Carry(blocks);
     }
 

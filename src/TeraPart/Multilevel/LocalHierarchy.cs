@@ -12,6 +12,7 @@ namespace TeraPart.Multilevel;
 internal sealed class LocalHierarchy(RunContext run, Problem input) : Hierarchy(input)
 {
     private readonly Stack<FinerLevel> _levels = new();
+    private readonly LevelShape _input = LevelShape.Of(input.Graph);
 
     public override NativeArray<uint> Cluster(long weightLimit, SetAside setAside, ulong seed) =>
         BallClusterer.Suits(run, Current.Graph)
@@ -22,6 +23,15 @@ internal sealed class LocalHierarchy(RunContext run, Problem input) : Hierarchy(
     {
         BlockSplitter.Split(run, partition, goal, doublings);
         return partition;
+    }
+
+    public override bool SuitsCopies(Effort effort) => CoarseAttempts.Suit(run, Current, _input, effort);
+
+    public override NativeArray<uint>? SolveCopies(
+        Problem interim, NativeArray<uint>? start, Effort effort, ulong seed)
+    {
+        run.Clock.Enter(Phase.Bisection, Depth);
+        return start == null ? CoarseAttempts.Best(run, interim, effort, seed) : null;
     }
 
     protected override CoarseLevel Contract(NativeArray<uint> labels, Func<long, long> mostArcsFor, ulong seed)
@@ -44,6 +54,7 @@ internal sealed class LocalHierarchy(RunContext run, Problem input) : Hierarchy(
         {
             level.Graph.Park(parking);
             parking.Park(level.Pins);
+            level.Homes?.Park(parking);
             parking.Park(coarseVertices);
         }
     }

@@ -20,8 +20,9 @@ internal readonly struct SetAside
     public SetAside(Problem problem)
     {
         // With several constraints they stay in the run, since they could not be laid along all of them at once.
-        // Ranks pack them into clusters.
-        if (problem.Graph.Totals.IsolatedVertices > 0 && problem.Constraints.Count == 1 && !problem.IsSpread)
+        // Ranks pack them into clusters, and with homes it matters where they go.
+        bool mayGoAnywhere = problem.Constraints.Count == 1 && !problem.IsSpread && problem.Homes == null;
+        if (problem.Graph.Totals.IsolatedVertices > 0 && mayGoAnywhere)
             (_graph, _constraint, _problem) = (problem.Graph, problem.Constraints[0], problem);
     }
 

@@ -43,7 +43,14 @@ internal sealed record Subproblem(Func<uint, bool> Contains, IReadOnlyList<int> 
         using var graph = part.Compress();
         var constraints = whole.Constraints.Select((constraint, index) => Restrict(run, graph, constraint, index));
         var problem = (whole with { Pins = null, IsContiguous = false }).CarriedTo(graph, part.Map);
-        using var inner = Blocks.Count == 1 ? null : solve(problem with { Constraints = [.. constraints] });
+        problem = problem with
+        {
+            Constraints = Blocks.Count == 1 ? whole.Constraints : [.. constraints],
+            Homes = problem.Homes?.Among(run, Blocks),
+            Layout = Blocks.Count == whole.Blocks ? whole.Layout : null,
+        };
+        using var inner = Blocks.Count == 1 ? null : solve(problem);
+        problem.FreeColumns();
         run.Team.ForEach(part.VertexCount, vertex =>
             blocks[part.Vertices[vertex]] = (uint)Blocks[(int)(inner?[vertex] ?? 0)]);
     }

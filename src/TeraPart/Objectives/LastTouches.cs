@@ -31,7 +31,13 @@ internal sealed class LastTouches(RunContext run, Effort effort)
     {
         var goal = problem.Goal;
         var partition = problem.Start(run, blocks);
-        (long, long) CostOf(Communication figures) => goal.CostOf(figures.BlockCuts.Sum() / 2, figures);
+        (long, long) CostOf(Communication figures)
+        {
+            if (partition.Tariff == null)
+                return goal.CostOf(figures.BlockCuts.Sum() / 2, figures);
+            long moved = problem.Homes?.MovedIn(run, problem.Ranks, blocks) ?? 0;
+            return (Math.Max(0, moved - problem.Homes?.MostMoved ?? 0), partition.Cost(run));
+        }
 
         using var detacher = problem.IsContiguous ? new Detacher(partition, run.Memory) : null;
         bool StaysConnected(uint vertex, int _, NativeList<uint> group) =>

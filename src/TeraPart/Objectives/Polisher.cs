@@ -20,8 +20,7 @@ internal sealed class Polisher(
     private const double StartTemperature = 0.22, EndTemperature = 0.06;
     private const int ColdRounds = 3;
 
-    private readonly PerWorker<Rater> _raters =
-        Rater.ByBlock(run, partition.Graph, partition.Blocks, partition.BlockCount);
+    private readonly PerWorker<Rater> _raters = partition.NewRaters(run);
 
     private readonly NativeList<uint> _group = new(run.Memory);
     private double _temperature;

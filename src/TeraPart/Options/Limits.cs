@@ -21,4 +21,25 @@ internal sealed record Limits(int Blocks)
     public TargetWeights? Shares { get; init; }
 
     public bool Contiguous { get; init; }
+
+    /// <summary>How the blocks are grouped. Null if all are equally far apart.</summary>
+    public Machine? Machine { get; init; }
+
+    /// <summary>Blocks with near numbers are to be near in the graph, as after recursive bisection.</summary>
+    public bool IsRecursive { get; init; }
+
+    /// <summary>The share of the total size that may leave its earlier block.</summary>
+    public decimal? MaxMoved { get; init; }
+
+    public void ValidatePlacement(bool hasEarlierBlocks)
+    {
+        string? fault = this switch
+        {
+            { MaxMoved: < 0 or > 1 } => "--max-moved must be from 0 to 100%",
+            { MaxMoved: not null } when !hasEarlierBlocks => "--max-moved needs --from, the partition to move from",
+            _ => null,
+        };
+        if (fault != null)
+            throw new InvalidInputException(fault);
+    }
 }

@@ -20,6 +20,9 @@ internal sealed record Method
 
     public TimeSpan? TimeLimit { get; init; }
 
+    /// <summary>What it costs, beside the cut, to move a unit of size from its earlier block.</summary>
+    public double? MoveCost { get; init; }
+
     /// <summary>Whole multilevel runs, if more than the preset makes.</summary>
     public int Attempts { get; init; } = 1;
 

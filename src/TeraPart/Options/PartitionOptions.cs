@@ -82,6 +82,30 @@ public sealed record PartitionOptions(int Blocks)
     /// <summary>The same from a partition file.</summary>
     public string? RefineFile { get; init; }
 
+    /// <summary>
+    /// For each vertex its block before a change, or -1 if it is new. That partition may have had another number of
+    /// blocks. The result moves little from it. Only for the multilevel algorithm and the cut.
+    /// </summary>
+    public IReadOnlyList<int>? From { get; init; }
+
+    /// <summary>The same from a partition file, which may call vertices by ids that the graph no longer has.</summary>
+    public string? FromFile { get; init; }
+
+    /// <summary>If given, the cut plus this times the size that has moved is lowered.</summary>
+    public double? MoveCost { get; init; }
+
+    /// <summary>If given, from 0 to 1: at most this share of the total size moves.</summary>
+    public decimal? MaxMoved { get; init; }
+
+    /// <summary>
+    /// The levels of a machine from the top down, such as [8, 2, 8] for nodes, sockets and cores. Their product is
+    /// <see cref="Blocks"/>. Only for the multilevel algorithm and the cut.
+    /// </summary>
+    public IReadOnlyList<int>? Machine { get; init; }
+
+    /// <summary>What an edge costs at each level of the machine. Null for ten times the level below.</summary>
+    public IReadOnlyList<double>? Distances { get; init; }
+
     /// <summary>One positive number for each block, in proportion to its size. Null for equal blocks.</summary>
     public IReadOnlyList<double>? Shares { get; init; }
 

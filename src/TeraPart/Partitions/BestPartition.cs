@@ -19,8 +19,7 @@ internal sealed class BestPartition(RunContext run, Problem problem) : IDisposab
     public NativeArray<uint>? Contest(NativeArray<uint> blocks, double allowance = 1)
     {
         var quality = run.Clock.Aside(Phase.Evaluation, () => PartitionQuality.Measure(run, problem, blocks));
-        var judged = allowance == 1 ? quality : quality with { Cut = (long)(quality.Cut / allowance) };
-        if (_quality != null && !judged.IsNoWorseThan(_quality))
+        if (_quality != null && !quality.Discounted(allowance).IsNoWorseThan(_quality))
             return blocks;
         var loser = Blocks;
         (Blocks, _quality) = (blocks, quality);

@@ -164,11 +164,3 @@ internal sealed class Constraint
         return areEqual ? before[1] * range.Count : before[range.First + range.Count] - before[range.First];
     }
 }
-
-/// <summary>Consecutive blocks of the final partition.</summary>
-internal readonly record struct BlockRange(int First, int Count)
-{
-    public BlockRange FirstHalf => new(First, Count - Count / 2);
-
-    public BlockRange SecondHalf => new(First + Count - Count / 2, Count / 2);
-}

@@ -26,6 +26,9 @@ internal sealed class Partition(
 
     public Ranks Ranks { get; init; } = new(graph);
 
+    /// <summary>Null where the refiners lower the plain cut.</summary>
+    public Tariff? Tariff { get; set; }
+
     /// <summary>Of the first weight.</summary>
     public BlockLoads Loads => Limits.First;
 
@@ -40,6 +43,17 @@ internal sealed class Partition(
 
     /// <summary>By constraint and block, and for all ranks together.</summary>
     public void SetBounds(Bounds[][] bounds) => Ranks.SetBounds(this, bounds);
+
+    /// <summary>The gain of a move is the difference of two of their ratings, with a tariff or without.</summary>
+    public PerWorker<Rater> NewRaters(RunContext run, NarrowLabels? narrow = null)
+    {
+        Func<IRatingRule>? newRule = Tariff is { } tariff ? () => new TariffRule(tariff, this, run.Memory) : null;
+        return Rater.ByBlock(run, Graph, Blocks, BlockCount, narrow, newRule);
+    }
+
+    /// <summary>What the refiners lower, counted afresh on all ranks.</summary>
+    public long Cost(RunContext run) =>
+        Tariff?.CostOf(run, this) ?? Ranks.Sum(PartitionQuality.CutArcWeight(run, Graph, Blocks)) / 2;
 
     public bool IsPinned(uint vertex) => Limits.IsPinned(vertex);
 

@@ -36,7 +36,19 @@ internal sealed record PartitionQuality(
 
     public double Imbalance => WeightLoads.Max(load => load.Imbalance);
 
-    public (long, long) Cost => Goal.CostOf(Cut, Communication);
+    /// <summary>Only on a machine.</summary>
+    public LevelCuts? LevelCuts { get; private init; }
+
+    /// <summary>The size that has left its home, and how much of that is beyond the limit.</summary>
+    public (long Size, long Excess) Moved { get; private init; }
+
+    /// <summary>Only a result that is reported has it, and only after a change.</summary>
+    public Movement? Movement { get; init; }
+
+    /// <summary>Less is better. The first part is 0 unless it matters where the blocks go.</summary>
+    public (double Placed, (long, long) OfGoal) Cost => (PlacedCost, Goal.CostOf(Cut, Communication));
+
+    private double PlacedCost { get; init; }
 
     private Goal Goal { get; init; } = Goal.Cut;
 
@@ -48,8 +60,8 @@ internal sealed record PartitionQuality(
     private double Deficit => Lightest.Zip(Loads, (light, load) => light.Deficit / (load.Target + 1.0)).Sum();
 
     /// <summary>How far the partition is from its bounds. Less is better, and the first part counts most.</summary>
-    private (bool IsInfeasible, long Misplaced, double Overload, int EmptyBlocks, double Deficit) Violation =>
-        (!IsFeasible, Misplaced, Overload, EmptyBlocks, Deficit);
+    private (bool IsInfeasible, long Misplaced, double Overload, int EmptyBlocks, double Deficit, long) Violation =>
+        (!IsFeasible, Misplaced, Overload, EmptyBlocks, Deficit, Moved.Excess);
 
     public static PartitionQuality Measure(RunContext run, Problem problem, NativeArray<uint> blocks)
     {
@@ -72,13 +84,18 @@ internal sealed record PartitionQuality(
         long? pieceCount = pieces?.Sum(count => Math.Max(1, count)) - emptyBlocks;
         bool onlyCutCounts = problem.Goal.Objective == Objective.Cut;
         var communication = onlyCutCounts ? null : Communication.Measure(run, graph, blocks, problem.Blocks, ranks);
-        long cut = ranks.Sum(CutArcWeight(run, graph, blocks)) / 2;
+        var levelCuts = problem.Layout == null ? null : LevelCuts.Measure(run, problem, blocks);
+        long cut = levelCuts?.Cut ?? ranks.Sum(CutArcWeight(run, graph, blocks)) / 2;
+        long moved = problem.Homes?.MovedIn(run, ranks, blocks) ?? 0;
         var quality = new PartitionQuality(cut, loads, emptyBlocks, communication, pieceCount)
         {
             WeightLoads = problem.BalancesEdges ? loads[..^1] : loads,
             Lightest = problem.BalancesEdges ? lightest[..^1] : lightest,
             Misplaced = problem.Pins == null ? 0 : ranks.Sum(CountMisplaced(run, problem, blocks)),
             Goal = problem.Goal,
+            LevelCuts = levelCuts,
+            Moved = (moved, Math.Max(0, moved - problem.Homes?.MostMoved ?? 0)),
+            PlacedCost = problem.IsPlaced ? (levelCuts?.Cost ?? cut) + (problem.Homes?.Price ?? 0) * moved : 0,
         };
         var wording = new Shortfalls(run, problem, blocks, quality).Find();
         return quality with { Wording = wording, Shortfall = wording?.Invoke(null) };
@@ -100,6 +117,10 @@ internal sealed record PartitionQuality(
     /// run.
     /// </summary>
     public PartitionQuality Naming(VertexIds? ids) => this with { Shortfall = Wording?.Invoke(ids) ?? Shortfall };
+
+    /// <summary>For a comparison that it is to win even if it costs so many times more.</summary>
+    public PartitionQuality Discounted(double factor) =>
+        factor == 1 ? this : this with { Cut = (long)(Cut / factor), PlacedCost = PlacedCost / factor };
 
     /// <summary>Meeting the limits ranks first.</summary>
     public bool IsNoWorseThan(PartitionQuality other) =>

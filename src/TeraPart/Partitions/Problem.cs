@@ -22,6 +22,17 @@ internal sealed record Problem(Graph Graph, IReadOnlyList<Constraint> Constraint
     /// <summary>The block that each vertex is fixed to, or None. Null if all are free.</summary>
     public NativeArray<uint>? Pins { get; init; }
 
+    /// <summary>Null if no earlier partition counts.</summary>
+    public Homes? Homes { get; init; }
+
+    /// <summary>Null if all blocks are equally far apart.</summary>
+    public BlockPlan? Layout { get; init; }
+
+    public BlockPlan Plan => Layout ?? new BlockPlan(Blocks);
+
+    /// <summary>Whether it matters which number a block has.</summary>
+    public bool IsPlaced => Homes != null || Layout != null;
+
     /// <summary>A block in pieces makes a partition infeasible.</summary>
     public bool ForbidsPieces { get; init; }
 
@@ -71,6 +82,9 @@ internal sealed record Problem(Graph Graph, IReadOnlyList<Constraint> Constraint
         {
             Shares = shares?[0],
             ForbidsPieces = limits.Contiguous,
+            Layout = limits.Machine is { } machine ? new BlockPlan(machine)
+                : limits.IsRecursive ? BlockPlan.Recursive(limits.Blocks)
+                : null,
             Ranks = ranks.AreSpread ? ranks : null,
         };
     }
@@ -95,16 +109,32 @@ internal sealed record Problem(Graph Graph, IReadOnlyList<Constraint> Constraint
     /// <summary>What the algorithms see. Pieces and other goals are dealt with around them.</summary>
     public Problem ForTheCut() => this with { Goal = Goal.Cut, ForbidsPieces = false };
 
-    /// <summary>The same on a graph that the map has made from this one. The caller owns the new pins.</summary>
+    /// <summary>The same on a graph that the map has made from this one. The caller frees its columns.</summary>
     public Problem CarriedTo(Graph graph, IVertexMap map, Ranks? ranks = null) => new(graph, Constraints)
     {
         Pins = Pins == null ? null : map.Carry(Pins),
+        Homes = Homes?.CarriedBy(map),
+        Layout = Layout,
         Goal = Goal,
         ForbidsPieces = ForbidsPieces,
         IsContiguous = IsContiguous,
         Patience = Patience,
         Ranks = ranks,
     };
+
+    /// <summary>For the blocks that there are on the way to the final ones, with these bounds by constraint.</summary>
+    public Problem Interim(Bounds[][] bounds) => this with
+    {
+        Constraints = [.. Constraints.Zip(bounds, (constraint, each) => constraint.With(constraint.Total, each))],
+        Layout = Layout?.UpTo(Layout.DepthFor(bounds[0].Length)),
+    };
+
+    /// <summary>For a problem that was carried to another graph.</summary>
+    public void FreeColumns()
+    {
+        Pins?.Dispose();
+        Homes?.Dispose();
+    }
 
     /// <summary>For one search.</summary>
     public Allowance NewAllowance() => Allowance.For(Graph, Patience);
@@ -116,6 +146,7 @@ internal sealed record Problem(Graph Graph, IReadOnlyList<Constraint> Constraint
     {
         var partition = StartUnbounded(run, blocks, Blocks);
         partition.SetBounds(Bounds());
+        partition.Tariff = Tariff.For(this, Blocks, Homes?.FirstPrice ?? 0);
         return partition;
     }
 

@@ -24,7 +24,7 @@ internal sealed class Shortfalls(RunContext run, Problem problem, NativeArray<ui
             if (quality.EmptyBlocks == 0)
                 return Overload();
         }
-        string? text = Emptiness() ?? Starvation() ?? Disconnection();
+        string? text = Emptiness() ?? Starvation() ?? Disconnection() ?? Migration();
         return text == null ? null : _ => text;
     }
 
@@ -105,6 +105,19 @@ internal sealed class Shortfalls(RunContext run, Problem problem, NativeArray<ui
     private string? Disconnection() => quality.Pieces > problem.Blocks
         ? $"the {problem.Blocks} blocks fall into {quality.Pieces} connected pieces"
         : null;
+
+    private string? Migration()
+    {
+        if (problem.Homes is not { IsBinding: true } homes || quality.Moved.Excess == 0)
+            return null;
+        long moved = quality.Moved.Size;
+        string share = $"{100.0 * moved / homes.TotalSize:G3}%";
+        string cause = homes.Lost > homes.MostMoved
+            ? $", and {homes.Lost} of it must, since its blocks are gone or it is fixed to others"
+            : "";
+        return $"a size of {moved} ({share}) has moved, above the limit of {homes.MostMoved}{cause}; "
+            + "raise --max-moved or epsilon";
+    }
 
     /// <summary>Adds what makes the bounds hard to meet, if anything does.</summary>
     private string WithDifficulty(string fault, int constraint, string remedy)

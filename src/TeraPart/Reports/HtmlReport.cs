@@ -151,6 +151,19 @@ internal sealed class HtmlReport(OutputFile? output, string name, string command
         Figure("Blocks", $"{limits.Blocks:N0}");
         Figure("Cut", $"{quality.Cut:N0}");
         Figure("Share of edges cut", $"{percentCut:F2}%");
+        if (limits.Machine is { } machine && quality.LevelCuts is { } cuts)
+        {
+            Figure($"Cost on {machine.Name}", $"{cuts.Cost:#,0.##}");
+            foreach (var (level, cut) in cuts.ByLevel.Index())
+                Figure($"Cut at level {level + 1}{(level == 0 ? ", the top" : "")}", $"{cut:N0}");
+        }
+        if (quality.Movement is { } movement)
+        {
+            Figure("Moved", $"{movement.Moved:N0}");
+            Figure("Share moved", $"{100 * movement.Share:F2}%");
+            Figure($"Most sent, by block {movement.MostSent.Block}", $"{movement.MostSent.Size:N0}");
+            Figure($"Most received, by block {movement.MostReceived.Block}", $"{movement.MostReceived.Size:N0}");
+        }
         Figure("Imbalance", $"{100 * quality.Imbalance:F2}%");
         Figure("Vertices", $"{ranks.VertexCount:N0}");
         Figure("Edges", $"{ranks.Totals.Arcs / 2:N0}");

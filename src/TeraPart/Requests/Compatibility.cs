@@ -32,6 +32,8 @@ internal static class Compatibility
     private static readonly Feature
         Fixed = new("--fixed", request => request.Pins != null),
         Refine = new("--refine", request => request.Start != null),
+        From = new("--from", request => request.From != null),
+        Machine = new("-k AxBxC", request => request.Limits.Machine != null),
         Weights = new("--vertex-weights", request => request.Weights != null),
         Contiguous = new("--contiguous", request => request.Limits.Contiguous),
         Floor = new("--min-epsilon", request => request.Limits.MinEpsilon != null),
@@ -60,6 +62,8 @@ internal static class Compatibility
         new(TimeLimit, [Algorithm.Multilevel]),
         new(Refine, [Algorithm.Multilevel]),
         new(Fixed, [Algorithm.Multilevel]),
+        new(From, [Algorithm.Multilevel]),
+        new(Machine, [Algorithm.Multilevel]),
         new(Deterministic, [Algorithm.Multilevel], "; -t 1 makes any algorithm repeatable"),
         new(Distributed, [Algorithm.Multilevel, Algorithm.Pulp]),
         new(Online, [Algorithm.Multilevel, Algorithm.Sml]),
@@ -75,6 +79,9 @@ internal static class Compatibility
     [
         new(TimeLimit, [Deterministic], "the result depends on the machine's speed"),
         new(Contiguous, [Fixed], "blocks are not routed to connect their pins"),
+        new(From, [Refine], "both give a partition to start from"),
+        new(From, [Volume, MaxCut, Online], "moves are weighed only against the cut of a whole graph"),
+        new(Machine, [Volume, MaxCut, Online], "distances apply only to the cut of a whole graph"),
         new(MemoryLimit, [Deterministic], "what fits depends on the threads; -t 1 makes it repeatable"),
         new(MemoryLimit, [Volume], "its gain table grows with the edges"),
         new(Generated, [Format, FileLayout, Repairs], "a generated graph is not read from a file"),
@@ -132,8 +139,8 @@ internal static class Compatibility
     }
 
     private static bool ReadsStandardInput(Request request) =>
-        new[] { request.Source.Name, request.Weights?.Path, request.Pins?.Path, request.Start?.Path }
-            .Contains(InputFile.StandardInput);
+        new[] { request.Weights, request.Pins, request.Start, request.From }
+            .Select(column => column?.Path).Append(request.Source.Name).Contains(InputFile.StandardInput);
 
     private static string? LayoutFlag(ReadOptions reading) => reading switch
     {

@@ -57,11 +57,17 @@ internal sealed class Inputs
     }
 
     /// <param name="mayBeFree">Whether these are pins, among which a free vertex gets None.</param>
-    public NativeArray<uint>? ReadBlocks(Column? column, Roster vertices, int blockCount, bool mayBeFree)
+    public NativeArray<uint>? ReadBlocks(Column? column, Roster vertices, int blockCount, bool mayBeFree) =>
+        Read(column, vertices, new Formats.BlockRange(vertices.Count, blockCount, mayBeFree));
+
+    /// <summary>The partition before a change, in which a new vertex gets None.</summary>
+    public NativeArray<uint>? ReadEarlierBlocks(Column? column, Roster vertices) =>
+        Read(column, vertices, Formats.BlockRange.Earlier(vertices.Count));
+
+    private NativeArray<uint>? Read(Column? column, Roster vertices, Formats.BlockRange range)
     {
         if (column == null)
             return null;
-        var range = new Formats.BlockRange(vertices.Count, blockCount, mayBeFree);
         var blocks = column.Numbers is { } numbers
             ? PartitionArray.Read(_workspace.Run, numbers, vertices, range)
             : PartitionReader.Read(_workspace.Run, _files[column], vertices, range);

@@ -1,6 +1,7 @@
 using System.Diagnostics;
 using TeraPart.Contiguity;
 using TeraPart.Evolution;
+using TeraPart.Graphs;
 using TeraPart.Memory;
 using TeraPart.Multilevel;
 using TeraPart.Objectives;
@@ -9,6 +10,7 @@ using TeraPart.Partitions;
 using TeraPart.Pulp;
 using TeraPart.Runs;
 using TeraPart.Streaming;
+using TeraPart.Threading;
 
 namespace TeraPart.Requests;
 
@@ -82,10 +84,12 @@ internal sealed class Partitioner(RunContext run, Method method, StandIn? standI
         return (components.Solve(part => SolveConnected(part, null)), null);
     }
 
-    /// <summary>The dust goes to block 0.</summary>
+    /// <summary>The dust stays at home, or else goes to block 0.</summary>
     private (NativeArray<uint> Blocks, string? Obstacle) SolveWithoutDust(Problem problem)
     {
         var blocks = run.Memory.Allocate<uint>(problem.Graph.VertexCount);
+        if (problem.Homes?.Blocks is { } homes)
+            run.Team.ForEach(blocks.Length, vertex => blocks[vertex] = homes[vertex] == Graph.None ? 0 : homes[vertex]);
         string? obstacle = null;
         var rest = new Subproblem(
             vertex => !Pieces.IsDust(problem.Graph, vertex),
@@ -98,6 +102,7 @@ internal sealed class Partitioner(RunContext run, Method method, StandIn? standI
     private NativeArray<uint> SolveFreely(Problem problem, NativeArray<uint>? start)
     {
         var blocks = RunAlgorithm(problem, start, (ulong)method.Seed);
+        KeptWhole.Mend(run, problem, blocks);
         return problem.Goal.IsOnlyTheCut ? blocks : _lastTouches.Apply(problem, blocks, (ulong)method.Seed);
     }
 

@@ -4,6 +4,7 @@ using TeraPart.Formats;
 using TeraPart.Graphs;
 using TeraPart.Graphs.Coding;
 using TeraPart.Memory;
+using TeraPart.Multilevel.Placement;
 using TeraPart.Partitions;
 using TeraPart.Reports;
 using TeraPart.Runs;
@@ -35,7 +36,7 @@ internal sealed class Pipeline
         _workspace = workspace;
         _request = request with { Method = request.Method with { Preset = request.Preset } };
         var (source, outputs) = (request.Source, request.Outputs);
-        _inputs = new Inputs(workspace, source, request.Weights, request.Start, request.Pins);
+        _inputs = new Inputs(workspace, source, request.Weights, request.Start, request.Pins, request.From);
         if (outputs.WritesMesh)
             VtuWriter.RequireCoordinates(_inputs.GraphFile!, source.Reading.Format);
 
@@ -72,10 +73,7 @@ internal sealed class Pipeline
         var vertices = Load();
         var graph = vertices.Graph;
         _request = _request.OnceLoaded?.Invoke(_request, graph) ?? _request;
-        int k = _request.Limits.Blocks;
-        using var pins = _inputs.ReadBlocks(_request.Pins, vertices, k, mayBeFree: true);
-        using var start = _inputs.ReadBlocks(_request.Start, vertices, k, mayBeFree: false);
-        var result = Solve(vertices, pins, start, search);
+        var result = Solve(vertices, search);
         if (vertices.Ranks is RankedLevel ranks)
             WriteOnRanks(ranks, result);
         else
@@ -91,6 +89,7 @@ internal sealed class Pipeline
         int constraints = Math.Max(1, weightColumns) + (limits.EdgeEpsilon != null ? 1 : 0);
         bool mayPack = weightColumns > 0 || constraints > 1;
         bool keepsLists = limits.Contiguous || _report != null || _request.Pins != null || !goal.IsOnlyTheCut
+            || _request.From != null || limits.Machine != null
             || method is { Preset: Preset.Strong } or { TimeLimit: not null };
         long bytes = BytesForLimit * constraints + (mayPack ? BytesForPacking : 0) + (keepsLists ? BytesForLists : 0);
         Run.Budget.PlanForBlocks(bytes * limits.Blocks);
@@ -108,12 +107,13 @@ internal sealed class Pipeline
         int forCycles = isStrong || _request.Start != null || _request.Pins != null || isTimed ? 40 : 0;
         int forPopulation = isTimed ? 32 : 0;
         int forPins = _request.Pins != null ? 8 : 0;
+        int forPlacement = _request.From != null ? 64 : limits.Machine != null ? 24 : 0;
         int forPieces = limits.Contiguous ? 48 : 0;
         int forDegrees = limits.EdgeEpsilon != null ? 16 : 0;
         int forSecondLabel = method.Algorithm is Algorithm.Sml or Algorithm.Go ? 4 : 0;
         int forReport = _report != null ? HtmlReport.FurtherBytesPerVertex : 0;
-        Run.Budget.FurtherBytesPerVertex =
-            forCycles + forPopulation + forPins + forPieces + forDegrees + forSecondLabel + forReport;
+        Run.Budget.FurtherBytesPerVertex = Math.Max(forCycles, forPlacement) + forPopulation + forPins
+            + forPieces + forDegrees + forSecondLabel + forReport;
         PlanForBlocks(weightColumns: 0);
         Run.Clock.Progress.ExpectedCycles =
             (isStrong ? CyclesOfStrong : method.Attempts) * goal.Attempts * (limits.Contiguous ? CyclesForPieces : 1.0);
@@ -147,11 +147,13 @@ internal sealed class Pipeline
         return whole;
     }
 
-    private PartitionResult Solve(
-        Roster vertices, NativeArray<uint>? pins, NativeArray<uint>? start, SearchStatus? search)
+    private PartitionResult Solve(Roster vertices, SearchStatus? search)
     {
         var (_, limits, goal, method) = _request;
         var graph = vertices.Graph;
+        using var pins = _inputs.ReadBlocks(_request.Pins, vertices, limits.Blocks, mayBeFree: true);
+        using var start = _inputs.ReadBlocks(_request.Start, vertices, limits.Blocks, mayBeFree: false);
+        using var before = _inputs.ReadEarlierBlocks(_request.From, vertices);
         PlanForBlocks(graph.ColumnCount);
         Run.Budget.PrepareFor(graph.VertexCount, graph.ColumnCount);
         using var parking = Run.NewParking();
@@ -161,9 +163,15 @@ internal sealed class Pipeline
             graph.Mesh?.Park(parking);
 
         var run = method.Deterministic ? Run.Repeatable() : Run;
-        using var problem = Problem.Of(run, graph, limits, vertices.Ranks) with { Goal = goal, Pins = pins };
+        using var homeless = Problem.Of(run, graph, limits, vertices.Ranks) with { Goal = goal, Pins = pins };
+        using var homes = before == null
+            ? null
+            : new HomeFinder(run, homeless, before).Find(method.MoveCost, limits.MaxMoved);
+        var problem = homeless with { Homes = homes };
         var (blocks, obstacle) = Partitioner.Solve(run, problem, method, start, search);
-        var quality = Judge(problem, blocks, start);
+        var quality = Judge(problem, blocks, homes is { MayStay: true } ? homes.Blocks : start);
+        if (before != null)
+            quality = quality with { Movement = Movement.Between(Run, problem, before, blocks) };
         parking.BringBack();
         string? shortfall = quality.IsFeasible ? null : obstacle ?? quality.Naming(vertices.Ids).Shortfall;
         return new PartitionResult(InUsersOrder(graph, blocks), quality with { Shortfall = shortfall });

@@ -18,6 +18,9 @@ internal sealed record Request(Source Source, Limits Limits, Goal Goal, Method M
     /// <summary>A partition to improve.</summary>
     public Column? Start { get; init; }
 
+    /// <summary>The partition before a change, from which little is to move.</summary>
+    public Column? From { get; init; }
+
     public Outputs Outputs { get; init; } = new();
 
     /// <summary>The processes that all make this request, and share the graph. Null for one alone.</summary>
@@ -41,10 +44,13 @@ internal sealed record Request(Source Source, Limits Limits, Goal Goal, Method M
             _ when !Enum.IsDefined(Preset) || !Enum.IsDefined(Method.Algorithm) =>
                 "there is no such preset or algorithm",
             _ when Method.TimeLimit <= TimeSpan.Zero => "a time limit must be above 0",
+            { Method.MoveCost: not (null or (>= 0 and <= 1e100)) } => "--move-cost must be a number of 0 or more",
+            { Method.MoveCost: not null, From: null } => "--move-cost needs --from, the partition to move from",
             _ => null,
         };
         if (fault != null)
             throw new InvalidInputException(fault);
+        Limits.ValidatePlacement(hasEarlierBlocks: From != null);
         Outputs.Validate();
         Compatibility.Check(this, run);
     }

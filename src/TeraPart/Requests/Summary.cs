@@ -51,6 +51,10 @@ internal sealed class Summary
         string verdict = quality.IsFeasible ? "" : ", NOT FEASIBLE";
         Line("blocks", $"{limits.Blocks}{verdict}").Field("blocks", limits.Blocks);
         Line("cut", $"{quality.Cut}").Field("cut", quality.Cut);
+        if (limits.Machine is { } machine)
+            AddLevels(machine, quality.LevelCuts!);
+        if (quality.Movement is { } movement)
+            AddMovement(movement);
         AddBalance(quality);
         AddLightest(limits, quality);
         if (quality.DegreeSum is { } degreeSum)
@@ -110,6 +114,34 @@ internal sealed class Summary
             json.WriteEndObject();
         }
         return Encoding.UTF8.GetString(bytes.ToArray()) + "\n";
+    }
+
+    private void AddLevels(Machine machine, LevelCuts cuts)
+    {
+        var terms = cuts.ByLevel.Zip(machine.Distances, (cut, distance) => $"{cut} x {distance}");
+        Line("machine", $"{machine.Name} costs {cuts.Cost}; from the top down it cuts {string.Join(" + ", terms)}")
+            .Field("machineCost", cuts.Cost)
+            .Field(json =>
+            {
+                json.WriteStartArray("levelCuts");
+                Array.ForEach(cuts.ByLevel, json.WriteNumberValue);
+                json.WriteEndArray();
+            });
+    }
+
+    private void AddMovement(Movement movement)
+    {
+        var (sent, received) = (movement.MostSent, movement.MostReceived);
+        string worst = movement.Moved == 0
+            ? ""
+            : $"; block {sent.Block} sends most ({sent.Size}), and block {received.Block} gets most ({received.Size})";
+        string added = movement.NewVertices == 0 ? "" : $"; {movement.NewVertices} new";
+        Line("moved", $"{movement.Moved} ({100 * movement.Share:F2}%){worst}{added}")
+            .Field("moved", movement.Moved)
+            .Field("movedShare", movement.Share)
+            .Field("mostSent", sent.Size)
+            .Field("mostReceived", received.Size)
+            .Field("newVertices", movement.NewVertices);
     }
 
     private void AddBalance(PartitionQuality quality)

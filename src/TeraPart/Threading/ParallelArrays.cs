@@ -25,6 +25,9 @@ internal static class ParallelArrays
         team.For(from.Length, LightGrain * 4, (_, begin, end) =>
             from.All.Part(begin, end - begin).CopyTo(to.All.From(begin)));
 
+    public static long Count(this WorkerTeam team, NativeArray<uint> array, uint value) =>
+        team.Sum(array.Length, LightGrain, (_, begin, end) => array.Slice(begin, end - begin).Count(value));
+
     /// <summary>For light work off the hot paths, where a call for each element does not matter.</summary>
     public static void ForEach(this WorkerTeam team, long count, Action<uint> visit) =>
         team.For(count, LightGrain, (_, begin, end) =>

@@ -9,18 +9,20 @@ from numpy.typing import NDArray
 
 from ._graphs import as_numbers
 
-_FLAGS = {"num_vertices": "--vertices"}
+_FLAGS = {"num_vertices": "--vertices", "from_": "--from"}
 _KEYWORDS = {
     "--vertices": "num_vertices", "-k": "k", "-e": "epsilon", "-P": "preset", "-a": "algorithm", "-s": "seed",
-    "-t": "threads", "-o": "output", "-f": "format", "-q": "quiet", "-v": "verbose",
+    "-t": "threads", "-o": "output", "-f": "format", "-q": "quiet", "-v": "verbose", "--from": "from_",
 }
 _SWITCHES = (
     "contiguous", "deterministic", "edge_weights", "symmetrize", "names", "bipartite", "all_elements", "no_output",
     "quiet", "verbose",
 )
 
+_FRACTIONS = ("epsilon", "balance_edges", "min_epsilon", "max_moved")
+
 # Each is a path or an array, and terapart_job has a field of that name.
-_ARRAYS = ("vertex_weights", "fixed", "refine", "target_weights")
+_ARRAYS = ("vertex_weights", "fixed", "refine", "target_weights", "from_")
 
 
 class Arguments:
@@ -77,7 +79,7 @@ def _text_of(keyword: str, value: Any) -> str:
     if isinstance(value, (list, tuple)) or np.ndim(value) == 1:
         return ",".join(map(str, value))
     # The command takes 1 and more only with a percent sign, since that is often a slip.
-    is_fraction = keyword in ("epsilon", "balance_edges", "min_epsilon") and isinstance(value, (float, np.floating))
+    is_fraction = keyword in _FRACTIONS and isinstance(value, (float, np.floating))
     return f"{100 * value}%" if is_fraction and value >= 1 else str(value)
 
 

@@ -52,6 +52,7 @@ class Job(ctypes.Structure):
         ("fixed", Array),
         ("refine", Array),
         ("target_weights", Array),
+        ("from_", Array),
     ]
 
 

@@ -4,7 +4,7 @@ import json
 import logging
 import os
 import warnings
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any, Literal, NoReturn
 
 import numpy as np
@@ -14,6 +14,7 @@ from . import _library
 from ._arguments import Arguments, is_absent, translate
 from ._call import Call
 from ._graphs import Graph, as_numbers, graph_of
+from ._placement import block_count_of, earlier_blocks, machine_of
 from ._result import InputWarning, LimitWarning, Result
 
 _log = logging.getLogger("terapart")
@@ -30,7 +31,7 @@ Share = float | str
 
 def partition(
     graph: Any,
-    k: int,
+    k: int | str | Sequence[int],
     *,
     # The limits
     epsilon: Share = 0.03,
@@ -40,6 +41,11 @@ def partition(
     target_weights: ArrayLike | FilePath | None = None,
     fixed: ArrayLike | FilePath | None = None,
     contiguous: bool = False,
+    # Where the blocks go
+    from_: ArrayLike | FilePath | Result | Mapping[Any, int] | None = None,
+    max_moved: Share | None = None,
+    move_cost: float | None = None,
+    distances: Sequence[float] | str | None = None,
     # The method
     preset: Literal["fast", "default", "strong"] | None = None,
     objective: Literal["cut", "volume", "max-cut"] | None = None,
@@ -90,11 +96,14 @@ def partition(
     NetworkX graph, or a path. Edges may go one way or both, and may have repeats and self loops. Arrays are read where
     they lie, and must not change during the call.
 
+    k is a number of blocks, or a machine such as (8, 2, 8) or "8x2x8", whose levels cost distances.
     epsilon is by what fraction a block may pass its share.
     preset is "fast", "default" or "strong".
     vertex_weights has a whole number, or a row of them, for each vertex. Each column is balanced.
     fixed has a block for each vertex, or -1 for a free one.
     refine has a block for each vertex, as the blocks of a result have. That partition is improved.
+    from_ is the partition before a change: a result, a partition file, a block for each vertex with -1 for a new one,
+        or a dict by NetworkX node. Little moves, or at most the share max_moved, or what is worth move_cost.
     num_vertices keeps the isolated vertices after the last one that an edge array names.
     edge_weights is an array with a whole number for each edge, True for the values of a matrix or a file, or the name
         of a NetworkX attribute. Otherwise every edge weighs 1.
@@ -124,13 +133,14 @@ def partition(
             source.values = np.broadcast_to(np.int8(1), source.second.shape)
     if source.nodes is not None and num_vertices not in (None, len(source.nodes)):
         raise ValueError(f"num_vertices is {num_vertices}, but the graph has {len(source.nodes)} nodes")
-    _check_shares(target_weights, k)
+    blocks = machine_of(k)
+    _check_shares(target_weights, block_count_of(blocks))
 
     # The default preset goes unsaid, since the other algorithms have none.
     if preset == "default" and algorithm not in (None, "multilevel"):
         preset = None
     vertices = len(source.nodes) if source.nodes is not None else num_vertices
-    options.update(blocks=k, preset=preset, edge_weights=wants_weights,
+    options.update(blocks=blocks, from_=earlier_blocks(from_, source.nodes), preset=preset, edge_weights=wants_weights,
                    num_vertices=(source.order or None) if vertices is None else vertices)
     return _run(source, Arguments(options), progress)
 
@@ -158,9 +168,9 @@ def _attach_weights(graph: Graph, given: Any) -> None:
         raise ValueError(f"edge_weights has the shape {graph.values.shape}, but there are {len(graph.second)} edges")
 
 
-def _check_shares(shares: Any, k: int) -> None:
+def _check_shares(shares: Any, k: int | None) -> None:
     """In a file, blocks that are not listed share the rest. An array has them all."""
-    if np.ndim(shares) > 0 and len(shares) != k:
+    if np.ndim(shares) > 0 and k not in (None, len(shares)):
         raise ValueError(f"target_weights has {len(shares)} entries for {k} blocks")
 
 

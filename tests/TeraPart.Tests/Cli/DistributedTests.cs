@@ -48,6 +48,30 @@ public sealed class DistributedTests : IDisposable
         Launch(2, $"gap.tpg 4 {Lowered} -o p.npy").Failed(2, "have gaps", "--vertices 603");
     }
 
+    [WithToolsFact(OpenMpi)]
+    public void RanksMoveLittleAndFollowAMachine()
+    {
+        var grid = Shapes.Grid(120, 120);
+        int[] before = [.. Placement.PlainPlacement.Tiles(120, 4).Select((tile, vertex) => vertex % 23 == 0 ? -1 : tile)];
+        _folder.Write("grid", grid.ToMetis());
+        _folder.Write("old", string.Concat(before.Select(block => $"{block}\n")));
+        foreach (var (ranks, k, options, mostMoved) in new[] { (2, 16, "", 0.01), (3, 20, Lowered, 0.26), (3, 12, "--max-moved 30%", 0.3), (2, 20, "--max-moved 18.5% -P strong", 0.185) })
+        {
+            long moved = Launch(ranks, $"grid {k} --from old {options} -o p --json").Succeeded()["moved"];
+            grid.AssertValid(_folder.ReadBlocks("p"), k);
+            Assert.Equal(Placement.PlainPlacement.Moved(before, _folder.ReadBlocks("p")), moved);
+            Assert.InRange(moved, 0, mostMoved * grid.VertexCount);
+        }
+        foreach (string options in new[] { "", Lowered })
+        {
+            var outcome = Launch(3, $"grid 4x3x3 {options} -o p --json").Succeeded();
+            long[] cuts = Placement.PlainPlacement.LevelCuts(grid, _folder.ReadBlocks("p"), [4, 3, 3]);
+            grid.AssertValid(_folder.ReadBlocks("p"), 36);
+            Assert.Equal(100 * cuts[0] + 10 * cuts[1] + cuts[2], outcome["machineCost"]);
+            Assert.InRange(cuts[0], 0, (options == Lowered ? 1.7 : 1.25) * 240);
+        }
+    }
+
     [WithToolsFact(Mpich)]
     public void MpichWorksToo()
     {

@@ -49,7 +49,7 @@ public class CoarseningTests
         var graph = grid.Compress(run);
         using var problem = Problem.Of(run, graph, new Limits(200));
         var shape = LevelShape.Of(graph, isInput: true);
-        long limit = new Schedule(problem.Constraints, shape, graph.TotalWeight, Effort.Of(Preset.Fast), run.Thresholds).ClusterLimit(shape);
+        long limit = new Schedule(problem, graph.TotalWeight, Effort.Of(Preset.Fast), run.Thresholds).ClusterLimit(shape);
         Assert.InRange(LabelPropagationClusterer.Cluster(run, graph, limit, default, 1).ToInts().Distinct().Count(), 1, 0.7 * grid.VertexCount);
     }
 

@@ -51,7 +51,7 @@ public class MoverTests
             partition.Move((uint)random.Next(plain.VertexCount), (uint)random.Next(k));
 
         using var raters = Rater.ByBlock(run, partition.Graph, partition.Blocks, k);
-        Assert.Equal(plain.CutOf(partition) - plain.Cut(before), checkpoint.CutGrowth(raters));
+        Assert.Equal(plain.CutOf(partition) - plain.Cut(before), checkpoint.CostGrowth(raters));
         checkpoint.KeepBetter(cost: 1);
         Assert.Equal(before, partition.Blocks.ToInts());
         plain.AssertWithinLimits(partition);
@@ -92,7 +92,7 @@ public class MoverTests
         using var mover = new Mover(run, partition);
         mover.TrackCut();
         FmRefiner.Refine(mover, budget: 10_000_000, seed: 1);
-        Assert.InRange(plain.CutOf(partition), 0, mover.BestCut - 1);
+        Assert.InRange(plain.CutOf(partition), 0, mover.BestCost - 1);
         plain.AssertWithinLimits(partition);
     });
 

@@ -203,6 +203,6 @@ public class RefinementTests
         using var mover = new Mover(run, partition);
         mover.TrackCut();
         PairRefiner.Refine(mover, method, budget: 1_000_000_000, seed: 1);
-        return mover.BestCut - mover.Cut;
+        return mover.BestCost - mover.Cut;
     }
 }

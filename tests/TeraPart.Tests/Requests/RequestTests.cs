@@ -102,7 +102,7 @@ public sealed class RequestTests : IDisposable
     [Fact]
     public void TheManualAndTheHelpHaveTheTableOfWhatWorksWithWhat()
     {
-        static string Code(string names) => Regex.Replace(names, @"(?<!\S)(-a \w+|-o \S+|--(objective|order) [\w-]+|--[\w-]+)", "`$0`");
+        static string Code(string names) => Regex.Replace(names, @"(?<!\S)(-[ak] \w+|-o \S+|--(objective|order) [\w-]+|--[\w-]+)", "`$0`");
         var owned = Compatibility.Ownerships.GroupBy(rule => rule.Owners)
             .Select(rules => $"| {Code(string.Join(", ", rules.Select(rule => rule.Subject.Name)))} | {Code(rules.Key)} |\n");
         var conflicts = Compatibility.Conflicts

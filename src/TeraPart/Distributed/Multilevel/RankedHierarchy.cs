@@ -44,7 +44,7 @@ internal sealed class RankedHierarchy(RunContext run, Problem input) : Hierarchy
         int blocksBefore = partition.BlockCount;
         var blocks = partition.TakeBlocks();
         DistributedSplitter.Split(run, Graph, blocks, blocksBefore, goal, doublings);
-        return Current.StartUnbounded(run, blocks, BlockPlan.Descendants(Current.Blocks, doublings));
+        return Current.StartUnbounded(run, blocks, goal.Plan.CountAt(doublings));
     }
 
     public override bool SuitsCopies(Effort effort)
@@ -67,7 +67,6 @@ internal sealed class RankedHierarchy(RunContext run, Problem input) : Hierarchy
         var shipment = Shipment.ToAll(run, Graph);
         using var graph = shipment.Send();
         var copy = interim.CarriedTo(graph, shipment);
-        using var pins = copy.Pins;
         using var given = start == null ? null : shipment.Carry(start);
         var rough = effort.ForRoughWork() with { ArcsPerBlock = LaterSplit * effort.ArcsPerBlock };
         using var blocks = new Cycles(run, copy, rough, seed).Partition(given);
@@ -75,9 +74,15 @@ internal sealed class RankedHierarchy(RunContext run, Problem input) : Hierarchy
         var ranks = Graph.Ranks;
         var quality = PartitionQuality.Measure(run, copy, blocks);
         long excess = quality.Loads.Sum(load => Math.Max(0, load.Weight - load.Limit) / copy.Constraints.Count);
+        copy.FreeColumns();
         long[] excesses = ranks.Gather(excess);
+        long[] surplusMoves = ranks.Gather(quality.Moved.Excess);
+
+        // Numbers of 0 or more order as their bits do.
+        long[] costs = ranks.Gather(BitConverter.DoubleToInt64Bits(quality.Cost.Placed));
         long[] cuts = ranks.Gather(quality.Cut);
-        int winner = Enumerable.Range(0, ranks.Size).MinBy(rank => (excesses[rank], cuts[rank]));
+        int winner = Enumerable.Range(0, ranks.Size)
+            .MinBy(rank => (excesses[rank], surplusMoves[rank], costs[rank], cuts[rank]));
         run.Clock.Enter(Phase.Bisection, Depth);
         run.LogStep(() => $"{copy.Blocks} blocks from rank {winner}, of cuts {string.Join(", ", cuts.Take(16))}");
         return FetchFrom(winner, blocks);

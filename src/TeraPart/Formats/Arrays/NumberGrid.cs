@@ -8,6 +8,8 @@ internal abstract class NumberGrid(string name)
 {
     public delegate void ElementBody(long row, long column, Int128 value);
 
+    public string Name { get; } = name;
+
     public long Rows { get; protected init; }
 
     /// <summary>1 if there is only one axis.</summary>
@@ -22,10 +24,10 @@ internal abstract class NumberGrid(string name)
     /// <summary>For a list that does not know the length of its rows.</summary>
     public virtual NumberGrid ShapedFor(long vertices) => this;
 
-    public InvalidInputException Error(string cause) => new($"{name}: {cause}");
+    public InvalidInputException Error(string cause) => new($"{Name}: {cause}");
 
     public InvalidInputException ErrorAtRow(long row, string cause) =>
-        new($"{name}, row {row} (counting from 0): {cause}");
+        new($"{Name}, row {row} (counting from 0): {cause}");
 
     public static string NotWhole(double value) =>
         $"{value} is no whole number; multiply the array by a constant, and round it";
@@ -34,14 +36,13 @@ internal abstract class NumberGrid(string name)
 /// <summary>A caller's numbers, row after row. They are read where they lie.</summary>
 internal sealed class CallersNumbers : NumberGrid
 {
-    private readonly string _name;
     private readonly Func<long, Int128> _itemAt;
     private readonly bool _hasShape;
 
     /// <param name="columns">Null for as many as give each vertex a row.</param>
     public CallersNumbers(string name, long count, long? columns, Func<long, Int128> itemAt) : base(name)
     {
-        (_name, _itemAt, _hasShape) = (name, itemAt, columns != null);
+        (_itemAt, _hasShape) = (itemAt, columns != null);
         Columns = columns ?? 1;
         if (Columns < 1 || count % Columns != 0)
             throw Error($"{Words.Count(count, "number")} do not make rows of {Columns}");
@@ -55,7 +56,7 @@ internal sealed class CallersNumbers : NumberGrid
     {
         bool hasLongerRows = !_hasShape && vertices > 0 && Rows > vertices && Rows % vertices == 0;
         return hasLongerRows
-            ? new CallersNumbers(_name, Rows, Rows / vertices, _itemAt) { FollowsIds = FollowsIds }
+            ? new CallersNumbers(Name, Rows, Rows / vertices, _itemAt) { FollowsIds = FollowsIds }
             : this;
     }
 

@@ -1,6 +1,7 @@
 using TeraPart.Graphs;
 using TeraPart.Memory;
 using TeraPart.Runs;
+using TeraPart.Threading;
 
 namespace TeraPart.Formats;
 
@@ -10,8 +11,9 @@ internal static class PartitionArray
     /// <summary>A free vertex gets None.</summary>
     public static NativeArray<uint> Read(RunContext run, NumberGrid array, Roster vertices, BlockRange range)
     {
-        CheckShape(array, vertices);
+        CheckShape(run, array, vertices, range);
         var blocks = run.Memory.Allocate<uint>(vertices.Graph.VertexCount);
+        run.Team.Fill(blocks, Graph.None);
         array.ForEach(run, (row, column, block) =>
         {
             // One of the two is always 0.
@@ -24,7 +26,7 @@ internal static class PartitionArray
         return blocks;
     }
 
-    private static void CheckShape(NumberGrid array, Roster vertices)
+    private static void CheckShape(RunContext run, NumberGrid array, Roster vertices, BlockRange range)
     {
         if (vertices.Ids is { AreConsecutive: false } && !array.FollowsIds)
         {
@@ -35,7 +37,11 @@ internal static class PartitionArray
         if (array.Rows != 1 && array.Columns != 1)
             throw array.Error($"the array is {array.Rows} by {array.Columns}, but a vertex has one block, in one axis");
         long length = array.Rows * array.Columns;
-        if (length != vertices.Count)
+        if (range.IsEarlier)
+        {
+            EarlierRows.CheckPositions(run, array.Name, length, vertices);
+        }
+        else if (length != vertices.Count)
         {
             string declare = vertices.Ids != null && length > vertices.Count ? $", or need --vertices {length}" : "";
             throw array.Error($"the array has {Words.Count(length, "element")}, but the graph has {vertices.Count} "

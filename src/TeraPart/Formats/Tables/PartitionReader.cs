@@ -12,7 +12,7 @@ internal static class PartitionReader
     {
         var range = new BlockRange(graph.VertexCount, blockCount, mayBeFree: false);
         var blocks = Read(run, file, new Roster(graph), range);
-        if (blockCount == null && blocks.Length > 0 && SizeOfBlockZero(run.Team, blocks) == 0)
+        if (blockCount == null && blocks.Length > 0 && run.Team.Count(blocks, 0) == 0)
         {
             run.Note($"{file.Name}: no vertex is in block 0, which counts as an empty block; "
                 + "if the file counts its blocks from 1, subtract 1 from each");
@@ -36,7 +36,4 @@ internal static class PartitionReader
             ? PartitionArray.Read(run, new NpyArray(file), vertices, range)
             : PartitionText.Read(run, file, vertices, range);
     }
-
-    private static long SizeOfBlockZero(WorkerTeam team, NativeArray<uint> blocks) => team.Sum(
-        blocks.Length, ParallelArrays.LightGrain, (_, begin, end) => blocks.Slice(begin, end - begin).Count(0u));
 }

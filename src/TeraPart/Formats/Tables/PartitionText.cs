@@ -22,7 +22,9 @@ internal sealed class PartitionText(RunContext run, InputFile file, Roster verti
 
     private bool MayLeaveOut => range.MayBeFree && _hasIds;
 
-    /// <summary>A free vertex gets None.</summary>
+    private bool ArePins => range.MayBeFree && !range.IsEarlier;
+
+    /// <summary>A free or new vertex gets None.</summary>
     public static NativeArray<uint> Read(RunContext run, InputFile file, Roster vertices, BlockRange range)
     {
         file.DecodeText();
@@ -37,14 +39,20 @@ internal sealed class PartitionText(RunContext run, InputFile file, Roster verti
     {
         var layout = table.Layout;
         if (layout.FirstRow is not { } first)
-            throw file.Error(range.MayBeFree ? "the file lists no vertex" : "the file holds no partition");
-        if (range.MayBeFree && !_hasIds && vertices.Ids is { AreConsecutive: false })
+            throw file.Error(ArePins ? "the file lists no vertex" : "the file holds no partition");
+        if (ArePins && !_hasIds && vertices.Ids is { AreConsecutive: false })
             throw file.ErrorAtLine(first.Line, "the graph's vertices have ids, so each row must start with one");
 
         run.Team.Fill(_blocks, Unlisted);
         int? id = _hasIds ? layout.IdColumn : null;
-        long rows = table.ForEach(id, [BlockColumn(layout.ValueColumns(id), first)], "block", SetBlock);
-        if (rows != vertices.Count && !MayLeaveOut)
+        int[] column = [BlockColumn(layout.ValueColumns(id), first)];
+        var (known, strangers) = table.ForEach(id, column, "block", SetBlock, skipsStrangers: range.IsEarlier);
+        long rows = known + strangers;
+        if (range.IsEarlier && _hasIds)
+            EarlierRows.CheckIds(run, file, known, strangers, vertices);
+        else if (range.IsEarlier)
+            EarlierRows.CheckPositions(run, file.Name, rows, vertices);
+        else if (rows != vertices.Count && !MayLeaveOut)
         {
             string subject = range.MayBeFree ? "file" : "partition";
             throw file.Error($"the {subject} has {Words.Count(rows, "line")}, but the graph has {vertices.Count} "
@@ -56,7 +64,7 @@ internal sealed class PartitionText(RunContext run, InputFile file, Roster verti
             throw file.ErrorAtLine(top.Line, "a lone number here counts the rows that follow, "
                 + $"but it is {count} and there are {rows}; the file may be cut short, or this row lacks its block");
         }
-        return CollectBlocks();
+        return CollectBlocks(rows);
     }
 
     private int BlockColumn(int[] numeric, HeadRow first)
@@ -90,7 +98,7 @@ internal sealed class PartitionText(RunContext run, InputFile file, Roster verti
         return known < 0 ? Free : (uint)known;
     }
 
-    private NativeArray<uint> CollectBlocks()
+    private NativeArray<uint> CollectBlocks(long rows)
     {
         long firstId = FirstId();
         var blocks = run.Memory.Allocate<uint>(vertices.Graph.VertexCount);
@@ -99,7 +107,7 @@ internal sealed class PartitionText(RunContext run, InputFile file, Roster verti
             var piece = blocks.Slice(begin, end - begin);
             _blocks.Slice(firstId + begin, piece.Length).CopyTo(piece);
             int missing = MayLeaveOut ? -1 : piece.IndexOf(Unlisted);
-            if (missing >= 0)
+            if (missing >= 0 && vertices.First + begin + missing < rows)
             {
                 throw file.Error($"vertex {vertices.First + begin + missing + 1} (counting from 1) has no block; "
                     + "a blank line or a comment may stand in its place");
@@ -116,7 +124,7 @@ internal sealed class PartitionText(RunContext run, InputFile file, Roster verti
             return 0;
         long last = vertices.Count;
         bool hasZero = IsListed(0);
-        if (MayLeaveOut && hasZero == IsListed(last))
+        if (ArePins && hasZero == IsListed(last))
         {
             throw file.Error(hasZero
                 ? $"it lists both vertex 0 and vertex {last}, but the graph has only {last} vertices"

@@ -49,21 +49,23 @@ internal sealed class VertexTable
         throw first!;
     }
 
-    /// <summary>Visits the rows side by side, and returns their number.</summary>
+    /// <summary>Visits the rows side by side, and returns the number of those visited and of those skipped.</summary>
     /// <param name="noun">What a message calls a value.</param>
-    public long ForEach(int? idColumn, int[] valueColumns, string noun, RowBody body)
+    /// <param name="skipsStrangers">Whether a row may name a vertex that the graph does not have.</param>
+    public (long Visited, long Skipped) ForEach(
+        int? idColumn, int[] valueColumns, string noun, RowBody body, bool skipsStrangers = false)
     {
         var first = Layout.FirstRow!;
         int kindColumn = _vertices.Ids is { HaveKinds: true } ? Array.IndexOf(Layout.Titles, "type") : -1;
         bool mayBeMarked = Layout.Titles is ["id", "block", ..];
-        long count = 0;
+        long visited = 0, skipped = 0;
         using var kinded = _run.PerWorker(() => new KindedNames(_run.Memory));
         using var blocks = new LineBlocks(_run, _file, first.Start, first.Line) { Dialect = Layout.Dialect };
         blocks.ForEach((worker, block) =>
         {
             var room = Buffer<Field>.Over(stackalloc Field[VertexLayout.MostFields]);
             Span<Field> values = stackalloc Field[valueColumns.Length];
-            long rowsHere = 0;
+            long visitedHere = 0, skippedHere = 0;
             for (var rows = new RowScanner(block, Layout.Dialect, room); rows.MoveNext();)
             {
                 if (!rows.HasFields(_file) || VertexLayout.CountFilled(rows.Stored) is not (> 0 and var filled))
@@ -75,22 +77,29 @@ internal sealed class VertexTable
                 for (int i = 0; i < values.Length; i++)
                     values[i] = Filled(row, valueColumns[i], noun, rows.Line).Trimmed;
 
-                long vertex = rows.Line - first.Line;
+                long? vertex = rows.Line - first.Line;
                 if (idColumn is { } column)
                 {
                     var id = column < row.Length ? row[column] : Filled(row, column, "id", rows.Line);
                     if (kindColumn >= 0)
                         id = kinded[worker].Spell(Filled(row, kindColumn, "type", rows.Line), id, mayBeMarked);
-                    vertex = _finder.Find(id, mayBeMarked)
-                        ?? throw _file.ErrorAtLine(rows.Line, $"the graph has no vertex '{id.Trimmed}'");
+                    vertex = _finder.Find(id, mayBeMarked);
+                    if (vertex == null && !skipsStrangers)
+                        throw _file.ErrorAtLine(rows.Line, $"the graph has no vertex '{id.Trimmed}'");
                 }
-                body(vertex, values, rows.Line);
-                rowsHere++;
+                if (vertex == null)
+                {
+                    skippedHere++;
+                    continue;
+                }
+                body(vertex.Value, values, rows.Line);
+                visitedHere++;
             }
-            Interlocked.Add(ref count, rowsHere);
+            Interlocked.Add(ref visited, visitedHere);
+            Interlocked.Add(ref skipped, skippedHere);
         });
         NoteLayout(idColumn, valueColumns, kindColumn);
-        return count;
+        return (visited, skipped);
     }
 
     public InvalidInputException ListedTwice(long vertex, long line)

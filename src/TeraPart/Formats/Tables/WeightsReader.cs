@@ -75,7 +75,7 @@ internal sealed class WeightsReader
 
         using var isListed = _run.Memory.Allocate<bool>(vertices.OwnCount);
         long lastLine = 0;
-        long rowCount = table.ForEach(id, places, "weight", (vertex, weights, line) =>
+        var (rowCount, _) = table.ForEach(id, places, "weight", (vertex, weights, line) =>
         {
             if (vertex >= vertices.Count)
                 throw _file.ErrorAtLine(line, $"the graph has only {vertices.Count} vertices to weigh");

@@ -8,7 +8,7 @@ namespace TeraPart.Multilevel.Coarsening;
 
 /// <summary>
 /// Partitions that a coarsening must preserve: no cluster may lie across a cut of any of them. The pins count as one,
-/// so a pinned vertex drags no free one along.
+/// so a pinned vertex drags no free one along, and so do the homes.
 /// </summary>
 internal sealed class Overlay(RunContext run, NativeArray<uint>[] partitions) : IDisposable
 {
@@ -23,17 +23,22 @@ internal sealed class Overlay(RunContext run, NativeArray<uint>[] partitions) : 
     /// Splits clusters along the cuts. Each part is named after its first vertex, and what is left after a few parts
     /// stays single.
     /// </summary>
-    public void Split(NativeArray<uint> labels, Ranks ranks, NativeArray<uint>? pins = null)
+    public void Split(NativeArray<uint> labels, Ranks ranks, params NativeArray<uint>?[] columns)
     {
-        bool MayJoin(uint vertex, uint other) => Agree(vertex, other) && pins?[vertex] == pins?[other];
+        NativeArray<uint>[] all = [.. partitions, .. columns.OfType<NativeArray<uint>>()];
+        bool MayJoin(uint vertex, uint other) => Agree(all, vertex, other);
 
         // Holds a vertex inverted, so that the largest is the first and zeroed memory means none.
         using var leaders = run.Memory.Allocate<uint>(labels.Length);
         using var isSettled = run.Memory.Allocate<bool>(labels.Length);
-        void ForUnsettled(Action<uint> visit) => run.Team.ForEach(ranks.Own.Count, vertex =>
+        long own = ranks.Own.Count;
+        void ForUnsettled(Action<uint> visit) => run.Team.For(own, ParallelArrays.LightGrain, (_, at, end) =>
         {
-            if (!isSettled[vertex] && labels[vertex] != Graph.None)
-                visit(vertex);
+            for (; isSettled.Slice(at, end - at).IndexOf(false) is >= 0 and var skipped; at += skipped + 1)
+            {
+                if (labels[at + skipped] != Graph.None)
+                    visit((uint)(at + skipped));
+            }
         });
 
         // Ranks cannot agree on a first vertex, but all of them know the one that a cluster is named after.
@@ -64,9 +69,9 @@ internal sealed class Overlay(RunContext run, NativeArray<uint>[] partitions) : 
         (partitions, _ownsPartitions) = (coarse, true);
     }
 
-    private bool Agree(uint vertex, uint other)
+    private static bool Agree(NativeArray<uint>[] columns, uint vertex, uint other)
     {
-        foreach (var blocks in partitions)
+        foreach (var blocks in columns)
         {
             if (blocks[vertex] != blocks[other])
                 return false;

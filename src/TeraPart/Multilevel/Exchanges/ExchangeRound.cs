@@ -56,7 +56,8 @@ internal sealed class ExchangeRound(RunContext run, Partition partition, bool ke
             var loads = LoadsOf(scratch, group, scaled);
             SmallConnectivity? connectivity = keepsBlocksConnected ? new SmallConnectivity(scratch, copy) : null;
             var isStuck = StuckAmong(scratch, group.Vertices);
-            var annealer = new GroupAnnealer(copy, loads, homes, isStuck, connectivity, group.AverageArc);
+            var anchors = AnchorsOf(scratch, group, groups);
+            var annealer = new GroupAnnealer(copy, loads, homes, isStuck, anchors, connectivity, group.AverageArc);
             var rng = new Rng(seed, index);
             for (int sweep = 0; sweep < sweeps && !(endsWhenMet && loads.AllHold()); sweep++)
             {
@@ -82,6 +83,23 @@ internal sealed class ExchangeRound(RunContext run, Partition partition, bool ke
         for (int block = 0; block < loads.Count; block++)
             loads.PriceOf(block) = climate.Clamp(_prices[group.Blocks[block]] * group.AverageArc);
         return loads;
+    }
+
+    /// <summary>The ties are scaled as the copy's edges are.</summary>
+    private Buffer<Anchor> AnchorsOf(ScratchStack scratch, in Group group, BlockGroups groups)
+    {
+        if (partition.Tariff is not { } tariff)
+            return default;
+        var anchors = scratch.Take<Anchor>(group.Vertices.Length);
+        double scale = group.AverageArc * _graph.ArcCount / Math.Max(1.0, _graph.Totals.ArcWeight) / tariff.Nearest;
+        for (long index = 0; index < anchors.Length; index++)
+        {
+            uint vertex = group.Vertices[index];
+            uint home = tariff.HomeOf(vertex);
+            bool isHere = home != Graph.None && groups.GroupOf(home) == groups.GroupOf(group.Blocks[0]);
+            anchors[index] = new Anchor(isHere ? groups.PlaceOf(home) : -1, (float)(scale * tariff.TieOf(vertex)));
+        }
+        return anchors;
     }
 
     /// <summary>Besides the pinned ones: a vertex that no block can hold would only be passed round.</summary>

@@ -185,7 +185,7 @@ internal sealed class Exchanger : IDisposable
     private void RunRound(Climate climate, bool endsWhenMet) =>
         _round.Run(climate.Times(_unit), _sweepsPerRound, endsWhenMet, _rng.Next());
 
-    private long Cut() => PartitionQuality.CutOf(_run, _partition.Graph, _partition.Blocks);
+    private long Cut() => _partition.Cost(_run);
 
     public void Dispose() => _round.Dispose();
 }

@@ -5,6 +5,11 @@ using TeraPart.Multilevel.Initial;
 namespace TeraPart.Multilevel.Exchanges;
 
 /// <summary>
+/// The block of a group that a vertex was in before a change, or -1, and what it costs to be elsewhere.
+/// </summary>
+internal readonly record struct Anchor(int Block, float Tie);
+
+/// <summary>
 /// Simulated annealing on the copy of a group of blocks. A vertex tries to join a neighbour's block, alone or in
 /// exchange for one of that block's vertices. What counts is the cut plus the penalties of the two blocks.
 /// </summary>
@@ -24,21 +29,24 @@ internal readonly struct GroupAnnealer
     private readonly GroupLoads _loads;
     private readonly Buffer<int> _homes;
     private readonly Buffer<bool> _isStuck;
+    private readonly Buffer<Anchor> _anchors;
     private readonly SmallConnectivity? _connectivity;
     private readonly int _longestWalk;
     private readonly float _averageArc;
 
     /// <param name="homes">Each vertex's block, which this changes.</param>
+    /// <param name="anchors">Empty if no earlier partition counts.</param>
     public GroupAnnealer(
         in SmallGraph graph,
         in GroupLoads loads,
         Buffer<int> homes,
         Buffer<bool> isStuck,
+        Buffer<Anchor> anchors,
         SmallConnectivity? connectivity,
         float averageArc)
     {
         (_graph, _loads, _homes, _isStuck) = (graph, loads, homes, isStuck);
-        (_connectivity, _averageArc) = (connectivity, averageArc);
+        (_anchors, _connectivity, _averageArc) = (anchors, connectivity, averageArc);
         _longestWalk = 2 + (int)Math.Sqrt((double)graph.VertexCount / loads.Count);
         for (int vertex = 0; vertex < graph.VertexCount; vertex++)
             loads.Add(vertex, homes[vertex]);
@@ -96,7 +104,7 @@ internal readonly struct GroupAnnealer
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private int GainOf(int vertex, int from, int to)
+    private float GainOf(int vertex, int from, int to)
     {
         int gain = 0;
         foreach (var arc in _graph.ArcsOf(vertex))
@@ -104,7 +112,10 @@ internal readonly struct GroupAnnealer
             int home = _homes[arc.Target];
             gain += arc.Weight * ((home == to ? 1 : 0) - (home == from ? 1 : 0));
         }
-        return gain;
+        if (_anchors.IsEmpty)
+            return gain;
+        var (block, tie) = _anchors[vertex];
+        return gain + (block == to ? tie : block == from ? -tie : 0);
     }
 
     /// <summary>A random walk of a few steps that stays within the block.</summary>

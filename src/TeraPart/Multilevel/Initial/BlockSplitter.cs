@@ -30,7 +30,7 @@ internal sealed class BlockSplitter : IDisposable
         _goal = goal;
         _lastDepth = lastDepth;
         _members = new BlockMembers(run, partition.Graph, partition.Blocks, partition.BlockCount);
-        int blockCount = BlockPlan.Descendants(goal.FinalBlocks, lastDepth);
+        int blockCount = goal.Plan.CountAt(lastDepth);
         _limits = new BlockLimits(run, partition.Graph, blockCount);
         _starts = run.Memory.Allocate<uint>(blockCount + 1L);
         _starts[blockCount] = _members.StartOf(partition.BlockCount);
@@ -41,19 +41,20 @@ internal sealed class BlockSplitter : IDisposable
     /// </summary>
     public static void Split(RunContext run, Partition partition, SplitGoal goal, int lastDepth)
     {
-        int depth = BlockPlan.DoublingsFor(partition.BlockCount);
+        int depth = goal.Plan.DepthFor(partition.BlockCount);
         // Every vertex is due afterwards, so the marks make room for the bisections.
         partition.Attention.Discard();
         while (depth < lastDepth)
         {
             // While blocks are few, one doubling at a time brings more workers to work.
-            int nextDepth = SplitBudget.KeepsTeamBusy(run, partition.BlockCount) ? lastDepth : depth + 1;
+            int furthest = Math.Min(lastDepth, goal.Plan.EndOfFactor(depth));
+            int nextDepth = SplitBudget.KeepsTeamBusy(run, partition.BlockCount) ? furthest : depth + 1;
             using var splitter = new BlockSplitter(run, partition, goal, nextDepth);
             splitter.SplitAll(depth);
             splitter._members.Assign(splitter._starts);
             partition.Limits.Dispose();
             partition.Limits = splitter._limits;
-            depth = BlockPlan.DoublingsFor(partition.BlockCount);
+            depth = nextDepth;
         }
         partition.Recount(run, firstConstraint: 1);
         partition.Attention.MarkUsed(partition.Attention.Length);
@@ -63,7 +64,7 @@ internal sealed class BlockSplitter : IDisposable
 
     private void SplitAll(int depth)
     {
-        var owed = BlockPlan.Owed(_goal.FinalBlocks, depth);
+        var owed = _goal.Plan.Owed(depth);
         uint[] firstBlocks = FirstDescendants(owed, depth);
         int largestBlock = Enumerable.Range(0, owed.Length).Max(_members.SizeOf);
         var budget = new SplitBudget(_run, _partition.Graph, owed.Length, largestBlock);
@@ -101,14 +102,15 @@ internal sealed class BlockSplitter : IDisposable
         return firstBlocks;
     }
 
-    private uint Descendants(BlockRange owed, int depth) => (uint)BlockPlan.Descendants(owed.Count, _lastDepth - depth);
+    private uint Descendants(BlockRange owed, int depth) =>
+        (uint)BlockPlan.Descendants(owed.Groups, _lastDepth - depth);
 
     /// <summary>Bisects the piece, and its sides in turn, down to the last depth.</summary>
     private void Divide(
         ScratchStack scratch, in SmallGraph graph, Piece piece, ref KeptClustering clustering, ref Rng rng)
     {
         var (sides, _) = Bisect(scratch, graph, piece, rivals: 1, ref clustering, ref rng);
-        if (piece.Owed.Count <= 2 || piece.Depth + 1 == _lastDepth)
+        if (piece.Owed.Groups <= 2 || piece.Depth + 1 == _lastDepth)
         {
             Finish(scratch, graph, piece, sides);
             return;
@@ -134,7 +136,7 @@ internal sealed class BlockSplitter : IDisposable
     {
         Debug.Assert(piece.Vertices.Length == graph.VertexCount);
         var sides = scratch.TakeFilled(graph.VertexCount, (byte)0);
-        if (piece.Owed.Count <= 1 || graph.VertexCount <= 1)
+        if (piece.Owed.Groups <= 1 || graph.VertexCount <= 1)
             return (sides, default);
 
         var goal = BisectionGoal.For(graph.Weights, _goal.Constraints, piece.Owed);
@@ -155,7 +157,7 @@ internal sealed class BlockSplitter : IDisposable
         long firstWeight = graph.Weights.SumOnSide0(0, sides);
         _starts[piece.FirstBlock] = piece.Start;
         _limits.First.SetWeight(piece.FirstBlock, firstWeight);
-        if (piece.Owed.Count <= 1)
+        if (piece.Owed.Groups <= 1)
             return;
         _starts[piece.FirstBlock + 1] = piece.Start + (uint)firstSize;
         _limits.First.SetWeight(piece.FirstBlock + 1, graph.Weights.Total - firstWeight);

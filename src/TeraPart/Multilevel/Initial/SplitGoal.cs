@@ -7,7 +7,4 @@ namespace TeraPart.Multilevel.Initial;
 /// <param name="IsInput">On a coarser level the limits are loosened, since finer ones can restore them.</param>
 /// <param name="Effort">The attempts at a bisection, by the number of doublings that came before it.</param>
 internal sealed record SplitGoal(
-    IReadOnlyList<Constraint> Constraints, bool IsInput, Func<int, double> Effort, ulong Seed)
-{
-    public int FinalBlocks => Constraints[0].Blocks;
-}
+    BlockPlan Plan, IReadOnlyList<Constraint> Constraints, bool IsInput, Func<int, double> Effort, ulong Seed);

@@ -62,7 +62,7 @@ internal sealed class PairRefiner(RunContext run, Partition partition, PairMetho
     public static void Refine(Mover mover, PairMethod method, long budget, ulong seed)
     {
         using var refiner = new PairRefiner(mover.Run, mover.Partition, method, seed);
-        mover.Claim(refiner.RunRounds(mover.Raters, mover.Cut, budget));
+        mover.Claim(refiner.RunRounds(mover.Raters, mover.Cost, budget));
     }
 
     /// <summary>Returns by how much the cut fell.</summary>

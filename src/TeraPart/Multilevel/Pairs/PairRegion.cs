@@ -78,7 +78,7 @@ internal sealed class PairRegion(Partition partition, MemoryLedger memory, long 
         {
             scratch.Top = mark;
             var toTerminals = scratch.TakeFilled(2 * Count, 0);
-            var graph = new SmallGraph(scratch, weights, _arcs + 2L * Count);
+            var graph = new SmallGraph(scratch, weights, _arcs + (partition.Tariff == null ? 2L : 3L) * Count);
             if (!TryCopyBand(graph, shift, toTerminals))
                 continue;
             CopyTerminals(graph, toTerminals);
@@ -177,17 +177,25 @@ internal sealed class PairRegion(Partition partition, MemoryLedger memory, long 
         var output = graph.Arcs;
         long arcCount = 0;
         long arcWeight = 0;
+        var tariff = partition.Tariff;
         for (int index = 0; index < Count; index++)
         {
             var toTerminal = toTerminals.Part(2 * index, 2);
+            long tie = tariff?.GainOfTie(_vertices[index], _pair.First, _pair.Second) ?? 0;
+            long scaledTie = SmallGraph.ScaleDown(Math.Abs(tie), shift);
+            arcWeight += scaledTie;
+            if (arcWeight > SmallGraph.MostArcWeight)
+                return false;
+            toTerminal[tie < 0 ? 0 : 1] = (int)scaledTie;
             for (int count = Reader.First(_vertices[index]); count > 0; count = Reader.Next())
             {
                 Reader.GatherLabels(partition.Blocks, count, Graph.None);
                 for (int i = 0; i < count; i++)
                 {
-                    uint block = Reader.Labels[i];
-                    long weight = SmallGraph.ScaleDown(Reader.Weights[i], shift);
-                    if ((block != _pair.First && block != _pair.Second) || weight == 0)
+                    // On a machine even an edge to a third block draws the vertex to the side that is nearer to it.
+                    long toSecond = tariff.GainOfEdge(_pair.First, _pair.Second, Reader.Labels[i]);
+                    long weight = SmallGraph.ScaleDown(Reader.Weights[i] * Math.Abs(toSecond), shift);
+                    if (weight == 0)
                         continue;
                     arcWeight += weight;
                     if (arcWeight > SmallGraph.MostArcWeight)
@@ -196,7 +204,7 @@ internal sealed class PairRegion(Partition partition, MemoryLedger memory, long 
                     if (place != BandPlaces.None)
                         output[arcCount++] = new SmallArc(place, (int)weight);
                     else
-                        toTerminal[block == _pair.First ? 0 : 1] += (int)weight;
+                        toTerminal[toSecond < 0 ? 0 : 1] += (int)weight;
                 }
             }
             for (int side = 0; side < 2; side++)

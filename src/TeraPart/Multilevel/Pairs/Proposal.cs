@@ -68,11 +68,12 @@ internal sealed record Proposal(
     private static long Move(Partition partition, NeighborReader reader, uint vertex, uint to)
     {
         uint from = partition.Blocks[vertex];
-        long gain = 0;
+        long gain = partition.Tariff?.GainOfTie(vertex, from, to) ?? 0;
         for (int count = reader.First(vertex); count > 0; count = reader.Next())
         {
             reader.GatherLabels(partition.Blocks, count, to);
-            gain += reader.SumWeights(count, to).Own - reader.SumWeights(count, from).Own;
+            for (int i = 0; i < count; i++)
+                gain += reader.Weights[i] * partition.Tariff.GainOfEdge(from, to, reader.Labels[i]);
             AttentionKernels.WakeNeighbors(reader, count, to, partition.Attention);
         }
         partition.Move(vertex, to);

@@ -41,8 +41,14 @@ internal sealed class PinGrower : IWisher, IOrderedRegistrar, IDisposable
     }
 
     /// <summary>Gives every vertex a block.</summary>
+    /// <param name="closesGaps">Whether blocks without pins get only what no other block can reach.</param>
     public static void Grow(
-        RunContext run, Problem problem, NativeArray<uint> blocks, Func<Problem, NativeArray<uint>> solve, ulong seed)
+        RunContext run,
+        Problem problem,
+        NativeArray<uint> blocks,
+        Func<Problem, NativeArray<uint>> solve,
+        ulong seed,
+        bool closesGaps = false)
     {
         run.Clock.Enter(Phase.Bisection);
         using var grower = new PinGrower(run, problem, blocks);
@@ -58,7 +64,7 @@ internal sealed class PinGrower : IWisher, IOrderedRegistrar, IDisposable
         grower.Spread(ref rng);
 
         // A gap between full blocks is better left to the balancer than given to a block that is far away.
-        if (areAllPinned)
+        if (areAllPinned || closesGaps)
         {
             grower._mayOverload = true;
             grower.Spread(ref rng);
@@ -125,18 +131,8 @@ internal sealed class PinGrower : IWisher, IOrderedRegistrar, IDisposable
 
     private uint? StrongestTie(Rater rater, uint vertex)
     {
-        var (reader, ties) = (rater.Reader, rater.Map);
-        ties.Clear();
-        ties.Prepare(Math.Min(_partition.Graph.Degree(vertex), rater.MostLabels));
-        for (int count = rater.Open(vertex, Graph.None, out _); count > 0; count = rater.Next())
-        {
-            for (int i = 0; i < count; i++)
-            {
-                if (reader.Labels[i] != Graph.None)
-                    ties.Add(reader.Labels[i], reader.Weights[i]);
-            }
-        }
-
+        rater.RateLabelled(vertex);
+        var ties = rater.Map;
         (uint? Block, long Rating) best = (null, -1);
         for (int position = 0; position < ties.Count; position++)
         {
@@ -150,8 +146,7 @@ internal sealed class PinGrower : IWisher, IOrderedRegistrar, IDisposable
     private void ShareOutTheRest(Problem problem, Func<Problem, NativeArray<uint>> solve)
     {
         var (blocks, loads) = (_partition.Blocks, _partition.Loads);
-        long vertices = _run.Team.Sum(blocks.Length, ParallelArrays.LightGrain, (_, begin, end) =>
-            blocks.Slice(begin, end - begin).Count(Graph.None));
+        long vertices = _run.Team.Count(blocks, Graph.None);
         if (vertices == 0)
             return;
 

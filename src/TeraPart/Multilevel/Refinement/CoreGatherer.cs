@@ -13,7 +13,8 @@ internal sealed record CoreGatherer : IRefiner
     /// <summary>The core must hold this share of the weight that is uncut now.</summary>
     private const double Promising = 0.4;
 
-    public bool Suits(Level level) => level.Plan.IsFinal && level.Shape.MayHideACore(level.Mover.Cut);
+    public bool Suits(Level level) =>
+        level.Plan.IsFinal && level.Partition.Tariff == null && level.Shape.MayHideACore(level.Mover.Cut);
 
     public void Refine(Level level)
     {

@@ -1,4 +1,3 @@
-using CommunityToolkit.HighPerformance;
 using TeraPart.Graphs;
 using TeraPart.Memory;
 using TeraPart.Moves;
@@ -32,10 +31,10 @@ internal sealed record Jet(int Patience) : IRefiner
         int inVain = 0;
         for (int iteration = 0; iteration < MostIterations && inVain < Patience; iteration++)
         {
-            long record = mover.BestCut;
+            long record = mover.BestCost;
             moves.Iterate();
             level.Balance();
-            bool hasPaid = mover.SaveIfBetter() && record - mover.Cut > Worthwhile * mover.Cut;
+            bool hasPaid = mover.SaveIfBetter() && record - mover.Cost > Worthwhile * mover.Cost;
             inVain = hasPaid ? 0 : inVain + 1;
         }
         // The level's next refiner starts from the whole boundary.
@@ -113,7 +112,8 @@ internal sealed class JetMoves(Mover mover, double temperature) : IDisposable
     {
         var plan = _plans[vertex];
         uint own = _partition.Blocks[vertex];
-        long gain = 0;
+        var tariff = _partition.Tariff;
+        long gain = tariff?.GainOfTie(vertex, own, plan.Target) ?? 0;
         for (int count = reader.First(vertex); count > 0; count = reader.Next())
         {
             for (int i = 0; i < count; i++)
@@ -123,7 +123,7 @@ internal sealed class JetMoves(Mover mover, double temperature) : IDisposable
                 bool goesFirst = other.Iteration == _iteration
                     && (other.Gain > plan.Gain || (other.Gain == plan.Gain && Precedes(neighbor, vertex)));
                 uint block = goesFirst ? other.Target : _partition.Blocks[neighbor];
-                gain += reader.Weights[i] * ((block == plan.Target).ToByte() - (block == own).ToByte());
+                gain += reader.Weights[i] * tariff.GainOfEdge(own, plan.Target, block);
             }
         }
         return gain;

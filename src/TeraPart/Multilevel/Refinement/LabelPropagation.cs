@@ -53,14 +53,14 @@ internal sealed class LabelPropagation(Mover mover) : IWisher
             {
                 _partition.Attention[vertex] = Attention.Interior;
             }
-            else if (isWhole && IsHeldFast(rater.Reader, own, count, arcsToOwn))
+            else if (isWhole && !IsAway(vertex, own) && IsHeldFast(rater.Reader, own, count, arcsToOwn))
             {
                 _partition.Attention[vertex] = Attention.Boundary;
             }
             else
             {
                 rater.RateOpened(vertex, count);
-                Choose(rater.Map, rooms, vertex, degree, ref rng, ref wishes);
+                Choose(rater, rooms, vertex, degree, ref rng, ref wishes);
             }
         }
         if (_firstRoundCost == null)
@@ -74,6 +74,10 @@ internal sealed class LabelPropagation(Mover mover) : IWisher
         _firstRoundCost ??= mover.Total(_work);
         return gain;
     }
+
+    /// <summary>Then its tie may outweigh its edges.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private bool IsAway(uint vertex, uint own) => _partition.Tariff?.IsAway(vertex, own) == true;
 
     /// <summary>Whether a move would lose too much even if all other arcs led to one block.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -90,8 +94,9 @@ internal sealed class LabelPropagation(Mover mover) : IWisher
     private float LossScale(long totalWeight, long degree) => _temperature * totalWeight / MathF.Sqrt(degree);
 
     /// <summary>The strongest tie among the blocks that admit the vertex wins, and then the most room.</summary>
-    private void Choose(RatingMap ties, RoomAccount rooms, uint vertex, long degree, ref Rng rng, ref WishBox wishes)
+    private void Choose(Rater rater, RoomAccount rooms, uint vertex, long degree, ref Rng rng, ref WishBox wishes)
     {
+        var ties = rater.Map;
         uint own = _partition.Blocks[vertex];
         long weight = _graph.Weight(vertex);
         long ownRating = ties.RatingOf(own);
@@ -112,7 +117,7 @@ internal sealed class LabelPropagation(Mover mover) : IWisher
         }
 
         // A vertex that is kept back only by a full block stays due, since the block may have room next time.
-        float scale = LossScale(total, degree);
+        float scale = LossScale(rater.RuledWeight ?? total, degree);
         float leastGain = -LossLimit * scale;
         _partition.Attention[vertex] = topRating - ownRating >= leastGain ? Attention.Active : Attention.Boundary;
 

@@ -23,7 +23,7 @@ internal sealed class Level : IDisposable
             Mover.PreferWakingAll();
         if (Shape.IsBeyondTheCache(Mover.Cut, run.Thresholds))
             Mover.PreferNarrowLabels();
-        _balancer = new Balancer(Mover) { EvictsFromInterior = IsIrregular };
+        _balancer = new Balancer(Mover) { EvictsFromInterior = IsIrregular || partition.Tariff?.TieStrength > 1 };
         Propagation = new LabelPropagation(Mover);
     }
 
@@ -46,10 +46,13 @@ internal sealed class Level : IDisposable
     /// <summary>For each block, the cut that its latest eviction lost per unit of weight.</summary>
     public float[] EvictionPrices => _balancer.Prices;
 
-    /// <summary>Returns the true cut. Neither it nor the violation has grown, unless to lower the violation.</summary>
+    /// <summary>
+    /// Neither the cost nor the violation grows, unless to lower the violation. Returns the mover's cut.
+    /// </summary>
     public long RefineWith(IEnumerable<IRefiner> refiners)
     {
-        Run.LogStep(() => $"cut {Mover.Cut} at the start");
+        string costName = Partition.Tariff == null ? "cut" : "cost";
+        Run.LogStep(() => $"{costName} {Mover.Cost} at the start");
         foreach (var refiner in refiners)
         {
             if (!refiner.Suits(this))
@@ -59,7 +62,7 @@ internal sealed class Level : IDisposable
             // Each worker keeps to the floors, but several can take from one block at once.
             Feed();
             Mover.KeepBetter();
-            Run.LogStep(() => $"cut {Mover.Cut} after {refiner.GetType().Name}");
+            Run.LogStep(() => $"{costName} {Mover.Cost} after {refiner.GetType().Name}");
         }
         return Mover.Cut;
     }

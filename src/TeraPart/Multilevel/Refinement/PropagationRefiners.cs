@@ -22,12 +22,12 @@ internal sealed record Overshoot(double Sweeps) : IRefiner
         int rounds = level.RoundsWithin(Sweeps, MostRounds);
         for (int round = 0; round < rounds; round++)
         {
-            long before = mover.Cut;
+            long before = mover.Cost;
             level.Propagation.OverloadingRound(level.NextSeed(), level.EvictionPrices);
             bool hasOverloaded = level.Partition.Overload() > 0;
             level.Balance();
             mover.KeepBetter();
-            if (!hasOverloaded || before - mover.Cut <= Worthwhile * mover.Cut)
+            if (!hasOverloaded || before - mover.Cost <= Worthwhile * mover.Cost)
                 return;
         }
     }
@@ -61,7 +61,7 @@ internal sealed record Anneal(double Sweeps, int MostHotRounds) : IRefiner
         for (int round = 0; round < coldRounds; round++)
         {
             long gain = level.Propagation.Round(level.NextSeed());
-            if (gain <= Worthwhile * level.Mover.Cut)
+            if (gain <= Worthwhile * level.Mover.Cost)
                 return;
         }
     }

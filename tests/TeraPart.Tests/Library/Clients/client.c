@@ -54,6 +54,30 @@ static void keep_summary(void *context, int64_t kind, const char *text) {
     snprintf(context, 4096, "%s", text);
 }
 
+static int placing(void) {
+  terapart_graph graph = {6, offsets, neighbors, NULL, NULL, 0};
+  terapart_options options;
+  terapart_result result;
+  int64_t blocks[] = {1, -1, 1, 0, 7, 0}, machine[] = {2, 3};
+  double distances[] = {5, 2};
+  char summary[4096] = "";
+  terapart_default_options(&options, sizeof options);
+  options.context = summary;
+  options.tell = keep_summary;
+  options.from = blocks;
+  options.max_moved = 0.2;
+  CHECK(terapart_partition(&graph, 2, &options, blocks, &result) == TERAPART_OK && blocks[1] == 1 && blocks[4] == 0);
+  CHECK(strstr(summary, "\"moved\":1,") && strstr(summary, "\"newVertices\":1,"));
+  options.from = NULL;
+  options.max_moved = -1;
+  options.levels = 2;
+  options.machine = machine;
+  options.distances = distances;
+  CHECK(terapart_partition(&graph, 6, &options, blocks, &result) == TERAPART_OK && strstr(summary, "\"levelCuts\":[1,4]"));
+  CHECK(terapart_partition(&graph, 4, &options, blocks, &result) == TERAPART_BAD_INPUT && strstr(result.message, "has 6 blocks"));
+  return 0;
+}
+
 static int refining_in_place(void) {
   terapart_graph graph = {6, offsets, neighbors, NULL, NULL, 0};
   terapart_options options;
@@ -63,11 +87,13 @@ static int refining_in_place(void) {
   terapart_default_options(&options, sizeof options);
   options.refine = blocks;
   options.objective = TERAPART_MAX_CUT;
-  options.time_limit = 0.05;
   options.context = summary;
   options.tell = keep_summary;
   CHECK(terapart_partition(&graph, 2, &options, blocks, &result) == TERAPART_OK && result.cut == 1 && blocks[0] == 1);
   CHECK(strstr(summary, "\"maxBlockCut\":1,") && strstr(summary, "\"heaviestBlock\":3,"));
+  /* A search may end with the mirror image, which is as good. */
+  options.time_limit = 0.05;
+  CHECK(terapart_partition(&graph, 2, &options, blocks, &result) == TERAPART_OK && result.cut == 1);
   options.deterministic = 1;
   CHECK(terapart_partition(&graph, 2, &options, blocks, &result) == TERAPART_BAD_INPUT && strstr(result.message, "--time-limit"));
   options.time_limit = 0;
@@ -95,4 +121,4 @@ static int first_call(int which) {
   return 0;
 }
 
-int main(int argc, char **argv) { return first_call(argc - 1) || own_api() || floors_and_pins() || refining_in_place() || metis_api(); }
+int main(int argc, char **argv) { return first_call(argc - 1) || own_api() || floors_and_pins() || refining_in_place() || placing() || metis_api(); }

@@ -1,3 +1,4 @@
+using System.Runtime.InteropServices;
 using TeraPart.Graphs;
 using TeraPart.Moves;
 using TeraPart.Partitions;
@@ -39,7 +40,9 @@ internal sealed class Balancer(Mover mover)
     /// <summary>For each block, the cut that its latest eviction lost per unit of weight.</summary>
     public float[] Prices { get; } = new float[mover.Partition.BlockCount];
 
-    /// <summary>With uneven degrees, a leaf deep inside a block can be cheaper to evict than its boundary.</summary>
+    /// <summary>
+    /// With uneven degrees or dear moves, a vertex deep inside a block can be cheaper to evict than its boundary.
+    /// </summary>
     public bool EvictsFromInterior { get; init; }
 
     /// <summary>Returns the claimed gain, which is mostly negative. Costs O(k) if nothing is overloaded.</summary>
@@ -214,8 +217,31 @@ internal sealed class Balancer(Mover mover)
                 best = (block, rating);
         }
         float gain = best.Rating - ties.RatingOf(own);
+        if (_partition.Tariff is { Steps.Length: > 0 } tariff && NearestWithRoom(tariff, own, weight) is { } sibling)
+        {
+            // An island within the node can be cheaper than a move to the next node.
+            long loss = rater.RuledWeight!.Value / tariff.Nearest * tariff.Distance(own, sibling);
+            float islandGain = tariff.GainOfTie(vertex, own, sibling) - loss;
+            if (islandGain > gain || best.Block == Graph.None)
+                (best.Block, gain) = (sibling, islandGain);
+        }
         float gainForWeight = gain > 0 ? gain * weight : gain / weight;
         return (best.Block, EvictionCandidates.Entry(gainForWeight, vertex), count);
+    }
+
+    /// <summary>On a machine the nearest blocks have the nearest numbers. Only a few of those are looked at.</summary>
+    private uint? NearestWithRoom(Tariff tariff, uint own, long weight)
+    {
+        const int Reach = 8;
+        int place = Ascending.CountBelow<uint>(CollectionsMarshal.AsSpan(_roomy), own);
+        (uint? Block, long Distance) best = (null, long.MaxValue);
+        for (int index = Math.Max(0, place - Reach); index < Math.Min(_roomy.Count, place + Reach); index++)
+        {
+            long distance = tariff.Distance(own, _roomy[index]);
+            if (distance < best.Distance && _loads.Room(_roomy[index]) >= weight)
+                best = (_roomy[index], distance);
+        }
+        return best.Block;
     }
 
     /// <summary>In the wanted block, or else in any. Returns that block, or None.</summary>

@@ -48,7 +48,7 @@ internal sealed class FmRefiner : IDisposable
     {
         var run = mover.Run;
         (_mover, _partition) = (mover, mover.Partition);
-        _cut = mover.OwnShare(mover.Cut);
+        _cut = mover.OwnShare(mover.Cost);
         _budget = mover.OwnShare(budget) + 1;
         _table = new GainTable(run, _partition, rowBytes);
         _searches = new(run.Team, worker => new LocalSearch(_partition, _table, run.Memory, worker));

@@ -1,5 +1,4 @@
 using System.Runtime.CompilerServices;
-using CommunityToolkit.HighPerformance;
 using TeraPart.Collections;
 using TeraPart.Graphs;
 using TeraPart.Memory;
@@ -34,6 +33,7 @@ internal sealed class LocalSearch : IDisposable
 
     private readonly Partition _partition;
     private readonly Graph _graph;
+    private readonly Tariff? _tariff;
     private readonly GainTable _table;
     private readonly NeighborReader _reader;
     private readonly PendingLoads _loads;
@@ -50,6 +50,7 @@ internal sealed class LocalSearch : IDisposable
     public LocalSearch(Partition partition, GainTable table, MemoryLedger memory, int worker)
     {
         (_partition, _graph, _table) = (partition, partition.Graph, table);
+        _tariff = partition.Tariff;
         _worker = worker;
         _ownerBase = (uint)(worker + 1) << ClaimBits;
         _hubDegree = LevelShape.Of(_graph).HubDegree;
@@ -102,7 +103,8 @@ internal sealed class LocalSearch : IDisposable
             // Another search has taken the room, and all that this one would do next rests on these moves.
             if (!_loads.TryBook())
                 break;
-            published += Publish();
+            long savedCut = Publish();
+            published += _tariff == null ? savedCut : pending;
             if (pending > 0)
                 drift = default;
             pending = 0;
@@ -173,6 +175,8 @@ internal sealed class LocalSearch : IDisposable
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private (uint Target, long Gain) BestMove(ref Claim claim)
     {
+        if (_tariff != null)
+            return BestMoveUnder(_tariff, ref claim);
         long weight = _graph.Weight(claim.Vertex);
         (uint Block, long Tie, long Room) best = (Graph.None, 0, long.MaxValue);
         for (int i = 0; i < Claim.Targets; i++)
@@ -185,6 +189,24 @@ internal sealed class LocalSearch : IDisposable
                 best = (block, tie, room);
         }
         return (best.Block, best.Tie - claim.OwnWeight);
+    }
+
+    /// <summary>The same, as if the vertex had edges only to its own block and to the target.</summary>
+    private (uint Target, long Gain) BestMoveUnder(Tariff tariff, ref Claim claim)
+    {
+        long weight = _graph.Weight(claim.Vertex);
+        (uint Target, long Gain) best = (Graph.None, long.MinValue);
+        for (int i = 0; i < Claim.Targets; i++)
+        {
+            var (block, tie) = (claim.Target[i], claim.TargetWeight[i]);
+            if (tie <= 0 || !_loads.Admits(claim.Vertex, weight, block, _loads.Room(block)))
+                continue;
+            long gain = (tie - claim.OwnWeight) * tariff.Distance(claim.Block, block);
+            gain += tariff.GainOfTie(claim.Vertex, claim.Block, block);
+            if (gain > best.Gain)
+                best = (block, gain);
+        }
+        return best;
     }
 
     /// <summary>Among equal gains the latest goes first, which keeps the search at work in one place.</summary>
@@ -208,14 +230,14 @@ internal sealed class LocalSearch : IDisposable
         claim.HasMoved = true;
         _moves[_moveCount++] = index;
         _loads.Move(vertex, from, to);
-        long gain = 0;
+        long gain = _tariff?.GainOfTie(vertex, from, to) ?? 0;
         for (int count = _reader.First(vertex); count > 0; count = _reader.Next())
         {
             Work += LevelShape.VisitCost + 2 * count;
             for (int i = 0; i < count; i++)
             {
                 uint block = NotifyNeighbor(_reader.Targets[i], from, to, _reader.Weights[i]);
-                gain += _reader.Weights[i] * ((block == to).ToByte() - (block == from).ToByte());
+                gain += _reader.Weights[i] * _tariff.GainOfEdge(from, to, block);
             }
         }
         return gain;
@@ -252,7 +274,7 @@ internal sealed class LocalSearch : IDisposable
     private long PublishedTie(uint vertex, uint block) =>
         _table.TryGetRow(vertex, _worker, out var row) ? row.Get(block) : 0;
 
-    /// <summary>For moves whose weights are booked. Returns their gain.</summary>
+    /// <summary>For moves whose weights are booked. Returns by how much they lower the cut.</summary>
     private long Publish()
     {
         long gain = 0;

@@ -32,8 +32,8 @@ internal sealed class PatchCopier : IDisposable
     private readonly Buffer<uint> _queue;
     private readonly Buffer<int> _queuedPlaces;
 
-    /// <summary>By side: the block, and the room of it that this patch holds.</summary>
-    private readonly Buffer<(uint Block, long Held)> _blocks;
+    /// <summary>By side: the room of the block that this patch holds.</summary>
+    private readonly Buffer<long> _held;
     private RankedSet? _claimed;
     private int _queued, _copied, _arcCount, _sideCount;
 
@@ -46,7 +46,8 @@ internal sealed class PatchCopier : IDisposable
         (_mostDepth, _mostMovable) = (depth, mostMovable);
         int mostArcs = (int)(Math.Min(ArcsPerMovable * mostMovable, _graph.ArcCount) + degree + 1);
         int mostVertices = (int)(Math.Min(VerticesPerMovable * mostMovable, _graph.VertexCount) + degree + 2);
-        Patch = new Patch(scratch, mostVertices, mostArcs, Math.Min(mostVertices, partition.BlockCount));
+        int mostBlocks = Math.Min(mostVertices, partition.BlockCount);
+        Patch = new Patch(scratch, mostVertices, mostArcs, mostBlocks, partition.Tariff);
         _batch = new ArcBatch(_graph, memory);
         (_places, _sides) = (new BandPlaces(memory), new BandPlaces(memory));
         _vertices = scratch.Take<uint>(mostVertices);
@@ -54,7 +55,7 @@ internal sealed class PatchCopier : IDisposable
         _depths = scratch.Take<byte>(mostVertices);
         _queue = scratch.Take<uint>(mostMovable);
         _queuedPlaces = scratch.Take<int>(mostMovable);
-        _blocks = scratch.Take<(uint, long)>(Patch.Blocks.Length);
+        _held = scratch.Take<long>(Patch.Blocks.Length);
     }
 
     public Patch Patch { get; }
@@ -95,28 +96,42 @@ internal sealed class PatchCopier : IDisposable
         double sharers = 1 + (workers - 1.0) * _sideCount / loads.Count;
         for (int side = 0; side < _sideCount; side++)
         {
-            uint block = _blocks[side].Block;
+            uint block = Patch.Blocks[side].Number;
             long surplus = Math.Min(loads.Surplus(block), loads.Weight(block) - 1);
             long room = (long)Math.Ceiling(Math.Max(0, loads.Room(block)) / sharers);
             room = loads.TryAdd(block, room, mayOverload: false) ? room : 0;
-            _blocks[side].Held = room;
+            _held[side] = room;
             long leeway = room + (long)Math.Ceiling(Math.Max(0, surplus) / sharers);
-            Patch.Blocks[side] = new PatchBlock { Room = room, Leeway = leeway };
+            (Patch.Blocks[side].Room, Patch.Blocks[side].Leeway) = (room, leeway);
         }
+    }
+
+    /// <summary>Whether the patch's moves are within the size that may still leave home. If so, it is spent.</summary>
+    public bool TryPay()
+    {
+        if (_partition.Tariff is not { } tariff)
+            return true;
+        long size = 0;
+        foreach (int place in _queuedPlaces.Slice(0, _copied))
+        {
+            var (from, to) = (Patch.Blocks[_oldSides[place]].Number, Patch.Blocks[Patch.Sides[place]].Number);
+            size += from == to ? 0 : tariff.SizeSent(_vertices[place], from, to);
+        }
+        return tariff.TrySpend(size);
     }
 
     /// <summary>Gives the room back and empties the patch. The moves go to the level if they are to be kept.</summary>
     public void Return(bool keepsMoves)
     {
         for (int side = 0; side < _sideCount; side++)
-            _partition.Loads.Add(_blocks[side].Block, -(keepsMoves ? Patch.Blocks[side].Room : _blocks[side].Held));
+            _partition.Loads.Add(Patch.Blocks[side].Number, -(keepsMoves ? Patch.Blocks[side].Room : _held[side]));
         for (int index = 0; index < _copied && keepsMoves; index++)
         {
             int place = _queuedPlaces[index];
             int side = Patch.Sides[place];
             if (side == _oldSides[place])
                 continue;
-            _partition.Blocks[_vertices[place]] = _blocks[side].Block;
+            _partition.Blocks[_vertices[place]] = Patch.Blocks[side].Number;
             _partition.Attention[_vertices[place]] = Attention.Active;
             foreach (var arc in Patch.ArcsOf(place).Span)
             {
@@ -136,7 +151,7 @@ internal sealed class PatchCopier : IDisposable
         var (targets, labels, weights) = (_batch.Targets, _batch.Labels, _batch.Weights);
         var arcs = patch.Arcs.Part(_arcCount, end - begin);
         int ownSide = patch.Sides[place];
-        uint own = _blocks[ownSide].Block;
+        uint own = patch.Blocks[ownSide].Number;
         int pull = 0, differences = 0;
         long allWeights = 0;
         for (int arc = begin; arc < end; arc++)
@@ -156,6 +171,11 @@ internal sealed class PatchCopier : IDisposable
         if (allWeights > ushort.MaxValue)
             return;
 
+        if (_partition.Tariff is { } tariff)
+        {
+            patch.Homes[place] = new PatchHome(tariff.HomeOf(_vertices[place]), tariff.TieOf(_vertices[place]));
+            pull += patch.PullOfTie(place, ownSide);
+        }
         patch.Pulls[place] = pull;
         patch.Vertices[place] = new PatchVertex(_arcCount, (ushort)arcs.Length, _graph.Weight(_vertices[place]));
         _arcCount += end - begin;
@@ -197,7 +217,7 @@ internal sealed class PatchCopier : IDisposable
     {
         int side = _sides.IndexOrAdd(block);
         if (side == _sideCount)
-            _blocks[_sideCount++].Block = block;
+            Patch.Blocks[_sideCount++].Number = block;
         return side;
     }
 

@@ -79,9 +79,10 @@ internal sealed class PatchRounds : IDisposable
         _level.Run.Team.ThrowIfCancelled();
         copier.HoldRoom(_team);
         long gain = worker.Search.Improve(copier.Size, _hotSweeps, ref rng);
-        worker.Gain += Math.Max(0, gain);
+        bool isKept = gain >= 0 && copier.TryPay();
+        worker.Gain += isKept ? gain : 0;
         worker.Cost += copier.Cost;
-        copier.Return(keepsMoves: gain >= 0);
+        copier.Return(keepsMoves: isKept);
     }
 
     public void Dispose() => _workers.Dispose();

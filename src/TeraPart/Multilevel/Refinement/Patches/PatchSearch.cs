@@ -79,6 +79,7 @@ internal sealed class PatchSearch
         var patch = _patch;
         var chances = _chances;
         long gained = 0;
+        float temperatureOfGains = temperature * (1 << patch.GainShift);
         uint draw = (uint)rng.Next();
         for (int first = 0; first < size; first += Vector256<int>.Count)
         {
@@ -91,8 +92,8 @@ internal sealed class PatchSearch
             {
                 int lane = BitOperations.TrailingZeroCount(wants);
                 int vertex = first + lane;
-                int target = patch.BestMove(vertex, patch.Vertices[vertex].Weight, out int gain);
-                if (target < 0 || gain < chances[drawn + lane] * temperature || !patch.CanSpare(vertex))
+                int target = patch.BestMove(vertex, patch.Vertices[vertex].Weight, out long gain);
+                if (target < 0 || gain < chances[drawn + lane] * temperatureOfGains || !patch.CanSpare(vertex))
                     continue;
                 patch.Move(vertex, target);
                 gained += gain;
@@ -119,7 +120,7 @@ internal sealed class PatchSearch
     /// Moves the best vertex next to those that have moved, even at a loss, and in the end returns to the best state.
     /// One block may be too full in between, so that vertices can trade places.
     /// </summary>
-    private int SearchFrom(int seed)
+    private long SearchFrom(int seed)
     {
         var patch = _patch;
         var moves = _moves;
@@ -127,7 +128,8 @@ internal sealed class PatchSearch
         int mostLoss = (int)(MostLoss * _unit);
         (_filled, _entryCount) = (0, 0);
         Push(seed, patch.Pulls[seed]);
-        int total = 0, best = 0, count = 0, kept = 0, improved = 0;
+        long total = 0, best = 0;
+        int count = 0, kept = 0, improved = 0;
         int tooFull = -1;
         while (_filled != 0 && count - improved < Patience && count < MostMoves)
         {
@@ -135,15 +137,15 @@ internal sealed class PatchSearch
             ref var own = ref patch.Vertices[vertex];
             if (own.MovedBy == search || BucketOf(patch.Pulls[vertex]) < bucket)
                 continue;
-            int target = patch.BestMove(vertex, tooFull < 0 ? 0 : own.Weight, out int gain);
+            int target = patch.BestMove(vertex, tooFull < 0 ? 0 : own.Weight, out long gain);
             if (target < 0 || !patch.CanSpare(vertex))
                 continue;
-            if (BucketOf(gain) < bucket)
+            if (BucketOf(gain >> patch.GainShift) < bucket)
             {
-                Push(vertex, gain);
+                Push(vertex, gain >> patch.GainShift);
                 continue;
             }
-            if (total + gain < best - mostLoss)
+            if (total + gain < best - ((long)mostLoss << patch.GainShift))
                 break;
 
             own.MovedBy = search;
@@ -186,10 +188,10 @@ internal sealed class PatchSearch
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private int BucketOf(int gain) => Math.Min(Math.Max((gain >> _bucketShift) + Buckets / 2, 0), Buckets - 1);
+    private int BucketOf(long gain) => (int)Math.Min(Math.Max((gain >> _bucketShift) + Buckets / 2, 0), Buckets - 1);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private void Push(int vertex, int gain)
+    private void Push(int vertex, long gain)
     {
         int bucket = BucketOf(gain);
         int isEmpty = (int)(_filled >> bucket & 1) - 1;

@@ -22,6 +22,9 @@ internal sealed class HomeFinder(RunContext run, Problem problem, NativeArray<ui
     /// <summary>By default, moving a hundredth of the size must save so many hundredths of the old cost.</summary>
     private const double UsualRate = 0.7;
 
+    /// <summary>Where much of the graph is cut, the same rate would ask more than an edge of each move.</summary>
+    private const double IrregularRate = 0.3;
+
     /// <summary>Under a limit, the first price makes all that may move worth this share of the old cost.</summary>
     private const double WorthOfLimit = 0.05;
 
@@ -32,6 +35,11 @@ internal sealed class HomeFinder(RunContext run, Problem problem, NativeArray<ui
     /// Beyond that, overload may cause so many times its size in moves, directly or through full blocks.
     /// </summary>
     private const double DirectMoves = 1.3, ChainedMoves = 8;
+
+    /// <summary>
+    /// On an irregular graph, making good places for the vertices without one may move this share of them.
+    /// </summary>
+    private const double MovesPerHomeless = 0.3;
 
     /// <summary>Filling the empty blocks may move so many times their shares.</summary>
     private const double MovesPerVacancy = 1.15;
@@ -53,9 +61,15 @@ internal sealed class HomeFinder(RunContext run, Problem problem, NativeArray<ui
         // Even one old block, which cuts nothing, must give moves a price.
         var cuts = LevelCuts.Measure(run, problem, blocks);
         double cost = Math.Max(cuts.Cost, problem.Plan.Distances[0] * problem.Blocks);
-        var (forced, areAllPlaced, fit) = Survey(blocks, isIrregular: LevelShape.Of(_ranks).IsIrregular(cuts.Cut));
+        bool isIrregular = LevelShape.Of(_ranks).IsIrregular(cuts.Cut);
+        var (forced, areAllPlaced, fit) = Survey(vertex => blocks[vertex], isIrregular);
+
+        // Where all blocks are neighbours, the vertices without a home can make way at no cost.
+        if (isIrregular && !stakes.AreUnit)
+            forced = Survey(FirstBlockOf, isIrregular).Forced;
+        double usualPrice = (isIrregular ? IrregularRate : UsualRate) * cost / Math.Max(1, totalSize);
         (double price, long? mostMoved) = moveCost == null && maxMoved == null
-            ? (UsualRate * cost / Math.Max(1, totalSize), lost + (long)(Math.Min(1, FreeShare + forced) * totalSize))
+            ? (usualPrice, lost + (long)(Math.Min(1, FreeShare + forced) * totalSize))
             : (moveCost ?? 0, (long?)(maxMoved * totalSize));
         double priceOfLimit = mostMoved is { } most ? WorthOfLimit * cost / Math.Max(1, most - lost) : 0;
         return new Homes(blocks, stakes)
@@ -88,28 +102,29 @@ internal sealed class HomeFinder(RunContext run, Problem problem, NativeArray<ui
         before[vertex] != Graph.None && FirstBlockOf(vertex) == before[vertex] ? _graph.Sizes[vertex] : 0;
 
     /// <summary>The share of the size that restoring the balance may move by default.</summary>
-    private (double Forced, bool AreAllPlaced, bool Fit) Survey(NativeArray<uint> blocks, bool isIrregular)
+    private (double Forced, bool AreAllPlaced, bool Fit) Survey(Func<uint, uint> blockOf, bool isIrregular)
     {
         // Those without a block make one more.
         using var labels = run.NewShared<uint>(_ranks.Own.Count);
-        run.Team.ForEach(labels.Length, vertex => labels[vertex] = Math.Min(blocks[vertex], (uint)problem.Blocks));
+        run.Team.ForEach(labels.Length, vertex => labels[vertex] = Math.Min(blockOf(vertex), (uint)problem.Blocks));
         var (forced, areAllPlaced, fit) = (0.0, true, true);
         foreach (var (index, constraint) in problem.Constraints.Index())
         {
             using var census = new BlockCensus(run, _graph.WeightsOf(index), labels, problem.Blocks + 1L);
             _ranks.Sum(census.Weights.All.Span);
             _ranks.Sum(census.Sizes.All.Span);
-            double overload = 0, deficit = 0, vacancy = 0;
+            double homeless = census.Weights[problem.Blocks], overload = 0, deficit = 0, vacancy = 0;
             for (int block = 0; block < problem.Blocks; block++)
             {
                 overload += Math.Max(0, census.Weights[block] - constraint.Limit(block));
                 deficit += Math.Max(0, constraint.Floor(block) - census.Weights[block]);
                 vacancy += census.Sizes[block] == 0 ? constraint.Target(block) : 0;
             }
-            double needed = Math.Max(overload, deficit);
+            double needed = Math.Max(overload, deficit - homeless);
             double forEmpty = Math.Min(DirectMoves * needed, MovesPerVacancy * vacancy);
             double perRest = isIrregular && problem.Constraints.Count == 1 ? DirectMoves : ChainedMoves;
-            double forRest = perRest * Math.Max(0, needed - vacancy) + census.Weights[problem.Blocks];
+            double perHomeless = isIrregular ? MovesPerHomeless : 1;
+            double forRest = perRest * Math.Max(0, needed - vacancy) + perHomeless * homeless;
             forced += (forEmpty + forRest) / Math.Max(1, constraint.Total);
             areAllPlaced &= !census.Sizes.Slice(0, problem.Blocks).Contains(0) && census.Sizes[problem.Blocks] == 0;
             fit &= overload == 0;

@@ -111,17 +111,23 @@ internal sealed class HomeStarts(
     private void Offer(string name, Partition partition, Effort effort, double handicap = 1)
     {
         Carver.FillEmptyBlocks(run, partition, level.Constraints[0], _rng.Next());
-        refine(partition, effort);
-        long? allowance = _homes.MostMoved - _homes.Lost;
         long Moved() => _homes.MovedIn(run, level.Ranks, partition.Blocks);
+        void Steer(Effort first) => new Steering(run, _homes).Refine(
+            level, partition, _isInput, isRepriced => refine(partition, isRepriced ? Effort.Repricing : first));
+
+        // A start that has nothing to mend must not spend more than the limit on its cut alone.
+        if (partition.Overload() == 0 && Moved() <= _homes.MostMoved)
+            Steer(effort);
+        else
+            refine(partition, effort);
         long moved = Moved();
-        if (moved - _homes.Lost > allowance && moved - _homes.Lost < NearMiss * allowance && _best is not { Excess: 0 })
+        if (moved > _homes.MostMoved && moved < NearMiss * _homes.MostMoved && _best is not { Excess: 0 })
         {
-            new Steering(run, _homes).Refine(level, partition, _isInput, _ => refine(partition, Effort.Repricing));
+            Steer(Effort.Repricing);
             moved = Moved();
         }
         var cuts = LevelCuts.Measure(run, level, partition.Blocks);
-        long excess = Math.Max(0, moved - _homes.Lost - allowance ?? 0);
+        long excess = Math.Max(0, moved - _homes.MostMoved ?? 0);
         var start = new Start(partition, cuts.Cut, handicap * cuts.Cost, moved, excess);
         run.LogStep(() => $"a start {name} costs {cuts.Cost}, and moves {moved}");
 
@@ -157,6 +163,6 @@ internal sealed class HomeStarts(
         return level.Start(run, blocks);
     }
 
-    /// <param name="Excess">What it moves beyond the allowance.</param>
+    /// <param name="Excess">What it moves beyond the limit.</param>
     private sealed record Start(Partition Partition, long Cut, double Cost, long Moved, long Excess);
 }

@@ -24,6 +24,9 @@ internal sealed class Steering(RunContext run, Homes homes)
     /// </summary>
     private const double WeakTies = 0.125;
 
+    /// <summary>Ties of so many edges outweigh the cut already, so a higher price changes nothing.</summary>
+    private const double OverwhelmingTies = 100;
+
     private const double MostFall = 3, LeastRise = 1.6, MostRise = 3;
     private const int MostRises = 8, MostRisesOnACoarseLevel = 3, MostFallsOnTheInput = 2;
 
@@ -58,17 +61,21 @@ internal sealed class Steering(RunContext run, Homes homes)
         {
             using var before = Spent() <= allowed ? new Checkpoint(run, partition, cost: 0) : null;
             long spent = RefineAtPrice(isRepriced: falls > 0);
+            bool MayReturn() => before != null && !before.Violation.IsWorseThan(partition.Violation());
             double rise = 1;
             for (int rises = 0; spent > allowed && rises < (isInput ? MostRises : MostRisesOnACoarseLevel); rises++)
             {
+                // Vertices whose old blocks have filled up cannot go back at any price, so it is best to start again.
+                if (MayReturn())
+                    before!.Restore();
+                else if (partition.Tariff!.TieStrength > OverwhelmingTies)
+                    return;
                 rise = Math.Clamp(Math.Pow((double)spent / Math.Max(1, allowed), 4), LeastRise, MostRise);
                 _price *= rise;
                 spent = RefineAtPrice(isRepriced: true);
             }
-
-            // A tie in the violation goes to the partition as it was.
-            if (spent > allowed && before != null)
-                before.KeepBetter(cost: 1);
+            if (spent > allowed && MayReturn())
+                before!.Restore();
             if (spent >= (rise > 1 ? WellUsedAfterARise : WellUsed) * allowed || _price <= homes.Price)
                 return;
 

@@ -35,6 +35,8 @@ internal static class Program
 
         var partition = new PartitionCommand();
         var root = WithSubcommands(partition.Root);
+        if (!NamesGraphCalledOrder(partition, args))
+            root.Subcommands.Insert(0, new OrderCommand().Command);
         if (args is [Completion.Request, .. var words])
             return Print(Completion.Offers(root, words));
         if (args.Length == 0)
@@ -60,6 +62,16 @@ internal static class Program
                 break;
         }
         return Invoke(parsed, root, args);
+    }
+
+    /// <summary>Up to release 0.2.0 that word could name a graph, and where it does it still may.</summary>
+    private static bool NamesGraphCalledOrder(PartitionCommand partition, string[] args)
+    {
+        if (!args.Contains(OrderCommand.Name) || !Path.Exists(OrderCommand.Name) || args is [OrderCommand.Name])
+            return false;
+        var parsed = Parsing.Parse(partition.Root, args is [PartitionCommand.Name, .. var rest] ? rest : args);
+        return parsed.Errors.Count == 0 && parsed.CommandResult.Command == partition.Root
+            && partition.Options.NamesOnlyOneGraph(parsed);
     }
 
     private static int Invoke(ParseResult parsed, RootCommand root, string[] args)

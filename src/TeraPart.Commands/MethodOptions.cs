@@ -18,9 +18,7 @@ internal sealed class MethodOptions
     private readonly Option<Objective?> _objective = NewOption.Choice<Objective>(
         "--objective", null, "Default: cut. max-cut lowers the worst block's cut.");
 
-    private readonly Option<long> _seed = NewOption.Parsed(
-        "--seed", "-s", "N", "Default 0. One thread and one seed always give the same file.",
-        (option, text) => OptionValues.Whole(option, text, long.MinValue, long.MaxValue));
+    private readonly Option<long> _seed = NewSeedOption("Default 0. One thread and one seed always give the same file.");
 
     private readonly Option<bool> _deterministic = NewOption.Flag(
         "--deterministic", null, "The same file for one seed, whatever the number of threads.");
@@ -60,6 +58,10 @@ internal sealed class MethodOptions
 
     private readonly Option<int?> _goHubDegree = NewOption.Number(
         "--go-hubs", null, "D", "go swaps no vertex with more than D edges. Default 5000.", most: 1 << 20);
+
+    public static Option<long> NewSeedOption(string description) => NewOption.Parsed(
+        "--seed", "-s", "N", description,
+        (option, text) => OptionValues.Whole(option, text, long.MinValue, long.MaxValue));
 
     public void AddTo(Command command) => command.AddOptions(
         _algorithm, _preset, _objective, _seed, _deterministic, _timeLimit, _refine, _moveCost,

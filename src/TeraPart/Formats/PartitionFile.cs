@@ -15,11 +15,12 @@ namespace TeraPart.Formats;
 /// <param name="ids">Those of the vertices at hand, which may be only one rank's.</param>
 internal sealed class PartitionFile(RunContext run, VertexIds? ids, OutputFormat format = OutputFormat.Text)
 {
-    public const string CsvHeading = "id,block";
-
     /// <summary>Ten digits and a newline.</summary>
     private const int LongestLine = 11;
     private const int LinesPerPiece = 16 << 10;
+
+    /// <summary>Of the values' column in a CSV table.</summary>
+    public string Title { get; init; } = "block";
 
     /// <summary>Refuses an output that cannot tell these vertices apart, so that no work is lost on it.</summary>
     public void Check(OutputFile output)
@@ -50,7 +51,7 @@ internal sealed class PartitionFile(RunContext run, VertexIds? ids, OutputFormat
         if (format == OutputFormat.Npy)
             NpyWriter.WriteHeader(output, vertices);
         if (format == OutputFormat.Csv)
-            output.Write(Encoding.ASCII.GetBytes(CsvHeading + (ids is { HaveKinds: true } ? ",type\n" : "\n")));
+            output.Write(Encoding.ASCII.GetBytes($"id,{Title}" + (ids is { HaveKinds: true } ? ",type\n" : "\n")));
     }
 
     /// <summary>The next piece. Its first vertex has that <paramref name="position"/> in the whole file.</summary>

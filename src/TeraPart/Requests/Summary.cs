@@ -1,6 +1,7 @@
 using System.Text;
 using System.Text.Json;
 using TeraPart.Graphs;
+using TeraPart.Ordering;
 using TeraPart.Partitions;
 using TeraPart.Runs;
 
@@ -76,6 +77,14 @@ internal sealed class Summary
         }
         return this;
     }
+
+    public Summary Factor(FactorSize size, long treeNodes) =>
+        Line("factor", $"{size.Entries} entries")
+            .Line("operations", $"{size.Operations}")
+            .Line("tree", Words.Count(treeNodes, "node"))
+            .Field("factorEntries", size.Entries)
+            .Field(json => json.WriteNumber("operations", (decimal)size.Operations))
+            .Field("treeNodes", treeNodes);
 
     /// <summary>The time and memory of the run so far.</summary>
     public Summary Costs(RunContext run, bool showsLines = true)

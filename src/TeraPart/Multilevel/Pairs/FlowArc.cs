@@ -12,20 +12,18 @@ internal struct FlowArc
     public readonly int Head, Reverse;
     private Rooms _rooms;
 
-    private FlowArc(int head, int reverse, int capacity)
+    public FlowArc(int head, int reverse, int capacity, int capacityOfReverse)
     {
         (Head, Reverse) = (head, reverse);
         _rooms[0] = capacity;
-        _rooms[1] = capacity;
+        _rooms[1] = capacityOfReverse;
     }
 
-    /// <summary>
-    /// The graph's arcs without flow. Each vertex keeps its range of arcs, but not their order.
-    /// <paramref name="cursors"/> is scratch for each vertex.
-    /// </summary>
-    public static Buffer<FlowArc> NetworkOf(ScratchStack scratch, in SmallGraph graph, Buffer<int> cursors)
+    /// <summary>The graph's arcs without flow. Each vertex keeps its range of arcs, but not their order.</summary>
+    public static Buffer<FlowArc> NetworkOf(ScratchStack scratch, in SmallGraph graph)
     {
         var arcs = scratch.Take<FlowArc>(graph.ArcCount);
+        var cursors = scratch.Peek<int>(graph.VertexCount);
         graph.FirstArc.Part(0, graph.VertexCount).CopyTo(cursors);
         for (int from = 0; from < graph.VertexCount; from++)
         {
@@ -35,8 +33,8 @@ internal struct FlowArc
                     continue;
                 int forward = cursors[from]++;
                 int backward = cursors[arc.Target]++;
-                arcs[forward] = new FlowArc(arc.Target, backward, arc.Weight);
-                arcs[backward] = new FlowArc(from, forward, arc.Weight);
+                arcs[forward] = new FlowArc(arc.Target, backward, arc.Weight, arc.Weight);
+                arcs[backward] = new FlowArc(from, forward, arc.Weight, arc.Weight);
             }
             Debug.Assert(cursors[from] == graph.FirstArc[from + 1], "Every arc has a reverse.");
         }

@@ -31,15 +31,24 @@ internal struct MaxFlow
     private readonly Buffer<int> _path;
 
     public MaxFlow(ScratchStack scratch, in SmallGraph graph)
+        : this(scratch, graph.FirstArc, FlowArc.NetworkOf(scratch, graph), graph.Weights.Column(0))
     {
-        int n = graph.VertexCount;
-        _firstArc = graph.FirstArc;
-        _weights = graph.Weights.Column(0);
+    }
+
+    /// <summary>Its nodes weigh nothing.</summary>
+    public MaxFlow(ScratchStack scratch, in FlowNetwork network)
+        : this(scratch, network.FirstArc, network.Arcs, scratch.TakeFilled((int)network.FirstArc.Length - 1, 0L))
+    {
+    }
+
+    private MaxFlow(ScratchStack scratch, Buffer<int> firstArc, Buffer<FlowArc> arcs, Buffer<long> weights)
+    {
+        int n = (int)weights.Length;
+        (_firstArc, _arcs, _weights) = (firstArc, arcs, weights);
         _states = scratch.TakeFilled(n, Free);
         _levels = scratch.Take<int>(n);
         _cursors = scratch.Take<int>(n);
         _path = scratch.Take<int>(n);
-        _arcs = FlowArc.NetworkOf(scratch, graph, _cursors);
         _sides = scratch.Take<Side>(2);
         for (int side = 0; side < 2; side++)
             _sides[side] = new Side { Members = scratch.Take<int>(n) };

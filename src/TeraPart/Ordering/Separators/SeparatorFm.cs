@@ -1,0 +1,200 @@
+using System.Numerics;
+using System.Runtime.CompilerServices;
+using TeraPart.Memory;
+
+namespace TeraPart.Ordering;
+
+/// <summary>
+/// FM for a separator. A pass pushes it towards one side: a vertex leaves it for the other side, and pulls its
+/// neighbours in. So no vertex moves twice, and gains only rise.
+/// </summary>
+internal ref struct SeparatorFm
+{
+    private const int Buckets = 64, None = -1;
+
+    private readonly Rows _rows;
+    private readonly SeparatorGoal _goal;
+    private readonly ScratchStack _scratch;
+
+    /// <summary>For those between the sides: their weight, less that of the neighbours that they would pull in.</summary>
+    private readonly Buffer<int> _gains;
+
+    /// <summary>The queue: a stack for each gain. A vertex is pushed again when its gain rises.</summary>
+    private readonly Buffer<int> _tops;
+    private readonly Buffer<(int Vertex, int Below)> _entries;
+
+    /// <summary>Each vertex that changed its side, inverted if it was pulled in.</summary>
+    private readonly Buffer<int> _changes;
+    private readonly int _shift;
+    private ulong _filled;
+    private int _entryCount, _changeCount, _mostEntries, _mostChanges;
+
+    /// <summary>Takes the rest of the scratch. Dispose it before anything else is taken.</summary>
+    public SeparatorFm(ScratchStack scratch, in Rows rows, SeparatorGoal goal)
+    {
+        const int BucketsPerVertex = 3;
+        (_rows, _goal, _scratch) = (rows, goal, scratch);
+        _gains = scratch.Take<int>(rows.Count);
+        _tops = scratch.Take<int>(Buckets);
+        _changes = scratch.Take<int>(2L * rows.Count);
+        _entries = scratch.Peek<(int, int)>(rows.ArcCount + 2L * rows.Count);
+        _shift = BitOperations.Log2((uint)Math.Max(1, rows.Total / rows.Count / BucketsPerVertex));
+    }
+
+    /// <summary>Passes to each side in turn, while they gain.</summary>
+    public void Refine(ref Separator separator, int mostPasses, int patience, ref Rng rng)
+    {
+        int to = separator.Weights[0] < separator.Weights[1] ? 0 : 1;
+        for (int pass = 0, inVain = 0; pass < mostPasses && inVain < 2; pass++, to ^= 1)
+        {
+            rng.Shuffle(separator.Listed);
+            inVain = Pass(ref separator, to, patience) ? 0 : inVain + 1;
+        }
+    }
+
+    /// <summary>Makes a first separator, by pushing one from a single vertex through the graph.</summary>
+    public void Grow(ref Separator separator, ref Rng rng)
+    {
+        separator.Sides.Span.Fill(1);
+        (separator.Count, separator.Weights[0], separator.Weights[1], separator.Weights[2]) = (0, 0, _rows.Total, 0);
+        Pass(ref separator, to: 0, patience: int.MaxValue, seed: rng.Below(_rows.Count));
+    }
+
+    /// <summary>Tells the ledger how much of the queue was touched.</summary>
+    public readonly void Dispose() => _scratch.Take<(int, int)>(_mostEntries);
+
+    /// <summary>Returns whether it has found a better separator.</summary>
+    /// <param name="seed">If given, the pass starts again from there on whenever it has used up a component.</param>
+    private bool Pass(ref Separator separator, int to, int patience, int seed = None)
+    {
+        var sides = separator.Sides;
+        int from = to ^ 1;
+        (_filled, _entryCount, _changeCount) = (0, 0, 0);
+        foreach (int vertex in separator.Listed)
+            Push(vertex, _gains[vertex] = GainOf(vertex, sides, from));
+
+        var weights = separator.Weights;
+        double first = separator.ScoreFor(_goal), best = first;
+        double fullest = _goal.MostShare * _rows.Total;
+        int kept = 0;
+        for (int inVain = 0; inVain < patience && weights[from] > 0; inVain++)
+        {
+            int vertex = Pop(sides);
+            if (vertex == None && seed == None)
+                break;
+            if (vertex == None)
+            {
+                for (; sides[seed] != from; seed = (seed + 1) % _rows.Count)
+                {
+                }
+                PullIn(vertex = seed, sides, from, ref weights);
+            }
+            if (weights[to] + _rows.Weights[vertex] > fullest && weights[to] > weights[from])
+                break;
+            Move(vertex, sides, to, ref weights);
+
+            // A tie is kept, so that the separator drifts over a plateau.
+            double score = _goal.ScoreOf(weights[0], weights[1], weights[Separator.Between]);
+            if (score > best)
+                continue;
+            inVain = score < best ? -1 : inVain;
+            (best, kept, separator.Weights) = (score, _changeCount, weights);
+        }
+        Settle(ref separator, kept, from);
+        return best < first;
+    }
+
+    /// <summary>Takes back all but the first so many changes, and lists the separator anew.</summary>
+    private void Settle(ref Separator separator, int kept, int from)
+    {
+        var sides = separator.Sides;
+        for (int change = _changeCount - 1; change >= kept; change--)
+        {
+            int vertex = _changes[change];
+            sides[vertex < 0 ? ~vertex : vertex] = vertex < 0 ? (byte)from : Separator.Between;
+        }
+        foreach (int vertex in _changes.Slice(0, kept))
+        {
+            if (vertex < 0)
+                separator.Members[separator.Count++] = ~vertex;
+        }
+        separator.Tidy();
+        (_mostEntries, _mostChanges) = (Math.Max(_mostEntries, _entryCount), Math.Max(_mostChanges, _changeCount));
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private readonly int GainOf(int vertex, Buffer<byte> sides, int from)
+    {
+        var arcs = _rows.ArcsOf(vertex);
+        int gain = _rows.Weights[vertex];
+        for (int arc = 0; arc < arcs.Length; arc += _rows.Stride)
+            gain -= _rows.Weights[arcs[arc]] & (((sides[arcs[arc]] ^ from) - 1) >> 31);
+        return gain;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void Move(int vertex, Buffer<byte> sides, int to, ref InlineArray3<int> weights)
+    {
+        sides[vertex] = (byte)to;
+        weights[to] += _rows.Weights[vertex];
+        weights[Separator.Between] -= _rows.Weights[vertex];
+        _changes[_changeCount++] = vertex;
+        if (_gains[vertex] == _rows.Weights[vertex])
+            return;
+        var arcs = _rows.ArcsOf(vertex);
+        for (int arc = 0; arc < arcs.Length; arc += _rows.Stride)
+        {
+            if (sides[arcs[arc]] == (to ^ 1))
+                PullIn(arcs[arc], sides, to ^ 1, ref weights);
+        }
+    }
+
+    private void PullIn(int vertex, Buffer<byte> sides, int from, ref InlineArray3<int> weights)
+    {
+        int weight = _rows.Weights[vertex];
+        sides[vertex] = Separator.Between;
+        weights[from] -= weight;
+        weights[Separator.Between] += weight;
+        _changes[_changeCount++] = ~vertex;
+
+        var arcs = _rows.ArcsOf(vertex);
+        int gain = weight;
+        for (int arc = 0; arc < arcs.Length; arc += _rows.Stride)
+        {
+            int other = arcs[arc];
+            int side = sides[other];
+            gain -= _rows.Weights[other] & (((side ^ from) - 1) >> 31);
+            if (side == Separator.Between)
+                Push(other, _gains[other] += weight);
+        }
+        Push(vertex, _gains[vertex] = gain);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void Push(int vertex, int gain)
+    {
+        // Most gains are losses.
+        const int BucketOfNothing = 52;
+        int bucket = Math.Min(Math.Max((gain >> _shift) + BucketOfNothing, 0), Buckets - 1);
+        int isEmpty = (int)(_filled >> bucket & 1) - 1;
+        _entries[_entryCount] = (vertex, _tops[bucket] | isEmpty);
+        _tops[bucket] = _entryCount++;
+        _filled |= 1UL << bucket;
+    }
+
+    /// <summary>A vertex's latest entry comes up first, so the others are those of vertices that have moved.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private int Pop(Buffer<byte> sides)
+    {
+        while (_filled != 0)
+        {
+            int bucket = BitOperations.Log2(_filled);
+            var (vertex, below) = _entries[_tops[bucket]];
+            _tops[bucket] = below;
+            _filled ^= (ulong)((uint)below >> 31) << bucket;
+            if (sides[vertex] == Separator.Between)
+                return vertex;
+        }
+        return None;
+    }
+}

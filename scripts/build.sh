@@ -17,4 +17,5 @@ compile library "$folder/libterapart.so"
 # Programs look for the library by its SONAME, and profilers for the symbols beside it.
 ln -sf libterapart.so "$folder/libterapart.so.0"
 cp "$work"/native/*.dbg "$root"/src/TeraPart.Native/*.h "$folder/"
+lay_out_metis "$folder/metis" ../libterapart.so
 echo "built $folder/terapart and libterapart.so ($chosen)" >&2

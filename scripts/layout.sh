@@ -15,6 +15,7 @@ lay_out() {
   # Programs that were linked with release 0.1.0 look for this name, as the linker does.
   ln -sf libterapart.so.0 "$prefix/lib/libterapart.so"
   install -D -m 644 -t "$prefix/include" "$root"/src/TeraPart.Native/*.h
+  lay_out_metis "$prefix/lib/terapart/metis" ../../libterapart.so.0
   fill_in terapart.pc "$prefix/lib/pkgconfig/terapart.pc"
   fill_in TeraPartConfig.cmake "$prefix/lib/cmake/TeraPart/TeraPartConfig.cmake"
   fill_in TeraPartConfigVersion.cmake "$prefix/lib/cmake/TeraPart/TeraPartConfigVersion.cmake"

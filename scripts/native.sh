@@ -1,4 +1,4 @@
-# Shared by the scripts that compile native code. Sets root and machine, and defines target and compile.
+# Shared by the scripts that compile native code. Sets root and machine, and defines three functions.
 root=$(cd "$(dirname "$0")/.." && pwd)
 command -v dotnet >/dev/null || { echo "$0: install the .NET 10 SDK first" >&2; exit 1; }
 
@@ -52,4 +52,15 @@ compile() {
   # A rename, unlike a copy, also works while the old file is in use.
   install -D -m $mode "$work/native/$built" "$2.new"
   mv "$2.new" "$2"
+}
+
+# lay_out_metis FOLDER LIBRARY
+# Makes a folder that stands in for an installed METIS. The library's path is relative to it.
+lay_out_metis() {
+  install -D -m 644 -t "$1" "$root"/src/TeraPart.Native/{Metis/metis.h,terapart_metis.h}
+  # A program that is linked here looks for the library by its SONAME, which is the last of these.
+  local name
+  for name in libmetis.so.5 libmetis.so libterapart.so.0; do
+    ln -sf "$2" "$1/$name"
+  done
 }

@@ -24,7 +24,8 @@ internal sealed class GpmetisCommand(ReadOnlySpan<string> args)
 
         """;
 
-    private readonly MetisArguments _given = new(Name, ["ubvec", "niparts", "no2hop", "ondisk", "dropedges"], args);
+    private readonly MetisArguments _given =
+        new(Name, [.. MetisCommandOptions.Names, "ubvec", "niparts", "no2hop", "ondisk", "dropedges"], args);
 
     public int Execute()
     {

@@ -1,26 +1,26 @@
+using TeraPart.Runs;
+
 namespace TeraPart.Cli;
 
 /// <summary>
-/// The command line of gpmetis or mpmetis. Its options have one dash and may be shortened, so they are parsed here.
+/// The command line of a METIS program. Its options have one dash and may be shortened, so they are parsed here.
 /// </summary>
 internal sealed class MetisArguments
 {
     /// <summary>The options without a value.</summary>
-    private static readonly string[] Flags = ["contig", "minconn", "nooutput", "no2hop", "ondisk", "dropedges", "help"];
+    private static readonly string[] Flags =
+        ["contig", "minconn", "nooutput", "no2hop", "ondisk", "dropedges", "nocompress", "ccorder", "help"];
 
     /// <summary>These came with METIS 5.2, and take no abbreviation away from an older name.</summary>
     private static readonly string[] LaterNames = ["ondisk", "dropedges"];
 
     private static readonly string[] SharedNames =
-    [
-        "contig", "minconn", "nooutput", "help", "ufactor", "tpwgts", "objtype", "seed", "ncuts",
-        "ptype", "ctype", "iptype", "niter", "dbglvl",
-    ];
+        ["nooutput", "help", "ufactor", "seed", "ctype", "iptype", "niter", "dbglvl"];
 
     private readonly Dictionary<string, string> _values = [];
     private readonly string[] _names;
 
-    /// <param name="ownNames">The options that only this program has.</param>
+    /// <param name="ownNames">The options that not all of the programs have.</param>
     public MetisArguments(string program, string[] ownNames, ReadOnlySpan<string> args)
     {
         Program = program;
@@ -44,6 +44,26 @@ internal sealed class MetisArguments
     public bool Has(string name) => _values.ContainsKey(name);
 
     public string? ValueOf(string name) => _values.GetValueOrDefault(name);
+
+    public long? ReadWhole(RunContext run, string name, long least, long most)
+    {
+        if (ValueOf(name) is not { } text)
+            return null;
+        string whole = text.Split('.')[0];
+        if (whole != text)
+            run.Note($"-{name}={text} counts as {whole}, as it does in {Program}");
+        return OptionValues.Whole($"-{name}", whole, least, most);
+    }
+
+    public long? ReadSeed(RunContext run) => ReadWhole(run, "seed", long.MinValue, long.MaxValue);
+
+    /// <summary>Tells the user which of these are given.</summary>
+    public void NoteWithoutEffect(RunContext run, string[] names)
+    {
+        string[] ignored = [.. names.Where(Has).Select(name => $"-{name}")];
+        if (ignored.Length > 0)
+            run.Note($"{string.Join(", ", ignored)}: this tunes METIS's own method, and has no effect here");
+    }
 
     /// <summary>A value comes after an equals sign, or else is the next word.</summary>
     private void AddOption(string word, Queue<string> laterWords)

@@ -13,12 +13,12 @@ internal sealed class MetisCommandOptions(MetisArguments given, Invocation invoc
     private static readonly string[] WithoutEffect =
         ["ctype", "iptype", "niter", "niparts", "no2hop", "ondisk", "dropedges", "dbglvl"];
 
+    public static string[] Names => ["contig", "minconn", "tpwgts", "objtype", "ncuts", "ptype"];
+
     public Request RequestFor(Source source, string count)
     {
         int blocks = LimitOptions.ParseBlocks("K", count);
-        string[] ignored = [.. WithoutEffect.Where(given.Has).Select(name => $"-{name}")];
-        if (ignored.Length > 0)
-            invocation.Run.Note($"{string.Join(", ", ignored)}: this tunes METIS's own method, and has no effect here");
+        given.NoteWithoutEffect(invocation.Run, WithoutEffect);
 
         long ufactor = ReadWhole("ufactor", 0, int.MaxValue) ?? DefaultUfactor(weights: 1);
         var limits = MetisDefaults.LimitsFor(blocks, ufactor) with
@@ -29,7 +29,7 @@ internal sealed class MetisCommandOptions(MetisArguments given, Invocation invoc
             IsRecursive = given.ValueOf("ptype") == "rb",
         };
         var goal = Goals.Of(ReadObjective()) with { MinimizesNeighbors = given.Has("minconn") };
-        long? seed = ReadWhole("seed", long.MinValue, long.MaxValue);
+        long? seed = given.ReadSeed(invocation.Run);
         var method = MetisDefaults.MethodFor(seed, ReadWhole("ncuts", 1, MostAttempts));
         return new Request(source, limits, goal, method) { OnceLoaded = WithDefaultsFor };
     }
@@ -48,15 +48,7 @@ internal sealed class MetisCommandOptions(MetisArguments given, Invocation invoc
         };
     }
 
-    public long? ReadWhole(string name, long least, long most)
-    {
-        if (given.ValueOf(name) is not { } text)
-            return null;
-        string whole = text.Split('.')[0];
-        if (whole != text)
-            invocation.Run.Note($"-{name}={text} counts as {whole}, as it does in {given.Program}");
-        return OptionValues.Whole($"-{name}", whole, least, most);
-    }
+    public long? ReadWhole(string name, long least, long most) => given.ReadWhole(invocation.Run, name, least, most);
 
     private int DefaultUfactor(int weights) => MetisDefaults.Ufactor(given.ValueOf("ptype") == "rb", weights);
 

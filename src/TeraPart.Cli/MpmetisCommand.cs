@@ -27,7 +27,7 @@ internal sealed class MpmetisCommand(ReadOnlySpan<string> args)
 
         """;
 
-    private readonly MetisArguments _given = new(Name, ["gtype", "ncommon"], args);
+    private readonly MetisArguments _given = new(Name, [.. MetisCommandOptions.Names, "gtype", "ncommon"], args);
 
     public int Execute()
     {

@@ -12,11 +12,16 @@ internal sealed class OrderCommand
     private readonly CommonOptions _common = new();
     private readonly OrderOptions _options = new();
 
+    /// <summary>Known only so that it can be refused with a reason.</summary>
+    private readonly Option<bool> _distributed =
+        new(RequestOptions.DistributedFlag) { Hidden = true, Arity = ArgumentArity.Zero };
+
     public OrderCommand()
     {
         Command = new Command(Name, About);
         _options.AddTo(Command);
         _common.AddTo(Command);
+        Command.AddOptions(_distributed);
         Command.SetAction(Execute);
     }
 
@@ -24,6 +29,8 @@ internal sealed class OrderCommand
 
     private int Execute(ParseResult parsed)
     {
+        if (parsed.GetValue(_distributed))
+            throw Compatibility.Refusal(Name, _distributed.Name, "one process finds an order; start it without MPI");
         var request = _options.Read(parsed, writesByDefault: true);
         if (StandardStreams.IsOutput(request.Path) && StandardStreams.IsOutput(request.TreePath))
             throw Compatibility.Refusal("-o -", "--tree -", "both need standard output");

@@ -26,6 +26,8 @@ internal static class Program
     {
         args = RawArguments.Restore(args);
         string calledAs = Path.GetFileName(Environment.GetCommandLineArgs()[0]);
+        if (calledAs is NdmetisCommand.Name)
+            return new NdmetisCommand(args).Execute();
         if (calledAs is GpmetisCommand.Name or MpmetisCommand.Name)
             args = [calledAs, .. args];
         if (args is [GpmetisCommand.Name, ..])
@@ -35,7 +37,14 @@ internal static class Program
 
         var partition = new PartitionCommand();
         var root = WithSubcommands(partition.Root);
-        if (!NamesGraphCalledOrder(partition, args))
+        if (!NamesGraphCalled(NdmetisCommand.Name, partition, args))
+        {
+            if (args is [NdmetisCommand.Name, ..])
+                return new NdmetisCommand(args.AsSpan(1)).Execute();
+            // Before the last one, which is that for completion.
+            root.Subcommands.Insert(root.Subcommands.Count - 1, new Command(NdmetisCommand.Name, NdmetisCommand.About));
+        }
+        if (!NamesGraphCalled(OrderCommand.Name, partition, args))
             root.Subcommands.Insert(0, new OrderCommand().Command);
         if (args is [Completion.Request, .. var words])
             return Print(Completion.Offers(root, words));
@@ -65,9 +74,9 @@ internal static class Program
     }
 
     /// <summary>Up to release 0.2.0 that word could name a graph, and where it does it still may.</summary>
-    private static bool NamesGraphCalledOrder(PartitionCommand partition, string[] args)
+    private static bool NamesGraphCalled(string word, PartitionCommand partition, string[] args)
     {
-        if (!args.Contains(OrderCommand.Name) || !Path.Exists(OrderCommand.Name) || args is [OrderCommand.Name])
+        if (!args.Contains(word) || !Path.Exists(word) || args.Length == 1)
             return false;
         var parsed = Parsing.Parse(partition.Root, args is [PartitionCommand.Name, .. var rest] ? rest : args);
         return parsed.Errors.Count == 0 && parsed.CommandResult.Command == partition.Root

@@ -48,12 +48,14 @@ internal sealed class OrderOptions
         var (path, spec) = (parsed.GetValue(_graph), parsed.GetValue(_generate));
         if (path != null && spec != null)
             throw Compatibility.Refusal("--generate", "a graph file", "one takes the place of the other");
-        string name = path ?? spec ?? throw new InvalidInputException("no graph file is given; usage: terapart order GRAPH");
+        string name = path ?? spec
+            ?? throw new InvalidInputException("no graph file is given; usage: terapart order GRAPH");
         string? given = parsed.GetValue(_output);
         if (given != null && parsed.GetValue(_noOutput))
             throw Compatibility.Refusal("-o", "--no-output", "one names a file and the other wants none");
         bool writesBeside = writesByDefault && !parsed.GetValue(_noOutput);
-        return new OrderRequest(_input.SourceOf(parsed, name) with { Spec = spec == null ? null : new GeneratorSpec(spec) })
+        var source = _input.SourceOf(parsed, name) with { Spec = spec == null ? null : new GeneratorSpec(spec) };
+        return new OrderRequest(source)
         {
             Preset = parsed.GetValue(_preset) ?? Preset.Default,
             Seed = parsed.GetValue(_seed),

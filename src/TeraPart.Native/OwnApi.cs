@@ -8,10 +8,10 @@ using TeraPart.Threading;
 
 namespace TeraPart.Native;
 
-/// <summary>The functions of terapart.h, whose structs these mirror.</summary>
+/// <summary>terapart_partition, and the structs of terapart.h that terapart_order shares with it.</summary>
 internal static unsafe class OwnApi
 {
-    private const int MessageBytes = 512;
+    public const int MessageBytes = 512;
 
     [UnmanagedCallersOnly(EntryPoint = "engine_partition")]
     private static int Export(Call* call) => Partition(call->Graph, call->K, call->Options, call->Blocks, call->Result);
@@ -30,12 +30,9 @@ internal static unsafe class OwnApi
 
         try
         {
-            if (graph == null || blocks == null || options == null || graph->WeightsPerVertex < 0)
-            {
-                throw new InvalidInputException(
-                    "the graph and the blocks must not be NULL, " +
-                    "and the options must start from terapart_default_options");
-            }
+            if (blocks == null)
+                throw new InvalidInputException("the blocks must not be NULL");
+            CheckArguments(graph, options);
             CheckBlockCount(k, graph->Vertices);
 
             var caller = new Caller(new Job { Context = options->Context, Tell = options->Tell });
@@ -44,13 +41,22 @@ internal static unsafe class OwnApi
             workspace.Run.Team.ForEach(graph->Vertices, vertex => blocks[vertex] = answer.Blocks![vertex]);
             result->Cut = answer.Quality.Cut;
             result->Imbalance = answer.Quality.Imbalance;
-            SetMessage(result, answer.Quality.Shortfall ?? "");
+            SetMessage(result->Message, answer.Quality.Shortfall ?? "");
             return caller.Conclude(answer);
         }
         catch (Exception error)
         {
-            SetMessage(result, error.Message);
+            SetMessage(result->Message, error.Message);
             return Status.Of(error);
+        }
+    }
+
+    public static void CheckArguments(Graph* graph, Options* options)
+    {
+        if (graph == null || options == null || graph->WeightsPerVertex < 0)
+        {
+            throw new InvalidInputException(
+                "the graph must not be NULL, and the options must start from terapart_default_options");
         }
     }
 
@@ -63,10 +69,10 @@ internal static unsafe class OwnApi
     }
 
     /// <summary>Cuts a long message short. The result was zeroed, so the message stays terminated.</summary>
-    private static void SetMessage(Result* result, string message) =>
-        Utf8.FromUtf16(message, new Span<byte>(result->Message, MessageBytes - 1), out _, out _);
+    public static void SetMessage(byte* field, string message) =>
+        Utf8.FromUtf16(message, new Span<byte>(field, MessageBytes - 1), out _, out _);
 
-    private static Request RequestOf(Graph graph, int k, Options given)
+    public static Source SourceOf(Graph graph)
     {
         var arrays = new CsrArrays<long>(graph.Vertices, graph.Offsets, graph.Neighbors)
         {
@@ -74,6 +80,11 @@ internal static unsafe class OwnApi
             WeightCount = Math.Max(1, int.CreateSaturating(graph.WeightsPerVertex)),
             EdgeWeights = graph.EdgeWeights,
         };
+        return Source.OfArrays(arrays.Load);
+    }
+
+    private static Request RequestOf(Graph graph, int k, Options given)
+    {
         var limits = new Limits(k)
         {
             Epsilon = (decimal)given.Epsilon,
@@ -93,7 +104,7 @@ internal static unsafe class OwnApi
             TimeLimit = given.TimeLimit == 0 ? null : OptionValues.Seconds("time_limit", $"{given.TimeLimit}"),
         };
         var goal = Goals.Of((Objective)int.CreateSaturating(given.Objective));
-        return new Request(Source.OfArrays(arrays.Load), limits, goal, method)
+        return new Request(SourceOf(graph), limits, goal, method)
         {
             Pins = ColumnOf("fixed", given.Fixed, graph.Vertices),
             Start = ColumnOf("refine", given.Refine, graph.Vertices),
@@ -116,7 +127,7 @@ internal static unsafe class OwnApi
     private static Column? ColumnOf(string name, long* blocks, long vertices) =>
         blocks == null ? null : Column.InMemory(new CallersNumbers(name, vertices, columns: 1, index => blocks[index]));
 
-    private static RunSettings SettingsOf(Options given, Caller caller) => new()
+    public static RunSettings SettingsOf(Options given, Caller caller) => new()
     {
         Threads = given.Threads == 0 ? null : int.CreateSaturating(given.Threads),
         MemoryLimit = given.MemoryLimit == 0 ? null : given.MemoryLimit,
@@ -135,7 +146,7 @@ internal static unsafe class OwnApi
     }
 
     [StructLayout(LayoutKind.Sequential)]
-    private struct Graph
+    public struct Graph
     {
         public long Vertices;
         public long* Offsets;
@@ -146,7 +157,7 @@ internal static unsafe class OwnApi
     }
 
     [StructLayout(LayoutKind.Sequential)]
-    private struct Options
+    public struct Options
     {
         public long Size;
         public double Epsilon;

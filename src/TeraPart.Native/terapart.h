@@ -1,7 +1,7 @@
-/* TeraPart: balanced graph partitioning. Link with -lterapart.
+/* TeraPart: balanced graph partitioning, and orders of sparse matrices. Link with -lterapart.
  *
  * Calls share nothing, so several may run at once. The caller's arrays are only read.
- * The library also exports METIS's functions for partitioning graphs and meshes; see terapart_metis.h.
+ * The library also exports all of METIS's functions; see terapart_metis.h.
  */
 #ifndef TERAPART_H
 #define TERAPART_H
@@ -79,6 +79,27 @@ void terapart_default_options(terapart_options *options, int64_t size);
 int terapart_partition(const terapart_graph *graph, int64_t k, const terapart_options *options,
                        int64_t *blocks, terapart_result *result);
 
+/* A separator or a leaf: the positions from first on. Nodes follow their positions, so the root is the last. */
+typedef struct {
+  int32_t first, size;
+  int32_t parent; /* its index, or -1 at the root */
+} terapart_tree_node;
+
+/* This struct can never grow either. */
+typedef struct {
+  int64_t factor_entries; /* of the Cholesky factor, with its diagonal */
+  double operations;      /* the sum of the squares of its columns' entries */
+  int64_t tree_nodes;
+  char message[512];      /* the cause, in UTF-8, unless the call returned TERAPART_OK */
+} terapart_order_result;
+
+/* Orders a symmetric matrix so that its factor fills in little: perm[new] = old, and iperm[old] = new.
+ * The graph is the matrix without its diagonal. A vertex's weight is the number of rows that it stands for.
+ * Of the options only preset, seed, threads, memory_limit, context and tell count.
+ * *tree gets an array that the caller must free(), or NULL on a failure. All but the graph may be NULL. */
+int terapart_order(const terapart_graph *graph, const terapart_options *options, int64_t *perm, int64_t *iperm,
+                   terapart_tree_node **tree, terapart_order_result *result);
+
 /* Numbers at equal distances. They are read where they lie. */
 typedef struct {
   const void *data;
@@ -128,9 +149,13 @@ typedef struct {
   terapart_array refine;         /* for each vertex its block, as take_blocks gives them */
   terapart_array target_weights; /* for each block its share, or one for each weight */
   terapart_array from;           /* for each vertex its block before a change, or -1 if it is new */
+  /* If this is given, the job orders its graph and takes the arguments of 'terapart order'. Of the five arrays above
+     it takes only vertex_weights, as the rows that each vertex stands for. */
+  void (*take_order)(void *context, const int32_t *perm, const int32_t *iperm, int64_t count,
+                     const terapart_tree_node *tree, int64_t tree_nodes);
 } terapart_job;
 
-/* Partitions as the command does, with all of its options but --distributed and --json. Only -o writes a file. */
+/* Does what the command does, with all of its options but --distributed and --json. It writes only named files. */
 int terapart_run(const terapart_job *job);
 
 #ifdef __cplusplus

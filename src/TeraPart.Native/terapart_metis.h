@@ -4,7 +4,10 @@
 #ifndef TERAPART_METIS_H
 #define TERAPART_METIS_H
 
+/* Our own metis.h includes this file. */
+#ifndef TERAPART_OWN_METIS_H
 #include <metis.h>
+#endif
 
 #define TERAPART_TEXT(number) #number
 #define TERAPART_WIDTHS(index, real) ",idx" TERAPART_TEXT(index) ",real" TERAPART_TEXT(real)

@@ -1,6 +1,7 @@
 using System.Text.Json;
 using TeraPart.Formats;
 using TeraPart.Graphs;
+using TeraPart.Memory;
 using TeraPart.Objectives;
 using TeraPart.Partitions;
 using TeraPart.Requests;
@@ -82,17 +83,22 @@ public static class GraphPartitioner
         ArgumentNullException.ThrowIfNull(graph);
         ArgumentNullException.ThrowIfNull(options);
         var request = RequestOf(graph, options);
-        cancellation.ThrowIfCancellationRequested();
+        using var workspace = Start(settings, progress, cancellation);
+        return CopyOut(workspace.Run, Pipeline.Serve(workspace, request));
+    }
 
-        settings ??= new RunSettings();
-        using var workspace = new Workspace(settings.Start(cancellation));
-        var run = workspace.Run;
-        run.Clock.Entered = (phase, level) => progress?.Report(new PartitionProgress(PhaseClock.NameOf(phase), level)
-        {
-            Fraction = workspace.Progress,
-            BestCut = workspace.Search?.BestCut,
-        });
-        return CopyOut(run, Pipeline.Serve(workspace, request));
+    internal static Workspace Start(
+        RunSettings? settings, IProgress<PartitionProgress>? progress, CancellationToken cancellation)
+    {
+        cancellation.ThrowIfCancellationRequested();
+        var workspace = new Workspace((settings ?? new RunSettings()).Start(cancellation));
+        workspace.Run.Clock.Entered = (phase, level) =>
+            progress?.Report(new PartitionProgress(PhaseClock.NameOf(phase), level)
+            {
+                Fraction = workspace.Progress,
+                BestCut = workspace.Search?.BestCut,
+            });
+        return workspace;
     }
 
     internal static Request RequestOf(GraphSource graph, PartitionOptions options)
@@ -151,16 +157,22 @@ public static class GraphPartitioner
             + "use the terapart command");
 
     /// <summary>The run's own memory ends with the call.</summary>
-    private static Partitioning CopyOut(RunContext run, Answer answer)
+    private static Partitioning CopyOut(RunContext run, Answer answer) =>
+        new(CopyOut(run, answer.Blocks!), CopyOut(run, answer.Graph!.Ids), answer.Quality, answer.Summarize());
+
+    internal static int[] CopyOut(RunContext run, NativeArray<uint> numbers)
     {
-        var graph = answer.Graph!;
-        var blocks = new int[graph.VertexCount];
-        string[]? ids = graph.Ids == null ? null : new string[blocks.Length];
-        run.Team.ForEach(blocks.Length, vertex =>
-        {
-            blocks[vertex] = (int)answer.Blocks![vertex];
-            ids?[vertex] = graph.Ids!.TextOf(vertex);
-        });
-        return new Partitioning(blocks, ids, answer.Quality, answer.Summarize());
+        int[] copy = new int[numbers.Length];
+        run.Team.ForEach(copy.Length, index => copy[index] = (int)numbers[index]);
+        return copy;
+    }
+
+    internal static string[]? CopyOut(RunContext run, VertexIds? ids)
+    {
+        if (ids == null)
+            return null;
+        string[] texts = new string[ids.Count];
+        run.Team.ForEach(texts.Length, vertex => texts[vertex] = ids.TextOf(vertex));
+        return texts;
     }
 }

@@ -35,6 +35,14 @@ void terapart_default_options(terapart_options *options, int64_t size) {
   options->size = size;
 }
 
+/* The fields that an older caller lacks get their defaults. Returns NULL if the options are unsound. */
+static const terapart_options *complete(const terapart_options *options, terapart_options *completed) {
+  *completed = defaults;
+  if (options == NULL)
+    return completed;
+  return is_known_size(options->size) ? memcpy(completed, options, options->size) : NULL;
+}
+
 int terapart_partition(const terapart_graph *graph, int64_t k, const terapart_options *options, int64_t *blocks,
                        terapart_result *result) {
   __typeof__(terapart_partition) *portable = portable_export(__func__);
@@ -48,13 +56,37 @@ int terapart_partition(const terapart_graph *graph, int64_t k, const terapart_op
     }
     return TERAPART_MACHINE_FAILED;
   }
+  terapart_options completed;
+  return run_engine(engine_partition, &(partition_call){graph, k, complete(options, &completed), blocks, result});
+}
 
-  /* The fields that an older caller lacks get their defaults. */
-  terapart_options completed = defaults;
-  int are_sound = options == NULL || is_known_size(options->size);
-  if (options != NULL && are_sound)
-    memcpy(&completed, options, options->size);
-  return run_engine(engine_partition, &(partition_call){graph, k, are_sound ? &completed : NULL, blocks, result});
+/* OwnOrderApi.cs mirrors this. The options are as above, and the result is there and zeroed. */
+typedef struct {
+  const terapart_graph *graph;
+  const terapart_options *options;
+  int64_t *perm, *iperm;
+  terapart_tree_node **tree;
+  terapart_order_result *result;
+} order_call;
+
+int engine_order(void *call);
+
+int terapart_order(const terapart_graph *graph, const terapart_options *options, int64_t *perm, int64_t *iperm,
+                   terapart_tree_node **tree, terapart_order_result *result) {
+  __typeof__(terapart_order) *portable = portable_export(__func__);
+  if (portable != NULL)
+    return portable(graph, options, perm, iperm, tree, result);
+  terapart_order_result ignored;
+  result = memset(result == NULL ? &ignored : result, 0, sizeof *result);
+  if (tree != NULL)
+    *tree = NULL;
+  const char *obstacle = engine_obstacle();
+  if (obstacle != NULL) {
+    snprintf(result->message, sizeof result->message, "%s", obstacle);
+    return TERAPART_MACHINE_FAILED;
+  }
+  terapart_options completed;
+  return run_engine(engine_order, &(order_call){graph, complete(options, &completed), perm, iperm, tree, result});
 }
 
 int engine_run(void *job);

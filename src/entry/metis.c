@@ -1,4 +1,4 @@
-/* The exports of METIS. Every argument is a pointer, so one function serves all widths of idx_t and real_t. */
+/* The exports of METIS. Every argument goes on as a pointer, so one function serves all widths of idx_t and real_t. */
 #include <stdint.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -10,7 +10,10 @@
 enum { METIS_OK = 1, METIS_ERROR_INPUT = -2, METIS_ERROR_MEMORY = -3, METIS_ERROR = -4, METIS_NOPTIONS = 40 };
 
 /* MetisArguments.cs mirrors these two. */
-typedef enum { GRAPH_KWAY, GRAPH_RECURSIVE, MESH_DUAL, MESH_NODAL, TO_DUAL, TO_NODAL } metis_function;
+typedef enum {
+  GRAPH_KWAY, GRAPH_RECURSIVE, MESH_DUAL, MESH_NODAL, TO_DUAL, TO_NODAL,
+  NODE_ND, NODE_NDP, VERTEX_SEPARATOR, NODE_REFINE
+} metis_function;
 
 typedef struct {
   metis_function function;
@@ -19,6 +22,7 @@ typedef struct {
   void *vwgt, *vsize, *adjwgt, *nparts, *tpwgts, *ubvec, *options;
   void *objval, *part, *npart;
   void **xadj, **adjncy;
+  void *perm, *iperm, *sizes, *hmarker;
 } metis_call;
 
 int engine_metis(void *call);
@@ -119,3 +123,34 @@ int METIS_MeshToNodal(void *ne, void *nn, void *eptr, void *eind, void *numflag,
   return serve(TO_NODAL, (metis_call){MESH, .numflag = numflag, .xadj = xadj, .adjncy = adjncy});
 }
 FORTRAN_NAMES(METIS_MeshToNodal, metis_meshtonodal, METIS_MESHTONODAL);
+
+#define MATRIX .offsets = xadj, .items = adjncy, .vwgt = vwgt
+
+int METIS_NodeND(void *nvtxs, void *xadj, void *adjncy, void *vwgt, void *options, void *perm, void *iperm) {
+  TRY_PORTABLE(METIS_NodeND, nvtxs, xadj, adjncy, vwgt, options, perm, iperm);
+  return serve(NODE_ND, (metis_call){MATRIX, .count = nvtxs, .options = options, .perm = perm, .iperm = iperm});
+}
+FORTRAN_NAMES(METIS_NodeND, metis_nodend, METIS_NODEND);
+
+/* METIS has no Fortran names for the rest. A number that they take by value is taken as its whole register here.
+ * A narrow one lies in the low half, which is where the pointer to it leads. */
+
+int METIS_NodeNDP(int64_t nvtxs, void *xadj, void *adjncy, void *vwgt, int64_t npes, void *options, void *perm,
+                  void *iperm, void *sizes) {
+  TRY_PORTABLE(METIS_NodeNDP, nvtxs, xadj, adjncy, vwgt, npes, options, perm, iperm, sizes);
+  return serve(NODE_NDP, (metis_call){MATRIX, .count = &nvtxs, .nparts = &npes, .options = options, .perm = perm,
+                                      .iperm = iperm, .sizes = sizes});
+}
+
+int METIS_ComputeVertexSeparator(void *nvtxs, void *xadj, void *adjncy, void *vwgt, void *options, void *sepsize,
+                                 void *part) {
+  TRY_PORTABLE(METIS_ComputeVertexSeparator, nvtxs, xadj, adjncy, vwgt, options, sepsize, part);
+  return serve(VERTEX_SEPARATOR,
+               (metis_call){MATRIX, .count = nvtxs, .options = options, .objval = sepsize, .part = part});
+}
+
+int METIS_NodeRefine(int64_t nvtxs, void *xadj, void *vwgt, void *adjncy, void *where, void *hmarker, double ubfactor) {
+  TRY_PORTABLE(METIS_NodeRefine, nvtxs, xadj, vwgt, adjncy, where, hmarker, ubfactor);
+  return serve(NODE_REFINE,
+               (metis_call){MATRIX, .count = &nvtxs, .part = where, .hmarker = hmarker, .ubvec = &ubfactor});
+}

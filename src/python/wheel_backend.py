@@ -37,7 +37,9 @@ def build_wheel(wheel_directory: str, config_settings: Any = None, metadata_dire
 
 
 def write_wheel(prefix: Path, folder: Path) -> str:
-    binaries = [prefix / "bin/terapart", prefix / "lib/libterapart.so.0", *sorted(prefix.glob("lib/terapart/*"))]
+    # A wheel cannot hold links, so it goes without the folder that stands in for METIS.
+    portable_builds = sorted(path for path in prefix.glob("lib/terapart/*") if path.is_file())
+    binaries = [prefix / "bin/terapart", prefix / "lib/libterapart.so.0", *portable_builds]
     version = _version()
     tag = f"py3-none-{_platform(binaries)}"
     info = f"terapart-{version}.dist-info"

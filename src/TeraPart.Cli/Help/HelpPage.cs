@@ -59,6 +59,7 @@ internal static class HelpPage
         RootCommand => "terapart -k K [options] GRAPH",
         { Name: GpmetisCommand.Name } => "terapart gpmetis [options] GRAPH K",
         { Name: MpmetisCommand.Name } => "terapart mpmetis [options] MESH K",
+        { Name: NdmetisCommand.Name } => "terapart ndmetis [options] GRAPH",
         _ => $"terapart {command.Name} {(command.Options.Count > 0 ? "[options] " : "")}"
             + string.Join(' ', command.Arguments.Select(argument => argument.Name)),
     };

@@ -2,6 +2,7 @@ using System.Text;
 using Microsoft.Extensions.Logging;
 using TeraPart.Graphs;
 using TeraPart.Memory;
+using TeraPart.Ordering;
 using TeraPart.Runs;
 using TeraPart.Threading;
 
@@ -30,6 +31,13 @@ internal sealed unsafe class Caller(Job job) : ILogger
         }
     }
 
+    /// <summary>A summary costs time, so it is made only for a caller that listens.</summary>
+    public void Tell(Func<Summary> summarize)
+    {
+        if (job.Tell != null)
+            Tell(Tidings.Summary, summarize().ToJson());
+    }
+
     /// <summary>Returns whether the caller wants the job to end.</summary>
     public bool ReportProgress(double fraction, string phase)
     {
@@ -43,8 +51,7 @@ internal sealed unsafe class Caller(Job job) : ILogger
     /// <summary>Tells the summary, and why a limit is not met. Returns the status.</summary>
     public int Conclude(Answer answer)
     {
-        if (job.Tell != null)
-            Tell(Tidings.Summary, answer.Summarize().ToJson());
+        Tell(answer.Summarize);
         if (answer.Quality.Shortfall is not { } shortfall)
             return Status.Ok;
         Tell(Tidings.Failure, shortfall);
@@ -54,6 +61,23 @@ internal sealed unsafe class Caller(Job job) : ILogger
     public void Take(RunContext run, VertexIds? ids, NativeArray<uint> blocks)
     {
         Hand(blocks.Pointer, blocks.Length);
+        HandIds(run, ids);
+    }
+
+    public void Take(RunContext run, OrderAnswer answer)
+    {
+        var (graph, order, positions, _) = answer;
+        using var tree = SeparatorTree.RowsOf(run, order.Tree);
+        lock (_calling)
+        {
+            job.TakeOrder(
+                job.Context, order.Vertices.Pointer, positions.Pointer, positions.Length, tree.Pointer, tree.Length);
+        }
+        HandIds(run, graph.Ids);
+    }
+
+    private void HandIds(RunContext run, VertexIds? ids)
+    {
         if (ids == null || job.TakeIds == null)
             return;
         using var consecutive = ids.Values == null ? run.NewShared<ulong>(ids.Count) : null;

@@ -1,6 +1,7 @@
 using System.Runtime.InteropServices;
 using TeraPart.Formats;
 using TeraPart.Graphs;
+using TeraPart.Ordering;
 using TeraPart.Runs;
 
 namespace TeraPart.Native;
@@ -48,6 +49,7 @@ internal unsafe struct Job
     public JobArray VertexWeights;
     public long WeightsPerVertex;
     public JobArray Fixed, Refine, Shares, From;
+    public delegate* unmanaged<void*, uint*, uint*, long, TreeRow*, long, void> TakeOrder;
 
     public readonly bool HasArrays => Layout != NoArrays;
 
@@ -59,33 +61,43 @@ internal unsafe struct Job
         return words;
     }
 
-    public readonly Request AddArraysTo(Request request)
+    /// <summary>
+    /// Blocks come from a result, which lists its ids. Weights or pins in another order would give a wrong answer.
+    /// </summary>
+    public readonly Request AddArraysTo(Request request) => request with
     {
-        if (WeightsPerVertex < 0)
-            throw new InvalidInputException($"weights_per_vertex is {WeightsPerVertex}, but it cannot be negative");
-        var job = this;
-        Column? Choose(Column? file, JobArray array, string flag, long columns = 1, bool followsIds = false)
-        {
-            if (array.Type == null)
-                return file;
-            if (file != null)
-                throw new InvalidInputException($"{flag} is given both as a file and as an array");
-            var numbers = array.ToColumn(flag);
-            return Column.InMemory(
-                new CallersNumbers(flag, numbers.Count, columns, numbers.WholeAt) { FollowsIds = followsIds });
-        }
+        Source = WithArrays(request.Source),
+        Limits = Shares.Type == null ? request.Limits : WithShares(request.Limits),
+        Weights = ChooseWeights(request.Weights),
+        Pins = Choose(request.Pins, Fixed, "--fixed"),
+        Start = Choose(request.Start, Refine, "--refine", followsIds: true),
+        From = Choose(request.From, From, "--from"),
+    };
 
-        // Blocks come from a result, which lists its ids. Weights or pins in another order would give a wrong answer.
-        return request with
-        {
-            Source = HasArrays ? request.Source with { LoadArrays = job.LoadArrays } : request.Source,
-            Limits = Shares.Type == null ? request.Limits : WithShares(request.Limits),
-            Weights = Choose(request.Weights, VertexWeights, "--vertex-weights", Math.Max(1, WeightsPerVertex)),
-            Pins = Choose(request.Pins, Fixed, "--fixed"),
-            Start = Choose(request.Start, Refine, "--refine", followsIds: true),
-            From = Choose(request.From, From, "--from"),
-        };
+    public readonly OrderRequest AddArraysTo(OrderRequest request)
+    {
+        if (Fixed.Type != null || Refine.Type != null || Shares.Type != null || From.Type != null)
+            throw new InvalidInputException("an order has no blocks, so of the arrays it takes only vertex_weights");
+        var weights = ChooseWeights(file: null);
+        return request with { Source = WithArrays(request.Source), Weights = weights, HeedsWeights = weights != null };
     }
+
+    private static Column? Choose(Column? file, JobArray array, string flag, long columns = 1, bool followsIds = false)
+    {
+        if (array.Type == null)
+            return file;
+        if (file != null)
+            throw new InvalidInputException($"{flag} is given both as a file and as an array");
+        var numbers = array.ToColumn(flag);
+        return Column.InMemory(
+            new CallersNumbers(flag, numbers.Count, columns, numbers.WholeAt) { FollowsIds = followsIds });
+    }
+
+    private readonly Column? ChooseWeights(Column? file) => WeightsPerVertex >= 0
+        ? Choose(file, VertexWeights, "--vertex-weights", Math.Max(1, WeightsPerVertex))
+        : throw new InvalidInputException($"weights_per_vertex is {WeightsPerVertex}, but it cannot be negative");
+
+    private readonly Source WithArrays(Source source) => HasArrays ? source with { LoadArrays = LoadArrays } : source;
 
     private readonly Limits WithShares(Limits limits)
     {

@@ -32,9 +32,9 @@ internal static unsafe partial class MetisApi
             var abi = MetisAbi.Parse(Marshal.PtrToStringUTF8((nint)arguments->Declared));
             using var workspace = new Workspace(RunSettings.InPlaceOfMetis.Start(CancellationToken.None));
             if (abi.UsesWideIndices(arguments->Count, arguments->Offsets))
-                new MetisCall<long>(workspace, *arguments, abi).Serve();
+                MetisCall<long>.Of(workspace, *arguments, abi).Serve();
             else
-                new MetisCall<int>(workspace, *arguments, abi).Serve();
+                MetisCall<int>.Of(workspace, *arguments, abi).Serve();
             return Ok;
         }
         catch (Exception error)

@@ -19,12 +19,16 @@ internal sealed class MetisOptions
     {
         _values = values;
         _layout = abi.Layout ?? FindLayout(firstOffset);
-        if (At(Place.Numbering) is not (null or 0 or 1) || At(Place.ObjectiveType) is not (null or 0 or 1))
-            throw new InvalidInputException("the options for numbering and objtype must be 0 or 1");
+        if (At(Place.Numbering) is not (null or 0 or 1))
+            throw new InvalidInputException("the option for numbering must be 0 or 1");
     }
 
     /// <summary>What vertices and parts count from: 0 as in C, or 1 as in Fortran.</summary>
     public int FirstIndex => (int)(At(Place.Numbering) ?? 0);
+
+    public long Seed => At(Place.Seed) ?? 0;
+
+    public long? Ufactor => At(Place.UnbalanceFactor);
 
     /// <summary>Only the calls for meshes look at this.</summary>
     public bool AskForRecursion => At(Place.PartitioningType) == 0;
@@ -40,7 +44,9 @@ internal sealed class MetisOptions
     /// <param name="columns">How many weights each vertex has.</param>
     public Request RequestFor(Source source, int blocks, int columns, bool isRecursive)
     {
-        long ufactor = At(Place.UnbalanceFactor) ?? MetisDefaults.Ufactor(isRecursive, columns);
+        if (At(Place.ObjectiveType) is not (null or 0 or 1))
+            throw new InvalidInputException("the option for objtype must be 0 or 1");
+        long ufactor = Ufactor ?? MetisDefaults.Ufactor(isRecursive, columns);
         var limits = MetisDefaults.LimitsFor(blocks, ufactor) with
         {
             Contiguous = AskForContiguity,
@@ -48,7 +54,7 @@ internal sealed class MetisOptions
         };
         var objective = At(Place.ObjectiveType) == 1 ? Objective.Volume : Objective.Cut;
         var goal = Goals.Of(objective) with { MinimizesNeighbors = IsOn(Place.MinimumConnectivity) };
-        return new Request(source, limits, goal, MetisDefaults.MethodFor(At(Place.Seed), Cuts));
+        return new Request(source, limits, goal, MetisDefaults.MethodFor(Seed, Cuts));
     }
 
     /// <summary>Only values count that are invalid or idle in the other layouts.</summary>

@@ -3,7 +3,8 @@ using TeraPart.Runs;
 
 namespace TeraPart.Ordering;
 
-/// <summary>A separator or a leaf, as callers get it: its first position, its vertices, and its parent's row or -1.</summary>
+/// <summary>A separator or a leaf, as callers get it. Mirrors terapart_tree_node.</summary>
+/// <param name="Parent">Its row, or -1 at the root.</param>
 internal readonly record struct TreeRow(int First, int Size, int Parent);
 
 /// <summary>The forms in which a dissection's tree is handed out. A node has two children or none.</summary>

@@ -1,4 +1,5 @@
 using TeraPart.Formats;
+using TeraPart.Objectives;
 using TeraPart.Runs;
 
 namespace TeraPart.Requests;
@@ -124,6 +125,10 @@ internal static class Compatibility
                 throw Refusal(first, second, reason);
         }
     }
+
+    /// <summary>Only the rules of reading, which are all that the plainest partitioning can break.</summary>
+    public static void Check(Source source, RunContext run) =>
+        Check(new Request(source, new Limits(1), Goals.Of(Objective.Cut), new Method()), run);
 
     /// <summary>For the help of the option of that name. Empty if it works with all others.</summary>
     public static string Describe(string option)

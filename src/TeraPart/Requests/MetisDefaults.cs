@@ -8,6 +8,9 @@ internal static class MetisDefaults
     /// <summary>METIS's ufactor counts in thousandths.</summary>
     public const decimal UfactorScale = 1000;
 
+    /// <summary>Lets either side of a separator hold 60% of the weight.</summary>
+    public const int UfactorOfSeparators = 200;
+
     /// <summary>From here on the default preset would take about as long as METIS, to cut 3% less.</summary>
     private const long ElementsForFastPreset = 1_000_000;
 

@@ -14,8 +14,11 @@ internal sealed record OrderRequest(Source Source)
 
     public long Seed { get; init; }
 
-    /// <summary>Whether a vertex's weight is the number of rows that it stands for. Otherwise each is one row.</summary>
+    /// <summary>Whether a vertex's weight is the number of rows that it stands for. Otherwise each is one.</summary>
     public bool HeedsWeights { get; init; }
+
+    /// <summary>In place of the graph's own vertex weights.</summary>
+    public Column? Weights { get; init; }
 
     /// <summary>The tree is to have this many levels of separators, however small the graph is.</summary>
     public int LeastDepth { get; init; }
@@ -26,6 +29,9 @@ internal sealed record OrderRequest(Source Source)
     public OutputFormat? Format { get; init; }
 
     public string? TreePath { get; init; }
+
+    /// <summary>For a default that only the graph can settle.</summary>
+    public Func<OrderRequest, Graph, OrderRequest>? OnceLoaded { get; init; }
 }
 
 /// <summary>What an ordering has come to. It lasts as long as the workspace.</summary>
@@ -41,24 +47,18 @@ internal static class OrderPipeline
     public static OrderAnswer Serve(Workspace workspace, OrderRequest request)
     {
         var run = workspace.Run;
-        var format = Validate(request);
-        var inputs = new Inputs(workspace, request.Source, weights: null);
-        var (output, treeOutput) = (workspace.OpenOptionalOutput(request.Path), workspace.OpenOptionalOutput(request.TreePath));
+        var format = Validate(run, request);
+        var inputs = new Inputs(workspace, request.Source, request.Weights);
+        var output = workspace.OpenOptionalOutput(request.Path);
+        var treeOutput = workspace.OpenOptionalOutput(request.TreePath);
         run.Clock.Progress.ExpectedCycles = 2;
         var graph = inputs.Load(request.Source.Reading).Graph;
+        request = request.OnceLoaded?.Invoke(request, graph) ?? request;
         var file = new PartitionFile(run, graph.Ids, format) { Title = "position" };
         if (output != null)
             file.Check(output);
 
-        EliminationOrder order;
-        using (var rows = new MatrixRows(run, graph, request.HeedsWeights))
-        {
-            var orderer = new Orderer(run.Repeatable(), OrderEffort.Of(request.Preset), (ulong)request.Seed)
-            {
-                LeastDepth = request.LeastDepth,
-            };
-            order = orderer.Order(rows.Graph);
-        }
+        var order = Order(run, graph, request);
         var positions = run.NewShared<uint>(graph.VertexCount);
         run.Team.ForEach(positions.Length, position => positions[order.Vertices[position]] = position);
 
@@ -67,16 +67,31 @@ internal static class OrderPipeline
         if (treeOutput != null)
             WriteTree(run, order.Tree, treeOutput);
         workspace.CommitOutputs();
-        Summary Summarize() => new Summary().Graph(graph).Factor(order.Size, order.Tree.Length).Costs(run).Written(request.Path);
+        Summary Summarize() =>
+            new Summary().Graph(graph).Factor(order.Size, order.Tree.Length).Costs(run).Written(request.Path);
         return new OrderAnswer(graph, order, positions, Summarize);
     }
 
-    private static OutputFormat Validate(OrderRequest request)
+    private static EliminationOrder Order(RunContext run, Graph graph, OrderRequest request)
+    {
+        if (request.HeedsWeights && graph.ConstraintCount > 1)
+        {
+            throw new InvalidInputException($"the vertices have {graph.ConstraintCount} weights, "
+                + "but an order takes only one: the number of rows that a vertex stands for");
+        }
+        using var rows = new MatrixRows(run, graph, request.HeedsWeights);
+        var orderer = new Orderer(run.Repeatable(), OrderEffort.Of(request.Preset), (ulong)request.Seed)
+        {
+            LeastDepth = request.LeastDepth,
+        };
+        return orderer.Order(rows.Graph);
+    }
+
+    private static OutputFormat Validate(RunContext run, OrderRequest request)
     {
         if (!Enum.IsDefined(request.Preset))
             throw new InvalidInputException("there is no such preset");
-        if (request is { Source.Spec: not null, Source.Reading: var reading } && reading != new ReadOptions())
-            throw Compatibility.Refusal("--generate", "an option for reading", "a generated graph is not read from a file");
+        Compatibility.Check(request.Source, run);
         var outputs = new Outputs { Path = request.Path, AskedFormat = request.Format };
         outputs.Validate();
         if (outputs.WritesMesh)

@@ -2,9 +2,14 @@
 
     result = terapart.partition(edge_index, 64)
     result.blocks, result.cut
+
+It also orders a sparse matrix, so that its factor fills in little:
+
+    terapart.order(matrix).perm
 """
 
+from ._order import order
 from ._partition import partition
-from ._result import InputWarning, LimitWarning, Result
+from ._result import InputWarning, LimitWarning, Order, Result
 
-__all__ = ["InputWarning", "LimitWarning", "Result", "partition"]
+__all__ = ["InputWarning", "LimitWarning", "Order", "Result", "order", "partition"]

@@ -24,6 +24,14 @@ class Graph:
     # Whether a repeated edge counts again, even without weights.
     adds_repeats: bool = False
 
+    def vertex_count(self, asked: int | None) -> int | None:
+        """None if only the edges or the file can tell."""
+        if self.nodes is None:
+            return (self.order or None) if asked is None else asked
+        if asked not in (None, len(self.nodes)):
+            raise ValueError(f"num_vertices is {asked}, but the graph has {len(self.nodes)} nodes")
+        return len(self.nodes)
+
 
 def as_numbers(given: Any, name: str) -> NDArray[Any]:
     """A view of an array or a CPU tensor, or else a new array."""

@@ -18,6 +18,7 @@ WARNING_PREFIX = "warning: "
 
 TakeBlocks = CFUNCTYPE(None, c_void_p, POINTER(c_int32), c_int64)
 TakeIds = CFUNCTYPE(None, c_void_p, POINTER(c_uint64), c_int64, c_void_p)
+TakeOrder = CFUNCTYPE(None, c_void_p, POINTER(c_int32), POINTER(c_int32), c_int64, POINTER(c_int32), c_int64)
 Tell = CFUNCTYPE(None, c_void_p, c_int64, c_char_p)
 Progress = CFUNCTYPE(c_int, c_void_p, c_double, c_char_p)
 
@@ -53,6 +54,7 @@ class Job(ctypes.Structure):
         ("refine", Array),
         ("target_weights", Array),
         ("from_", Array),
+        ("take_order", TakeOrder),
     ]
 
 

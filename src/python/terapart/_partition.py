@@ -1,23 +1,17 @@
 import difflib
 import inspect
-import json
-import logging
 import os
-import warnings
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import PartitionCallable, Mapping, Sequence
 from typing import Any, Literal, NoReturn
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import _library
-from ._arguments import Arguments, is_absent, translate
-from ._call import Call
+from ._arguments import Arguments, is_absent
+from ._call import PartitionCall
 from ._graphs import Graph, as_numbers, graph_of
 from ._placement import block_count_of, earlier_blocks, machine_of
-from ._result import InputWarning, LimitWarning, Result
-
-_log = logging.getLogger("terapart")
+from ._result import Result
 
 _ONLY_OF_THE_COMMAND = {
     "distributed": "start the command with mpirun instead",
@@ -142,7 +136,10 @@ def partition(
     vertices = len(source.nodes) if source.nodes is not None else num_vertices
     options.update(blocks=blocks, from_=earlier_blocks(from_, source.nodes), preset=preset, edge_weights=wants_weights,
                    num_vertices=(source.order or None) if vertices is None else vertices)
-    return _run(source, Arguments(options), progress)
+    call = PartitionCall(source, Arguments(options))
+    summary = call.serve(progress)
+    imbalance = float(summary["imbalance"])
+    return Result(call.blocks(), summary["cut"], imbalance, summary["feasible"], call.ids, call.notes, summary)
 
 
 def _read_other_keywords(others: dict[str, Any], num_vertices: int | None) -> int | None:
@@ -172,37 +169,3 @@ def _check_shares(shares: Any, k: int | None) -> None:
     """In a file, blocks that are not listed share the rest. An array has them all."""
     if np.ndim(shares) > 0 and k not in (None, len(shares)):
         raise ValueError(f"target_weights has {len(shares)} entries for {k} blocks")
-
-
-def _run(graph: Graph, arguments: Arguments, progress: Callable[[float, str], object] | None) -> Result:
-    notes: list[str] = []
-    told: dict[int, str] = {}
-
-    def hear(kind: int, text: str) -> None:
-        told[kind] = text
-        if kind == _library.NOTE:
-            notes.append(translate(text))
-            _log.info("%s", notes[-1])
-        elif kind == _library.DETAIL:
-            _log.debug("%s", text)
-
-    call = Call(graph, arguments)
-    status = call.run(hear, progress)
-    for note in notes:
-        if note.startswith(_library.WARNING_PREFIX):
-            warnings.warn(note.removeprefix(_library.WARNING_PREFIX), InputWarning, stacklevel=3)
-    failure = translate(told.get(_library.FAILURE, ""))
-    if status == _library.BAD_INPUT:
-        raise ValueError(failure)
-    if status == _library.OUT_OF_MEMORY:
-        raise MemoryError(failure)
-    if status == _library.LIMIT_NOT_MET:
-        warnings.warn(failure, LimitWarning, stacklevel=3)
-    elif status != _library.OK:
-        raise OSError(failure)
-
-    summary = json.loads(told[_library.SUMMARY])
-    blocks = call.blocks[0] if len(call.blocks) == 1 else np.concatenate(call.blocks)
-    if progress is not None:
-        progress(1.0, "done")
-    return Result(blocks, summary["cut"], float(summary["imbalance"]), summary["feasible"], call.ids, notes, summary)

@@ -37,3 +37,33 @@ class Result:
 
     summary: dict[str, Any] = field(repr=False)
     """What the command prints with --json."""
+
+
+@dataclass(frozen=True, eq=False)
+class Order:
+    """An order of a symmetric matrix, and what its Cholesky factor takes."""
+
+    perm: NDArray[np.int32]
+    """Element i is the row that comes at position i. matrix[perm][:, perm] is the ordered matrix."""
+
+    iperm: NDArray[np.int32]
+    """Element i is the position of row i."""
+
+    tree: NDArray[np.int32] = field(repr=False)
+    """A row for each separator and leaf: its first position, its size, and its parent's row. The root is the last, and
+    its parent is -1."""
+
+    factor_entries: int
+    """With the diagonal."""
+
+    operations: int
+    """The sum of the squares of the entries in the factor's columns."""
+
+    ids: NDArray[np.uint64] | list[Any] | None = field(repr=False)
+    """What a file or a NetworkX graph calls row i. None where rows are known by their position."""
+
+    notes: list[str] = field(repr=False)
+    """What was merged, dropped or decided on the way. The logger "terapart" gets these too."""
+
+    summary: dict[str, Any] = field(repr=False)
+    """What the command prints with --json."""

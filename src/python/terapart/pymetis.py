@@ -1,4 +1,4 @@
-"""pymetis's part_graph, so that `from terapart import pymetis` moves a program over."""
+"""pymetis's part_graph and nested_dissection, so that `from terapart import pymetis` moves a program over."""
 
 import enum
 import itertools
@@ -11,9 +11,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ._graphs import as_numbers
+from ._order import order
 from ._partition import partition
 
-__all__ = ["CSRAdjacency", "GraphPartition", "ObjType", "Options", "part_graph", "zero_copy_dtype"]
+__all__ = ["CSRAdjacency", "GraphPartition", "ObjType", "Options", "nested_dissection", "part_graph", "zero_copy_dtype"]
 
 _UNSET = -1
 
@@ -89,8 +90,7 @@ def part_graph(
     """
     options = options or Options()
     is_volume = options.objtype == ObjType.VOL
-    if options.numbering > 0:
-        raise ValueError("the numbering must be 0 or the default")
+    _check_numbering(options)
     if options.minconn > 0 or (is_volume and vsize is not None):
         warnings.warn("minconn and vsize have no effect here; the C library honours them", stacklevel=2)
     starts, neighbors = _arrays_of(adjacency, xadj, adjncy)
@@ -115,8 +115,33 @@ def part_graph(
     return GraphPartition(result.summary["volume"] if is_volume else result.cut, result.blocks.tolist())
 
 
+def nested_dissection(
+    adjacency: Any = None,
+    xadj: Any = None,
+    adjncy: Any = None,
+    vweights: Any = None,
+    options: Options | None = None,
+) -> tuple[list[int], list[int]]:
+    """Returns the vertex at each position of an order that fills in little, and the position of each vertex.
+
+    The graph is given as for part_graph. Of the options only the seed has an effect.
+    """
+    options = options or Options()
+    _check_numbering(options)
+    starts, neighbors = _arrays_of(adjacency, xadj, adjncy)
+    if len(starts) == 1:
+        return [], []
+    found = order(_Rows(starts, neighbors), vertex_weights=vweights, seed=max(0, options.seed))
+    return found.perm.tolist(), found.iperm.tolist()
+
+
+def _check_numbering(options: Options) -> None:
+    if options.numbering > 0:
+        raise ValueError("the numbering must be 0 or the default")
+
+
 class _Rows:
-    """As much of a SciPy matrix as partition looks at."""
+    """As much of a SciPy matrix as partition and order look at."""
 
     format = "csr"
     data = None

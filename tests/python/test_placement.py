@@ -30,6 +30,17 @@ def test_nodes_may_come_and_go():
         terapart.partition(changed, 4, from_={"other": 1})
 
 
+def test_a_file_cannot_name_networkx_nodes(tmp_path):
+    path = tmp_path / "old"
+    path.write_text("0 0\n1 0\n2 1\n3 1\n")
+    shuffled = nx.path_graph([2, 0, 3, 1])
+    with pytest.raises(ValueError, match="a dict by node"):
+        terapart.partition(shuffled, 2, from_=path)
+    with pytest.warns(terapart.InputWarning, match="by their positions"):
+        terapart.partition(shuffled, 2, fixed=path)
+    assert list(terapart.partition(nx.path_graph(4), 2, from_=path).blocks) == [0, 0, 1, 1]
+
+
 def test_blocks_without_their_ids_are_refused(tmp_path):
     path = tmp_path / "edges.txt"
     path.write_text("a b\nb c\nc d\n")
@@ -41,7 +52,7 @@ def test_blocks_without_their_ids_are_refused(tmp_path):
     assert terapart.partition(path, 2, from_=tmp_path / "old").summary["moved"] == 0
 
 
-@pytest.mark.parametrize("machine", [(2, 4), [2, 4], "2x4"])
+@pytest.mark.parametrize("machine", [(2, 4), [2, 4], np.array([2, 4]), "2x4"])
 def test_a_machine(machine):
     result = terapart.partition(EDGES, machine, distances=(5, 1), target_weights=np.ones(8))
     between_nodes = np.count_nonzero(result.blocks[EDGES[0]] // 4 != result.blocks[EDGES[1]] // 4)

@@ -15,8 +15,11 @@ internal static class KeptWhole
     /// <summary>After more has moved, joining the pieces and balancing again would take as long as the run.</summary>
     private const double MildShare = 0.15;
 
-    /// <summary>The cost may grow by this factor. Beyond that, the pieces are what keeps the moves few.</summary>
-    private const double MostLoss = 1.05;
+    /// <summary>
+    /// The cost may grow by this factor. Beyond that, the pieces are what keeps the moves few, which counts most where
+    /// the caller has limited or priced them.
+    /// </summary>
+    private const double MostLossIfAsked = 1.05, MostLoss = 1.3;
 
     /// <summary>The pieces, a copy of the blocks and its marks.</summary>
     private const int BytesPerVertex = 24;
@@ -47,8 +50,22 @@ internal static class KeptWhole
         var judged = problem with { Homes = homes.IsBinding ? homes : homes with { MostMoved = null } };
         var whole = PartitionQuality.Measure(run, judged, mended);
         var broken = PartitionQuality.Measure(run, judged, blocks);
-        if (whole.Discounted(MostLoss).IsNoWorseThan(broken))
+        run.LogStep(() => $"whole blocks cut {whole.Cut}{(whole.IsFeasible ? "" : ", beyond a limit")}");
+        if (whole.Discounted(homes.IsAsked ? MostLossIfAsked : MostLoss).IsNoWorseThan(broken))
             run.Team.Copy(mended, blocks);
+    }
+
+    /// <summary>A search sees only the cost. If mending what it has broken takes all its gain, it is undone.</summary>
+    public static void Around(RunContext run, Problem problem, NativeArray<uint> blocks, Action search)
+    {
+        using var first = problem.Homes == null ? null : run.CopyOf(blocks);
+        search();
+        if (first == null)
+            return;
+        Mend(run, problem, blocks);
+        var found = PartitionQuality.Measure(run, problem, blocks);
+        if (!found.IsNoWorseThan(PartitionQuality.Measure(run, problem, first)))
+            run.Team.Copy(first, blocks);
     }
 
     private static long[] PiecesByBlock(RunContext run, Problem problem, NativeArray<uint> blocks)

@@ -12,8 +12,17 @@ internal class MoveObjective(Partition partition)
 
     /// <summary>The size of a loss that is small for this vertex.</summary>
     /// <param name="ties">The vertex's edge weight by block.</param>
-    public virtual double LossScale(uint vertex, RatingMap ties) =>
-        Communication.TotalOf(ties) / Math.Sqrt(Partition.Graph.Degree(vertex));
+    public virtual double LossScale(uint vertex, RatingMap ties)
+    {
+        var graph = Partition.Graph;
+        double degree = graph.Degree(vertex);
+
+        // Under a tariff the ratings hold what far edges and homes save, and such a scale would melt the near borders.
+        double weight = Partition.Tariff is { } tariff
+            ? degree * tariff.Nearest * graph.Totals.ArcWeight / graph.Totals.Arcs
+            : Communication.TotalOf(ties);
+        return weight / Math.Sqrt(degree);
+    }
 
     /// <summary>May run on many workers at once, but never during a move.</summary>
     public virtual double Gain(int worker, uint vertex, RatingMap ties, uint from, uint to) =>

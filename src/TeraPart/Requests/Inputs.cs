@@ -61,8 +61,13 @@ internal sealed class Inputs
         Read(column, vertices, new Formats.BlockRange(vertices.Count, blockCount, mayBeFree));
 
     /// <summary>The partition before a change, in which a new vertex gets None.</summary>
-    public NativeArray<uint>? ReadEarlierBlocks(Column? column, Roster vertices) =>
-        Read(column, vertices, Formats.BlockRange.Earlier(vertices.Count));
+    public NativeArray<uint>? ReadEarlierBlocks(Column? column, Roster vertices)
+    {
+        var blocks = Read(column, vertices, Formats.BlockRange.Earlier(vertices.Count));
+        if (blocks != null)
+            EarlierRows.CheckTies(_workspace.Run, column!.Path ?? "the earlier partition", blocks, vertices);
+        return blocks;
+    }
 
     private NativeArray<uint>? Read(Column? column, Roster vertices, Formats.BlockRange range)
     {

@@ -59,7 +59,7 @@ internal sealed class Partitioner(RunContext run, Method method, StandIn? standI
             problem = problem with { IsContiguous = components is { Count: 1, Obstacle: null } };
         problem = problem with { Patience = PatienceFor(problem, Preset.Strong) };
         var timed = new TimedSearch(run, problem, search, method, SolveAfresh) { KeepsLineage = start != null };
-        timed.Improve(blocks, cost);
+        KeptWhole.Around(run, problem, blocks, () => timed.Improve(blocks, cost));
         return (blocks, obstacle);
     }
 

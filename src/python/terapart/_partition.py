@@ -14,7 +14,7 @@ from . import _library
 from ._arguments import Arguments, is_absent, translate
 from ._call import Call
 from ._graphs import Graph, as_numbers, graph_of
-from ._placement import block_count_of, earlier_blocks, machine_of
+from ._placement import block_count_of, check_files_by_position, earlier_blocks, machine_of
 from ._result import InputWarning, LimitWarning, Result
 
 _log = logging.getLogger("terapart")
@@ -133,6 +133,7 @@ def partition(
             source.values = np.broadcast_to(np.int8(1), source.second.shape)
     if source.nodes is not None and num_vertices not in (None, len(source.nodes)):
         raise ValueError(f"num_vertices is {num_vertices}, but the graph has {len(source.nodes)} nodes")
+    check_files_by_position(options, source.nodes)
     blocks = machine_of(k)
     _check_shares(target_weights, block_count_of(blocks))
 

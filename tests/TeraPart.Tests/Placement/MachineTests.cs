@@ -1,4 +1,5 @@
 using TeraPart.Partitions;
+using TeraPart.Requests;
 using static TeraPart.Tests.Placement.PlainPlacement;
 
 namespace TeraPart.Tests.Placement;
@@ -21,6 +22,21 @@ public class MachineTests
         if (first != second)
             Assert.Equal(LevelOf(first, second, factors), plan.LevelOf((int)uint.LeadingZeroCount(paths[first] ^ paths[second])));
     });
+
+    [Fact]
+    public void ThePolishersLossesAreThoseOfNearEdges()
+    {
+        using var run = Harness.NewRun();
+        using var graph = Shapes.Grid(8, 8).Compress(run);
+        var request = GraphPartitioner.RequestOf(new GraphSource(Source.OfArrays(_ => graph)), new PartitionOptions(4) { Machine = [2, 2], Distances = [1000, 1] });
+        using var problem = Problem.Of(run, graph, request.Limits);
+        var partition = problem.Start(run, run.ToNative(Tiles(8, 2)));
+        using var raters = partition.NewRaters(run);
+        const uint OnTheBorder = 11;
+        raters[0].Rate(OnTheBorder);
+
+        Assert.Equal(2 * partition.Tariff!.Nearest, new MoveObjective(partition).LossScale(OnTheBorder, raters[0].Map));
+    }
 
     [Fact]
     public void AnyMachineGetsAValidPartitionAndTrueFigures() => Harness.ForSeeds(80, random =>

@@ -42,12 +42,34 @@ public sealed class PlacementCommandTests : IDisposable
     public void RowsWithoutIdsMayBeFewerOrMore(string rows, string warning) =>
         _folder.Run($"({rows}) >other && terapart -k 4 g.graph --from other --no-output").Failed(0, "warning", warning);
 
+    [Fact]
+    public void FreeMovesFitBlocksToAMachineThatTheyIgnored()
+    {
+        _folder.Write("stripes", string.Concat(Enumerable.Range(0, 1600).Select(vertex => $"{vertex / 200 * 3 % 8}\n")));
+
+        var outcome = _folder.Run("terapart -k 2x4 g.graph --from stripes --move-cost 0 --no-output --json").Succeeded();
+
+        Assert.InRange(outcome["machineCost"], 400, 600);
+    }
+
+    [Fact]
+    public void BlocksOfRenumberedVerticesGetAWarning()
+    {
+        int[] shuffled = [.. _tiles];
+        new Random(1).Shuffle(shuffled);
+        _folder.Write("shuffled", string.Concat(shuffled.Select(block => $"{block}\n")));
+
+        _folder.Run("terapart -k 4 g.graph --from shuffled --no-output").Failed(0, "warning", "as random ones would");
+        Assert.DoesNotContain("warning", _folder.Run("terapart -k 4 g.graph --from old --no-output").Succeeded().Error, StringComparison.Ordinal);
+    }
+
     [Theory]
     [InlineData("seq 5000 6000 | sed 's/$/ 1/' >p; terapart -k 4 g.graph --from p", "only 0 of its 1001 ids")]
     [InlineData("head -20 old >p; terapart -k 4 g.graph --from p", "belongs to another graph")]
     [InlineData("sed 7s/.*/-2/ old >p; terapart -k 4 g.graph --from p", "-1 for a new vertex")]
     [InlineData("sed '7s/.*//' old | head -1500 >p; terapart -k 4 g.graph --from p", "vertex 7")]
     [InlineData("printf 'a b\\nb c\\nc d\\n' >e.txt; printf '0\\n1\\n1\\n' >p; terapart -k 2 e.txt --from p", "start each row with its id")]
+    [InlineData("cp old old.vtu; terapart -k 4 g.graph --from old.vtu", "is not read back")]
     [InlineData("terapart -k 4 g.graph --max-moved 5%", "--max-moved needs --from")]
     [InlineData("terapart evaluate g.graph old --max-moved 5%", "--max-moved needs --from")]
     [InlineData("terapart -k 4 g.graph --move-cost 1", "--move-cost needs --from")]

@@ -150,8 +150,9 @@ public class RepartitionTests
         var (x, y) = (random.Next(80), random.Next(80));
         for (int cell = 0; cell < 16 * 16; cell++)
             grid.Weights[(y + cell / 16) * 96 + x + cell % 16] = 2;
+        var options = new PartitionOptions(16) { From = before, Preset = random.Pick(Preset.Default, Preset.Strong) };
 
-        int[] blocks = Harness.Partition(grid, new PartitionOptions(16) { From = before }, random.Pick(1, 2, 16), lowered: false).Blocks;
+        int[] blocks = Harness.Partition(grid, options, random.Pick(1, 2, 16), lowered: false).Blocks;
 
         grid.AssertValid(blocks, 16);
         Assert.Equal(16, grid.Pieces(blocks));

@@ -32,6 +32,8 @@ internal static class PartitionReader
     public static NativeArray<uint> Read(RunContext run, InputFile file, Roster vertices, BlockRange range)
     {
         file.Unpack();
+        if (file.Name.EndsWith(".vtu", StringComparison.OrdinalIgnoreCase))
+            throw file.Error("a .vtu is for viewing, and is not read back; give a partition file");
         return NpyArray.IsAt(file)
             ? PartitionArray.Read(run, new NpyArray(file), vertices, range)
             : PartitionText.Read(run, file, vertices, range);

@@ -74,14 +74,13 @@ internal sealed class HomeStarts(
         bool mayDiffuse = isOverloaded && !LevelShape.Of(level.Graph).IsIrregular(_best.Cut);
         for (int start = 0; start < ThriftyStarts && mayDiffuse && _best!.Excess > 0; start++)
             Offer("that is thrifty", Grown(donors), thrifty);
-        if (donors.Count > 0 && (isThorough || _best!.Excess > 0 || AreMovesDear))
+        if (donors.Count > 0 && ((isThorough && _homes.IsAsked) || _best!.Excess > 0 || AreMovesDear))
             Offer("without donors", Grown(donors: []), thrifty);
         if (MayStartAfresh)
             Offer("afresh", level.Start(run, Afresh(run, level, solve)), generous);
 
         // The limit that is only the default is no reason for islands.
-        bool isAsked = _homes.IsBinding || _homes.MostMoved == null;
-        if (isOverloaded && isAsked && (isTight || AreMovesDear))
+        if (isOverloaded && _homes.IsAsked && (isTight || AreMovesDear))
             Offer("with islands", Grown(donors: []), quick, handicap: isInput ? 1 : HandicapOfIslands);
         return _best!.Partition;
     }

@@ -22,7 +22,8 @@ internal sealed class Resettling(RunContext run, Problem problem, Effort effort,
         var blocks = start == null ? Run() : Run(start);
         long moved = _homes.MovedIn(run, problem.Ranks, blocks);
         bool isRefused = _homes.IsBinding && moved > _homes.MostMoved;
-        bool triesAfresh = start == null && !isRefused && moved - _homes.Lost > Upheaval * _homes.TotalSize;
+        bool isUpheaval = moved - _homes.Lost > Upheaval * _homes.TotalSize;
+        bool triesAfresh = start == null && !isRefused && (isUpheaval || MayNestAnew(blocks));
         if (!isRefused && !triesAfresh && effort.Scouts == 0)
             return blocks;
 
@@ -38,6 +39,12 @@ internal sealed class Resettling(RunContext run, Problem problem, Effort effort,
             best.Offer(Run(best.Blocks!));
         return best.Take();
     }
+
+    /// <summary>Old blocks that ignore the machine cannot be mended to fit it.</summary>
+    private bool MayNestAnew(NativeArray<uint> mended) =>
+        problem is { Layout: not null, IsSpread: false }
+        && !(_homes.MostMoved < Upheaval * _homes.TotalSize)
+        && _homes.Price * _homes.TotalSize < LevelCuts.Measure(run, problem, mended).Cost;
 
     private NativeArray<uint> Run(params NativeArray<uint>[] parents) =>
         new DeepMultilevel(run, problem, effort, _rng.Next()).Partition(parents);

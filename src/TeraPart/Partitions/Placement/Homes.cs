@@ -34,6 +34,9 @@ internal sealed record Homes(NativeArray<uint> Blocks, VertexWeights Stakes) : I
     /// <summary>Whether passing that limit makes a partition infeasible. Otherwise it is only aimed at.</summary>
     public bool IsBinding { get; init; }
 
+    /// <summary>Whether the caller has set the limit or the price.</summary>
+    public bool IsAsked => IsBinding || MostMoved == null;
+
     /// <summary>Whether every vertex has a block, and every block a vertex.</summary>
     public bool AreAllPlaced { get; init; }
 

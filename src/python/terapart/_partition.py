@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from ._arguments import Arguments, is_absent
 from ._call import PartitionCall
 from ._graphs import Graph, as_numbers, graph_of
-from ._placement import block_count_of, earlier_blocks, machine_of
+from ._placement import block_count_of, check_files_by_position, earlier_blocks, machine_of
 from ._result import Result
 
 _ONLY_OF_THE_COMMAND = {
@@ -125,17 +125,16 @@ def partition(
         wants_weights = True
         if source.second is not None and not is_array and not takes_own_values:
             source.values = np.broadcast_to(np.int8(1), source.second.shape)
-    if source.nodes is not None and num_vertices not in (None, len(source.nodes)):
-        raise ValueError(f"num_vertices is {num_vertices}, but the graph has {len(source.nodes)} nodes")
+    vertices = source.vertex_count(num_vertices)
+    check_files_by_position(options, source.nodes)
     blocks = machine_of(k)
     _check_shares(target_weights, block_count_of(blocks))
 
     # The default preset goes unsaid, since the other algorithms have none.
     if preset == "default" and algorithm not in (None, "multilevel"):
         preset = None
-    vertices = len(source.nodes) if source.nodes is not None else num_vertices
     options.update(blocks=blocks, from_=earlier_blocks(from_, source.nodes), preset=preset, edge_weights=wants_weights,
-                   num_vertices=(source.order or None) if vertices is None else vertices)
+                   num_vertices=vertices)
     call = PartitionCall(source, Arguments(options))
     summary = call.serve(progress)
     imbalance = float(summary["imbalance"])

@@ -80,7 +80,7 @@ internal static class Program
             return false;
         var parsed = Parsing.Parse(partition.Root, args is [PartitionCommand.Name, .. var rest] ? rest : args);
         return parsed.Errors.Count == 0 && parsed.CommandResult.Command == partition.Root
-            && partition.Options.NamesOnlyOneGraph(parsed);
+            && parsed.Action is not HelpAction && partition.Options.NamesOnlyOneGraph(parsed);
     }
 
     private static int Invoke(ParseResult parsed, RootCommand root, string[] args)

@@ -1,3 +1,4 @@
+using System.Numerics;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using System.Text;
@@ -30,11 +31,10 @@ internal static unsafe partial class MetisApi
         try
         {
             var abi = MetisAbi.Parse(Marshal.PtrToStringUTF8((nint)arguments->Declared));
-            using var workspace = new Workspace(RunSettings.InPlaceOfMetis.Start(CancellationToken.None));
             if (abi.UsesWideIndices(arguments->Count, arguments->Offsets))
-                MetisCall<long>.Of(workspace, *arguments, abi).Serve();
+                Serve<long>(*arguments, abi);
             else
-                MetisCall<int>.Of(workspace, *arguments, abi).Serve();
+                Serve<int>(*arguments, abi);
             return Ok;
         }
         catch (Exception error)
@@ -42,6 +42,31 @@ internal static unsafe partial class MetisApi
             Say(error.Message);
             return CodeOf(error);
         }
+    }
+
+    private static void Serve<T>(MetisArguments given, MetisAbi abi)
+        where T : unmanaged, IBinaryInteger<T>, IMinMaxValue<T>
+    {
+        var settings = RunSettings.InPlaceOfMetis;
+        if (given.IsForMatrix && IsSmall<T>(given))
+            settings = settings with { Threads = 1 };
+        using var workspace = new Workspace(settings.Start(CancellationToken.None));
+        MetisCall<T> call = given.Function switch
+        {
+            MetisFunction.NodeND or MetisFunction.NodeNDP => new MetisOrderCall<T>(workspace, given, abi),
+            _ when given.IsForMatrix => new MetisSeparatorCall<T>(workspace, given, abi),
+            _ => new MetisPartitionCall<T>(workspace, given, abi),
+        };
+        call.Serve();
+    }
+
+    /// <summary>Such a matrix is one worker's job, and starting the others would take longer than that job.</summary>
+    private static bool IsSmall<T>(MetisArguments given) where T : unmanaged, IBinaryInteger<T>
+    {
+        const long MostVertices = 1 << 12, MostArcs = 1 << 15;
+        return given.Count != null && given.Offsets != null
+            && long.CreateTruncating(*(T*)given.Count) is >= 0 and <= MostVertices and var vertices
+            && long.CreateTruncating(((T*)given.Offsets)[vertices]) <= MostArcs;
     }
 
     private static int CodeOf(Exception error) => error switch

@@ -24,4 +24,7 @@ internal unsafe struct MetisArguments
     public void* Objval, Part, Npart;
     public void** Xadj, Adjncy;
     public void* Perm, Iperm, Sizes, Hmarker;
+
+    /// <summary>Whether the function orders or separates.</summary>
+    public readonly bool IsForMatrix => Function >= MetisFunction.NodeND;
 }

@@ -25,14 +25,6 @@ internal abstract unsafe class MetisCall<T> where T : unmanaged, IBinaryInteger<
 
     protected MetisOptions Options { get; }
 
-    public static MetisCall<T> Of(Workspace workspace, MetisArguments given, MetisAbi abi) => given.Function switch
-    {
-        MetisFunction.NodeND or MetisFunction.NodeNDP => new MetisOrderCall<T>(workspace, given, abi),
-        MetisFunction.ComputeVertexSeparator or MetisFunction.NodeRefine =>
-            new MetisSeparatorCall<T>(workspace, given, abi),
-        _ => new MetisPartitionCall<T>(workspace, given, abi),
-    };
-
     public abstract void Serve();
 
     protected static void Require(void* argument, string name)

@@ -17,6 +17,9 @@ internal sealed class VertexSeparator : IDisposable
     /// <summary>A graph with more than this share of a quick run's arcs is worth the whole team.</summary>
     private const double LargeShare = 1.0 / 16;
 
+    /// <summary>A smaller graph is likely a piece of the caller's dissection, and gets only a piece's care.</summary>
+    private const double VerticesOfAWhole = 20_000;
+
     private readonly RunContext _run;
     private readonly PerWorker<Bench> _benches;
     private readonly StoredPiece _whole;
@@ -28,7 +31,8 @@ internal sealed class VertexSeparator : IDisposable
     /// <param name="mostShare">Of the whole weight, for either side.</param>
     public VertexSeparator(RunContext run, Graph graph, OrderEffort effort, double mostShare)
     {
-        (_run, _care, _goal) = (run, effort.CareFor(1), new SeparatorGoal(mostShare, Evenness));
+        (_run, _goal) = (run, new SeparatorGoal(mostShare, Evenness));
+        _care = effort.CareFor(Math.Min(1, graph.VertexCount / VerticesOfAWhole));
         _benches = run.PerWorker(() => new Bench(run, graph));
         using var vertices = run.NewShared<uint>(graph.VertexCount);
         run.Team.ForEach(vertices.Length, vertex => vertices[vertex] = vertex);

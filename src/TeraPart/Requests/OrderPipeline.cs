@@ -43,6 +43,12 @@ internal sealed record OrderAnswer(
 /// <summary>The one way from a request for an order to its answer: validate, load, order and write.</summary>
 internal static class OrderPipeline
 {
+    /// <summary>What any order needs beyond a plain run. The graph leaves room for it.</summary>
+    private const int FurtherBytesPerVertex = 32;
+
+    /// <summary>What the order of a mesh needs, for the advice in a refusal. Reductions often make it less.</summary>
+    private const long UsualBytesPerVertex = 32, UsualBytesPerArc = 12;
+
     /// <summary>Also commits the workspace's outputs.</summary>
     public static OrderAnswer Serve(Workspace workspace, OrderRequest request)
     {
@@ -52,6 +58,7 @@ internal static class OrderPipeline
         var output = workspace.OpenOptionalOutput(request.Path);
         var treeOutput = workspace.OpenOptionalOutput(request.TreePath);
         run.Clock.Progress.ExpectedCycles = 2;
+        run.Budget.FurtherBytesPerVertex = FurtherBytesPerVertex;
         var graph = inputs.Load(request.Source.Reading).Graph;
         request = request.OnceLoaded?.Invoke(request, graph) ?? request;
         var file = new PartitionFile(run, graph.Ids, format) { Title = "position" };
@@ -79,6 +86,10 @@ internal static class OrderPipeline
             throw new InvalidInputException($"the vertices have {graph.ConstraintCount} weights, "
                 + "but an order takes only one: the number of rows that a vertex stands for");
         }
+        long usualBytes = run.Budget.LeastLimit(graph.VertexCount, graph.ColumnCount)
+            + UsualBytesPerVertex * graph.VertexCount + UsualBytesPerArc * graph.ArcCount;
+        run.Memory.Forecast = live => Math.Max(usualBytes, run.Memory.Overhead + live + live / 4);
+
         using var rows = new MatrixRows(run, graph, request.HeedsWeights);
         var orderer = new Orderer(run.Repeatable(), OrderEffort.Of(request.Preset), (ulong)request.Seed)
         {

@@ -1,7 +1,7 @@
 import difflib
 import inspect
 import os
-from collections.abc import PartitionCallable, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any, Literal, NoReturn
 
 import numpy as np

@@ -35,7 +35,7 @@ public partial class ManualTests
         string[] outputs = Array.ConvertAll(Manual.Blocks("docs/c.md", "c"), program => folder.Run(
             $"gcc -Wall -Werror '{folder.Write("program.c", program)}' -I'{NativeBinary.Artifacts}' "
             + $"'{NativeBinary.Library}' -Wl,-rpath,'{NativeBinary.Artifacts}' && ./a.out").Succeeded().Output);
-        Assert.Matches("^cut 1; .*\n(0\n0\n1\n1|1\n1\n0\n0)\n$", string.Concat(outputs));
+        Assert.Matches("^cut 1; .*\n(0\n0\n1\n1|1\n1\n0\n0)\n7 entries; .*\n$", string.Concat(outputs));
     }
 
     /// <summary>An indented block is not run. Only measurements, on graphs that do not ship, may have one.</summary>

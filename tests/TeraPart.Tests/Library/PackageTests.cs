@@ -32,6 +32,14 @@ public sealed class PackageTests : IClassFixture<Packages>, IDisposable
         Assert.Contains("[libterapart.so.0]", _folder.Run("readelf -d own").Output, StringComparison.Ordinal);
     }
 
+    [WithToolsFact("git", "gcc")]
+    public void TheFolderStandsInForMetis() => _folder.Run($"""
+        set -e; folder='{_packages.Prefix}/lib/terapart/metis'
+        gcc '{NativeBinary.Clients}/metis_order_client.c' -I"$folder" -L"$folder" -lmetis
+        LD_LIBRARY_PATH=$folder ./a.out
+        cmp "$folder/libmetis.so.5" '{_packages.Prefix}/lib/libterapart.so.0'
+        """).Succeeded();
+
     /// <summary>The program itself calls nothing of ours, so a plain -lterapart would be dropped.</summary>
     [WithToolsFact("git", "pkg-config", "cmake", "gpmetis")]
     public void ALibraryThatCallsMetisGetsUsInItsPlace()
@@ -108,7 +116,7 @@ public sealed class PackageTests : IClassFixture<Packages>, IDisposable
         {
             _folder.Run("cp mesh.graph g.graph").Succeeded();
             foreach (string program in Docs.Manual.Pages.SelectMany(page => Docs.Manual.Blocks(page, "csharp")))
-                Assert.Matches(@"vertex 0 (is in block|sum to) \d+", RunInApp(program).Output);
+                Assert.Matches(@"vertex 0 (is in block|sum to|is at position) \d+", RunInApp(program).Output);
             RunInApp("""
                 using TeraPart;
                 var result = GraphPartitioner.Partition(GraphSource.FromFile(args[0]), new PartitionOptions(8));

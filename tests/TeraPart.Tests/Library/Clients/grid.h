@@ -1,12 +1,5 @@
 /* A square grid, as a graph and as a mesh of quadrangles. Define idx_t before including this. */
-#include <stdio.h>
-#include <stdlib.h>
-
-#define CHECK(condition)                    \
-  if (!(condition)) {                       \
-    printf("line %d\n", __LINE__);          \
-    exit(1);                                \
-  }
+#include "check.h"
 
 enum { SIDE = 30, CELLS = SIDE * SIDE, CORNERS = (SIDE + 1) * (SIDE + 1) };
 

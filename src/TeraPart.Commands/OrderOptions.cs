@@ -19,7 +19,7 @@ internal sealed class OrderOptions
         "--output", "-o", "FILE", "Each vertex's new position, from 0. Default GRAPH.iperm; - is standard output.");
 
     private readonly Option<OutputFormat?> _outputFormat = NewOption.Choice<OutputFormat>(
-        "--output-format", null, "Default: npy for that suffix, and otherwise text.");
+        "--output-format", null, "Default: npy for that suffix, and otherwise text. An order has no vtu form.");
 
     private readonly Option<bool> _noOutput = NewOption.Flag("--no-output", null, "Write no order.");
 

@@ -44,7 +44,8 @@ public sealed class OrderCommandTests : IDisposable
         string[] lines = File.ReadAllLines(_folder["out"]);
         Assert.All(lines[..headings], heading => Assert.Equal("id,position", heading));
         var byId = lines[headings..].Select(line => line.Split(separator)).ToDictionary(row => row[0], row => row[1]);
-        AssertCounts(_grid, [.. Enumerable.Range(0, byId.Count).Select(IdOf).Select(id => byId[id]).Select(int.Parse)], outcome);
+        var positions = Enumerable.Range(0, byId.Count).Select(vertex => byId[IdOf(vertex)]).Select(int.Parse);
+        AssertCounts(_grid, [.. positions], outcome);
     }
 
     [Fact]
@@ -136,7 +137,8 @@ public sealed class OrderCommandTests : IDisposable
         foreach (string name in new[] { "grid", "weighted" })
         {
             var theirs = _folder.Run($"LD_PRELOAD='{NativeBinary.Library}' ndmetis -seed=4 {name}").Succeeded();
-            var ours = _folder.Run($"mv {name}.iperm theirs; terapart ndmetis -seed=4 {name} && cmp theirs {name}.iperm");
+            File.Move(_folder[$"{name}.iperm"], _folder["theirs"], overwrite: true);
+            var ours = _folder.Run($"terapart ndmetis -seed=4 {name} && cmp theirs {name}.iperm");
             AssertFigures("theirs", theirs);
             AssertFigures("theirs", ours.Succeeded());
         }

@@ -34,11 +34,12 @@ public sealed class OrderLibraryTests : IDisposable
     [WithToolsFact("gcc", "ndmetis")]
     public void WeHaveAllPublicNamesOfMetisWithTheirValues()
     {
-        string[] Exports(string library) =>
-            _folder.Run($"nm -D --defined-only {library} | grep -oiP ' \\Kmetis_\\w+'").Succeeded().Output.Split('\n');
-        Assert.Equal(Exports("$(gcc -print-file-name=libmetis.so)").Order(), Exports($"'{Metis}/libmetis.so.5'").Order());
+        string Exports(string library) =>
+            _folder.Run($"nm -D --defined-only {library} | grep -oiP ' \\Kmetis_\\w+' | sort").Succeeded().Output;
+        Assert.Equal(Exports("$(gcc -print-file-name=libmetis.so)"), Exports($"'{Metis}/libmetis.so.5'"));
 
-        var constants = Regex.Matches(File.ReadAllText("/usr/include/metis.h"), @"(?m)^\s+(METIS_[A-Z0-9_]+)\s*(=|,|$)");
+        string header = File.ReadAllText("/usr/include/metis.h");
+        var constants = Regex.Matches(header, @"(?m)^\s+(METIS_[A-Z0-9_]+)\s*(=|,|$)");
         Assert.InRange(constants.Count, 50, 100);
         string prints = string.Concat(constants.Select(constant => $"printf(\"%d \", {constant.Groups[1]});"));
         _folder.Write("values.c", $"#include <metis.h>\n#include <stdio.h>\nint main(void) {{ {prints} }}\n");

@@ -55,7 +55,7 @@ internal sealed class NdmetisCommand(ReadOnlySpan<string> args)
 
     /// <summary>ndmetis orders by the weights, but then counts each vertex as one row.</summary>
     private static FactorSize SizeWithoutWeights(RunContext run, Graph graph, EliminationOrder order) =>
-        graph.VertexWeights.AreUnit ? order.Size : FactorCounts.Of(run, graph.Unweighted(), order.Vertices, []);
+        graph.VertexWeights.AreUnit ? order.Size : FactorCounts.Of(run, graph.Unweighted(), order.Vertices);
 
     /// <summary>In ndmetis's own words and numbers, which scripts search for.</summary>
     private static string Describe(string path, Graph graph, FactorSize size)

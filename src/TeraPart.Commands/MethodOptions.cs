@@ -18,7 +18,8 @@ internal sealed class MethodOptions
     private readonly Option<Objective?> _objective = NewOption.Choice<Objective>(
         "--objective", null, "Default: cut. max-cut lowers the worst block's cut.");
 
-    private readonly Option<long> _seed = NewSeedOption("Default 0. One thread and one seed always give the same file.");
+    private readonly Option<long> _seed =
+        NewSeedOption("Default 0. One thread and one seed always give the same file.");
 
     private readonly Option<bool> _deterministic = NewOption.Flag(
         "--deterministic", null, "The same file for one seed, whatever the number of threads.");

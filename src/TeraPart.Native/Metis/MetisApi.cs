@@ -48,7 +48,7 @@ internal static unsafe partial class MetisApi
         where T : unmanaged, IBinaryInteger<T>, IMinMaxValue<T>
     {
         var settings = RunSettings.InPlaceOfMetis;
-        if (given.IsForMatrix && IsSmall<T>(given))
+        if (IsSmall<T>(given))
             settings = settings with { Threads = 1 };
         using var workspace = new Workspace(settings.Start(CancellationToken.None));
         MetisCall<T> call = given.Function switch
@@ -60,7 +60,7 @@ internal static unsafe partial class MetisApi
         call.Serve();
     }
 
-    /// <summary>Such a matrix is one worker's job, and starting the others would take longer than that job.</summary>
+    /// <summary>Such an input is one worker's job, and starting the others would take longer than that job.</summary>
     private static bool IsSmall<T>(MetisArguments given) where T : unmanaged, IBinaryInteger<T>
     {
         const long MostVertices = 1 << 12, MostArcs = 1 << 15;

@@ -91,6 +91,13 @@ internal sealed unsafe class NativeArray<T> : IDisposable where T : unmanaged
         _used = 0;
     }
 
+    /// <summary>Ahead of freeing a large array, workers may each give back some of its pages.</summary>
+    public void DiscardPages(long firstByte, long bytes)
+    {
+        if (_reservation == null && firstByte + bytes <= ReservedBytes)
+            VirtualMemory.Discard((byte*)Pointer + firstByte, bytes);
+    }
+
     /// <summary>For an array that has stopped growing: gives back the unused part of its last huge pages.</summary>
     public void ShedUnused()
     {

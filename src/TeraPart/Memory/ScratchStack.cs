@@ -12,6 +12,8 @@ internal sealed unsafe class ScratchStack(MemoryLedger ledger, long capacity) : 
     /// <summary>Read it to set a mark, and write it to return to one.</summary>
     public long Top { get; set; }
 
+    public long TouchedBytes => _bytes.UsedBytes;
+
     /// <summary>The contents are undefined.</summary>
     public Buffer<T> Take<T>(long count) where T : unmanaged
     {
@@ -32,12 +34,21 @@ internal sealed unsafe class ScratchStack(MemoryLedger ledger, long capacity) : 
         return new Buffer<T>((T*)(_bytes.Pointer + Top), mostCount);
     }
 
+    /// <summary>Tells the ledger that so many of the peeked items are touched, and takes none of them.</summary>
+    public void MarkPeeked<T>(long count) where T : unmanaged => _bytes.MarkUsed(Top + count * sizeof(T));
+
     public Buffer<T> TakeFilled<T>(int count, T value) where T : unmanaged
     {
         var items = Take<T>(count);
         items.Span.Fill(value);
         return items;
     }
+
+    /// <summary>Of an empty stack. What it has touched is no longer resident.</summary>
+    public void Discard() => _bytes.Discard();
+
+    /// <summary>See <see cref="NativeArray{T}.DiscardPages"/>.</summary>
+    public void DiscardPages(long firstByte, long bytes) => _bytes.DiscardPages(firstByte, bytes);
 
     public void Dispose() => _bytes.Dispose();
 }

@@ -1,41 +1,7 @@
-using TeraPart.Graphs;
 using TeraPart.Memory;
-using TeraPart.Multilevel.Pairs;
-using TeraPart.Runs;
 using TeraPart.Threading;
 
 namespace TeraPart.Ordering;
-
-/// <summary>What one worker has for its steps of a dissection.</summary>
-internal sealed class Bench(RunContext run, Graph graph) : IDisposable
-{
-    private readonly NativeArray<int> _marks = run.Memory.ReserveBound<int>(graph.VertexCount + 1L);
-
-    public ScratchStack Scratch { get; } = NewStack(run, graph.VertexCount, graph.ArcCount);
-
-    public NeighborReader Reader { get; } = new(graph, run.Memory);
-
-    public BandPlaces Places { get; } = new(run.Memory);
-
-    /// <summary>A bound costs nothing until it is touched, so it is far above what such a piece needs.</summary>
-    public static ScratchStack NewStack(RunContext run, long vertices, long arcs) =>
-        new(run.Memory, (1 << 20) + 512 * vertices + 256 * arcs);
-
-    /// <summary>All 0, and to be left so.</summary>
-    public Buffer<int> Marks(int count)
-    {
-        _marks.MarkUsed(count);
-        return _marks.All.Part(0, count);
-    }
-
-    public void Dispose()
-    {
-        _marks.Dispose();
-        Scratch.Dispose();
-        Reader.Dispose();
-        Places.Dispose();
-    }
-}
 
 /// <summary>Handles a range of vertices.</summary>
 internal delegate void CrewBody(Bench bench, int begin, int end);
@@ -49,7 +15,8 @@ internal delegate void RowsBody(Bench bench, int begin, int end, Buffer<int> arc
 /// </summary>
 internal sealed class Crew
 {
-    private const int Grain = 2048;
+    /// <summary>A team takes ranges of so many vertices.</summary>
+    public const int Grain = 1024;
 
     private readonly WorkerTeam? _team;
     private readonly Func<int, Bench> _benchOf;
@@ -61,32 +28,40 @@ internal sealed class Crew
 
     public bool IsAlone => _team == null;
 
-    public void For(int count, CrewBody body)
+    public int RangesOf(int count) => IsAlone ? 1 : (count + Grain - 1) / Grain;
+
+    public void For(int count, CrewBody body) => For(count, Grain, body);
+
+    /// <summary>For steps that read each vertex's arcs, and so are worth sharing even on a small level.</summary>
+    public void ForRows(int count, CrewBody body) => For(count, RowsAtOnce(count), body);
+
+    /// <summary>Unmapping costs by the page, so a large team shares that too.</summary>
+    public void Free(ScratchStack stack)
     {
-        if (_team == null)
-            body(_benchOf(0), 0, count);
-        else
-            _team.For(count, Grain, (worker, begin, end) => body(_benchOf(worker), (int)begin, (int)end));
+        const long Slice = 1 << 18;
+        if (_team is { IsLarge: true } && stack.TouchedBytes > Slice)
+            _team.For(stack.TouchedBytes / Slice, 1, (_, slice, _) => stack.DiscardPages(slice * Slice, Slice));
+        stack.Dispose();
     }
 
     /// <summary>Replaces each number by the sum of those before it, and returns the total.</summary>
     public int SumUp(Buffer<int> numbers)
     {
-        int[] starts = new int[IsAlone ? 1 : numbers.Length / Grain + 2];
-        if (!IsAlone)
-            For((int)numbers.Length, (_, begin, end) => starts[begin / Grain + 1] = Sum(numbers.Slice(begin, end - begin)));
-        for (int piece = 1; piece < starts.Length; piece++)
-            starts[piece] += starts[piece - 1];
-        int total = 0;
-        For((int)numbers.Length, (_, begin, end) =>
-        {
-            int sum = starts[begin / Grain];
-            foreach (ref int number in numbers.Slice(begin, end - begin))
-                (number, sum) = (sum, sum + number);
-            if (end == numbers.Length)
-                total = sum;
-        });
+        if (IsAlone)
+            return SumUpAlone(numbers.Span, start: 0);
+        int count = (int)numbers.Length;
+        int[] starts = new int[RangesOf(count)];
+        For(count, (_, begin, end) => starts[begin / Grain] = Sum(numbers.Slice(begin, end - begin)));
+        int total = SumUpAlone(starts, start: 0);
+        For(count, (_, begin, end) => SumUpAlone(numbers.Slice(begin, end - begin), starts[begin / Grain]));
         return total;
+    }
+
+    public static int SumUpAlone(Span<int> numbers, int start)
+    {
+        foreach (ref int number in numbers)
+            (number, start) = (start, start + number);
+        return start;
     }
 
     /// <summary>Returns the arcs, and where each row starts among them.</summary>
@@ -98,10 +73,33 @@ internal sealed class Crew
         first[0] = 0;
         var arcs = store.Peek<int>(most + 2);
         if (_team == null)
-            body(_benchOf(0), 0, count, arcs, first.From(1));
+            WriteAlone(store, count, first.From(1), arcs, body);
         else
-            WriteInTurns(count, first.From(1), arcs, mostOf, body);
+            WriteInTurns(store, count, first.From(1), arcs, mostOf, body);
         return (first, store.Take<int>(first[count]));
+    }
+
+    private long RowsAtOnce(int count) => WorkerTeam.GrainFor(count, _team?.Size ?? 1, least: Grain / 16, most: Grain);
+
+    private void For(int count, long grain, CrewBody body)
+    {
+        if (_team == null)
+            body(_benchOf(0), 0, count);
+        else
+            _team.For(count, grain, (worker, begin, end) => body(_benchOf(worker), (int)begin, (int)end));
+    }
+
+    /// <summary>By ranges, so that a memory limit ends the run before all of the arcs are there.</summary>
+    private void WriteAlone(ScratchStack store, int count, Buffer<int> ends, Buffer<int> arcs, RowsBody body)
+    {
+        for (int begin = 0, start = 0; begin < count; begin += Grain)
+        {
+            int end = Math.Min(begin + Grain, count);
+            body(_benchOf(0), begin, end, arcs.From(start), ends.From(begin));
+            foreach (ref int rowEnd in ends.Slice(begin, end - begin))
+                rowEnd += start;
+            store.MarkPeeked<int>(start = ends[end - 1]);
+        }
     }
 
     private static int Sum(Span<int> numbers)
@@ -113,11 +111,13 @@ internal sealed class Crew
     }
 
     /// <summary>Each range is written aside, and copied once those before it have taken their places.</summary>
-    private void WriteInTurns(int count, Buffer<int> ends, Buffer<int> arcs, Func<int, int, long> mostOf, RowsBody body)
+    private void WriteInTurns(
+        ScratchStack store, int count, Buffer<int> ends, Buffer<int> arcs, Func<int, int, long> mostOf, RowsBody body)
     {
         var turnstile = new Turnstile();
         int taken = 0;
-        _team!.For(count, Grain, (worker, begin, end) =>
+        long grain = RowsAtOnce(count);
+        _team!.For(count, grain, (worker, begin, end) =>
         {
             Buffer<int> written = default;
             int start;
@@ -133,9 +133,10 @@ internal sealed class Crew
             finally
             {
                 // A piece that fails must take its turn too, or those after it would wait for ever.
-                using var turn = turnstile.Enter(begin / Grain);
+                using var turn = turnstile.Enter(begin / grain);
                 (start, taken) = (taken, taken + (int)written.Length);
             }
+            store.MarkPeeked<int>(start + written.Length);
             written.CopyTo(arcs.From(start));
             foreach (ref int rowEnd in ends.Slice(begin, end - begin))
                 rowEnd += start;

@@ -1,164 +1,138 @@
-using TeraPart.Graphs;
 using TeraPart.Memory;
 using TeraPart.Runs;
 using TeraPart.Threading;
 
 namespace TeraPart.Ordering;
 
-/// <summary>A piece of the dissection. Its vertices get the positions from Begin to End, and its own come last.</summary>
-/// <param name="Own">Where its separator starts. In a leaf that is the beginning.</param>
-internal readonly record struct TreeNode(int Begin, int Own, int End, int Depth);
-
-/// <summary>The vertices that lie in the order from there on, as a graph of their own.</summary>
-internal readonly record struct Piece(Rows Rows, int Begin, int Depth);
-
 /// <summary>
 /// Nested dissection. Large pieces are split in waves, in which the team shares each step. Smaller ones are each one
-/// worker's job, down to their leaves. A piece's random choices follow from its place in the order alone.
+/// worker's job, down to their leaves. A piece's random choices follow from its place in the order alone, so it does
+/// not matter who splits it.
 /// </summary>
-internal sealed class Dissection(RunContext run, Graph graph, OrderEffort effort, SeparatorGoal goal, ulong seed)
-    : IDisposable
+internal sealed class Dissection(RunContext run, Arrangement order, Recipe recipe) : IDisposable
 {
-    /// <summary>A piece is large if it has more than this share of the graph, unless it is quick anyway.</summary>
-    private const double LargeShare = 1.0 / 150;
+    /// <summary>The waves go on until each worker can expect so many subtrees.</summary>
+    private const double JobsPerWorker = 3;
 
-    private readonly PerWorker<Bench> _benches = run.PerWorker(() => new Bench(run, graph));
+    /// <summary>A separator grows with this power of its piece, as in a solid.</summary>
+    private const double Growth = 2 / 3.0;
+
+    private readonly PerWorker<Bench> _benches = run.PerWorker(() => new Bench(run, order.Graph));
     private readonly PerWorker<NativeList<TreeNode>> _nodes = run.PerWorker(() => new NativeList<TreeNode>(run.Memory));
-    private Buffer<uint> _order;
-    private double _totalWeight;
 
-    /// <summary>Down to here every piece is split if it can be, however small it is.</summary>
-    public int LeastDepth { get; init; }
-
-    /// <summary>Stretches of the order between which there is no edge. They cover all but the top separators.</summary>
-    public List<Range> Domains { get; } = [];
-
-    /// <summary>Rearranges the vertices, and returns the nodes with each one after its children.</summary>
-    /// <param name="order">The vertices to dissect, ascending. The others are to come after them.</param>
-    public NativeArray<TreeNode> Run(Buffer<uint> order)
+    /// <summary>Rearranges the pieces' vertices, and returns their nodes with each one after its children.</summary>
+    public NativeArray<TreeNode> Run(Piece[] roots)
     {
-        _order = order;
-        var whole = StoredPiece.Of(run, graph, order, new Crew(run.Team, _benches));
-        _totalWeight = whole.Piece.Rows.Total;
-        double largeCost = Math.Max(LargeShare * CostOf(whole.Piece), run.Thresholds.QuickArcs / 16.0);
-        List<StoredPiece> pieces = [whole];
-        List<StoredPiece> small = [];
-        for (int depth = 0; pieces.Count > 0; depth++)
+        double largeCount = run.Team.Size == 1
+            ? double.PositiveInfinity
+            : Math.Max(order.SparseCount / (JobsPerWorker * run.Team.Size), Wave.FewestVertices(run, order.Graph));
+
+        // A small team loses nothing by taking few pieces at a time, which saves memory.
+        int piecesAtOnce = Math.Max(1, run.Team.Size * run.Team.Size / 4);
+        Piece[] pieces = BySize(roots);
+        for (int wave = 0; ; wave++)
         {
-            run.Clock.Enter(Phase.Bisection, depth);
-            var bySize = pieces.ToLookup(each => CostOf(each.Piece) > largeCost && !IsLeaf(each.Piece));
-            small.AddRange(bySize[false]);
-            pieces = Split([.. bySize[true].OrderByDescending(each => CostOf(each.Piece))]);
+            var isLarge = pieces.ToLookup(piece => piece.Count > largeCount && !IsLeaf(piece));
+            if (!isLarge.Contains(true))
+                break;
+            run.Clock.Enter(Phase.Bisection, wave);
+            var splits = isLarge[true].Chunk(piecesAtOnce).SelectMany(SplitTogether);
+            pieces = BySize(splits.SelectMany(split => split.Sides).Concat(isLarge[false]));
         }
 
         run.Clock.Enter(Phase.Refinement);
-        StoredPiece[] jobs = [.. small.OrderByDescending(each => CostOf(each.Piece))];
-        run.Team.For(jobs.Length, 1, (worker, job, _) =>
-        {
-            using var stored = jobs[job];
-            Dissect(worker, stored.Piece);
-        });
-        Domains.AddRange(jobs.Select(job => job.Piece.Begin..(job.Piece.Begin + job.Piece.Rows.Count)));
-        run.LogStep(() => $"{Words.Count(jobs.Length, "subtree")} ordered");
-        return SortedNodes();
+        run.Team.For(pieces.Length, 1, (worker, index, _) => Dissect(worker, pieces[index]));
+        run.LogStep(() => $"{Words.Count(pieces.Length, "subtree")} ordered");
+
+        // Unmapping the benches takes a large team as long as a wave.
+        Bench[] benches = [.. _benches.Created];
+        run.Team.For(benches.Length, 1, (_, index, _) => benches[index].Dispose());
+
+        var nodes = _nodes.Created.SelectMany(list => Enumerable.Range(0, (int)list.Count).Select(at => list[at]));
+        return TreeNode.Sorted(run, _nodes.Created.Sum(list => list.Count), nodes);
     }
 
-    private static double CostOf(in Piece piece) => piece.Rows.ArcCount + 4.0 * piece.Rows.Count;
+    private static Piece[] BySize(IEnumerable<Piece> pieces) =>
+        [.. pieces.OrderByDescending(piece => piece.Count)];
 
-    private bool IsLeaf(in Piece piece) => piece.Rows.Count <= (piece.Depth < LeastDepth ? 1 : effort.LeafSize);
+    private bool IsLeaf(in Piece piece) =>
+        piece.Count <= (piece.Depth < recipe.LeastDepth ? 1 : recipe.Effort.LeafSize);
 
-    private SeparatorCare CareFor(in Piece piece) => effort.CareFor(piece.Rows.Total / _totalWeight);
+    private Search SearchOf(Piece piece, Rows rows) => new(
+        SeparatorGoal.For(rows, piece.LikelySeparator),
+        recipe.Effort.CareFor((double)rows.Total / order.Graph.TotalWeight, rows),
+        Rng.Hash(Rng.Hash(recipe.Seed, (ulong)piece.Begin), (ulong)piece.Depth));
 
-    private Rng RngFor(in Piece piece) => new(Rng.Hash(seed, (ulong)piece.Begin), piece.Depth);
-
-    /// <summary>Takes over the pieces, and returns their sides.</summary>
-    private List<StoredPiece> Split(StoredPiece[] pieces)
+    private Split[] SplitTogether(Piece[] pieces)
     {
-        if (pieces.Length == 0)
-            return [];
-        using var wave = new Wave(run, _benches, goal, [.. pieces.Select(each => (each.Piece.Rows, CareFor(each.Piece), RngFor(each.Piece).Next()))]);
-        wave.FindSeparators();
-        var sides = new StoredPiece[pieces.Length][];
-        wave.ForEachPiece((worker, crew, index) =>
+        var splits = new Split[pieces.Length];
+        using (var wave = new Wave(run, _benches, order, pieces))
         {
-            using var stored = pieces[index];
-            var separator = wave.SeparatorOf(index);
-            sides[index] = separator.HasBothSides ? Halve(worker, crew, stored.Piece, separator) : [];
-        });
-        run.LogStep(() => $"{Words.Count(pieces.Length, "separator")}, the first of weight {wave.SeparatorOf(0).Weights[2]}, {wave.SeparatorOf(0).Weights[0]}:{wave.SeparatorOf(0).Weights[1]}");
-        run.Team.For(pieces.Length, 1, (worker, index, _) =>
-        {
-            if (sides[index].Length == 0)
-                OrderLeaf(worker, pieces[index].Piece);
-        });
-        return [.. sides.SelectMany(two => two)];
-    }
-
-    private StoredPiece[] Halve(int worker, Crew crew, Piece piece, Separator separator)
-    {
-        using var scratch = Bench.NewStack(run, piece.Rows.Count, 0);
-        var halving = new Halving(crew, scratch, piece, separator.Sides, _order);
-        _nodes[worker].Add(halving.Node);
-        StoredPiece SideOf(int side)
-        {
-            var store = Bench.NewStack(run, piece.Rows.Count, piece.Rows.ArcCount);
-            return new StoredPiece(halving.Side(store, side, separator.Weights[side]), store);
+            wave.Run(SearchOf, (crew, scratch, index, separator, arcs) =>
+                splits[index] = Halve(crew, scratch, pieces[index], separator, arcs));
         }
-        return [SideOf(0), SideOf(1)];
+        run.LogStep(() => $"{Words.Count(pieces.Length, "piece")} split, the largest by {splits[0].SeparatorCount}");
+
+        // What the largest pieces have touched would add to the peak of all later ones.
+        if (!run.Team.IsLarge && pieces[0].Count > order.SparseCount / 2)
+            _benches.Created.ToList().ForEach(bench => bench.Scratch.Discard());
+        run.Team.For(pieces.Length, 1, (worker, index, _) => Settle(worker, splits[index]));
+        return splits;
     }
 
     private void Dissect(int worker, in Piece piece)
     {
         run.Team.ThrowIfCancelled();
-        var bench = _benches[worker];
-        var scratch = bench.Scratch;
-        long mark = scratch.Top;
-        var separator = new Separator(scratch, IsLeaf(piece) ? 0 : piece.Rows.Count);
-        if (!IsLeaf(piece))
-        {
-            var rng = RngFor(piece);
-            new SeparatorSearch(bench, goal).Find(piece.Rows, CareFor(piece), ref separator, ref rng);
-        }
-        if (!separator.HasBothSides)
-        {
-            scratch.Top = mark;
-            OrderLeaf(worker, piece);
-            return;
-        }
-        var halving = new Halving(new Crew(bench), scratch, piece, separator.Sides, _order);
-        _nodes[worker].Add(halving.Node);
-        long beforeSides = scratch.Top;
-        for (int side = 0; side < 2; side++)
-        {
-            Dissect(worker, halving.Side(scratch, side, separator.Weights[side]));
-            scratch.Top = beforeSides;
-        }
-        scratch.Top = mark;
+        var split = IsLeaf(piece) ? new Split(piece, Sides: []) : SplitAlone(_benches[worker], piece);
+        Settle(worker, split);
+        foreach (var side in split.Sides)
+            Dissect(worker, side);
     }
 
-    private void OrderLeaf(int worker, in Piece piece)
+    private Split SplitAlone(Bench bench, in Piece piece)
     {
-        int count = piece.Rows.Count;
-        _nodes[worker].Add(new TreeNode(piece.Begin, piece.Begin, piece.Begin + count, piece.Depth));
-        MinimumFill.Order(run, _benches[worker], graph, _order.Part(piece.Begin, count));
+        long mark = bench.Scratch.Top;
+        var rows = order.Copy(bench.Alone, bench.Scratch, piece);
+        var search = SearchOf(piece, rows);
+        search.RunAlone(bench, rows);
+        var split = Halve(bench.Alone, bench.Aside, piece, search.Best, rows.ArcCount);
+        bench.Scratch.Top = mark;
+        return split;
     }
 
-    private NativeArray<TreeNode> SortedNodes()
+    private Split Halve(Crew crew, ScratchStack scratch, Piece piece, Separator separator, int arcs)
     {
-        var all = run.Memory.Allocate<TreeNode>(_nodes.Created.Sum(list => list.Count));
-        long count = 0;
-        foreach (var list in _nodes.Created)
+        var weights = separator.Weights;
+        if (weights[0] == 0 || weights[1] == 0)
+            return new Split(piece, Sides: []);
+        Piece SideOf(int side, int begin, int count)
         {
-            list.All.CopyTo(all.All.From(count));
-            count += list.Count;
+            double shrinkage = Math.Pow((double)weights[side] / weights.Total, Growth);
+            return new Piece(begin, count, piece.Depth + 1, arcs, shrinkage * (weights[Separator.Between] + 1));
         }
-        all.All.Span.Sort((first, second) => (first.End, -first.Depth).CompareTo((second.End, -second.Depth)));
-        return all;
+        var (first, second) = order.Halve(crew, scratch, piece, separator.Sides);
+        return new Split(piece, [SideOf(0, piece.Begin, first), SideOf(1, piece.Begin + first, second)]);
+    }
+
+    /// <summary>Makes the piece a node of the tree. One without sides is a leaf.</summary>
+    private void Settle(int worker, Split split)
+    {
+        var piece = split.Piece;
+        _nodes[worker].Add(new TreeNode(piece.Begin, split.Own, piece.End, piece.Depth));
+        if (split.Sides.Length == 0)
+            MinimumFill.Order(run, _benches[worker], order, piece, recipe.Score);
     }
 
     public void Dispose()
     {
         _benches.Dispose();
         _nodes.Dispose();
+    }
+
+    private readonly record struct Split(Piece Piece, Piece[] Sides)
+    {
+        public int Own => Sides is [_, var last] ? last.End : Piece.Begin;
+
+        public int SeparatorCount => Piece.End - Own;
     }
 }

@@ -5,44 +5,17 @@ using TeraPart.Threading;
 
 namespace TeraPart.Ordering;
 
-/// <summary>What a Cholesky factor takes.</summary>
-/// <param name="Entries">With the diagonal.</param>
-/// <param name="Operations">The sum of the squares of the columns' entries.</param>
-internal readonly record struct FactorSize(long Entries, Int128 Operations)
-{
-    /// <summary>Of so many columns that are alike, the last of which has that many entries below the diagonal.</summary>
-    public static FactorSize OfColumns(long columns, long below)
-    {
-        static Int128 SquaresUpTo(Int128 last) => last * (last + 1) * (2 * last + 1) / 6;
-        return columns == 1
-            ? new(below + 1, (below + 1) * (below + 1))
-            : new(columns * below + columns * (columns + 1) / 2, SquaresUpTo(below + columns) - SquaresUpTo(below));
-    }
-
-    public static FactorSize operator +(FactorSize first, FactorSize second) =>
-        new(first.Entries + second.Entries, first.Operations + second.Operations);
-
-    /// <summary>The sum over a range.</summary>
-    public static FactorSize Sum(WorkerTeam team, long count, Func<int, uint, FactorSize> sizeOf)
-    {
-        var sums = new FactorSize[team.Size];
-        team.For(count, ParallelArrays.LightGrain, (worker, begin, end) =>
-        {
-            var sum = sums[worker];
-            for (uint index = (uint)begin; index < end; index++)
-                sum += sizeOf(worker, index);
-            sums[worker] = sum;
-        });
-        return sums.Aggregate((first, second) => first + second);
-    }
-}
-
 /// <summary>
 /// Counts a factor exactly without forming it, after Gilbert, Ng and Peyton. A row of the factor is the subtree of the
 /// elimination tree that joins the row's earlier neighbours. Marks at their places and where their paths meet add up,
 /// from the leaves, to each column's count. All numbers here are positions in the order.
 /// </summary>
-internal sealed class FactorCounts(RunContext run, Graph graph, NativeArray<uint> order) : IDisposable
+/// <param name="stages">
+/// They cover the order with stretches. A stretch has edges to earlier positions only in itself and in earlier stages,
+/// and those of one stage share no descendant, so they are handled side by side.
+/// </param>
+internal sealed class FactorCounts(RunContext run, Graph graph, NativeArray<uint> order, IEnumerable<Range[]> stages)
+    : IDisposable
 {
     /// <summary>A root's parent. It is above every position.</summary>
     private const int None = int.MaxValue;
@@ -61,34 +34,59 @@ internal sealed class FactorCounts(RunContext run, Graph graph, NativeArray<uint
     private readonly NativeArray<int> _sums = run.NewShared<int>(graph.VertexCount);
     private readonly PerWorker<NeighborReader> _readers = run.PerWorker(() => new NeighborReader(graph, run.Memory));
 
-    /// <param name="domains">Stretches of the order that have no edge to any earlier position.</param>
-    public static FactorSize Of(RunContext run, Graph graph, NativeArray<uint> order, IReadOnlyList<Range> domains)
+    /// <summary>For any order.</summary>
+    public static FactorSize Of(RunContext run, Graph graph, NativeArray<uint> order) =>
+        Of(run, graph, order, stages: [[0..(int)order.Length]], parts: []).Whole;
+
+    /// <param name="parts">The columns of each of these stretches are also counted on their own.</param>
+    public static (FactorSize Whole, FactorSize[] Parts) Of(
+        RunContext run, Graph graph, NativeArray<uint> order, IEnumerable<Range[]> stages, Range[] parts)
     {
         run.Clock.Enter(Phase.Evaluation);
-        using var counts = new FactorCounts(run, graph, order);
-        run.Team.ForEach(order.Length, position => counts._positions[order[position]] = (int)position);
-        counts.GrowTree(domains);
-        counts.Rank();
-        counts.MarkRows();
-        return counts.AddUp();
+        using var counts = new FactorCounts(run, graph, order, stages);
+        counts.CountColumns();
+        return (counts.SizeOf(0..(int)order.Length), Array.ConvertAll(parts, counts.SizeOf));
     }
 
-    /// <summary>The domains grow side by side, and the separators then join them.</summary>
-    private void GrowTree(IReadOnlyList<Range> domains)
+    private FactorSize SizeOf(Range columns)
     {
-        run.Team.For(domains.Count, 1, (worker, index, _) =>
+        var (first, count) = columns.GetOffsetAndLength(_count);
+        return FactorSize.Sum(
+            run.Team, count, (_, at) => FactorSize.OfColumns(graph.Weight(order[first + at]), _sums[first + at]));
+    }
+
+    private void CountColumns()
+    {
+        run.Team.ForEach(_count, position => _positions[order[position]] = (int)position);
+        ForStretches(stages, (worker, begin, end) =>
         {
-            for (int row = domains[(int)index].Start.Value; row < domains[(int)index].End.Value; row++)
+            for (int row = begin; row < end; row++)
                 Join(_readers[worker], row);
         });
-        int next = 0;
-        foreach (var domain in domains.OrderBy(each => each.Start.Value).Append(_count.._count))
-        {
-            for (; next < domain.Start.Value; next++)
-                Join(_readers[0], next);
-            next = domain.End.Value;
-        }
+        Rank();
+        MarkRows();
+        AddUp();
     }
+
+    private void ForStretches(IEnumerable<Range[]> inTurn, Action<int, int, int> step)
+    {
+        foreach (var stage in inTurn)
+            run.Team.For(stage.Length, 1, (worker, at, _) => step(worker, stage[at].Start.Value, stage[at].End.Value));
+    }
+
+    /// <summary>Returns the sum. Only a node beyond the stretch can be another worker's too.</summary>
+    private static int Add(NativeArray<int> numbers, int node, int amount, int endOfStretch) =>
+        node < endOfStretch ? numbers[node] += amount : Interlocked.Add(ref numbers[node], amount);
+
+    /// <summary>Each node's number becomes the sum over its subtree.</summary>
+    private void AddUp() => ForStretches(stages, (_, begin, end) =>
+    {
+        for (int node = begin; node < end; node++)
+        {
+            if (_parents[node] != None)
+                Add(_sums, _parents[node], _sums[node], end);
+        }
+    });
 
     private void Join(NeighborReader reader, int row)
     {
@@ -109,27 +107,25 @@ internal sealed class FactorCounts(RunContext run, Graph graph, NativeArray<uint
         }
     }
 
-    /// <summary>A parent comes after its children, so one pass goes up the tree and one goes down.</summary>
     private void Rank()
     {
-        var (parents, sizes, ranks, tops) = (_parents.All, _sums.All, _ranks.All, _tops.All);
-        for (int node = 0; node < _count; node++)
-        {
-            sizes[node]++;
-            if (parents[node] != None)
-                sizes[parents[node]] += sizes[node];
-        }
+        var sizes = _sums;
+        run.Team.Fill(sizes, 1);
+        AddUp();
 
-        // Once a node is ranked, its size gives way to the rank that its next child is to get.
-        using var unranked = run.Memory.Allocate<int>(_count);
-        for (int node = _count - 1, nextOfRoots = _count - 1; node >= 0; node--)
+        // The rank that each node's next child is to get. The roots are the children of one more.
+        using var next = run.NewShared<int>(_count + 1);
+        next[_count] = _count - 1;
+        ForStretches(stages.Reverse(), (_, begin, end) =>
         {
-            int parent = parents[node];
-            ref int next = ref parent == None ? ref nextOfRoots : ref unranked[parent];
-            (ranks[node], unranked[node]) = (next, next - 1);
-            next -= sizes[node];
-            tops[node] = parent != None && 2L * sizes[node] > sizes[parent] ? tops[parent] : node;
-        }
+            for (int node = end - 1; node >= begin; node--)
+            {
+                int parent = _parents[node];
+                _ranks[node] = Add(next, Math.Min(parent, _count), -sizes[node], end) + sizes[node];
+                next[node] = _ranks[node] - 1;
+                _tops[node] = parent != None && 2L * sizes[node] > sizes[parent] ? _tops[parent] : node;
+            }
+        });
         run.Team.Fill(_sums, 0);
     }
 
@@ -185,16 +181,6 @@ internal sealed class FactorCounts(RunContext run, Graph graph, NativeArray<uint
                 second = _parents[_tops[second]];
         }
         return Math.Max(first, second);
-    }
-
-    private FactorSize AddUp()
-    {
-        for (int node = 0; node < _count; node++)
-        {
-            if (_parents[node] != None)
-                _sums[_parents[node]] += _sums[node];
-        }
-        return FactorSize.Sum(run.Team, _count, (_, node) => FactorSize.OfColumns(graph.Weight(order[node]), _sums[node]));
     }
 
     public void Dispose()

@@ -3,7 +3,9 @@ using TeraPart.Runs;
 
 namespace TeraPart.Ordering;
 
-/// <summary>A view of a graph in which each vertex weighs the rows that it stands for, within what an order can count.</summary>
+/// <summary>
+/// A view of a graph in which each vertex weighs the rows that it stands for, within what an order can count.
+/// </summary>
 internal sealed class MatrixRows : IDisposable
 {
     private readonly VertexWeights _weights;

@@ -1,45 +1,68 @@
 namespace TeraPart.Ordering;
 
 /// <summary>What is spent on one separator.</summary>
-/// <param name="Attempts">On a small level. The best goes on.</param>
-/// <param name="Finalists">So many of those are refined to the end, where the piece is large.</param>
-internal readonly record struct SeparatorCare(
-    int Attempts, int Finalists, double Patience, int FlowRounds, int CoarseFlowRounds, int FlowHops);
+/// <param name="Rivals">So many separators are found on a small level.</param>
+/// <param name="Patience">FM's moves in vain, for each vertex of the separator.</param>
+/// <param name="FlowHops">How far a flow's band reaches. 0 for no flows.</param>
+internal readonly record struct SeparatorCare(int Rivals, double Patience, int Passes, int FlowHops);
 
-/// <summary>What a preset means for an order.</summary>
+/// <summary>One way to order some pieces.</summary>
+/// <param name="LeastDepth">Down to here every piece is split if it can be, however small it is.</param>
+internal readonly record struct Recipe(OrderEffort Effort, FillScore Score, int LeastDepth, ulong Seed);
+
+/// <summary>What a preset means for an order. The figures for a separator are those of the first one.</summary>
 internal sealed record OrderEffort
 {
+    /// <summary>
+    /// The operations of a separator grow faster than its piece, so care falls with this power of it.
+    /// </summary>
+    private const double Decline = 0.5;
+
+    private static readonly OrderEffort Fast = new() { Rivals = 3, Patience = 1, LeafSize = 1000, FlowHops = 0 };
+
+    private static readonly OrderEffort Strong = new()
+    {
+        Rivals = 16,
+        Passes = 6,
+        FlowHops = 2,
+        FlowsFrom = 0.005,
+        MostDegreeForFlows = double.PositiveInfinity,
+        Revisions = [0, 1, 2, 4],
+    };
+
     /// <summary>A piece of at most so many vertices is ordered by minimum fill.</summary>
     public int LeafSize { get; init; } = 300;
 
-    /// <summary>At the first separator. Smaller pieces get fewer.</summary>
-    public double Attempts { get; init; } = 6;
+    /// <summary>The subtrees at these depths are ordered again in turn, and each keeps its best order.</summary>
+    public IReadOnlyList<int> Revisions { get; private init; } = [];
 
-    public double AttemptPower { get; init; } = 0.35;
+    private double Rivals { get; init; } = 10;
 
-    public double Patience { get; init; } = 1;
+    private double Patience { get; init; } = 3;
+
+    private int Passes { get; init; } = 4;
+
+    private int FlowHops { get; init; } = 1;
 
     /// <summary>Pieces with at least this share of the graph get flows.</summary>
-    public double FlowsFrom { get; init; } = 2;
+    private double FlowsFrom { get; init; } = 0.03;
 
-    /// <summary>Whether minimum fill competes on every matrix, and not only where it is likely to win.</summary>
-    public bool IsThorough { get; init; }
+    /// <summary>A flow is one worker's job, and costs by the arcs. It gains most where vertices have few.</summary>
+    private double MostDegreeForFlows { get; init; } = 10;
 
     public static OrderEffort Of(Preset preset) => preset switch
     {
+        Preset.Fast => Fast,
+        Preset.Strong => Strong,
         _ => new OrderEffort(),
     };
 
-    /// <summary>The operations of a separator grow faster than its piece, so the first few get most.</summary>
     /// <param name="share">The piece's, of the whole graph.</param>
-    public SeparatorCare CareFor(double share) => new(
-        Attempts: (int)Math.Max(1, Math.Round(Attempts * Math.Pow(share, AttemptPower))),
-        Finalists: share >= FinalShare ? Finals : 1,
-        Patience: Math.Max(1, Patience * Math.Pow(share, AttemptPower)),
-        FlowRounds: share >= FlowsFrom ? Rounds : 0,
-        CoarseFlowRounds: share >= FlowsFrom ? CoarseRounds : 0,
-        FlowHops: Hops);
-
-    private const int Rounds = 2, CoarseRounds = 0, Hops = 2, Finals = 2;
-    private const double FinalShare = 0.6;
+    public SeparatorCare CareFor(double share, in Rows rows)
+    {
+        double care = Math.Pow(share, Decline);
+        bool getsFlows = share >= FlowsFrom && rows.ArcCount <= MostDegreeForFlows * rows.Count;
+        int rivals = (int)Math.Max(1, Math.Round(care * Rivals));
+        return new SeparatorCare(rivals, Math.Max(1, care * Patience), Passes, getsFlows ? FlowHops : 0);
+    }
 }

@@ -20,8 +20,8 @@ internal sealed record EliminationOrder(NativeArray<uint> Vertices, NativeArray<
 }
 
 /// <summary>
-/// Finds an order that fills in little: it reduces the graph, dissects what is left, and keeps a minimum-fill order of
-/// the whole instead if that needs fewer operations. A vertex's weight is the number of rows that it stands for.
+/// Finds an order that fills in little: it reduces the graph, dissects what is left, and lets other orders
+/// challenge that one. A vertex's weight is the number of rows that it stands for.
 /// </summary>
 internal sealed class Orderer(RunContext run, OrderEffort effort, ulong seed)
 {
@@ -35,16 +35,45 @@ internal sealed class Orderer(RunContext run, OrderEffort effort, ulong seed)
     /// <summary>Minimum fill may win if the factor has no more than so many times the entries of the matrix.</summary>
     private const double LittleFill = 8;
 
-    private static readonly SeparatorGoal Goal = new(MostShare: 0.8, Evenness: 0.7);
+    /// <summary>Where one score needs so many times the operations, the others are not tried.</summary>
+    private const double FarBehind = 1.4;
 
     /// <summary>The tree is to be complete down to here, as far as the graph allows. It is then always kept.</summary>
     public int LeastDepth { get; init; }
 
+    private Recipe ByDissection => new(effort, FillScore.All[0], LeastDepth, seed);
+
+    private Recipe ByMinimumFill => ByDissection with { Effort = effort with { LeafSize = int.MaxValue } };
+
     public EliminationOrder Order(Graph graph)
+    {
+        var order = ReduceAndOrder(graph);
+        if (!MayHaveFilledTrees(graph, order))
+            return order;
+        var (vertices, sparseCount) = WithDenseRowsLast(graph);
+        var greedy = new Draft(run, graph, vertices, sparseCount, ByMinimumFill).Finish();
+        bool isBetter = greedy.Size.Operations < order.Size.Operations;
+        (isBetter ? order : greedy).Dispose();
+        return isBetter ? greedy : order;
+    }
+
+    /// <summary>
+    /// Shortening a chain fills in, which a tree need not. That tells only if the graph is nearly a forest.
+    /// </summary>
+    private bool MayHaveFilledTrees(Graph graph, EliminationOrder order)
+    {
+        const double MostEdgesPerVertex = 1.4, MostFill = 2;
+        bool isThin = graph.EdgeCount <= MostEdgesPerVertex * graph.VertexCount;
+        bool fillsLittle = order.Size.Entries <= MostFill * (graph.VertexCount + graph.EdgeCount);
+        return isThin && fillsLittle && LeastDepth == 0 && graph.VertexCount > effort.LeafSize;
+    }
+
+    private EliminationOrder ReduceAndOrder(Graph graph)
     {
         run.Clock.Enter(Phase.Contraction);
         Stack<Reduction> reductions = [];
-        bool MayShrink() => graph.VertexCount > (effort.LeafSize << LeastDepth) && reductions.Count < MostReductions;
+        bool MayShrink() =>
+            graph.VertexCount > ((long)effort.LeafSize << LeastDepth) && reductions.Count < MostReductions;
         var next = MayShrink() ? Reduction.OfTwins(run, graph) ?? Reduction.OfCheapVertices(run, graph) : null;
         while (next != null)
         {
@@ -64,47 +93,34 @@ internal sealed class Orderer(RunContext run, OrderEffort effort, ulong seed)
 
     private EliminationOrder OrderReduced(Graph graph)
     {
-        var dissected = Dissect(graph);
-        run.LogStep(() => $"dissection needs {dissected.Size.Operations} operations");
-        bool fillsLittle = dissected.Size.Entries <= LittleFill * graph.EdgeCount * graph.TotalWeight / Math.Max(1.0, graph.VertexCount) * graph.TotalWeight / Math.Max(1.0, graph.VertexCount);
-        bool mayWin = effort.IsThorough || fillsLittle || LevelShape.Of(graph).IsSkewed;
-        if (!mayWin || LeastDepth > 0 || dissected.Tree.Length == 1)
-            return dissected;
-        var greedy = ByMinimumFill(graph);
-        run.LogStep(() => $"minimum fill needs {greedy.Size.Operations} operations");
-        bool isBetter = greedy.Size.Operations < dissected.Size.Operations;
-        (isBetter ? dissected : greedy).Dispose();
-        return isBetter ? greedy : dissected;
-    }
+        var (vertices, sparseCount) = WithDenseRowsLast(graph);
+        var draft = new Draft(run, graph, vertices, sparseCount, ByDissection);
+        run.LogStep(() => $"dissection needs {draft.Size.Operations} operations");
+        if (effort.Revisions.Count == 0 && LeastDepth == 0 && !draft.IsOneLeaf && MayFavourMinimumFill(graph, draft))
+            draft.Challenge(depth: 0, ByMinimumFill);
 
-    /// <summary>The dense rows join the first separator.</summary>
-    private EliminationOrder Dissect(Graph graph)
-    {
-        var (vertices, sparse) = WithDenseRowsLast(graph);
-        NativeArray<TreeNode> tree;
-        List<Range> domains;
-        using (var dissection = new Dissection(run, graph, effort, Goal, seed) { LeastDepth = LeastDepth })
-            (tree, domains) = (dissection.Run(vertices.All.Part(0, sparse)), dissection.Domains);
-        tree[tree.Length - 1] = tree[tree.Length - 1] with { End = (int)graph.VertexCount };
-        return new EliminationOrder(vertices, tree, FactorCounts.Of(run, graph, vertices, domains));
-    }
-
-    private EliminationOrder ByMinimumFill(Graph graph)
-    {
-        run.Clock.Enter(Phase.Refinement);
-        var (vertices, sparse) = WithDenseRowsLast(graph);
-        using (var numbers = run.NewShared<int>(graph.VertexCount))
-        using (var bench = new Bench(run, graph))
+        foreach (var (round, depth) in effort.Revisions.Index())
         {
-            run.Team.ForEach(vertices.Length, place => numbers[vertices[place]] = place < sparse ? (int)place : -1);
-            MinimumFill.Order(run, bench, graph, vertices.All.Part(0, sparse), vertex => numbers[vertex], sparse);
+            draft.Challenge(depth, ByDissection with { Seed = Rng.Hash(seed, (ulong)round) });
+            foreach (var score in FillScore.All.Where(_ => depth >= LeastDepth))
+            {
+                if (draft.Challenge(depth, ByMinimumFill with { Score = score }) > FarBehind)
+                    break;
+            }
         }
-        var tree = run.Memory.Allocate<TreeNode>(1);
-        tree[0] = new TreeNode(0, 0, (int)graph.VertexCount, Depth: 0);
-        return new EliminationOrder(vertices, tree, FactorCounts.Of(run, graph, vertices, domains: []));
+        return draft.Finish();
     }
 
-    /// <summary>Also returns how many the others are. Dense rows would hide the separators, and slow every step.</summary>
+    private static bool MayFavourMinimumFill(Graph graph, Draft dissected)
+    {
+        double rowsPerVertex = (double)graph.TotalWeight / graph.VertexCount;
+        double entriesOfMatrix = graph.EdgeCount * rowsPerVertex * rowsPerVertex;
+        return dissected.Size.Entries <= LittleFill * entriesOfMatrix || LevelShape.Of(graph).IsSkewed;
+    }
+
+    /// <summary>
+    /// Also returns how many the others are. Dense rows would hide the separators, and slow every step.
+    /// </summary>
     private (NativeArray<uint> Vertices, int Sparse) WithDenseRowsLast(Graph graph)
     {
         double mostDegree = DenseFactor * Math.Sqrt(graph.VertexCount);

@@ -5,7 +5,9 @@ using TeraPart.Threading;
 
 namespace TeraPart.Ordering;
 
-/// <summary>Finds the vertices that a <see cref="Reduction"/> takes away. A sample tells first whether they are enough.</summary>
+/// <summary>
+/// Finds the vertices that a <see cref="Reduction"/> takes away. A sample tells first whether they are enough.
+/// </summary>
 internal static class Reducible
 {
     /// <summary>A contraction is worth its time if this share of the vertices may go.</summary>
@@ -13,20 +15,16 @@ internal static class Reducible
 
     private const int Samples = 400;
 
-    /// <summary>A clique is looked for among so many neighbours, none of which has more than that many itself.</summary>
+    /// <summary>
+    /// A clique is looked for among so many neighbours, none of which has more than that many itself.
+    /// </summary>
     private const int MostOfAClique = 8, MostAroundAClique = 64;
 
     /// <summary>For each vertex, the first one with the same closed neighbourhood.</summary>
     public static NativeArray<uint>? Twins(RunContext run, Graph graph)
     {
         using var readers = run.PerWorker(() => new TwoReaders(graph, run.Memory));
-        bool HasEarlierTwin(TwoReaders own, uint vertex)
-        {
-            long degree = graph.Degree(vertex);
-            ulong hash = HashOf(own.Inner, vertex);
-            return FirstNeighbor(own.Outer, vertex, other => graph.Degree(other) == degree && HashOf(own.Inner, other) == hash) != vertex;
-        }
-        if (!AreEnough(run, graph, (worker, vertex) => HasEarlierTwin(readers[worker], vertex)))
+        if (!AreEnough(run, graph, (worker, vertex) => HasEarlierTwin(graph, readers[worker], vertex)))
             return null;
 
         // Two neighbourhoods that differ have the same 64 bits far less often than the machine makes an error.
@@ -37,7 +35,9 @@ internal static class Reducible
         return labels;
     }
 
-    /// <summary>Of those that are cheap, some of which no two are neighbours. Each has a neighbour as its label.</summary>
+    /// <summary>
+    /// Of those that are cheap, some of which no two are neighbours. Each has a neighbour as its label.
+    /// </summary>
     public static (NativeArray<uint> Labels, NativeArray<bool> IsEliminated)? CheapVertices(RunContext run, Graph graph)
     {
         using var readers = run.PerWorker(() => new TwoReaders(graph, run.Memory));
@@ -92,17 +92,23 @@ internal static class Reducible
         return hash;
     }
 
-    /// <summary>An earlier neighbour that passes the test, or else the vertex.</summary>
-    private static uint FirstNeighbor(NeighborReader reader, uint vertex, Func<uint, bool> passes)
+    private static bool HasEarlierTwin(Graph graph, TwoReaders readers, uint vertex)
     {
-        // A dense graph would make even a sample dear.
-        const int MostTests = 64;
-        foreach (uint neighbor in reader.Targets.Slice(0, reader.First(vertex)))
+        // In a regular dense graph even a sample would be dear. Twins mostly have near numbers.
+        const int MostTests = 16;
+        var outer = readers.Outer;
+        long degree = graph.Degree(vertex);
+        ulong hash = HashOf(readers.Inner, vertex);
+        for (int arc = outer.First(vertex) - 1, tests = 0; arc >= 0 && tests < MostTests; arc--)
         {
-            if (neighbor < vertex && (vertex - neighbor < MostTests || neighbor % 1 == 0) && passes(neighbor))
-                return neighbor;
+            uint other = outer.Targets[arc];
+            if (other > vertex || graph.Degree(other) != degree)
+                continue;
+            if (HashOf(readers.Inner, other) == hash)
+                return true;
+            tests++;
         }
-        return vertex;
+        return false;
     }
 
     private static uint FirstAlike(NeighborReader reader, uint vertex, NativeArray<ulong> hashes)
@@ -133,7 +139,8 @@ internal static class Reducible
         neighbors = neighbors[..List(reader, vertex, neighbors)];
 
         // The new edge must not weigh more than the two that it replaces.
-        if (degree == 2 && graph.Weight(neighbors[0]) * graph.Weight(neighbors[1]) <= graph.Weight(vertex) * (graph.Weight(neighbors[0]) + graph.Weight(neighbors[1])))
+        var (first, second) = (graph.Weight(neighbors[0]), graph.Weight(neighbors[1]));
+        if (degree == 2 && first * second <= graph.Weight(vertex) * (first + second))
             return true;
         foreach (uint neighbor in neighbors[1..])
         {

@@ -13,6 +13,9 @@ namespace TeraPart.Ordering;
 /// </summary>
 internal sealed class Reduction : IDisposable
 {
+    /// <summary>Sorts a vertex after the eliminated ones of its group.</summary>
+    private const uint Kept = 1u << 31;
+
     private readonly RunContext _run;
     private readonly Graph _fine;
 
@@ -30,7 +33,8 @@ internal sealed class Reduction : IDisposable
         using var readers = run.PerWorker(() => new NeighborReader(fine, run.Memory));
         Eliminated = FactorSize.Sum(run.Team, fine.VertexCount, (worker, vertex) =>
             isEliminated[vertex] ? Discharge(readers[worker], vertex) : default);
-        Smaller.Totals = Smaller.Totals with { VertexWeight = Smaller.VertexWeights.Sum(run.Team, Smaller.VertexCount) };
+        long weightLeft = Smaller.VertexWeights.Sum(run.Team, Smaller.VertexCount);
+        Smaller.Totals = Smaller.Totals with { VertexWeight = weightLeft };
         run.LogStep(() => $"reduced to {Smaller.Describe()}");
     }
 
@@ -75,16 +79,15 @@ internal sealed class Reduction : IDisposable
         var vertices = run.NewShared<uint>(count);
         run.Team.ForEach(count, vertex => vertices[Interlocked.Increment(ref starts[groups[vertex] + 1]) - 1] =
             _isEliminated[vertex] ? vertex : vertex | Kept);
-        run.Team.ForEach(Math.Max(1, given.Length), group => Sort(vertices.Slice(starts[group], starts[group + 1] - starts[group])));
+        run.Team.ForEach(Math.Max(1, given.Length), group =>
+            Sort(vertices.Slice(starts[group], starts[group + 1] - starts[group])));
 
         int Moved(int position) => position == given.Length && position > 0 ? (int)count : (int)starts[position];
+        int MovedEnd(int end) => given.Length == 0 ? (int)count : Moved(end);
         foreach (ref var node in smaller.Tree.All.Span)
-            node = new TreeNode(Moved(node.Begin), Moved(node.Own), given.Length == 0 ? (int)count : Moved(node.End), node.Depth);
+            node = new TreeNode(Moved(node.Begin), Moved(node.Own), MovedEnd(node.End), node.Depth);
         return new EliminationOrder(vertices, smaller.Tree, smaller.Size + Eliminated);
     }
-
-    /// <summary>Sorts a vertex after the eliminated ones of its group.</summary>
-    private const uint Kept = 1u << 31;
 
     private static void Sort(Span<uint> group)
     {

@@ -14,16 +14,14 @@ internal sealed class VertexSeparator : IDisposable
     /// <summary>The caller has said how uneven the sides may be, so within that they count for little.</summary>
     private const double Evenness = 0.3;
 
-    /// <summary>A graph with more than this share of a quick run's arcs is worth the whole team.</summary>
-    private const double LargeShare = 1.0 / 16;
-
     /// <summary>A smaller graph is likely a piece of the caller's dissection, and gets only a piece's care.</summary>
     private const double VerticesOfAWhole = 20_000;
 
     private readonly RunContext _run;
     private readonly PerWorker<Bench> _benches;
-    private readonly StoredPiece _whole;
-    private readonly SeparatorCare _care;
+    private readonly NativeArray<uint> _vertices;
+    private readonly Arrangement _order;
+    private readonly OrderEffort _effort;
     private readonly SeparatorGoal _goal;
     private Separator _separator;
 
@@ -31,66 +29,68 @@ internal sealed class VertexSeparator : IDisposable
     /// <param name="mostShare">Of the whole weight, for either side.</param>
     public VertexSeparator(RunContext run, Graph graph, OrderEffort effort, double mostShare)
     {
-        (_run, _goal) = (run, new SeparatorGoal(mostShare, Evenness));
-        _care = effort.CareFor(Math.Min(1, graph.VertexCount / VerticesOfAWhole));
+        (_run, _effort, _goal) = (run, effort, new SeparatorGoal(mostShare, Evenness));
         _benches = run.PerWorker(() => new Bench(run, graph));
-        using var vertices = run.NewShared<uint>(graph.VertexCount);
+        var vertices = _vertices = run.NewShared<uint>(graph.VertexCount);
         run.Team.ForEach(vertices.Length, vertex => vertices[vertex] = vertex);
-        _whole = StoredPiece.Of(run, graph, vertices.All, new Crew(run.Team, _benches));
-        _separator = new Separator(_benches[0].Scratch, Rows.Count);
+        _order = new Arrangement(run, graph, vertices) { SparseCount = (int)vertices.Length };
+        _separator = new Separator(Bench.Scratch, Whole.Count);
     }
 
     public Buffer<byte> Sides => _separator.Sides;
 
-    private Rows Rows => _whole.Piece.Rows;
+    private Bench Bench => _benches[0];
+
+    private Piece Whole => Piece.First(_order.Graph, (int)_vertices.Length);
 
     public void Find(ulong seed)
     {
-        if (Rows.ArcCount > LargeShare * _run.Thresholds.QuickArcs)
+        Search SearchOf(Piece _, Rows rows) => new(_goal, CareFor(rows), seed);
+        if (Whole.Count > Wave.FewestVertices(_run, _order.Graph))
         {
-            using var wave = new Wave(_run, _benches, _goal, [(Rows, _care, seed)]);
-            wave.FindSeparators();
-            wave.SeparatorOf(0).Sides.CopyTo(Sides);
+            using var wave = new Wave(_run, _benches, _order, [Whole]);
+            wave.Run(SearchOf, (_, _, _, separator, _) => separator.Sides.CopyTo(Sides));
             return;
         }
-        var rng = new Rng(seed);
-        new SeparatorSearch(_benches[0], _goal).Find(Rows, _care, ref _separator, ref rng);
+        var rows = _order.Copy(Bench.Alone, Bench.Scratch, Whole);
+        var search = SearchOf(Whole, rows);
+        search.RunAlone(Bench, rows);
+        search.Best.Sides.CopyTo(Sides);
     }
 
     /// <summary>Starts from the caller's sides, and never ends with worse ones.</summary>
     /// <param name="mayJoin">Whether a vertex may go to that side. Any may go between them.</param>
     public void Improve(Func<int, byte> startOf, Func<int, byte, bool> mayJoin)
     {
-        Assign(startOf);
-        RefuseEdgesBetweenSides();
-        double before = _separator.ScoreFor(_goal);
+        var rows = _order.Copy(new Crew(_run.Team, _benches), Bench.Scratch, Whole);
+        double before = Assign(rows, startOf);
+        RefuseEdgesBetweenSides(rows);
         var rng = new Rng(0);
-        new SeparatorSearch(_benches[0], _goal).Refine(Rows, _care, ref _separator, ref rng);
+        new Attempt(Bench, _goal, CareFor(rows)).Refine(rows, ref _separator, ref rng);
 
         // A separator stays one if it gains vertices.
         bool MayStay(int vertex) => Sides[vertex] == startOf(vertex) || mayJoin(vertex, Sides[vertex]);
-        Assign(vertex => MayStay(vertex) ? Sides[vertex] : Separator.Between);
-        if (_separator.ScoreFor(_goal) > before)
-            Assign(startOf);
+        if (Assign(rows, vertex => MayStay(vertex) ? Sides[vertex] : Separator.Between) > before)
+            Assign(rows, startOf);
     }
 
-    private void Assign(Func<int, byte> sideOf)
+    private SeparatorCare CareFor(in Rows rows) => _effort.CareFor(Math.Min(1, rows.Count / VerticesOfAWhole), rows);
+
+    /// <summary>Returns the score.</summary>
+    private double Assign(in Rows rows, Func<int, byte> sideOf)
     {
-        (_separator.Count, _separator.Weights) = (0, default);
-        for (int vertex = 0; vertex < Rows.Count; vertex++)
-        {
-            byte side = _separator.Sides[vertex] = sideOf(vertex);
-            _separator.Weights[side] += Rows.Weights[vertex];
-            if (side == Separator.Between)
-                _separator.Members[_separator.Count++] = vertex;
-        }
+        _separator.Weights = default;
+        for (int vertex = 0; vertex < rows.Count; vertex++)
+            _separator.Weights.Add(Sides[vertex] = sideOf(vertex), rows.Weights[vertex], halo: 0);
+        _separator.List(rows);
+        return _goal.ScoreOf(_separator.Weights);
     }
 
-    private void RefuseEdgesBetweenSides()
+    private void RefuseEdgesBetweenSides(in Rows rows)
     {
-        for (int vertex = 0; vertex < Rows.Count; vertex++)
+        for (int vertex = 0; vertex < rows.Count; vertex++)
         {
-            foreach (int other in Rows.ArcsOf(vertex).Span)
+            foreach (int other in rows.ArcsOf(vertex))
             {
                 if (Sides[vertex] == 0 && Sides[other] == 1)
                     throw new InvalidInputException($"the edge from {vertex} to {other} joins the two sides");
@@ -100,7 +100,8 @@ internal sealed class VertexSeparator : IDisposable
 
     public void Dispose()
     {
-        _whole.Dispose();
+        _order.Dispose();
+        _vertices.Dispose();
         _benches.Dispose();
     }
 }

@@ -35,6 +35,18 @@ public sealed partial class HardLimitTests : IDisposable
         }
     }
 
+    [WithToolsFact("time")]
+    public void AnOrderStaysUnderItsLimitOrIsRefusedBefore()
+    {
+        _folder.Run("terapart generate rgg2d,n=200000,d=60 large.tpg && terapart generate grid2d,n=40000 small.tpg").Succeeded();
+        foreach (int threads in new[] { 1, 2 })
+        {
+            RunUnder(_folder, 48, $"order small.tpg --no-output -t {threads}").Succeeded();
+            foreach (long limit in new[] { 48, 64 })
+                RunUnder(_folder, limit, $"order large.tpg --no-output -t {threads}").Failed(1, "out of memory: ");
+        }
+    }
+
     [Fact]
     public void NoLimitOnAddressesEndsInASignal() => Harness.ForSeeds(12, random =>
     {

@@ -3,7 +3,9 @@ using TeraPart.Memory;
 
 namespace TeraPart.Multilevel.Pairs;
 
-/// <summary>Builds a network of one-way arcs. Add all arcs twice, and end each pass: the first only counts them.</summary>
+/// <summary>
+/// Builds a network of one-way arcs. Add all arcs twice, and end each pass: the first only counts them.
+/// </summary>
 internal struct FlowNetwork(ScratchStack scratch, int nodes)
 {
     private readonly Buffer<int> _cursors = scratch.TakeFilled(nodes, 0);

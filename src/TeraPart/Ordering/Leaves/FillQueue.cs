@@ -3,7 +3,9 @@ using TeraPart.Memory;
 
 namespace TeraPart.Ordering;
 
-/// <summary>The variables by their scores, in buckets that are each a few percent wide. The latest goes first.</summary>
+/// <summary>
+/// The variables by their scores, in buckets that are each a few percent wide. The latest goes first.
+/// </summary>
 internal struct FillQueue(ScratchStack scratch, Buffer<QuotientNode> nodes)
 {
     private const int None = -1;

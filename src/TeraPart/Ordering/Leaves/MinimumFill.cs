@@ -1,5 +1,4 @@
 using System.Numerics;
-using TeraPart.Graphs;
 using TeraPart.Memory;
 using TeraPart.Runs;
 
@@ -12,10 +11,9 @@ namespace TeraPart.Ordering;
 /// </summary>
 internal ref struct MinimumFill
 {
-    private const int None = -1;
+    private const int None = -1, MostHashes = 1 << 12;
 
-    private const float Power = 1f, Minus = 0f;
-
+    private readonly FillScore _score;
     private readonly Buffer<QuotientNode> _nodes;
 
     /// <summary>Variables that were merged are a ring, and are eliminated together.</summary>
@@ -26,37 +24,29 @@ internal ref struct MinimumFill
     private int _eliminated, _weightLeft;
     private long _stamp = 2;
 
-    private MinimumFill(ScratchStack scratch, QuotientGraph graph)
+    private MinimumFill(ScratchStack scratch, QuotientGraph graph, FillScore score)
     {
+        _score = score;
         (_graph, _nodes, _weightLeft) = (graph, graph.Nodes, graph.TotalWeight);
         _queue = new FillQueue(scratch, _nodes);
         _nextInRing = scratch.Take<int>(_nodes.Length);
         _order = scratch.Take<int>(graph.Inner);
-        _byHash = scratch.TakeFilled((int)Math.Min(BitOperations.RoundUpToPowerOf2((uint)_nodes.Length), 1 << 12), None);
+        uint hashes = BitOperations.RoundUpToPowerOf2((uint)Math.Min(_nodes.Length, MostHashes));
+        _byHash = scratch.TakeFilled((int)hashes, None);
         for (int index = 0; index < _nodes.Length; index++)
             _nextInRing[index] = index;
         for (int variable = 0; variable < graph.Inner; variable++)
-            _queue.Add(variable, ScoreOf(_nodes[variable], clique: 0));
+            _queue.Add(variable, score.Of(_nodes[variable].Weight, _nodes[variable].Degree, clique: 0));
     }
 
-    /// <summary>Rearranges the vertices of a leaf. Their other neighbours are the halo.</summary>
-    public static void Order(RunContext run, Bench bench, Graph graph, Buffer<uint> vertices)
-    {
-        var places = bench.Places;
-        foreach (uint vertex in vertices.Span)
-            places.Add(vertex);
-        Order(run, bench, graph, vertices, places.IndexOrAdd, (int)graph.VertexCount);
-        places.Clear();
-    }
-
-    /// <param name="numberOf">A neighbour's place among the vertices. Else it is -1, or the next number for a new one.</param>
-    public static void Order(
-        RunContext run, Bench bench, Graph graph, Buffer<uint> vertices, Func<uint, int> numberOf, int mostNodes)
+    /// <summary>Rearranges the vertices of a piece.</summary>
+    public static void Order(RunContext run, Bench bench, Arrangement order, Piece piece, FillScore score)
     {
         const int PivotsPerCheck = 4096;
         var scratch = bench.Scratch;
         long mark = scratch.Top;
-        var elimination = new MinimumFill(scratch, new QuotientGraph(bench, graph, vertices, numberOf, mostNodes));
+        var vertices = order.Vertices.Part(piece.Begin, piece.Count);
+        var elimination = new MinimumFill(scratch, new QuotientGraph(bench, order, piece), score);
         for (int pivots = 1; elimination._eliminated < vertices.Length; pivots++)
         {
             elimination.Eliminate(elimination._queue.Pop());
@@ -69,23 +59,14 @@ internal ref struct MinimumFill
         scratch.Top = mark;
     }
 
-    /// <summary>All pairs of neighbours may fill in, but for those of the latest clique.</summary>
-    private static float ScoreOf(in QuotientNode node, float clique)
-    {
-        float degree = node.Degree;
-        float fill = Math.Max(0, (degree * (degree - 1) - clique * (clique - 1)) / 2 - Minus * degree * node.Weight);
-        return fill / (Power == 1 ? node.Weight : Power == 0 ? 1 : MathF.Sqrt(node.Weight));
-    }
-
     private void Eliminate(int pivot)
     {
         int start = MakeElement(pivot);
         var members = _graph.Lists.Slice(start, _graph.Free - start);
         StampElements(members);
-        int largest = 0;
         foreach (int variable in members)
-            largest = Math.Max(largest, Update(variable, pivot));
-        _stamp += _weightLeft + _nodes[pivot].Degree + 1L + largest;
+            Update(variable, pivot);
+        _stamp += _weightLeft + _nodes[pivot].Degree + 1L;
         MergeAlike(members);
         Finish(pivot, members, start);
     }
@@ -153,8 +134,10 @@ internal ref struct MinimumFill
         }
     }
 
-    /// <summary>Drops from a member's list what the new element covers, and bounds its degree outside of that.</summary>
-    private int Update(int variable, int pivot)
+    /// <summary>
+    /// Drops from a member's list what the new element covers, and bounds its degree outside of that.
+    /// </summary>
+    private void Update(int variable, int pivot)
     {
         ref var node = ref _nodes[variable];
         var list = _graph.ListOf(node);
@@ -189,17 +172,16 @@ internal ref struct MinimumFill
             _nodes[pivot].Degree += node.Weight;
             node.Length = 0;
             Emit(variable);
-            return 0;
+            return;
         }
 
         // The pivot or one of its elements has been dropped, so there is room for the new element.
-        (list[kept], list[elements]) = (list[elements], pivot);
+        list[kept] = list[elements];
         list[elements] = pivot;
         (node.Length, node.Elements) = (kept + 1, elements + 1);
         node.Degree = (int)Math.Min(node.Degree, outside);
         node.Bucket = hash & ((int)_byHash.Length - 1);
         (node.Next, _byHash[node.Bucket]) = (_byHash[node.Bucket], variable);
-        return 0;
     }
 
     /// <summary>Members with equal lists stay alike to the end, so one stands for them all.</summary>
@@ -272,7 +254,7 @@ internal ref struct MinimumFill
             int clique = element.Degree - node.Weight;
             node.Degree = (int)Math.Min((long)node.Degree + clique, _weightLeft - node.Weight);
             if (variable < _graph.Inner)
-                _queue.Add(variable, ScoreOf(node, clique));
+                _queue.Add(variable, _score.Of(node.Weight, node.Degree, clique));
             members[kept++] = variable;
         }
         (element.Start, element.Length, _graph.Free) = (start, kept, start + kept);

@@ -1,19 +1,26 @@
 using System.Runtime.CompilerServices;
-using TeraPart.Graphs;
 using TeraPart.Memory;
 
 namespace TeraPart.Ordering;
 
-/// <summary>A vertex during an elimination. Once it is eliminated it is an element, which stands for a clique.</summary>
+/// <summary>
+/// A vertex during an elimination. Once it is eliminated it is an element, which stands for a clique.
+/// </summary>
 internal struct QuotientNode
 {
-    /// <summary>Of its list. A variable lists its elements and then its variables. An element lists its variables.</summary>
+    /// <summary>
+    /// Of its list. A variable lists its elements and then its variables. An element lists its variables.
+    /// </summary>
     public int Start, Length, Elements;
 
-    /// <summary>Of a variable and those merged into it. It is 0 once that is gone, and negated next to the pivot.</summary>
+    /// <summary>
+    /// Of a variable and those merged into it. It is 0 once that is gone, and negated next to the pivot.
+    /// </summary>
     public int Weight;
 
-    /// <summary>For a variable, a bound on the weight of its neighbours. For an element, the weight of its variables.</summary>
+    /// <summary>
+    /// For a variable, a bound on the weight of its neighbours. For an element, the weight of its variables.
+    /// </summary>
     public int Degree;
 
     /// <summary>Its neighbours in the queue, or in a chain of variables with one hash.</summary>
@@ -27,8 +34,8 @@ internal struct QuotientNode
 }
 
 /// <summary>
-/// Some vertices and the halo of their other neighbours, with cliques stored as single nodes. However much fills in, the
-/// lists never hold more than they did at the start.
+/// Some vertices and the halo of their other neighbours, with cliques stored as single nodes. However much fills in,
+/// the lists never hold more than they did at the start.
 /// </summary>
 internal struct QuotientGraph
 {
@@ -43,13 +50,13 @@ internal struct QuotientGraph
     /// <summary>Where the next element's list goes.</summary>
     public int Free;
 
-    /// <summary>Numbers the neighbours as <see cref="MinimumFill"/> asks.</summary>
-    public QuotientGraph(Bench bench, Graph graph, Buffer<uint> vertices, Func<uint, int> numberOf, int mostNodes)
+    public QuotientGraph(Bench bench, Arrangement order, Piece piece)
     {
-        var (scratch, reader) = (bench.Scratch, bench.Reader);
-        Inner = (int)vertices.Length;
+        var (scratch, reader, graph, positions) = (bench.Scratch, bench.Reader, order.Graph, order.Positions);
+        var vertices = order.Vertices.Part(piece.Begin, piece.Count);
+        Inner = piece.Count;
         long arcs = graph.DegreeSum(vertices);
-        int mostCount = (int)Math.Min(mostNodes, Inner + arcs);
+        int mostCount = (int)Math.Min(graph.VertexCount, Inner + (Inner < order.SparseCount ? arcs : 0));
 
         // The arcs of the halo come to no more than those into it. The rest is room for new elements.
         Lists = scratch.Take<int>((mostCount > Inner ? 2 * arcs : arcs + arcs / 4) + mostCount + 1);
@@ -62,18 +69,24 @@ internal struct QuotientGraph
             {
                 foreach (uint target in reader.Targets.Slice(0, listed))
                 {
-                    int number = numberOf(target);
+                    int number = positions[target] - piece.Begin;
+                    if ((uint)number < (uint)Inner)
+                    {
+                        Lists[Free++] = number;
+                        continue;
+                    }
+                    if (positions[target] >= order.SparseCount)
+                        continue;
+                    number = Lists[Free++] = Inner + bench.HaloPlaces.IndexOrAdd(target);
                     if (number == count)
                         nodes[count++] = new QuotientNode { Weight = (int)graph.Weight(target), Stamp = 1 };
-                    if (number >= Inner)
-                        nodes[number].Length++;
-                    Lists[Free] = number;
-                    Free += number >= 0 ? 1 : 0;
+                    nodes[number].Length++;
                 }
             }
             int weight = (int)graph.Weight(vertices[vertex]);
             nodes[vertex] = new QuotientNode { Start = start, Length = Free - start, Weight = weight, Stamp = 1 };
         }
+        bench.HaloPlaces.Clear();
         Nodes = scratch.Take<QuotientNode>(count);
         ListHalo();
         foreach (ref var node in Nodes.Span)

@@ -1,4 +1,3 @@
-using System.Runtime.CompilerServices;
 using TeraPart.Memory;
 using TeraPart.Multilevel.Pairs;
 
@@ -32,9 +31,8 @@ internal static class BandFlow
         flow.Augment(side: 0, Unlimited);
 
         var (near, far) = (WeightsOf(flow, 0, rows, separator, band), WeightsOf(flow, 1, rows, separator, band));
-        double ScoreOf(in InlineArray3<int> weights) => goal.ScoreOf(weights[0], weights[1], weights[2]);
-        int side = ScoreOf(near) <= ScoreOf(far) ? 0 : 1;
-        bool isBetter = ScoreOf(side == 0 ? near : far) < separator.ScoreFor(goal);
+        int side = goal.ScoreOf(near) <= goal.ScoreOf(far) ? 0 : 1;
+        bool isBetter = goal.ScoreOf(side == 0 ? near : far) < goal.ScoreOf(separator.Weights);
         if (isBetter)
         {
             for (int index = 0; index < band.Length; index++)
@@ -47,7 +45,8 @@ internal static class BandFlow
         return isBetter;
     }
 
-    private static Buffer<int> Grow(ScratchStack scratch, in Rows rows, in Separator separator, Buffer<int> numbers, int hops)
+    private static Buffer<int> Grow(
+        ScratchStack scratch, in Rows rows, in Separator separator, Buffer<int> numbers, int hops)
     {
         var band = scratch.Peek<int>(rows.Count);
         int count = 0;
@@ -58,10 +57,9 @@ internal static class BandFlow
         {
             for (int end = count; head < end; head++)
             {
-                var arcs = rows.ArcsOf(band[head]);
-                for (int arc = 0; arc < arcs.Length; arc += rows.Stride)
+                foreach (int arc in rows.ArcsOf(band[head]))
                 {
-                    int other = arcs[arc];
+                    int other = arc & rows.Mask;
                     if (numbers[other] != 0 || room[separator.Sides[other]] < rows.Weights[other])
                         continue;
                     room[separator.Sides[other]] -= rows.Weights[other];
@@ -83,15 +81,14 @@ internal static class BandFlow
             {
                 int entry = 2 * numbers[vertex];
                 network.Add(entry, entry + 1, rows.Weights[vertex]);
-                var arcs = rows.ArcsOf(vertex);
                 int outside = 0;
-                for (int arc = 0; arc < arcs.Length; arc += rows.Stride)
+                foreach (int arc in rows.ArcsOf(vertex))
                 {
-                    int number = numbers[arcs[arc]];
+                    int number = numbers[arc & rows.Mask];
                     if (number != 0)
                         network.Add(entry + 1, 2 * number, Unlimited);
                     else
-                        outside |= 1 << sides[arcs[arc]];
+                        outside |= 1 << sides[arc & rows.Mask];
                 }
                 if ((outside & 1) != 0)
                     network.Add(Source, entry, Unlimited);
@@ -111,14 +108,11 @@ internal static class BandFlow
         return hasFar ? (byte)side : hasNear ? Separator.Between : (byte)(1 - side);
     }
 
-    private static InlineArray3<int> WeightsOf(in MaxFlow flow, int side, in Rows rows, in Separator old, Buffer<int> band)
+    private static SideWeights WeightsOf(in MaxFlow flow, int side, in Rows rows, in Separator old, Buffer<int> band)
     {
         var weights = old.Weights;
         for (int index = 0; index < band.Length; index++)
-        {
-            weights[old.Sides[band[index]]] -= rows.Weights[band[index]];
-            weights[SideOf(flow, side, index + 1)] += rows.Weights[band[index]];
-        }
+            weights.Move(rows, band[index], old.Sides[band[index]], SideOf(flow, side, index + 1));
         return weights;
     }
 }

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using TeraPart.Memory;
 
 namespace TeraPart.Ordering;
@@ -12,67 +13,69 @@ internal static class Levels
     private const double Stalled = 0.9;
 
     /// <summary>A cluster holds at most this share of the piece, and this many average vertices.</summary>
-    private const double MostShare = 0.025, MostGrowth = 5;
+    private const double MostShare = 0.018, MostGrowth = 5;
 
     /// <summary>Null if it would hardly shrink.</summary>
-    /// <param name="isLarge">Whether the piece may be a whole team's job, which decides how it is clustered.</param>
-    public static CoarseRows? Coarsen(Crew crew, ScratchStack store, Rows fine, bool isLarge, uint salt)
+    /// <param name="aside">Is left as it was.</param>
+    public static CoarseRows? Coarsen(Crew crew, ScratchStack store, ScratchStack aside, Rows fine, uint salt)
     {
         long mark = store.Top;
         int limit = (int)Math.Max(2, Math.Min(MostShare * fine.Total, MostGrowth * fine.Total / fine.Count));
         var places = store.Take<int>(fine.Count);
-        int count = isLarge ? Aggregates.AtOnce(crew, store, fine, limit, places, salt) : InOrder(store, fine, limit, places, salt);
+        int count = Aggregates.Find(crew, aside, fine, limit, places, salt);
         if (count <= Stalled * fine.Count)
-            return new CoarseRows(Contract(crew, store, fine, places, count), places);
+            return new CoarseRows(Contract(crew, store, aside, fine, places, count), places);
         store.Top = mark;
         return null;
     }
 
-    private static int InOrder(ScratchStack scratch, in Rows fine, int limit, Buffer<int> places, uint salt)
+    private static Rows Contract(
+        Crew crew, ScratchStack store, ScratchStack aside, Rows fine, Buffer<int> places, int count)
     {
-        long mark = scratch.Top;
-        int count = Aggregates.InOrder(fine, limit, places, scratch.Take<int>(fine.Count), salt);
-        scratch.Top = mark;
-        return count;
-    }
-
-    private static Rows Contract(Crew crew, ScratchStack store, Rows fine, Buffer<int> places, int count)
-    {
-        // The members of each cluster are a linked list. Its first link is kept where the weight will be.
-        var weights = store.Take<int>(count);
-        var next = store.Take<int>(fine.Count);
-        crew.For(count, (_, begin, end) => weights.Slice(begin, end - begin).Fill(-1));
-        bool isAlone = crew.IsAlone;
-        crew.For(fine.Count, (_, begin, end) =>
-        {
-            for (int vertex = end - 1; vertex >= begin; vertex--)
-            {
-                ref int first = ref weights[places[vertex]];
-                next[vertex] = isAlone ? first : Interlocked.Exchange(ref first, vertex);
-                if (isAlone)
-                    first = vertex;
-            }
-        });
+        long mark = aside.Top;
+        var members = new Members(aside.Take<int>(count), aside.Take<int>(fine.Count), places);
+        members.Link(crew);
+        var weights = new PerVertex<int>(store, count, shared: null);
+        var costs = new PerVertex<int>(store, count, shared: null);
+        var halos = new PerVertex<float>(store, count, shared: fine.Halos.Varies ? null : 0);
 
         long MostOf(int begin, int end)
         {
             long arcs = 0;
             for (int cluster = begin; cluster < end; cluster++)
             {
-                weights[cluster] = Sorted(weights[cluster], next);
-                for (int member = weights[cluster]; member >= 0; member = next[member])
+                members.First[cluster] = Sorted(members.First[cluster], members.Next);
+                for (int member = members.First[cluster]; member >= 0; member = members.Next[member])
                     arcs += fine.Degree(member);
             }
-            return 2 * arcs;
+            return arcs;
         }
-        var (first, arcs) = crew.Write(store, count, 2L * fine.ArcCount, MostOf, (bench, begin, end, output, ends) =>
+        var (first, arcs) = crew.Write(store, count, fine.ArcCount, MostOf, (bench, begin, end, output, ends) =>
         {
             var marks = bench.Marks(count);
             for (int cluster = begin, at = 0; cluster < end; cluster++)
-                ends[cluster - begin] = at = Merge(fine, cluster, ref weights[cluster], next, places, marks, output, at);
+            {
+                var merged = Merge(fine, members, cluster, marks, output.From(at));
+                ends[cluster - begin] = at += merged.Arcs;
+                weights[cluster] = merged.Weight;
+                costs[cluster] = CostOf(merged.Weight);
+                if (halos.Varies)
+                    halos[cluster] = merged.Halo;
+            }
         });
-        return new Rows(first, arcs, Stride: 2, weights, fine.Total);
+        aside.Top = mark;
+        return new Rows(first, arcs, weights, halos, fine.Total, fine.Halo)
+        {
+            Costs = costs,
+            UsualCost = CostOf(fine.Total / count),
+        };
     }
+
+    /// <summary>
+    /// A separator on the piece will take only a slice of a cluster, so the cost grows more slowly than the weight. The
+    /// factor keeps small ones apart, and leaves the sum within an int.
+    /// </summary>
+    private static int CostOf(float weight) => (int)(3.5f * MathF.Sqrt(weight * MathF.Sqrt(weight)));
 
     /// <summary>Workers link members in any order, and the order of the arcs must not depend on that.</summary>
     private static int Sorted(int first, Buffer<int> next)
@@ -90,38 +93,56 @@ internal static class Levels
         return sorted;
     }
 
-    /// <summary>Writes a cluster's arcs from there on, and returns where they end.</summary>
-    /// <param name="firstThenWeight">Comes as the first member, and leaves as the weight.</param>
-    private static int Merge(
-        in Rows fine,
-        int cluster,
-        ref int firstThenWeight,
-        Buffer<int> next,
-        Buffer<int> places,
-        Buffer<int> marks,
-        Buffer<int> output,
-        int start)
+    /// <summary>Writes a cluster's arcs.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static (int Arcs, int Weight, float Halo) Merge(
+        in Rows fine, Members members, int cluster, Buffer<int> marks, Buffer<int> output)
     {
         // Weights add up in the marks. A target is always listed, and counts only if it was new, which spares a branch.
-        int end = start, weight = 0;
+        var (count, weight, halo) = (0, 0, 0f);
+        var (places, mask, fineBits) = (members.Places, fine.Mask, fine.TargetBits);
         marks[cluster] = 1;
-        for (int member = firstThenWeight; member >= 0; member = next[member])
+        for (int member = members.First[cluster]; member >= 0; member = members.Next[member])
         {
             weight += fine.Weights[member];
-            var arcs = fine.ArcsOf(member);
-            for (int arc = 0; arc < arcs.Length; arc += fine.Stride)
+            halo += fine.Halos[member];
+            foreach (int arc in fine.ArcsOf(member))
             {
-                int target = places[arcs[arc]];
+                int target = output[count] = places[arc & mask];
                 int sum = marks[target];
-                output[end] = target;
-                end += sum == 0 ? 2 : 0;
-                marks[target] = sum + (fine.Stride == 1 ? 1 : arcs[arc + 1]);
+                count += (sum - 1) >>> 31;
+                marks[target] = sum + (arc >> fineBits) + 1;
             }
         }
         marks[cluster] = 0;
-        for (int arc = start; arc < end; arc += 2)
-            (output[arc + 1], marks[output[arc]]) = (marks[output[arc]], 0);
-        firstThenWeight = weight;
-        return end;
+        int bits = Rows.BitsFor((int)marks.Length);
+        foreach (ref int arc in output.Slice(0, count))
+        {
+            ref int sum = ref marks[arc];
+            arc |= Math.Min(sum - 1, int.MaxValue >> bits) << bits;
+            sum = 0;
+        }
+        return (count, weight, halo);
+    }
+
+    /// <summary>Of each cluster, as a linked list that ends with -1.</summary>
+    private sealed record Members(Buffer<int> First, Buffer<int> Next, Buffer<int> Places)
+    {
+        public void Link(Crew crew)
+        {
+            crew.For((int)First.Length, (_, begin, end) => First.Slice(begin, end - begin).Fill(-1));
+            crew.For((int)Next.Length, (_, begin, end) =>
+            {
+                var (firsts, next, places, isAlone) = (First, Next, Places, crew.IsAlone);
+                for (int vertex = end - 1; vertex >= begin; vertex--)
+                {
+                    ref int first = ref firsts[places[vertex]];
+                    if (isAlone)
+                        (next[vertex], first) = (first, vertex);
+                    else
+                        next[vertex] = Interlocked.Exchange(ref first, vertex);
+                }
+            });
+        }
     }
 }

@@ -4,25 +4,36 @@ using TeraPart.Memory;
 
 namespace TeraPart.Ordering;
 
-/// <summary>What makes one separator better than another.</summary>
-/// <param name="MostShare">Of the piece's weight, for either side.</param>
-/// <param name="Evenness">How much uneven sides count against a small separator.</param>
-internal readonly record struct SeparatorGoal(double MostShare, double Evenness)
+/// <summary>What lies on side 0, on side 1 and between them.</summary>
+internal struct SideWeights
 {
-    /// <summary>Above the score of any separator whose sides are within their share.</summary>
-    public const double Uneven = 1e15;
+    private InlineArray3<int> _bySide;
 
-    /// <summary>Less is better.</summary>
+    /// <summary>The halo of side 0, less that of side 1.</summary>
+    public float Lean { get; private set; }
+
+    /// <summary>The sum of <see cref="Rows.Costs"/> between the sides.</summary>
+    public int Cost { get; set; }
+
+    public readonly int Total => _bySide[0] + _bySide[1] + _bySide[Separator.Between];
+
+    public readonly int this[int side] => _bySide[side];
+
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public double ScoreOf(int first, int second, int between)
+    public void Add(int side, int weight, float halo)
     {
-        double excess = Math.Max(first, second) - MostShare * ((double)first + second + between);
-        if (excess > 0)
-            return Uneven + excess;
+        _bySide[side] += weight;
+        if (side != Separator.Between)
+            Lean += halo * (1 - 2 * side);
+    }
 
-        // The half keeps an empty separator from winning with a speck on one side.
-        double difference = (double)first - second;
-        return (between + 0.5) * (1 + Evenness * difference * difference / (4.0 * first * second + 1));
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void Move(in Rows rows, int vertex, int from, int to)
+    {
+        var (weight, halo) = (rows.Weights[vertex], rows.Halos[vertex]);
+        Add(from, -weight, -halo);
+        Add(to, weight, halo);
+        Cost += rows.Costs[vertex] * ((to >> 1) - (from >> 1));
     }
 }
 
@@ -39,17 +50,12 @@ internal struct Separator
 
     public int Count;
 
-    /// <summary>By side.</summary>
-    public InlineArray3<int> Weights;
+    public SideWeights Weights;
 
     public Separator(ScratchStack scratch, int vertices) =>
         (Sides, Members) = (scratch.Take<byte>(vertices), scratch.Take<int>(vertices + 1));
 
     public readonly Span<int> Listed => Members.Slice(0, Count);
-
-    public readonly bool HasBothSides => Weights[0] > 0 && Weights[1] > 0;
-
-    public readonly double ScoreFor(SeparatorGoal goal) => goal.ScoreOf(Weights[0], Weights[1], Weights[Between]);
 
     /// <summary>The other is for the same level.</summary>
     public readonly void CopyTo(ref Separator other)
@@ -59,16 +65,22 @@ internal struct Separator
         (other.Count, other.Weights) = (Count, Weights);
     }
 
-    public readonly void ProjectTo(ref Separator finer, Buffer<int> places)
+    /// <summary>Gives a range of a finer level's vertices the sides of their clusters.</summary>
+    public static void Project(Buffer<byte> coarse, Buffer<int> places, Buffer<byte> fine, int begin, int end)
     {
-        int count = 0;
-        for (int vertex = 0; vertex < places.Length; vertex++)
+        for (int vertex = begin; vertex < end; vertex++)
+            fine[vertex] = coarse[places[vertex]];
+    }
+
+    /// <summary>Finds the members and their cost from the sides.</summary>
+    public void List(in Rows rows)
+    {
+        (Count, Weights.Cost) = (0, 0);
+        for (int vertex = 0; Sides.From(vertex).Span.IndexOf(Between) is >= 0 and var gap; vertex++)
         {
-            byte side = finer.Sides[vertex] = Sides[places[vertex]];
-            finer.Members[count] = vertex;
-            count += side >> 1;
+            Members[Count++] = vertex += gap;
+            Weights.Cost += rows.Costs[vertex];
         }
-        (finer.Count, finer.Weights) = (count, Weights);
     }
 
     /// <summary>Drops the listed vertices that have gone to a side.</summary>
@@ -90,11 +102,10 @@ internal struct Separator
         for (int vertex = 0; vertex < rows.Count; vertex++)
         {
             weights[Sides[vertex]] += rows.Weights[vertex];
-            var arcs = rows.ArcsOf(vertex);
-            for (int arc = 0; arc < arcs.Length; arc += rows.Stride)
-                Debug.Assert((Sides[vertex] ^ Sides[arcs[arc]]) != 1, "no edge joins the sides");
+            foreach (int arc in rows.ArcsOf(vertex))
+                Debug.Assert((Sides[vertex] ^ Sides[arc & rows.Mask]) != 1, "no edge joins the sides");
         }
-        Debug.Assert(weights.SequenceEqual(Weights), "the weights equal a recount");
+        Debug.Assert(weights.SequenceEqual([Weights[0], Weights[1], Weights[Between]]), "the weights equal a recount");
         Debug.Assert(Count == Sides.Span.Count(Between), "all between the sides are listed");
     }
 }

@@ -16,7 +16,9 @@ internal ref struct SeparatorFm
     private readonly SeparatorGoal _goal;
     private readonly ScratchStack _scratch;
 
-    /// <summary>For those between the sides: their weight, less that of the neighbours that they would pull in.</summary>
+    /// <summary>
+    /// For those between the sides: their weight, less that of the neighbours that they would pull in.
+    /// </summary>
     private readonly Buffer<int> _gains;
 
     /// <summary>The queue: a stack for each gain. A vertex is pushed again when its gain rises.</summary>
@@ -27,7 +29,7 @@ internal ref struct SeparatorFm
     private readonly Buffer<int> _changes;
     private readonly int _shift;
     private ulong _filled;
-    private int _entryCount, _changeCount, _mostEntries, _mostChanges;
+    private int _entryCount, _changeCount, _mostEntries;
 
     /// <summary>Takes the rest of the scratch. Dispose it before anything else is taken.</summary>
     public SeparatorFm(ScratchStack scratch, in Rows rows, SeparatorGoal goal)
@@ -38,7 +40,7 @@ internal ref struct SeparatorFm
         _tops = scratch.Take<int>(Buckets);
         _changes = scratch.Take<int>(2L * rows.Count);
         _entries = scratch.Peek<(int, int)>(rows.ArcCount + 2L * rows.Count);
-        _shift = BitOperations.Log2((uint)Math.Max(1, rows.Total / rows.Count / BucketsPerVertex));
+        _shift = BitOperations.Log2((uint)Math.Max(1, rows.UsualCost / BucketsPerVertex));
     }
 
     /// <summary>Passes to each side in turn, while they gain.</summary>
@@ -56,7 +58,8 @@ internal ref struct SeparatorFm
     public void Grow(ref Separator separator, ref Rng rng)
     {
         separator.Sides.Span.Fill(1);
-        (separator.Count, separator.Weights[0], separator.Weights[1], separator.Weights[2]) = (0, 0, _rows.Total, 0);
+        (separator.Count, separator.Weights) = (0, default);
+        separator.Weights.Add(side: 1, _rows.Total, _rows.Halo);
         Pass(ref separator, to: 0, patience: int.MaxValue, seed: rng.Below(_rows.Count));
     }
 
@@ -74,7 +77,7 @@ internal ref struct SeparatorFm
             Push(vertex, _gains[vertex] = GainOf(vertex, sides, from));
 
         var weights = separator.Weights;
-        double first = separator.ScoreFor(_goal), best = first;
+        double first = _goal.ScoreOf(weights), best = first;
         double fullest = _goal.MostShare * _rows.Total;
         int kept = 0;
         for (int inVain = 0; inVain < patience && weights[from] > 0; inVain++)
@@ -84,9 +87,8 @@ internal ref struct SeparatorFm
                 break;
             if (vertex == None)
             {
-                for (; sides[seed] != from; seed = (seed + 1) % _rows.Count)
-                {
-                }
+                while (sides[seed] != from)
+                    seed = (seed + 1) % _rows.Count;
                 PullIn(vertex = seed, sides, from, ref weights);
             }
             if (weights[to] + _rows.Weights[vertex] > fullest && weights[to] > weights[from])
@@ -94,7 +96,7 @@ internal ref struct SeparatorFm
             Move(vertex, sides, to, ref weights);
 
             // A tie is kept, so that the separator drifts over a plateau.
-            double score = _goal.ScoreOf(weights[0], weights[1], weights[Separator.Between]);
+            double score = _goal.ScoreOf(weights);
             if (score > best)
                 continue;
             inVain = score < best ? -1 : inVain;
@@ -119,51 +121,50 @@ internal ref struct SeparatorFm
                 separator.Members[separator.Count++] = ~vertex;
         }
         separator.Tidy();
-        (_mostEntries, _mostChanges) = (Math.Max(_mostEntries, _entryCount), Math.Max(_mostChanges, _changeCount));
+        _mostEntries = Math.Max(_mostEntries, _entryCount);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private readonly int GainOf(int vertex, Buffer<byte> sides, int from)
     {
-        var arcs = _rows.ArcsOf(vertex);
-        int gain = _rows.Weights[vertex];
-        for (int arc = 0; arc < arcs.Length; arc += _rows.Stride)
-            gain -= _rows.Weights[arcs[arc]] & (((sides[arcs[arc]] ^ from) - 1) >> 31);
+        var (weights, mask) = (_rows.Costs, _rows.Mask);
+        int gain = weights[vertex];
+        foreach (int arc in _rows.ArcsOf(vertex))
+            gain -= weights[arc & mask] & AllBitsIfEqual(sides[arc & mask], from);
         return gain;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private void Move(int vertex, Buffer<byte> sides, int to, ref InlineArray3<int> weights)
+    private static int AllBitsIfEqual(int side, int other) => ((side ^ other) - 1) >> 31;
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void Move(int vertex, Buffer<byte> sides, int to, ref SideWeights weights)
     {
         sides[vertex] = (byte)to;
-        weights[to] += _rows.Weights[vertex];
-        weights[Separator.Between] -= _rows.Weights[vertex];
+        weights.Move(_rows, vertex, Separator.Between, to);
         _changes[_changeCount++] = vertex;
-        if (_gains[vertex] == _rows.Weights[vertex])
+        if (_gains[vertex] == _rows.Costs[vertex])
             return;
-        var arcs = _rows.ArcsOf(vertex);
-        for (int arc = 0; arc < arcs.Length; arc += _rows.Stride)
+        foreach (int arc in _rows.ArcsOf(vertex))
         {
-            if (sides[arcs[arc]] == (to ^ 1))
-                PullIn(arcs[arc], sides, to ^ 1, ref weights);
+            if (sides[arc & _rows.Mask] == (to ^ 1))
+                PullIn(arc & _rows.Mask, sides, to ^ 1, ref weights);
         }
     }
 
-    private void PullIn(int vertex, Buffer<byte> sides, int from, ref InlineArray3<int> weights)
+    private void PullIn(int vertex, Buffer<byte> sides, int from, ref SideWeights sideWeights)
     {
-        int weight = _rows.Weights[vertex];
         sides[vertex] = Separator.Between;
-        weights[from] -= weight;
-        weights[Separator.Between] += weight;
+        sideWeights.Move(_rows, vertex, from, Separator.Between);
         _changes[_changeCount++] = ~vertex;
 
-        var arcs = _rows.ArcsOf(vertex);
-        int gain = weight;
-        for (int arc = 0; arc < arcs.Length; arc += _rows.Stride)
+        var (weights, mask) = (_rows.Costs, _rows.Mask);
+        int weight = weights[vertex], gain = weight;
+        foreach (int arc in _rows.ArcsOf(vertex))
         {
-            int other = arcs[arc];
+            int other = arc & mask;
             int side = sides[other];
-            gain -= _rows.Weights[other] & (((side ^ from) - 1) >> 31);
+            gain -= weights[other] & AllBitsIfEqual(side, from);
             if (side == Separator.Between)
                 Push(other, _gains[other] += weight);
         }

@@ -1,124 +1,119 @@
+using TeraPart.Graphs;
 using TeraPart.Memory;
 using TeraPart.Runs;
 using TeraPart.Threading;
 
 namespace TeraPart.Ordering;
 
+/// <param name="arcs">Between the piece's vertices.</param>
+internal delegate void SeparatorTaker(Crew crew, ScratchStack scratch, int piece, Separator separator, int arcs);
+
 /// <summary>
-/// Finds a separator for each of some large pieces, with the whole team. The team coarsens them. On a small level the
-/// attempts of all pieces then run side by side, and after those the finalists, which are refined on the way back.
+/// Takes the searches of some large pieces through their steps together, with the whole team. The peak of memory is
+/// here. So a piece's copy is given up while its coarse levels are there, and made again afterwards.
 /// </summary>
-internal sealed class Wave(
-    RunContext run, PerWorker<Bench> benches, SeparatorGoal goal, (Rows Rows, SeparatorCare Care, ulong Seed)[] pieces)
-    : IDisposable
+internal sealed class Wave(RunContext run, PerWorker<Bench> benches, Arrangement order, Piece[] pieces) : IDisposable
 {
-    /// <summary>The attempts part on a level with this share of the piece's vertices, but not below so many.</summary>
-    private const double ForkShare = 1.0 / 16, FewestAtFork = 500;
-    private const bool Pointer = 1 > 0;
+    /// <summary>Pieces get a worker each once they keep this share of the team busy.</summary>
+    private const double BusyShare = 0.25;
 
-    private readonly Search[] _searches = [.. pieces.Select(piece => new Search(piece.Rows, piece.Care, piece.Seed))];
+    private readonly Job[] _jobs = [.. pieces.Select(piece => new Job(run, piece))];
 
-    public void FindSeparators()
+    /// <summary>A piece with fewer vertices is done before a team has met for each step.</summary>
+    public static double FewestVertices(RunContext run, Graph graph)
     {
-        ForEachPiece((_, crew, index) => Coarsen(crew, _searches[index]));
-        ForEachRival(search => search.Rivals.Length, Attempt);
-        foreach (var search in _searches)
-            search.Rivals = [.. search.Rivals.OrderBy(rival => rival.ScoreFor(goal)).Take(search.Care.Finalists)];
-        ForEachRival(search => search.Rivals.Length, Ascend);
-        foreach (var search in _searches)
-            search.Levels?.Dispose();
+        const double ShareOfQuick = 1 / 32.0, ArcsPerVisit = 4;
+        double arcsPerVertex = ArcsPerVisit + graph.ArcCount / Math.Max(1.0, graph.VertexCount);
+        return ShareOfQuick * run.Thresholds.QuickArcs / arcsPerVertex;
     }
 
-    /// <summary>It has only its sides and their weights.</summary>
-    public Separator SeparatorOf(int piece) => _searches[piece].Rivals.MinBy(rival => rival.ScoreFor(goal));
+    /// <param name="take">Gets each piece's best separator, which lasts only as long as the call.</param>
+    public void Run(Func<Piece, Rows, Search> searchOf, SeparatorTaker take)
+    {
+        ForEachPiece((crew, index) => Coarsen(crew, _jobs[index], searchOf));
+        while (_jobs.Any(job => !job.Search.IsOnThePiece))
+        {
+            ForEachRival(job => !job.Search.IsOnThePiece, (bench, job, rival) => job.Search.Advance(bench, rival));
+            ForEachPiece((crew, index) => Ascend(crew, _jobs[index]));
+        }
+        ForEachPiece((crew, index) =>
+        {
+            var job = _jobs[index];
+            crew.Free(job.Levels);
+            job.Rows = order.Copy(crew, job.Lasting, job.Piece);
+        });
+        ForEachRival(_ => true, (bench, job, rival) => job.Search.Finish(bench, rival, job.Rows));
+        ForEachPiece((crew, index) =>
+        {
+            var job = _jobs[index];
+            take(crew, job.Lasting, index, job.Search.Best, job.Rows.ArcCount);
+            crew.Free(job.Lasting);
+        });
+    }
 
     /// <summary>Few pieces get the team in turn, and many get a worker each.</summary>
-    /// <param name="step">Takes the worker that leads the crew, the crew and the piece.</param>
-    public void ForEachPiece(Action<int, Crew, int> step)
+    private void ForEachPiece(Action<Crew, int> step)
     {
-        if (2 * pieces.Length > Math.Min(3 * run.Team.Size, run.Team.Size + 4))
+        if (pieces.Length > Math.Max(2, BusyShare * run.Team.Size))
         {
-            run.Team.For(pieces.Length, 1, (worker, index, _) => step(worker, new Crew(benches[worker]), (int)index));
+            run.Team.For(pieces.Length, 1, (worker, index, _) => step(benches[worker].Alone, (int)index));
             return;
         }
         for (int index = 0; index < pieces.Length; index++)
-            step(0, new Crew(run.Team, benches), index);
+            step(new Crew(run.Team, benches), index);
     }
 
-    private void ForEachRival(Func<Search, int> countOf, Action<Bench, Search, int> step)
+    private void ForEachRival(Func<Job, bool> isDue, Action<Bench, Job, int> step)
     {
-        (Search Search, int Rival)[] jobs =
-            [.. _searches.SelectMany(search => Enumerable.Range(0, countOf(search)).Select(rival => (search, rival)))];
-        run.Team.For(jobs.Length, 1, (worker, job, _) => step(benches[worker], jobs[job].Search, jobs[job].Rival));
+        (Job Job, int Rival)[] all =
+        [
+            .. from job in _jobs.Where(isDue)
+               from rival in Enumerable.Range(0, job.Search.RivalCount)
+               select (job, rival),
+        ];
+        run.Team.For(all.Length, 1, (worker, index, _) => step(benches[worker], all[index].Job, all[index].Rival));
     }
 
-    private void Coarsen(Crew crew, Search search)
+    private void Coarsen(Crew crew, Job job, Func<Piece, Rows, Search> searchOf)
     {
-        var fine = search.Rows;
-        var store = search.Levels = Bench.NewStack(run, fine.Count, fine.ArcCount);
-        var rng = new Rng(search.Seed);
-        while (search.Smallest.Count > Math.Max(ForkShare * fine.Count, FewestAtFork)
-            && Levels.Coarsen(crew, store, search.Smallest, isLarge: Pointer, (uint)rng.Next()) is { } coarse)
-        {
-            search.Coarse.Add(coarse);
-        }
-
-        // A rival keeps only its sides between the steps, first on the small level and then on the piece.
-        search.Sides = run.Memory.Reserve<byte>((long)fine.Count * search.Care.Finalists);
-        search.Sides.MarkUsed(search.Sides.Length);
-        for (int rival = 0; rival < search.Rivals.Length; rival++)
-            search.Rivals[rival] = new Separator(store, search.Smallest.Count);
+        using var aside = Bench.NewStack(run, job.Piece.Count, arcs: 0);
+        using var copy = Bench.NewStack(run, job.Piece.Count, job.Piece.MostArcs);
+        var rows = order.Copy(crew, copy, job.Piece);
+        job.Search = searchOf(job.Piece, rows);
+        job.Search.MakeFirstLevel(crew, job.Levels, aside, rows);
+        crew.Free(copy);
+        job.Search.MakeOtherLevels(crew, job.Levels, aside);
+        crew.Free(aside);
+        job.Search.Enlist(job.Search.IsOnThePiece ? job.Lasting : job.Levels, job.Piece.Count);
     }
 
-    private void Attempt(Bench bench, Search search, int rival)
+    private static void Ascend(Crew crew, Job job)
     {
-        var rng = new Rng(search.Seed, rival);
-        var once = search.Care with { Attempts = 1, CoarseFlowRounds = 0 };
-        new SeparatorSearch(bench, goal).Find(search.Smallest, once, ref search.Rivals[rival], ref rng);
-    }
-
-    private void Ascend(Bench bench, Search search, int rival)
-    {
-        var rng = new Rng(~search.Seed, rival);
-        var refiner = new SeparatorSearch(bench, goal);
-        var separator = search.Rivals[rival];
-
-        // What so large a piece needs would stay with the worker for the rest of the run.
-        long mark = bench.Scratch.Top;
-        for (int level = search.Coarse.Count - 1; level >= 0; level--)
-        {
-            var rows = level == 0 ? search.Rows : search.Coarse[level - 1].Rows;
-            var finer = new Separator(bench.Scratch, rows.Count);
-            separator.ProjectTo(ref finer, search.Coarse[level].Places);
-            refiner.Refine(rows, search.Care, ref finer, ref rng);
-            separator = finer;
-        }
-        var sides = search.Sides!.All.Part((long)rival * search.Rows.Count, search.Rows.Count);
-        separator.Sides.CopyTo(sides);
-        search.Rivals[rival] = new Separator { Sides = sides, Weights = separator.Weights };
-        bench.Scratch.Top = mark;
+        if (!job.Search.IsOnThePiece)
+            job.Search.Ascend(crew, job.Levels, job.Lasting);
     }
 
     public void Dispose()
     {
-        foreach (var search in _searches)
+        foreach (var job in _jobs)
         {
-            search.Levels?.Dispose();
-            search.Sides?.Dispose();
+            job.Levels.Dispose();
+            job.Lasting.Dispose();
         }
     }
 
-    private sealed record Search(Rows Rows, SeparatorCare Care, ulong Seed)
+    /// <summary>It has memory of its own, since what a worker's bench has once touched stays with it.</summary>
+    private sealed class Job(RunContext run, Piece piece)
     {
-        public ScratchStack? Levels { get; set; }
+        public Piece Piece => piece;
 
-        public List<CoarseRows> Coarse { get; } = [];
+        public ScratchStack Levels { get; } = Bench.NewStack(run, piece.Count, piece.MostArcs);
 
-        public Separator[] Rivals { get; set; } = new Separator[Care.Attempts];
+        public ScratchStack Lasting { get; } = Bench.NewStack(run, piece.Count, piece.MostArcs);
 
-        /// <summary>Of each finalist in turn.</summary>
-        public NativeArray<byte>? Sides { get; set; }
+        public Search Search { get; set; } = null!;
 
-        public Rows Smallest => Coarse.Count == 0 ? Rows : Coarse[^1].Rows;
+        /// <summary>The second copy.</summary>
+        public Rows Rows { get; set; }
     }
 }

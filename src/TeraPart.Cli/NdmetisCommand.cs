@@ -43,7 +43,7 @@ internal sealed class NdmetisCommand(ReadOnlySpan<string> args)
             Seed = _given.ReadSeed(invocation.Run) ?? 0,
             HeedsWeights = true,
             Path = _given.Has("nooutput") ? null : Workspace.OutputBeside(path, "iperm"),
-            OnceLoaded = (asked, graph) => asked with { Preset = MetisDefaults.PresetForGraph(graph.VertexCount) },
+            OnceLoaded = (asked, graph) => asked with { Preset = MetisDefaults.PresetForMatrix(graph.VertexCount) },
         };
         var (graph, order, _, _) = OrderPipeline.Serve(invocation, request);
         string description = Describe(path, graph, SizeWithoutWeights(invocation.Run, graph, order));

@@ -51,7 +51,7 @@ internal sealed unsafe class MetisOrderCall<T>(Workspace workspace, MetisArgumen
         Require(Given.Iperm, "iperm");
         var request = new OrderRequest(Source.OfArrays(MatrixOf(vertices, firstIndex).Load))
         {
-            Preset = MetisDefaults.PresetForGraph(vertices),
+            Preset = MetisDefaults.PresetForMatrix(vertices),
             Seed = Options.Seed,
             HeedsWeights = true,
             LeastDepth = leastDepth,

@@ -35,7 +35,7 @@ internal sealed unsafe class MetisSeparatorCall<T>(Workspace workspace, MetisArg
             return 0;
         Require(Given.Part, name);
         using var rows = new MatrixRows(Run, MatrixOf(vertices, firstIndex: 0).Load(Run), heedsWeights: true);
-        var effort = OrderEffort.Of(MetisDefaults.PresetForGraph(vertices));
+        var effort = OrderEffort.Of(MetisDefaults.PresetForSeparator);
         double mostShare = Math.Min(1, (double)(1 + epsilon) / 2);
         using var separator = new VertexSeparator(Run.Repeatable(), rows.Graph, effort, mostShare);
         search(separator);

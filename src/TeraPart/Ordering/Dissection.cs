@@ -60,7 +60,7 @@ internal sealed class Dissection(RunContext run, Arrangement order, Recipe recip
 
     private Search SearchOf(Piece piece, Rows rows) => new(
         SeparatorGoal.For(rows, piece.LikelySeparator),
-        recipe.Effort.CareFor((double)rows.Total / order.Graph.TotalWeight, rows),
+        recipe.Effort.CareFor(rows, order.Graph),
         Rng.Hash(Rng.Hash(recipe.Seed, (ulong)piece.Begin), (ulong)piece.Depth));
 
     private Split[] SplitTogether(Piece[] pieces)

@@ -29,8 +29,6 @@ internal sealed class Draft
 
     public FactorSize Size { get; private set; }
 
-    public bool IsOneLeaf => _tree.Length == 1;
-
     /// <summary>
     /// Orders the subtrees at that depth anew. Returns the new operations over the old, in all of them.
     /// </summary>

@@ -1,3 +1,5 @@
+using TeraPart.Graphs;
+
 namespace TeraPart.Ordering;
 
 /// <summary>What is spent on one separator.</summary>
@@ -17,6 +19,9 @@ internal sealed record OrderEffort
     /// The operations of a separator grow faster than its piece, so care falls with this power of it.
     /// </summary>
     private const double Decline = 0.5;
+
+    /// <summary>A smaller graph is quick to factor, and gets the care of a piece of one so large.</summary>
+    private const double VerticesForFullCare = 15_000;
 
     private static readonly OrderEffort Fast = new() { Rivals = 3, Patience = 1, LeafSize = 1000, FlowHops = 0 };
 
@@ -57,9 +62,9 @@ internal sealed record OrderEffort
         _ => new OrderEffort(),
     };
 
-    /// <param name="share">The piece's, of the whole graph.</param>
-    public SeparatorCare CareFor(double share, in Rows rows)
+    public SeparatorCare CareFor(in Rows rows, Graph whole)
     {
+        double share = (double)rows.Total / whole.TotalWeight * Math.Min(1, whole.VertexCount / VerticesForFullCare);
         double care = Math.Pow(share, Decline);
         bool getsFlows = share >= FlowsFrom && rows.ArcCount <= MostDegreeForFlows * rows.Count;
         int rivals = (int)Math.Max(1, Math.Round(care * Rivals));

@@ -27,7 +27,9 @@ internal sealed class Orderer(RunContext run, OrderEffort effort, ulong seed)
 {
     public const int MostArcs = 1 << 30, MostWeight = 1 << 29;
 
-    /// <summary>A row is dense if it has so many times the root of the number of rows as its entries.</summary>
+    /// <summary>
+    /// A dense row has so many times the entries of an average one, and the root of the number of rows.
+    /// </summary>
     private const double DenseFactor = 10;
 
     private const int MostReductions = 24;
@@ -41,7 +43,7 @@ internal sealed class Orderer(RunContext run, OrderEffort effort, ulong seed)
     /// <summary>The tree is to be complete down to here, as far as the graph allows. It is then always kept.</summary>
     public int LeastDepth { get; init; }
 
-    private Recipe ByDissection => new(effort, FillScore.All[0], LeastDepth, seed);
+    private Recipe ByDissection => new(effort, FillScore.Usual, LeastDepth, seed);
 
     private Recipe ByMinimumFill => ByDissection with { Effort = effort with { LeafSize = int.MaxValue } };
 
@@ -96,9 +98,11 @@ internal sealed class Orderer(RunContext run, OrderEffort effort, ulong seed)
         var (vertices, sparseCount) = WithDenseRowsLast(graph);
         var draft = new Draft(run, graph, vertices, sparseCount, ByDissection);
         run.LogStep(() => $"dissection needs {draft.Size.Operations} operations");
-        if (effort.Revisions.Count == 0 && LeastDepth == 0 && !draft.IsOneLeaf && MayFavourMinimumFill(graph, draft))
-            draft.Challenge(depth: 0, ByMinimumFill);
-
+        if (effort.Revisions.Count == 0 && LeastDepth == 0 && sparseCount > effort.LeafSize)
+        {
+            foreach (var score in PromisingScores(graph, draft.Size))
+                draft.Challenge(depth: 0, ByMinimumFill with { Score = score });
+        }
         foreach (var (round, depth) in effort.Revisions.Index())
         {
             draft.Challenge(depth, ByDissection with { Seed = Rng.Hash(seed, (ulong)round) });
@@ -111,11 +115,15 @@ internal sealed class Orderer(RunContext run, OrderEffort effort, ulong seed)
         return draft.Finish();
     }
 
-    private static bool MayFavourMinimumFill(Graph graph, Draft dissected)
+    /// <summary>Those with which minimum fill may beat a dissection of the whole. On a solid there are none.</summary>
+    private static FillScore[] PromisingScores(Graph graph, FactorSize dissected)
     {
+        bool isDense = graph.ArcCount > graph.VertexCount * Math.Sqrt(graph.VertexCount);
+        if (isDense || LevelShape.Of(graph).IsSkewed)
+            return [FillScore.Usual, FillScore.Cautious];
         double rowsPerVertex = (double)graph.TotalWeight / graph.VertexCount;
         double entriesOfMatrix = graph.EdgeCount * rowsPerVertex * rowsPerVertex;
-        return dissected.Size.Entries <= LittleFill * entriesOfMatrix || LevelShape.Of(graph).IsSkewed;
+        return dissected.Entries <= LittleFill * entriesOfMatrix ? [FillScore.Usual] : [];
     }
 
     /// <summary>
@@ -123,7 +131,8 @@ internal sealed class Orderer(RunContext run, OrderEffort effort, ulong seed)
     /// </summary>
     private (NativeArray<uint> Vertices, int Sparse) WithDenseRowsLast(Graph graph)
     {
-        double mostDegree = DenseFactor * Math.Sqrt(graph.VertexCount);
+        double usualDegree = graph.ArcCount / Math.Max(1.0, graph.VertexCount);
+        double mostDegree = DenseFactor * Math.Max(Math.Sqrt(graph.VertexCount), usualDegree);
         var vertices = run.NewShared<uint>(graph.VertexCount);
         if (graph.Totals.MaxDegree <= mostDegree)
         {

@@ -14,9 +14,6 @@ internal sealed class VertexSeparator : IDisposable
     /// <summary>The caller has said how uneven the sides may be, so within that they count for little.</summary>
     private const double Evenness = 0.3;
 
-    /// <summary>A smaller graph is likely a piece of the caller's dissection, and gets only a piece's care.</summary>
-    private const double VerticesOfAWhole = 20_000;
-
     private readonly RunContext _run;
     private readonly PerWorker<Bench> _benches;
     private readonly NativeArray<uint> _vertices;
@@ -74,7 +71,7 @@ internal sealed class VertexSeparator : IDisposable
             Assign(rows, startOf);
     }
 
-    private SeparatorCare CareFor(in Rows rows) => _effort.CareFor(Math.Min(1, rows.Count / VerticesOfAWhole), rows);
+    private SeparatorCare CareFor(in Rows rows) => _effort.CareFor(rows, _order.Graph);
 
     /// <summary>Returns the score.</summary>
     private double Assign(in Rows rows, Func<int, byte> sideOf)

@@ -17,6 +17,9 @@ internal static class MetisDefaults
     /// <summary>Solvers make thousands of calls on smaller graphs, which must cost no more than with METIS.</summary>
     private const long VerticesForDefaultPreset = 50_000;
 
+    /// <summary>From here on a better order saves the solver more than it costs.</summary>
+    private const long RowsForDefaultPreset = 4096;
+
     public static int Ufactor(bool isRecursive, int weights) => (isRecursive, weights) switch
     {
         (false, _) => 30,
@@ -37,6 +40,12 @@ internal static class MetisDefaults
 
     public static Preset PresetForGraph(long vertices) =>
         Launch.OfProcess.PresetInPlaceOfMetis ?? (vertices < VerticesForDefaultPreset ? Preset.Fast : Preset.Default);
+
+    public static Preset PresetForMatrix(long rows) =>
+        Launch.OfProcess.PresetInPlaceOfMetis ?? (rows < RowsForDefaultPreset ? Preset.Fast : Preset.Default);
+
+    /// <summary>Its care falls with the size anyway.</summary>
+    public static Preset PresetForSeparator => Launch.OfProcess.PresetInPlaceOfMetis ?? Preset.Default;
 
     public static Preset PresetForMesh(long elements) =>
         Launch.OfProcess.PresetInPlaceOfMetis ?? (elements >= ElementsForFastPreset ? Preset.Fast : Preset.Default);

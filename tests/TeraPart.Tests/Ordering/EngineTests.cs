@@ -46,6 +46,20 @@ public class EngineTests
         Assert.Equal(2 * tree.VertexCount - 1, Order(tree, OrderEffort.Of(Preset.Default), threads: 2).Size.Entries);
     });
 
+    [Fact]
+    public void RowsAreNotDenseWhereAllAre()
+    {
+        const int Few = 300, Many = 600;
+        var graph = new PlainGraph(Few + Many);
+        for (int edge = 0; edge < Few * Many; edge++)
+            graph.Connect(edge % Few, Few + edge / Few);
+
+        long entries = Order(graph, OrderEffort.Of(Preset.Default), threads: 2).Size.Entries;
+
+        const int Least = Many * (Few + 1) + Few * (Few + 1) / 2;
+        Assert.InRange(entries, Least, 1.25 * Least);
+    }
+
     [Theory]
     [InlineData(Preset.Fast)]
     [InlineData(Preset.Default)]

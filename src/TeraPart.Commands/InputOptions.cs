@@ -58,7 +58,7 @@ internal sealed class InputOptions
         _format, _symmetrize, _edgeWeights, _weightScale, _names, _columns, _bipartite, _types, _vertices,
         _meshGraph, _commonNodes, _allElements);
 
-    /// <summary>For a command that refuses edge weights, and says why.</summary>
+    /// <summary>For a command that has no use for edge weights.</summary>
     public void HideEdgeWeights() => _edgeWeights.Hidden = _weightScale.Hidden = true;
 
     public Source SourceOf(ParseResult parsed, string path) => new(path, Read(parsed));

@@ -40,6 +40,7 @@ internal sealed class OrderOptions
         command.Arguments.Add(_graph);
         command.AddOptions(_output, _outputFormat, _noOutput, _tree, _preset, _seed, _generate);
         _input.AddTo(command);
+        _input.HideEdgeWeights();
     }
 
     /// <param name="writesByDefault">Whether the order goes beside the input if no output is named.</param>

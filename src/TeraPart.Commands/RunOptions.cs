@@ -20,7 +20,7 @@ internal sealed class RunOptions
 
     private readonly Option<long?> _memoryLimit = NewOption.Parsed<long?>(
         "--memory-limit", null, "SIZE",
-        "Keep resident memory under SIZE, such as 512M or 8G, by keeping edges on disk.",
+        "Keep resident memory under SIZE, such as 512M or 8G. Edges go to disk where they can.",
         (option, text) => OptionValues.Size(option, text));
 
     public void AddTo(Command command) => command.AddOptions(_threads, _memoryLimit, _tempFolder, _quiet, _verbose);

@@ -75,3 +75,8 @@ def test_in_place_of_pymetis():
     assert pymetis.nested_dissection(xadj=ADJACENCY.indptr, adjncy=ADJACENCY.indices) == (perm, iperm)
     assert sorted(pymetis.nested_dissection([[1], [0], []], vweights=[1, 2, 3])[0]) == [0, 1, 2]
     assert pymetis.nested_dissection([]) == ([], [])
+
+
+def test_a_small_dense_matrix_is_not_taken_for_edges():
+    with pytest.raises(ValueError, match="dense matrix or two edges"):
+        terapart.order(np.array([[4, 1], [1, 4]]))

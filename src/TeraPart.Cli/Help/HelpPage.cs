@@ -27,7 +27,8 @@ internal static class HelpPage
             "--min-epsilon --balance-edges --vertex-weights --target-weights --fixed --contiguous"),
         ("Where the blocks go", "--from --max-moved --move-cost --distances"),
         ("The method", "--time-limit --objective --refine --seed --deterministic --algorithm"),
-        ("Reading the graph", "--format --columns --names --vertices --edge-weights --weight-scale --symmetrize "
+        ("Reading the graph", "--format --columns --names --bipartite --types --vertices --edge-weights "
+            + "--weight-scale --symmetrize --all-elements "
             + "--mesh-graph --common --generate"),
         ("The machine", "--threads --memory-limit --temp-dir --distributed"),
         ("What is printed", "--json --quiet --verbose"),

@@ -47,7 +47,7 @@ internal static class OrderPipeline
     private const int FurtherBytesPerVertex = 32;
 
     /// <summary>What the order of a mesh needs, for the advice in a refusal. Reductions often make it less.</summary>
-    private const long UsualBytesPerVertex = 32, UsualBytesPerArc = 12;
+    private const long UsualBytesPerVertex = 8, UsualBytesPerArc = 6;
 
     /// <summary>Also commits the workspace's outputs.</summary>
     public static OrderAnswer Serve(Workspace workspace, OrderRequest request)
@@ -59,6 +59,7 @@ internal static class OrderPipeline
         var treeOutput = workspace.OpenOptionalOutput(request.TreePath);
         run.Clock.Progress.ExpectedCycles = 2;
         run.Budget.FurtherBytesPerVertex = FurtherBytesPerVertex;
+        run.Budget.CopiesEdges = true;
         var graph = inputs.Load(request.Source.Reading).Graph;
         request = request.OnceLoaded?.Invoke(request, graph) ?? request;
         var file = new PartitionFile(run, graph.Ids, format) { Title = "position" };

@@ -43,6 +43,9 @@ internal sealed class MemoryBudget(MemoryLedger memory, Thresholds thresholds)
     /// <summary>For an algorithm that reads the edges in order, and gains nothing by holding them.</summary>
     public bool StreamsEdges { get; set; }
 
+    /// <summary>Whether the run needs all edges in memory, so that the vertices do not tell its least limit.</summary>
+    public bool CopiesEdges { get; set; }
+
     public bool HasUserLimit => _userLimit != null;
 
     /// <summary>What all workers together may take to merge sorted runs or to bisect.</summary>
@@ -128,9 +131,12 @@ internal sealed class MemoryBudget(MemoryLedger memory, Thresholds thresholds)
         {
             string blocks = _blockBytes > 0 ? " in so many blocks" : "";
             long mebibytes = ((least - 1) >> 20) + 1;
+            string advice = CopiesEdges
+                ? $"they need {mebibytes}M, and their edges more"
+                : $"the least that will do is --memory-limit {mebibytes}M";
             throw new InsufficientMemoryException(
                 $"the limit is {Words.Size(_userLimit.Value)}, which is too low for {vertices} vertices{blocks}; "
-                + $"the least that will do is --memory-limit {mebibytes}M");
+                + advice);
         }
     }
 

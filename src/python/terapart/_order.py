@@ -55,6 +55,9 @@ def order(
     Raises ValueError for bad input, and MemoryError or OSError if the machine fails.
     """
     options = {name: value for name, value in locals().items() if name not in ("matrix", "progress")}
+    if getattr(matrix, "shape", None) == (2, 2) and not hasattr(matrix, "tocsr"):
+        raise ValueError("a 2 x 2 array may be a dense matrix or two edges; "
+                         "give scipy.sparse.csr_matrix(array), or a tuple of two arrays, (sources, targets)")
     graph = graph_of(matrix, weight_attribute=None)
     options.update(num_vertices=graph.vertex_count(num_vertices))
     if vertex_weights is not None:

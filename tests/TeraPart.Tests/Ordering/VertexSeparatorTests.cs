@@ -4,6 +4,23 @@ namespace TeraPart.Tests.Ordering;
 
 public class VertexSeparatorTests
 {
+    [Theory]
+    [InlineData(1, 49)]
+    [InlineData(1, 999)]
+    [InlineData(20, 2000)]
+    public void HubsAloneSeparateTheirLeaves(int hubs, int leaves)
+    {
+        var plain = new PlainGraph(hubs + leaves);
+        for (int edge = 0; edge < hubs * leaves; edge++)
+            plain.Connect(edge % hubs, hubs + edge / hubs);
+        using var run = Harness.NewRun();
+        using var separator = new VertexSeparator(run, plain.Compress(run), OrderEffort.Of(Preset.Default), mostShare: 0.6);
+
+        separator.Find(seed: 1);
+
+        Assert.Equal(hubs, separator.Sides.Span.Count(Separator.Between));
+    }
+
     [Fact]
     public void ItSeparatesAnyGraphAlikeOnAnyThreads() => Harness.ForSeeds(40, random =>
     {

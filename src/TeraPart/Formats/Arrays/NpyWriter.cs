@@ -21,7 +21,7 @@ internal static class NpyWriter
             : "";
         return new InvalidInputException(
             $"{output.Name}: element i of an array is for vertex i, but the graph's ids {fault}; "
-            + $"give -o a name without .npy, for a text with each id and its block{declare}");
+            + $"give -o a name without .npy, for a text with an id on each line{declare}");
     }
 
     /// <summary>For consecutive ids, which the array does not hold.</summary>

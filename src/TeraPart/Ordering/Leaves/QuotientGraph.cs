@@ -61,6 +61,7 @@ internal struct QuotientGraph
         // The arcs of the halo come to no more than those into it. The rest is room for new elements.
         Lists = scratch.Take<int>((mostCount > Inner ? 2 * arcs : arcs + arcs / 4) + mostCount + 1);
         var nodes = scratch.Peek<QuotientNode>(mostCount);
+        scratch.MarkPeeked<QuotientNode>(Inner);
         int count = Inner;
         for (int vertex = 0; vertex < Inner; vertex++)
         {

@@ -38,7 +38,6 @@ internal readonly struct Attempt(Bench bench, SeparatorGoal goal, SeparatorCare 
         var fm = new SeparatorFm(bench.Scratch, rows, goal);
         int patience = (int)Math.Min(FewestMovesInVain + care.Patience * separator.Count, MostMovesInVain);
         fm.Refine(ref separator, care.Passes, patience, ref rng);
-        fm.Dispose();
         bench.Scratch.Top = mark;
         separator.AssertSeparates(rows);
     }
@@ -66,7 +65,6 @@ internal readonly struct Attempt(Bench bench, SeparatorGoal goal, SeparatorCare 
             if (start == 0 || goal.ScoreOf(rival.Weights) < goal.ScoreOf(best.Weights))
                 rival.CopyTo(ref best);
         }
-        fm.Dispose();
         best.AssertSeparates(rows);
     }
 }

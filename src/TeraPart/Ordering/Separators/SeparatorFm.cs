@@ -10,7 +10,10 @@ namespace TeraPart.Ordering;
 /// </summary>
 internal ref struct SeparatorFm
 {
-    private const int Buckets = 64, None = -1;
+    private const int Buckets = 64, None = -1, EntriesChargedAhead = 4096;
+
+    /// <summary>As a share of the whole level.</summary>
+    private const double CostOfAHub = 0.4;
 
     private readonly Rows _rows;
     private readonly SeparatorGoal _goal;
@@ -29,9 +32,9 @@ internal ref struct SeparatorFm
     private readonly Buffer<int> _changes;
     private readonly int _shift;
     private ulong _filled;
-    private int _entryCount, _changeCount, _mostEntries;
+    private int _entryCount, _changeCount, _chargedEntries;
 
-    /// <summary>Takes the rest of the scratch. Dispose it before anything else is taken.</summary>
+    /// <summary>Takes the rest of the scratch. Nothing else may be taken while it is used.</summary>
     public SeparatorFm(ScratchStack scratch, in Rows rows, SeparatorGoal goal)
     {
         const int BucketsPerVertex = 3;
@@ -63,9 +66,6 @@ internal ref struct SeparatorFm
         Pass(ref separator, to: 0, patience: int.MaxValue, seed: rng.Below(_rows.Count));
     }
 
-    /// <summary>Tells the ledger how much of the queue was touched.</summary>
-    public readonly void Dispose() => _scratch.Take<(int, int)>(_mostEntries);
-
     /// <summary>Returns whether it has found a better separator.</summary>
     /// <param name="seed">If given, the pass starts again from there on whenever it has used up a component.</param>
     private bool Pass(ref Separator separator, int to, int patience, int seed = None)
@@ -82,9 +82,15 @@ internal ref struct SeparatorFm
         int kept = 0;
         for (int inVain = 0; inVain < patience && weights[from] > 0; inVain++)
         {
+            if (_entryCount >= _chargedEntries)
+                _scratch.MarkPeeked<(int, int)>(_chargedEntries = _entryCount + EntriesChargedAhead);
             int vertex = Pop(sides);
             if (vertex == None && seed == None)
                 break;
+
+            // A hub stays between the sides while they grow, or it would pull most of the graph in.
+            if (vertex != None && seed != None && _gains[vertex] < -CostOfAHub * _rows.UsualCost * _rows.Count)
+                continue;
             if (vertex == None)
             {
                 while (sides[seed] != from)
@@ -121,7 +127,6 @@ internal ref struct SeparatorFm
                 separator.Members[separator.Count++] = ~vertex;
         }
         separator.Tidy();
-        _mostEntries = Math.Max(_mostEntries, _entryCount);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

@@ -22,6 +22,9 @@ internal static class MapReduce<TValue> where TValue : unmanaged
     /// <summary>However little may stay in memory, the map's buffers get this much, or runs would be tiny.</summary>
     private const long LeastBufferBytes = 8 << 20;
 
+    /// <summary>A merge holds a key's values whole, in several lists, and each worker may meet a hub.</summary>
+    private const long MergeBytesPerArcOfAHub = 64;
+
     /// <summary>
     /// No more than <paramref name="mostResidentBytes"/> of sorted values stay in memory, whatever room there is.
     /// </summary>
@@ -37,7 +40,8 @@ internal static class MapReduce<TValue> where TValue : unmanaged
         long RoomForValues()
         {
             long programBytes = program.BytesPerVertex * (long)graph.VertexCount;
-            long room = run.Memory.Room - programBytes - run.Budget.MergeReserve;
+            long forHubs = MergeBytesPerArcOfAHub * graph.Totals.MaxDegree * run.Team.Size;
+            long room = run.Memory.Room - programBytes - run.Budget.MergeReserve - forHubs;
             return Math.Clamp(room, 0, Math.Min(mostResidentBytes, LargestReservation));
         }
 

@@ -1,7 +1,11 @@
 /* A square grid, as a graph and as a mesh of quadrangles. Define idx_t before including this. */
 #include "check.h"
 
-enum { SIDE = 30, CELLS = SIDE * SIDE, CORNERS = (SIDE + 1) * (SIDE + 1) };
+#ifndef SIDE
+#define SIDE 30
+#endif
+
+enum { CELLS = SIDE * SIDE, CORNERS = (SIDE + 1) * (SIDE + 1) };
 
 static idx_t xadj[CELLS + 1], adjncy[4 * CELLS], eptr[CELLS + 1], eind[4 * CELLS];
 

@@ -10,6 +10,8 @@
 #include <unistd.h>
 
 typedef int32_t idx_t;
+/* A smaller graph would get only one thread. */
+#define SIDE 70
 #include "grid.h"
 
 static const char *path;

@@ -83,6 +83,11 @@ internal sealed record Effort
 
     private bool IsHasty => QuickRuns == 0;
 
+    private static Patchwork ColdPatches => new(Sweeps: 0.9, MostRounds: 12, HotSweeps: 0) { FurtherDepth = 1 };
+
+    private static Patchwork BroadPatches =>
+        new(Sweeps: 6, MostRounds: 12, HotSweeps: 20) { Scope = PatchScope.Broad, LeastYield = 0.0015 };
+
     private static Effort Fast => new()
     {
         Refiners =
@@ -118,7 +123,8 @@ internal sealed record Effort
         [
             new Balance(),
             new Patchwork(Sweeps: 0.8, MostRounds: 4, HotSweeps: 70) { FewestRounds = 2 },
-            new Patchwork(Sweeps: 0.9, MostRounds: 12, HotSweeps: 0) { FurtherDepth = 1 },
+            ColdPatches,
+            BroadPatches,
         ],
         BisectionAttempts = 4,
         ArcsPerBlock = 8000,
@@ -215,7 +221,7 @@ internal sealed record Effort
 
     /// <summary>For one of the <see cref="CoarseAttempts"/>.</summary>
     public Effort ForCoarseAttempt() =>
-        this with { MeshRefiners = [.. Fast.Annealing(6).MeshRefiners, Default.MeshRefiners[^1]] };
+        this with { MeshRefiners = [.. Fast.Annealing(6).MeshRefiners, ColdPatches] };
 
     /// <summary>
     /// From homes every level has all the blocks, and several starts were tried. Less goes into each level, so that the

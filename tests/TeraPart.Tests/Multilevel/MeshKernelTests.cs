@@ -66,7 +66,8 @@ public class MeshKernelTests
         using var level = new Level(run, partition, plan, seed: 1);
         long before = plain.CutOf(partition);
 
-        new Patchwork(Sweeps: 1, MostRounds: 3, HotSweeps: random.Pick(0, 30)).Refine(level);
+        var scope = random.Pick(PatchScope.Usual, PatchScope.Broad);
+        new Patchwork(Sweeps: 1, MostRounds: 3, HotSweeps: random.Pick(0, 30)) { Scope = scope }.Refine(level);
 
         plain.AssertWithinLimits(partition);
         Assert.True(partition.HasTrueLoads());
@@ -86,6 +87,22 @@ public class MeshKernelTests
         Starts.Refine(run, partition, [.. Effort.Of(Preset.Default).MeshRefiners]);
 
         Assert.InRange(plain.CutOf(partition), Side, Side + 2);
+    }
+
+    [Theory]
+    [InlineData(2, 0.02, true)]
+    [InlineData(2, 0.001, false)]
+    [InlineData(64, 0.02, false)]
+    public void BroadPatchesFollowOnlyUnfinishedWorkOnLargeBlocks(int k, double latestYield, bool follow)
+    {
+        var plain = Shapes.Grid(250, 250);
+        using var run = Harness.NewRun(1, lowered: false);
+        var partition = Starts.PartitionOf(run, plain, k, vertex => vertex % k, plain.Limit(k));
+        var shape = LevelShape.Of(partition.Graph, isInput: true);
+        var plan = new LevelPlan(shape, SweepArcs: 1e6, SplitFollows: false, IsSmall: false);
+        using var level = new Level(run, partition, plan, seed: 1) { PatchYield = latestYield };
+
+        Assert.Equal(follow, Effort.Of(Preset.Default).MeshRefiners[^1].Suits(level));
     }
 
     [Fact]

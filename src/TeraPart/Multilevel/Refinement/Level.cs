@@ -43,6 +43,9 @@ internal sealed class Level : IDisposable
 
     public bool IsShapeless => Shape.IsShapeless(Mover.Cut, Partition.BlockCount);
 
+    /// <summary>The share of the cut that the latest round of patches gained.</summary>
+    public double PatchYield { get; set; }
+
     /// <summary>For each block, the cut that its latest eviction lost per unit of weight.</summary>
     public float[] EvictionPrices => _balancer.Prices;
 

@@ -37,11 +37,11 @@ internal sealed class PatchCopier : IDisposable
     private RankedSet? _claimed;
     private int _queued, _copied, _arcCount, _sideCount;
 
-    public PatchCopier(RunContext run, Partition partition, ScratchStack scratch, int depth)
+    public PatchCopier(RunContext run, Partition partition, ScratchStack scratch, int depth, int scale)
     {
         var memory = run.Memory;
         (_partition, _graph) = (partition, partition.Graph);
-        int mostMovable = (int)Math.Min(run.Thresholds.PatchVertices, _graph.VertexCount);
+        int mostMovable = (int)Math.Min(scale * run.Thresholds.PatchVertices, _graph.VertexCount);
         long degree = _graph.Totals.MaxDegree;
         (_mostDepth, _mostMovable) = (depth, mostMovable);
         int mostArcs = (int)(Math.Min(ArcsPerMovable * mostMovable, _graph.ArcCount) + degree + 1);

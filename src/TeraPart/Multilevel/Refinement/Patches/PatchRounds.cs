@@ -8,21 +8,19 @@ namespace TeraPart.Multilevel.Refinement;
 /// <summary>The workers of a <see cref="Patchwork"/>. In a round each vertex is in at most one patch.</summary>
 internal sealed class PatchRounds : IDisposable
 {
-    /// <summary>The most that a patch, its search and its table of places take.</summary>
-    public const long BytesPerWorker = 3 << 20;
-
     private readonly Level _level;
     private readonly int _team, _depth, _hotSweeps;
     private readonly PerWorker<Worker> _workers;
 
-    public PatchRounds(Level level, int depth, int hotSweeps)
+    public PatchRounds(Level level, PatchScope scope, int depth, int hotSweeps)
     {
         var run = level.Run;
         (_level, _depth, _hotSweeps) = (level, depth, hotSweeps);
-        long affordable = Math.Min(run.ModestWorkers(BytesPerWorker / 2), run.Budget.AffordableCount(BytesPerWorker));
+        long bytesEach = scope.BytesPerWorker;
+        long affordable = Math.Min(run.ModestWorkers(bytesEach / 2), run.Budget.AffordableCount(bytesEach));
         _team = run.IsDeterministic ? 1 : (int)Math.Max(1, affordable);
         ulong seed = level.NextSeed();
-        _workers = run.PerWorker(() => new Worker(level, depth, seed));
+        _workers = run.PerWorker(() => new Worker(level, scope, depth, seed));
     }
 
     /// <summary>About what a round will cost, in arcs: each cut edge has two ends, and each end its depth.</summary>
@@ -91,13 +89,13 @@ internal sealed class PatchRounds : IDisposable
     {
         private readonly ScratchStack _scratch;
 
-        public Worker(Level level, int depth, ulong seed)
+        public Worker(Level level, PatchScope scope, int depth, ulong seed)
         {
             var shape = level.Shape;
-            _scratch = new ScratchStack(level.Run.Memory, BytesPerWorker);
-            Copier = new PatchCopier(level.Run, level.Partition, _scratch, depth);
+            _scratch = new ScratchStack(level.Run.Memory, scope.BytesPerWorker);
+            Copier = new PatchCopier(level.Run, level.Partition, _scratch, depth, scope.Scale);
             double arcWeight = (double)shape.Totals.ArcWeight / Math.Max(1, shape.ArcCount);
-            Search = new PatchSearch(_scratch, Copier.Patch, arcWeight * Math.Sqrt(shape.AverageDegree), seed);
+            Search = new PatchSearch(_scratch, Copier.Patch, scope, arcWeight * Math.Sqrt(shape.AverageDegree), seed);
         }
 
         public PatchCopier Copier { get; }

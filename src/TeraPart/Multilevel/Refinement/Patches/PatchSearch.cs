@@ -13,19 +13,14 @@ internal sealed class PatchSearch
 
     private const int Buckets = 64, MostMoves = 1024, MostEntries = 1 << 12;
 
-    /// <summary>A search ends after so many moves without a gain.</summary>
-    private const int Patience = 50;
-
     // Temperatures and losses count in what chance alone would do to the ties of an average vertex.
 
     /// <summary>A slow cooling can win back what a greater heat loses.</summary>
     private const double QuickHeat = 0.25, SlowHeat = 0.5, EndHeat = 0.12;
     private const int QuickSweeps = 10, SlowSweeps = 50;
 
-    /// <summary>The most that the first move of a search may lose, and all its moves together.</summary>
-    private const double SeedLoss = 0.7, MostLoss = 2;
-
     private readonly Patch _patch;
+    private readonly PatchScope _scope;
     private readonly Buffer<float> _chances;
 
     /// <summary>The queue: a stack for each gain. An entry that is out of date is dropped when it comes up.</summary>
@@ -42,9 +37,9 @@ internal sealed class PatchSearch
     private ushort _search;
 
     /// <param name="unit">What chance alone would do to the ties of an average vertex.</param>
-    public PatchSearch(ScratchStack scratch, Patch patch, double unit, ulong seed)
+    public PatchSearch(ScratchStack scratch, Patch patch, PatchScope scope, double unit, ulong seed)
     {
-        (_patch, _unit) = (patch, (float)unit);
+        (_patch, _scope, _unit) = (patch, scope, (float)unit);
         _bucketShift = BitOperations.Log2((uint)Math.Max(1, _unit / 4));
         _tops = scratch.Take<int>(Buckets);
         _entries = scratch.Take<(int, int)>(MostEntries);
@@ -104,7 +99,7 @@ internal sealed class PatchSearch
 
     private long Pass(int size, ref Rng rng)
     {
-        int leastPull = -(int)(SeedLoss * _unit);
+        int leastPull = -(int)(_scope.SeedLoss * _unit);
         long gain = 0;
         int vertex = rng.Below(size);
         for (int visited = 0; visited < size; visited++)
@@ -125,13 +120,13 @@ internal sealed class PatchSearch
         var patch = _patch;
         var moves = _moves;
         ushort search = _search = (ushort)(_search % ushort.MaxValue + 1);
-        int mostLoss = (int)(MostLoss * _unit);
+        var (patience, mostLoss) = (_scope.Patience, (int)(_scope.MostLoss * _unit));
         (_filled, _entryCount) = (0, 0);
         Push(seed, patch.Pulls[seed]);
         long total = 0, best = 0;
         int count = 0, kept = 0, improved = 0;
         int tooFull = -1;
-        while (_filled != 0 && count - improved < Patience && count < MostMoves)
+        while (_filled != 0 && count - improved < patience && count < MostMoves)
         {
             int vertex = Pop(out int bucket);
             ref var own = ref patch.Vertices[vertex];

@@ -23,6 +23,11 @@ internal sealed record Patchwork(double Sweeps, int MostRounds, int HotSweeps) :
     /// <summary>A patch reaches so many hops deeper into the blocks.</summary>
     public int FurtherDepth { get; init; }
 
+    public PatchScope Scope { get; init; } = PatchScope.Usual;
+
+    /// <summary>The rounds end with one that gains no more than this share of the cut.</summary>
+    public double LeastYield { get; init; }
+
     /// <summary>Whether patches can stand in for the other refiners on this level.</summary>
     public static bool CanRefine(Level level)
     {
@@ -35,13 +40,28 @@ internal sealed record Patchwork(double Sweeps, int MostRounds, int HotSweeps) :
         // Patches race for vertices, so a repeatable run has them on one worker. They also read all over the graph.
         return run.IsDeterministic
             ? level.Shape.SweepCost <= run.Thresholds.QuickArcs
-            : partition.Graph.Pages == null && run.Budget.AffordableCount(PatchRounds.BytesPerWorker) >= 2;
+            : partition.Graph.Pages == null && run.Budget.AffordableCount(PatchScope.Usual.BytesPerWorker) >= 2;
+    }
+
+    /// <summary>
+    /// Broad patches pay where a block's faces outgrow a usual one, and those still gained when their budget ended.
+    /// </summary>
+    public bool Suits(Level level)
+    {
+        const double UnfinishedYield = 0.005;
+        if (Scope == PatchScope.Usual)
+            return true;
+        long blockVertices = level.Shape.VertexCount / level.Partition.BlockCount;
+        return level.Shape.IsInput
+            && level.PatchYield > UnfinishedYield
+            && blockVertices >= Scope.Scale * level.Run.Thresholds.PatchVertices
+            && level.Run.Budget.AffordableCount(Scope.BytesPerWorker) >= 1;
     }
 
     public void Refine(Level level)
     {
         int hotSweeps = level.Plan.SplitFollows ? HotSweeps / HasteBeforeSplit : HotSweeps;
-        using var rounds = new PatchRounds(level, DepthFor(level.Shape), hotSweeps);
+        using var rounds = new PatchRounds(level, Scope, DepthFor(level.Shape), hotSweeps);
         int fewest = level.Plan.SplitFollows ? Math.Min(1, FewestRounds) : FewestRounds;
         long budget = level.Plan.BudgetOf(Sweeps);
         long cost = rounds.ExpectedCost();
@@ -49,7 +69,8 @@ internal sealed record Patchwork(double Sweeps, int MostRounds, int HotSweeps) :
         {
             (long gain, cost) = rounds.Run();
             budget -= cost;
-            if (gain == 0)
+            level.PatchYield = (double)gain / Math.Max(1, level.Mover.Cut);
+            if (level.PatchYield <= LeastYield)
                 return;
         }
     }

@@ -1,0 +1,17 @@
+namespace TeraPart.Multilevel.Refinement;
+
+/// <summary>How large patches are, and how far their searches go. Losses are in the unit of the search.</summary>
+/// <param name="Scale">A patch has so many times the usual vertices. Its places must fit into 16 bits.</param>
+/// <param name="Patience">A search ends after so many moves without a gain.</param>
+/// <param name="SeedLoss">The most that the first move of a search may lose.</param>
+/// <param name="MostLoss">The most that all its moves together may lose.</param>
+internal sealed record PatchScope(int Scale, int Patience, double SeedLoss, double MostLoss)
+{
+    public static PatchScope Usual { get; } = new(Scale: 1, Patience: 50, SeedLoss: 0.7, MostLoss: 2);
+
+    /// <summary>For a lattice, whose boundary has terraces that gain only when a whole row of them has moved.</summary>
+    public static PatchScope Broad { get; } = new(Scale: 5, Patience: 1000, SeedLoss: 1, MostLoss: 4);
+
+    /// <summary>The most that a patch, its search and its table of places take.</summary>
+    public long BytesPerWorker => Scale * (3L << 20);
+}

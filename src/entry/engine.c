@@ -2,10 +2,14 @@
 #include "engine.h"
 
 #include <dlfcn.h>
+#include <fenv.h>
 #include <limits.h>
 #include <pthread.h>
 #include <signal.h>
 #include <stdatomic.h>
+#include <stdint.h>
+#include <sys/auxv.h>
+#include <sys/resource.h>
 
 #include "places.h"
 #include "startup.h"
@@ -42,6 +46,31 @@ const char *engine_obstacle(void) {
   return obstacle;
 }
 
+int __real_sched_getaffinity(pid_t thread, size_t size, cpu_set_t *cores);
+
+/* Solvers trap on infinities and read the flags of their arithmetic, and ours must show in neither. */
+static int run_with_own_arithmetic(int (*call)(void *), void *arguments) {
+  fenv_t of_host;
+  fegetenv(&of_host);
+  fesetenv(FE_DFL_ENV);
+  int result = call(arguments);
+  fesetenv(&of_host);
+  return result;
+}
+
+int run_engine_here(int (*call)(void *), void *arguments) {
+  /* The workers inherit this thread's cores. */
+  cpu_set_t own_cores, host_cores;
+  bool is_widened = find_host_cores(&host_cores) && __real_sched_getaffinity(0, sizeof own_cores, &own_cores) == 0 &&
+                    sched_setaffinity(0, sizeof host_cores, &host_cores) == 0;
+  int result = run_with_own_arithmetic(call, arguments);
+  if (is_widened)
+    sched_setaffinity(0, sizeof own_cores, &own_cores);
+  return result;
+}
+
+enum { ENGINE_STACK = 2 << 20 };
+
 typedef struct {
   int (*call)(void *);
   void *arguments;
@@ -50,19 +79,18 @@ typedef struct {
 
 static void *run_errand(void *given) {
   errand *task = given;
-  task->result = task->call(task->arguments);
+  task->result = run_with_own_arithmetic(task->call, task->arguments);
   return NULL;
 }
 
 int __real_pthread_create(pthread_t *thread, pthread_attr_t *attributes, void *(*run)(void *), void *argument);
 
 int run_engine(int (*call)(void *), void *arguments) {
-  enum { STACK = 2 << 20 };
   errand task = {call, arguments, 0};
   pthread_t thread;
   pthread_attr_t attributes;
   pthread_attr_init(&attributes);
-  pthread_attr_setstacksize(&attributes, STACK);
+  pthread_attr_setstacksize(&attributes, ENGINE_STACK);
   cpu_set_t cores;
   if (find_host_cores(&cores))
     pthread_attr_setaffinity_np(&attributes, sizeof cores, &cores);
@@ -74,7 +102,17 @@ int run_engine(int (*call)(void *), void *arguments) {
   return task.result;
 }
 
-int __real_sched_getaffinity(pid_t thread, size_t size, cpu_set_t *cores);
+/* The process's first stack is never given to another thread, not even in a child. The kernel's note lies at its top. */
+static bool has_room_on_first_stack(void) {
+  const uintptr_t MOST_DEPTH = 1 << 20;
+  uintptr_t depth = getauxval(AT_RANDOM) - (uintptr_t)__builtin_frame_address(0);
+  struct rlimit limit;
+  return depth < MOST_DEPTH && getrlimit(RLIMIT_STACK, &limit) == 0 && limit.rlim_cur >= 2 * ENGINE_STACK;
+}
+
+int run_engine_quickly(int (*call)(void *), void *arguments) {
+  return has_room_on_first_stack() ? run_engine_here(call, arguments) : run_engine(call, arguments);
+}
 
 /* The linker sends the runtime's call here. It would count the cores of the host's first thread, which may be bound. */
 int __wrap_sched_getaffinity(pid_t thread, size_t size, cpu_set_t *cores) {

@@ -12,4 +12,10 @@ const char *engine_obstacle(void);
  * have a small stack, or be missing after a fork. */
 int run_engine(int (*call)(void *), void *arguments);
 
+/* Runs it on the calling thread, as MPI demands. */
+int run_engine_here(int (*call)(void *), void *arguments);
+
+/* Spares the start of a thread where that is safe. For calls that never call the host back. */
+int run_engine_quickly(int (*call)(void *), void *arguments);
+
 #endif

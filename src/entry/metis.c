@@ -42,7 +42,7 @@ static int serve(metis_function function, metis_call call) {
   }
   call.function = function;
   call.declared = declared_abi();
-  return run_engine(engine_metis, &call);
+  return run_engine_quickly(engine_metis, &call);
 }
 
 #define TRY_PORTABLE(function, ...)                              \

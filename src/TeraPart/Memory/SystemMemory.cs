@@ -19,6 +19,7 @@ internal static class SystemMemory
     private static readonly TimeSpan Young = TimeSpan.FromMilliseconds(20);
 
     private static Reading? _latest;
+    private static long _lastFoundUnbounded;
 
     /// <summary>The same as <see cref="AvailableBytes"/>, for a program that makes thousands of calls.</summary>
     public static long RecentlyAvailableBytes()
@@ -26,6 +27,16 @@ internal static class SystemMemory
         if (_latest is not { } reading || Stopwatch.GetElapsedTime(reading.Timestamp) > Young)
             _latest = reading = new Reading(AvailableBytes(), Stopwatch.GetTimestamp());
         return reading.Bytes;
+    }
+
+    /// <summary>The same for <see cref="MappableBytes"/>. Under a limit every reading is a new one.</summary>
+    public static long? RecentlyMappableBytes(int sharers)
+    {
+        if (Stopwatch.GetElapsedTime(_lastFoundUnbounded) <= Young)
+            return null;
+        long? bytes = MappableBytes(sharers);
+        _lastFoundUnbounded = bytes == null ? Stopwatch.GetTimestamp() : 0;
+        return bytes;
     }
 
     /// <summary>The least of what the machine has free and what each enclosing control group allows.</summary>

@@ -46,7 +46,7 @@ public sealed record RunSettings
 
         int wanted = SpanModel.Current?.Workers ?? Threads
             ?? Math.Min(Launch.OfProcess.AskedThreads ?? Environment.ProcessorCount, WorkerTeam.MostThreads);
-        long? mappable = SystemMemory.MappableBytes(MemorySharers);
+        long? mappable = SystemMemory.RecentlyMappableBytes(MemorySharers);
         int threads = Math.Min(wanted, MemoryBudget.MostThreads(MemoryLimit ?? long.MaxValue));
         threads = Math.Min(threads, MemoryBudget.MostThreadsIn(mappable));
         long systemBytes = SystemMemory.RecentlyAvailableBytes() / MemorySharers;

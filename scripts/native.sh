@@ -55,12 +55,12 @@ compile() {
 }
 
 # lay_out_metis FOLDER LIBRARY
-# Makes a folder that stands in for an installed METIS. The library's path is relative to it.
+# Makes a folder that stands in for an installed METIS and ParMETIS. The library's path is relative to it.
 lay_out_metis() {
-  install -D -m 644 -t "$1" "$root"/src/TeraPart.Native/{Metis/metis.h,terapart_metis.h}
+  install -D -m 644 -t "$1" "$root"/src/TeraPart.Native/{Metis/metis.h,Parmetis/parmetis.h,terapart_metis.h}
   # A program that is linked here looks for the library by its SONAME, which is the last of these.
   local name
-  for name in libmetis.so.5 libmetis.so libterapart.so.0; do
+  for name in libmetis.so.5 libmetis.so libparmetis.so libterapart.so.0; do
     ln -sf "$2" "$1/$name"
   done
 }

@@ -52,14 +52,15 @@ internal static class DistributedRun
         MpiLibrary mpi;
         try
         {
-            mpi = new MpiLibrary();
+            mpi = MpiLibrary.Start();
         }
         catch (IOException error)
         {
             return ReportOnce(error);
         }
 
-        int exitCode = RunAndAgree(new Communicator(mpi, thresholds.ExchangeBytes), command);
+        var ranks = new Communicator(mpi, thresholds.ExchangeBytes);
+        int exitCode = ranks.RunTogether(() => command(ranks), ExitCodes.Of, error => ExitCodes.Report(error));
         mpi.Finish();
         return exitCode;
     }
@@ -74,30 +75,5 @@ internal static class DistributedRun
             return ExitCodes.Report(error);
         Thread.Sleep(TimeSpan.FromSeconds(1));
         return ExitCodes.Of(error);
-    }
-
-    /// <summary>If any rank fails, all of them learn which, and that one alone tells the user why.</summary>
-    private static int RunAndAgree(Communicator ranks, Func<Communicator, int> command)
-    {
-        Exception? cause = null;
-        try
-        {
-            int exitCode;
-            try
-            {
-                exitCode = command(ranks);
-            }
-            catch (Exception error) when (error is not RankFailedException)
-            {
-                cause = error;
-                exitCode = ExitCodes.Of(error);
-            }
-            ranks.Agree(cause == null ? ExitCodes.Success : exitCode);
-            return exitCode;
-        }
-        catch (RankFailedException failure)
-        {
-            return failure.Rank == ranks.Rank ? ExitCodes.Report(cause!) : failure.ExitCode;
-        }
     }
 }

@@ -8,10 +8,13 @@ using TeraPart.Threading;
 
 namespace TeraPart.Native;
 
-/// <summary>terapart_partition, and the structs of terapart.h that terapart_order shares with it.</summary>
+/// <summary>terapart_partition, and the structs of terapart.h that other calls share with it.</summary>
 internal static unsafe class OwnApi
 {
     public const int MessageBytes = 512;
+
+    /// <summary>Makes a column of one of the options' arrays, which may be null.</summary>
+    public delegate Column? ColumnReader(string name, long* numbers);
 
     [UnmanagedCallersOnly(EntryPoint = "engine_partition")]
     private static int Export(Call* call) => Partition(call->Graph, call->K, call->Options, call->Blocks, call->Result);
@@ -35,9 +38,12 @@ internal static unsafe class OwnApi
             CheckArguments(graph, options);
             CheckBlockCount(k, graph->Vertices);
 
+            Column? ColumnOf(string name, long* numbers) => numbers == null
+                ? null
+                : Column.InMemory(new CallersNumbers(name, graph->Vertices, columns: 1, index => numbers[index]));
             var caller = new Caller(new Job { Context = options->Context, Tell = options->Tell });
             using var workspace = new Workspace(SettingsOf(*options, caller).Start(CancellationToken.None));
-            var answer = Pipeline.Serve(workspace, RequestOf(*graph, (int)k, *options));
+            var answer = Pipeline.Serve(workspace, RequestOf(SourceOf(*graph), (int)k, *options, ColumnOf));
             workspace.Run.Team.ForEach(graph->Vertices, vertex => blocks[vertex] = answer.Blocks![vertex]);
             result->Cut = answer.Quality.Cut;
             result->Imbalance = answer.Quality.Imbalance;
@@ -61,7 +67,7 @@ internal static unsafe class OwnApi
     }
 
     /// <summary>Before k shares are read, and so that no k passes by being cut down to 32 bits.</summary>
-    private static void CheckBlockCount(long k, long vertices)
+    public static void CheckBlockCount(long k, long vertices)
     {
         // A negative number of vertices counts as a large one, and is refused when the graph is loaded.
         long mostBlocks = (long)Math.Min((ulong)vertices, int.MaxValue - 1);
@@ -83,7 +89,7 @@ internal static unsafe class OwnApi
         return Source.OfArrays(arrays.Load);
     }
 
-    private static Request RequestOf(Graph graph, int k, Options given)
+    public static Request RequestOf(Source source, int k, Options given, ColumnReader columnOf)
     {
         var limits = new Limits(k)
         {
@@ -104,11 +110,11 @@ internal static unsafe class OwnApi
             TimeLimit = given.TimeLimit == 0 ? null : OptionValues.Seconds("time_limit", $"{given.TimeLimit}"),
         };
         var goal = Goals.Of((Objective)int.CreateSaturating(given.Objective));
-        return new Request(SourceOf(graph), limits, goal, method)
+        return new Request(source, limits, goal, method)
         {
-            Pins = ColumnOf("fixed", given.Fixed, graph.Vertices),
-            Start = ColumnOf("refine", given.Refine, graph.Vertices),
-            From = ColumnOf("from", given.From, graph.Vertices),
+            Pins = columnOf("fixed", given.Fixed),
+            Start = columnOf("refine", given.Refine),
+            From = columnOf("from", given.From),
         };
     }
 
@@ -123,9 +129,6 @@ internal static unsafe class OwnApi
         double[]? distances = given.Distances == null ? null : new Span<double>(given.Distances, levels).ToArray();
         return Machine.Of(k, factors, distances);
     }
-
-    private static Column? ColumnOf(string name, long* blocks, long vertices) =>
-        blocks == null ? null : Column.InMemory(new CallersNumbers(name, vertices, columns: 1, index => blocks[index]));
 
     public static RunSettings SettingsOf(Options given, Caller caller) => new()
     {
@@ -185,7 +188,7 @@ internal static unsafe class OwnApi
     }
 
     [StructLayout(LayoutKind.Sequential)]
-    private struct Result
+    public struct Result
     {
         public long Cut;
         public double Imbalance;

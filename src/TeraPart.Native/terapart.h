@@ -1,7 +1,7 @@
 /* TeraPart: balanced graph partitioning, and orders of sparse matrices. Link with -lterapart.
  *
  * Calls share nothing, so several may run at once. The caller's arrays are only read.
- * The library also exports all of METIS's functions; see terapart_metis.h.
+ * The library also exports all of METIS's and ParMETIS's functions; see terapart_metis.h.
  */
 #ifndef TERAPART_H
 #define TERAPART_H
@@ -107,6 +107,26 @@ typedef struct {
   int64_t stride;   /* in bytes */
   const char *type; /* as NumPy writes it: "<i4", "<i8", "<u4", "<f8" and so on; NULL for no array */
 } terapart_array;
+
+/* One rank's vertices of a graph. They follow those of the ranks before it, and may be none.
+ * Start from zeros, and set the size. The arrays may be of any integer type. One without a type is not given. */
+typedef struct {
+  int64_t size;                  /* of this struct */
+  int64_t first_index;           /* 1 if offsets and neighbours count from 1; blocks always count from 0 */
+  terapart_array offsets;        /* one more than this rank has vertices */
+  terapart_array neighbors;      /* by their numbers in the whole graph, with every edge at both of its ends */
+  terapart_array edge_weights;   /* one for each neighbour */
+  terapart_array vertex_weights; /* weights_per_vertex for each vertex in turn */
+  int64_t weights_per_vertex;    /* 0 counts as 1 */
+  terapart_array sizes;          /* what it costs to move each vertex */
+} terapart_local_graph;
+
+/* terapart_partition for all ranks of a communicator together. comm points to an MPI_Comm of the MPI that the program
+ * has started. blocks, and fixed, refine and from among the options, are for this rank's vertices. The other options
+ * must be the same on all ranks, except for threads, context and tell. All get the same status and result.
+ * Refused across ranks: contiguous, deterministic, time_limit, memory_limit and TERAPART_VOLUME. */
+int terapart_partition_mpi(const void *comm, const terapart_local_graph *graph, int64_t k,
+                           const terapart_options *options, int64_t *blocks, terapart_result *result);
 
 /* How a job's arrays give the edges. These may go one way or both, and may have repeats and self loops. */
 enum {

@@ -60,6 +60,35 @@ int terapart_partition(const terapart_graph *graph, int64_t k, const terapart_op
   return run_engine(engine_partition, &(partition_call){graph, k, complete(options, &completed), blocks, result});
 }
 
+/* OwnMpiApi.cs mirrors this. Faults in the arguments are for all ranks to hear of, so none is refused here. */
+typedef struct {
+  const void *comm;
+  const terapart_local_graph *graph;
+  int64_t k;
+  const terapart_options *options;
+  int64_t *blocks;
+  terapart_result *result;
+} mpi_call;
+
+int engine_partition_mpi(void *call);
+
+int terapart_partition_mpi(const void *comm, const terapart_local_graph *graph, int64_t k,
+                           const terapart_options *options, int64_t *blocks, terapart_result *result) {
+  __typeof__(terapart_partition_mpi) *portable = portable_export(__func__);
+  if (portable != NULL)
+    return portable(comm, graph, k, options, blocks, result);
+  terapart_result ignored;
+  result = memset(result == NULL ? &ignored : result, 0, sizeof *result);
+  const char *obstacle = engine_obstacle();
+  if (obstacle != NULL) {
+    snprintf(result->message, sizeof result->message, "%s", obstacle);
+    return TERAPART_MACHINE_FAILED;
+  }
+  terapart_options completed;
+  mpi_call call = {comm, graph, k, complete(options, &completed), blocks, result};
+  return run_engine_here(engine_partition_mpi, &call);
+}
+
 /* OwnOrderApi.cs mirrors this. The options are as above, and the result is there and zeroed. */
 typedef struct {
   const terapart_graph *graph;

@@ -5,9 +5,10 @@
 #include <string.h>
 
 #include "engine.h"
+#include "stand_in.h"
 #include "startup.h"
 
-enum { METIS_OK = 1, METIS_ERROR_INPUT = -2, METIS_ERROR_MEMORY = -3, METIS_ERROR = -4, METIS_NOPTIONS = 40 };
+enum { METIS_NOPTIONS = 40 };
 
 /* MetisArguments.cs mirrors these two. */
 typedef enum {
@@ -27,13 +28,6 @@ typedef struct {
 
 int engine_metis(void *call);
 
-/* A caller defines this by including terapart_metis.h. */
-extern const char *terapart_metis_abi __attribute__((weak));
-
-static const char *declared_abi(void) {
-  return &terapart_metis_abi != NULL ? terapart_metis_abi : getenv("TERAPART_METIS");
-}
-
 static int serve(metis_function function, metis_call call) {
   const char *obstacle = engine_obstacle();
   if (obstacle != NULL) {
@@ -49,15 +43,6 @@ static int serve(metis_function function, metis_call call) {
   __typeof__(function) *portable = portable_export(#function); \
   if (portable != NULL)                                          \
   return portable(__VA_ARGS__)
-
-#define ALIAS(function, name) extern __typeof__(function) name __attribute__((alias(#function)))
-
-/* Compilers differ in the case of a Fortran name, and in the underscores after it. */
-#define FORTRAN_NAMES(function, lower, upper) \
-  ALIAS(function, upper);                     \
-  ALIAS(function, lower);                     \
-  ALIAS(function, lower##_);                  \
-  ALIAS(function, lower##__)
 
 int METIS_SetDefaultOptions(void *options) {
   if (options == NULL)

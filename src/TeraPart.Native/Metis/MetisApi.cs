@@ -8,10 +8,10 @@ namespace TeraPart.Native;
 /// <summary>Where metis.c sends all of METIS's functions. Having no place for a message, they use stderr.</summary>
 internal static unsafe partial class MetisApi
 {
-    private const int Ok = 1;
+    public const int Ok = 1;
     private const int InputError = -2;
     private const int MemoryError = -3;
-    private const int OtherError = -4;
+    public const int OtherError = -4;
 
     /// <summary>System.Console would install signal handlers in the host.</summary>
     public static void Say(string message)

@@ -44,6 +44,31 @@ internal sealed unsafe class MetisLimits(MetisAbi abi)
         }
     }
 
+    /// <summary>Reads so many finite reals of any size, such as coordinates.</summary>
+    public Func<long, double> RealsOf(void* reals, long count, string argument)
+    {
+        if (abi.HasWideReals == true)
+            return Checked(index => ((double*)reals)[index]);
+
+        // The low half of a double is 0, or any pattern of bits.
+        const float Tiny = 1e-30f, Huge = 1e30f;
+        var (hasWild, hasEven, hasOdd) = (false, false, false);
+        for (long index = 0; index < count && MayBeWide(reals); index++)
+        {
+            float size = Math.Abs(((float*)reals)[index]);
+            hasWild |= index % 2 == 0 && size is not (0 or (> Tiny and < Huge));
+            hasEven |= index % 2 == 0 && size != 0;
+            hasOdd |= index % 2 == 1 && size != 0;
+        }
+        if (hasWild || (hasOdd && !hasEven))
+            throw new InvalidInputException($"{argument} may hold 64-bit reals; {MetisAbi.HowToDeclare}=real32 or real64");
+        return Checked(index => ((float*)reals)[index]);
+
+        Func<long, double> Checked(Func<long, double> realAt) => index => realAt(index) is var real && double.IsFinite(real)
+            ? real
+            : throw new InvalidInputException($"{argument} has {real} at index {index}, but it must be finite");
+    }
+
     private static InvalidInputException TooWide(string argument) =>
         new($"{argument} makes sense only as 64-bit reals; {MetisAbi.HowToDeclare}=real64");
 

@@ -47,6 +47,21 @@ internal sealed unsafe class NativeList<T>(MemoryLedger ledger, long capacity = 
 
     public void Clear() => Count = 0;
 
+    /// <summary>Frees each list as it is copied, so that the whole takes little more than they did.</summary>
+    public static NativeArray<T> Join(MemoryLedger ledger, IReadOnlyList<NativeList<T>> lists)
+    {
+        var joined = ledger.ReserveDense<T>(lists.Sum(list => list.Count));
+        long filled = 0;
+        foreach (var list in lists)
+        {
+            joined.MarkUsed(filled + list.Count);
+            list.All.CopyTo(joined.All.From(filled));
+            filled += list.Count;
+            list.Dispose();
+        }
+        return joined;
+    }
+
     private void Grow(long needed)
     {
         long length = Math.Max(needed, _items.Length * 3 / 2);

@@ -35,6 +35,8 @@ internal sealed class Cycles(RunContext run, Problem problem, Effort effort, ulo
             return LocalCopy.Solve(
                 run, problem, start, (local, from) => new Cycles(run, local, once, seed).Partition(from));
         }
+        if ((problem.Ranks as ISpreadGraph)?.SolveElsewhere(problem, start, SolveMoved) is { } ofMoved)
+            return ofMoved;
         if (problem.Homes != null)
             return new Resettling(run, problem, effort, seed).Partition(start);
         if (start == null && Nesting.Suits(problem))
@@ -49,6 +51,10 @@ internal sealed class Cycles(RunContext run, Problem problem, Effort effort, ulo
         run.LogStep(() => "small components packed");
         return blocks;
     }
+
+    /// <summary>Ranks that each have a whole copy try different seeds.</summary>
+    private NativeArray<uint> SolveMoved(Problem moved, NativeArray<uint>? start) =>
+        new Cycles(run, moved, effort, moved.IsSpread ? seed : problem.Ranks.OwnSeed(seed)).Partition(start);
 
     private NativeArray<uint> Attempts()
     {

@@ -6,10 +6,16 @@ using TeraPart.Partitions;
 
 namespace TeraPart.Multilevel;
 
+/// <summary>Solves a problem, from a start if there is one.</summary>
+internal delegate NativeArray<uint> Solver(Problem problem, NativeArray<uint>? start);
+
 /// <summary>The ranks of a graph that is spread over them, which bring their own hierarchy.</summary>
 internal interface ISpreadGraph
 {
     Hierarchy NewHierarchy(Problem input);
+
+    /// <summary>Moves the graph to where it is solved more quickly. Null if it is best left where it is.</summary>
+    NativeArray<uint>? SolveElsewhere(Problem input, NativeArray<uint>? start, Solver solve);
 }
 
 /// <summary>

@@ -40,11 +40,7 @@ internal static class LocalCopy
     }
 
     /// <summary>The start and the result are in the problem's own order.</summary>
-    public static NativeArray<uint> Solve(
-        RunContext run,
-        Problem problem,
-        NativeArray<uint>? start,
-        Func<Problem, NativeArray<uint>?, NativeArray<uint>> solve)
+    public static NativeArray<uint> Solve(RunContext run, Problem problem, NativeArray<uint>? start, Solver solve)
     {
         using var order = new LocalOrder(run, problem.Graph, Math.Min(BlockVertices, run.Thresholds.PatchVertices));
         run.Clock.Enter(Phase.Loading);

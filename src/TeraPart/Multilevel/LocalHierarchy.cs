@@ -15,7 +15,7 @@ internal sealed class LocalHierarchy(RunContext run, Problem input) : Hierarchy(
     private readonly LevelShape _input = LevelShape.Of(input.Graph);
 
     public override NativeArray<uint> Cluster(long weightLimit, SetAside setAside, ulong seed) =>
-        BallClusterer.Suits(run, Current.Graph)
+        BallClusterer.Suits(run, Current.Graph, Shape)
             ? BallClusterer.Cluster(run, Current.Graph, weightLimit, setAside, seed)
             : LabelPropagationClusterer.Cluster(run, Current.Graph, weightLimit, setAside, seed);
 

@@ -13,11 +13,8 @@ internal sealed class MatrixRows : IDisposable
     /// <param name="heedsWeights">Otherwise each vertex is one row.</param>
     public MatrixRows(RunContext run, Graph graph, bool heedsWeights)
     {
-        if (graph.ArcCount > Orderer.MostArcs || graph.VertexCount > Orderer.MostWeight / 2)
-        {
-            throw new InvalidInputException($"the graph has {graph.VertexCount} vertices and {graph.EdgeCount} edges, "
-                + $"and an order is found for at most {Orderer.MostWeight / 2} and {Orderer.MostArcs / 2}");
-        }
+        if (DescribeTooLarge(graph.VertexCount, graph.ArcCount) is { } excess)
+            throw new InvalidInputException(excess);
         Graph = graph.Unweighted();
         if (graph.VertexWeights.AreUnit)
             return;
@@ -35,6 +32,13 @@ internal sealed class MatrixRows : IDisposable
     }
 
     public Graph Graph { get; }
+
+    /// <summary>Null if such a graph can be ordered.</summary>
+    public static string? DescribeTooLarge(long vertices, long arcs) =>
+        arcs <= Orderer.MostArcs && vertices <= Orderer.MostWeight / 2
+            ? null
+            : $"the graph has {vertices} vertices and {arcs / 2} edges, "
+                + $"and an order is found for at most {Orderer.MostWeight / 2} and {Orderer.MostArcs / 2}";
 
     public void Dispose() => _weights.Dispose();
 }

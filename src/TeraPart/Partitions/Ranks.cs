@@ -39,6 +39,9 @@ internal class Ranks(Graph graph)
 
     public virtual long Max(long value) => value;
 
+    /// <summary>Whether it holds on every rank.</summary>
+    public bool All(bool holds) => Max(holds ? 0 : 1) == 0;
+
     /// <summary>A seed that differs from rank to rank, from one that all share.</summary>
     public virtual ulong OwnSeed(ulong seed) => seed;
 

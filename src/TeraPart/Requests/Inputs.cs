@@ -45,7 +45,8 @@ internal sealed class Inputs
         {
             graph = _source.Spec is { } spec
                 ? DistributedInput.Generate(run, ranks, spec)
-                : DistributedInput.Load(run, ranks, GraphFile!, _source.Reading.Format);
+                : _source.LoadPart?.Invoke(run)
+                    ?? DistributedInput.Load(run, ranks, GraphFile!, _source.Reading.Format);
             return new Roster(graph.Local, new RankedLevel(run, graph), _files.Count > 0 ? graph.GatherIds(run) : null);
         });
         if (_weights == null)

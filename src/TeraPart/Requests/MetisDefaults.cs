@@ -47,6 +47,9 @@ internal static class MetisDefaults
     /// <summary>Its care falls with the size anyway.</summary>
     public static Preset PresetForSeparator => Launch.OfProcess.PresetInPlaceOfMetis ?? Preset.Default;
 
+    /// <summary>Even this cuts about a tenth less than ParMETIS.</summary>
+    public static Preset PresetOnRanks => Launch.OfProcess.PresetInPlaceOfMetis ?? Preset.Fast;
+
     public static Preset PresetForMesh(long elements) =>
         Launch.OfProcess.PresetInPlaceOfMetis ?? (elements >= ElementsForFastPreset ? Preset.Fast : Preset.Default);
 }

@@ -64,7 +64,13 @@ internal sealed record Source(string Name, ReadOptions Reading)
 
     public Func<RunContext, ReadOptions, Graph>? LoadArrays { get; init; }
 
-    public bool IsFile => Spec == null && LoadArrays == null;
+    /// <summary>The same for one rank's part.</summary>
+    public Func<RunContext, DistributedGraph>? LoadPart { get; init; }
+
+    public bool IsFile => Spec == null && LoadArrays == null && LoadPart == null;
+
+    public static Source OfPart(Func<RunContext, DistributedGraph> load) =>
+        new("arrays", new ReadOptions()) { LoadPart = load };
 
     public static Source OfArrays(Func<RunContext, Graph> load) =>
         new("arrays", new ReadOptions()) { LoadArrays = (run, _) => load(run) };

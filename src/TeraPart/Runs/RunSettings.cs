@@ -33,6 +33,14 @@ public sealed record RunSettings
         Threads = Launch.OfProcess.ThreadsInPlaceOfMetis is { } asked ? Math.Min(asked, WorkerTeam.MostThreads) : null,
     };
 
+    /// <summary>For a call on so many ranks of a host. If its launcher tells nothing, all may be on this node.</summary>
+    internal static RunSettings OnRanks(int ranks)
+    {
+        int sharers = Launch.OfProcess.RanksOnNode ?? ranks;
+        int threads = InPlaceOfMetis.Threads ?? Math.Max(1, Environment.ProcessorCount / sharers);
+        return new RunSettings { Threads = threads, MemorySharers = sharers };
+    }
+
     internal RunContext Start(CancellationToken cancellation)
     {
         if (Threads is < 1 or > WorkerTeam.MostThreads || MemoryLimit < 1)

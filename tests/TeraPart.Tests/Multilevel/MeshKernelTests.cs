@@ -39,7 +39,7 @@ public class MeshKernelTests
         long limit = random.Pick(10, 1000);
         using var run = Harness.NewRun(random.Pick(1, 2, 16));
         using var graph = plain.Compress(run);
-        Assert.True(BallClusterer.Suits(run, graph));
+        Assert.True(BallClusterer.Suits(run, graph, LevelShape.Of(graph)));
 
         using var clusters = isBall
             ? BallClusterer.Cluster(run, graph, limit, default, (ulong)random.Next())

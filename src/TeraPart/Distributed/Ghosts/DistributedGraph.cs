@@ -59,6 +59,9 @@ internal sealed class DistributedGraph : IDisposable
 
     public ulong GlobalOf(uint vertex) => vertex < OwnCount ? Owners.First + vertex : _ghosts.Ids[vertex - OwnCount];
 
+    /// <summary>A hint that it is about to be asked for.</summary>
+    public void FetchGlobalOf(uint vertex) => _ghosts.Ids.Prefetch(Math.Max(0, (long)vertex - OwnCount));
+
     public uint LocalOf(ulong id)
     {
         if (Owners.Owns(id))
@@ -93,6 +96,28 @@ internal sealed class DistributedGraph : IDisposable
         run.Team.ForEach(own.Count, vertex => values[vertex] = own.Values[vertex] + shift);
         var text = own.AreNames ? Ranks.Concatenate(run.Memory, own.Text!.All.Part(0, ownBytes)) : null;
         return new VertexIds(Ranks.Concatenate(run.Memory, values.All), text) { HaveKinds = own.HaveKinds };
+    }
+
+    /// <summary>Of the edge weight on all ranks, judged from a sample of each one's vertices.</summary>
+    public double ShareToGhosts(RunContext run)
+    {
+        const long Samples = 2048;
+        long stride = OwnCount / Samples + 1;
+        double all = 0, toGhosts = 0;
+        using var reader = new NeighborReader(Local, run.Memory);
+        for (long vertex = 0; vertex < OwnCount; vertex += stride)
+        {
+            for (int count = reader.First((uint)vertex); count > 0; count = reader.Next())
+            {
+                for (int i = 0; i < count; i++)
+                {
+                    all += reader.Weights[i];
+                    toGhosts += reader.Targets[i] < OwnCount ? 0 : reader.Weights[i];
+                }
+            }
+        }
+        long estimate = (long)(toGhosts / Math.Max(1, all) * Local.Totals.ArcWeight);
+        return (double)Ranks.Reduce(estimate, Reduction.Sum) / Math.Max(1, Totals.ArcWeight);
     }
 
     public string Describe() =>

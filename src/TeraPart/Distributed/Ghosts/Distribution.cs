@@ -1,5 +1,6 @@
 using System.Diagnostics;
 using System.Runtime.CompilerServices;
+using TeraPart.Memory;
 using TeraPart.Runs;
 
 namespace TeraPart.Distributed;
@@ -38,6 +39,13 @@ internal sealed class Distribution
     public long VertexCount { get; }
 
     public ulong StartOf(int rank) => _starts[rank];
+
+    /// <summary>Hands each rank its own stretch of a value for every vertex, which only one rank need have.</summary>
+    public NativeArray<T> Deal<T>(RunContext run, Communicator ranks, int dealer, Buffer<T> all) where T : unmanaged
+    {
+        long CountFor(int rank) => ranks.Rank == dealer ? (long)(_starts[rank + 1] - _starts[rank]) : 0;
+        return ranks.Exchange(run.Memory, all, [.. Enumerable.Range(0, ranks.Size).Select(CountFor)]).Items;
+    }
 
     public bool Owns(ulong id) => id - First < OwnCount;
 

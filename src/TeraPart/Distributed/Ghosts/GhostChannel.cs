@@ -65,6 +65,35 @@ internal sealed class GhostChannel : IDisposable
     }
 
     /// <summary>
+    /// The same for records that differ in length, and lie end to end. Each of the so many own vertices gets one, and
+    /// is told where it starts.
+    /// </summary>
+    public (NativeArray<byte> Bytes, NativeArray<long> Starts) ReturnRecords(
+        Buffer<byte> bytes, Buffer<ushort> lengths, uint ownCount)
+    {
+        const int Grain = ParallelArrays.LightGrain;
+        long SumOf(Buffer<ushort> some) => _run.Team.Sum(some.Length, Grain, (_, begin, end) => Sum(some, begin, end));
+        var byteCounts = new long[_ranks.Size];
+        for (long rank = 0, first = 0; rank < _ranks.Size; first += _wantedFrom[rank++])
+            byteCounts[rank] = SumOf(lengths.Part(first, _wantedFrom[rank]));
+        var records = _ranks.Exchange(_run.Memory, bytes, byteCounts).Items;
+        using var arrived = _ranks.Exchange(_run.Memory, lengths, _wantedFrom).Items;
+
+        var pieceStarts = new long[arrived.Length / Grain + 2];
+        _run.Team.For(arrived.Length, Grain, (_, begin, end) =>
+            pieceStarts[begin / Grain + 1] = Sum(arrived.All, begin, end));
+        for (int piece = 1; piece < pieceStarts.Length; piece++)
+            pieceStarts[piece] += pieceStarts[piece - 1];
+        var starts = _run.NewShared<long>(ownCount);
+        _run.Team.For(arrived.Length, Grain, (_, begin, end) =>
+        {
+            for (long i = begin, start = pieceStarts[begin / Grain]; i < end; start += arrived[i++])
+                starts[_offered[i]] = start;
+        });
+        return (records, starts);
+    }
+
+    /// <summary>
     /// Sends only the labels that differ from <paramref name="lastSent"/>, and stores them from
     /// <paramref name="firstGhost"/> on. The <paramref name="neighbors"/> of a changed ghost are due again. Without
     /// those, any vertex is if a rank that it borders on has sent a change.
@@ -88,6 +117,14 @@ internal sealed class GhostChannel : IDisposable
             if (counts[rank] > 0 && neighbors == null)
                 _run.Team.ForEach(count, place => attention[_offered[first + place]] = Attention.Active);
         });
+    }
+
+    private static long Sum(Buffer<ushort> lengths, long begin, long end)
+    {
+        long sum = 0;
+        foreach (ushort length in lengths.Slice(begin, end - begin))
+            sum += length;
+        return sum;
     }
 
     /// <summary>The body gets each rank in turn, with the first and the number of the vertices offered to it.</summary>

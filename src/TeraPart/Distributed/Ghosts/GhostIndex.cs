@@ -17,18 +17,24 @@ internal sealed class GhostIndex : IDisposable
     private const long MostIdsPerOwnVertex = 32;
 
     private readonly RunContext _run;
-    private readonly Distribution _owners;
+    private readonly ulong _origin;
+    private readonly long _idCount;
     private readonly RankedSet? _bits;
     private readonly PerWorker<IdIndex> _parts;
     private IdIndex? _table;
     private NativeArray<ulong>? _idsOfBits;
 
-    public GhostIndex(RunContext run, Distribution owners)
+    public GhostIndex(RunContext run, Distribution owners) : this(run, owners.Origin, owners.VertexCount, owners.OwnCount)
     {
-        (_run, _owners) = (run, owners);
+    }
+
+    /// <summary>For so many ids from the origin on, on a rank that has so many things of its own.</summary>
+    public GhostIndex(RunContext run, ulong origin, long idCount, long ownCount)
+    {
+        (_run, _origin, _idCount) = (run, origin, idCount);
         _parts = run.PerWorker(() => new IdIndex(run.Memory));
-        if (owners.VertexCount <= Math.Min(MostIdsPerOwnVertex * owners.OwnCount, run.Thresholds.MostIdsAsBits))
-            _bits = new RankedSet(run.Memory, owners.VertexCount);
+        if (idCount <= Math.Min(MostIdsPerOwnVertex * ownCount, run.Thresholds.MostIdsAsBits))
+            _bits = new RankedSet(run.Memory, idCount);
     }
 
     /// <summary>In ascending order, once sealed.</summary>
@@ -38,10 +44,16 @@ internal sealed class GhostIndex : IDisposable
     public void Add(int worker, ulong id)
     {
         if (_bits != null)
-            _bits.Add((long)(id - _owners.Origin));
+            _bits.Add((long)(id - _origin));
         else
             _parts[worker].Add(id);
     }
+
+    public void AddAll(Buffer<ulong> ids) => _run.Team.For(ids.Length, ParallelArrays.LightGrain, (worker, begin, end) =>
+    {
+        foreach (ulong id in ids.Slice(begin, end - begin))
+            Add(worker, id);
+    });
 
     public void Seal()
     {
@@ -52,7 +64,7 @@ internal sealed class GhostIndex : IDisposable
             return;
         }
         var ids = _run.Memory.Allocate<ulong>(_bits.Rank(_run.Team));
-        _bits.ForEach(_run.Team, (number, rank) => ids[rank] = _owners.Origin + (ulong)number);
+        _bits.ForEach(_run.Team, (number, rank) => ids[rank] = _origin + (ulong)number);
         (_idsOfBits, Ids) = (ids, ids.All);
     }
 
@@ -62,8 +74,8 @@ internal sealed class GhostIndex : IDisposable
     {
         if (_bits == null)
             return _table!.PlaceOf(id);
-        ulong number = id - _owners.Origin;
-        bool isMember = number < (ulong)_owners.VertexCount && _bits.Contains((long)number);
+        ulong number = id - _origin;
+        bool isMember = number < (ulong)_idCount && _bits.Contains((long)number);
         return isMember ? _bits.RankOf((long)number) : Graph.None;
     }
 

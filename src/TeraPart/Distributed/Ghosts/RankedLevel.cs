@@ -30,6 +30,8 @@ internal sealed class RankedLevel(RunContext run, DistributedGraph graph)
 
     public DistributedGraph Graph => graph;
 
+    public bool IsRegrouped { get; init; }
+
     public override bool AreSpread => true;
 
     public override int Count => graph.Ranks.Size;
@@ -46,6 +48,20 @@ internal sealed class RankedLevel(RunContext run, DistributedGraph graph)
     public override (long Before, uint Count) Own => ((long)(graph.Owners.First - graph.Owners.Origin), graph.OwnCount);
 
     public Hierarchy NewHierarchy(Problem input) => new RankedHierarchy(run, input);
+
+    public NativeArray<uint>? SolveElsewhere(Problem input, NativeArray<uint>? start, Solver solve)
+    {
+        // With the weights of the problem, which may have added the degrees.
+        var weighed = graph.Viewing(input.Graph);
+        if (Copies.SuitInput(run, LevelShape.Of(this)))
+        {
+            var blocks = Copies.Solve(run, weighed, input, start, solve);
+            ToGhosts(blocks);
+            return blocks;
+        }
+        using var regrouping = IsRegrouped ? null : Regrouping.Try(run, weighed);
+        return regrouping?.Solve(input, start, solve);
+    }
 
     public override ulong OwnSeed(ulong seed) => Rng.Hash(seed, (ulong)Rank);
 

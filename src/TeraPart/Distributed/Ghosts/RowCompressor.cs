@@ -3,11 +3,10 @@ using System.Runtime.Intrinsics;
 using TeraPart.Graphs;
 using TeraPart.Memory;
 using TeraPart.Runs;
-using TeraPart.Threading;
 
 namespace TeraPart.Distributed;
 
-/// <summary>Makes a rank's part of a graph from its rows. It reads them twice, first to number the ghosts.</summary>
+/// <summary>Makes a rank's part of a graph from its rows. A survey first numbers the ghosts.</summary>
 internal sealed class RowCompressor(RunContext run, Distribution owners, IRows rows, GhostIndex ghosts)
 {
     private uint OwnCount => owners.OwnCount;
@@ -17,32 +16,11 @@ internal sealed class RowCompressor(RunContext run, Distribution owners, IRows r
         Debug.Assert(rows.Count == owners.OwnCount);
         var ghosts = new GhostIndex(run, owners);
         var compressor = new RowCompressor(run, owners, rows, ghosts);
-        var (arcs, heaviest) = compressor.Survey();
+        var (arcs, heaviest) = rows.Survey(run, owners, ghosts);
+        ghosts.Seal();
         return new DistributedGraph(run, ranks, owners, ghosts, compressor.Compress(arcs, heaviest));
     }
 
-    /// <summary>The first pass, which finds what the builder must know in advance.</summary>
-    private (long Arcs, long Heaviest) Survey()
-    {
-        var arcs = new PaddedCounter[run.Team.Size];
-        long heaviest = 0;
-        void Visit(int worker, Row row)
-        {
-            arcs[worker].Value += row.Degree;
-            Atomic.Max(ref heaviest, row.FirstVertexWeight);
-            var (low, high) = OwnStretchOf(row);
-            for (long i = 0; i < low; i++)
-                ghosts.Add(worker, row.Targets[i]);
-            for (long i = high; i < row.Degree; i++)
-                ghosts.Add(worker, row.Targets[i]);
-        }
-
-        rows.Scan(Visit, endPiece: _ => { });
-        ghosts.Seal();
-        return (arcs.Sum(counter => counter.Value), heaviest);
-    }
-
-    /// <summary>The second pass.</summary>
     private Graph Compress(long arcs, long heaviest)
     {
         uint count = checked((uint)(OwnCount + ghosts.Ids.Length + 1));
@@ -87,7 +65,7 @@ internal sealed class RowCompressor(RunContext run, Distribution owners, IRows r
     /// <summary>Ghosts are numbered after the own vertices, so arcs to lower ids move behind the own ones.</summary>
     private Arcs LocalArcsOf(in Row row, ArcList scratch)
     {
-        var (low, high) = OwnStretchOf(row);
+        var (low, high) = row.StretchOwnedBy(owners);
         long own = high - low;
         var ids = row.Targets;
         var targets = scratch.Targets.Resize(ids.Length);
@@ -120,18 +98,6 @@ internal sealed class RowCompressor(RunContext run, Distribution owners, IRows r
             vertices[i] = owners.OwnVertexOf(ids[i]);
     }
 
-    /// <summary>The arcs from Low to before High lead to own vertices. Most do, so it looks from both ends.</summary>
-    private (long Low, long High) OwnStretchOf(in Row row)
-    {
-        long low = 0;
-        long high = row.Degree;
-        while (low < high && row.Targets[low] < owners.First)
-            low++;
-        while (low < high && !owners.Owns(row.Targets[high - 1]))
-            high--;
-        return (low, high);
-    }
-
-    /// <summary>The stranger, if a file has changed since the first pass.</summary>
+    /// <summary>The stranger, if a file has changed since the survey.</summary>
     private uint GhostOf(ulong id) => OwnCount + (uint)Math.Min(ghosts.PlaceOf(id), ghosts.Ids.Length);
 }

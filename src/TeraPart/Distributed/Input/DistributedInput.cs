@@ -24,7 +24,11 @@ internal static class DistributedInput
         var share = new Share(ranks.Rank, ranks.Size);
         var owners = new Distribution(run, ranks, share.EndOf(spec.VertexCount) - share.BeginOf(spec.VertexCount));
         if (spec.Edges is { } family)
-            return Build(run, ranks, new DrawnRows(run, ranks, owners, family));
+        {
+            long first = share.BeginOf(family.PieceCount), pieces = share.EndOf(family.PieceCount) - first;
+            void Draw(int _, long piece, Action<long, long> mail) => family.Draw(first + piece, mail);
+            return Build(run, ranks, new MailedRows(run, ranks, owners, pieces, Draw));
+        }
         var window = spec.OpenWindow(run, share);
         var rows = new AdjacencyRows(run, window, window.FirstOwn, owners.OwnCount) { IdOf = window.IdOf };
         return Build(run, ranks, rows);
@@ -119,16 +123,12 @@ internal static class DistributedInput
     /// <summary>For the faults that no rank can see alone.</summary>
     private static void Check(DistributedGraph graph, RowChecker checker, InputFile file)
     {
-        if (!checker.IsSymmetric(graph.Ranks))
-        {
-            throw file.Error(
-                "some edge is listed at only one of its ends, or with two weights; 'terapart info' names it");
-        }
+        checker.RequireSymmetry(graph, file.Error);
         if (graph.HasTooMuchWeight)
             throw file.Error(AdjacencyLoader.WeightsTooLarge);
     }
 
-    private static DistributedGraph Build(RunContext run, Communicator ranks, IRows rows)
+    public static DistributedGraph Build(RunContext run, Communicator ranks, IRows rows)
     {
         using (rows)
         {

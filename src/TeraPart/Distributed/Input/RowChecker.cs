@@ -15,18 +15,19 @@ namespace TeraPart.Distributed;
 /// <param name="firstId">What the file, and so a message, calls the first vertex.</param>
 internal sealed class RowChecker(RunContext run, long vertexCount, int firstId)
 {
-    private const string Remedy = "repair the graph with 'terapart convert --symmetrize'";
-
     private readonly PaddedCounter[] _sums = new PaddedCounter[run.Team.Size];
+
+    public string Remedy { get; init; } = "repair the graph with 'terapart convert --symmetrize'";
 
     /// <summary>After one whole pass the rows need only be sorted again.</summary>
     public bool IsDone { get; set; }
 
     /// <summary>All ranks must ask together.</summary>
-    public bool IsSymmetric(Communicator ranks)
+    public void RequireSymmetry(DistributedGraph graph, Func<string, InvalidInputException> errorOf)
     {
         Debug.Assert(IsDone);
-        return (uint)WrappingSum(ranks.Gather(WrappingSum(_sums.Select(sum => sum.Value)))) == 0;
+        if ((uint)WrappingSum(graph.Ranks.Gather(WrappingSum(_sums.Select(sum => sum.Value)))) != 0)
+            throw errorOf($"{UnmatchedEdge.Describe(run, graph, firstId)}; {Remedy}");
     }
 
     /// <summary>
@@ -77,7 +78,7 @@ internal sealed class RowChecker(RunContext run, long vertexCount, int firstId)
         return ascend;
     }
 
-    private static void Sort(Buffer<ulong> targets, Buffer<long> weights)
+    public static void Sort(Buffer<ulong> targets, Buffer<long> weights)
     {
         if (weights.IsEmpty)
             targets.Span.Sort();

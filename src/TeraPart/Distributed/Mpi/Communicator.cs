@@ -41,6 +41,51 @@ internal sealed class Communicator(MpiLibrary mpi, int pieceBytes)
             throw new RankFailedException(rank: Size - (int)(worst >> ExitCodeBits), exitCode: (byte)worst);
     }
 
+    /// <summary>
+    /// Runs the work of all ranks, and returns its code. If any fails, all return the code of the lowest such rank, and
+    /// that one alone reports the cause.
+    /// </summary>
+    /// <param name="codeOf">From 1 to 255.</param>
+    public int RunTogether(Func<int> work, Func<Exception, int> codeOf, Action<Exception> report)
+    {
+        Exception? cause = null;
+        try
+        {
+            int code;
+            try
+            {
+                code = work();
+            }
+            catch (Exception error) when (error is not RankFailedException)
+            {
+                (cause, code) = (error, codeOf(error));
+            }
+            Agree(cause == null ? 0 : code);
+            return code;
+        }
+        catch (RankFailedException failure)
+        {
+            if (failure.Rank == Rank)
+                report(cause!);
+            return failure.ExitCode;
+        }
+    }
+
+    /// <summary>Ranks that were asked for different things would wait for each other forever.</summary>
+    public void RequireSame(params (string Name, IEnumerable<double> Values)[] arguments)
+    {
+        static ulong Mix(ulong hash, double value) => Rng.Hash(hash, BitConverter.DoubleToUInt64Bits(value));
+        long[] hashes = [.. arguments.Select(argument => (long)argument.Values.Aggregate(0UL, Mix))];
+        long[] ofFirst = Rank == 0 ? [.. hashes] : new long[hashes.Length];
+        Reduce(ofFirst, Reduction.Sum);
+        int agreed = hashes.AsSpan().CommonPrefixLength(ofFirst);
+        if (agreed < hashes.Length)
+            throw new InvalidInputException($"{arguments[agreed].Name} differs between ranks 0 and {Rank}");
+    }
+
+    /// <summary>The first rank's value.</summary>
+    public long OfFirst(long value) => Reduce(Rank == 0 ? value : 0, Reduction.Sum);
+
     public void Reduce(Span<long> values, Reduction reduction) =>
         CombineInPieces(values, (input, output) => mpi.AllReduce(input, output, reduction));
 
@@ -70,6 +115,10 @@ internal sealed class Communicator(MpiLibrary mpi, int pieceBytes)
             items.CopyTo(copies.All.From(rank * items.Length));
         return Exchange(memory, copies.All, [.. Enumerable.Repeat(items.Length, Size)]).Items;
     }
+
+    /// <summary>The same for the first rank alone. The others get none.</summary>
+    public NativeArray<T> ToFirst<T>(MemoryLedger memory, Buffer<T> items) where T : unmanaged =>
+        Exchange(memory, items, [items.Length, .. new long[Size - 1]]).Items;
 
     /// <summary>
     /// Sends <paramref name="counts"/>[r] items to rank r. Items lie in the order of the ranks, coming and going.

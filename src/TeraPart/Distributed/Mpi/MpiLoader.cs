@@ -9,7 +9,8 @@ namespace TeraPart.Distributed;
 /// Open MPI's handles are addresses of exported objects, and those of MPICH and its relatives are fixed integers. Both
 /// travel in a register or a word of the stack.
 /// </summary>
-internal readonly record struct MpiHandles(nint World, nint Byte, nint Int64, nint Sum, nint Max);
+internal readonly record struct MpiHandles(
+    bool AreAddresses, nint World, nint Null, nint Byte, nint Int64, nint Sum, nint Max);
 
 /// <summary>Finds the MPI library that belongs to the launcher, and tells its kind before it gets a handle.</summary>
 internal static unsafe class MpiLoader
@@ -19,6 +20,10 @@ internal static unsafe class MpiLoader
 
     /// <summary>MPICH's limit, which is the largest.</summary>
     private const int LongestVersion = 8192;
+
+    private static readonly MpiHandles OfMpich = new(
+        AreAddresses: false, World: 0x44000000, Null: 0x04000000,
+        Byte: 0x4c00010d, Int64: 0x4c00083a, Sum: 0x58000003, Max: 0x58000001);
 
     private static readonly string[] OpenMpiNames = ["libmpi.so.40"];
     private static readonly string[] MpichNames = ["libmpich.so.12", "libmpi.so.12", "libmpi_cray.so.12"];
@@ -51,15 +56,14 @@ internal static unsafe class MpiLoader
         if (NativeLibrary.TryGetExport(library, "ompi_mpi_comm_world", out nint world))
         {
             var (sum, max) = (Export("ompi_mpi_op_sum"), Export("ompi_mpi_op_max"));
-            return new MpiHandles(world, Export("ompi_mpi_byte"), Export("ompi_mpi_int64_t"), sum, max);
+            var (oneByte, int64) = (Export("ompi_mpi_byte"), Export("ompi_mpi_int64_t"));
+            return new MpiHandles(AreAddresses: true, world, Export("ompi_mpi_comm_null"), oneByte, int64, sum, max);
         }
         string version = VersionOf(library);
         string[] relatives = ["MPICH", "MVAPICH", "Intel(R) MPI", "ParaStation"];
         bool isMpich = Has(library, "MPIR_Dup_fn")
             && relatives.Any(name => version.Contains(name, StringComparison.Ordinal));
-        return isMpich
-            ? new(World: 0x44000000, Byte: 0x4c00010d, Int64: 0x4c00083a, Sum: 0x58000003, Max: 0x58000001)
-            : null;
+        return isMpich ? OfMpich : null;
     }
 
     private static bool Has(nint library, string export) => NativeLibrary.TryGetExport(library, export, out _);

@@ -12,20 +12,21 @@ namespace TeraPart.Distributed;
 /// Label propagation across ranks. A cluster belongs to the owner of the vertex that it is named after, and any rank
 /// that has that vertex as a ghost may join it. So labels and weights need no other route than the ghosts' own.
 /// </summary>
-internal sealed class ClusterExchange(RunContext run, DistributedGraph graph, Clustering clustering, int batches)
+internal sealed class ClusterExchange(RunContext run, DistributedGraph graph, Clustering clustering, int? batches)
     : IExchange, IDisposable
 {
     /// <summary>What each ghost's cluster was said to weigh. The difference since is this rank's doing.</summary>
     private readonly NativeArray<int> _told = run.Memory.Allocate<int>(graph.Stranger - graph.OwnCount);
 
-    public int Batches => batches;
+    public int Batches => batches ?? 1;
 
     /// <summary>The weight of a cluster that nothing can join.</summary>
     private int Closed => clustering.Limit + 1;
 
     /// <summary>Returns a label for each vertex and ghost.</summary>
+    /// <param name="batches">Of a sweep, with an exchange after each. Null if clusters stay within a rank.</param>
     public static NativeArray<uint> Cluster(
-        RunContext run, DistributedGraph graph, long weightLimit, int batches, ulong seed)
+        RunContext run, DistributedGraph graph, long weightLimit, int? batches, ulong seed)
     {
         using var clustering = new Clustering(run, graph.Local, weightLimit);
         using var exchange = new ClusterExchange(run, graph, clustering, batches);
@@ -55,44 +56,15 @@ internal sealed class ClusterExchange(RunContext run, DistributedGraph graph, Cl
         TellWeights();
     }
 
-    /// <summary>
-    /// Clusters within one rank need no exchange, can start as stars, and are contracted where they lie. That loses
-    /// nothing while few arcs lead to other ranks, and coarser levels close those seams.
-    /// </summary>
     private void Propagate(ulong seed)
     {
-        const double MostShareToGhosts = 0.05;
         var shape = new LevelShape(graph.Totals, graph.Owners.VertexCount);
-        bool staysWithin = ShareToGhosts() <= MostShareToGhosts;
-        if (staysWithin)
+        if (batches == null)
             CloseGhosts();
         else
             TellWeights();
-        using var order = MoveOrder.For(run, graph.Local, staysWithin ? null : this);
+        using var order = MoveOrder.For(run, graph.Local, batches == null ? null : this);
         LabelPropagationClusterer.Propagate(clustering, order, shape, seed);
-    }
-
-    /// <summary>Of the edge weight on all ranks, judged from a sample of each one's vertices.</summary>
-    private double ShareToGhosts()
-    {
-        const long Samples = 2048;
-        long stride = graph.OwnCount / Samples + 1;
-        double all = 0, toGhosts = 0;
-        using var reader = new NeighborReader(graph.Local, run.Memory);
-        for (long vertex = 0; vertex < graph.OwnCount; vertex += stride)
-        {
-            for (int count = reader.First((uint)vertex); count > 0; count = reader.Next())
-            {
-                for (int i = 0; i < count; i++)
-                {
-                    all += reader.Weights[i];
-                    toGhosts += reader.Targets[i] < graph.OwnCount ? 0 : reader.Weights[i];
-                }
-            }
-        }
-        long ownWeight = graph.Local.Totals.ArcWeight;
-        long estimate = (long)(toGhosts / Math.Max(1, all) * ownWeight);
-        return (double)graph.Ranks.Reduce(estimate, Reduction.Sum) / Math.Max(1, graph.Totals.ArcWeight);
     }
 
     private void CloseGhosts() =>

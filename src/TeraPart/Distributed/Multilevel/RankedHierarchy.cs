@@ -1,9 +1,9 @@
 using TeraPart.Memory;
 using TeraPart.Multilevel;
+using TeraPart.Multilevel.Coarsening;
 using TeraPart.Multilevel.Initial;
 using TeraPart.Partitions;
 using TeraPart.Runs;
-using TeraPart.Threading;
 
 namespace TeraPart.Distributed;
 
@@ -24,6 +24,12 @@ internal sealed class RankedHierarchy(RunContext run, Problem input) : Hierarchy
     /// <summary>In a single batch, neighbours on two ranks would often swap their clusters.</summary>
     private const int FewestClusteringBatches = 2;
 
+    /// <summary>
+    /// Clusters within one rank need no exchange, can start as stars or balls, and are contracted where they lie. That
+    /// loses nothing while so few arcs lead to other ranks, and coarser levels close those seams.
+    /// </summary>
+    private const double MostShareToGhosts = 0.05;
+
     private readonly LevelShape _input = LevelShape.Of(input.Ranks);
     private readonly Stack<DistributedContraction> _contractions = new();
 
@@ -35,8 +41,11 @@ internal sealed class RankedHierarchy(RunContext run, Problem input) : Hierarchy
 
     public override NativeArray<uint> Cluster(long weightLimit, SetAside setAside, ulong seed)
     {
+        bool staysWithin = Graph.ShareToGhosts(run) <= MostShareToGhosts;
+        if (staysWithin && Current.Ranks.All(BallClusterer.Suits(run, Current.Graph, Shape)))
+            return BallClusterer.Cluster(run, Current.Graph, weightLimit, setAside, seed, Graph.OwnCount);
         int batches = Math.Max(FewestClusteringBatches, Current.Ranks.Batches);
-        return ClusterExchange.Cluster(run, Graph, weightLimit, batches, seed);
+        return ClusterExchange.Cluster(run, Graph, weightLimit, staysWithin ? null : batches, seed);
     }
 
     public override Partition Split(Partition partition, SplitGoal goal, int doublings)
@@ -64,28 +73,11 @@ internal sealed class RankedHierarchy(RunContext run, Problem input) : Hierarchy
         // A given partition can be refined where it lies.
         if (start != null && !MayBeCopied(Shape))
             return null;
-        var shipment = Shipment.ToAll(run, Graph);
-        using var graph = shipment.Send();
-        var copy = interim.CarriedTo(graph, shipment);
-        using var given = start == null ? null : shipment.Carry(start);
         var rough = effort.ForRoughWork() with { ArcsPerBlock = LaterSplit * effort.ArcsPerBlock };
-        using var blocks = new Cycles(run, copy, rough, seed).Partition(given);
-
-        var ranks = Graph.Ranks;
-        var quality = PartitionQuality.Measure(run, copy, blocks);
-        long excess = quality.Loads.Sum(load => Math.Max(0, load.Weight - load.Limit) / copy.Constraints.Count);
-        copy.FreeColumns();
-        long[] excesses = ranks.Gather(excess);
-        long[] surplusMoves = ranks.Gather(quality.Moved.Excess);
-
-        // Numbers of 0 or more order as their bits do.
-        long[] costs = ranks.Gather(BitConverter.DoubleToInt64Bits(quality.Cost.Placed));
-        long[] cuts = ranks.Gather(quality.Cut);
-        int winner = Enumerable.Range(0, ranks.Size)
-            .MinBy(rank => (excesses[rank], surplusMoves[rank], costs[rank], cuts[rank]));
+        var blocks = Copies.Solve(
+            run, Graph, interim, start, (copy, given) => new Cycles(run, copy, rough, seed).Partition(given));
         run.Clock.Enter(Phase.Bisection, Depth);
-        run.LogStep(() => $"{copy.Blocks} blocks from rank {winner}, of cuts {string.Join(", ", cuts.Take(16))}");
-        return FetchFrom(winner, blocks);
+        return blocks;
     }
 
     protected override CoarseLevel Contract(NativeArray<uint> labels, Func<long, long> mostArcsFor, ulong seed)
@@ -108,16 +100,5 @@ internal sealed class RankedHierarchy(RunContext run, Problem input) : Hierarchy
         contraction.Coarse.Dispose();
         fine.Recount(run);
         return fine;
-    }
-
-    private NativeArray<uint> FetchFrom(int winner, NativeArray<uint> all)
-    {
-        var (ranks, owners) = (Graph.Ranks, Graph.Owners);
-        long CountOf(int rank) => (long)(owners.StartOf(rank + 1) - owners.StartOf(rank));
-        long[] counts = [.. Enumerable.Range(0, ranks.Size).Select(rank => ranks.Rank == winner ? CountOf(rank) : 0)];
-        using var own = ranks.Exchange(run.Memory, all.All, counts).Items;
-        var blocks = run.Memory.Allocate<uint>(Current.Graph.VertexCount);
-        run.Team.Copy(own, blocks);
-        return blocks;
     }
 }

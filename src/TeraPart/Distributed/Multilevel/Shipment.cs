@@ -24,11 +24,10 @@ internal sealed class Shipment(RunContext run, DistributedGraph graph, uint coun
     private bool IsBroadcast { get; init; }
 
     /// <summary>Gives every rank a copy of the whole graph.</summary>
-    public static Shipment ToAll(RunContext run, DistributedGraph graph)
-    {
-        Address AddressOf(uint vertex) => (0, (uint)(graph.GlobalOf(vertex) - graph.Owners.Origin), 0);
-        return new Shipment(run, graph, checked((uint)graph.Owners.VertexCount), AddressOf) { IsBroadcast = true };
-    }
+    public static Shipment ToAll(RunContext run, DistributedGraph graph) => OfWhole(run, graph, isBroadcast: true);
+
+    /// <summary>Gives one to the first rank, and an empty graph to the others.</summary>
+    public static Shipment ToFirst(RunContext run, DistributedGraph graph) => OfWhole(run, graph, isBroadcast: false);
 
     /// <summary>Returns what this rank has been sent, with all weights and sizes.</summary>
     public Graph Send()
@@ -67,6 +66,13 @@ internal sealed class Shipment(RunContext run, DistributedGraph graph, uint coun
         var shipped = run.Memory.Allocate<uint>(count);
         Ship(vertex => labels[vertex], (vertex, label) => shipped[vertex] = (uint)label);
         return shipped;
+    }
+
+    private static Shipment OfWhole(RunContext run, DistributedGraph graph, bool isBroadcast)
+    {
+        Address AddressOf(uint vertex) => (0, (uint)(graph.GlobalOf(vertex) - graph.Owners.Origin), 0);
+        uint count = isBroadcast || graph.Ranks.Rank == 0 ? checked((uint)graph.Owners.VertexCount) : 0;
+        return new Shipment(run, graph, count, AddressOf) { IsBroadcast = isBroadcast };
     }
 
     private void Ship(Func<uint, long> valueOf, Action<uint, long> receive)

@@ -63,6 +63,10 @@ internal sealed unsafe class NumberColumn
         }
     }
 
+    /// <summary>The same for numbers in memory, which need no window.</summary>
+    public void ReadIndices<T>(long first, Buffer<T> indices, long bound, Func<Int128, string> explain)
+        where T : unmanaged, IBinaryInteger<T> => ReadIndices(window: null!, first, indices, bound, explain);
+
     /// <param name="byMagnitude">Ignores the sign, as for the entries of a matrix.</param>
     public void ReadWeights(ByteWindow window, long first, Buffer<long> weights, WeightRule rule, bool byMagnitude)
     {

@@ -52,6 +52,9 @@ internal sealed class CallersNumbers : NumberGrid
     /// <summary>A caller's own list need not be safe for several threads.</summary>
     public bool IsForOneThread { get; init; }
 
+    /// <summary>Across ranks, the rows that this one has. No other is read. Null for all.</summary>
+    public (long First, long Count)? OwnRows { get; init; }
+
     public override NumberGrid ShapedFor(long vertices)
     {
         bool hasLongerRows = !_hasShape && vertices > 0 && Rows > vertices && Rows % vertices == 0;
@@ -61,9 +64,10 @@ internal sealed class CallersNumbers : NumberGrid
     }
 
     public override void ForEach(RunContext run, ElementBody body) => run.Team.For(
-        Rows, IsForOneThread ? Math.Max(1, Rows) : ParallelArrays.LightGrain, (_, begin, end) =>
+        OwnRows?.Count ?? Rows, IsForOneThread ? Math.Max(1, Rows) : ParallelArrays.LightGrain, (_, begin, end) =>
         {
-            for (long row = begin; row < end; row++)
+            long first = OwnRows?.First ?? 0;
+            for (long row = first + begin; row < first + end; row++)
             {
                 for (long column = 0; column < Columns; column++)
                     body(row, column, _itemAt(row * Columns + column));

@@ -49,6 +49,10 @@ internal static unsafe class VarInt
 
     public static uint UnZigZag(uint code) => (code >> 1) ^ (uint)-(int)(code & 1);
 
+    public static ulong ZigZag(ulong difference) => (difference << 1) ^ (ulong)((long)difference >> 63);
+
+    public static ulong UnZigZag(ulong code) => (code >> 1) ^ (ulong)-(long)(code & 1);
+
     /// <summary>
     /// Where to start summing a list of distances whose first is zigzag-coded from the vertex, so that the first can
     /// be added like all the others.

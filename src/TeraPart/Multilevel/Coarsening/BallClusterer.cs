@@ -65,25 +65,28 @@ internal sealed class BallClusterer : IDisposable
         _ballWeights = _scratch.Take<long>(RegionVertices);
     }
 
-    public static bool Suits(RunContext run, Graph graph) =>
+    public static bool Suits(RunContext run, Graph graph, LevelShape shape) =>
         !run.IsDeterministic && !graph.HasEdgeWeights && graph.Pages == null
         && ArcBatch.TakesAllOf(graph) && graph.VertexCount < FirstClaim
-        && LevelShape.Of(graph).SuitsBalls(run.Thresholds);
+        && shape.SuitsBalls(run.Thresholds);
 
     /// <summary>Returns a label for each vertex. No cluster of several vertices weighs more than the limit.</summary>
+    /// <param name="firstGhost">The vertices from here on are another rank's, and get the label None.</param>
     public static NativeArray<uint> Cluster(
-        RunContext run, Graph graph, long weightLimit, SetAside setAside, ulong seed)
+        RunContext run, Graph graph, long weightLimit, SetAside setAside, ulong seed, uint? firstGhost = null)
     {
+        uint ownCount = firstGhost ?? graph.VertexCount;
         var labels = run.NewShared<uint>(graph.VertexCount);
-        void FirstLabelOf(uint vertex) => labels[vertex] = setAside.Contains(vertex) ? Graph.None : Unclaimed;
+        void FirstLabelOf(uint vertex) =>
+            labels[vertex] = vertex >= ownCount || setAside.Contains(vertex) ? Graph.None : Unclaimed;
         run.Team.Fill(labels, Unclaimed);
-        if (graph.Totals.IsolatedVertices > 0)
+        if (graph.Totals.IsolatedVertices > 0 || firstGhost != null)
             run.Team.ForEach(labels.Length, FirstLabelOf);
 
         using var bulk = new Bulk(run, graph);
         using var workers = new PerWorker<BallClusterer>(
             run.Team, worker => new(run, graph, labels, bulk, weightLimit, worker));
-        var ranges = new RangeOrder(new VertexRange(0, graph.VertexCount), graph.RangeSize(run), seed);
+        var ranges = new RangeOrder(new VertexRange(0, ownCount), graph.RangeSize(run), seed);
         uint ballCount = 0;
         run.Team.For(ranges.Count, 1, (worker, index, _) =>
         {

@@ -22,6 +22,7 @@ internal sealed class PatchCopier : IDisposable
     private readonly ArcBatch _batch;
     private readonly BandPlaces _places, _sides;
     private readonly int _mostDepth, _mostMovable;
+    private readonly uint _firstGhost;
 
     /// <summary>By place in the patch: the vertex, its first side, and its hops from the boundary.</summary>
     private readonly Buffer<uint> _vertices;
@@ -40,7 +41,7 @@ internal sealed class PatchCopier : IDisposable
     public PatchCopier(RunContext run, Partition partition, ScratchStack scratch, int depth, int scale)
     {
         var memory = run.Memory;
-        (_partition, _graph) = (partition, partition.Graph);
+        (_partition, _graph, _firstGhost) = (partition, partition.Graph, partition.Ranks.Own.Count);
         int mostMovable = (int)Math.Min(scale * run.Thresholds.PatchVertices, _graph.VertexCount);
         long degree = _graph.Totals.MaxDegree;
         (_mostDepth, _mostMovable) = (depth, mostMovable);
@@ -206,7 +207,9 @@ internal sealed class PatchCopier : IDisposable
         bool isNew = _depths[place] > _mostDepth;
         _depths[place] = (byte)depth;
         uint vertex = _vertices[place];
-        if (!isNew || _queued == _mostMovable || !_claimed!.TryAdd(vertex) || _partition.IsPinned(vertex))
+        if (!isNew || _queued == _mostMovable || vertex >= _firstGhost)
+            return;
+        if (!_claimed!.TryAdd(vertex) || _partition.IsPinned(vertex))
             return;
         _graph.FetchOffset(vertex);
         _queue[_queued] = vertex;

@@ -31,12 +31,13 @@ internal sealed class PatchRounds : IDisposable
         return (long)(shape.SweepCost * Math.Min(1, cutShare * Math.Sqrt(shape.AverageDegree) * (_depth + 1) * 2));
     }
 
-    /// <summary>The cost is in arcs.</summary>
+    /// <summary>Of all ranks. The cost is in arcs.</summary>
     public (long Gain, long Cost) Run()
     {
         var run = _level.Run;
         ulong seed = _level.NextSeed();
         using var claimed = new RankedSet(run.Memory, _level.Partition.Graph.VertexCount);
+        uint ownCount = _level.Partition.Ranks.Own.Count;
         var boundary = _level.Mover.Over(Attention.Boundary);
         var ranges = boundary.RangesFor(seed);
         long grain = _team == 1 ? ranges.Count : WorkerTeam.GrainFor(ranges.Count, _team, 1, long.MaxValue);
@@ -49,7 +50,7 @@ internal sealed class PatchRounds : IDisposable
             {
                 foreach (uint vertex in boundary.DueIn(ranges[index], scratch))
                 {
-                    if (claimed.Contains(vertex))
+                    if (vertex >= ownCount || claimed.Contains(vertex))
                         continue;
                     worker.Copier.GrowFrom(vertex, claimed);
                     if (worker.Copier.IsFull)
@@ -65,8 +66,8 @@ internal sealed class PatchRounds : IDisposable
             total = (total.Gain + worker.Gain, total.Cost + worker.Cost);
             (worker.Gain, worker.Cost) = (0, 0);
         }
-        _level.Mover.Claim(total.Gain);
-        return total;
+        _level.Mover.Exchange();
+        return (_level.Mover.Claim(total.Gain), _level.Mover.Total(total.Cost));
     }
 
     private void Improve(Worker worker, ref Rng rng)

@@ -34,13 +34,14 @@ internal sealed record Patchwork(double Sweeps, int MostRounds, int HotSweeps) :
         var (run, partition) = (level.Run, level.Partition);
         if (!level.Shape.SuitsPatches || level.Plan.IsOfATree || level.IsIrregular || IsTight(partition))
             return false;
-        if (partition.ConstraintCount > 1 || partition.Ranks.AreSpread || !ArcBatch.TakesAllOf(partition.Graph))
+        if (partition.ConstraintCount > 1 || level.Shape.Totals.MaxDegree > partition.Graph.ChunkArcs)
             return false;
 
         // Patches race for vertices, so a repeatable run has them on one worker. They also read all over the graph.
-        return run.IsDeterministic
-            ? level.Shape.SweepCost <= run.Thresholds.QuickArcs
-            : partition.Graph.Pages == null && run.Budget.AffordableCount(PatchScope.Usual.BytesPerWorker) >= 2;
+        if (run.IsDeterministic)
+            return level.Shape.SweepCost <= run.Thresholds.QuickArcs;
+        bool hasRoom = run.Budget.AffordableCount(PatchScope.Usual.BytesPerWorker) >= 2;
+        return partition.Ranks.All(partition.Graph.Pages == null && hasRoom);
     }
 
     /// <summary>
@@ -55,7 +56,7 @@ internal sealed record Patchwork(double Sweeps, int MostRounds, int HotSweeps) :
         return level.Shape.IsInput
             && level.PatchYield > UnfinishedYield
             && blockVertices >= Scope.Scale * level.Run.Thresholds.PatchVertices
-            && level.Run.Budget.AffordableCount(Scope.BytesPerWorker) >= 1;
+            && level.Partition.Ranks.All(level.Run.Budget.AffordableCount(Scope.BytesPerWorker) >= 1);
     }
 
     public void Refine(Level level)
@@ -79,10 +80,11 @@ internal sealed record Patchwork(double Sweeps, int MostRounds, int HotSweeps) :
     private static bool IsTight(Partition partition)
     {
         const double LeastSlack = 0.004;
-        var loads = partition.Loads;
-        double weight = loads.TotalWeight();
-        double room = loads.Blocks.Sum(block => (double)loads.Room(block));
-        return room < weight * Math.Max(LeastSlack, (double)loads.Count / partition.Graph.VertexCount);
+        var (loads, ranks) = (partition.Loads, partition.Ranks);
+        double weight = ranks.Sum(loads.TotalWeight());
+        double ownRoom = loads.Blocks.Sum(block => (double)loads.Room(block));
+        double room = ranks.Sum((long)Math.Min(ownRoom, long.MaxValue / 2 / ranks.Count));
+        return room < weight * Math.Max(LeastSlack, (double)loads.Count / ranks.VertexCount);
     }
 
     /// <summary>The fewer neighbours a vertex has, the more hops it takes to reach as many.</summary>

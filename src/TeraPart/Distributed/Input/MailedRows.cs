@@ -1,4 +1,3 @@
-using TeraPart.Generators;
 using TeraPart.Graphs;
 using TeraPart.Memory;
 using TeraPart.Runs;
@@ -6,11 +5,14 @@ using TeraPart.Threading;
 
 namespace TeraPart.Distributed;
 
+/// <summary>Lists a piece of a rank's arcs, each by its source and target. Vertices count from 0.</summary>
+internal delegate void ArcSource(int worker, long piece, Action<long, long> mail);
+
 /// <summary>
-/// A rank's rows of an <see cref="EdgeFamily"/>. Each rank draws its share of the edges, a few pieces at a time, and
-/// sends each arc to the owner of its source. There it waits in sorted runs, with its target's id as the value.
+/// A rank's rows of a graph whose arcs turn up on any rank. Each lists a few pieces at a time, and sends each arc to the
+/// owner of its source. There it waits in sorted runs, with its target's id as the value. Repeats are dropped.
 /// </summary>
-internal sealed class DrawnRows : IRows
+internal sealed class MailedRows : IRows
 {
     private const int PiecesPerWorker = 4, ArcsPerRange = 1 << 16, MostVerticesPerRange = 1 << 15;
 
@@ -19,23 +21,21 @@ internal sealed class DrawnRows : IRows
     private readonly List<long> _cuts;
     private readonly ulong _origin;
 
-    public DrawnRows(RunContext run, Communicator ranks, Distribution owners, EdgeFamily family)
+    public MailedRows(RunContext run, Communicator ranks, Distribution owners, long ownPieces, ArcSource list)
     {
         (_run, _origin, Count) = (run, owners.Origin, owners.OwnCount);
         _runs = new SortedRuns(run);
-        var share = new Share(ranks.Rank, ranks.Size);
-        long next = share.BeginOf(family.PieceCount);
-        long left = share.EndOf(family.PieceCount) - next;
+        var (next, left) = (0L, ownPieces);
         long arcsPerRun = SortedRuns.RecordsPerRun(run);
-        using var mailbox = new Mailbox<DrawnArc>(run, ranks, isReused: true);
+        using var mailbox = new Mailbox<MailedArc>(run, ranks, isReused: true);
         using var buffers = run.PerWorker(() => SortedRuns.NewBuffer(run, arcsPerRun));
         while (ranks.Reduce(left, Reduction.Max) > 0)
         {
             long pieces = Math.Min(left, PiecesPerWorker * run.Team.Size);
-            run.Team.For(pieces, 1, (worker, piece, _) => family.Draw(next + piece, (source, target) =>
+            run.Team.For(pieces, 1, (worker, piece, _) => list(worker, next + piece, (source, target) =>
             {
                 ulong id = _origin + (ulong)source;
-                mailbox.Add(worker, owners.OwnerOf(id), new DrawnArc(id, target));
+                mailbox.Add(worker, owners.OwnerOf(id), new MailedArc(id, target));
             }));
             (next, left) = (next + pieces, left - pieces);
 
@@ -99,5 +99,5 @@ internal sealed class DrawnRows : IRows
 
     public void Dispose() => _runs.Dispose();
 
-    private readonly record struct DrawnArc(ulong Source, long Target);
+    private readonly record struct MailedArc(ulong Source, long Target);
 }

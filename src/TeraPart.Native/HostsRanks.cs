@@ -6,7 +6,9 @@ namespace TeraPart.Native;
 /// <summary>What surrounds a call that all ranks of a host's communicator make together.</summary>
 internal static unsafe class HostsRanks
 {
-    /// <summary>Returns a <see cref="Status"/>. After a failure all have the same, and one rank reports the cause.</summary>
+    /// <summary>
+    /// Returns a <see cref="Status"/>. After a failure all have the same, and one rank reports the cause.
+    /// </summary>
     /// <param name="conclude">Runs last on all ranks, with that status.</param>
     public static int Serve(
         void* comm,

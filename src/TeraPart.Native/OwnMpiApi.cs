@@ -65,18 +65,20 @@ internal static unsafe class OwnMpiApi
     {
         NumberColumn? Optional(JobArray array, string name) =>
             array.Type == null ? null : array.ToColumn($"{name} on rank {ranks.Rank}");
-        NumberColumn OrEmpty(JobArray array, string name) => Optional(array, name)
-            ?? new(first: null, count: 0, stride: 0, new NumberType(NumberKind.Signed, 1)) { ErrorAt = (_, cause) => new(cause) };
+        var empty = new NumberColumn(first: null, count: 0, stride: 0, new NumberType(NumberKind.Signed, 1))
+        {
+            ErrorAt = (_, cause) => new InvalidInputException(cause),
+        };
 
         long weights = Math.Max(1, graph.WeightsPerVertex);
         ranks.RequireSame(("first_index", [graph.FirstIndex]), ("weights_per_vertex", [weights]));
         if (graph.FirstIndex is not (0 or 1) || graph.WeightsPerVertex < 0)
             throw new InvalidInputException("first_index must be 0 or 1, and weights_per_vertex 0 or more");
-        var lists = new CallersLists(
-            OrEmpty(graph.Offsets, "offsets"), OrEmpty(graph.Neighbors, "neighbors"), (int)graph.FirstIndex);
+        var offsets = Optional(graph.Offsets, "offsets") ?? empty;
+        var lists = new CallersLists(offsets, Optional(graph.Neighbors, "neighbors") ?? empty, (int)graph.FirstIndex);
         var edgeWeights = Optional(graph.EdgeWeights, "edge_weights");
-        var columns = new CallersColumns(
-            Optional(graph.VertexWeights, "vertex_weights"), int.CreateSaturating(weights), Optional(graph.Sizes, "sizes"));
+        var vertexWeights = Optional(graph.VertexWeights, "vertex_weights");
+        var columns = new CallersColumns(vertexWeights, int.CreateSaturating(weights), Optional(graph.Sizes, "sizes"));
         var source = Source.OfPart(
             run => columns.ApplyTo(run, CallersRows.Load(run, ranks, lists, edgeWeights, takesRepeats: false)));
         return (source, lists.Count);
@@ -88,17 +90,14 @@ internal static unsafe class OwnMpiApi
             return null;
         if (numbers == null && owners.OwnCount > 0)
             throw new InvalidInputException($"{name} is NULL on rank {ranks.Rank}, but other ranks give it");
-        long first = (long)(owners.First - owners.Origin);
-        return Column.InMemory(new CallersNumbers(name, owners.VertexCount, columns: 1, vertex => numbers[vertex - first])
-        {
-            OwnRows = (first, owners.OwnCount),
-        });
+        return Column.OfOwnVertices(name, owners, vertex => numbers[vertex]);
     }
 
     /// <summary>The options have been read once, so their arrays are as long as they say.</summary>
     private static void RequireSame(Communicator ranks, OwnApi.Options given, int k)
     {
-        static double[] Reals(double* first, long count) => first == null ? [] : new Span<double>(first, (int)count).ToArray();
+        static double[] Reals(double* first, long count) =>
+            first == null ? [] : new Span<double>(first, (int)count).ToArray();
         long[] machine = given.Machine == null ? [] : new Span<long>(given.Machine, (int)given.Levels).ToArray();
         ranks.RequireSame(
             ("an epsilon", [given.Epsilon, given.EdgeEpsilon, given.MinEpsilon]),

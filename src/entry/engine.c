@@ -102,7 +102,7 @@ int run_engine(int (*call)(void *), void *arguments) {
   return task.result;
 }
 
-/* The process's first stack is never given to another thread, not even in a child. The kernel's note lies at its top. */
+/* The process's first stack is never given to another thread, not even in a child. AT_RANDOM lies at its top. */
 static bool has_room_on_first_stack(void) {
   const uintptr_t MOST_DEPTH = 1 << 20;
   uintptr_t depth = getauxval(AT_RANDOM) - (uintptr_t)__builtin_frame_address(0);

@@ -61,12 +61,15 @@ internal sealed unsafe class MetisLimits(MetisAbi abi)
             hasOdd |= index % 2 == 1 && size != 0;
         }
         if (hasWild || (hasOdd && !hasEven))
-            throw new InvalidInputException($"{argument} may hold 64-bit reals; {MetisAbi.HowToDeclare}=real32 or real64");
+        {
+            throw new InvalidInputException(
+                $"{argument} may hold 64-bit reals; {MetisAbi.HowToDeclare}=real32 or real64");
+        }
         return Checked(index => ((float*)reals)[index]);
 
-        Func<long, double> Checked(Func<long, double> realAt) => index => realAt(index) is var real && double.IsFinite(real)
-            ? real
-            : throw new InvalidInputException($"{argument} has {real} at index {index}, but it must be finite");
+        Func<long, double> Checked(Func<long, double> realAt) => index => double.IsFinite(realAt(index))
+            ? realAt(index)
+            : throw new InvalidInputException($"{argument} has {realAt(index)} at index {index}, which is not finite");
     }
 
     private static InvalidInputException TooWide(string argument) =>

@@ -9,8 +9,9 @@ internal enum ParmetisFunction
 }
 
 /// <summary>
-/// Mirrors the start of parmetis_call in parmetis.c: the arguments of any of ParMETIS's functions. Those that a function
-/// lacks are null. The dist, offsets and items are vtxdist, xadj and adjncy, or for a mesh elmdist, eptr and eind.
+/// Mirrors the start of parmetis_call in parmetis.c: the arguments of any of ParMETIS's functions. Those that a
+/// function lacks are null. The dist, offsets and items are vtxdist, xadj and adjncy, or for a mesh elmdist, eptr and
+/// eind.
 /// </summary>
 [StructLayout(LayoutKind.Sequential)]
 internal unsafe struct ParmetisArguments
@@ -32,7 +33,8 @@ internal unsafe struct ParmetisArguments
     /// </summary>
     public readonly bool ShowNarrowIndices(int ranks)
     {
-        static bool IsNarrow(void* first) => first != null && ((nint)first % sizeof(long) != 0 || ((int*)first)[1] != 0);
+        static bool IsNarrow(void* first) =>
+            first != null && ((nint)first % sizeof(long) != 0 || ((int*)first)[1] != 0);
         if (IsNarrow(Offsets) || IsNarrow(Numflag) || IsNarrow(Wgtflag) || IsNarrow(Ncon) || IsNarrow(Nparts))
             return true;
         if (IsNarrow(Ncommon) || IsNarrow(Ndims) || IsNarrow(Dist) || Dist == null)

@@ -20,11 +20,16 @@ internal abstract unsafe class ParmetisCall<T> where T : unmanaged, IBinaryInteg
         // PartGeom has no numflag.
         long numflag = given.Function == ParmetisFunction.PartGeom ? starts[0] : Number(given.Numflag, "numflag");
         ranks.RequireSame(
-            ("the function", [(int)given.Function]), ("numflag", [numflag]), (name, starts.Select(start => (double)start)));
+            ("the function", [(int)given.Function]),
+            ("numflag", [numflag]),
+            (name, starts.Select(start => (double)start)));
         if (numflag is not (0 or 1))
             throw new InvalidInputException($"the numbering starts at {numflag}, but it must start at 0 or 1");
         if (starts[0] != numflag || !starts.SequenceEqual(starts.Order()))
-            throw new InvalidInputException($"{name} must start at {numflag} and ascend, but is {string.Join(", ", starts)}");
+        {
+            throw new InvalidInputException(
+                $"{name} must start at {numflag} and ascend, but is {string.Join(", ", starts)}");
+        }
         FirstIndex = (int)numflag;
         Owners = new Distribution(Run, ranks, starts[ranks.Rank + 1] - starts[ranks.Rank]);
     }
@@ -75,8 +80,9 @@ internal abstract unsafe class ParmetisCall<T> where T : unmanaged, IBinaryInteg
     }
 
     /// <summary>Null unless the first of the options says that they are set.</summary>
-    protected long? Option(int place) =>
-        Given.Options == null || *(T*)Given.Options == T.Zero ? null : long.CreateTruncating(((T*)Given.Options)[place]);
+    protected long? Option(int place) => Given.Options == null || *(T*)Given.Options == T.Zero
+        ? null
+        : long.CreateTruncating(((T*)Given.Options)[place]);
 
     /// <summary>Some callers give each rank another. The first one's counts.</summary>
     protected long Seed()
@@ -108,8 +114,8 @@ internal abstract unsafe class ParmetisCall<T> where T : unmanaged, IBinaryInteg
         SpreadDual.RowsOf(Run, Ranks, Owners, Lists(), SharedCount(Given.Ncommon, "ncommonnodes"));
 
     /// <summary>The values of the own vertices, which count from 0.</summary>
-    protected void Store(NativeArray<uint> values, void* array) =>
-        Run.Team.ForEach(Owners.OwnCount, vertex => ((T*)array)[vertex] = T.CreateTruncating(FirstIndex + values[vertex]));
+    protected void Store(NativeArray<uint> values, void* array) => Run.Team.ForEach(Owners.OwnCount, vertex =>
+        ((T*)array)[vertex] = T.CreateTruncating(FirstIndex + values[vertex]));
 
     /// <summary>For what is no failure, and the same on all ranks.</summary>
     protected void SayOnce(string message)

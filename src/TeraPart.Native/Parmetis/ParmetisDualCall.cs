@@ -24,7 +24,7 @@ internal sealed unsafe class ParmetisDualCall<T>(
         rows.Scan((worker, row) => counts[worker].Value += starts[row.Vertex] = (uint)row.Degree, endPiece: _ => { });
         long arcs = counts.Sum(count => count.Value);
         if (arcs >= Math.Min(uint.MaxValue, long.CreateTruncating(T.MaxValue)))
-            throw new InvalidInputException($"rank {Ranks.Rank} would get {arcs} arcs, which is too many; use more ranks");
+            throw new InvalidInputException($"rank {Ranks.Rank} would get too many arcs, {arcs}; use more ranks");
         Run.Team.ExclusivePrefixSum(starts);
 
         T* offsets = null, neighbors = null;

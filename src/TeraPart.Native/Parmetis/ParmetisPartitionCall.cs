@@ -1,6 +1,5 @@
 using System.Numerics;
 using TeraPart.Distributed;
-using TeraPart.Formats;
 using TeraPart.Graphs;
 using TeraPart.Objectives;
 using TeraPart.Runs;
@@ -104,10 +103,8 @@ internal sealed unsafe class ParmetisPartitionCall<T>(
         // Some callers have only three options, so this one is read only where it counts.
         const int Place = 3, Coupled = 1;
         bool areRanks = parts == Ranks.Size && Option(Place) is null or Coupled;
-        long first = (long)(Owners.First - Owners.Origin);
         Int128 BlockOf(long vertex) =>
-            areRanks ? Ranks.Rank : long.CreateTruncating(((T*)Given.Part)[vertex - first]) - FirstIndex;
-        return Column.InMemory(
-            new CallersNumbers("part", Owners.VertexCount, columns: 1, BlockOf) { OwnRows = (first, Owners.OwnCount) });
+            areRanks ? Ranks.Rank : long.CreateTruncating(((T*)Given.Part)[vertex]) - FirstIndex;
+        return Column.OfOwnVertices("part", Owners, BlockOf);
     }
 }

@@ -96,6 +96,18 @@ internal sealed unsafe class ArcBatch : IDisposable
         return taken;
     }
 
+    /// <summary>Has the next two batches of so many vertices on their way while this one is worked on.</summary>
+    public void FetchAhead(Buffer<uint> upcoming, int taken)
+    {
+        for (long place = 0; place < Math.Min(upcoming.Length, 2 * taken) && _graph.Pages == null; place++)
+        {
+            if (place < taken)
+                Cache.Prefetch(_graph.Record(upcoming[place]), bytes: 64);
+            else
+                _graph.FetchOffset(upcoming[place]);
+        }
+    }
+
     /// <summary>Looks up the label of each target, and returns how many are <paramref name="own"/>.</summary>
     public int GatherLabels(NativeArray<uint> labels, uint own = Graph.None) =>
         Kernels.Gather(labels.Pointer, Targets.Pointer, ArcCount, own, Labels.Pointer);

@@ -29,6 +29,9 @@ internal sealed class MemoryLedger : IDisposable
 
     public Reserving Reserving { get; set; }
 
+    /// <summary>For a run on one thread. A team takes its page faults side by side, which is quicker still.</summary>
+    public bool PopulatesAtOnce { get; set; }
+
     public SpareMappings Spares { get; } = new();
 
     public long LiveBytes => Volatile.Read(ref _account._live);
@@ -50,6 +53,8 @@ internal sealed class MemoryLedger : IDisposable
     {
         var array = ReserveDense<T>(length);
         array.MarkUsed(length);
+        if (PopulatesAtOnce)
+            array.Populate();
         return array;
     }
 

@@ -118,6 +118,9 @@ internal sealed unsafe class NativeArray<T> : IDisposable where T : unmanaged
         VirtualMemory.PreferHugePages(Pointer + denseFrom, (Length - denseFrom) * sizeof(T));
     }
 
+    /// <summary>Has the system bring in all used pages with one call, in place of a fault for each.</summary>
+    public void Populate() => VirtualMemory.Populate(Pointer, UsedBytes);
+
     /// <summary>Has the system bring in the page of that byte. It changes nothing, whoever writes there.</summary>
     public void Touch(long byteOffset)
     {

@@ -6,7 +6,7 @@ namespace TeraPart.Memory;
 internal static unsafe partial class Pages
 {
     public const int NoAccess = 0, ReadWrite = 3;
-    public const int AdviseUnneeded = 4, AdviseHugePages = 14;
+    public const int AdviseUnneeded = 4, AdviseHugePages = 14, AdvisePopulate = 23;
 
     private const int Private = 2, Fixed = 0x10;
     private const int LinuxAnonymous = 0x20, LinuxNoReserve = 0x4000;

@@ -75,6 +75,13 @@ internal static unsafe class VirtualMemory
             NativeMemory.Clear(address, (nuint)bytes);
     }
 
+    /// <summary>A hint only, which kernels before 5.14 refuse.</summary>
+    public static void Populate(void* address, long bytes)
+    {
+        if (OperatingSystem.IsLinux() && IsMapped(bytes))
+            Pages.Advise(address, bytes, Pages.AdvisePopulate);
+    }
+
     /// <summary>For an allocation that all workers will read, before it is touched.</summary>
     public static void SpreadOverNodes(void* address, long bytes)
     {

@@ -3,6 +3,9 @@ using TeraPart.Memory;
 
 namespace TeraPart.Partitions;
 
+/// <summary>Improves a partition that lies in this process, within its limits. Returns the gain.</summary>
+internal delegate long SeamRefiner(Partition borrowed);
+
 /// <summary>
 /// The other processes that hold parts of a graph, as a refiner sees them. As it stands there are none. Otherwise the
 /// local graph ends in ghosts, which have neither arcs nor weight, and every rank must make the same calls.
@@ -23,6 +26,9 @@ internal class Ranks(Graph graph)
     public virtual GraphTotals Totals => graph.Totals;
 
     public virtual long VertexCount => graph.VertexCount;
+
+    /// <summary>About what share of the edge weight lies between two ranks.</summary>
+    public virtual double ShareToGhosts() => 0;
 
     /// <summary>The vertices before the ghosts, and how many other ranks own before them.</summary>
     public virtual (long Before, uint Count) Own => (0, graph.VertexCount);
@@ -80,6 +86,11 @@ internal class Ranks(Graph graph)
 
     /// <summary>Runs the local balancer as often as it takes, and returns the gain of all ranks.</summary>
     public virtual long Balance(Partition partition, Func<long> drain) => drain();
+
+    /// <summary>
+    /// Has the boundary refined where it meets the seams between ranks, within so many hops. Returns this rank's gain.
+    /// </summary>
+    public virtual long RefineSeams(Partition partition, long cut, int hops, SeamRefiner refine) => 0;
 
     /// <summary>Runs the local feeder likewise.</summary>
     public virtual void Feed(Partition partition, Action feed) => feed();

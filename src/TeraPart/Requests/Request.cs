@@ -82,6 +82,16 @@ internal sealed record Column(string? Path, NumberGrid? Numbers)
     public static Column? InFile(string? path) => path == null ? null : new(path, null);
 
     public static Column InMemory(NumberGrid numbers) => new(null, numbers);
+
+    /// <summary>Each rank has a number for each of its own vertices, which count from 0.</summary>
+    public static Column OfOwnVertices(string name, Distribution owners, Func<long, Int128> numberOf)
+    {
+        long first = (long)(owners.First - owners.Origin);
+        return InMemory(new CallersNumbers(name, owners.VertexCount, columns: 1, row => numberOf(row - first))
+        {
+            OwnRows = (first, owners.OwnCount),
+        });
+    }
 }
 
 /// <summary>Where the result goes, besides back to the caller.</summary>

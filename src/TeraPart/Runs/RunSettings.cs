@@ -33,7 +33,9 @@ public sealed record RunSettings
         Threads = Launch.OfProcess.ThreadsInPlaceOfMetis is { } asked ? Math.Min(asked, WorkerTeam.MostThreads) : null,
     };
 
-    /// <summary>For a call on so many ranks of a host. If its launcher tells nothing, all may be on this node.</summary>
+    /// <summary>
+    /// For a call on so many ranks of a host. If its launcher tells nothing, all may be on this node.
+    /// </summary>
     internal static RunSettings OnRanks(int ranks)
     {
         int sharers = Launch.OfProcess.RanksOnNode ?? ranks;
@@ -70,6 +72,7 @@ public sealed record RunSettings
         if (mappable != null)
             run.Memory.Reserving = Reserving.Limited;
         run.Memory.Spares.AreKept = run.Team.IsLarge && MemoryLimit == null && mappable == null;
+        run.Memory.PopulatesAtOnce = threads == 1 && MemoryLimit == null;
         if (threads < wanted)
             run.Note($"the memory limit leaves room for {threads} threads, not {wanted}");
         return run;

@@ -6,7 +6,7 @@ namespace TeraPart.Tests.Cli;
 /// <summary>Real launchers and libraries, talking through shared memory only.</summary>
 public sealed class DistributedTests : IDisposable
 {
-    private const string OpenMpi = "mpirun.openmpi", Mpich = "mpirun.mpich";
+    private const string OpenMpi = Launchers.OpenMpi, Mpich = Launchers.Mpich;
 
     /// <summary>Gives global ids beyond 2^32, exchanges in pieces, and many levels.</summary>
     private const string Lowered = "--lowered-thresholds";
@@ -26,6 +26,47 @@ public sealed class DistributedTests : IDisposable
             foreach (string name in new[] { "g.graph", "g.bin", "g.tpg" })
                 AssertValid(plain, ranks, $"{name} {Lowered} -t {random.Pick(1, 3)} -P {random.Pick("fast", "default")}", random.Pick(2, 7, 64, 450));
         }
+    }
+
+    [WithToolsFact(OpenMpi)]
+    public void AShuffledMeshIsRegroupedWithAllItsColumns()
+    {
+        var random = new Random(2);
+        foreach (int ranks in new[] { 2, 5 })
+        {
+            var plain = Shapes.ShuffledGrid(random, 70, heaviestEdge: random.Pick(1, 1L << 34), heaviestVertex: 9);
+            int[] pins = [.. plain.Weights.Select(_ => random.Next(200) == 0 ? random.Next(6) : -1)];
+            _folder.Write("g", plain.ToMetis());
+            _folder.Write("pins", string.Concat(pins.Select(pin => $"{pin}\n")));
+
+            var pinned = Launch(ranks, $"g 6 {Lowered} -t 16 --fixed pins --balance-edges 10% -o p --json -v").Succeeded();
+            int[] blocks = _folder.ReadBlocks("p");
+            Assert.Contains("regrouped", pinned.Error, StringComparison.Ordinal);
+            plain.AssertValid(blocks, 6);
+            Assert.Equal(plain.Cut(blocks), pinned["cut"]);
+            Assert.All(pins.Zip(blocks), each => Assert.True(each.First < 0 || each.First == each.Second));
+            Assert.InRange(Launch(ranks, $"g 6 {Lowered} --from p -o q --json").Succeeded()["moved"], 0, plain.VertexCount / 100);
+        }
+    }
+
+    [WithToolsFact(OpenMpi)]
+    public void ABoundaryThatRunsAlongTheSeamsIsStraightened()
+    {
+        // Each rank has one block of a grid, whose edge towards the next is ragged.
+        const int Side = 240;
+        int BlockAt(int place) => Math.Min(3, (place / Side + (place % Side / 3 % 2 * 2)) / (Side / 4 + 1));
+        int[] places = [.. Enumerable.Range(0, Side * Side).OrderBy(BlockAt)];
+        int[] vertexAt = [.. places.Index().OrderBy(each => each.Item).Select(each => each.Index)];
+        var plain = new PlainGraph(places.Length);
+        foreach (var (from, to, _) in Shapes.Grid(Side, Side).Edges)
+            plain.Connect(vertexAt[from], vertexAt[to], 1);
+        _folder.Write("g", plain.ToMetis());
+        _folder.Write("old", string.Concat(places.Select(place => $"{BlockAt(place)}\n")));
+
+        long cut = Launch(4, "g 4 -P fast -e 10% --from old --max-moved 4% -o p --json").Succeeded()["cut"];
+
+        Assert.Equal(plain.Cut(_folder.ReadBlocks("p")), cut);
+        Assert.InRange(cut, 2 * Side, 1.15 * 3 * Side);
     }
 
     [WithToolsFact(OpenMpi)]
@@ -79,7 +120,7 @@ public sealed class DistributedTests : IDisposable
         _folder.Write("grid", grid.ToMetis());
         Assert.InRange(AssertValid(grid, 2, "grid", 16, Mpich), 500, 900);
         _folder.Write("bad", "4 2\n2\n3\n4\n1\n");
-        Launch(2, $"bad 2 {Lowered}", Mpich).Failed(2, "only one of its ends");
+        Launch(2, $"bad 2 {Lowered}", Mpich).Failed(2, "vertex 1 lists neighbour 2, but 2 does not list 1");
     }
 
     [WithToolsFact(OpenMpi)]
@@ -170,7 +211,7 @@ public sealed class DistributedTests : IDisposable
             string centre = string.Join(' ', Enumerable.Range(2, leaves).Select(leaf => $"{leaf} 5"));
             string others = string.Concat(Enumerable.Repeat("1 5\n", leaves - 1));
             _folder.Write("star", $"{leaves + 1} {leaves} 1\n{centre}\n{others}1 {5 + (1L << 32)}\n");
-            Launch(2, "star 2 -f metis --no-output").Failed(2, "with two weights");
+            Launch(2, "star 2 -f metis --no-output").Failed(2, "on its way back");
         }
     }
 
@@ -371,13 +412,8 @@ public sealed class DistributedTests : IDisposable
         return outcome["cut"];
     }
 
-    private Outcome Launch(int ranks, string arguments, string launcher = OpenMpi)
-    {
-        string options = launcher == Mpich
-            ? "-launcher fork -hosts 127.0.0.1 -genv UCX_TLS sm,self"
-            : $"--oversubscribe --mca pml ob1 --mca btl self,vader --mca oob_tcp_if_include lo --mca mpi_yield_when_idle 1{(Environment.IsPrivilegedProcess ? " --allow-run-as-root" : "")}";
-        return _folder.Run($"{launcher} {options} -n {ranks} terapart --distributed {arguments}");
-    }
+    private Outcome Launch(int ranks, string arguments, string launcher = OpenMpi) =>
+        _folder.Run($"{Launchers.CommandFor(launcher, ranks)} terapart --distributed {arguments}");
 
     public void Dispose() => _folder.Dispose();
 }

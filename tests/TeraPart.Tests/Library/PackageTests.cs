@@ -37,6 +37,7 @@ public sealed class PackageTests : IClassFixture<Packages>, IDisposable
         set -e; folder='{_packages.Prefix}/lib/terapart/metis'
         gcc '{NativeBinary.Clients}/metis_order_client.c' -I"$folder" -L"$folder" -lmetis
         LD_LIBRARY_PATH=$folder ./a.out
+        cmp "$folder/libparmetis.so" "$folder/libmetis.so.5"; test -f "$folder/parmetis.h"
         cmp "$folder/libmetis.so.5" '{_packages.Prefix}/lib/libterapart.so.0'
         """).Succeeded();
 

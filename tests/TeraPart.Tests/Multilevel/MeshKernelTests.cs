@@ -35,7 +35,7 @@ public class MeshKernelTests
     [InlineData(false)]
     public void BallsAndPairsAreConnectedAndWithinTheLimit(bool isBall) => Harness.ForSeeds(20, random =>
     {
-        var plain = ShuffledGrid(random, random.Next(20, 90), heaviestEdge: 1, random.Pick(1, 5));
+        var plain = Shapes.ShuffledGrid(random, random.Next(20, 90), heaviestEdge: 1, random.Pick(1, 5));
         long limit = random.Pick(10, 1000);
         using var run = Harness.NewRun(random.Pick(1, 2, 16));
         using var graph = plain.Compress(run);
@@ -57,7 +57,7 @@ public class MeshKernelTests
     [InlineData(16)]
     public void PatchesKeepTheLimitsAndAloneClaimTheirTrueGain(int threads) => Harness.ForSeeds(30, random =>
     {
-        var plain = ShuffledGrid(random, 40, random.Pick(1, 50, 70_000), random.Pick(1, 9));
+        var plain = Shapes.ShuffledGrid(random, 40, random.Pick(1, 50, 70_000), random.Pick(1, 9));
         int k = random.Pick(2, 7, 60);
         long limit = plain.BlockWeights([.. Enumerable.Range(0, plain.VertexCount).Select(vertex => vertex % k)], k).Max();
         using var run = Harness.NewRun(threads);
@@ -108,7 +108,7 @@ public class MeshKernelTests
     [Fact]
     public void PinsHoldOnAShuffledMesh() => Harness.ForSeeds(10, random =>
     {
-        var plain = ShuffledGrid(random, 50, heaviestEdge: 1, heaviestVertex: 1);
+        var plain = Shapes.ShuffledGrid(random, 50, heaviestEdge: 1, heaviestVertex: 1);
         int[] pins = [.. plain.Weights.Select(_ => random.Next(20) == 0 ? random.Next(5) : -1)];
         var options = new PartitionOptions(5) { Fixed = pins, Preset = random.Pick(Preset.Fast, Preset.Default) };
 
@@ -117,16 +117,4 @@ public class MeshKernelTests
         plain.AssertValid(blocks, 5);
         Assert.All(pins.Zip(blocks), each => Assert.True(each.First < 0 || each.First == each.Second));
     });
-
-    private static PlainGraph ShuffledGrid(Random random, int side, long heaviestEdge, long heaviestVertex)
-    {
-        int[] ids = [.. Enumerable.Range(0, side * side)];
-        random.Shuffle(ids);
-        var plain = new PlainGraph(ids.Length);
-        foreach (var (from, to, _) in Shapes.Grid(side, side).Edges)
-            plain.Connect(ids[from], ids[to], 1 + random.NextInt64(heaviestEdge));
-        foreach (int vertex in ids)
-            plain.Weights[vertex] = 1 + random.NextInt64(heaviestVertex);
-        return plain;
-    }
 }

@@ -86,4 +86,16 @@ internal static class Shapes
         weights.CopyTo(ring.Weights, 0);
         return ring;
     }
+
+    public static PlainGraph ShuffledGrid(Random random, int side, long heaviestEdge, long heaviestVertex)
+    {
+        int[] ids = [.. Enumerable.Range(0, side * side)];
+        random.Shuffle(ids);
+        var plain = new PlainGraph(ids.Length);
+        foreach (var (from, to, _) in Grid(side, side).Edges)
+            plain.Connect(ids[from], ids[to], 1 + random.NextInt64(heaviestEdge));
+        foreach (int vertex in ids)
+            plain.Weights[vertex] = 1 + random.NextInt64(heaviestVertex);
+        return plain;
+    }
 }

@@ -26,7 +26,7 @@ internal sealed record CallersColumns(NumberColumn? Weights, int WeightCount, Nu
     public DistributedGraph ApplyTo(RunContext run, DistributedGraph graph)
     {
         if (WeightCount > Graph.MostConstraints)
-            throw new InvalidInputException($"a vertex has {WeightCount} weights, and the limit is {Graph.MostConstraints}");
+            throw new InvalidInputException($"a vertex may have at most {Graph.MostConstraints} weights");
         if (IsGiven(graph.Ranks, Weights, (long)WeightCount * graph.OwnCount, "vertex weights"))
             graph.Local.ReplaceWeights(run.Team, Copy(run, graph, Weights, WeightCount));
         if (IsGiven(graph.Ranks, Sizes, graph.OwnCount, "sizes"))

@@ -39,7 +39,10 @@ internal sealed class CallersLists(NumberColumn offsets, NumberColumn items, int
             var listed = itemLists[worker].Resize(starts[end - begin] - starts[0]);
             items.ReadIndices(starts[0], listed, DistributedInput.MostVertices, DescribeNoIndex);
             for (long item = 0; item < listed.Length && firstIndex > 0; item++)
-                listed[item] = listed[item] > 0 ? listed[item] - 1 : throw items.ErrorAt(starts[0] + item, DescribeNoIndex(0));
+            {
+                if (listed[item]-- == 0)
+                    throw items.ErrorAt(starts[0] + item, DescribeNoIndex(0));
+            }
             visit(worker, new Piece((uint)begin, starts, listed));
         });
     }
@@ -54,7 +57,7 @@ internal sealed class CallersLists(NumberColumn offsets, NumberColumn items, int
         {
             starts[list] -= firstIndex;
             if (starts[list] < (list == 0 ? 0 : starts[list - 1]))
-                throw offsets.ErrorAt(first + list, $"the offsets must ascend, but fall to {starts[list] + firstIndex}");
+                throw offsets.ErrorAt(first + list, $"offsets must ascend, but fall to {starts[list] + firstIndex}");
         }
         return starts;
     }

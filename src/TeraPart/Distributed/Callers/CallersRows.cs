@@ -91,9 +91,12 @@ internal sealed class CallersRows : IRows
                 ulong vertex = _firstVertex + piece.First + list;
                 var targets = piece.Of(list, piece.Items);
                 var weights = HasEdgeWeights ? piece.Of(list, allWeights) : default;
-                sorter.Sort(targets, weights);
-                if (TakesRepeats)
-                    MergeRepeats(vertex, ref targets, ref weights);
+                if (!RowChecker.IsTidy(vertex, targets))
+                {
+                    sorter.Sort(targets, weights);
+                    if (TakesRepeats)
+                        MergeRepeats(vertex, ref targets, ref weights);
+                }
                 if (_checker.Check(worker, vertex, targets, weights) is { } fault)
                     throw new InvalidInputException(fault);
                 visit(worker, new Row(piece.First + list, vertexWeights: default, targets, weights));

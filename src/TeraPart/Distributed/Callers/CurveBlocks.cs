@@ -44,6 +44,7 @@ internal static class CurveBlocks
         double[] lows = [.. Enumerable.Range(0, dimensions).Select(axis => -Greatest(axis, sign: -1))];
         double halfWidth = lows.Select((low, axis) => Greatest(axis, sign: 1) / 2 - low / 2).Max();
         int bits = Math.Min(MostBitsPerAxis, KeyBits / dimensions);
+        long lastCell = (1L << bits) - 1;
         var keys = run.NewShared<long>(count);
         run.Team.For(count, ParallelArrays.LightGrain, (_, begin, end) =>
         {
@@ -51,14 +52,16 @@ internal static class CurveBlocks
             for (long point = begin; point < end && halfWidth > 0; point++)
             {
                 for (int axis = 0; axis < dimensions; axis++)
-                    cell[axis] = (uint)((coordinateOf(point, axis) / 2 - lows[axis] / 2) / halfWidth * ((1L << bits) - 1));
+                    cell[axis] = (uint)((coordinateOf(point, axis) / 2 - lows[axis] / 2) / halfWidth * lastCell);
                 keys[point] = PlaceOnCurve(cell, bits);
             }
         });
         return keys;
     }
 
-    /// <summary>Skilling's method: each half is turned and mirrored to suit the one before, and Gray's code is undone.</summary>
+    /// <summary>
+    /// Skilling's method: each half is turned and mirrored to suit the one before, and Gray's code is undone.
+    /// </summary>
     private static long PlaceOnCurve(Span<uint> cell, int bits)
     {
         long gray = 0;
@@ -84,7 +87,8 @@ internal static class CurveBlocks
     {
         long total = ranks.Reduce(keys.Length, Reduction.Sum);
         long[] wanted = [.. Enumerable.Range(1, k - 1).Select(block => (long)((Int128)total * block / k))];
-        long[] OwnBelow(IEnumerable<long> bounds) => [.. bounds.Select(key => Ascending.CountBelow(keys.All.Span, key))];
+        long[] OwnBelow(IEnumerable<long> bounds) =>
+            [.. bounds.Select(key => Ascending.CountBelow(keys.All.Span, key))];
         long[] AllBelow(IEnumerable<long> bounds)
         {
             long[] counts = OwnBelow(bounds);
@@ -106,7 +110,10 @@ internal static class CurveBlocks
         long[] tiesUpToHere = [.. ties];
         ranks.Scan(tiesUpToHere);
         for (int block = 0; block < ends.Length; block++)
-            ends[block] += Math.Clamp(wanted[block] - below[block] - (tiesUpToHere[block] - ties[block]), 0, ties[block]);
+        {
+            long tiesBefore = tiesUpToHere[block] - ties[block];
+            ends[block] += Math.Clamp(wanted[block] - below[block] - tiesBefore, 0, ties[block]);
+        }
         return ends;
     }
 }

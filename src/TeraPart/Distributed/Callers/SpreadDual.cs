@@ -7,7 +7,8 @@ namespace TeraPart.Distributed;
 
 /// <summary>
 /// The dual graph of a mesh that is spread over ranks. Each node has a rank at which the elements around it meet. Two
-/// neighbours both go to that of their lowest common node, which finds them as one process would, and tells their owners.
+/// neighbours both go to that of their lowest common node, which finds them as one process would, and tells their
+/// owners.
 /// </summary>
 internal sealed class SpreadDual : IDisposable
 {
@@ -36,7 +37,8 @@ internal sealed class SpreadDual : IDisposable
             for (uint list = 0; list < piece.Count; list++)
             {
                 ulong id = owners.First - owners.Origin + piece.First + list;
-                var nodes = DistinctNodes(sorters[worker], piece.Of(list, piece.Items), id + (ulong)elements.FirstIndex);
+                var listed = piece.Of(list, piece.Items);
+                var nodes = DistinctNodes(sorters[worker], listed, element: id + (ulong)elements.FirstIndex);
                 nodeCounts[worker].Value = Math.Max(nodeCounts[worker].Value, (long)nodes[nodes.Length - 1] + 1);
                 Post(worker, id, nodes, visitorMail, nodeMail);
             }
@@ -97,7 +99,7 @@ internal sealed class SpreadDual : IDisposable
     private IndexLists Renumbered(NativeArray<ulong> nodeIds, long nodeCount)
     {
         if (nodeIds.Length >= IndexLists.MostItems)
-            throw new InsufficientMemoryException("one rank would get more than 2^32 nodes of elements; use more ranks");
+            throw new InsufficientMemoryException("one rank would get more than 2^32 listed nodes; use more ranks");
         using var index = new GhostIndex(_run, origin: 0, nodeCount, _visitors.Length);
         index.AddAll(nodeIds.All);
         index.Seal();
@@ -133,7 +135,9 @@ internal sealed class SpreadDual : IDisposable
         });
     }
 
-    /// <summary>METIS's dual also joins an element that shares all but one of its nodes, and ParMETIS's does not.</summary>
+    /// <summary>
+    /// METIS's dual also joins an element that shares all but one of its nodes, and ParMETIS's does not.
+    /// </summary>
     private bool ShareEnough(Buffer<uint> nodes, Buffer<uint> others)
     {
         if (Math.Min(nodes.Length, others.Length) > _common)

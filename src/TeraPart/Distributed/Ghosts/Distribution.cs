@@ -1,5 +1,6 @@
 using System.Diagnostics;
 using System.Runtime.CompilerServices;
+using CommunityToolkit.HighPerformance;
 using TeraPart.Memory;
 using TeraPart.Runs;
 
@@ -61,6 +62,12 @@ internal sealed class Distribution
     public int OwnerOf(ulong id)
     {
         Debug.Assert(id >= Origin && id < _starts[^1]);
-        return Ascending.CountBelow<ulong>(_starts.AsSpan(1..^1), id + 1);
+        var starts = _starts;
+        int owner = 0;
+
+        // Ids come in any order, so the search has no branch to mispredict.
+        for (int left = starts.Length - 1; left > 1; left -= left / 2)
+            owner += left / 2 & -(starts[owner + left / 2] <= id).ToByte();
+        return owner;
     }
 }

@@ -25,12 +25,9 @@ internal sealed class GhostChannel : IDisposable
     public GhostChannel(RunContext run, Communicator ranks, Distribution owners, Buffer<ulong> wanted)
     {
         (_run, _ranks) = (run, ranks);
-        _wantedFrom = new long[ranks.Size];
-        for (long i = 0; i < wanted.Length; i++)
-        {
-            Debug.Assert(i == 0 || wanted[i - 1] < wanted[i]);
-            _wantedFrom[owners.OwnerOf(wanted[i])]++;
-        }
+        long CountBefore(int rank) =>
+            Ascending.FirstIndex(wanted.Length, place => wanted[place] >= owners.StartOf(rank));
+        _wantedFrom = [.. Enumerable.Range(0, ranks.Size).Select(rank => CountBefore(rank + 1) - CountBefore(rank))];
 
         var orders = ranks.Exchange(run.Memory, wanted, _wantedFrom);
         using var ids = orders.Items;
@@ -41,8 +38,8 @@ internal sealed class GhostChannel : IDisposable
 
     public long OfferedCount => _offered.Length;
 
-    /// <summary>On many threads, once for each rank that wants the vertex.</summary>
-    public void ForOfferedVertices(Action<uint> visit) => _run.Team.ForEach(_offered.Length, i => visit(_offered[i]));
+    /// <summary>The own vertices that other ranks want, once for each such rank.</summary>
+    public Buffer<uint> Offered => _offered.All;
 
     /// <summary>Gets each wanted id's value, by its place among them. Both functions run on many threads.</summary>
     public void Fetch<T>(Func<uint, T> valueOf, Action<uint, T> receive) where T : unmanaged
@@ -58,10 +55,16 @@ internal sealed class GhostChannel : IDisposable
     /// </summary>
     public void Return<T>(Func<uint, T> valueOf, Action<uint, T> receive) where T : unmanaged
     {
+        using var received = Return(valueOf);
+        _run.Team.ForEach(received.Length, i => receive(_offered[i], received[i]));
+    }
+
+    /// <summary>The same, with the values in the order of <see cref="Offered"/>.</summary>
+    public NativeArray<T> Return<T>(Func<uint, T> valueOf) where T : unmanaged
+    {
         using var values = _run.Memory.Allocate<T>(_wantedFrom.Sum());
         _run.Team.ForEach(values.Length, place => values[place] = valueOf(place));
-        using var received = _ranks.Exchange(_run.Memory, values.All, _wantedFrom).Items;
-        _run.Team.ForEach(received.Length, i => receive(_offered[i], received[i]));
+        return _ranks.Exchange(_run.Memory, values.All, _wantedFrom).Items;
     }
 
     /// <summary>

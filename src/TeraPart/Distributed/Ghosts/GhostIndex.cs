@@ -24,7 +24,8 @@ internal sealed class GhostIndex : IDisposable
     private IdIndex? _table;
     private NativeArray<ulong>? _idsOfBits;
 
-    public GhostIndex(RunContext run, Distribution owners) : this(run, owners.Origin, owners.VertexCount, owners.OwnCount)
+    public GhostIndex(RunContext run, Distribution owners)
+        : this(run, owners.Origin, owners.VertexCount, owners.OwnCount)
     {
     }
 
@@ -49,11 +50,12 @@ internal sealed class GhostIndex : IDisposable
             _parts[worker].Add(id);
     }
 
-    public void AddAll(Buffer<ulong> ids) => _run.Team.For(ids.Length, ParallelArrays.LightGrain, (worker, begin, end) =>
-    {
-        foreach (ulong id in ids.Slice(begin, end - begin))
-            Add(worker, id);
-    });
+    public void AddAll(Buffer<ulong> ids) =>
+        _run.Team.For(ids.Length, ParallelArrays.LightGrain, (worker, begin, end) =>
+        {
+            foreach (ulong id in ids.Slice(begin, end - begin))
+                Add(worker, id);
+        });
 
     public void Seal()
     {

@@ -17,7 +17,7 @@ internal sealed class GhostNeighbors(NativeArray<uint> ends, NativeArray<uint> v
         if (graph.Channel.OfferedCount > ownCount / 4)
             return null;
         using var border = new RankedSet(run.Memory, ownCount);
-        graph.Channel.ForOfferedVertices(vertex => border.Add(vertex));
+        run.Team.ForEach(graph.Channel.OfferedCount, index => border.Add(graph.Channel.Offered[index]));
         using var readers = run.PerWorker(() => new NeighborReader(graph.Local, run.Memory));
         int grain = graph.Local.RangeSize(run);
         long ForArcs(Action<uint, uint> visit) => run.Team.Sum(ownCount, grain, (worker, begin, end) =>

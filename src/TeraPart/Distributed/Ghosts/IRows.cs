@@ -51,7 +51,9 @@ internal interface IRows : IDisposable
 
     bool HasSizes => false;
 
-    /// <summary>Tells the index of every foreign target. Rows that know a quicker way than a scan have their own.</summary>
+    /// <summary>
+    /// Tells the index of every foreign target. Rows that know a quicker way than a scan have their own.
+    /// </summary>
     RowBounds Survey(RunContext run, Distribution owners, GhostIndex ghosts)
     {
         var arcs = new PaddedCounter[run.Team.Size];

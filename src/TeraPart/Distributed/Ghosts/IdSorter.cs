@@ -4,7 +4,9 @@ using TeraPart.Memory;
 
 namespace TeraPart.Distributed;
 
-/// <summary>One worker's way to sort a row of global ids. Most differ only in their low halves, which sort quickly.</summary>
+/// <summary>
+/// One worker's way to sort a row of global ids. Most differ only in their low halves, which sort quickly.
+/// </summary>
 internal sealed class IdSorter(MemoryLedger memory) : IDisposable
 {
     private readonly ArcList _lowHalves = new(memory);

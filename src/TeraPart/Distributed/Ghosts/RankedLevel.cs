@@ -24,6 +24,8 @@ internal sealed class RankedLevel(RunContext run, DistributedGraph graph)
     private NativeArray<uint>? _lastSent;
     private NativeArray<uint>? _sentFrom;
     private GhostNeighbors? _neighbors;
+    private double? _shareToGhosts;
+    private ulong _seamRounds;
 
     /// <summary>The true ones, by constraint and block.</summary>
     private Bounds[][] _bounds = [];
@@ -62,6 +64,8 @@ internal sealed class RankedLevel(RunContext run, DistributedGraph graph)
         using var regrouping = IsRegrouped ? null : Regrouping.Try(run, weighed);
         return regrouping?.Solve(input, start, solve);
     }
+
+    public override double ShareToGhosts() => _shareToGhosts ??= graph.ShareToGhosts(run);
 
     public override ulong OwnSeed(ulong seed) => Rng.Hash(seed, (ulong)Rank);
 
@@ -152,6 +156,15 @@ internal sealed class RankedLevel(RunContext run, DistributedGraph graph)
         }
     }
 
+    public override long RefineSeams(Partition partition, long cut, int hops, SeamRefiner refine)
+    {
+        if (Count == 1)
+            return 0;
+        long gain = Seams.Refine(run, graph, partition, cut, hops, seed: _seamRounds++, refine);
+        Settle(partition);
+        return gain;
+    }
+
     private static int BatchesFor(DistributedGraph graph)
     {
         long ghosts = graph.Ranks.Reduce(graph.Channel.OfferedCount, Reduction.Sum);
@@ -194,7 +207,7 @@ internal sealed class RankedLevel(RunContext run, DistributedGraph graph)
     }
 
     /// <summary>Shares are cut from running sums, so that they add up exactly.</summary>
-    private static long ShareOf(Int128 room, long part, long upTo, long whole) =>
+    public static long ShareOf(Int128 room, long part, long upTo, long whole) =>
         (long)(room * upTo / whole - room * (upTo - part) / whole);
 
     public void Dispose()

@@ -36,8 +36,9 @@ internal sealed class RowCompressor(RunContext run, Distribution owners, IRows r
         {
             // Real lists, though empty, since the codec reads past their ends.
             var none = new Arcs(lists[worker].Targets.Resize(0), lists[worker].Weights.Resize(0));
+            var writer = builder.Writer(worker);
             for (uint ghost = OwnCount; ghost < count; ghost++)
-                builder.Writer(worker).Add(ghost, weight: 0, none);
+                writer.Add(ghost, weight: 0, none);
         }
 
         void AddRow(int worker, Row row)

@@ -9,8 +9,8 @@ namespace TeraPart.Distributed;
 internal delegate void ArcSource(int worker, long piece, Action<long, long> mail);
 
 /// <summary>
-/// A rank's rows of a graph whose arcs turn up on any rank. Each lists a few pieces at a time, and sends each arc to the
-/// owner of its source. There it waits in sorted runs, with its target's id as the value. Repeats are dropped.
+/// A rank's rows of a graph whose arcs turn up on any rank. Each lists a few pieces at a time, and sends each arc to
+/// the owner of its source. There it waits in sorted runs, with its target's id as the value. Repeats are dropped.
 /// </summary>
 internal sealed class MailedRows : IRows
 {

@@ -62,6 +62,11 @@ internal sealed class RowChecker(RunContext run, long vertexCount, int firstId)
         return null;
     }
 
+    /// <summary>In order, and without a loop or a repeat.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static bool IsTidy(ulong vertex, Buffer<ulong> targets) =>
+        AscendStrictly(targets) && !targets.Span.Contains(vertex);
+
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static bool AscendStrictly(Buffer<ulong> targets)
     {

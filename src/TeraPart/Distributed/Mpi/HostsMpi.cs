@@ -2,7 +2,9 @@ using System.Runtime.InteropServices;
 
 namespace TeraPart.Distributed;
 
-/// <summary>Finds the MPI that the program around us has loaded and started. It never loads, starts or ends one.</summary>
+/// <summary>
+/// Finds the MPI that the program around us has loaded and started. It never loads, starts or ends one.
+/// </summary>
 internal static unsafe class HostsMpi
 {
     private static (nint Library, MpiHandles Handles)? s_found;
@@ -13,8 +15,8 @@ internal static unsafe class HostsMpi
         return Asks(found.Library, "MPI_Finalized") ? throw NotRunning() : found;
     }
 
-    private static InvalidInputException NotRunning() =>
-        new("this call needs a running MPI: make it between MPI_Init and MPI_Finalize, and link MPI as a shared library");
+    private static InvalidInputException NotRunning() => new(
+        "this call needs a running MPI: make it between MPI_Init and MPI_Finalize, and link MPI as a shared library");
 
     private static (nint, MpiHandles) Search()
     {
@@ -22,7 +24,7 @@ internal static unsafe class HostsMpi
         if (library == 0)
             throw NotRunning();
         return (library, MpiLoader.HandlesOf(library) ?? throw new IOException(
-            "the program's MPI has neither the binary interface of Open MPI nor that of MPICH, and only those are known"));
+            "the program's MPI must have the binary interface of Open MPI or of MPICH, and it has neither"));
     }
 
     /// <summary>

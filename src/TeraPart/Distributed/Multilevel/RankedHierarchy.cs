@@ -41,7 +41,7 @@ internal sealed class RankedHierarchy(RunContext run, Problem input) : Hierarchy
 
     public override NativeArray<uint> Cluster(long weightLimit, SetAside setAside, ulong seed)
     {
-        bool staysWithin = Graph.ShareToGhosts(run) <= MostShareToGhosts;
+        bool staysWithin = Current.Ranks.ShareToGhosts() <= MostShareToGhosts;
         if (staysWithin && Current.Ranks.All(BallClusterer.Suits(run, Current.Graph, Shape)))
             return BallClusterer.Cluster(run, Current.Graph, weightLimit, setAside, seed, Graph.OwnCount);
         int batches = Math.Max(FewestClusteringBatches, Current.Ranks.Batches);

@@ -20,6 +20,11 @@ internal sealed class Shipment(RunContext run, DistributedGraph graph, uint coun
     /// <summary>A round is a small part of what the collector sorts at once, so the mail adds little memory.</summary>
     private const int RoundsPerSort = 16;
 
+    /// <summary>The own vertices that travel. Null for all.</summary>
+    public Buffer<uint>? Vertices { get; init; }
+
+    private long OwnCount => Vertices?.Length ?? graph.OwnCount;
+
     /// <summary>Whether everything goes to every rank, whatever its address says.</summary>
     private bool IsBroadcast { get; init; }
 
@@ -49,22 +54,25 @@ internal sealed class Shipment(RunContext run, DistributedGraph graph, uint coun
             }
         }
 
-        InRounds(graph.Local.ArcCount, PostArcs, (worker, arc) =>
-            collector.AddArc(worker, arc.Source, arc.Target, arc.Value));
+        long expectedArcs = (long)((Int128)graph.Local.ArcCount * OwnCount / Math.Max(1, graph.OwnCount));
+        InRounds(expectedArcs, PostArcs, (worker, arc) => collector.AddArc(worker, arc.Source, arc.Target, arc.Value));
         return collector.Build(count, Carry(graph.Local.VertexWeights)).CarryingColumnsOf(graph.Local, this);
     }
 
     public VertexWeights Carry(VertexWeights amounts)
     {
         var shipped = VertexWeights.From(run, count, long.MaxValue, _ => 0);
-        Ship(vertex => amounts[vertex], shipped.Set);
+        Ship((_, vertex) => amounts[vertex], shipped.Set);
         return shipped;
     }
 
-    public NativeArray<uint> Carry(NativeArray<uint> labels)
+    public NativeArray<uint> Carry(NativeArray<uint> labels) => Carry((_, vertex) => labels[vertex]);
+
+    /// <param name="labelOf">For a worker and an own vertex.</param>
+    public NativeArray<uint> Carry(Func<int, uint, uint> labelOf)
     {
         var shipped = run.Memory.Allocate<uint>(count);
-        Ship(vertex => labels[vertex], (vertex, label) => shipped[vertex] = (uint)label);
+        Ship((worker, vertex) => labelOf(worker, vertex), (vertex, label) => shipped[vertex] = (uint)label);
         return shipped;
     }
 
@@ -75,15 +83,15 @@ internal sealed class Shipment(RunContext run, DistributedGraph graph, uint coun
         return new Shipment(run, graph, count, AddressOf) { IsBroadcast = isBroadcast };
     }
 
-    private void Ship(Func<uint, long> valueOf, Action<uint, long> receive)
+    private void Ship(Func<int, uint, long> valueOf, Action<uint, long> receive)
     {
         void PostValue(Mailbox<Parcel> mailbox, int worker, uint vertex)
         {
             var (rank, number, _) = addressOf(vertex);
-            Post(mailbox, worker, rank, (number, 0, valueOf(vertex)));
+            Post(mailbox, worker, rank, (number, 0, valueOf(worker, vertex)));
         }
 
-        InRounds(graph.OwnCount, PostValue, (_, parcel) => receive(parcel.Source, parcel.Value));
+        InRounds(OwnCount, PostValue, (_, parcel) => receive(parcel.Source, parcel.Value));
     }
 
     /// <param name="parcels">How many this rank will post in all.</param>
@@ -94,12 +102,12 @@ internal sealed class Shipment(RunContext run, DistributedGraph graph, uint coun
         using var mailbox = new Mailbox<Parcel>(run, graph.Ranks, isReused: true);
         for (long round = 0; round < rounds; round++)
         {
-            long first = graph.OwnCount * round / rounds;
-            long vertices = graph.OwnCount * (round + 1) / rounds - first;
+            long first = OwnCount * round / rounds;
+            long vertices = OwnCount * (round + 1) / rounds - first;
             run.Team.For(vertices, graph.Local.GrainFor(run.Thresholds.SweepArcs), (worker, begin, end) =>
             {
-                for (long vertex = first + begin; vertex < first + end; vertex++)
-                    postVertex(mailbox, worker, (uint)vertex);
+                for (long place = first + begin; place < first + end; place++)
+                    postVertex(mailbox, worker, Vertices is { } listed ? listed[place] : (uint)place);
             });
             using var received = mailbox.Deliver().Items;
             run.Team.For(received.Length, ParallelArrays.LightGrain, (worker, begin, end) =>

@@ -74,7 +74,8 @@ internal sealed record CellHosts(int[] Ranks, double ShareToGhosts)
         uint count = (uint)sizes.Length;
         using var graph = collector.Build(count, VertexWeights.From(quiet, count, long.MaxValue, cell => sizes[cell]));
         var problem = Problem.Of(quiet, graph, new Limits(hosts) { Epsilon = 0.01m });
-        using var blocks = new DeepMultilevel(quiet, problem, Effort.Of(Preset.Fast).ForRoughWork(), seed: 0).Partition();
+        var effort = Effort.Of(Preset.Fast).ForRoughWork();
+        using var blocks = new DeepMultilevel(quiet, problem, effort, seed: 0).Partition();
         for (int cell = 0; cell < count; cell++)
             answer[cell] = blocks[cell];
         answer[count] = PartitionQuality.CutOf(quiet, graph, blocks);

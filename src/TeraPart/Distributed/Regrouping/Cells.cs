@@ -1,3 +1,4 @@
+using CommunityToolkit.HighPerformance;
 using TeraPart.Graphs;
 using TeraPart.Memory;
 using TeraPart.Runs;
@@ -14,7 +15,7 @@ internal sealed class Cells : IDisposable
     /// <summary>Each round is an exchange. What lies further from every seed is left out.</summary>
     private const int MostRounds = 400;
 
-    private const int FrontierGrain = 8 * ArcBatch.MostVertices;
+    private const int FrontierGrain = 32 * ArcBatch.MostVertices;
 
     private readonly RunContext _run;
     private readonly DistributedGraph _graph;
@@ -23,7 +24,7 @@ internal sealed class Cells : IDisposable
     /// <summary>The own vertices in the order in which they were reached.</summary>
     private readonly NativeArray<uint> _reached;
     private readonly PerWorker<ArcBatch> _batches;
-    private readonly PerWorker<NativeList<uint>> _found;
+    private readonly PerWorker<NativeList<uint>> _found, _ghosts;
     private readonly Mailbox<Claim> _claims;
     private long _reachedCount;
 
@@ -35,6 +36,7 @@ internal sealed class Cells : IDisposable
         _reached = run.NewShared<uint>(graph.OwnCount);
         _batches = run.PerWorker(() => new ArcBatch(graph.Local, run.Memory));
         _found = run.PerWorker(() => new NativeList<uint>(run.Memory));
+        _ghosts = run.PerWorker(() => new NativeList<uint>(run.Memory));
         _claims = new Mailbox<Claim>(run, graph.Ranks, isReused: true);
     }
 
@@ -101,41 +103,55 @@ internal sealed class Cells : IDisposable
     private int Spread(ArcBatch batch, Buffer<uint> vertices, NativeList<uint> found)
     {
         int taken = batch.Load(vertices);
-        foreach (uint next in vertices.Slice(taken, Math.Min(taken, vertices.Length - taken)))
-        {
-            _graph.Local.FetchOffset(next);
-            _labels.All.Prefetch(next);
-        }
+        for (int arc = 0; arc < batch.ArcCount; arc++)
+            _labels.All.Prefetch(batch.Targets[arc]);
+        foreach (uint vertex in vertices.Slice(0, taken))
+            _labels.All.Prefetch(vertex);
+        batch.FetchAhead(vertices.From(taken), taken);
         batch.GatherLabels(_labels);
+
+        // The arcs to vertices without a cell move to the front, each with the cell of its source.
+        var (targets, labels) = (batch.Targets, batch.Labels);
+        int open = 0;
         for (int place = 0; place < taken; place++)
         {
             uint cell = _labels[vertices[place]];
-            for (int arc = batch.StartOf(place); arc < batch.StartOf(place + 1); arc++)
+            for (int arc = batch.StartOf(place), end = batch.StartOf(place + 1); arc < end; arc++)
             {
-                if (batch.Labels[arc] == Graph.None && TryClaim(batch.Targets[arc], cell))
-                    found.Add(batch.Targets[arc]);
+                int isOpen = (labels[arc] == Graph.None).ToByte();
+                (targets[open], labels[open]) = (targets[arc], cell);
+                open += isOpen;
             }
+        }
+        for (int arc = 0; arc < open; arc++)
+        {
+            if (TryClaim(targets[arc], labels[arc]))
+                found.Add(targets[arc]);
         }
         return taken;
     }
 
     /// <summary>Until the end, a ghost's label only tells that its owner has been asked.</summary>
-    private bool TryClaim(uint vertex, uint cell) =>
-        _labels[vertex] == Graph.None && Interlocked.CompareExchange(ref _labels[vertex], cell, Graph.None) == Graph.None;
+    private bool TryClaim(uint vertex, uint cell) => _labels[vertex] == Graph.None
+        && Interlocked.CompareExchange(ref _labels[vertex], cell, Graph.None) == Graph.None;
 
     /// <summary>Leaves only the own vertices in the list.</summary>
     private void PostGhosts(int worker, NativeList<uint> found)
     {
         foreach (uint vertex in found.AsSpan())
             _graph.FetchGlobalOf(vertex);
-        long kept = 0;
+
+        // Each vertex is stored at both places, and counts at one, since no branch could predict which.
+        var ghosts = _ghosts[worker].Resize(found.Count);
+        long kept = 0, ghostCount = 0;
         foreach (uint vertex in found.AsSpan())
         {
-            if (vertex < _graph.OwnCount)
-            {
-                found[kept++] = vertex;
-                continue;
-            }
+            found[kept] = ghosts[ghostCount] = vertex;
+            kept += (vertex < _graph.OwnCount).ToByte();
+            ghostCount += (vertex >= _graph.OwnCount).ToByte();
+        }
+        foreach (uint vertex in ghosts.Slice(0, ghostCount))
+        {
             ulong id = _graph.GlobalOf(vertex);
             int owner = _graph.Owners.OwnerOf(id);
             _claims.Add(worker, owner, new Claim((uint)(id - _graph.Owners.StartOf(owner)), _labels[vertex]));
@@ -155,6 +171,7 @@ internal sealed class Cells : IDisposable
         _reached.Dispose();
         _batches.Dispose();
         _found.Dispose();
+        _ghosts.Dispose();
         _claims.Dispose();
     }
 

@@ -104,11 +104,11 @@ internal sealed unsafe class MovedRows : IRows
         public int Append(NativeList<byte> bytes, Buffer<uint> vertices, Buffer<ushort> lengths)
         {
             int taken = _batch.Load(vertices);
-            foreach (uint next in vertices.Slice(taken, Math.Min(taken, vertices.Length - taken)))
-            {
-                graph.FetchOffset(next);
-                newIds.All.Prefetch(next);
-            }
+            for (int arc = 0; arc < _batch.ArcCount; arc++)
+                newIds.All.Prefetch(_batch.Targets[arc]);
+            foreach (uint vertex in vertices.Slice(0, taken))
+                newIds.All.Prefetch(vertex);
+            _batch.FetchAhead(vertices.From(taken), taken);
             var targets = _targets.Resize(_batch.ArcCount);
             for (int arc = 0; arc < targets.Length; arc++)
                 targets[arc] = newIds[_batch.Targets[arc]];

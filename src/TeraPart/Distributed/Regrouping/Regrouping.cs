@@ -15,7 +15,7 @@ namespace TeraPart.Distributed;
 internal sealed class Regrouping : IVertexMap, IDisposable
 {
     /// <summary>It is tried where more arcs than this lead to other ranks, and kept if it halves them.</summary>
-    private const double ScatteredShare = 0.2;
+    private const double ScatteredShare = 0.05;
 
     /// <summary>It is always kept where one rank has so many times its share of the vertices.</summary>
     private const double UnevenShare = 1.5;

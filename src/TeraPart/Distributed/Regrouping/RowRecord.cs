@@ -13,11 +13,13 @@ internal static unsafe class RowRecord
 {
     /// <summary>Returns the record's length. The targets are overwritten.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static ushort Append(NativeList<byte> bytes, ulong id, long weight, Buffer<ulong> targets, Buffer<long> weights)
+    public static ushort Append(
+        NativeList<byte> bytes, ulong id, long weight, Buffer<ulong> targets, Buffer<long> weights)
     {
         const int MostOtherBytes = 32;
         long start = bytes.Count;
-        byte* first = bytes.Resize(start + MostOtherBytes + sizeof(long) * (targets.Length + weights.Length)).Pointer + start;
+        long mostBytes = MostOtherBytes + sizeof(long) * (targets.Length + weights.Length);
+        byte* first = bytes.Resize(start + mostBytes).Pointer + start;
         for (long arc = 0; arc < targets.Length; arc++)
             targets[arc] = VarInt.ZigZag(targets[arc] - id);
         byte* output = VarInt.Write(first, (uint)targets.Length);
@@ -33,7 +35,12 @@ internal static unsafe class RowRecord
     /// <param name="weightList">Null without edge weights.</param>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Row Read(
-        byte* input, uint vertex, ulong id, Buffer<long> weight, NativeList<ulong> targetList, NativeList<long>? weightList)
+        byte* input,
+        uint vertex,
+        ulong id,
+        Buffer<long> weight,
+        NativeList<ulong> targetList,
+        NativeList<long>? weightList)
     {
         var targets = targetList.Resize(VarInt.Read(ref input));
         input = Read(Read(input, weight.As<ulong>()), targets);

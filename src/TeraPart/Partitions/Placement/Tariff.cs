@@ -33,8 +33,8 @@ internal sealed class Tariff
 
     /// <summary>By the doubling in which two blocks parted. A block is at 0 from itself.</summary>
     private readonly long[] _distances = new long[PathBits + 1];
-    private readonly Homes? _homes;
     private readonly double _tiePerStake;
+    private Homes? _homes;
     private PaddedCounter _purse = new() { Value = MostCost };
 
     /// <param name="price">Of moving a unit of stake, in the problem's own cost.</param>
@@ -76,6 +76,8 @@ internal sealed class Tariff
     /// <summary>The size that may still leave its home. Only refiners that move much at a time keep to it.</summary>
     public long Purse { get => _purse.Value; set => _purse.Value = value; }
 
+    public Homes? Homes => _homes;
+
     /// <summary>Null where the plain cut is all that counts.</summary>
     public static Tariff? For(Problem level, int blockCount, double price)
     {
@@ -83,6 +85,14 @@ internal sealed class Tariff
             return null;
         var tariff = new Tariff(level, blockCount, price);
         return tariff._paths == null && tariff._homes == null ? null : tariff;
+    }
+
+    /// <summary>The same prices and purse for some of the vertices, which have these homes.</summary>
+    public Tariff With(Homes? homes)
+    {
+        var copy = (Tariff)MemberwiseClone();
+        copy._homes = homes;
+        return copy;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

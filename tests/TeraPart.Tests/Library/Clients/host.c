@@ -115,10 +115,10 @@ int pthread_create(pthread_t *thread, const pthread_attr_t *attributes, void *(*
   return real(thread, attributes, run, argument);
 }
 
-/* All but the runtime's finalizer are workers. */
+/* The calling thread works too, and the runtime starts a finalizer. */
 static void prints_threads(void) {
   partition();
-  printf("%d", started - 1);
+  printf("%d", started);
 }
 
 int main(int count, char **arguments) {

@@ -8,14 +8,18 @@ namespace TeraPart.Multilevel.Refinement;
 /// <summary>The workers of a <see cref="Patchwork"/>. In a round each vertex is in at most one patch.</summary>
 internal sealed class PatchRounds : IDisposable
 {
+    /// <summary>Around a seam between ranks, so many times a patch's depth is lent with the boundary.</summary>
+    private const int SeamDepths = 2;
+
     private readonly Level _level;
+    private readonly PatchScope _scope;
     private readonly int _team, _depth, _hotSweeps;
     private readonly PerWorker<Worker> _workers;
 
     public PatchRounds(Level level, PatchScope scope, int depth, int hotSweeps)
     {
         var run = level.Run;
-        (_level, _depth, _hotSweeps) = (level, depth, hotSweeps);
+        (_level, _scope, _depth, _hotSweeps) = (level, scope, depth, hotSweeps);
         long bytesEach = scope.BytesPerWorker;
         long affordable = Math.Min(run.ModestWorkers(bytesEach / 2), run.Budget.AffordableCount(bytesEach));
         _team = run.IsDeterministic ? 1 : (int)Math.Max(1, affordable);
@@ -33,6 +37,22 @@ internal sealed class PatchRounds : IDisposable
 
     /// <summary>Of all ranks. The cost is in arcs.</summary>
     public (long Gain, long Cost) Run()
+    {
+        var (mover, partition) = (_level.Mover, _level.Partition);
+        long seamGain = partition.Ranks.RefineSeams(partition, mover.Cut, SeamDepths * _depth, RunOnSeams);
+        var own = RunOnOwnVertices();
+        mover.Exchange();
+        return (mover.Claim(seamGain + own.Gain), mover.Total(own.Cost));
+    }
+
+    private long RunOnSeams(Partition seams)
+    {
+        using var level = new Level(_level.Run, seams, _level.Plan, _level.NextSeed());
+        using var rounds = new PatchRounds(level, _scope, _depth, _hotSweeps);
+        return rounds.RunOnOwnVertices().Gain;
+    }
+
+    private (long Gain, long Cost) RunOnOwnVertices()
     {
         var run = _level.Run;
         ulong seed = _level.NextSeed();
@@ -66,8 +86,7 @@ internal sealed class PatchRounds : IDisposable
             total = (total.Gain + worker.Gain, total.Cost + worker.Cost);
             (worker.Gain, worker.Cost) = (0, 0);
         }
-        _level.Mover.Exchange();
-        return (_level.Mover.Claim(total.Gain), _level.Mover.Total(total.Cost));
+        return total;
     }
 
     private void Improve(Worker worker, ref Rng rng)

@@ -17,6 +17,9 @@ internal sealed record Patchwork(double Sweeps, int MostRounds, int HotSweeps) :
     /// <summary>Blocks that are about to be split are annealed so many times shorter.</summary>
     private const int HasteBeforeSplit = 3;
 
+    /// <summary>With more arcs between ranks, the seams are everywhere, and no patch has room between them.</summary>
+    private const double MostShareToGhosts = 0.15;
+
     /// <summary>These get their turn whatever the budget, unless the blocks are about to be split.</summary>
     public int FewestRounds { get; init; }
 
@@ -35,6 +38,8 @@ internal sealed record Patchwork(double Sweeps, int MostRounds, int HotSweeps) :
         if (!level.Shape.SuitsPatches || level.Plan.IsOfATree || level.IsIrregular || IsTight(partition))
             return false;
         if (partition.ConstraintCount > 1 || level.Shape.Totals.MaxDegree > partition.Graph.ChunkArcs)
+            return false;
+        if (partition.Ranks.ShareToGhosts() > MostShareToGhosts)
             return false;
 
         // Patches race for vertices, so a repeatable run has them on one worker. They also read all over the graph.

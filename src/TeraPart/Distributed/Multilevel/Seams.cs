@@ -13,7 +13,9 @@ namespace TeraPart.Distributed;
 /// </summary>
 internal sealed class Seams : IDisposable
 {
-    /// <summary>Lending costs several times what a patch does, and pays where the seams hold so much of the cut.</summary>
+    /// <summary>
+    /// Lending costs several times what a patch does, and pays where the seams hold so much of the cut.
+    /// </summary>
     private const double MuchOfTheCut = 0.1;
 
     private readonly RunContext _run;

@@ -76,12 +76,15 @@ internal sealed class Orderer(RunContext run, OrderEffort effort, ulong seed)
         Stack<Reduction> reductions = [];
         bool MayShrink() =>
             graph.VertexCount > ((long)effort.LeafSize << LeastDepth) && reductions.Count < MostReductions;
-        var next = MayShrink() ? Reduction.OfTwins(run, graph) ?? Reduction.OfCheapVertices(run, graph) : null;
+
+        // A solver shares out its work by the top of the tree, whose halves would not count what is eliminated.
+        Reduction? WithoutCheapVertices() => LeastDepth == 0 ? Reduction.OfCheapVertices(run, graph) : null;
+        var next = MayShrink() ? Reduction.OfTwins(run, graph) ?? WithoutCheapVertices() : null;
         while (next != null)
         {
             reductions.Push(next);
             graph = next.Smaller;
-            next = MayShrink() ? Reduction.OfCheapVertices(run, graph) : null;
+            next = MayShrink() ? WithoutCheapVertices() : null;
         }
 
         var order = OrderReduced(graph);

@@ -46,6 +46,29 @@ public class EngineTests
         Assert.Equal(2 * tree.VertexCount - 1, Order(tree, OrderEffort.Of(Preset.Default), threads: 2).Size.Entries);
     });
 
+    [Theory]
+    [InlineData(1, 0)]
+    [InlineData(4, 0)]
+    [InlineData(1, 1000)]
+    [InlineData(3, 1000)]
+    public void TheTopOfAWantedTreeSharesOutRowsThatCostNothing(int blockSize, int rowsOfAPath)
+    {
+        const int Rows = 6000;
+        var graph = new PlainGraph(Rows);
+        for (int row = 1; row < rowsOfAPath; row++)
+            graph.Connect(row - 1, row);
+        for (int row = rowsOfAPath; row < Rows; row++)
+        {
+            for (int other = row - (row - rowsOfAPath) % blockSize; other < row; other++)
+                graph.Connect(other, row);
+        }
+
+        var tree = Order(graph, OrderEffort.Of(Preset.Default), threads: 2, leastDepth: 1).Tree;
+
+        var firstHalf = tree.First(node => node.Parent == tree.Length - 1);
+        Assert.InRange(firstHalf.First + firstHalf.Size, 0.25 * Rows, 0.75 * Rows);
+    }
+
     [Fact]
     public void RowsAreNotDenseWhereAllAre()
     {

@@ -41,7 +41,7 @@ internal sealed class EvaluateCommand
         var pinsColumn = _limits.Pins(parsed);
         var fromColumn = _limits.From(parsed);
         var inputs = new Inputs(invocation, source, _limits.Weights(parsed), pinsColumn, fromColumn);
-        var partitionFile = invocation.OpenInput(parsed.GetRequiredValue(_partition));
+        var partitionFile = invocation.OpenTable(parsed.GetRequiredValue(_partition));
         var limits = _limits.Read(parsed, invocation, _limits.Factors(parsed));
         limits.ValidatePlacement(hasEarlierBlocks: fromColumn != null);
         int? given = limits.Blocks > 0 ? limits.Blocks : null;

@@ -27,9 +27,11 @@ internal sealed class InfoCommand
     {
         using var invocation = _common.Start(parsed, outputPath: null);
         var run = invocation.Run;
-        var file = invocation.OpenGraph(parsed.GetRequiredValue(_graph));
         var reading = _input.Read(parsed) with { HoldsTpg = true, KeepsNumbering = true };
+        var file = invocation.OpenGraph(parsed.GetRequiredValue(_graph), reading);
         var (graph, format, repairs) = GraphFile.Load(run, file, reading);
+        if (reading.BalancesTypes)
+            KindWeights.ApplyTo(run, graph);
         if (format == GraphFormat.Tpg)
             GraphAudit.Check(run, graph, file.Error);
 

@@ -66,12 +66,14 @@ internal sealed class RunCommand
         options = options with { KeepsDirection = !parsed.GetValue(_undirected) && !options.Symmetrize };
         if (options.EdgeWeights)
             throw Compatibility.Refusal($"run {name}", "--edge-weights", "it counts every arc alike");
+        if (options.SumsRepeats || options.BalancesTypes)
+            throw Compatibility.Refusal($"run {name}", "--repeats sum or --balance-types", "it has no use for weights");
         string outputPath = parsed.GetValue(_output) ?? Workspace.OutputBeside(path, name);
         OutputSuffixes.RequireText(outputPath);
 
         using var invocation = _common.Start(parsed, outputPath);
         var run = invocation.Run;
-        var graphFile = invocation.OpenGraph(path);
+        var graphFile = invocation.OpenGraph(path, options);
         var partitionFile = invocation.OpenOptionalInput(parsed.GetValue(_partition));
         var output = invocation.OpenOutput(outputPath);
 

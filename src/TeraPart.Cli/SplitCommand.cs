@@ -17,7 +17,7 @@ internal sealed class SplitCommand
     private readonly Option<string> _weights = LimitOptions.NewWeightsOption();
 
     private readonly Option<string> _suffix = NewOption.Parsed(
-        "--to", null, "SUFFIX", $"The format of the subgraphs: {GraphWriter.Suffixes}. Default: .graph.",
+        "--to", null, "SUFFIX", $"The format of the subgraphs: {GraphWriter.Suffixes}, .npz. Default: .graph.",
         (_, text) => text.TrimStart('.').ToLowerInvariant());
 
     private readonly Option<long?> _hubDegree = NewOption.Parsed<long?>(
@@ -39,13 +39,13 @@ internal sealed class SplitCommand
     {
         string path = parsed.GetRequiredValue(_folder);
         string suffix = parsed.GetValue(_suffix) ?? "graph";
-        var format = _wideIds.FormatOf(parsed, $"--to .{suffix}");
+        var format = _wideIds.FormatOf(parsed, $"--to .{suffix}", suffix == "npz" ? GraphFormat.Npz : null);
 
         using var invocation = _common.Start(parsed, outputPath: null);
         var run = invocation.Run;
         var source = _input.SourceOf(parsed, parsed.GetRequiredValue(_graph));
         var inputs = new Inputs(invocation, source, Column.InFile(parsed.GetValue(_weights)));
-        var partitionFile = invocation.OpenInput(parsed.GetRequiredValue(_partition));
+        var partitionFile = invocation.OpenTable(parsed.GetRequiredValue(_partition));
         var folder = invocation.OpenFolder(path);
 
         run.Budget.FurtherBytesPerVertex = SplitWriter.FurtherBytesPerVertex;

@@ -7,10 +7,12 @@ namespace TeraPart.Commands;
 internal sealed class InputOptions
 {
     public const string GraphHelp = "The graph file, compressed or not; - is standard input.";
-    public const string PartitionHelp = "A block on each line, or an id and a block; or a .npy array.";
+    public const string PartitionHelp = "A block on each line, or an id and a block; or Parquet, or a .npy array.";
 
     public const string SpecHelp =
         "A family (rgg2d, rhg, rmat, grid2d, grid3d, ws) and its values, such as rgg2d,n=2^20,d=32,seed=1.";
+
+    private enum Repeats { Max, Sum }
 
     public static string[] Families => ["rgg2d", "rhg", "rmat", "grid2d", "grid3d", "ws"];
 
@@ -41,6 +43,30 @@ internal sealed class InputOptions
         "--types", null, "A,B", "A table's columns that give each end's kind.",
         (_, text) => text.Split(',', StringSplitOptions.TrimEntries));
 
+    private readonly Option<bool> _balanceTypes = NewOption.Flag(
+        "--balance-types", null, "Give each kind of vertex a weight of its own, so that each is balanced.");
+
+    private readonly Option<string[]> _more = new("--more")
+    {
+        Description = "Further files with rows of the same table of edges.",
+        HelpName = "FILE...",
+        Arity = ArgumentArity.OneOrMore,
+        AllowMultipleArgumentsPerToken = true,
+    };
+
+    private readonly Option<string> _nodes = NewOption.Text(
+        "--nodes", null, "FILE", "A table of the vertices, with their weights. Those that are in no edge stay.");
+
+    private readonly Option<string[]> _nodeColumns = NewOption.Parsed(
+        "--node-columns", null, "ID[,W...]", "Its columns for the id and the weights. Default: all numbers are weights.",
+        (_, text) => text.Split(',', StringSplitOptions.TrimEntries));
+
+    private readonly Option<Repeats?> _repeats = NewOption.Choice<Repeats>(
+        "--repeats", null, "The weight of an edge that a table gives again. Under sum a row without one counts 1.");
+
+    private readonly Option<bool> _skipMissing = NewOption.Flag(
+        "--skip-missing", null, "Leave out a table's rows that have a missing end.");
+
     private readonly Option<long?> _vertices = NewOption.Parsed<long?>(
         "--vertices", null, "N", "The ids of an edge list are 0 to N-1, so isolated vertices stay.",
         (option, text) => OptionValues.Whole(option, text, 1, Graph.MostVertices));
@@ -55,8 +81,8 @@ internal sealed class InputOptions
         "--all-elements", null, "Partition a mesh's shells and beams that bound nothing along with its solids.");
 
     public void AddTo(Command command) => command.AddOptions(
-        _format, _symmetrize, _edgeWeights, _weightScale, _names, _columns, _bipartite, _types, _vertices,
-        _meshGraph, _commonNodes, _allElements);
+        _format, _symmetrize, _edgeWeights, _weightScale, _names, _columns, _bipartite, _types, _balanceTypes,
+        _more, _nodes, _nodeColumns, _repeats, _skipMissing, _vertices, _meshGraph, _commonNodes, _allElements);
 
     /// <summary>For a command that has no use for edge weights.</summary>
     public void HideEdgeWeights() => _edgeWeights.Hidden = _weightScale.Hidden = true;
@@ -73,6 +99,12 @@ internal sealed class InputOptions
         Columns = parsed.GetValue(_columns) is { Length: > 0 } columns ? columns : null,
         Bipartite = parsed.GetValue(_bipartite),
         Types = parsed.GetValue(_types) is { Length: > 0 } types ? types : null,
+        BalancesTypes = parsed.GetValue(_balanceTypes),
+        MoreFiles = parsed.GetValue(_more) is { Length: > 0 } more ? more : null,
+        Nodes = parsed.GetValue(_nodes),
+        NodeColumns = parsed.GetValue(_nodeColumns) is { Length: > 0 } nodeColumns ? nodeColumns : null,
+        SumsRepeats = parsed.GetValue(_repeats) == Repeats.Sum,
+        SkipsMissing = parsed.GetValue(_skipMissing),
         Vertices = parsed.GetValue(_vertices),
         MeshGraph = parsed.GetValue(_meshGraph),
         CommonNodes = parsed.GetValue(_commonNodes),

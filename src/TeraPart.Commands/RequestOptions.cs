@@ -17,7 +17,7 @@ internal sealed class RequestOptions
 
     private readonly Argument<string[]> _operands = new("GRAPH [K]")
     {
-        Description = "The graph file (- is standard input), and the number of blocks unless -k gives it.",
+        Description = "The graph file (- is standard input) or the files of one table, and K unless -k gives it.",
         Arity = ArgumentArity.ZeroOrMore,
     };
 
@@ -25,7 +25,7 @@ internal sealed class RequestOptions
         "--output", "-o", "FILE", "Default GRAPH.part.K; - is standard output; FILE.vtu is a mesh for ParaView.");
 
     private readonly Option<OutputFormat?> _outputFormat = NewOption.Choice<OutputFormat>(
-        "--output-format", null, "Default: npy or vtu for those suffixes, and otherwise text.");
+        "--output-format", null, "Default: parquet, npy or vtu for those suffixes, and otherwise text.");
 
     private readonly Option<bool> _noOutput = NewOption.Flag("--no-output", null, "Write no partition file.");
 
@@ -51,7 +51,7 @@ internal sealed class RequestOptions
     /// <param name="writesByDefault">Whether the blocks go beside the input if no output is named.</param>
     public Outputs OutputsOf(ParseResult parsed, bool writesByDefault)
     {
-        var (source, factors) = ReadOperands(parsed);
+        var (source, _, factors) = ReadOperands(parsed);
         int blocks = LimitOptions.BlocksOf(factors);
         string? besideInput = writesByDefault ? Workspace.OutputBeside(source, $"part.{blocks}") : null;
         return new Outputs
@@ -65,9 +65,11 @@ internal sealed class RequestOptions
 
     public Request Read(ParseResult parsed, Workspace workspace, Outputs outputs)
     {
-        var (name, factors) = ReadOperands(parsed);
+        var (name, more, factors) = ReadOperands(parsed);
         var spec = parsed.GetValue(_generate) is { } text ? new GeneratorSpec(text) : null;
         var source = _input.SourceOf(parsed, name) with { Spec = spec };
+        if (more.Length > 0)
+            source = source with { Reading = source.Reading with { MoreFiles = [.. more, .. source.Reading.MoreFiles ?? []] } };
         var limits = _limits.Read(parsed, workspace, factors);
         return new Request(source, limits, _method.GoalOf(parsed), _method.Read(parsed))
         {
@@ -83,7 +85,7 @@ internal sealed class RequestOptions
         word.Split('x').All(part => part.Length > 0 && part.All(char.IsAsciiDigit));
 
     /// <summary>The source is the graph's path, or the generator's spec that takes its place.</summary>
-    private (string Source, int[] Factors) ReadOperands(ParseResult parsed)
+    private (string Source, string[] More, int[] Factors) ReadOperands(ParseResult parsed)
     {
         string[] operands = parsed.GetValue(_operands) ?? [];
         if (parsed.GetValue(_generate) is { } spec)
@@ -94,9 +96,13 @@ internal sealed class RequestOptions
         }
         if (operands.Length == 0)
             throw new InvalidInputException($"no graph file is given; {Usage}");
-        if (operands.Length > 2)
-            throw new InvalidInputException($"'{operands[2]}' is one argument too many; {Usage}");
-        return (operands[0], ReadBlocks(parsed, operands.ElementAtOrDefault(1)));
+
+        // A word that names no file is taken for K, and refused as that.
+        string[] more = [.. operands.Skip(1).TakeWhile(word => !IsNumber(word) && Path.Exists(word))];
+        string[] rest = operands[(1 + more.Length)..];
+        if (rest.Length > 1)
+            throw new InvalidInputException($"'{rest[1]}' is one argument too many; {Usage}");
+        return (operands[0], more, ReadBlocks(parsed, rest.FirstOrDefault()));
     }
 
     private int[] ReadBlocks(ParseResult parsed, string? operand)

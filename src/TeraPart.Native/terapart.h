@@ -144,6 +144,16 @@ enum {
   TERAPART_FAILURE = 3  /* why the job does not return TERAPART_OK */
 };
 
+/* A table in Arrow's C data interface. It is read where it lies, and never released. */
+struct ArrowSchema;
+struct ArrowArray;
+typedef struct {
+  const char *name;                 /* stands for the table wherever the job's arguments would have a path */
+  const struct ArrowSchema *schema; /* of the format "+s", with a child for each column */
+  const struct ArrowArray *batches; /* an array of record batches */
+  int64_t batch_count;
+} terapart_table;
+
 /* Start from zeros, and set the size. Later versions add fields only at the end.
  * Any callback may be NULL. They run on the library's threads, one at a time. Copy what you keep. */
 typedef struct {
@@ -173,6 +183,9 @@ typedef struct {
      it takes only vertex_weights, as the rows that each vertex stands for. */
   void (*take_order)(void *context, const int32_t *perm, const int32_t *iperm, int64_t count,
                      const terapart_tree_node *tree, int64_t tree_nodes);
+  /* Each is read as a Parquet file would be: as the edges, or for --nodes, --from and the like. */
+  const terapart_table *tables;
+  int64_t table_count;
 } terapart_job;
 
 /* Does what the command does, with all of its options but --distributed and --json. It writes only named files. */

@@ -118,13 +118,18 @@ int terapart_order(const terapart_graph *graph, const terapart_options *options,
   return run_engine(engine_order, &(order_call){graph, complete(options, &completed), perm, iperm, tree, result});
 }
 
+static int is_known_job_size(int64_t size) {
+  return size == offsetof(terapart_job, vertex_weights) || size == offsetof(terapart_job, tables) ||
+         size == sizeof(terapart_job);
+}
+
 int engine_run(void *job);
 
 int terapart_run(const terapart_job *job) {
   __typeof__(terapart_run) *portable = portable_export(__func__);
   if (portable != NULL)
     return portable(job);
-  if (job == NULL || (job->size != offsetof(terapart_job, vertex_weights) && job->size != sizeof *job))
+  if (job == NULL || !is_known_job_size(job->size))
     return TERAPART_BAD_INPUT;
   terapart_job completed = {0};
   memcpy(&completed, job, job->size);

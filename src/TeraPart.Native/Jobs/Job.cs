@@ -30,6 +30,16 @@ internal unsafe struct JobArray
     }
 }
 
+/// <summary>Mirrors terapart_table.</summary>
+[StructLayout(LayoutKind.Sequential)]
+internal unsafe struct JobTable
+{
+    public byte* Name;
+    public ArrowSchema* Schema;
+    public ArrowArray* Batches;
+    public long BatchCount;
+}
+
 /// <summary>Mirrors terapart_job.</summary>
 [StructLayout(LayoutKind.Sequential)]
 internal unsafe struct Job
@@ -50,6 +60,8 @@ internal unsafe struct Job
     public long WeightsPerVertex;
     public JobArray Fixed, Refine, Shares, From;
     public delegate* unmanaged<void*, uint*, uint*, long, TreeRow*, long, void> TakeOrder;
+    public JobTable* Tables;
+    public long TableCount;
 
     public readonly bool HasArrays => Layout != NoArrays;
 
@@ -59,6 +71,17 @@ internal unsafe struct Job
         for (byte** word = Arguments; word != null && *word != null; word++)
             words.Add(RawText.Decode(MemoryMarshal.CreateReadOnlySpanFromNullTerminated(*word)));
         return words;
+    }
+
+    public readonly void AddTablesTo(Workspace workspace)
+    {
+        for (long index = 0; index < TableCount; index++)
+        {
+            var table = Tables == null ? default : Tables[index];
+            string name = Marshal.PtrToStringUTF8((nint)table.Name)
+                ?? throw new InvalidInputException($"table {index} of the job is missing, or has no name");
+            workspace.Tables[name] = new ArrowTable(workspace.Run, name, table.Schema, table.Batches, table.BatchCount);
+        }
     }
 
     /// <summary>

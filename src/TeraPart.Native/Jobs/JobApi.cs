@@ -69,6 +69,7 @@ internal static unsafe class JobApi
         var settings = machine.Read(parsed, new RunSettings { Logger = caller });
         using var workspace = new Workspace(settings.Start(cancellation.Token));
         using var watch = new ProgressWatch(workspace, caller, cancellation);
+        job.AddTablesTo(workspace);
         return work(parsed, workspace);
     }
 }

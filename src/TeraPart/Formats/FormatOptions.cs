@@ -23,6 +23,10 @@ internal static class FormatOptions
             { Vertices: not null, Bipartite: true } or { Vertices: not null, Types: not null } =>
                 "--vertices cannot be combined with --bipartite or --types: ids of several kinds have no one range",
             { Vertices: not null, Names: true } => "--vertices and --names cannot be combined: names have no range",
+            { NodeColumns: not null, Nodes: null } => "--node-columns needs --nodes, the table that has them",
+            { NodeColumns: { } columns } when columns.Count == 0 || columns.Any(string.IsNullOrEmpty) =>
+                "--node-columns takes the id and then any weights, as in --node-columns id or --node-columns 1,3,4",
+            { Vertices: not null, Nodes: not null } => "--vertices and --nodes cannot be combined: both list the vertices",
             { CommonNodes: not null, MeshGraph: MeshGraph.Nodal } =>
                 "--common and --mesh-graph nodal cannot be combined: only elements have nodes in common",
             _ => null,
@@ -38,6 +42,9 @@ internal static class FormatOptions
             { Names: true } when format is not (Edges or Adjlist or GraphFormat.Parquet) => "--names",
             { Bipartite: true } when format is not (Edges or GraphFormat.Parquet) => "--bipartite",
             { Types: not null } when format is not (Edges or GraphFormat.Parquet) => "--types",
+            { Nodes: not null } when format is not (Edges or Adjlist or GraphFormat.Parquet) => "--nodes",
+            { SumsRepeats: true } when format is not (Edges or GraphFormat.Parquet) => "--repeats sum",
+            { SkipsMissing: true } when format is not (Edges or GraphFormat.Parquet) => "--skip-missing",
             { AllElements: true } when format is not Gmsh => "--all-elements",
             { Columns: not null } when format is not (Edges or Npy or GraphFormat.Parquet) => "--columns",
             { Vertices: not null } when format is not (Edges or Adjlist or Npy or Npz or GraphFormat.Parquet) =>

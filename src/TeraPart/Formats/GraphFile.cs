@@ -32,9 +32,11 @@ internal static class GraphFile
         run.Memory.Forecast = live => run.Memory.Overhead + Forecast(live, run.Team.LoopProgress);
         if (file.IsFolder && options.Format is not (null or GraphFormat.Parquet or GraphFormat.Edges))
             throw file.Error("cannot be read: it is a folder");
-        var folder = file.IsFolder ? new TableFolder(run, file) : null;
+        var folder = file.IsFolder || options.MoreFiles != null ? new TableFolder(run, file, options.MoreFiles) : null;
         if (folder != null && (options.Format ?? folder.Format) != folder.Format)
             throw file.Error($"it is a folder whose parts have the format {NameOf(folder.Format)}; leave out -f");
+        if (file.Table != null && (options.Format != null || folder != null))
+            throw file.Error("is a table in memory, so --format and --more cannot be used");
         var format = options.Format ?? folder?.Format ?? DetectBinary(file);
         if (format is { } known)
             FormatOptions.Check(file, options, known);
@@ -47,7 +49,7 @@ internal static class GraphFile
                 run, file, options with { KeepsMesh = options.KeepsMesh || options.KeepsCoordinates }),
             GraphFormat.Npy => NpyEdgeReader.Read(run, file, options),
             GraphFormat.Npz => NpzReader.Read(run, file, options),
-            GraphFormat.Parquet => ParquetEdgeReader.Read(run, file, folder, options),
+            GraphFormat.Parquet => TypedEdgeReader.Read(run, file, folder, options),
             GraphFormat.Edges when folder != null => EdgeListReader.Read(run, file, folder, options),
             _ => LoadText(run, file, options),
         };
@@ -84,7 +86,7 @@ internal static class GraphFile
 
     public static GraphFormat? DetectBinary(InputFile file)
     {
-        if (ParquetEdgeReader.IsAt(file))
+        if (file.Table != null || ParquetTable.IsAt(file))
             return GraphFormat.Parquet;
         if (NpyArray.IsAt(file))
             return GraphFormat.Npy;

@@ -1,7 +1,7 @@
 namespace TeraPart.Formats;
 
 /// <summary>The forms in which blocks are written.</summary>
-internal enum OutputFormat { Text, Csv, Npy, Vtu }
+internal enum OutputFormat { Text, Csv, Parquet, Npy, Vtu }
 
 /// <summary>A file's suffix is a promise to other programs, so it never gets another format's bytes.</summary>
 internal static class OutputSuffixes
@@ -20,6 +20,7 @@ internal static class OutputSuffixes
     public static OutputFormat FormatOf(string? path) => SuffixOf(path) switch
     {
         ".npy" => OutputFormat.Npy,
+        ".parquet" or ".parq" or ".pq" => OutputFormat.Parquet,
         ".vtu" => OutputFormat.Vtu,
         _ => OutputFormat.Text,
     };

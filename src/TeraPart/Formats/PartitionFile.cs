@@ -10,7 +10,7 @@ namespace TeraPart.Formats;
 
 /// <summary>
 /// Writes blocks. As text, that is one 0-based number per line, line i for vertex i, and <c>ID&lt;TAB&gt;BLOCK</c> for
-/// vertices that have ids. A CSV table has a heading, and an id in every row.
+/// vertices that have ids. A CSV or Parquet table has titles, and an id in every row.
 /// </summary>
 /// <param name="ids">Those of the vertices at hand, which may be only one rank's.</param>
 internal sealed class PartitionFile(RunContext run, VertexIds? ids, OutputFormat format = OutputFormat.Text)
@@ -19,7 +19,7 @@ internal sealed class PartitionFile(RunContext run, VertexIds? ids, OutputFormat
     private const int LongestLine = 11;
     private const int LinesPerPiece = 16 << 10;
 
-    /// <summary>Of the values' column in a CSV table.</summary>
+    /// <summary>Of the values' column in a table.</summary>
     public string Title { get; init; } = "block";
 
     /// <summary>Refuses an output that cannot tell these vertices apart, so that no work is lost on it.</summary>
@@ -33,6 +33,12 @@ internal sealed class PartitionFile(RunContext run, VertexIds? ids, OutputFormat
     {
         run.Clock.Enter(Phase.Writing);
         Check(output);
+        if (format == OutputFormat.Parquet)
+        {
+            var columns = new ResultColumns(run, ids ?? VertexIds.Consecutive((uint)blocks.Length, first: 0));
+            ParquetWriter.Write(run, output, blocks.Length, columns.Around(Title, blocks));
+            return;
+        }
         if (format == OutputFormat.Npy && ids is { Count: > 0 })
             NpyWriter.NoteFirstId(run, output, ids.NumberOf(0));
         if (format == OutputFormat.Text && ids.AnyName(run.Team, CsvField.IsFormula))

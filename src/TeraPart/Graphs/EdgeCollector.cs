@@ -59,7 +59,15 @@ internal sealed class EdgeCollector(RunContext run, bool hasEdgeWeights, bool su
             pending.SelfLoops++;
             return;
         }
-        long stored = hasEdgeWeights ? weight : 0;
+        bool isSplit = sumsWeights && weight > PackedArc.HeaviestHalf;
+        if (isSplit)
+            AddBothWays(pending, first, second, PackedArc.HighHalf(weight));
+        AddBothWays(pending, first, second, isSplit ? PackedArc.LowHalf(weight) : hasEdgeWeights ? weight : 0);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void AddBothWays(Pending pending, uint first, uint second, long stored)
+    {
         if (Rows == null)
             pending.Records.Add(first, PackedArc.Of(second, stored));
         if (!KeepsDirection)

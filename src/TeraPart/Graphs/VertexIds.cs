@@ -32,6 +32,9 @@ internal sealed class VertexIds : IDisposable
     /// <summary>Whether each name is a kind of thing, a colon and an id.</summary>
     public bool HaveKinds { get; set; }
 
+    /// <summary>Null unless their table, or the user, has said what they are.</summary>
+    public IdType? Type { get; set; }
+
     public bool AreConsecutive => !AreNames && (Count == 0 || NumberOf(Count - 1) - NumberOf(0) == Count - 1);
 
     public static VertexIds Consecutive(uint count, ulong first) => new(count, first);

@@ -92,6 +92,24 @@ public sealed record ReadOptions
     /// <summary>The two columns of a table that give each end's kind: by name, or by number from 1.</summary>
     public IReadOnlyList<string>? Types { get; init; }
 
+    /// <summary>Gives each kind of vertex a weight of its own, so that each is balanced.</summary>
+    public bool BalancesTypes { get; init; }
+
+    /// <summary>Further files or folders whose rows belong to the same table of edges.</summary>
+    public IReadOnlyList<string>? MoreFiles { get; init; }
+
+    /// <summary>The path of a table of the vertices, with their weights. Those that are in no edge stay.</summary>
+    public string? Nodes { get; init; }
+
+    /// <summary>That table's column of ids, and then those of weights. Null takes all numbers as weights.</summary>
+    public IReadOnlyList<string>? NodeColumns { get; init; }
+
+    /// <summary>An edge that a table gives again weighs the sum, not the largest. A row without a weight counts 1.</summary>
+    public bool SumsRepeats { get; init; }
+
+    /// <summary>Leaves out the rows of a table that have a missing end.</summary>
+    public bool SkipsMissing { get; init; }
+
     /// <summary>Says that the ids of a list of edges are 0 to this less 1, so that isolated vertices stay.</summary>
     public long? Vertices { get; init; }
 

@@ -27,7 +27,8 @@ internal sealed record Ownership(Feature Subject, Algorithm[] Algorithms, string
 internal static class Compatibility
 {
     private const string LayoutFlags =
-        "--names, --columns, --bipartite, --types, --all-elements, --mesh-graph, --common";
+        "--names, --columns, --bipartite, --types, --balance-types, --more, --nodes, --repeats, --skip-missing, "
+        + "--all-elements, --mesh-graph, --common";
     private const string EdgeFlags = "--symmetrize, --weight-scale, --edge-weights, --vertices";
 
     private static readonly Feature
@@ -51,6 +52,7 @@ internal static class Compatibility
         StandardInput = new("standard input", ReadsStandardInput),
         Report = new("--report", request => request.Outputs.ReportPath != null),
         MeshOutput = new("-o FILE.vtu", request => request.Outputs.WritesMesh),
+        ParquetOutput = new("-o FILE.parquet", request => request.Outputs.Format == OutputFormat.Parquet),
         MemoryLimit = new("--memory-limit", (_, run) => run.Budget.HasUserLimit ? "--memory-limit" : null),
         Format = new("--format", request => request.Source.Reading.Format != null),
         OtherFormat = new("--format other than metis", request => request.Source.Reading.Format > GraphFormat.Metis),
@@ -88,6 +90,7 @@ internal static class Compatibility
         new(Generated, [Format, FileLayout, Repairs], "a generated graph is not read from a file"),
         new(Arrays, [Format, FileLayout], "that is for files"),
         new(MeshOutput, [Distributed, Online, Generated, Arrays], "that reads no mesh, so there is none to write"),
+        new(ParquetOutput, [Distributed, Online], "that writes its blocks in pieces; write csv instead"),
         new(Report, [Online], "a report needs the whole graph; 'terapart evaluate' makes one"),
         new(Online, [Weights], "a vertex brings its weight as it comes"),
         new(
@@ -153,6 +156,11 @@ internal static class Compatibility
         { Columns: not null } => "--columns",
         { Bipartite: true } => "--bipartite",
         { Types: not null } => "--types",
+        { BalancesTypes: true } => "--balance-types",
+        { MoreFiles: not null } => "--more",
+        { Nodes: not null } or { NodeColumns: not null } => "--nodes",
+        { SumsRepeats: true } => "--repeats",
+        { SkipsMissing: true } => "--skip-missing",
         { AllElements: true } => "--all-elements",
         { MeshGraph: not null } => "--mesh-graph",
         { CommonNodes: not null } => "--common",

@@ -26,15 +26,21 @@ internal sealed class Inputs
         foreach (var column in labels.Append(weights))
         {
             if (column?.Path is { } path)
-                _files[column] = workspace.OpenInput(path);
+                _files[column] = workspace.OpenTable(path);
         }
-        GraphFile = source.IsFile ? workspace.OpenGraph(source.Name) : null;
+        GraphFile = source.IsFile ? workspace.OpenGraph(source.Name, source.Reading) : null;
     }
 
     public InputFile? GraphFile { get; }
 
     /// <summary>With the weights that were given.</summary>
-    public Roster Load(ReadOptions reading) => Weighed(() => new Roster(LoadWhole(reading)));
+    public Roster Load(ReadOptions reading)
+    {
+        var vertices = Weighed(() => new Roster(LoadWhole(reading)));
+        if (reading.BalancesTypes)
+            KindWeights.ApplyTo(_workspace.Run, vertices.Graph);
+        return vertices;
+    }
 
     /// <summary>The same for this rank's part.</summary>
     public Roster Load(Communicator ranks)

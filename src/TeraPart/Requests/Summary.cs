@@ -33,7 +33,8 @@ internal sealed class Summary
     public Summary Field(string key, string? value) => Field(json => json.WriteString(key, value));
 
     public Summary Graph(Graph graph) =>
-        Graph(graph.VertexCount, graph.EdgeCount, graph.SizeInBytes, isOnDisk: graph.Pages != null);
+        Graph(graph.VertexCount, graph.EdgeCount, graph.SizeInBytes, isOnDisk: graph.Pages != null)
+            .Ids(graph.Ids);
 
     /// <summary>A graph that was never stored has 0 bytes.</summary>
     public Summary Graph(long vertices, long edges, long bytes, bool isOnDisk)
@@ -45,6 +46,13 @@ internal sealed class Summary
             .Field("edges", edges)
             .Field("graphBytes", bytes)
             .Field("graphOnDisk", isOnDisk);
+    }
+
+    private Summary Ids(VertexIds? ids)
+    {
+        if (ids?.Type is { } type)
+            Field("idType", $"{type}");
+        return ids is { HaveKinds: true } ? Field("idsHaveKinds", true) : this;
     }
 
     public Summary Quality(Limits limits, PartitionQuality quality)

@@ -26,11 +26,17 @@ internal class Workspace(RunContext run) : IDisposable
             ? $"stdin.{suffix}"
             : $"{Path.TrimEndingDirectorySeparator(inputPath)}.{suffix}";
 
+    /// <summary>A caller's tables, by the names that stand for them where a path would.</summary>
+    public Dictionary<string, ITypedTable> Tables { get; } = [];
+
+    /// <summary>For what may be a folder of parts.</summary>
+    public InputFile OpenTable(string path) => OpenInput(path, mayBeFolder: true);
+
     public InputFile OpenInput(string path, bool mayBeFolder = false)
     {
         if (path == InputFile.StandardInput && _inputs.Exists(input => input.Location == path))
             throw new InvalidInputException("standard input can be only one of the files");
-        var file = new InputFile(Run, path, mayBeFolder);
+        var file = new InputFile(Run, path, mayBeFolder, Tables.GetValueOrDefault(path));
         _inputs.Add(file);
         _takenPaths.Add(path == InputFile.StandardInput ? "/dev/stdin" : path);
         return file;
@@ -38,9 +44,14 @@ internal class Workspace(RunContext run) : IDisposable
 
     public InputFile? OpenOptionalInput(string? path) => path == null ? null : OpenInput(path);
 
-    public InputFile OpenGraph(string path)
+    public InputFile OpenGraph(string path, ReadOptions reading)
     {
-        var file = OpenInput(WebGraphProperties.GraphPathFor(path), mayBeFolder: true);
+        var file = OpenTable(WebGraphProperties.GraphPathFor(path));
+        file.Nodes = reading.Nodes == null ? null : OpenTable(reading.Nodes);
+
+        // There may be more of these than a process can hold open.
+        foreach (string more in reading.MoreFiles ?? [])
+            OpenTable(more).Dispose();
         _takenPaths.Add(WebGraphProperties.PathFor(file));
         return file;
     }

@@ -35,11 +35,19 @@ internal sealed class SplitWriter(
 
     private readonly BlockCounts[] _counts = new BlockCounts[blockCount];
 
+    private bool IsNpz => format.Kind == GraphFormat.Npz;
+
+    /// <summary>What the first vertex of a graph without ids is called. NumPy's users index arrays with these.</summary>
+    private uint FirstId => IsNpz ? 0u : 1;
+
     /// <summary>Returns the number of halo vertices of all blocks.</summary>
     public long Write(RunContext run)
     {
         run.Clock.Enter(Phase.Writing);
-        GraphWriter.NoteLostColumns(run, graph, format);
+        if (!IsNpz)
+            GraphWriter.NoteLostColumns(run, graph, format);
+        if (graph.Ids == null && !IsNpz)
+            run.Note("the ids in this folder count from 1, and arrays from 0; --to .npz writes ids from 0");
         using var subgraphs = new BlockSubgraphs(run, graph, blocks, blockCount, hubDegree ?? long.MaxValue);
         if (AreBlocksSmall(run))
         {
@@ -65,7 +73,7 @@ internal sealed class SplitWriter(
     private void WriteBlock(RunContext run, BlockSubgraphs subgraphs, int block)
     {
         using var subgraph = subgraphs.Extract(run, block);
-        var ids = graph.Ids ?? VertexIds.Consecutive(graph.VertexCount, 1);
+        var ids = graph.Ids ?? VertexIds.Consecutive(graph.VertexCount, FirstId);
         void AddOwnLine(NativeList<byte> text, uint index) => text.AddId(ids, subgraph.Vertices[index], '\n');
 
         void AddHaloLine(NativeList<byte> text, uint index)
@@ -75,8 +83,18 @@ internal sealed class SplitWriter(
             text.AddNumber(blocks[vertex], '\n');
         }
 
+        // An array cannot hold names, so it has their positions in the partition file.
+        void WriteNpz(OutputFile output) => NpzSubgraph.Write(
+            run,
+            output,
+            subgraph.Graph,
+            subgraph.OwnCount,
+            idOf: index => ids.AreNames ? subgraph.Vertices[index] : ids.NumberOf(subgraph.Vertices[index]),
+            areIdsUnsigned: !ids.AreNames && ids.NumberOf(ids.Count - 1) > long.MaxValue,
+            ownerOf: index => blocks[subgraph.Vertices[index]]);
+
         var (graphName, idsName, haloName) = NamesOf(block);
-        folder.Write(graphName, output => GraphWriter.WriteSilently(run, subgraph.Graph, format, output));
+        folder.Write(graphName, IsNpz ? WriteNpz : output => GraphWriter.WriteSilently(run, subgraph.Graph, format, output));
         folder.Write(idsName, output => PartitionFile.WriteValues(run, subgraph.OwnCount, null, output, AddOwnLine));
         folder.Write(haloName, output => PartitionFile.WriteValues(run, subgraph.HaloCount, null, output, AddHaloLine));
         _counts[block] = new BlockCounts(subgraph.OwnCount, subgraph.HaloCount, subgraph.Graph.EdgeCount);
@@ -92,6 +110,8 @@ internal sealed class SplitWriter(
         json.WriteNumber("version", version);
         json.WriteString("format", GraphFile.NameOf(format.Kind));
         json.WriteString("ids", KindOf(graph.Ids));
+        if (graph.Ids == null)
+            json.WriteNumber("firstId", FirstId);
         json.WriteNumber("vertices", graph.VertexCount);
         json.WriteNumber("edges", graph.EdgeCount);
         json.WriteBoolean("edgeWeights", graph.HasEdgeWeights);

@@ -160,7 +160,7 @@ public class ParquetTests
         Check("is not a whole number", row => row, 0.5);
         Check("too large for 32-bit floats", row => row, 1e8f);
         Check("the id -3 .* --names", row => row, -3);
-        Check("which is the limit", row => $"{row}", new string('x', ParquetEdgeParser.LongestName + 1));
+        Check("which is the limit", row => $"{row}", new string('x', CellSpeller.LongestName + 1));
     }
 
     [Fact]
@@ -206,7 +206,7 @@ public class ParquetTests
         byte[] Wide(int columns) =>
             ArrowParquet.Of([Source, Target, .. Enumerable.Range(2, columns - 2).Select(i => new ArrowColumn($"c{i}", To))]);
         var named = new ReadOptions { Columns = ["src", "dst"] };
-        byte[] wide = Wide(ParquetEdgeColumns.MostToChooseFrom + 1);
+        byte[] wide = Wide(TypedEdgeColumns.MostToChooseFrom + 1);
 
         Assert.Contains("--columns", Refusal(wide));
         Assert.Equal(Ladder, Loaded.From(wide, named).Edges);

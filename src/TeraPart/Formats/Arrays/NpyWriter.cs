@@ -31,18 +31,22 @@ internal static class NpyWriter
             run.Note($"{output.Name}: the ids start at {firstId}, so element i is for the id i + {firstId}");
     }
 
-    public static void WriteHeader(OutputFile output, long vertices)
+    public static void WriteHeader(OutputFile output, long vertices) => output.Write(HeaderOf("<i4", $"{vertices},"));
+
+    /// <param name="shape">As within Python's tuple.</param>
+    public static byte[] HeaderOf(string type, string shape)
     {
         ReadOnlySpan<byte> magicAndVersion = [0x93, .. "NUMPY"u8, 1, 0];
         int textStart = magicAndVersion.Length + sizeof(ushort);
-        Span<byte> header = stackalloc byte[HeaderBytes];
+        byte[] bytes = new byte[HeaderBytes];
+        var header = bytes.AsSpan();
         header.Fill((byte)' ');
         magicAndVersion.CopyTo(header);
         BinaryPrimitives.WriteUInt16LittleEndian(header[magicAndVersion.Length..], (ushort)(HeaderBytes - textStart));
-        string text = $"{{'descr': '<i4', 'fortran_order': False, 'shape': ({vertices},), }}";
+        string text = $"{{'descr': '{type}', 'fortran_order': False, 'shape': ({shape}), }}";
         Encoding.ASCII.GetBytes(text, header[textStart..]);
         header[^1] = (byte)'\n';
-        output.Write(header);
+        return bytes;
     }
 
     public static ReadOnlySpan<byte> Elements(ReadOnlySpan<uint> blocks) => MemoryMarshal.AsBytes(blocks);

@@ -22,12 +22,14 @@ internal sealed class TableSample
 
     public ColumnSample[] Columns { get; }
 
+    public string UsualRemedy { get; init; } = "name the two ends with --columns A,B";
+
     /// <summary>A refusal that shows the columns.</summary>
-    public InvalidInputException Unclear(string cause, string remedy = "name the two ends with --columns A,B")
+    public InvalidInputException Unclear(string cause, string? remedy = null)
     {
         string rest = Columns.Length > MostColumnsShown ? ", and more" : "";
         string columns = string.Join(", ", Columns.Take(MostColumnsShown));
-        return _file.Error($"{cause}. The columns are {columns}{rest}; {remedy}");
+        return _file.Error($"{cause}. The columns are {columns}{rest}; {remedy ?? UsualRemedy}");
     }
 
     /// <summary>The columns that the user calls so: by their numbers from 1, or else by their titles.</summary>

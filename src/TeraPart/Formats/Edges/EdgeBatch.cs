@@ -37,13 +37,15 @@ internal sealed class EdgeBatch(RunContext run, InputFile file, EdgeSpool spool,
     /// <summary>Must come before the text of the fields is given up.</summary>
     public void Flush(int worker)
     {
-        if (_hasKinds)
-            _kinded.MoveInto(_mentions.All.Span);
-        if (_mentions.Count > 0)
-            FillInHandles(worker, _edges.All, _mentions.All);
-        spool.Add(worker, _edges.AsSpan());
-        _edges.Clear();
-        _mentions.Clear();
+        spool.Add(worker, Resolved(worker));
+        Clear();
+    }
+
+    /// <summary>The same for rows that are vertices, each of which was added as a loop.</summary>
+    public void FlushAsVertices(int worker, ReadOnlySpan<long> weights)
+    {
+        spool.AddVertices(worker, Resolved(worker), weights);
+        Clear();
     }
 
     public void Dispose()
@@ -51,6 +53,21 @@ internal sealed class EdgeBatch(RunContext run, InputFile file, EdgeSpool spool,
         _edges.Dispose();
         _mentions.Dispose();
         _kinded.Dispose();
+    }
+
+    private Span<RawEdge> Resolved(int worker)
+    {
+        if (_hasKinds)
+            _kinded.MoveInto(_mentions.All.Span);
+        if (_mentions.Count > 0)
+            FillInHandles(worker, _edges.All, _mentions.All);
+        return _edges.AsSpan();
+    }
+
+    private void Clear()
+    {
+        _edges.Clear();
+        _mentions.Clear();
     }
 
     private void AddKinded(ReadOnlySpan<byte> kind, Field field, long line, long order)
@@ -77,17 +94,13 @@ internal sealed class EdgeBatch(RunContext run, InputFile file, EdgeSpool spool,
     {
         if (!hasNames && field.TryWhole(out ulong id) && !HasLeadingZero(field))
             return id;
-        if (field.Bytes.IsEmpty || (StandsForNothing(field.Bytes) && !IsOwn))
+        if (field.Bytes.IsEmpty || (Missing.IsSure(field.Bytes) && !IsOwn))
             throw MissingEnd(field, line);
         if (!hasNames)
             throw NoNumber(field, line);
         _mentions.Add(new Mention(field, (ulong)order));
         return 0;
     }
-
-    /// <summary>A spreadsheet's error, or the null of PostgreSQL, MySQL and Hive.</summary>
-    private static bool StandsForNothing(ReadOnlySpan<byte> text) =>
-        text is [(byte)'\\', (byte)'N'] || Fields.IsSpreadsheetError(text);
 
     /// <summary>As in 007, but not in 0 or 0.0.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -106,8 +119,8 @@ internal sealed class EdgeBatch(RunContext run, InputFile file, EdgeSpool spool,
 
     private InvalidInputException MissingEnd(Field field, long line)
     {
-        string reason = field.Bytes.IsEmpty ? "" : $": {field} stands for a null or an error; drop such rows";
-        return file.ErrorAtLine(line, $"one end of the edge is missing{reason}");
+        string reason = field.Bytes.IsEmpty ? "" : $": {field} stands for a null or an error";
+        return file.ErrorAtLine(line, $"one end of the edge is missing{reason}; drop such rows, or give --skip-missing");
     }
 
     private InvalidInputException NoNumber(Field field, long line)

@@ -36,6 +36,11 @@ internal sealed class EdgeListParser(
                 RequireComment(Fields.SkipIndent(rows.Start), line);
                 continue;
             }
+            if (options.SkipsMissing && LacksAnEnd(row, count, rows.Width))
+            {
+                spool.CountSkipped(1);
+                continue;
+            }
             if (count < layout.Width.Least || count > layout.Width.Most || rows.Width < layout.LeastCells)
                 throw WrongWidth(count, rows.Width, line);
             if (_echo.IsIn(row[source], row[target], line))
@@ -51,6 +56,15 @@ internal sealed class EdgeListParser(
     }
 
     public void Dispose() => _batches.Dispose();
+
+    /// <summary>Between blanks a field cannot be empty, so only a lone end shows which is missing.</summary>
+    private bool LacksAnEnd(Buffer<Field> row, int count, int cells)
+    {
+        var (source, target, _) = layout.Columns;
+        if (count < layout.Width.Least)
+            return layout.Dialect.IsBlanks ? layout.Width.Least == 2 : cells >= layout.Width.Least;
+        return !layout.IsOwn && (Missing.IsLikely(row[source].Bytes) || Missing.IsLikely(row[target].Bytes));
+    }
 
     private void AddKinded(EdgeBatch batch, Buffer<Field> row, uint weight, long line)
     {
@@ -71,7 +85,10 @@ internal sealed class EdgeListParser(
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private uint Weight(Buffer<Field> row, int count, long line)
     {
-        if (count <= layout.Columns.Value)
+        bool isThere = count > layout.Columns.Value;
+        if (options.SumsRepeats && (!isThere || Missing.IsLikely(row[layout.Columns.Value].Bytes)))
+            return 1;
+        if (!isThere)
             throw MissingValue(line);
         double value = _values.Parse(row[layout.Columns.Value], line);
         return (uint)_values.ToWeight(value, line);
@@ -87,7 +104,7 @@ internal sealed class EdgeListParser(
                 + "nodes with rows of edges; keep only the heading and the rows of edges");
         }
         if (cells >= layout.Width.Least && count < layout.Width.Least && !layout.Dialect.IsBlanks)
-            return file.ErrorAtLine(line, "one end of the edge is missing");
+            return file.ErrorAtLine(line, "one end of the edge is missing; drop such rows, or give --skip-missing");
 
         bool hasHeading = layout.IsOwn || layout.HeadingRow != null;
         string ifLists = hasHeading ? "" : ". If each row is a vertex and its neighbours, give -f adjlist";

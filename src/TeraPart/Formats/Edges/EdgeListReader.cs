@@ -36,6 +36,11 @@ internal static class EdgeListReader
         EdgeListLayout layout = null!;
         Use(run, model.Path, (file, head) =>
             layout = new LayoutGuess(run, file, head, options) { IsPart = true }.Make());
+        if (layout.HeadingRow == null && !folder.AreNamedAsParts)
+        {
+            throw root.Error("it is a folder whose files have no heading, and so may be different tables; "
+                + "list those that hold the edges, as in DIR/*.csv");
+        }
         if (model.Keys.Length > 0 && layout.Columns.Audit is { AreEndsTitled: false })
         {
             throw root.Error($"the key '{model.Keys[0].Name}' of its subfolders may be an end of the edges, and is not "
@@ -62,7 +67,12 @@ internal static class EdgeListReader
     }
 
     private static EdgeTable TableOf(RunContext run, InputFile file, EdgeListLayout layout, ReadOptions options) =>
-        new(run, file, options, layout.HasNames) { Columns = layout.Columns, IsOwn = layout.IsOwn };
+        new(run, file, options, layout.HasNames)
+        {
+            Columns = layout.Columns,
+            IsOwn = layout.IsOwn,
+            IdType = options.Names ? IdType.Text : null,
+        };
 
     private static EdgeListLayout With(EdgeListLayout layout, EndKinds? kinds) =>
         layout with { Columns = layout.Columns with { Kinds = kinds } };

@@ -1,3 +1,4 @@
+using System.Runtime.InteropServices;
 using TeraPart.Memory;
 using TeraPart.Runs;
 using TeraPart.Threading;
@@ -15,9 +16,12 @@ internal sealed class EdgeSpool(RunContext run, bool hasWeights) : IDisposable
 {
     private readonly SpillStore _store = run.NewSpillStore();
     private readonly List<Batch> _batches = [];
+    private readonly List<(Batch Loops, long WeightsPosition, int WeightCount)> _vertexBatches = [];
     private readonly Gate _gate = new();
     private readonly PerWorker<NativeList<uint>> _words = run.PerWorker(() => new NativeList<uint>(run.Memory));
+    private long _skipped;
 
+    /// <summary>Of the edges.</summary>
     public long Count { get; private set; }
 
     public ulong SmallestId { get; private set; } = ulong.MaxValue;
@@ -27,23 +31,31 @@ internal sealed class EdgeSpool(RunContext run, bool hasWeights) : IDisposable
     /// <summary>Ids that are vertices whether or not an edge names them.</summary>
     public (ulong First, ulong Count) Declared { get; set; }
 
+    /// <summary>The rows that were left out for a missing end.</summary>
+    public long Skipped => _skipped;
+
+    public void CountSkipped(long rows) => Interlocked.Add(ref _skipped, rows);
+
     public void Add(int worker, ReadOnlySpan<RawEdge> edges)
     {
-        var (smallest, largest) = RangeOfIds(edges);
-        bool isWide = largest > uint.MaxValue;
-        var words = WordsFor(worker, edges.Length, isWide);
-        Pack(edges, words, isWide);
-        long position = _store.Append(words.As<byte>().Span);
+        var batch = Store(worker, edges);
         using (_gate.Enter())
         {
-            _batches.Add(new Batch(position, edges.Length, isWide));
+            _batches.Add(batch);
             Count += edges.Length;
-            SmallestId = Math.Min(SmallestId, smallest);
-            LargestId = Math.Max(LargestId, largest);
         }
     }
 
-    /// <summary>Hands each batch to some worker, as a copy that it may change.</summary>
+    /// <summary>Each vertex comes as a loop, which is no edge. Its weights lie together.</summary>
+    public void AddVertices(int worker, ReadOnlySpan<RawEdge> loops, ReadOnlySpan<long> weights)
+    {
+        var batch = Store(worker, loops);
+        long position = _store.Append(MemoryMarshal.AsBytes(weights));
+        using (_gate.Enter())
+            _vertexBatches.Add((batch, position, weights.Length));
+    }
+
+    /// <summary>Hands each batch of edges to some worker, as a copy that it may change.</summary>
     public void ForEach(Action<int, Span<RawEdge>> visit)
     {
         using var copies = run.PerWorker(() => new NativeList<RawEdge>(run.Memory));
@@ -51,10 +63,42 @@ internal sealed class EdgeSpool(RunContext run, bool hasWeights) : IDisposable
             visit(worker, Read(worker, _batches[(int)index], copies[worker])));
     }
 
+    /// <summary>The same for the vertices and their weights.</summary>
+    public void ForVertices(Action<Span<RawEdge>, Span<long>> visit)
+    {
+        using var copies = run.PerWorker(() => new NativeList<RawEdge>(run.Memory));
+        using var weightLists = run.PerWorker(() => new NativeList<long>(run.Memory));
+        run.Team.For(_vertexBatches.Count, 1, (worker, index, _) =>
+        {
+            var (loops, position, weightCount) = _vertexBatches[(int)index];
+            var weights = weightLists[worker].Resize(weightCount);
+            _store.Read(position, weights.As<byte>().Span);
+            visit(Read(worker, loops, copies[worker]), weights.Span);
+        });
+    }
+
+    /// <summary>The edges and the vertices alike, for whoever wants all ids.</summary>
+    public void ForAllIds(Action<Span<RawEdge>> visit)
+    {
+        ForEach((_, edges) => visit(edges));
+        ForVertices((loops, _) => visit(loops));
+    }
+
     public void Dispose()
     {
         _store.Dispose();
         _words.Dispose();
+    }
+
+    private Batch Store(int worker, ReadOnlySpan<RawEdge> edges)
+    {
+        var (smallest, largest) = RangeOfIds(edges);
+        bool isWide = largest > uint.MaxValue;
+        var words = WordsFor(worker, edges.Length, isWide);
+        Pack(edges, words, isWide);
+        using (_gate.Enter())
+            (SmallestId, LargestId) = (Math.Min(SmallestId, smallest), Math.Max(LargestId, largest));
+        return new Batch(_store.Append(words.As<byte>().Span), edges.Length, isWide);
     }
 
     private Span<RawEdge> Read(int worker, Batch batch, NativeList<RawEdge> copy)

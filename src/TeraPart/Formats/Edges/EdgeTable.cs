@@ -11,10 +11,6 @@ namespace TeraPart.Formats;
 /// </summary>
 internal sealed class EdgeTable(RunContext run, InputFile file, ReadOptions options, bool hasNames)
 {
-    /// <summary>What databases and data frames write for a value that is missing.</summary>
-    private static readonly string[] NullMarkers =
-        ["NULL", "null", "Null", "None", "NaN", "nan", "NA", "N/A", "n/a", "<NA>", "\\N", "(null)", "undefined"];
-
     /// <summary>Adds all edges to the spool. Names go there as their handles in the table.</summary>
     /// <param name="kinds">If given, each name starts with its kind.</param>
     public delegate void Filler(EdgeSpool spool, NameTable names, EndKinds? kinds);
@@ -25,15 +21,24 @@ internal sealed class EdgeTable(RunContext run, InputFile file, ReadOptions opti
     /// <summary>We wrote the list, so each name is meant.</summary>
     public bool IsOwn { get; init; }
 
+    /// <summary>Null if the rows do not tell.</summary>
+    public IdType? IdType { get; init; }
+
     public LoadedGraph Read(GraphFormat format, Filler fill)
     {
         if (hasNames && options.Vertices != null)
             throw file.Error("the ids are names, so --vertices cannot be used; list an isolated vertex as a self loop");
         var kinds = Columns.Kinds is { IsGuessed: true } guessed ? Confirm(guessed, fill) : Columns.Kinds;
-        using var collector = new EdgeCollector(run, options.EdgeWeights) { KeepsDirection = options.KeepsDirection };
-        var ids = Collect(fill, kinds, collector);
-        ids.HaveKinds = kinds != null;
-        var graph = collector.Build(ids.Count);
+        using var collector = new EdgeCollector(run, options.EdgeWeights || options.SumsRepeats, options.SumsRepeats)
+        {
+            KeepsDirection = options.KeepsDirection,
+        };
+        var (ids, weights) = Collect(fill, kinds, collector);
+        (ids.HaveKinds, ids.Type) = (kinds != null, IdType);
+        var graph = collector.Build(ids.Count, weights.FirstOrDefault());
+        graph.FurtherWeights = [.. weights.Skip(1)];
+        if (graph.Totals.ArcWeight >= GraphTotals.MostWeight)
+            throw file.Error(AdjacencyLoader.WeightsTooLarge);
         // Declared vertices are known by their position.
         graph.Ids = options.Vertices == null ? ids : null;
 
@@ -63,22 +68,28 @@ internal sealed class EdgeTable(RunContext run, InputFile file, ReadOptions opti
 
     private void WarnOfNullMarkers(NameTable names)
     {
-        string[] found = Array.FindAll(NullMarkers, marker => names.OrderOf(Encoding.ASCII.GetBytes(marker)) != null);
+        string[] found = Array.FindAll(Missing.Markers, marker => names.OrderOf(Encoding.ASCII.GetBytes(marker)) != null);
         if (found.Length > 0)
         {
             run.Warn($"{file.Name}: '{string.Join("' and '", found)}' is taken as a vertex",
-                "if it stands for a missing end, drop those rows");
+                "if it stands for a missing end, give --skip-missing");
         }
     }
 
     /// <summary>Makes both passes, and frees what they need before the graph is built.</summary>
-    private VertexIds Collect(Filler fill, EndKinds? kinds, EdgeCollector collector)
+    private (VertexIds Ids, VertexWeights[] Weights) Collect(Filler fill, EndKinds? kinds, EdgeCollector collector)
     {
         using var spool = new EdgeSpool(run, options.EdgeWeights);
         using var names = new NameTable(run);
+        using var nodes = file.Nodes == null ? null : new NodeTable(run, file.Nodes, options.NodeColumns, kinds != null);
         fill(spool, names, kinds);
+        if (spool.Skipped > 0)
+            run.Note($"{file.Name}: left out {Words.Count(spool.Skipped, "row")} with a missing end");
         if (hasNames && !IsOwn)
             WarnOfNullMarkers(names);
+        if (nodes != null && spool.Declared.Count > 0)
+            throw file.Error("its first line declares the vertices, so --nodes cannot be used");
+        nodes?.AddTo(spool, names, hasNames);
         if (options.Vertices is { } vertices)
             Declare(spool, vertices);
         else if (spool.Count == 0)
@@ -88,8 +99,9 @@ internal sealed class EdgeTable(RunContext run, InputFile file, ReadOptions opti
         bool isNamedOtherwise = MetisDetector.IsNamedMetis(FormatDetector.SuffixOf(file));
         if (kinds == null && options.Vertices == null)
             Columns.Audit?.Check(spool, new(() => EndsCensus.Take(run, spool, numbering)), isNamedOtherwise);
-        run.Budget.RequireLeast(numbering.Ids.Count);
-        if (!numbering.Ids.AreNames && spool.Declared.Count == 0)
+        run.Budget.RequireLeast(numbering.Ids.Count, nodes?.WeightCount ?? 0);
+        var weights = nodes?.Weigh(spool, numbering) ?? [];
+        if (!numbering.Ids.AreNames && spool.Declared.Count == 0 && nodes == null)
             NoteGaps(spool, numbering.Ids.Count);
         spool.ForEach((worker, edges) =>
         {
@@ -97,7 +109,7 @@ internal sealed class EdgeTable(RunContext run, InputFile file, ReadOptions opti
             foreach (var edge in edges)
                 collector.Add(worker, (uint)edge.Source, (uint)edge.Target, edge.Weight);
         });
-        return numbering.Ids;
+        return (numbering.Ids, weights);
     }
 
     /// <summary>Ids that start at 0 and have few gaps were probably meant as positions.</summary>

@@ -14,6 +14,9 @@ internal sealed record EndsCensus(long Vertices, long Sources, long Targets, lon
         uint vertices = numbering.Ids.Count;
         using var sources = new RankedSet(run.Memory, vertices);
         using var targets = new RankedSet(run.Memory, vertices);
+
+        // A table of the vertices may have more.
+        using var ends = new RankedSet(run.Memory, vertices);
         long loops = 0;
         spool.ForEach((_, edges) =>
         {
@@ -23,10 +26,12 @@ internal sealed record EndsCensus(long Vertices, long Sources, long Targets, lon
             {
                 sources.Add((long)edge.Source);
                 targets.Add((long)edge.Target);
+                ends.Add((long)edge.Source);
+                ends.Add((long)edge.Target);
                 loopsHere += edge.Source == edge.Target ? 1 : 0;
             }
             Interlocked.Add(ref loops, loopsHere);
         });
-        return new EndsCensus(vertices, sources.Rank(run.Team), targets.Rank(run.Team), loops);
+        return new EndsCensus(ends.Rank(run.Team), sources.Rank(run.Team), targets.Rank(run.Team), loops);
     }
 }

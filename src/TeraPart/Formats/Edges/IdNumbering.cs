@@ -94,7 +94,7 @@ internal sealed class IdNumbering : IDisposable
     private RankedSet MarkDense(RunContext run, EdgeSpool spool, long range)
     {
         var present = new RankedSet(run.Memory, range);
-        spool.ForEach((_, edges) =>
+        spool.ForAllIds(edges =>
         {
             ulong smallest = _smallest;
             foreach (var edge in edges)

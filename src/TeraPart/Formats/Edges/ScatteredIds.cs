@@ -63,7 +63,7 @@ internal sealed class ScatteredIds : IDisposable
     private static NativeArray<ulong> SortedNumbers(RunContext run, EdgeSpool spool)
     {
         using var table = new GrowingSlots<BareHash>(run.Memory);
-        spool.ForEach((_, edges) => Collect(table, edges));
+        spool.ForAllIds(edges => Collect(table, edges));
         long count = table.Count;
         IdNumbering.RequireSortable(count);
         var hashes = table.Slots.TakePacked(count);

@@ -29,14 +29,15 @@ internal sealed class InputFile : IDisposable
     /// <summary>What <see cref="Look"/> has read.</summary>
     private NativeList<byte>? _head;
 
-    /// <param name="mayBeFolder">A graph may be a folder of parts. It has no bytes of its own.</param>
-    public InputFile(RunContext run, string path, bool mayBeFolder = false)
+    /// <param name="mayBeFolder">A table may be a folder of parts. It has no bytes of its own.</param>
+    /// <param name="table">Nor has a caller's table, for which the path is only a name.</param>
+    public InputFile(RunContext run, string path, bool mayBeFolder = false, ITypedTable? table = null)
     {
-        (_run, Location) = (run, path);
+        (_run, Location, Table) = (run, path, table);
         Name = path == StandardInput ? "standard input" : path;
         InnerName = Compression.WithoutSuffixes(path);
-        IsFolder = mayBeFolder && path != StandardInput && Directory.Exists(path);
-        var source = IsFolder ? Stream.Null : Open(path);
+        IsFolder = mayBeFolder && table == null && path != StandardInput && Directory.Exists(path);
+        var source = IsFolder || table != null ? Stream.Null : Open(path);
         _owned.Push(source);
         _stream = new PeekStream(source);
         if (source is FileStream { CanSeek: true, Length: > 0 } file)
@@ -58,6 +59,14 @@ internal sealed class InputFile : IDisposable
     public string InnerName { get; private set; }
 
     public bool IsFolder { get; }
+
+    public ITypedTable? Table { get; }
+
+    /// <summary>For a table of edges, that of its vertices.</summary>
+    public InputFile? Nodes { get; set; }
+
+    /// <summary>What messages call the things that it counts from 1.</summary>
+    public string LineWord { get; set; } = "line";
 
     /// <summary>The directory, once <see cref="Unpack"/> has found the file to be an .npz.</summary>
     public ZipDirectory? Arrays { get; private set; }
@@ -195,7 +204,7 @@ internal sealed class InputFile : IDisposable
     /// <summary>The bytes of a file that can seek, even after it is unpacked further. It stays their owner.</summary>
     public IByteSource Borrow() => _copy ?? (IByteSource)new PlainSource(_plain!, Length, Name);
 
-    public InvalidInputException ErrorAtLine(long line, string cause) => new($"{Name}, line {line}: {cause}");
+    public InvalidInputException ErrorAtLine(long line, string cause) => new($"{Name}, {LineWord} {line}: {cause}");
 
     public InvalidInputException ErrorAtByte(long position, string cause) => new($"{Name}, byte {position}: {cause}");
 

@@ -27,20 +27,24 @@ internal sealed class TableFolder
     /// <summary>The first thing that is no Parquet part. It matters only if the folder holds a table at all.</summary>
     private string? _stranger, _strangeFolder;
 
-    public TableFolder(RunContext run, InputFile root)
+    /// <param name="more">Files or folders that the user has listed after the root, which may then be a file too.</param>
+    public TableFolder(RunContext run, InputFile root, IReadOnlyList<string>? more = null)
     {
         (_run, _root) = (run, root);
         try
         {
-            RequireNoLogAbove(new DirectoryInfo(Path.TrimEndingDirectorySeparator(Path.GetFullPath(root.Location))));
-            Walk(root.Location, []);
+            foreach (string path in (more ?? []).Prepend(root.Location))
+                AddListed(path);
         }
         catch (UnauthorizedAccessException)
         {
             throw root.Error("cannot be read: it is a folder, and permission is denied for it or something in it");
         }
         Format = _parquet.Count > 0 ? GraphFormat.Parquet : GraphFormat.Edges;
-        if (Format == GraphFormat.Edges && !AreTextParts())
+        AreNamedAsParts = more != null || _others.TrueForAll(part => IsNamedAsPart(Path.GetFileName(part.Path)));
+        if (more != null)
+            RequireOneKind();
+        else if (Format == GraphFormat.Edges && !AreTextParts())
         {
             throw root.Error("cannot be read: it is a folder, and has no Parquet or CSV parts in it or in key=value "
                 + "subfolders; name a graph file, or the folder that holds the parts");
@@ -53,6 +57,9 @@ internal sealed class TableFolder
     public GraphFormat Format { get; }
 
     public FolderPart[] Parts { get; }
+
+    /// <summary>Or listed by the user. Otherwise only their headings can show that texts are of one table.</summary>
+    public bool AreNamedAsParts { get; }
 
     /// <summary>Whether the path leads to a file that would be taken for a part of the folder.</summary>
     public static bool Holds(InputFile root, string path)
@@ -76,8 +83,39 @@ internal sealed class TableFolder
         && (first is "part" or "data" ? CellKinds.IsWhole(second) || second is "m" or "r"
             : CellKinds.IsWhole(first) && (second == "part" || (first.Length == 6 && CellKinds.IsWhole(second))));
 
+    private static string SuffixOf(FolderPart part) =>
+        Path.GetExtension(Compression.WithoutSuffixes(part.Path)).ToLowerInvariant();
+
     private bool AreTextParts() =>
-        _others.Count > 0 && _others.TrueForAll(part => IsNamedAsPart(Path.GetFileName(part.Path)));
+        _others.Count > 0 && (AreNamedAsParts || _others.TrueForAll(part => SuffixOf(part) is ".csv" or ".tsv"));
+
+    /// <summary>A stray word after the graph, such as an earlier result's name, must not add its rows.</summary>
+    private void RequireOneKind()
+    {
+        FolderPart[] all = [.. _parquet, .. _others];
+        if (all.Length == 0)
+            throw _root.Error("none of the listed files holds anything");
+        string KindOf(FolderPart part) => _others.Count > 0 && _parquet.Count == 0 ? SuffixOf(part) : "";
+        var odd = _parquet.Count > 0 ? _others : _others.FindAll(part => KindOf(part) != KindOf(all[0]));
+        if (odd is [var stranger, ..])
+            throw new InvalidInputException($"{stranger.Path} is not of the kind of {all[0].Path}; list only one table");
+        if (all.GroupBy(part => FileIdentity.Resolve(part.Path)).FirstOrDefault(same => same.Count() > 1) is { } twice)
+            throw new InvalidInputException($"{twice.Last().Path} is listed twice");
+    }
+
+    private void AddListed(string path)
+    {
+        if (Directory.Exists(path))
+        {
+            RequireNoLogAbove(new DirectoryInfo(Path.TrimEndingDirectorySeparator(Path.GetFullPath(path))));
+            Walk(path, []);
+            return;
+        }
+        using var file = path == InputFile.StandardInput ? null : new InputFile(_run, path);
+        if (file?.CanSeek != true && !(file != null && IsEmpty(new FileInfo(path))))
+            throw new InvalidInputException($"{path}: each of several inputs must be a file or a folder, not a pipe");
+        AddFile(path, new FileInfo(path), keys: []);
+    }
 
     private static bool IsHidden(FileSystemInfo entry) =>
         entry.Name.StartsWith('.')
@@ -175,7 +213,7 @@ internal sealed class TableFolder
         try
         {
             using var file = new InputFile(_run, path);
-            return ParquetEdgeReader.IsAt(file);
+            return ParquetTable.IsAt(file);
         }
         catch (InvalidInputException)
         {

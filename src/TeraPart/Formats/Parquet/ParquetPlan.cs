@@ -36,7 +36,7 @@ internal sealed class ParquetPlan
 
         const int MostShares = 8;
         long allowance = run.Team.Size * run.Budget.BufferBytesFor(run.Team.Size, MostShares);
-        Workers = (int)Math.Clamp(allowance / (pageBytes + ParquetEdgeParser.BatchBytes(run)), 1, run.Team.Size);
+        Workers = (int)Math.Clamp(allowance / (pageBytes + CellBatch.BytesPerWorker(run)), 1, run.Team.Size);
     }
 
     public ParquetPiece[] Pieces { get; }

@@ -42,5 +42,5 @@ internal sealed class ParquetRoom(RunContext run, InputFile input) : IDisposable
     }
 
     /// <summary>A sixteenth of the limit is left for the spool of edges.</summary>
-    private long LimitFor(long bytes) => (run.Memory.LiveBytes + bytes + ParquetEdgeParser.BatchBytes(run)) / 15 * 16;
+    private long LimitFor(long bytes) => (run.Memory.LiveBytes + bytes + CellBatch.BytesPerWorker(run)) / 15 * 16;
 }

@@ -10,8 +10,10 @@ internal sealed class ParquetSample(RunContext run, ParquetTable table, bool col
     /// <summary>A very wide table gets fewer rows.</summary>
     private const int MostCells = 64 << 10;
 
-    private readonly int _wanted = Math.Min(MostRows, MostCells / Math.Max(1, table.Columns.Length));
+    private readonly int _wanted = RowsFor(table.Columns.Length);
     private readonly List<string[]> _rows = [];
+
+    public static int RowsFor(int columns) => Math.Min(MostRows, MostCells / Math.Max(1, columns));
 
     public string[][] Read()
     {
@@ -39,7 +41,7 @@ internal sealed class ParquetSample(RunContext run, ParquetTable table, bool col
             {
                 if (column.IsFolderKey)
                     Array.ForEach(rows, row => row[place] = part.KeyOf(column).Value ?? "");
-                else if (column.Type.IsDecoded && chunkOf(place) is { Column.Type.IsDecoded: true } chunk)
+                else if (column.Type.IsSampled && chunkOf(place) is { Column.Type.IsSampled: true } chunk)
                     Fill(rows, place, file, chunk);
             }
             catch (Exception error) when (columnsAreGiven && IsRefusal(error))

@@ -2,14 +2,22 @@ using TeraPart.Runs;
 
 namespace TeraPart.Formats;
 
-/// <summary>The parts of a table that have rows, once all footers are known to be sound.</summary>
-internal sealed class ParquetTable
+/// <summary>
+/// The parts of a table that have rows, once all footers are known to be sound. A file holds row groups, a row group a
+/// chunk for each column, and a chunk pages, which we decode one at a time into the ledger's memory.
+/// Parquet.Net 6.1 cannot do that job. It skips the checksums of pages, so a damaged file gives other ids, and it
+/// garbles names beyond ASCII in the encoding DELTA_BYTE_ARRAY; neither raises an error. It also hands out only whole
+/// chunks, of which one can take hundreds of megabytes.
+/// </summary>
+internal sealed class ParquetTable : ITypedTable
 {
     private const string MoveAway = "all parts must have the columns that are read, so move other tables away";
 
-    public ParquetTable(RunContext run, InputFile input, TableFolder? folder, ParquetRoom room)
+    private readonly RunContext _run;
+
+    public ParquetTable(RunContext run, InputFile input, TableFolder? folder)
     {
-        Room = room;
+        (_run, Room) = (run, new ParquetRoom(run, input));
         ParquetPart[] parts = folder != null
             ? Array.ConvertAll(folder.Parts, part => new ParquetPart(run, part.Path, part.Keys))
             : [new ParquetPart(run, input.Location, [], input)];
@@ -20,7 +28,7 @@ internal sealed class ParquetTable
         for (; stored == null && first < parts.Length; first++)
             parts[first].UseFooter((_, footer) => stored = footer.Rows > 0 ? footer.Columns : null);
         if (stored == null)
-            throw input.Error("the table has no rows, so it holds no edges");
+            throw input.Error("the table has no rows, so it holds no edges or vertices");
 
         parts = parts[(first - 1)..];
         var model = parts[0];
@@ -34,7 +42,7 @@ internal sealed class ParquetTable
                 throw file.Error($"its key=value folders have other keys than those of {model.Name}; {MoveAway}");
         }));
         Parts = [.. parts.Where((_, place) => groups[place] > 0)];
-        room.TakeForGroups(groups.Sum());
+        Room.TakeForGroups(groups.Sum());
 
         var keys = model.Keys.Select(key => key.Name).Except(stored.Select(column => column.Name));
         Columns = [.. stored, .. keys.Select(ColumnOfKey)];
@@ -46,6 +54,31 @@ internal sealed class ParquetTable
 
     /// <summary>Those in the files, with their types in the first part, and then the keys of folders.</summary>
     public ParquetColumn[] Columns { get; }
+
+    /// <summary>A text may start with PAR1 or PARENT too, but has no control bytes.</summary>
+    public static bool IsAt(InputFile file)
+    {
+        const int SniffedBytes = 32;
+        if (file.IsFolder)
+            return true;
+        var magic = file.Peek(ParquetFooter.Magic.Length).Span;
+        if (!magic.StartsWith(ParquetFooter.Magic) && !magic.StartsWith(ParquetFooter.EncryptedMagic))
+            return false;
+        var start = file.Peek(SniffedBytes).Span;
+        return start.ContainsAnyInRange((byte)0, (byte)'\b') || start.ContainsAnyInRange((byte)0x0E, (byte)0x19);
+    }
+
+    public string[][] Sample(bool columnsAreGiven) => new ParquetSample(_run, this, columnsAreGiven).Read();
+
+    public void ForBatches(int[] places, Action<int, CellBatch> visit)
+    {
+        var plan = new ParquetPlan(_run, this, places);
+        using var readers = _run.PerWorker(() => new PieceReader(_run, [.. places.Select(place => Columns[place])]));
+        _run.Team.For(plan.Pieces.Length, 1, plan.Workers, (worker, index, _) =>
+            readers[worker].Read(plan.Pieces[index], batch => visit(worker, batch)));
+    }
+
+    public void Dispose() => Room.Dispose();
 
     /// <summary>Where a part has the table's column, which is known by its name. Negative if it has none.</summary>
     public int PlaceIn(ParquetFooter footer, int place) =>

@@ -16,6 +16,14 @@ internal sealed class ParquetValues(ParquetType type)
     /// <summary>From here on a float stands for several whole numbers, so that ids may have been merged.</summary>
     private readonly double _firstInexact = Math.ScaleB(1, type.Width switch { 2 => 11, 4 => 24, _ => 53 });
 
+    /// <summary>The one question that may be asked of a null.</summary>
+    public bool IsMissing(ParquetCell cell) => cell.IsNull || type.Kind switch
+    {
+        ParquetKind.Text => cell.Bytes.IsEmpty || Missing.IsMarker(cell.Bytes.Span),
+        ParquetKind.Real => double.IsNaN(Real(cell)),
+        _ => false,
+    };
+
     /// <summary>Null for a fraction, and for a number that is too large to be exact.</summary>
     public Int128? Whole(ParquetCell cell)
     {
@@ -118,6 +126,7 @@ internal sealed class ParquetValues(ParquetType type)
     /// <summary>An integer, or a decimal without its point. Null beyond 128 bits.</summary>
     private Int128? Unscaled(ParquetCell cell) => (type.Storage, IsUnsigned: type.Kind == ParquetKind.Unsigned) switch
     {
+        (ParquetStorage.Boolean, _) => (Int128)cell.Bits,
         (ParquetStorage.Int32, true) => (Int128)(uint)cell.Bits,
         (ParquetStorage.Int32, false) => (Int128)(int)cell.Bits,
         (ParquetStorage.Int64, true) => (Int128)cell.Bits,

@@ -5,7 +5,7 @@ using TeraPart.Threading;
 
 namespace TeraPart.Formats;
 
-/// <summary>Reads any tool's partition, from a text or an array. Pins are laid out alike, but may be free.</summary>
+/// <summary>Reads any tool's partition, from a text, Parquet or an array. Pins are laid out alike, but may be free.</summary>
 internal static class PartitionReader
 {
     public static NativeArray<uint> Read(RunContext run, InputFile file, Graph graph, int? blockCount)
@@ -36,6 +36,6 @@ internal static class PartitionReader
             throw file.Error("a .vtu is for viewing, and is not read back; give a partition file");
         return NpyArray.IsAt(file)
             ? PartitionArray.Read(run, new NpyArray(file), vertices, range)
-            : PartitionText.Read(run, file, vertices, range);
+            : PartitionTable.Read(run, file, vertices, range);
     }
 }

@@ -18,13 +18,16 @@ internal sealed class VertexFinder(RunContext run, Roster vertices) : IDisposabl
         return vertex <= (ulong)vertices.Count ? (long)vertex : null;
     }
 
+    /// <summary>Before many workers search, if none has yet.</summary>
+    public void Prepare() => _names ??= HasNames ? NameTable.Of(run, vertices.Ids!) : null;
+
     public void Dispose() => _names?.Dispose();
 
     /// <summary>Blanks and separators around a name are padding only if no name has them.</summary>
     private ulong? FindName(Field id, bool mayBeMarked)
     {
-        _names ??= NameTable.Of(run, vertices.Ids!);
-        return _names.OrderOf(mayBeMarked ? CsvField.WithoutMark(id.Bytes) : id.Bytes)
+        Prepare();
+        return _names!.OrderOf(mayBeMarked ? CsvField.WithoutMark(id.Bytes) : id.Bytes)
             ?? _names.OrderOf(id.Bytes)
             ?? _names.OrderOf(id.Trimmed.Bytes)
             ?? _names.OrderOf(id.Trimmed.Bytes.TrimEnd(" \t,;\""u8));

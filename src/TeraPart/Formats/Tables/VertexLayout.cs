@@ -4,7 +4,7 @@ using TeraPart.Runs;
 namespace TeraPart.Formats;
 
 /// <summary>How a table with a row for each vertex is built, as its first rows and the graph's ids show.</summary>
-internal sealed class VertexLayout
+internal sealed class VertexLayout : IVertexLayout
 {
     /// <summary>An id and all weights, with room for other columns and for separators within a name.</summary>
     public const int MostFields = 256;
@@ -35,14 +35,14 @@ internal sealed class VertexLayout
 
     public Dialect Dialect { get; }
 
-    /// <summary>The last row above the vertices, if any.</summary>
     public HeadRow? Heading { get; }
 
-    /// <summary>Empty unless the heading has one for each column.</summary>
     public string[] Titles { get; }
 
     /// <summary>Null if there are none.</summary>
     public HeadRow? FirstRow => _body.FirstOrDefault()?.Row;
+
+    public long? FirstLine => FirstRow?.Line;
 
     /// <summary>A row with more fields has a name with separators in it, or is wrong.</summary>
     public int Width { get; }
@@ -58,7 +58,6 @@ internal sealed class VertexLayout
         })
         .FirstOrDefault(column => column == 0 || _finder.HasNames || Titles.Length > 0);
 
-    /// <summary>Those that hold numbers, or else the first, so that an error can show what it holds.</summary>
     public int[] ValueColumns(int? id)
     {
         bool IsIndex(int column) => id > column && Titles.ElementAtOrDefault(column) == "";

@@ -17,6 +17,7 @@ internal sealed class WeightsReader
     private readonly RunContext _run;
     private readonly InputFile _file;
     private readonly NumberGrid? _array;
+    private readonly ITypedTable? _typed;
 
     /// <summary>Looks at the start of the file, so that the graph can leave room for what it holds.</summary>
     public WeightsReader(RunContext run, InputFile file)
@@ -24,9 +25,12 @@ internal sealed class WeightsReader
         (_run, _file) = (run, file);
         file.Unpack();
         _array = NpyArray.IsAt(file) ? new NpyArray(file) : null;
-        if (_array == null)
+        _typed = ITypedTable.TryOpen(run, file);
+        if (_array == null && _typed == null)
             file.DecodeText();
-        Columns = _array?.Columns ?? new TextHead(file).Rows.Take(RowsToLookAt).Select(CountValues).LastOrDefault();
+        Columns = _array?.Columns
+            ?? _typed?.Columns.Count(column => column.Type is { IsNumber: true } or { Kind: ParquetKind.Flag })
+            ?? new TextHead(file).Rows.Take(RowsToLookAt).Select(CountValues).LastOrDefault();
     }
 
     /// <summary>As far as the start shows.</summary>
@@ -36,9 +40,10 @@ internal sealed class WeightsReader
     public void ApplyTo(Roster vertices)
     {
         if (_array == null)
-            VertexTable.Read(_run, _file, vertices, table => ReadText(table, vertices)).Commit();
+            VertexTable.Read(_run, _file, _typed, vertices, table => ReadTable(table, vertices)).Commit();
         else
             Apply(_run, _array, vertices);
+        _typed?.Dispose();
     }
 
     /// <inheritdoc cref="ApplyTo"/>
@@ -64,14 +69,14 @@ internal sealed class WeightsReader
         columns.Commit();
     }
 
-    private WeightColumns ReadText(VertexTable table, Roster vertices)
+    private WeightColumns ReadTable(VertexTable table, Roster vertices)
     {
-        var first = table.Layout.FirstRow ?? throw _file.Error("the file holds no weights");
+        long first = table.Layout.FirstLine ?? throw _file.Error("the file holds no weights");
         if (vertices.Ids != null && table.Layout.Width < 2)
-            throw _file.ErrorAtLine(first.Line, "the graph's vertices have ids, so each row must start with one");
+            throw _file.ErrorAtLine(first, "the graph's vertices have ids, so each row must start with one");
         int? id = vertices.Ids == null ? null : table.Layout.IdColumn;
         int[] places = table.Layout.ValueColumns(id);
-        var columns = new WeightColumns(_run, vertices, places.Length, cause => _file.ErrorAtLine(first.Line, cause));
+        var columns = new WeightColumns(_run, vertices, places.Length, cause => _file.ErrorAtLine(first, cause));
 
         using var isListed = _run.Memory.Allocate<bool>(vertices.OwnCount);
         long lastLine = 0;
@@ -99,13 +104,13 @@ internal sealed class WeightsReader
                 ? "the graph has no ids, so leave that column out and list the vertices in their order"
                 : "leave out the column that counts the rows, as with pandas's index=False";
             string which = columns.FirstNamesTheVertices() ? "the first weight" : "the column 'id'";
-            throw _file.ErrorAtLine(first.Line, $"{which} seems to number the vertices; {remedy}");
+            throw _file.ErrorAtLine(first, $"{which} seems to number the vertices; {remedy}");
         }
         return columns;
     }
 
-    /// <summary>A mask may be written as truth values.</summary>
-    private Int128 WeightOf(Field field, long line)
+    /// <summary>Null unless it is a whole number. A mask may be written as truth values.</summary>
+    public static Int128? TryParse(Field field)
     {
         // As in 1,050 this is the rest of a number, and no column of its own.
         bool hasLeadingZero = field.Bytes is [(byte)'0', >= (byte)'0' and <= (byte)'9', ..];
@@ -114,8 +119,13 @@ internal sealed class WeightsReader
         if (!hasLeadingZero && field.TryScientificWhole(out double value))
             return Int128.CreateSaturating(value);
         bool isTrue = Ascii.EqualsIgnoreCase(field.Bytes, "true"u8);
-        if (isTrue || Ascii.EqualsIgnoreCase(field.Bytes, "false"u8))
-            return isTrue ? 1 : 0;
+        return isTrue ? 1 : Ascii.EqualsIgnoreCase(field.Bytes, "false"u8) ? 0 : null;
+    }
+
+    private Int128 WeightOf(Field field, long line)
+    {
+        if (TryParse(field) is { } weight)
+            return weight;
         string remedy = field.Bytes.Contains((byte)',') ? "write it without commas" : "scale and round fractions";
         throw _file.ErrorAtLine(line, $"the weight is '{field}', but it must be a whole number; {remedy}");
     }

@@ -10,6 +10,9 @@ internal enum ParquetKind { Signed, Unsigned, Decimal, Real, Text, Uuid, Date, T
 /// <param name="Scale">The decimal places of a decimal, or of a timestamp in seconds.</param>
 internal readonly record struct ParquetType(ParquetKind Kind, ParquetStorage Storage, int Width = 0, int Scale = 0)
 {
+    /// <summary>A higher power of ten does not fit in 128 bits.</summary>
+    public const int MostDigits = 38;
+
     /// <summary>Whether a cell holds the value itself, and not where its bytes lie.</summary>
     public bool FitsInCell =>
         Storage is ParquetStorage.Int32 or ParquetStorage.Int64 or ParquetStorage.Float or ParquetStorage.Double;
@@ -17,7 +20,11 @@ internal readonly record struct ParquetType(ParquetKind Kind, ParquetStorage Sto
     /// <summary>Bytes of which the schema does not say that they are text.</summary>
     public bool MayBeRaw { get; init; }
 
-    public bool IsDecoded => Kind < ParquetKind.Flag;
+    /// <summary>The bits of an integer that is narrower than its storage, or the digits of a decimal.</summary>
+    public int Size { get; init; }
+
+    /// <summary>Whether its values help to choose the columns of edges.</summary>
+    public bool IsSampled => Kind < ParquetKind.Flag;
 
     public bool IsNumber => Kind < ParquetKind.Text;
 

@@ -8,12 +8,12 @@ internal static class ParquetSchema
 {
     /// <summary>The fields of the format's SchemaElement.</summary>
     private const int StorageField = 1, WidthField = 2, RepetitionField = 3, NameField = 4, ChildrenField = 5;
-    private const int ConvertedTypeField = 6, ScaleField = 7, LogicalTypeField = 10;
+    private const int ConvertedTypeField = 6, ScaleField = 7, PrecisionField = 8, LogicalTypeField = 10;
+
+    /// <summary>Converted types.</summary>
+    private const int Uint8 = 11, Uint64 = 14, Int8 = 15, Int64 = 18;
 
     private const int Required = 0, Optional = 1;
-
-    /// <summary>A higher power of ten does not fit in 128 bits.</summary>
-    private const int MostPlaces = 38;
 
     public static (ParquetColumn[] Columns, int Chunks) Read(ThriftStruct[] elements)
     {
@@ -65,9 +65,21 @@ internal static class ParquetSchema
             : element.Has(ConvertedTypeField) ? OfConvertedType(element)
             : (OfStorage(storage), 0);
         bool isBare = !element.Has(LogicalTypeField) && !element.Has(ConvertedTypeField);
-        var type = new ParquetType(kind, storage, width, scale) { MayBeRaw = isBare && kind == Kind.Text };
+        var type = new ParquetType(kind, storage, width, scale)
+        {
+            MayBeRaw = isBare && kind == Kind.Text,
+            Size = SizeOf(element, kind),
+        };
         return IsKnown(type) ? type : type with { Kind = Kind.Other };
     }
+
+    /// <summary>Writers give these in the older way too. The converted types of integers go by their widths.</summary>
+    private static int SizeOf(ThriftStruct element, Kind kind) => (kind, element.OptionalNumber(ConvertedTypeField)) switch
+    {
+        (Kind.Decimal, _) => (int)Math.Clamp(element.OptionalNumber(PrecisionField) ?? 0, 0, ParquetType.MostDigits),
+        (Kind.Signed or Kind.Unsigned, >= Uint8 and <= Int64 and { } converted) => 8 << (int)(converted - Uint8) % 4,
+        _ => 0,
+    };
 
     /// <summary>A union: the one field that is there names the type.</summary>
     private static (Kind Kind, int Scale) OfLogicalType(ThriftStruct type)
@@ -97,7 +109,7 @@ internal static class ParquetSchema
     private static (Kind Kind, int Scale) OfConvertedType(ThriftStruct element)
     {
         const int Utf8 = 0, Enum = 4, Decimal = 5, Date = 6, TimestampMillis = 9, TimestampMicros = 10;
-        const int Uint8 = 11, Uint64 = 14, Int8 = 15, Int64 = 18, Json = 19;
+        const int Json = 19;
         return element.Number(ConvertedTypeField) switch
         {
             Utf8 or Enum or Json => (Kind.Text, 0),
@@ -129,7 +141,7 @@ internal static class ParquetSchema
         return type.Kind switch
         {
             Kind.Signed or Kind.Unsigned => isInteger,
-            Kind.Decimal => (isInteger || isBytes) && type.Scale <= MostPlaces,
+            Kind.Decimal => (isInteger || isBytes) && type.Scale <= ParquetType.MostDigits,
             Kind.Real => type.Storage is Storage.Float or Storage.Double || (isFixed && type.Width == 2),
             Kind.Text => isBytes,
             Kind.Uuid => isFixed && type.Width == 16,

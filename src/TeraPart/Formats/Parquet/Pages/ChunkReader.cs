@@ -138,6 +138,9 @@ internal sealed class ChunkReader(MemoryLedger memory, PageUnpacker unpacker) : 
 
     private ICellDecoder NewDecoder(ParquetBytes source) => (_page.Encoding, Type.Storage) switch
     {
+        (ParquetEncoding.Plain, ParquetStorage.Boolean) => new FlagDecoder(source.Rest),
+        (ParquetEncoding.Runs, ParquetStorage.Boolean) => new RunDecoder(new(source.TakeCounted()), bits: 1),
+        (_, ParquetStorage.Boolean) => throw NotRead(_page.Encoding),
         (ParquetEncoding.Plain, _) => new PlainDecoder(source, Type),
         (ParquetEncoding.Dictionary or ParquetEncoding.PlainDictionary, _) =>
             (_dictionary ??= ReadDictionary()).Decode(source),

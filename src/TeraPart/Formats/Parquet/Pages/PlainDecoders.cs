@@ -14,6 +14,19 @@ internal sealed class PlainDecoder(ParquetBytes source, ParquetType type) : ICel
     }
 }
 
+/// <summary>PLAIN for truth values: a bit for each.</summary>
+internal sealed class FlagDecoder(Buffer<byte> bits) : ICellDecoder
+{
+    private long _next;
+
+    public void Read(Span<ParquetCell> cells)
+    {
+        ParquetBytes.Require(_next + cells.Length <= 8 * bits.Length, "a page's size does not fit its values");
+        foreach (ref var cell in cells)
+            cell = new ParquetCell(ParquetBytes.Unpack(bits, _next++, bits: 1));
+    }
+}
+
 /// <summary>BYTE_STREAM_SPLIT: the first bytes of all values, then all second bytes, and so on.</summary>
 internal sealed class SplitDecoder(Buffer<byte> streams, ParquetType type, NativeList<byte> joined) : ICellDecoder
 {

@@ -1,9 +1,10 @@
+using TeraPart.Graphs;
 using TeraPart.Runs;
 
 namespace TeraPart.Formats;
 
 /// <summary>The columns that make the edges. They are chosen as in a CSV file, and then held to their types.</summary>
-internal sealed class ParquetEdgeColumns
+internal sealed class TypedEdgeColumns
 {
     /// <summary>The choice weighs all pairs of columns.</summary>
     public const int MostToChooseFrom = 256;
@@ -13,13 +14,13 @@ internal sealed class ParquetEdgeColumns
     private readonly ParquetColumn[] _all;
     private readonly TableSample _sample;
 
-    public ParquetEdgeColumns(RunContext run, InputFile file, ParquetTable table, ReadOptions options)
+    public TypedEdgeColumns(RunContext run, InputFile file, ITypedTable table, ReadOptions options)
     {
         _all = table.Columns;
         if (_all.Length < 2)
             throw file.Error($"the table has {Words.Count(_all.Length, "column")}, but an edge needs two vertices");
         string[] heading = Array.ConvertAll(_all, column => column.Name);
-        string[][] rows = new ParquetSample(run, table, columnsAreGiven: options.Columns != null).Read();
+        string[][] rows = table.Sample(columnsAreGiven: options.Columns != null);
         _sample = new TableSample(file, heading, rows);
         if (options.Columns == null)
             RequireTableOfEdges(heading, rows);
@@ -35,12 +36,13 @@ internal sealed class ParquetEdgeColumns
 
         Choice = hasValues ? choice : choice with { ValueKind = CellKind.Empty };
         Places = options.EdgeWeights ? [source, target, .. kinds, value] : [source, target, .. kinds];
-        Chosen = Array.ConvertAll(Places, place => _all[place]);
         HasNames = options.Names || !HoldsNumbers(source, options) || !HoldsNumbers(target, options)
             || CellKinds.AreSigned(rows.SelectMany(row => new[] { row[source], row[target] }));
-        bool IsRaw(int place) => _all[place].Type.MayBeRaw
-            && rows.Any(row => row[place].Any(letter => char.IsControl(letter) || letter == '\uFFFD'));
-        HasRawIds = IsRaw(source) || IsRaw(target);
+        HasRawIds = ITypedTable.IsRaw(_all, rows, source) || ITypedTable.IsRaw(_all, rows, target);
+        var (ofSource, ofTarget) = (IdTypeOf(_all[source].Type), IdTypeOf(_all[target].Type));
+        IdType = ofSource == ofTarget ? ofSource
+            : _all[source].Type.IsNumber && _all[target].Type.IsNumber ? null
+            : Graphs.IdType.Text;
     }
 
     public EdgeColumns Choice { get; }
@@ -48,13 +50,23 @@ internal sealed class ParquetEdgeColumns
     /// <summary>Those of the two ends, of their kinds if any, and last of the weight if one is wanted.</summary>
     public int[] Places { get; }
 
-    /// <summary>The columns at the <see cref="Places"/>.</summary>
-    public ParquetColumn[] Chosen { get; }
+    /// <summary>Null if the two ends differ too much to have one.</summary>
+    public IdType? IdType { get; }
 
     public bool HasNames { get; }
 
     /// <summary>Bytes that are no text, as a hash or a UUID has them. They are spelled in hexadecimal.</summary>
     public bool HasRawIds { get; }
+
+    private IdType IdTypeOf(ParquetType type) => type.Kind switch
+    {
+        ParquetKind.Signed => new(IdKind.Signed, type.Size > 0 ? type.Size : 8 * type.Width),
+        ParquetKind.Unsigned => new(IdKind.Unsigned, type.Size > 0 ? type.Size : 8 * type.Width),
+        ParquetKind.Decimal => new(IdKind.Decimal, type.Size > 0 ? type.Size : ParquetType.MostDigits),
+        ParquetKind.Real => new(IdKind.Real, 8 * Math.Max(sizeof(float), type.Width)),
+        ParquetKind.Uuid => new(IdKind.Uuid),
+        _ => HasRawIds && type.MayBeRaw ? new(IdKind.Binary, type.Width) : new(IdKind.Text),
+    };
 
     private void RequireTableOfEdges(string[] heading, string[][] rows)
     {

@@ -6,10 +6,10 @@ using TeraPart.Threading;
 namespace TeraPart.Formats;
 
 /// <summary>
-/// A partition or pins as text: a block on each line in the order of the vertices, or an id and a block on each line in
+/// A partition or pins in a table: a block on each line in the order of the vertices, or an id and a block on each line in
 /// any order. Scotch puts the number of lines first.
 /// </summary>
-internal sealed class PartitionText(RunContext run, InputFile file, Roster vertices, BlockRange range,
+internal sealed class PartitionTable(RunContext run, InputFile file, Roster vertices, BlockRange range,
     VertexTable table)
     : IDisposable
 {
@@ -27,10 +27,12 @@ internal sealed class PartitionText(RunContext run, InputFile file, Roster verti
     /// <summary>A free or new vertex gets None.</summary>
     public static NativeArray<uint> Read(RunContext run, InputFile file, Roster vertices, BlockRange range)
     {
-        file.DecodeText();
-        return VertexTable.Read(run, file, vertices, table =>
+        using var typed = ITypedTable.TryOpen(run, file);
+        if (typed == null)
+            file.DecodeText();
+        return VertexTable.Read(run, file, typed, vertices, table =>
         {
-            using var text = new PartitionText(run, file, vertices, range, table);
+            using var text = new PartitionTable(run, file, vertices, range, table);
             return text.Read();
         });
     }
@@ -38,10 +40,10 @@ internal sealed class PartitionText(RunContext run, InputFile file, Roster verti
     private NativeArray<uint> Read()
     {
         var layout = table.Layout;
-        if (layout.FirstRow is not { } first)
+        if (layout.FirstLine is not { } first)
             throw file.Error(ArePins ? "the file lists no vertex" : "the file holds no partition");
         if (ArePins && !_hasIds && vertices.Ids is { AreConsecutive: false })
-            throw file.ErrorAtLine(first.Line, "the graph's vertices have ids, so each row must start with one");
+            throw file.ErrorAtLine(first, "the graph's vertices have ids, so each row must start with one");
 
         run.Team.Fill(_blocks, Unlisted);
         int? id = _hasIds ? layout.IdColumn : null;
@@ -67,13 +69,13 @@ internal sealed class PartitionText(RunContext run, InputFile file, Roster verti
         return CollectBlocks(rows);
     }
 
-    private int BlockColumn(int[] numeric, HeadRow first)
+    private int BlockColumn(int[] numeric, long first)
     {
         bool IsTitled(int column) => ColumnTitles.Stem(table.Layout.Titles.ElementAtOrDefault(column) ?? "")
             is "block" or "part" or "partition" or "pin";
         return (numeric.Length > 1 ? Array.FindAll(numeric, IsTitled) : numeric) is [var only]
             ? only
-            : throw file.ErrorAtLine(first.Line, "several columns may hold the blocks; give one the title 'block'");
+            : throw file.ErrorAtLine(first, "several columns may hold the blocks; give one the title 'block'");
     }
 
     private void SetBlock(long vertex, ReadOnlySpan<Field> values, long line)

@@ -1,6 +1,8 @@
 """Turns what callers hold into the library's arrays, without a copy wherever that can be done."""
 
+import functools
 import os
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
@@ -23,14 +25,20 @@ class Graph:
     nodes: list[Any] | None = None
     # Whether a repeated edge counts again, even without weights.
     adds_repeats: bool = False
+    # How many vertices a graph object has, and how many an array has unless the caller says otherwise.
+    own_count: int | None = None
+    default_count: int | None = None
+    # For a graph with attributes: the values of the one with this name, or None if no node has it.
+    node_attribute: Callable[[str], NDArray[Any] | None] | None = None
 
-    def vertex_count(self, asked: int | None) -> int | None:
+    def vertex_count(self, given: Any) -> int | None:
         """None if only the edges or the file can tell."""
-        if self.nodes is None:
-            return (self.order or None) if asked is None else asked
-        if asked not in (None, len(self.nodes)):
-            raise ValueError(f"num_vertices is {asked}, but the graph has {len(self.nodes)} nodes")
-        return len(self.nodes)
+        asked = _count_of(given)
+        if self.own_count is None:
+            return (self.order or self.default_count) if asked is None else asked
+        if asked not in (None, self.own_count):
+            raise ValueError(f"num_vertices is {asked}, but the graph has {self.own_count} nodes")
+        return self.own_count
 
 
 def as_numbers(given: Any, name: str) -> NDArray[Any]:
@@ -48,6 +56,14 @@ def as_numbers(given: Any, name: str) -> NDArray[Any]:
     return numbers
 
 
+def attribute_numbers(values: list[Any], owners: str, name: str) -> NDArray[Any]:
+    """None stands for a node or an edge that lacks the attribute."""
+    missing = sum(value is None for value in values)
+    if missing > 0:
+        raise ValueError(f"{missing} of the {owners} have no attribute {name!r}")
+    return as_numbers(values, f"the attribute {name!r}")
+
+
 def graph_of(given: Any, weight_attribute: str | None) -> Graph:
     if given is None:
         return Graph()
@@ -58,6 +74,16 @@ def graph_of(given: Any, weight_attribute: str | None) -> Graph:
     if hasattr(given, "adjacency") and hasattr(given, "is_multigraph"):
         return _of_networkx(given, weight_attribute)
     return _of_edges(given)
+
+
+def _count_of(given: Any) -> Any:
+    """A tensor, such as edge_index.max() + 1, becomes a plain number."""
+    if not hasattr(given, "__array__") and not hasattr(given, "__dlpack__"):
+        return given
+    numbers = as_numbers(given, "num_vertices")
+    if numbers.size != 1:
+        raise ValueError(f"num_vertices must be one number, but the shape is {numbers.shape}")
+    return numbers.item()
 
 
 def _of_matrix(matrix: Any, takes_values: bool) -> Graph:
@@ -83,16 +109,20 @@ def _of_networkx(graph: Any, weight_attribute: str | None) -> Graph:
         raise ValueError("the graph has no nodes")
     places = {node: place for place, node in enumerate(nodes)}
     ends = np.fromiter((places[end] for edge in graph.edges() for end in edge), np.int64)
-    found = Graph(None, _library.PAIRS, 0, ends[0::2], ends[1::2], nodes=nodes)
+    found = Graph(None, _library.PAIRS, 0, ends[0::2], ends[1::2], nodes=nodes, own_count=len(nodes))
+    found.node_attribute = functools.partial(_networkx_attribute, graph)
     if graph.is_multigraph():
         # As the entries of a matrix, parallel edges add up.
         found.order, found.adds_repeats = len(nodes), True
     if weight_attribute is not None:
         weights = [weight for _, _, weight in graph.edges(data=weight_attribute)]
-        if None in weights:
-            raise ValueError(f"{weights.count(None)} of the edges have no attribute {weight_attribute!r}")
-        found.values = as_numbers(weights, f"the attribute {weight_attribute!r}")
+        found.values = attribute_numbers(weights, "edges", weight_attribute)
     return found
+
+
+def _networkx_attribute(graph: Any, name: str) -> NDArray[Any] | None:
+    values = [value for _, value in graph.nodes(data=name)]
+    return attribute_numbers(values, "nodes", name) if any(value is not None for value in values) else None
 
 
 def _of_edges(given: Any) -> Graph:

@@ -5,7 +5,8 @@ from numpy.typing import ArrayLike
 
 from ._arguments import Arguments
 from ._call import OrderCall
-from ._graphs import as_numbers, graph_of
+from ._graph_objects import any_graph_of, is_sparse_tensor
+from ._graphs import as_numbers
 from ._partition import FilePath
 from ._result import Order
 
@@ -55,10 +56,11 @@ def order(
     Raises ValueError for bad input, and MemoryError or OSError if the machine fails.
     """
     options = {name: value for name, value in locals().items() if name not in ("matrix", "progress")}
-    if getattr(matrix, "shape", None) == (2, 2) and not hasattr(matrix, "tocsr"):
+    is_sparse = hasattr(matrix, "tocsr") or is_sparse_tensor(matrix)
+    if getattr(matrix, "shape", None) == (2, 2) and not is_sparse:
         raise ValueError("a 2 x 2 array may be a dense matrix or two edges; "
                          "give scipy.sparse.csr_matrix(array), or a tuple of two arrays, (sources, targets)")
-    graph = graph_of(matrix, weight_attribute=None)
+    graph = any_graph_of(matrix, weight_attribute=None)
     options.update(num_vertices=graph.vertex_count(num_vertices))
     if vertex_weights is not None:
         options.update(vertex_weights=as_numbers(vertex_weights, "vertex_weights"))

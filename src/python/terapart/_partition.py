@@ -1,17 +1,20 @@
 import difflib
 import inspect
 import os
+import warnings
 from collections.abc import Callable, Mapping, Sequence
-from typing import Any, Literal, NoReturn
+from typing import Any, Literal, NoReturn, SupportsIndex
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ._arguments import Arguments, is_absent
 from ._call import PartitionCall
-from ._graphs import Graph, as_numbers, graph_of
+from ._gaps import warn_of_gaps
+from ._graph_objects import any_graph_of
+from ._graphs import Graph, as_numbers
 from ._placement import block_count_of, check_files_by_position, earlier_blocks, machine_of
-from ._result import Result
+from ._result import InputWarning, Result
 
 _ONLY_OF_THE_COMMAND = {
     "distributed": "start the command with mpirun instead",
@@ -49,7 +52,7 @@ def partition(
     deterministic: bool = False,
     algorithm: Literal["multilevel", "pulp", "ldg", "sml", "hash", "go"] | None = None,
     # Reading the graph
-    num_vertices: int | None = None,
+    num_vertices: SupportsIndex | None = None,
     edge_weights: ArrayLike | bool | str | None = None,
     weight_scale: float | None = None,
     format: str | None = None,
@@ -86,21 +89,24 @@ def partition(
 ) -> Result:
     """Splits a graph into k blocks of equal weight, and cuts few edges.
 
-    graph is a SciPy sparse matrix, an array or CPU tensor of 2 x m or m x 2 edges, a tuple (sources, targets), a
-    NetworkX graph, or a path. Edges may go one way or both, and may have repeats and self loops. Arrays are read where
-    they lie, and must not change during the call.
+    graph is a sparse matrix of SciPy or torch, an array or CPU tensor of 2 x m or m x 2 edges, a tuple (sources,
+    targets), a graph of NetworkX, igraph, PyG or DGL, or a path. Where nodes have types, each type follows the one
+    before it. Edges may go one way or both, and may have repeats and self loops. Arrays are read where they lie, and
+    must not change during the call.
 
     k is a number of blocks, or a machine such as (8, 2, 8) or "8x2x8", whose levels cost distances.
     epsilon is by what fraction a block may pass its share.
     preset is "fast", "default" or "strong".
-    vertex_weights has a whole number, or a row of them, for each vertex. Each column is balanced.
+    vertex_weights has a whole number, or a row of them, for each vertex, or names a node attribute that has.
+        Each column is balanced.
     fixed has a block for each vertex, or -1 for a free one.
     refine has a block for each vertex, as the blocks of a result have. That partition is improved.
     from_ is the partition before a change: a result, a partition file, a block for each vertex with -1 for a new one,
         or a dict by NetworkX node. Little moves, or at most the share max_moved, or what is worth move_cost.
-    num_vertices keeps the isolated vertices after the last one that an edge array names.
+    num_vertices keeps the isolated vertices after the last one that an edge array names. Without it, there is a
+        warning if most vertices are in no edge.
     edge_weights is an array with a whole number for each edge, True for the values of a matrix or a file, or the name
-        of a NetworkX attribute. Otherwise every edge weighs 1.
+        of an edge attribute. Otherwise every edge weighs 1.
     progress is called about ten times a second, with the fraction that is done and the name of the phase.
     Under a time_limit, that becomes "searching, best cut N".
 
@@ -116,16 +122,18 @@ def partition(
     attribute = edge_weights if isinstance(edge_weights, str) else "weight"
     is_array = wants_weights and not isinstance(edge_weights, (bool, np.bool_, str))
     takes_own_values = not is_array and (wants_weights or not is_absent(weight_scale))
-    source = graph_of(graph, attribute if takes_own_values else None)
+    source = any_graph_of(graph, attribute if takes_own_values else None)
     if is_array:
         _attach_weights(source, edge_weights)
-    elif isinstance(edge_weights, str) and source.nodes is None:
-        raise ValueError("edge_weights names an attribute, which only a NetworkX graph has; for a file, give columns")
+    elif isinstance(edge_weights, str) and source.node_attribute is None:
+        raise ValueError("edge_weights names an attribute, which only a graph of NetworkX, igraph, PyG or DGL has; "
+                         "for a file, give columns")
     if source.adds_repeats:
         wants_weights = True
         if source.second is not None and not is_array and not takes_own_values:
             source.values = np.broadcast_to(np.int8(1), source.second.shape)
     vertices = source.vertex_count(num_vertices)
+    options.update(vertex_weights=_attribute_or_given(source, vertex_weights))
     check_files_by_position(options, source.nodes)
     blocks = machine_of(k)
     _check_shares(target_weights, block_count_of(blocks))
@@ -137,11 +145,13 @@ def partition(
                    num_vertices=vertices)
     call = PartitionCall(source, Arguments(options))
     summary = call.serve(progress)
+    if num_vertices is None:
+        warn_of_gaps(source, summary["vertices"])
     imbalance = float(summary["imbalance"])
     return Result(call.blocks(), summary["cut"], imbalance, summary["feasible"], call.ids, call.notes, summary)
 
 
-def _read_other_keywords(others: dict[str, Any], num_vertices: int | None) -> int | None:
+def _read_other_keywords(others: dict[str, Any], num_vertices: SupportsIndex | None) -> SupportsIndex | None:
     """Returns the number of vertices, which may also come under the command's name for it."""
     for keyword, value in others.items():
         if is_absent(value) or keyword == "blocks":
@@ -154,6 +164,26 @@ def _read_other_keywords(others: dict[str, Any], num_vertices: int | None) -> in
             meant = difflib.get_close_matches(keyword, inspect.signature(partition).parameters, n=1)
             raise ValueError(f"there is no option {keyword!r}" + "".join(f"; did you mean {each}?" for each in meant))
     return num_vertices
+
+
+def _attribute_or_given(graph: Graph, weights: Any) -> Any:
+    """A string names a file if there is one, and otherwise a node attribute."""
+    if not isinstance(weights, str) or graph.node_attribute is None:
+        return weights
+    if not os.path.exists(weights) or os.path.isdir(weights):
+        values = graph.node_attribute(weights)
+        if values is None:
+            raise ValueError(f"vertex_weights is {weights!r}, but there is no such file and no such node attribute")
+        return values
+    try:
+        is_attribute = graph.node_attribute(weights) is not None
+    except ValueError:
+        # What cannot be weights is no second reading.
+        is_attribute = False
+    if is_attribute:
+        warnings.warn(f"vertex_weights is {weights!r}, which names a file and a node attribute; the file is read, so "
+                      "give an array for the attribute, or a pathlib.Path for the file", InputWarning, stacklevel=3)
+    return weights
 
 
 def _attach_weights(graph: Graph, given: Any) -> None:

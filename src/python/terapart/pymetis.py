@@ -1,20 +1,28 @@
-"""pymetis's part_graph and nested_dissection, so that `from terapart import pymetis` moves a program over."""
+"""pymetis's functions, so that `from terapart import pymetis` moves a program over."""
 
-import enum
 import itertools
-import warnings
-from collections.abc import Sequence
+from collections.abc import Sequence, Sized
 from dataclasses import dataclass, fields
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from . import _metis_calls
 from ._graphs import as_numbers
+from ._metis_enums import CType, DebugLevel, GType, IPType, ObjType, OptionKey, OPType, PType, RType
 from ._order import order
 from ._partition import partition
 
-__all__ = ["CSRAdjacency", "GraphPartition", "ObjType", "Options", "nested_dissection", "part_graph", "zero_copy_dtype"]
+__all__ = [
+    "CSRAdjacency", "CType", "DebugLevel", "GType", "GraphPartition", "IPType", "MeshPartition", "OPType", "ObjType",
+    "OptionKey", "Options", "PType", "RType", "nested_dissection", "part_graph", "part_mesh", "version",
+    "version_tuple", "zero_copy_dtype",
+]
+
+# Programs ask for these to learn what they may call. So they are those of the pymetis that this module follows.
+version_tuple = (2025, 2, 2)
+version = ".".join(map(str, version_tuple))
 
 _UNSET = -1
 
@@ -24,15 +32,16 @@ class GraphPartition(NamedTuple):
     vertex_part: list[int]
 
 
+class MeshPartition(NamedTuple):
+    edge_cuts: int
+    element_part: list[int]
+    vertex_part: list[int]
+
+
 @dataclass(frozen=True)
 class CSRAdjacency:
     adj_starts: Any
     adjacent: Any
-
-
-class ObjType(enum.IntEnum):
-    CUT = 0
-    VOL = 1
 
 
 def zero_copy_dtype() -> np.dtype[np.int32]:
@@ -42,7 +51,7 @@ def zero_copy_dtype() -> np.dtype[np.int32]:
 
 @dataclass(slots=True)
 class Options:
-    """METIS's options, with -1 for the default. Those from minconn on have no effect."""
+    """METIS's options, with -1 for the default. Those from ncuts on have no effect."""
 
     ufactor: int = _UNSET
     seed: int = _UNSET
@@ -86,13 +95,13 @@ def part_graph(
     """Returns the cut, and the part of each vertex. One seed always gives one answer.
 
     The graph is adjacency, with the neighbours of each vertex, or else xadj and adjncy. As in pymetis, the default
-    imbalance is 0.1% for up to 8 parts or if recursive is set, and otherwise 3%.
+    imbalance is 0.1% for up to 8 parts or if recursive is set, and otherwise 3%. vsize is what each vertex adds to
+    the volume, which is lowered and returned in place of the cut under ObjType.VOL.
     """
     options = options or Options()
     is_volume = options.objtype == ObjType.VOL
     _check_numbering(options)
-    if options.minconn > 0 or (is_volume and vsize is not None):
-        warnings.warn("minconn and vsize have no effect here; the C library honours them", stacklevel=2)
+    vweights, eweights, tpwgts, vsize = map(_unless_empty, (vweights, eweights, tpwgts, vsize))
     starts, neighbors = _arrays_of(adjacency, xadj, adjncy)
     vertices = len(starts) - 1
     if nparts < 1:
@@ -108,11 +117,46 @@ def part_graph(
     ufactor = default_ufactor if options.ufactor == _UNSET else options.ufactor
     # METIS allows more parts than vertices, and the others then stay empty.
     blocks = min(nparts, vertices)
+    shares = tpwgts if blocks == nparts else None
+    sizes = vsize if is_volume else None
+    if options.minconn > 0 or sizes is not None:
+        chosen = _metis_options(options) | {OptionKey.UFACTOR: ufactor, OptionKey.CONTIG: is_contiguous}
+        objective, parts = _metis_calls.part_graph(
+            starts, neighbors, blocks, chosen, weights=weights, sizes=sizes, edge_weights=eweights, shares=shares)
+        return GraphPartition(objective, parts)
+
     result = partition(
         _Rows(starts, neighbors), blocks, epsilon=ufactor / 1000, seed=max(0, options.seed), vertex_weights=weights,
-        edge_weights=eweights, target_weights=tpwgts if blocks == nparts else None, contiguous=is_contiguous,
+        edge_weights=eweights, target_weights=shares, contiguous=is_contiguous, num_vertices=vertices,
         objective="volume" if is_volume else None, deterministic=True)
     return GraphPartition(result.summary["volume"] if is_volume else result.cut, result.blocks.tolist())
+
+
+def part_mesh(
+    n_parts: int,
+    connectivity: Any,
+    options: Options | None = None,
+    tpwgts: Sequence[float] | None = None,
+    gtype: GType | None = None,
+    ncommon: int = 1,
+) -> MeshPartition:
+    """Returns the cut, the part of each element, and the part of each node. One seed always gives one answer.
+
+    connectivity has the nodes of each element, from 0. Under GType.NODAL, the default, the nodes are balanced. Under
+    GType.DUAL the elements are, two are neighbours if they share ncommon nodes, and a node in no element gets -2.
+    """
+    options = options or Options()
+    _check_numbering(options)
+    if gtype not in (None, GType.NODAL, GType.DUAL):
+        raise ValueError(f"gtype is {gtype!r}, but it must be GType.NODAL or GType.DUAL")
+    if n_parts < 1:
+        raise ValueError(f"n_parts is {n_parts}, but it must be 1 or more")
+    starts, corners = _flattened(connectivity, "connectivity")
+    if len(starts) == 1:
+        return MeshPartition(0, [], [])
+    common = ncommon if gtype == GType.DUAL else None
+    return MeshPartition(*_metis_calls.part_mesh(
+        starts, corners, n_parts, _metis_options(options), common=common, shares=_unless_empty(tpwgts)))
 
 
 def nested_dissection(
@@ -131,8 +175,22 @@ def nested_dissection(
     starts, neighbors = _arrays_of(adjacency, xadj, adjncy)
     if len(starts) == 1:
         return [], []
-    found = order(_Rows(starts, neighbors), vertex_weights=vweights, seed=max(0, options.seed))
+    found = order(_Rows(starts, neighbors), vertex_weights=_unless_empty(vweights), seed=max(0, options.seed))
     return found.perm.tolist(), found.iperm.tolist()
+
+
+def _unless_empty(given: Any) -> Any:
+    return None if isinstance(given, Sized) and len(given) == 0 else given
+
+
+def _metis_options(options: Options) -> dict[OptionKey, int]:
+    return {
+        OptionKey.OBJTYPE: options.objtype == ObjType.VOL,
+        OptionKey.SEED: max(0, options.seed),
+        OptionKey.MINCONN: options.minconn > 0,
+        OptionKey.CONTIG: options.contig > 0,
+        OptionKey.UFACTOR: options.ufactor,
+    }
 
 
 def _check_numbering(options: Options) -> None:
@@ -171,6 +229,17 @@ def _arrays_of(adjacency: Any, xadj: Any, adjncy: Any) -> tuple[NDArray[Any], ND
     if starts.ndim != 1 or neighbors.ndim != 1 or len(starts) == 0 or starts[-1] != len(neighbors):
         raise ValueError("xadj must end with the length of adjncy, and each must have one axis")
     return starts, neighbors
+
+
+def _flattened(rows: Any, name: str) -> tuple[NDArray[Any], NDArray[Any]]:
+    """Where each row starts, and all their numbers."""
+    if getattr(rows, "ndim", None) == 2:
+        table = as_numbers(rows, name)
+        return np.arange(len(table) + 1) * table.shape[1], table.reshape(-1)
+    rows = list(rows)
+    if not all(isinstance(row, Sized) for row in rows):
+        raise ValueError(f"{name} must have a list of nodes for each element")
+    return np.cumsum([0, *map(len, rows)]), as_numbers(list(itertools.chain.from_iterable(rows)), name)
 
 
 def _weights_of(given: Any, vertices: int) -> NDArray[Any]:

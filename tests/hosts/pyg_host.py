@@ -54,7 +54,7 @@ class Input(Case):
         matrix = torch.sparse_coo_tensor(AWKWARD, torch.ones(9, requires_grad=True), (9, 9))
         forms = [Data(edge_index=AWKWARD, num_nodes=9), numbered(AWKWARD.int(), 9),
                  EdgeIndex(AWKWARD, sparse_size=(9, 9)), EdgeIndex(AWKWARD, sparse_size=(None, 9)),
-                 Data(edge_index=EdgeIndex(AWKWARD), num_nodes=9),
+                 Data(edge_index=EdgeIndex(AWKWARD), num_nodes=9), numbered(AWKWARD, 9, node_types=torch.zeros(9)),
                  matrix, matrix.coalesce(), matrix.detach().to_sparse_csr(), matrix.detach().to_sparse_csc()]
         for form in forms:
             result = terapart.partition(form, 3)

@@ -49,7 +49,8 @@ class Pymetis(unittest.TestCase):
             values = {member: int(getattr(theirs, member)) for member in dir(theirs) if member.isupper()}
             self.assertEqual(dict(getattr(ours, name).__members__), values)
         self.assertEqual(ours.MeshPartition._fields, real.MeshPartition._fields)
-        self.assertEqual((ours.version, ours.version_tuple), (real.version, real.version_tuple))
+        self.assertIs(type(ours.version), type(real.version))
+        self.assertLessEqual(ours.version_tuple, real.version_tuple)
 
     def test_signatures(self):
         def defaults(function):

@@ -96,10 +96,15 @@ def is_sparse_tensor(given: Any) -> bool:
     return str(getattr(given, "layout", "")).startswith("torch.sparse")
 
 
+def is_hetero_data(data: Any) -> bool:
+    """The class is asked, since a plain Data may have an attribute of any name."""
+    return hasattr(type(data), "node_types")
+
+
 def typed_graph_of_pyg(data: Any) -> TypedGraph:
-    node_names = getattr(data, "node_types", ["node"])
-    edge_names = getattr(data, "edge_types", [("node", "to", "node")])
-    is_typed = hasattr(data, "node_types")
+    is_typed = is_hetero_data(data)
+    node_names = data.node_types if is_typed else ["node"]
+    edge_names = data.edge_types if is_typed else [("node", "to", "node")]
     edge_types = []
     for name, store in zip(edge_names, data.edge_stores):
         place = f"the edge type {name}" if is_typed else "the graph"

@@ -9,7 +9,7 @@ from typing import Any, Literal
 import torch
 from torch_geometric.loader import cluster
 
-from ._graph_objects import TypedGraph, typed_graph_of_pyg
+from ._graph_objects import TypedGraph, is_hetero_data, typed_graph_of_pyg
 from ._partition import Share, partition
 from ._renumbering import Renumbering, grouped
 from ._result import InputWarning, Result
@@ -42,7 +42,7 @@ class ClusterData(cluster.ClusterData):  # type: ignore[misc]
         sparse_format: Literal["csr", "csc"] = "csr",
         **options: Any,
     ) -> None:
-        if hasattr(data, "node_types"):
+        if is_hetero_data(data):
             raise ValueError("ClusterLoader takes no HeteroData; give data.to_homogeneous()")
         if not hasattr(data, "edge_stores"):
             raise ValueError(f"data must be a Data of PyG, but it is a {type(data).__name__}")

@@ -8,6 +8,7 @@ hosts=(
   torch_geometric:pyg_host.py
   dgl:dgl_host.py
   pymetis:pymetis_host.py
+  polars:polars_host.py
 )
 
 if [ $# -eq 0 ]; then

@@ -58,7 +58,7 @@ internal sealed class InputOptions
         "--nodes", null, "FILE", "A table of the vertices, with their weights. Those that are in no edge stay.");
 
     private readonly Option<string[]> _nodeColumns = NewOption.Parsed(
-        "--node-columns", null, "ID[,W...]", "Its columns for the id and the weights. Default: all numbers are weights.",
+        "--node-columns", null, "ID[,W...]", "Its id and its weights. Default: each column of numbers.",
         (_, text) => text.Split(',', StringSplitOptions.TrimEntries));
 
     private readonly Option<Repeats?> _repeats = NewOption.Choice<Repeats>(

@@ -68,8 +68,8 @@ internal sealed class RequestOptions
         var (name, more, factors) = ReadOperands(parsed);
         var spec = parsed.GetValue(_generate) is { } text ? new GeneratorSpec(text) : null;
         var source = _input.SourceOf(parsed, name) with { Spec = spec };
-        if (more.Length > 0)
-            source = source with { Reading = source.Reading with { MoreFiles = [.. more, .. source.Reading.MoreFiles ?? []] } };
+        if (source.Reading is var reading && more.Length > 0)
+            source = source with { Reading = reading with { MoreFiles = [.. more, .. reading.MoreFiles ?? []] } };
         var limits = _limits.Read(parsed, workspace, factors);
         return new Request(source, limits, _method.GoalOf(parsed), _method.Read(parsed))
         {

@@ -153,3 +153,7 @@ def test_the_enums_are_those_of_the_header():
     for prefix, kind in [("OPTION", pymetis.OptionKey), ("OBJTYPE", pymetis.ObjType), ("PTYPE", pymetis.PType)]:
         values = {name: int(value) for name, value in re.findall(rf"METIS_{prefix}_(\w+) = (\d+)", header)}
         assert dict(kind.__members__) == values
+
+
+def test_a_neighbour_that_is_listed_twice_at_one_end_is_no_mirror_image():
+    assert pymetis.part_graph(2, xadj=[0, 2, 2], adjncy=[1, 1], eweights=[2, 3])[0] == 5

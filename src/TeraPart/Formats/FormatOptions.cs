@@ -26,7 +26,8 @@ internal static class FormatOptions
             { NodeColumns: not null, Nodes: null } => "--node-columns needs --nodes, the table that has them",
             { NodeColumns: { } columns } when columns.Count == 0 || columns.Any(string.IsNullOrEmpty) =>
                 "--node-columns takes the id and then any weights, as in --node-columns id or --node-columns 1,3,4",
-            { Vertices: not null, Nodes: not null } => "--vertices and --nodes cannot be combined: both list the vertices",
+            { Vertices: not null, Nodes: not null } =>
+                "--vertices and --nodes cannot be combined: both list the vertices",
             { CommonNodes: not null, MeshGraph: MeshGraph.Nodal } =>
                 "--common and --mesh-graph nodal cannot be combined: only elements have nodes in common",
             _ => null,

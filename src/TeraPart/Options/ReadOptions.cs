@@ -104,7 +104,9 @@ public sealed record ReadOptions
     /// <summary>That table's column of ids, and then those of weights. Null takes all numbers as weights.</summary>
     public IReadOnlyList<string>? NodeColumns { get; init; }
 
-    /// <summary>An edge that a table gives again weighs the sum, not the largest. A row without a weight counts 1.</summary>
+    /// <summary>
+    /// An edge that a table gives again weighs the sum, not the largest. A row without a weight counts 1.
+    /// </summary>
     public bool SumsRepeats { get; init; }
 
     /// <summary>Leaves out the rows of a table that have a missing end.</summary>

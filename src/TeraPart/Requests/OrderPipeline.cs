@@ -107,7 +107,7 @@ internal static class OrderPipeline
         var outputs = new Outputs { Path = request.Path, AskedFormat = request.Format };
         outputs.Validate();
         if (outputs.WritesMesh)
-            throw new InvalidInputException($"{request.Path}: an order is written as a table or an array, not as a mesh");
+            throw new InvalidInputException($"{request.Path}: an order is written as a table or an array, not a mesh");
         OutputSuffixes.RequireText(request.TreePath, "");
         return outputs.Format;
     }

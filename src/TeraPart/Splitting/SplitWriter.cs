@@ -37,7 +37,9 @@ internal sealed class SplitWriter(
 
     private bool IsNpz => format.Kind == GraphFormat.Npz;
 
-    /// <summary>What the first vertex of a graph without ids is called. NumPy's users index arrays with these.</summary>
+    /// <summary>
+    /// What the first vertex of a graph without ids is called. NumPy's users index arrays with these.
+    /// </summary>
     private uint FirstId => IsNpz ? 0u : 1;
 
     /// <summary>Returns the number of halo vertices of all blocks.</summary>
@@ -94,7 +96,8 @@ internal sealed class SplitWriter(
             ownerOf: index => blocks[subgraph.Vertices[index]]);
 
         var (graphName, idsName, haloName) = NamesOf(block);
-        folder.Write(graphName, IsNpz ? WriteNpz : output => GraphWriter.WriteSilently(run, subgraph.Graph, format, output));
+        folder.Write(
+            graphName, IsNpz ? WriteNpz : output => GraphWriter.WriteSilently(run, subgraph.Graph, format, output));
         folder.Write(idsName, output => PartitionFile.WriteValues(run, subgraph.OwnCount, null, output, AddOwnLine));
         folder.Write(haloName, output => PartitionFile.WriteValues(run, subgraph.HaloCount, null, output, AddHaloLine));
         _counts[block] = new BlockCounts(subgraph.OwnCount, subgraph.HaloCount, subgraph.Graph.EdgeCount);

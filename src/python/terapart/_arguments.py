@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ._frames import LentTable, is_table
 from ._graphs import as_numbers
 
 _FLAGS = {"num_vertices": "--vertices", "from_": "--from"}
@@ -16,7 +17,7 @@ _KEYWORDS = {
 }
 _SWITCHES = (
     "contiguous", "deterministic", "edge_weights", "symmetrize", "names", "bipartite", "all_elements", "no_output",
-    "quiet", "verbose",
+    "skip_missing", "balance_types", "quiet", "verbose",
 )
 
 _FRACTIONS = ("epsilon", "balance_edges", "min_epsilon", "max_moved")
@@ -29,6 +30,7 @@ class Arguments:
     def __init__(self, options: dict[str, Any]) -> None:
         self.words: list[str] = []
         self.arrays: dict[str, NDArray[Any]] = {}
+        self.tables = [value for value in options.values() if isinstance(value, LentTable)]
         self.weights_per_vertex = 1
         for keyword, value in options.items():
             flag = _FLAGS.get(keyword, "--" + keyword.replace("_", "-"))
@@ -38,6 +40,9 @@ class Arguments:
                 self.words += [flag] if _is_on(keyword, value) else []
             elif value is True or value is np.True_:
                 raise ValueError(f"{keyword} needs a value, not True")
+            elif keyword == "more":
+                paths = [value] if isinstance(value, (str, bytes, os.PathLike)) else value
+                self.words += [word for path in paths for word in (flag, os.fsdecode(path))]
             elif keyword in _ARRAYS and not isinstance(value, (str, bytes, os.PathLike)):
                 self._add_array(keyword, as_numbers(value, keyword))
             else:
@@ -76,6 +81,8 @@ def _is_on(keyword: str, value: object) -> bool:
 def _text_of(keyword: str, value: Any) -> str:
     if isinstance(value, (str, bytes, os.PathLike)):
         return os.fsdecode(value)
+    if is_table(value):
+        raise ValueError(f"{keyword} is a table, which only terapart.partition_table takes")
     if isinstance(value, (list, tuple)) or np.ndim(value) == 1:
         return ",".join(map(str, value))
     # The command takes 1 and more only with a percent sign, since that is often a slip.

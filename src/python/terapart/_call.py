@@ -2,12 +2,12 @@
 
 import abc
 import ctypes
+import itertools
 import json
 import logging
 import os
 import queue
 import threading
-import warnings
 from collections.abc import Callable
 from typing import Any
 
@@ -17,7 +17,7 @@ from numpy.typing import NDArray
 from . import _library
 from ._arguments import Arguments, translate
 from ._graphs import Graph
-from ._result import InputWarning, LimitWarning
+from ._result import LimitWarning, warn
 
 _log = logging.getLogger("terapart")
 
@@ -29,6 +29,7 @@ class Call(abc.ABC):
     def __init__(self, graph: Graph, arguments: Arguments) -> None:
         self.notes: list[str] = []
         self.ids: NDArray[np.uint64] | list[Any] | None = graph.nodes
+        self._names: tuple[bytes, NDArray[np.uint64]] | None = None
         self._graph = graph
         self._arguments = arguments
         words = arguments.words + ([] if graph.path is None else ["--", graph.path])
@@ -40,21 +41,26 @@ class Call(abc.ABC):
         self._told: dict[int, str] = {}
 
     def serve(self, progress: Callable[[float, str], object] | None) -> dict[str, Any]:
-        """Returns the summary. Warnings point at the caller of the function that calls this."""
+        """Returns the summary."""
         status = self._run(progress)
         for note in self.notes:
             if note.startswith(_library.WARNING_PREFIX):
-                warnings.warn(note.removeprefix(_library.WARNING_PREFIX), InputWarning, stacklevel=3)
+                warn(note.removeprefix(_library.WARNING_PREFIX))
         failure = translate(self._told.get(_library.FAILURE, ""))
         if status == _library.BAD_INPUT:
             raise ValueError(failure)
         if status == _library.OUT_OF_MEMORY:
             raise MemoryError(failure)
         if status == _library.LIMIT_NOT_MET:
-            warnings.warn(failure, LimitWarning, stacklevel=3)
+            warn(failure, LimitWarning)
         elif status != _library.OK:
             raise OSError(failure)
 
+        # Python's strings are large, so they are made only now that the library's memory is free.
+        if self._names is not None:
+            letters, ends = self._names
+            bounds = itertools.pairwise(itertools.chain([0], map(int, ends)))
+            self.ids = [letters[start:end].decode(errors="surrogateescape") for start, end in bounds]
         if progress is not None:
             progress(1.0, "done")
         summary: dict[str, Any] = json.loads(self._told[_library.SUMMARY])
@@ -94,6 +100,8 @@ class Call(abc.ABC):
 
     def _work(self) -> None:
         graph = self._graph
+        lent = self._arguments.tables + ([graph.table] if graph.table else [])
+        tables = [_library.Table.over(table.name, table.batches) for table in lent]
         job = _library.Job(
             size=ctypes.sizeof(_library.Job),
             arguments=(ctypes.c_char_p * (len(self._words) + 1))(*self._words, None),
@@ -106,6 +114,8 @@ class Call(abc.ABC):
             tell=_library.Tell(self._guarded(self._tell)),
             progress=_library.Progress(self._progress),
             weights_per_vertex=self._arguments.weights_per_vertex,
+            tables=(_library.Table * len(tables))(*tables),
+            table_count=len(tables),
             **self._takers(),
             **{field: _library.Array.over(numbers) for field, numbers in self._arguments.arrays.items()},
         )
@@ -121,13 +131,11 @@ class Call(abc.ABC):
         return guarded
 
     def _take_ids(self, _: int, numbers: Any, count: int, text: int | None) -> None:
-        values = np.ctypeslib.as_array(numbers, (count,))
+        values = np.ctypeslib.as_array(numbers, (count,)).copy()
         if text is None:
-            self.ids = values.copy()
-            return
-        ends = values.tolist()
-        letters = (ctypes.c_char * ends[-1]).from_address(text).raw
-        self.ids = [letters[start:end].decode(errors="surrogateescape") for start, end in zip([0, *ends], ends)]
+            self.ids = values
+        else:
+            self._names = (ctypes.c_char * int(values[-1])).from_address(text).raw, values
 
     def _tell(self, _: int, kind: int, text: bytes) -> None:
         self._events.put(("told", kind, text.decode()))

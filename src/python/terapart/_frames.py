@@ -33,7 +33,7 @@ class LentTable(os.PathLike[str]):
     """Stands where a path would, under a name that messages use."""
 
     def __init__(self, given: Any, keyword: str, wanted: Sequence[str | int] | None = None) -> None:
-        """Of a DataFrame only the wanted columns are looked at, if those are given."""
+        """Of a DataFrame only the wanted columns are looked at, if their numbers from 1 are given."""
         self.name = f"<{keyword}>"
         # Integers beyond 64 bits travel as their digits.
         self.spells_integers = False
@@ -41,15 +41,16 @@ class LentTable(os.PathLike[str]):
         if library is None:
             self.batches = _arrow.drain(given, keyword)
             return
+        convert = self._of_pandas if library == "pandas" else self._of_polars
         titles = [str(title) for title in given.columns]
+        # Whatever is no number is a slip, which the library explains by the columns that it sees.
+        reads_all = not wanted or not all(isinstance(number, int) for number in wanted)
         columns = []
         for place, title in enumerate(titles):
             series = given.iloc[:, place] if library == "pandas" else given.to_series(place)
             where = f"the column {title!r} of {keyword}"
-            if not _may_be_wanted(wanted, titles, place):
-                columns.append(_unread(len(given)))
-            else:
-                columns.append(self._of_pandas(series, where) if library == "pandas" else self._of_polars(series, where))
+            is_wanted = reads_all or place + 1 in (wanted or [])
+            columns.append(convert(series, where) if is_wanted else _unread(len(given)))
         self.batches = _arrow.table_of(titles, columns)
 
     def __fspath__(self) -> str:
@@ -93,7 +94,7 @@ class LentTable(os.PathLike[str]):
             return _arrow.of_buffers(format, len(values), [offsets, letters], is_missing)
 
         if are_all(str):
-            return spelled("U", lambda text: text.encode(errors="surrogateescape"))
+            return spelled("U", lambda text: str.encode(text, errors="surrogateescape"))
         if are_all(bytes):
             return spelled("Z", bytes)
         if are_all(uuid.UUID):
@@ -115,12 +116,6 @@ def whole_numbers(values: list[int]) -> NDArray[Any]:
     least, most = min(values, default=0), max(values, default=0)
     fitting = (kind for kind in (np.int64, np.uint64) if np.iinfo(kind).min <= least and most <= np.iinfo(kind).max)
     return np.array(values, next(fitting, object))
-
-
-def _may_be_wanted(wanted: Sequence[str | int] | None, titles: list[str], place: int) -> bool:
-    """A word that is no title is a number, or a slip. The library says which, and needs to see the columns for it."""
-    words = [str(word) for word in wanted or []]
-    return not words or titles[place] in words or not all(word in titles and not word.isdecimal() for word in words)
 
 
 def _factorize(series: Any, where: str) -> tuple[NDArray[Any], Any]:

@@ -1,6 +1,5 @@
 """Notices ids with gaps, such as 0, 10, 20. The gaps count as vertices, so one block may get all the real ones."""
 
-import warnings
 from typing import Any
 
 import numpy as np
@@ -8,7 +7,7 @@ from numpy.typing import NDArray
 
 from . import _library
 from ._graphs import Graph
-from ._result import InputWarning
+from ._result import warn
 
 # NumPy copies the indices that it is given, so it gets few at a time.
 _EDGES_AT_ONCE = 1 << 15
@@ -34,9 +33,8 @@ def warn_of_gaps(graph: Graph, vertices: int) -> None:
 
     isolated = vertices - np.count_nonzero(is_in_edge)
     if 2 * isolated > vertices:
-        warnings.warn(f"{isolated} of the {vertices} vertices are in no edge, and are balanced like the others; if the "
-                      f"ids have gaps, use terapart.partition_table, and otherwise say num_vertices={vertices}",
-                      InputWarning, stacklevel=3)
+        warn(f"{isolated} of the {vertices} vertices are in no edge, and are balanced like the others; if the "
+             f"ids have gaps, use terapart.partition_table, and otherwise say num_vertices={vertices}")
 
 
 def _mark(marks: NDArray[np.bool_], vertices: NDArray[Any]) -> None:

@@ -2,7 +2,6 @@
 
 import functools
 import itertools
-import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -12,7 +11,7 @@ from numpy.typing import NDArray
 
 from . import _library
 from ._graphs import Graph, as_numbers, attribute_numbers, graph_of
-from ._result import InputWarning
+from ._result import warn
 
 
 @dataclass
@@ -194,8 +193,8 @@ def _of_edge_index(index: Any) -> Graph:
     found = Graph(None, _library.PAIRS, 0, edges[0], edges[1])
     sizes = [size for size in index.sparse_size() if size is not None]
     if len(set(sizes)) > 1:
-        warnings.warn(f"the EdgeIndex is {sizes[0]} x {sizes[1]}, and row i and column i are taken for one vertex; "
-                      "give a bipartite graph as HeteroData", InputWarning, stacklevel=4)
+        warn(f"the EdgeIndex is {sizes[0]} x {sizes[1]}, and row i and column i are taken for one vertex; "
+             "give a bipartite graph as HeteroData")
     if len(sizes) == 1:
         # The other axis may reach further.
         sizes.append(int(edges.max(initial=0)) + 1)

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from . import _library
+from ._frames import LentTable, is_table
 
 
 @dataclass
@@ -23,6 +24,8 @@ class Graph:
     second: NDArray[Any] | None = None
     values: NDArray[Any] | None = None
     nodes: list[Any] | None = None
+    # What the path stands for, if it is no file.
+    table: LentTable | None = None
     # Whether a repeated edge counts again, even without weights.
     adds_repeats: bool = False
     # How many vertices a graph object has, and how many an array has unless the caller says otherwise.
@@ -50,7 +53,8 @@ def as_numbers(given: Any, name: str) -> NDArray[Any]:
     except (TypeError, RuntimeError, ValueError, BufferError) as error:
         raise ValueError(f"{name} cannot be read as an array: {error}") from error
     if numbers.dtype.kind not in "biufc":
-        raise ValueError(f"{name} must hold numbers, not {numbers.dtype} (it is a {type(given).__name__})")
+        advice = "; terapart.partition_table takes ids of any type" if is_table(given) else ""
+        raise ValueError(f"{name} must hold numbers, not {numbers.dtype} (it is a {type(given).__name__}){advice}")
     if isinstance(given, np.ma.MaskedArray) and np.any(given.mask):
         raise ValueError(f"{name} has masked entries; drop or fill them")
     return numbers
@@ -68,7 +72,7 @@ def graph_of(given: Any, weight_attribute: str | None) -> Graph:
     if given is None:
         return Graph()
     if isinstance(given, (str, bytes, os.PathLike)):
-        return Graph(path=os.fsdecode(given))
+        return Graph(path=os.fsdecode(given), table=given if isinstance(given, LentTable) else None)
     if hasattr(given, "tocsr"):
         return _of_matrix(given, takes_values=weight_attribute is not None)
     if hasattr(given, "adjacency") and hasattr(given, "is_multigraph"):

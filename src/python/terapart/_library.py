@@ -9,6 +9,8 @@ from typing import Any
 
 from numpy.typing import NDArray
 
+from . import _arrow
+
 NATIVE = Path(__file__).parent / "_native"
 
 OK, MACHINE_FAILED, BAD_INPUT, LIMIT_NOT_MET, OUT_OF_MEMORY = range(5)
@@ -34,6 +36,19 @@ class Array(ctypes.Structure):
         return cls(numbers.ctypes.data, len(numbers), numbers.strides[0], numbers.dtype.str.encode())
 
 
+class Table(ctypes.Structure):
+    _fields_ = [
+        ("name", c_char_p), ("schema", POINTER(_arrow.Schema)), ("batches", POINTER(_arrow.Array)),
+        ("batch_count", c_int64),
+    ]
+
+    @classmethod
+    def over(cls, name: str, batches: _arrow.Chunks) -> "Table":
+        """The caller keeps the batches alive."""
+        count = len(batches.arrays)
+        return cls(name.encode(), ctypes.pointer(batches.schema), (_arrow.Array * count)(*batches.arrays), count)
+
+
 class Job(ctypes.Structure):
     _fields_ = [
         ("size", c_int64),
@@ -55,6 +70,8 @@ class Job(ctypes.Structure):
         ("target_weights", Array),
         ("from_", Array),
         ("take_order", TakeOrder),
+        ("tables", POINTER(Table)),
+        ("table_count", c_int64),
     ]
 
 

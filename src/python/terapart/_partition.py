@@ -1,7 +1,6 @@
 import difflib
 import inspect
 import os
-import warnings
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, Literal, NoReturn, SupportsIndex
 
@@ -14,7 +13,7 @@ from ._gaps import warn_of_gaps
 from ._graph_objects import any_graph_of
 from ._graphs import Graph, as_numbers
 from ._placement import block_count_of, check_files_by_position, earlier_blocks, machine_of
-from ._result import InputWarning, Result
+from ._result import Result, warn
 
 _ONLY_OF_THE_COMMAND = {
     "distributed": "start the command with mpirun instead",
@@ -60,6 +59,12 @@ def partition(
     names: bool = False,
     bipartite: bool = False,
     types: Sequence[str | int] | str | None = None,
+    balance_types: bool = False,
+    more: Sequence[FilePath] | None = None,
+    nodes: FilePath | None = None,
+    node_columns: Sequence[str | int] | str | None = None,
+    repeats: Literal["max", "sum"] | None = None,
+    skip_missing: bool = False,
     symmetrize: bool = False,
     mesh_graph: Literal["dual", "nodal"] | None = None,
     common: int | None = None,
@@ -181,8 +186,8 @@ def _attribute_or_given(graph: Graph, weights: Any) -> Any:
         # What cannot be weights is no second reading.
         is_attribute = False
     if is_attribute:
-        warnings.warn(f"vertex_weights is {weights!r}, which names a file and a node attribute; the file is read, so "
-                      "give an array for the attribute, or a pathlib.Path for the file", InputWarning, stacklevel=3)
+        warn(f"vertex_weights is {weights!r}, which names a file and a node attribute; the file is read, so "
+             "give an array for the attribute, or a pathlib.Path for the file")
     return weights
 
 

@@ -2,13 +2,12 @@
 
 import math
 import os
-import warnings
 from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
-from ._result import InputWarning, Result
+from ._result import Result, warn
 
 # Of the nodes or of the earlier ids, whichever are fewer, this share must be in both.
 _LEAST_MATCHES = 0.1
@@ -39,7 +38,7 @@ def check_files_by_position(options: dict[str, Any], nodes: list[Any] | None) ->
         finding = f"{keyword} is a file, which cannot name the nodes of a NetworkX graph"
         if keyword == "from_":
             raise ValueError(f"{finding}; give the earlier result, or a dict by node")
-        warnings.warn(f"{finding}, so it is read by their positions; give an array to be sure", InputWarning, 3)
+        warn(f"{finding}, so it is read by their positions; give an array to be sure")
 
 
 def earlier_blocks(given: Any, nodes: list[Any] | None) -> Any:

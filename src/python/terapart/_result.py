@@ -1,3 +1,5 @@
+import inspect
+import warnings
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -11,6 +13,14 @@ class LimitWarning(UserWarning):
 
 class InputWarning(UserWarning):
     """The input was read by a guess that could change the graph, or it is likely to be faulty."""
+
+
+def warn(message: str, category: type[Warning] = InputWarning) -> None:
+    """Points at the line that has called into the package."""
+    frame, level = inspect.currentframe(), 1
+    while frame is not None and frame.f_globals.get("__package__") == __package__:
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, category, stacklevel=level)
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,6 +47,14 @@ class Result:
 
     summary: dict[str, Any] = field(repr=False)
     """What the command prints with --json."""
+
+
+@dataclass(frozen=True, eq=False)
+class TableResult(Result):
+    """The partition of a table. Its ids are an array of the type that they had there."""
+
+    table: Any = field(repr=False)
+    """Of the same kind as the edges, with the columns id and block, and type if vertices have kinds."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -2,7 +2,6 @@
 
 import contextlib
 import tempfile
-import warnings
 from pathlib import Path
 from typing import Any, Literal
 
@@ -12,7 +11,7 @@ from torch_geometric.loader import cluster
 from ._graph_objects import TypedGraph, is_hetero_data, typed_graph_of_pyg
 from ._partition import Share, partition
 from ._renumbering import Renumbering, grouped
-from ._result import InputWarning, Result
+from ._result import Result, warn
 from ._training import training_weights
 
 __all__ = ["ClusterData"]
@@ -79,8 +78,8 @@ def _warn_of_edgeless(clusters: Any) -> None:
     edge_counts = clusters.indptr[clusters.partptr].diff()
     edgeless = int((edge_counts == 0).sum())
     if edgeless > 0:
-        warnings.warn(f"{edgeless} of the {len(edge_counts)} clusters have no edges, and ClusterLoader fails on a "
-                      "batch of only such; ask for fewer clusters, or add self loops", InputWarning, stacklevel=3)
+        warn(f"{edgeless} of the {len(edge_counts)} clusters have no edges, and ClusterLoader fails on a "
+             "batch of only such; ask for fewer clusters, or add self loops")
 
 
 def _clusters_of(graph: TypedGraph, result: Result, sparse_format: str) -> Any:

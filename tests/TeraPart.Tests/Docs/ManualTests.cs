@@ -2,11 +2,14 @@ using System.Text.RegularExpressions;
 
 namespace TeraPart.Tests.Docs;
 
-/// <summary>Does what the docs say. Their .NET code needs the NuGet package, so PackageTests has that.</summary>
+/// <summary>
+/// Does what the docs say. Their .NET code needs the NuGet package, so PackageTests has that.
+/// The page on tables needs pyarrow, so the tests of tables have that.
+/// </summary>
 public partial class ManualTests
 {
     [WithToolsFact("mpirun", "python3")]
-    public void TheCommandsOfEachPageRunInOrder() => Assert.All(Manual.Pages.Except(["docs/library.md"]), page =>
+    public void TheCommandsOfEachPageRunInOrder() => Assert.All(Manual.Pages.Except(["docs/library.md", "docs/tables.md"]), page =>
     {
         using var folder = new TempFolder();
         folder.Write("page.sh", string.Concat(Manual.Blocks(page, "sh")));
@@ -62,6 +65,15 @@ public partial class ManualTests
         var outcome = folder.Run(
             $"{Manual.WithPackage}python3 -m pytest -q -p no:cacheprovider '{Manual.PathOf("tests/python")}' >&2");
         Assert.Contains(" passed", outcome.Succeeded().Error, StringComparison.Ordinal);
+    }
+
+    [WithTableLibrariesFact]
+    public void ItsTestsOfTablesPassWithTheLibrariesThatDebianLacks()
+    {
+        using var folder = new TempFolder();
+        var outcome = folder.Run($"{Manual.WithPackage}'{WithTableLibrariesFactAttribute.Python}' -m pytest -q "
+            + $"-p no:cacheprovider '{Manual.PathOf("tests/python")}'/test_table*.py >&2");
+        Assert.Matches(@"(?m)^\d+ passed(, \d+ warnings?)? in ", outcome.Succeeded().Error);
     }
 
     private static bool IsHeading(string line) => line.StartsWith('#');

@@ -11,6 +11,20 @@ public sealed class WithPythonFactAttribute : FactAttribute
     }
 }
 
+/// <summary>Needs the variable to name a Python with pytest, pandas, pyarrow, Polars and DuckDB.</summary>
+public sealed class WithTableLibrariesFactAttribute : FactAttribute
+{
+    private const string Variable = "TERAPART_TABLES_PYTHON";
+
+    public WithTableLibrariesFactAttribute()
+    {
+        if (Python == null && Environment.GetEnvironmentVariable("TERAPART_REQUIRE_TOOLS") == null)
+            Skip = $"{Variable} is not set";
+    }
+
+    public static string? Python => Environment.GetEnvironmentVariable(Variable);
+}
+
 /// <summary>Debian's modules belong to its own Python, which need not be the first on the PATH.</summary>
 internal static class SystemPython
 {

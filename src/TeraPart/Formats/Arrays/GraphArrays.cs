@@ -44,10 +44,7 @@ internal sealed record GraphArrays(NumberColumn First, NumberColumn Second, Func
         uint vertices = declared ?? Infer(run, survey);
         reader.Bound = Math.Min(reader.Bound, vertices);
         var (graph, repairs) = new EdgeArrayBuilder(run, survey, vertices).Build(options.KeepsDirection);
-
-        // Compressed rows that have each edge twice are symmetric. Coordinates may also have it twice in one place.
-        bool areMirrored = Layout != EdgeLayout.Pairs && repairs.Repeats == graph.EdgeCount && !options.KeepsDirection;
-        if (MatrixOrder == null || Values == null || repairs.Repeats == 0 || areMirrored)
+        if (MatrixOrder == null || Values == null || repairs.Repeats == 0 || EntriesAscend(run, reader))
             return (graph, repairs);
         using var summed = new SummedEntries(run, survey, vertices);
         if (!summed.HasRepeats)
@@ -55,6 +52,24 @@ internal sealed record GraphArrays(NumberColumn First, NumberColumn Second, Func
         graph.Dispose();
         RequireNoSigns(run, options);
         return (summed.Build(options.KeepsDirection, Error), repairs with { ConflictingWeights = 0 });
+    }
+
+    /// <summary>If so, no place has two, and each repeat is a mirror image. That saves sorting them.</summary>
+    private bool EntriesAscend(RunContext run, Reader reader)
+    {
+        bool ascend = true, isTurned = Layout == EdgeLayout.CompressedColumns;
+        using var pieces = run.PerWorker(() => new EdgePiece(run.Memory, reader) { IsTurned = isTurned });
+        run.Team.For(reader.Count, EdgePiece.SizeFor(run), (worker, begin, end) =>
+        {
+            pieces[worker].ReadEnds(worker, begin, Math.Min(end + 1, reader.Count));
+            var (rows, columns) = (pieces[worker].Sources, pieces[worker].Targets);
+            for (long next = 1; next < rows.Length && ascend; next++)
+            {
+                if (rows[next] == rows[next - 1] ? columns[next] <= columns[next - 1] : rows[next] < rows[next - 1])
+                    ascend = false;
+            }
+        });
+        return ascend;
     }
 
     /// <summary>Entries count by their magnitudes, which do not add up as they do.</summary>

@@ -58,11 +58,14 @@ internal static class CellKinds
     public static bool AreNames(string[] ids)
     {
         bool areMostlyNumeric = 2 * ids.Count(LooksNumeric) > ids.Length;
-        return !areMostlyNumeric || Array.Exists(ids, IsNameOfDigits) || AreSigned(ids);
+        return !areMostlyNumeric || AreNamesOfDigits(ids);
     }
 
+    /// <summary>Whether these whole numbers would not survive as 64 bits without a sign.</summary>
+    public static bool AreNamesOfDigits(string[] ids) => Array.Exists(ids, IsNameOfDigits) || AreSigned(ids);
+
     /// <summary>Hashes have a sign, and are kept as names. One small negative number marks a missing end.</summary>
-    public static bool AreSigned(IEnumerable<string> ids)
+    private static bool AreSigned(string[] ids)
     {
         const int LongestMarker = 6;
         string[] negative = [.. ids.Where(id => id is ['-', not '0', ..] && IsWhole(id[1..])).Distinct()];

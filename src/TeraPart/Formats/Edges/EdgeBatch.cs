@@ -120,7 +120,8 @@ internal sealed class EdgeBatch(RunContext run, InputFile file, EdgeSpool spool,
     private InvalidInputException MissingEnd(Field field, long line)
     {
         string reason = field.Bytes.IsEmpty ? "" : $": {field} stands for a null or an error";
-        return file.ErrorAtLine(line, $"one end of the edge is missing{reason}; drop such rows, or give --skip-missing");
+        return file.ErrorAtLine(
+            line, $"one end of the edge is missing{reason}; drop such rows, or give --skip-missing");
     }
 
     private InvalidInputException NoNumber(Field field, long line)

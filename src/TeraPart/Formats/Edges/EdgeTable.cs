@@ -68,7 +68,8 @@ internal sealed class EdgeTable(RunContext run, InputFile file, ReadOptions opti
 
     private void WarnOfNullMarkers(NameTable names)
     {
-        string[] found = Array.FindAll(Missing.Markers, marker => names.OrderOf(Encoding.ASCII.GetBytes(marker)) != null);
+        string[] found =
+            Array.FindAll(Missing.Markers, marker => names.OrderOf(Encoding.ASCII.GetBytes(marker)) != null);
         if (found.Length > 0)
         {
             run.Warn($"{file.Name}: '{string.Join("' and '", found)}' is taken as a vertex",
@@ -81,7 +82,8 @@ internal sealed class EdgeTable(RunContext run, InputFile file, ReadOptions opti
     {
         using var spool = new EdgeSpool(run, options.EdgeWeights);
         using var names = new NameTable(run);
-        using var nodes = file.Nodes == null ? null : new NodeTable(run, file.Nodes, options.NodeColumns, kinds != null);
+        using var nodes =
+            file.Nodes == null ? null : new NodeTable(run, file.Nodes, options.NodeColumns, kinds != null);
         fill(spool, names, kinds);
         if (spool.Skipped > 0)
             run.Note($"{file.Name}: left out {Words.Count(spool.Skipped, "row")} with a missing end");

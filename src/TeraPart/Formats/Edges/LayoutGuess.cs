@@ -29,7 +29,8 @@ internal sealed class LayoutGuess(RunContext run, InputFile file, TextHead head,
         var columns = ChooseColumns(dialect, heading, body, rows);
 
         bool IsSkipped(string cell) => cell == "" || (options.SkipsMissing && Missing.Markers.Contains(cell));
-        bool IsEnd(string cell, int column) => !IsSkipped(cell) && (column == columns.Source || column == columns.Target);
+        bool IsEnd(string cell, int column) =>
+            !IsSkipped(cell) && (column == columns.Source || column == columns.Target);
         bool hasNames = options.Names || AreNames([.. rows.SelectMany(row => row.Where(IsEnd))]);
         bool mayHaveCounts = !hasNames && heading == null && _konect == null && !IsPart
             && columns is { Source: 0, Target: 1, Kinds: null };

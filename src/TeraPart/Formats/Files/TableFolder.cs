@@ -27,7 +27,9 @@ internal sealed class TableFolder
     /// <summary>The first thing that is no Parquet part. It matters only if the folder holds a table at all.</summary>
     private string? _stranger, _strangeFolder;
 
-    /// <param name="more">Files or folders that the user has listed after the root, which may then be a file too.</param>
+    /// <param name="more">
+    /// Files or folders that the user has listed after the root, which may then be a file too.
+    /// </param>
     public TableFolder(RunContext run, InputFile root, IReadOnlyList<string>? more = null)
     {
         (_run, _root) = (run, root);
@@ -98,7 +100,7 @@ internal sealed class TableFolder
         string KindOf(FolderPart part) => _others.Count > 0 && _parquet.Count == 0 ? SuffixOf(part) : "";
         var odd = _parquet.Count > 0 ? _others : _others.FindAll(part => KindOf(part) != KindOf(all[0]));
         if (odd is [var stranger, ..])
-            throw new InvalidInputException($"{stranger.Path} is not of the kind of {all[0].Path}; list only one table");
+            throw new InvalidInputException($"{stranger.Path} is not of the kind of {all[0].Path}; list one table");
         if (all.GroupBy(part => FileIdentity.Resolve(part.Path)).FirstOrDefault(same => same.Count() > 1) is { } twice)
             throw new InvalidInputException($"{twice.Last().Path} is listed twice");
     }

@@ -21,7 +21,7 @@ internal static class KindWeights
         VertexWeights[] columns = [.. kinds.Select(WeightsOf), .. graph.FurtherWeights];
         graph.FurtherWeights = [];
         graph.ReplaceWeights(run.Team, columns);
-        run.Note("the first weights are those of the kinds " + string.Join(", ", kinds.Select(kind => Field.Show(kind))));
+        run.Note("the first weights are for the kinds " + string.Join(", ", kinds.Select(kind => Field.Show(kind))));
     }
 
     private static ReadOnlySpan<byte> KindOf(VertexIds ids, uint vertex)

@@ -6,8 +6,8 @@ using TeraPart.Runs;
 namespace TeraPart.Formats;
 
 /// <summary>
-/// The table of --nodes: a row for each vertex, with its id, perhaps its kind, and its weights. Its ids join those of the
-/// edges before any is numbered, so a vertex in no edge stays.
+/// The table of --nodes: a row for each vertex, with its id, perhaps its kind, and its weights. Its ids join those of
+/// the edges before any is numbered, so a vertex in no edge stays.
 /// </summary>
 internal sealed class NodeTable : IDisposable
 {
@@ -43,7 +43,7 @@ internal sealed class NodeTable : IDisposable
         int[] chosen = names != null ? _rows.Find(Flag, names) : UsualColumns(kind);
         WeightCount = chosen.Length - 1;
         if (WeightCount > Graph.MostConstraints)
-            throw file.Error($"a vertex can have {Graph.MostConstraints} weights, not {WeightCount}; choose with {Flag}");
+            throw file.Error($"it has {WeightCount} weights; choose up to {Graph.MostConstraints} with {Flag}");
         _columns = hasKinds ? [.. chosen, kind] : chosen;
     }
 
@@ -57,10 +57,11 @@ internal sealed class NodeTable : IDisposable
         {
             if (fields[0].Bytes.IsEmpty)
                 throw _file.ErrorAtLine(line, "the id is missing");
+            var id = fields[0];
             if (_hasKinds)
-                batches[worker].Add(fields[^1].Bytes, fields[0], fields[^1].Bytes, fields[0], 1, line, FirstOrder + line);
+                batches[worker].Add(fields[^1].Bytes, id, fields[^1].Bytes, id, weight: 1, line, FirstOrder + line);
             else
-                batches[worker].Add(fields[0], fields[0], weight: 1, line, FirstOrder + line);
+                batches[worker].Add(id, id, weight: 1, line, FirstOrder + line);
             for (int column = 1; column <= WeightCount; column++)
                 weights[worker].Add(WeightOf(fields[column].Trimmed, column, line));
         }
@@ -108,12 +109,13 @@ internal sealed class NodeTable : IDisposable
     {
         int id = _rows.IdColumn;
         bool IsWeight(int column) =>
-            column != id && column != kind && _rows.HoldsValues(column) && _rows.Titles.ElementAtOrDefault(column) != "";
+            column != id && column != kind && _rows.HoldsValues(column)
+                && _rows.Titles.ElementAtOrDefault(column) != "";
         int[] weights = [.. Enumerable.Range(0, _rows.Width).Where(IsWeight)];
         if (_rows.Width > 1)
         {
-            string balanced = weights.Length == 0 ? "no column is" : $"{string.Join(" and ", weights.Select(NameOf))}";
-            _run.Note($"{_file.Name}: the ids are in {NameOf(id)}, and {balanced} taken as weights; {Flag} chooses others");
+            string balanced = weights.Length == 0 ? "no column" : string.Join(" and ", weights.Select(NameOf));
+            _run.Note($"{_file.Name}: the ids are in {NameOf(id)}, and weights in {balanced}; {Flag} chooses others");
         }
         return [id, .. weights];
     }
@@ -126,8 +128,8 @@ internal sealed class NodeTable : IDisposable
         if (WeightsReader.TryParse(field) is not { } weight || weight < 0 || weight >= GraphTotals.MostWeight)
         {
             string found = field.Bytes.IsEmpty ? "missing" : $"'{field}'";
-            throw _file.ErrorAtLine(line, $"the weight in {NameOf(_columns[column])} is {found}, but it must be a whole "
-                + $"number of 0 or more; correct it, or leave that column out with {Flag}");
+            throw _file.ErrorAtLine(line, $"the weight in {NameOf(_columns[column])} is {found}, but it must be a "
+                + $"whole number of 0 or more; correct it, or leave that column out with {Flag}");
         }
         if (weight > Volatile.Read(ref _heaviest))
             Atomic.Max(ref _heaviest, (long)weight);
@@ -143,7 +145,8 @@ internal sealed class NodeTable : IDisposable
         uint first = 0;
         while (listed.Contains(first))
             first++;
-        string finding = $"it lacks {missing} of the vertices that the edges name, such as {VertexIds.Describe(first, ids)}";
+        string finding =
+            $"it lacks {missing} of the vertices that the edges name, such as {VertexIds.Describe(first, ids)}";
         if (WeightCount > 0)
             throw _file.Error($"{finding}, which so has no weight; add their rows, or drop their edges");
         _run.Warn($"{_file.Name}: {finding}", "they stay vertices, so see that both tables spell their ids alike");

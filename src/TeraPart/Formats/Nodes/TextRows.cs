@@ -41,7 +41,7 @@ internal sealed class TextRows : IFieldRows
         2 * _body.Count(row => IsValue(row.Cells.ElementAtOrDefault(column) ?? "")) > _body.Length;
 
     public int[] Find(string flag, IReadOnlyList<string> names) =>
-        new TableSample(_file, Titles, Array.ConvertAll(_body, row => row.Cells)) { UsualRemedy = $"give {flag} others" }
+        new TableSample(_file, Titles, [.. _body.Select(row => row.Cells)]) { UsualRemedy = $"give {flag} others" }
             .Find(flag, names);
 
     public void ForEach(int[] columns, FieldsBody body, Action<int> endBatch)
@@ -76,5 +76,6 @@ internal sealed class TextRows : IFieldRows
         && (ColumnTitles.IsUsual(cell.Item) || ColumnTitles.MeansVertex(cell.Item) && !cell.Item.Any(char.IsDigit)
             || (rows.Length > 1 && cell.Item != "" && rows[1..].All(IsValueAt(cell.Index)))));
 
-    private static Func<HeadRow, bool> IsValueAt(int column) => row => IsValue(row.Cells.ElementAtOrDefault(column) ?? "");
+    private static Func<HeadRow, bool> IsValueAt(int column) =>
+        row => IsValue(row.Cells.ElementAtOrDefault(column) ?? "");
 }

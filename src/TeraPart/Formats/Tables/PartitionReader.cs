@@ -5,7 +5,9 @@ using TeraPart.Threading;
 
 namespace TeraPart.Formats;
 
-/// <summary>Reads any tool's partition, from a text, Parquet or an array. Pins are laid out alike, but may be free.</summary>
+/// <summary>
+/// Reads any tool's partition, from a text, Parquet or an array. Pins are laid out alike, but may be free.
+/// </summary>
 internal static class PartitionReader
 {
     public static NativeArray<uint> Read(RunContext run, InputFile file, Graph graph, int? blockCount)

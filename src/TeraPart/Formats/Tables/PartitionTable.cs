@@ -6,8 +6,8 @@ using TeraPart.Threading;
 namespace TeraPart.Formats;
 
 /// <summary>
-/// A partition or pins in a table: a block on each line in the order of the vertices, or an id and a block on each line in
-/// any order. Scotch puts the number of lines first.
+/// A partition or pins in a table: a block on each line in the order of the vertices, or an id and a block on each line
+/// in any order. Scotch puts the number of lines first.
 /// </summary>
 internal sealed class PartitionTable(RunContext run, InputFile file, Roster vertices, BlockRange range,
     VertexTable table)

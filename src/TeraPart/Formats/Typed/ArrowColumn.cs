@@ -123,7 +123,8 @@ internal sealed unsafe class ArrowColumn
     {
         var (text, raw) = (new ParquetType(Kind.Text, Storage.Bytes), new ParquetType(Kind.Text, Storage.Bytes));
         raw = raw with { MayBeRaw = true };
-        int[] numbers = [.. format.Split(':', ',').Skip(1).Select(word => int.TryParse(word, out int each) ? each : -1)];
+        int[] numbers =
+            [.. format.Split(':', ',').Skip(1).Select(word => int.TryParse(word, out int each) ? each : -1)];
         return format switch
         {
             "c" or "s" or "i" or "l" or "C" or "S" or "I" or "L" => OfInteger(format[0]),

@@ -4,7 +4,9 @@ using TeraPart.Runs;
 
 namespace TeraPart.Formats;
 
-/// <summary>A caller's record batches, in Arrow's C data interface. They are read where they lie, and stay its own.</summary>
+/// <summary>
+/// A caller's record batches, in Arrow's C data interface. They are read where they lie, and stay its own.
+/// </summary>
 internal sealed unsafe class ArrowTable : ITypedTable
 {
     private readonly RunContext _run;
@@ -27,7 +29,8 @@ internal sealed unsafe class ArrowTable : ITypedTable
         for (int place = 0; place < _columns.Length; place++)
         {
             _columns[place] = new ArrowColumn(schema->Children[place]);
-            Columns[place] = new(Marshal.PtrToStringUTF8((nint)schema->Children[place]->Name) ?? "", _columns[place].Type);
+            Columns[place] =
+                new(Marshal.PtrToStringUTF8((nint)schema->Children[place]->Name) ?? "", _columns[place].Type);
         }
         _starts = new long[batchCount + 1];
         for (long batch = 0; batch < batchCount; batch++)
@@ -85,7 +88,8 @@ internal sealed unsafe class ArrowTable : ITypedTable
     private int BatchOf(long row) => Ascending.CountBelow<long>(_starts.AsSpan(1), row + 1);
 
     private void Read(int place, int batch, long row, Span<ParquetCell> cells, NativeList<byte> scratch) =>
-        _columns[place].Read(_batches[batch].Children[place], _batches[batch].Offset + row - _starts[batch], cells, scratch);
+        _columns[place].Read(
+            _batches[batch].Children[place], _batches[batch].Offset + row - _starts[batch], cells, scratch);
 
     public void Dispose()
     {

@@ -3,7 +3,9 @@ using TeraPart.Runs;
 
 namespace TeraPart.Formats;
 
-/// <summary>One worker's rows of some columns of an <see cref="ITypedTable"/>. Their bytes last until the next.</summary>
+/// <summary>
+/// One worker's rows of some columns of an <see cref="ITypedTable"/>. Their bytes last until the next.
+/// </summary>
 internal sealed class CellBatch(MemoryLedger memory, int width) : IDisposable
 {
     private readonly NativeList<ParquetCell>[] _cells =

@@ -28,7 +28,9 @@ internal interface ITypedTable : IDisposable
             : new ParquetTable(run, file, folder);
     }
 
-    /// <summary>Whether the column holds bytes that are no text, as hashes are. They are spelled in hexadecimal.</summary>
+    /// <summary>
+    /// Whether the column holds bytes that are no text, as hashes are. They are spelled in hexadecimal.
+    /// </summary>
     static bool IsRaw(ParquetColumn[] columns, string[][] sample, int place) => columns[place].Type.MayBeRaw
         && sample.Any(row => row[place].Any(letter => char.IsControl(letter) || letter == '\uFFFD'));
 }

@@ -37,7 +37,7 @@ internal sealed class TypedEdgeColumns
         Choice = hasValues ? choice : choice with { ValueKind = CellKind.Empty };
         Places = options.EdgeWeights ? [source, target, .. kinds, value] : [source, target, .. kinds];
         HasNames = options.Names || !HoldsNumbers(source, options) || !HoldsNumbers(target, options)
-            || CellKinds.AreSigned(rows.SelectMany(row => new[] { row[source], row[target] }));
+            || CellKinds.AreNamesOfDigits([.. rows.SelectMany(row => new[] { row[source], row[target] })]);
         HasRawIds = ITypedTable.IsRaw(_all, rows, source) || ITypedTable.IsRaw(_all, rows, target);
         var (ofSource, ofTarget) = (IdTypeOf(_all[source].Type), IdTypeOf(_all[target].Type));
         IdType = ofSource == ofTarget ? ofSource

@@ -40,7 +40,7 @@ internal sealed class TypedRows : IFieldRows
             if (column >= Width)
                 throw _file.Error($"the table has only {Words.Count(Width, "column")}, and needs an id and a value");
             if (!ColumnAt(column).Type.IsNumberOrName && !HoldsValues(column))
-                throw _file.Error($"{ColumnAt(column)} holds {ColumnAt(column).Type}, which are neither ids nor values");
+                throw _file.Error($"{ColumnAt(column)} holds {ColumnAt(column).Type}, which are no ids or values");
         }
         int[] places = Array.ConvertAll(columns, column => _places[column]);
         bool[] areRaw = Array.ConvertAll(places, place => ITypedTable.IsRaw(_table.Columns, _sample, place));

@@ -74,9 +74,9 @@ internal static class ParquetSchema
     }
 
     /// <summary>Writers give these in the older way too. The converted types of integers go by their widths.</summary>
-    private static int SizeOf(ThriftStruct element, Kind kind) => (kind, element.OptionalNumber(ConvertedTypeField)) switch
+    private static int SizeOf(ThriftStruct item, Kind kind) => (kind, item.OptionalNumber(ConvertedTypeField)) switch
     {
-        (Kind.Decimal, _) => (int)Math.Clamp(element.OptionalNumber(PrecisionField) ?? 0, 0, ParquetType.MostDigits),
+        (Kind.Decimal, _) => (int)Math.Clamp(item.OptionalNumber(PrecisionField) ?? 0, 0, ParquetType.MostDigits),
         (Kind.Signed or Kind.Unsigned, >= Uint8 and <= Int64 and { } converted) => 8 << (int)(converted - Uint8) % 4,
         _ => 0,
     };

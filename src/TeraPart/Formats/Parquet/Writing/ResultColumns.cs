@@ -1,3 +1,4 @@
+using System.Buffers;
 using System.Buffers.Binary;
 using System.Globalization;
 using System.Runtime.InteropServices;
@@ -17,6 +18,8 @@ internal sealed class ResultColumns(RunContext run, VertexIds ids)
 {
     /// <summary>Names that are not UTF-8 go out as they came in, and not as the hexadecimal of a binary.</summary>
     private static readonly IdType Bytes = new(IdKind.Binary);
+
+    private static readonly SearchValues<byte> HexDigits = SearchValues.Create("0123456789abcdef"u8);
 
     public WrittenColumn[] Around(string title, NativeArray<uint> values)
     {
@@ -82,7 +85,8 @@ internal sealed class ResultColumns(RunContext run, VertexIds ids)
             return ids.NumberOf(vertex);
         var text = TextOf(vertex);
         var digits = text is [(byte)'-', .. var rest] ? rest : text;
-        bool isPlain = !digits.ContainsAnyExceptInRange((byte)'0', (byte)'9') && (digits is not [(byte)'0', ..] || text.Length == 1);
+        bool isPlain = !digits.ContainsAnyExceptInRange((byte)'0', (byte)'9')
+            && (digits is not [(byte)'0', ..] || text.Length == 1);
         return isPlain && Int128.TryParse(text, CultureInfo.InvariantCulture, out var whole) ? whole : null;
     }
 
@@ -119,7 +123,8 @@ internal sealed class ResultColumns(RunContext run, VertexIds ids)
     {
         const int Letters = 36;
         Span<byte> bytes = stackalloc byte[16];
-        if (text.Length != Letters || text.ContainsAnyInRange((byte)'A', (byte)'F') || !Guid.TryParse(text, out var uuid))
+        bool hasCapitals = text.ContainsAnyInRange((byte)'A', (byte)'F');
+        if (text.Length != Letters || hasCapitals || !Guid.TryParse(text, out var uuid))
             return false;
         uuid.TryWriteBytes(bytes, bigEndian: true, out _);
         page?.AddRange(bytes);
@@ -130,7 +135,7 @@ internal sealed class ResultColumns(RunContext run, VertexIds ids)
     private static bool TryAddBinary(NativeList<byte>? page, int size, ReadOnlySpan<byte> hexadecimal)
     {
         int length = hexadecimal.Length / 2;
-        bool fits = hexadecimal.Length == 2 * (size > 0 ? size : length) && !hexadecimal.ContainsAnyExcept("0123456789abcdef"u8);
+        bool fits = hexadecimal.Length == 2 * (size > 0 ? size : length) && !hexadecimal.ContainsAnyExcept(HexDigits);
         if (!fits || page == null)
             return fits;
         if (size == 0)

@@ -2,7 +2,9 @@ using System.Text;
 
 namespace TeraPart.Formats;
 
-/// <summary>Writes a struct in Thrift's compact protocol, as Parquet's metadata has it. Field ids must ascend.</summary>
+/// <summary>
+/// Writes a struct in Thrift's compact protocol, as Parquet's metadata has it. Field ids must ascend.
+/// </summary>
 internal sealed class ThriftWriter(List<byte> bytes)
 {
     private const int True = 1, False = 2, Byte = 3, Int32 = 5, Int64 = 6, Binary = 8, List = 9, Struct = 12;

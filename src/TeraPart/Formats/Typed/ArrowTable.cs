@@ -12,7 +12,7 @@ internal sealed unsafe class ArrowTable : ITypedTable
     private readonly RunContext _run;
     private readonly string _name;
     private readonly ArrowArray* _batches;
-    private readonly ArrowColumn[] _columns;
+    private readonly ArrowField[] _columns;
 
     /// <summary>The rows before each batch, and last those of all.</summary>
     private readonly long[] _starts;
@@ -24,11 +24,11 @@ internal sealed unsafe class ArrowTable : ITypedTable
         bool isOfRecords = schema != null && Marshal.PtrToStringUTF8((nint)schema->Format) == "+s";
         if (!isOfRecords || batchCount < 0 || (batchCount > 0 && batches == null))
             throw new InvalidInputException($"{name}: a table is a schema of the format +s, and its record batches");
-        _columns = new ArrowColumn[schema->ChildCount];
+        _columns = new ArrowField[schema->ChildCount];
         Columns = new ParquetColumn[_columns.Length];
         for (int place = 0; place < _columns.Length; place++)
         {
-            _columns[place] = new ArrowColumn(schema->Children[place]);
+            _columns[place] = new ArrowField(schema->Children[place]);
             Columns[place] =
                 new(Marshal.PtrToStringUTF8((nint)schema->Children[place]->Name) ?? "", _columns[place].Type);
         }

@@ -7,7 +7,7 @@ using Storage = TeraPart.Formats.ParquetStorage;
 namespace TeraPart.Formats;
 
 /// <summary>What a column of an Arrow table holds, and how its arrays give the cells that Parquet would have.</summary>
-internal sealed unsafe class ArrowColumn
+internal sealed unsafe class ArrowField
 {
     private const int UuidBytes = 16;
 
@@ -20,15 +20,15 @@ internal sealed unsafe class ArrowColumn
     private readonly int _width;
 
     /// <summary>If there is a dictionary, this column holds the indices.</summary>
-    private readonly ArrowColumn? _dictionary;
+    private readonly ArrowField? _dictionary;
 
-    public ArrowColumn(ArrowSchema* schema)
+    public ArrowField(ArrowSchema* schema)
     {
         string format = Marshal.PtrToStringUTF8((nint)schema->Format) ?? "";
         (Type, _layout, _width) = Describe(format, IsUuid(schema->Metadata));
         if (schema->Dictionary == null)
             return;
-        _dictionary = new ArrowColumn(schema->Dictionary);
+        _dictionary = new ArrowField(schema->Dictionary);
         Type = _dictionary.Type;
     }
 

@@ -83,6 +83,19 @@ def test_weights_come_from_a_folder_that_duckdb_wrote(tmp_path):
         assert np.bincount(result.blocks, np.where(result.ids < 100, 4, 1)).max() <= 412
 
 
+def test_the_ids_of_nodes_may_be_the_index_of_pandas(tmp_path):
+    pd = pytest.importorskip("pandas")
+    edges, nodes = tmp_path / "edges.parquet", tmp_path / "nodes.parquet"
+    write_ring(edges, pa.int64(), int, count=4)
+    pd.DataFrame({"user": [1, 0, 2, 3], "load": [1, 6, 2, 3]}).set_index("user").to_parquet(nodes)
+    blocks = terapart.partition(edges, 2, nodes=nodes).blocks
+    assert blocks[0] != blocks[1] == blocks[2] == blocks[3]
+
+    pd.DataFrame({"load": [3, 0, 1, 2]}).rename_axis("user").to_parquet(nodes)
+    with pytest.raises(ValueError, match="index 'user'.*reset_index"):
+        terapart.partition(edges, 2, nodes=nodes)
+
+
 def test_the_recipe_of_the_manual(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     duckdb.sql("""

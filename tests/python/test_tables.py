@@ -179,6 +179,31 @@ def test_the_next_day_moves_little(library, ids):
         assert sum(blocks[each] != block for each, block in blocks_of(first).items()) <= 18
 
 
+@pytest.mark.parametrize("keyword", ["fixed", "from_", "refine"])
+def test_the_index_of_a_series_holds_its_ids(keyword):
+    edges = pd.DataFrame({"src": [3, 2, 1, 0], "dst": [2, 1, 0, 3]})
+    blocks = pd.Series([0, 0, 1, 1], index=[3, 2, 1, 0])
+    for given in (blocks, blocks.to_frame("block"), blocks.rename_axis("user").to_frame("block")):
+        result = terapart.partition_table(edges.set_index("src"), 2, **{keyword: given})
+        assert blocks_of(result) == blocks.to_dict()
+
+
+def test_the_index_of_the_nodes_holds_their_ids():
+    edges = pd.DataFrame({"src": [1, 2, 3, 4], "dst": [2, 3, 4, 1]})
+    nodes = pd.DataFrame({"user": [1, 2, 3, 4], "load": [4, 1, 2, 1]}).set_index("user")
+    for options in ({"nodes": nodes}, {"nodes": nodes.load}, {"vertex_weights": nodes.load[::-1]}):
+        blocks = blocks_of(terapart.partition_table(edges, 2, **options))
+        assert blocks[1] != blocks[2] == blocks[3] == blocks[4]
+
+
+@pytest.mark.filterwarnings("ignore:.*is taken as a vertex")
+def test_odd_strings_stay_ids_of_their_own():
+    ids = ["a\0x", "a\0y", "NA", "#N/A", "null"]
+    edges = pd.DataFrame({"src": ids, "dst": ids[1:] + ids[:1]}, dtype=object)
+    result = terapart.partition_table(edges, 5, nodes=pd.DataFrame({"id": ids}), skip_missing=True)
+    assert sorted(result.ids) == sorted(ids) and result.cut == 5
+
+
 def test_the_edges_are_not_copied_and_not_kept():
     pa = pytest.importorskip("pyarrow")
     ends = np.random.default_rng(1).integers(1000, size=(2, 2_000_000))

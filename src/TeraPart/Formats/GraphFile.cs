@@ -168,7 +168,7 @@ internal static class GraphFile
                 _ => EdgeListReader.Read(run, file, head, options),
             };
         }
-        catch (InvalidInputException error) when (isGuessed && BlamesLine(error))
+        catch (InvalidInputException error) when (isGuessed && BlamesLine(error, file))
         {
             string guess = format == GraphFormat.Metis ? "METIS" : "an edge list";
             throw new InvalidInputException($"{error.Message} (read as {guess}; -f names another format)");
@@ -176,8 +176,8 @@ internal static class GraphFile
     }
 
     /// <summary>Whether the error may come of a wrong guess, and does not yet say so.</summary>
-    private static bool BlamesLine(InvalidInputException error) =>
-        error.Message.Contains(", line ", StringComparison.Ordinal)
+    private static bool BlamesLine(InvalidInputException error, InputFile file) =>
+        error.Message.Contains($"{file.Name}, line ", StringComparison.Ordinal)
         && !error.Message.Contains(" -f ", StringComparison.Ordinal);
 
     private static void RequirePlainText(InputFile file)

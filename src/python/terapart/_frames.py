@@ -71,13 +71,13 @@ class LentTable(os.PathLike[str]):
         if hasattr(dtype, "numpy_dtype"):
             return _of_numbers(series.to_numpy(dtype.numpy_dtype, na_value=0), series.isna().to_numpy())
         if hasattr(dtype, "categories"):
-            codes, values = series.array.codes, dtype.categories
+            codes, values = series.array.codes, dtype.categories.to_numpy()
+            dictionary = self._of_objects(values.tolist(), where) if values.dtype.kind == "O" else _of_numbers(values)
         elif dtype.kind == "O":
-            codes, values = _factorize(series, where)
+            codes, objects = _factorize(series, where)
+            dictionary = self._of_objects(objects, where)
         else:
             return _unread(len(series))
-        is_numeric = isinstance(values.dtype, np.dtype) and values.dtype.kind != "O"
-        dictionary = _of_numbers(values.to_numpy()) if is_numeric else self._of_objects(values.tolist(), where)
         return _arrow.with_dictionary(_of_numbers(codes, codes < 0), dictionary)
 
     def _of_objects(self, values: list[Any], where: str) -> Chunks:
@@ -118,12 +118,15 @@ def whole_numbers(values: list[int]) -> NDArray[Any]:
     return np.array(values, next(fitting, object))
 
 
-def _factorize(series: Any, where: str) -> tuple[NDArray[Any], Any]:
+def _factorize(series: Any, where: str) -> tuple[NDArray[Any], list[Any]]:
+    """pandas's own would compare strings only up to a null character."""
+    places: dict[Any, int] = {}
+    found = (-1 if is_missing else places.setdefault(value, len(places))
+             for value, is_missing in zip(np.asarray(series), series.isna().to_numpy()))
     try:
-        codes, values = series.factorize()
+        return np.fromiter(found, np.min_scalar_type(-len(series) - 1), len(series)), list(places)
     except TypeError as error:
         raise _unfit(where, f"objects that cannot be compared ({error})") from error
-    return codes.astype(np.min_scalar_type(-len(values) - 1)), values
 
 
 def _unfit(where: str, contents: str) -> ValueError:

@@ -55,6 +55,8 @@ def partition_table(
     if not is_table(edges):
         advice = "call collect() first" if hasattr(edges, "collect") else "terapart.partition takes arrays and files"
         raise ValueError(f"edges must be a table of pandas, Polars or Arrow, not a {type(edges).__name__}; {advice}")
+    edges = _with_index(edges, holds_ids=False)
+    nodes = _with_index(nodes, holds_ids=True)
     columns, types = _places_in(edges, columns), _places_in(edges, types)
     lent = LentTable(edges, "edges", None if columns is None else [*columns, *(types or [])])
     if is_table(nodes):
@@ -62,7 +64,7 @@ def partition_table(
         nodes = LentTable(nodes, "nodes", None if types or bipartite else node_columns)
     for keyword in _BY_VERTEX:
         given = options.get(keyword)
-        given = given.table if isinstance(given, TableResult) else given
+        given = given.table if isinstance(given, TableResult) else _with_index(given, holds_ids=True, least_columns=2)
         if is_table(given):
             options[keyword] = LentTable(given, keyword)
 
@@ -73,6 +75,21 @@ def partition_table(
     found = _columns_of(result, lent.spells_integers)
     fields.update(ids=found["id"], table=_table_like(edges, found))
     return TableResult(**fields)
+
+
+def _with_index(given: Any, holds_ids: bool, least_columns: int = 1) -> Any:
+    """pandas keeps ids in an index. That counts if it has a title, or if the columns are too few without it."""
+    if hasattr(given, "iloc") and given.ndim == 1:
+        given, least_columns = given.to_frame("value"), 2
+    if library_of(given) != "pandas":
+        return given
+    has_titles = all(title is not None and title not in given.columns for title in given.index.names)
+    if not holds_ids:
+        levels = {str(title): given.index.get_level_values(title) for title in given.index.names if has_titles}
+        return given.assign(**levels) if levels else given
+    if "id" in given.columns or not (has_titles or len(given.columns) < least_columns):
+        return given
+    return given.reset_index() if has_titles else given.rename_axis("id").reset_index()
 
 
 def _places_in(table: Any, names: Columns) -> list[str | int] | None:

@@ -31,7 +31,8 @@ public sealed class SplitAndRunCommandTests : IDisposable
         _folder.Write("input", Shapes.Grid(3, 2).ToMetis());
         _folder.Write("blocks", "0\n0\n1\n0\n1\n1\n");
         Shapes.Grid(3, 2).AssertSame(Reassemble(sample, _folder.ReadBlocks("blocks"), out _));
-        _folder.Run($"terapart split input blocks pieces && diff -r pieces '{sample}'").Succeeded();
+        var difference = _folder.Run($"terapart split input blocks pieces -q && diff -r pieces '{sample}' | grep '^[<>O]'");
+        Assert.Equal("<   \"firstId\": 1,\n", difference.Output);
     }
 
     [Fact]

@@ -40,13 +40,14 @@ public sealed class TableCommandTests : IDisposable
 
     [Theory]
     [InlineData("terapart a.csv a.csv -k 2", "a.csv is listed twice")]
-    [InlineData("terapart -k 2 a.csv; terapart a.csv a.csv.part.2 -k 2", "a.csv.part.2 is not of the kind")]
+    [InlineData("terapart -k 2 a.csv; terapart a.csv a.csv.part.2 -k 2 -o blocks", "a.csv.part.2 is not of the kind")]
     [InlineData("terapart a.csv other.csv -k 2", "other.csv", "heading")]
     [InlineData("terapart a.csv b.csv -k 2 -o b.csv", "b.csv")]
     [InlineData("terapart a.csv b.csv -k 2", "b.csv", "line 3", "--skip-missing")]
     [InlineData("terapart a.csv -k 2 --nodes twice.csv", "twice.csv", "'y' is listed twice")]
     [InlineData("terapart a.csv -k 2 --nodes few.csv", "few.csv", "'z'", "no weight")]
     [InlineData("terapart a.csv -k 2 --nodes bad.csv --node-columns id,load", "bad.csv", "line 3", "'-1'")]
+    [InlineData("terapart a.csv -k 2 --nodes tags.csv", "tags.csv, line 2", "a name that starts with #")]
     [InlineData("terapart a.csv -k 2 --nodes few.csv -o few.csv", "few.csv")]
     [InlineData("terapart a.csv -k 2 --node-columns id", "--nodes")]
     [InlineData("terapart a.csv -k 2 --balance-types", "--bipartite or --types")]
@@ -57,6 +58,7 @@ public sealed class TableCommandTests : IDisposable
         _folder.Write("b.csv", "src,dst\nx,z\nz,\n");
         _folder.Write("other.csv", "dst,src\nx,z\n");
         _folder.Write("twice.csv", "id\nx\ny\nz\ny\n");
+        _folder.Write("tags.csv", "id,load\n#w,5\nx,1\ny,2\nz,1\n");
         _folder.Write("few.csv", "id,load\nx,1\ny,2\n");
         _folder.Write("bad.csv", "id,load\nx,1\ny,-1\nz,1\n");
 

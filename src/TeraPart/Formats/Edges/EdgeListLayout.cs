@@ -45,9 +45,6 @@ internal sealed record EdgeListLayout(Dialect Dialect, HeadRow FirstRow)
     public static EdgeListLayout Of(RunContext run, InputFile file, TextHead head, ReadOptions options) =>
         OfOwnList(run, file, head, options) ?? new LayoutGuess(run, file, head, options).Make();
 
-    public static string CommentOrName(char mark) =>
-        $"this may be a comment or a name that starts with {mark}; put the name in quotes, or a blank after the {mark}";
-
     /// <summary>Null unless the list starts as one that we write.</summary>
     private static EdgeListLayout? OfOwnList(RunContext run, InputFile file, TextHead head, ReadOptions options)
     {

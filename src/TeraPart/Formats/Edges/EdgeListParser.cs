@@ -22,7 +22,7 @@ internal sealed class EdgeListParser(
     /// <summary>Names are numbered by this plus their line, so those of a later part come later.</summary>
     public long FirstOrder { get; init; }
 
-    public unsafe void Parse(int worker, LineBlock block)
+    public void Parse(int worker, LineBlock block)
     {
         var row = Buffer<Field>.Over(stackalloc Field[Fields.Most]);
         var batch = _batches[worker];
@@ -33,7 +33,8 @@ internal sealed class EdgeListParser(
             var (count, line) = (rows.Count, rows.Line);
             if (!rows.HasFields(file))
             {
-                RequireComment(Fields.SkipIndent(rows.Start), line);
+                if (layout.HasNames)
+                    rows.RequireNoNameInComment(file);
                 continue;
             }
             if (options.SkipsMissing && LacksAnEnd(row, count, rows.Width))
@@ -73,13 +74,6 @@ internal sealed class EdgeListParser(
             : columns[end] < row.Length ? row[columns[end]].Bytes : default;
         var (source, target) = (row[layout.Columns.Source], row[layout.Columns.Target]);
         batch.Add(KindOf(0, _sourceKind), source, KindOf(1, _targetKind), target, weight, line, FirstOrder + line);
-    }
-
-    /// <summary>Refuses a line that may as well start with a name, such as a hashtag.</summary>
-    private unsafe void RequireComment(byte* mark, long line)
-    {
-        if (layout.HasNames && mark[1] > ' ' && mark[1] != *mark)
-            throw file.ErrorAtLine(line, EdgeListLayout.CommentOrName((char)*mark));
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

@@ -73,7 +73,7 @@ internal sealed class EdgeTable(RunContext run, InputFile file, ReadOptions opti
         if (found.Length > 0)
         {
             run.Warn($"{file.Name}: '{string.Join("' and '", found)}' is taken as a vertex",
-                "if it stands for a missing end, give --skip-missing");
+                $"if it stands for a missing end, {(IdType == null ? "" : "make it a null and ")}give --skip-missing");
         }
     }
 

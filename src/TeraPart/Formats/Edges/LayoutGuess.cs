@@ -132,7 +132,7 @@ internal sealed class LayoutGuess(RunContext run, InputFile file, TextHead head,
         var above = head.Lines.Where(line => line.Number > headingLine && line.Number < firstEdge.Line);
         HeadLine[] unclear = [.. above.Where(MayBeEdge)];
         if (unclear.Length > (headingLine > 0 ? 0 : 1))
-            throw file.ErrorAtLine(unclear[0].Number, EdgeListLayout.CommentOrName(unclear[0].Initial));
+            throw file.ErrorAtLine(unclear[0].Number, RowScanner.CommentOrName(unclear[0].Initial));
         if (unclear is [var only])
             run.Warn($"{file.Name}: line {only.Number} is taken as a comment",
                 "if it is an edge, quote its first name");

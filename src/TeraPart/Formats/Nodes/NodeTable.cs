@@ -51,7 +51,10 @@ internal sealed class NodeTable : IDisposable
 
     public void AddTo(EdgeSpool spool, NameTable names, bool hasNames)
     {
-        using var batches = _run.PerWorker(() => new EdgeBatch(_run, _file, spool, names, hasNames));
+        using var batches = _run.PerWorker(() => new EdgeBatch(_run, _file, spool, names, hasNames)
+        {
+            IsOwn = _typed != null,
+        });
         using var weights = _run.PerWorker(() => new NativeList<long>(_run.Memory));
         void Add(int worker, ReadOnlySpan<Field> fields, long line)
         {
@@ -112,11 +115,8 @@ internal sealed class NodeTable : IDisposable
             column != id && column != kind && _rows.HoldsValues(column)
                 && _rows.Titles.ElementAtOrDefault(column) != "";
         int[] weights = [.. Enumerable.Range(0, _rows.Width).Where(IsWeight)];
-        if (_rows.Width > 1)
-        {
-            string balanced = weights.Length == 0 ? "no column" : string.Join(" and ", weights.Select(NameOf));
-            _run.Note($"{_file.Name}: the ids are in {NameOf(id)}, and weights in {balanced}; {Flag} chooses others");
-        }
+        string balanced = weights.Length == 0 ? "no column" : string.Join(" and ", weights.Select(NameOf));
+        _run.Note($"{_file.Name}: the ids are in {NameOf(id)}, and weights in {balanced}; {Flag} chooses others");
         return [id, .. weights];
     }
 

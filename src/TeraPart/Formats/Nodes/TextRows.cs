@@ -9,6 +9,7 @@ internal sealed class TextRows : IFieldRows
     private readonly RunContext _run;
     private readonly InputFile _file;
     private readonly Dialect _dialect;
+    private readonly HeadRow _first;
     private readonly HeadRow[] _body;
 
     /// <param name="mustHaveHeading">Its columns are asked for by their titles.</param>
@@ -30,7 +31,7 @@ internal sealed class TextRows : IFieldRows
         (Titles, _body) = hasHeading ? (all[0].Cells, all[1..]) : ([], all);
         if (_body.Length == 0)
             throw file.Error("the file lists no vertex");
-        Width = all[0].Width;
+        (_first, Width) = (all[0], all[0].Width);
     }
 
     public string[] Titles { get; }
@@ -46,14 +47,17 @@ internal sealed class TextRows : IFieldRows
 
     public void ForEach(int[] columns, FieldsBody body, Action<int> endBatch)
     {
-        using var blocks = new LineBlocks(_run, _file, _body[0].Start, _body[0].Line) { Dialect = _dialect };
+        bool startsWithNames = !HoldsValues(0);
+        using var blocks = new LineBlocks(_run, _file, _first.Start, _first.Line) { Dialect = _dialect };
         blocks.ForEach((worker, block) =>
         {
             var room = Buffer<Field>.Over(stackalloc Field[VertexLayout.MostFields]);
             Span<Field> fields = stackalloc Field[columns.Length];
             for (var rows = new RowScanner(block, _dialect, room); rows.MoveNext();)
             {
-                if (!rows.HasFields(_file) || rows.Count == 0)
+                if (startsWithNames)
+                    rows.RequireNoNameInComment(_file);
+                if (!rows.HasFields(_file) || rows.Count == 0 || rows.Line < _body[0].Line)
                     continue;
                 if (rows.Count > Width)
                 {

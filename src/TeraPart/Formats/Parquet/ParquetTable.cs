@@ -52,6 +52,16 @@ internal sealed class ParquetTable : ITypedTable
 
     public ParquetRoom Room { get; }
 
+    public string? IndexTitle
+    {
+        get
+        {
+            string? title = null;
+            Parts[0].UseFooter((_, footer) => title = footer.FindIndexTitle());
+            return title;
+        }
+    }
+
     /// <summary>Those in the files, with their types in the first part, and then the keys of folders.</summary>
     public ParquetColumn[] Columns { get; }
 

@@ -19,7 +19,7 @@ internal sealed class ParquetValues(ParquetType type)
     /// <summary>The one question that may be asked of a null.</summary>
     public bool IsMissing(ParquetCell cell) => cell.IsNull || type.Kind switch
     {
-        ParquetKind.Text => cell.Bytes.IsEmpty || Missing.IsMarker(cell.Bytes.Span),
+        ParquetKind.Text => cell.Bytes.IsEmpty,
         ParquetKind.Real => double.IsNaN(Real(cell)),
         _ => false,
     };

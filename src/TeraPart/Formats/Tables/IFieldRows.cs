@@ -21,8 +21,10 @@ internal interface IFieldRows
     void ForEach(int[] columns, FieldsBody body, Action<int> endBatch);
 
     /// <summary>The column with the usual title for the ids of vertices. Without one, the first.</summary>
-    int IdColumn => Enumerable.Range(0, Titles.Length)
-        .OrderBy(column => Titles[column].ToLowerInvariant() switch
+    int IdColumn => IdColumnAmong(Titles);
+
+    static int IdColumnAmong(string[] titles) => Enumerable.Range(0, titles.Length)
+        .OrderBy(column => titles[column].ToLowerInvariant() switch
         {
             "id" => 0,
             "node" or "vertex" or "node_id" or "vertex_id" => 1,

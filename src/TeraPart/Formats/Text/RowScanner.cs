@@ -76,6 +76,17 @@ internal unsafe struct RowScanner(LineBlock block, Dialect dialect, Buffer<Field
     public readonly bool HasFields(InputFile file) =>
         Kind == RowKind.Fields || (Kind == RowKind.Comment ? false : throw WrongQuotes(file, Line));
 
+    /// <summary>Refuses a comment that may as well start with a name, such as a hashtag.</summary>
+    public readonly void RequireNoNameInComment(InputFile file)
+    {
+        byte* mark = Kind == RowKind.Comment ? Fields.SkipIndent(Start) : null;
+        if (mark != null && mark[1] > ' ' && mark[1] != *mark)
+            throw file.ErrorAtLine(Line, CommentOrName((char)*mark));
+    }
+
+    public static string CommentOrName(char mark) =>
+        $"this may be a comment or a name that starts with {mark}; put the name in quotes, or a blank after the {mark}";
+
     public static InvalidInputException WrongQuotes(InputFile file, long line) => file.ErrorAtLine(
         line, "a quote is not closed, or text follows it; double the quotes within a field, or fetch the file again");
 

@@ -10,6 +10,9 @@ internal interface ITypedTable : IDisposable
 {
     ParquetColumn[] Columns { get; }
 
+    /// <summary>What pandas took for the index, if that is known. It need not be a column.</summary>
+    string? IndexTitle => null;
+
     /// <summary>The first rows as text, for choosing columns. A null is empty.</summary>
     /// <param name="columnsAreGiven">Then a column that cannot be read is left empty.</param>
     string[][] Sample(bool columnsAreGiven);

@@ -16,14 +16,22 @@ internal sealed class TypedRows : IFieldRows
         (_run, _file, _table) = (run, file, table);
         file.LineWord = "row";
         _sample = table.Sample(columnsAreGiven: true);
-        bool IsIndex(int place) => table.Columns[place].Name.StartsWith("__index_level_", StringComparison.Ordinal);
-        _places = [.. Enumerable.Range(0, table.Columns.Length).Where(place => !IsIndex(place))];
+        _places =
+            [.. Enumerable.Range(0, table.Columns.Length).Where(place => !IsUnnamed(table.Columns[place].Name))];
         Titles = Array.ConvertAll(_places, place => table.Columns[place].Name);
     }
 
     public string[] Titles { get; }
 
     public int Width => _places.Length;
+
+    /// <summary>Without a column id, an index that has a title holds the ids.</summary>
+    public int IdColumn => _table.IndexTitle is not { } index || IsUnnamed(index) || Titles.Contains("id")
+        ? IFieldRows.IdColumnAmong(Titles)
+        : Array.IndexOf(Titles, index) is >= 0 and var column
+            ? column
+            : throw _file.Error($"pandas has not stored its index '{Field.Show(index)}' as a column; "
+                + "write the table after reset_index()");
 
     public bool HoldsValues(int column) => ColumnAt(column).Type is { IsNumber: true } or { Kind: ParquetKind.Flag };
 
@@ -61,6 +69,8 @@ internal sealed class TypedRows : IFieldRows
         });
         Array.ForEach(spellers, speller => speller.Dispose());
     }
+
+    private static bool IsUnnamed(string title) => title.StartsWith("__index_level_", StringComparison.Ordinal);
 
     private ParquetColumn ColumnAt(int column) => _table.Columns[_places[column]];
 }

@@ -1,4 +1,5 @@
 using System.Buffers.Binary;
+using System.Text.Json;
 using TeraPart.Memory;
 using TeraPart.Runs;
 
@@ -79,6 +80,29 @@ internal sealed class ParquetFooter : IDisposable
         catch (InvalidDataException error)
         {
             throw Damaged(error);
+        }
+    }
+
+    /// <summary>
+    /// The title of the index, if pandas wrote the file and gave it one. An index that counts in steps is no column,
+    /// and stands only in the JSON that pandas adds.
+    /// </summary>
+    public string? FindIndexTitle()
+    {
+        var key = "\"index_columns\":"u8;
+        int at = _bytes.All.Span.IndexOf(key);
+        if (at < 0)
+            return null;
+        try
+        {
+            var json = new Utf8JsonReader(_bytes.All.Span[(at + key.Length)..]);
+            using var levels = JsonDocument.ParseValue(ref json);
+            var first = levels.RootElement.EnumerateArray().First();
+            return (first.ValueKind == JsonValueKind.Object ? first.GetProperty("name") : first).GetString();
+        }
+        catch (Exception error) when (error is JsonException or InvalidOperationException or KeyNotFoundException)
+        {
+            return null;
         }
     }
 

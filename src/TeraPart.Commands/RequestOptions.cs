@@ -25,7 +25,7 @@ internal sealed class RequestOptions
         "--output", "-o", "FILE", "Default GRAPH.part.K; - is standard output; FILE.vtu is a mesh for ParaView.");
 
     private readonly Option<OutputFormat?> _outputFormat = NewOption.Choice<OutputFormat>(
-        "--output-format", null, "Default: parquet, npy or vtu for those suffixes, and otherwise text.");
+        "--output-format", null, "Default: parquet, npy, vtu or msh for those suffixes, and otherwise text.");
 
     private readonly Option<bool> _noOutput = NewOption.Flag("--no-output", null, "Write no partition file.");
 

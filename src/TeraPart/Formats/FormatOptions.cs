@@ -53,7 +53,8 @@ internal static class FormatOptions
             { MeshGraph: not null } when format is not (GraphFormat.Mesh or Gmsh) => "--mesh-graph",
             { CommonNodes: not null } when format is not (GraphFormat.Mesh or Gmsh) => "--common",
             { WeightScale: not null } when !HasValues(format) => "--weight-scale",
-            { EdgeWeights: true } when format is WebGraph or Adjlist or GraphFormat.Mesh or Gmsh => "--edge-weights",
+            { EdgeWeights: true } when format is WebGraph or Adjlist or GraphFormat.Mesh or Gmsh or Foam =>
+                "--edge-weights",
             _ => null,
         };
         if (useless != null)

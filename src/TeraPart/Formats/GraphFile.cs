@@ -30,9 +30,13 @@ internal static class GraphFile
     private static LoadedGraph LoadUnpacked(RunContext run, InputFile file, ReadOptions options)
     {
         run.Memory.Forecast = live => run.Memory.Overhead + Forecast(live, run.Team.LoopProgress);
-        if (file.IsFolder && options.Format is not (null or GraphFormat.Parquet or GraphFormat.Edges))
+        if (options.Format == null && FoamCase.MeshFolderOf(file) != null)
+            options = options with { Format = GraphFormat.Foam };
+        bool mayBeFolder = options.Format is null or GraphFormat.Parquet or GraphFormat.Edges or GraphFormat.Foam;
+        if (file.IsFolder && !mayBeFolder)
             throw file.Error("cannot be read: it is a folder");
-        var folder = file.IsFolder || options.MoreFiles != null ? new TableFolder(run, file, options.MoreFiles) : null;
+        bool isInParts = (file.IsFolder && options.Format != GraphFormat.Foam) || options.MoreFiles != null;
+        var folder = isInParts ? new TableFolder(run, file, options.MoreFiles) : null;
         if (folder != null && (options.Format ?? folder.Format) != folder.Format)
             throw file.Error($"it is a folder whose parts have the format {NameOf(folder.Format)}; leave out -f");
         if (file.Table != null && (options.Format != null || folder != null))
@@ -47,6 +51,7 @@ internal static class GraphFile
             GraphFormat.WebGraph => WebGraphReader.Read(run, file, options),
             GraphFormat.Gmsh => GmshReader.Read(
                 run, file, options with { KeepsMesh = options.KeepsMesh || options.KeepsCoordinates }),
+            GraphFormat.Foam => FoamReader.Read(run, file),
             GraphFormat.Npy => NpyEdgeReader.Read(run, file, options),
             GraphFormat.Npz => NpzReader.Read(run, file, options),
             GraphFormat.Parquet => TypedEdgeReader.Read(run, file, folder, options),

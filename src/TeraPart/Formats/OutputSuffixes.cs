@@ -1,7 +1,7 @@
 namespace TeraPart.Formats;
 
 /// <summary>The forms in which blocks are written.</summary>
-internal enum OutputFormat { Text, Csv, Parquet, Npy, Vtu }
+internal enum OutputFormat { Text, Csv, Parquet, Npy, Vtu, Msh, Foam }
 
 /// <summary>A file's suffix is a promise to other programs, so it never gets another format's bytes.</summary>
 internal static class OutputSuffixes
@@ -22,6 +22,7 @@ internal static class OutputSuffixes
         ".npy" => OutputFormat.Npy,
         ".parquet" or ".parq" or ".pq" => OutputFormat.Parquet,
         ".vtu" => OutputFormat.Vtu,
+        ".msh" => OutputFormat.Msh,
         _ => OutputFormat.Text,
     };
 

@@ -27,6 +27,8 @@ internal sealed class PartitionFile(RunContext run, VertexIds? ids, OutputFormat
     {
         if (format == OutputFormat.Npy && ids is { AreConsecutive: false })
             throw NpyWriter.Unsuited(output, ids.AreNames ? null : ids.NumberOf(ids.Count - 1));
+        if (format == OutputFormat.Foam && ids != null && (!ids.AreConsecutive || ids.NumberOf(0) != 0))
+            throw new InvalidInputException($"{output.Name}: OpenFOAM's cells count from 0, and these ids do not");
     }
 
     public void Write(NativeArray<uint> blocks, OutputFile output)
@@ -49,6 +51,8 @@ internal sealed class PartitionFile(RunContext run, VertexIds? ids, OutputFormat
         Begin(blocks.Length, output);
         OrderedWriter.Write(run, output, blocks.Length, LinesPerPiece, (_, begin, end, bytes) =>
             Add(bytes, (uint)begin, blocks.Slice(begin, end - begin), position: begin));
+        if (format == OutputFormat.Foam)
+            output.Write(Encoding.ASCII.GetBytes(FoamLabels.Trailer));
     }
 
     /// <summary>Starts a file that is written in pieces.</summary>
@@ -56,6 +60,8 @@ internal sealed class PartitionFile(RunContext run, VertexIds? ids, OutputFormat
     {
         if (format == OutputFormat.Npy)
             NpyWriter.WriteHeader(output, vertices);
+        if (format == OutputFormat.Foam)
+            output.Write(FoamLabels.HeadingFor(vertices));
         if (format == OutputFormat.Csv)
             output.Write(Encoding.ASCII.GetBytes($"id,{Title}" + (ids is { HaveKinds: true } ? ",type\n" : "\n")));
     }
@@ -68,7 +74,7 @@ internal sealed class PartitionFile(RunContext run, VertexIds? ids, OutputFormat
             bytes.AddRange(NpyWriter.Elements(blocks));
             return;
         }
-        if (format == OutputFormat.Text && ids == null)
+        if (format == OutputFormat.Foam || (format == OutputFormat.Text && ids == null))
         {
             long start = bytes.Count;
             var room = bytes.Resize(start + (long)blocks.Length * LongestLine).From(start);

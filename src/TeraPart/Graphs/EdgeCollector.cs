@@ -43,12 +43,12 @@ internal sealed class EdgeCollector(RunContext run, bool hasEdgeWeights, bool su
     public void Add(int worker, uint first, uint second, long weight = 1) =>
         Add(_pending[worker], first, second, weight);
 
-    /// <summary>The weights may be empty if the graph has none.</summary>
+    /// <summary>Without weights, each edge weighs 1.</summary>
     public void Add(int worker, Buffer<uint> firsts, Buffer<uint> seconds, Buffer<long> weights)
     {
         var pending = _pending[worker];
         for (long i = 0; i < firsts.Length; i++)
-            Add(pending, firsts[i], seconds[i], hasEdgeWeights ? weights[i] : 1);
+            Add(pending, firsts[i], seconds[i], hasEdgeWeights && !weights.IsEmpty ? weights[i] : 1);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

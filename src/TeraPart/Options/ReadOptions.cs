@@ -44,6 +44,9 @@ public enum GraphFormat
 
     /// <summary>A Parquet table of edges, in one file or a folder of parts.</summary>
     Parquet,
+
+    /// <summary>The cells of an OpenFOAM case, or of its polyMesh folder.</summary>
+    Foam,
 }
 
 /// <summary>The graphs of a mesh.</summary>
@@ -127,7 +130,12 @@ public sealed record ReadOptions
     /// <summary>Keeps a mesh beside its graph, so that it can be written again.</summary>
     internal bool KeepsMesh { get; init; }
 
-    /// <summary>The same only for a mesh that has coordinates, so that it can be drawn.</summary>
+    /// <summary>With such a mesh, also keeps its tags, its groups and the elements that get no block.</summary>
+    internal bool KeepsLabels { get; init; }
+
+    /// <summary>
+    /// As <see cref="KeepsMesh"/>, but only for a mesh that has coordinates, so that it can be drawn.
+    /// </summary>
     internal bool KeepsCoordinates { get; init; }
 
     /// <summary>Takes the self loops and repeats of a METIS graph, as gpmetis does.</summary>

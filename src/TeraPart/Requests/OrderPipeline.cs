@@ -106,7 +106,7 @@ internal static class OrderPipeline
         Compatibility.Check(request.Source, run);
         var outputs = new Outputs { Path = request.Path, AskedFormat = request.Format };
         outputs.Validate();
-        if (outputs.WritesMesh)
+        if (outputs.WritesMesh || outputs.Format == OutputFormat.Foam)
             throw new InvalidInputException($"{request.Path}: an order is written as a table or an array, not a mesh");
         OutputSuffixes.RequireText(request.TreePath, "");
         return outputs.Format;

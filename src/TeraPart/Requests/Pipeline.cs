@@ -38,7 +38,7 @@ internal sealed class Pipeline
         var (source, outputs) = (request.Source, request.Outputs);
         _inputs = new Inputs(workspace, source, request.Weights, request.Start, request.Pins, request.From);
         if (outputs.WritesMesh)
-            VtuWriter.RequireCoordinates(_inputs.GraphFile!, source.Reading.Format);
+            GmshReader.RequireForWriting(_inputs.GraphFile!, source.Reading.Format);
 
         OutputFile? Open(string? path) => request.Ranks?.Rank > 0 ? null : workspace.OpenOptionalOutput(path);
         _output = Open(outputs.Path);
@@ -137,6 +137,7 @@ internal sealed class Pipeline
         var whole = _inputs.Load(reading with
         {
             KeepsMesh = keepsMesh,
+            KeepsLabels = _request.Outputs.WritesMesh,
             KeepsCoordinates = _report != null,
 
             // The other algorithms and the report go by the order of the vertices.
@@ -212,8 +213,10 @@ internal sealed class Pipeline
 
     private void Write(Graph graph, PartitionResult result)
     {
-        if (_output != null && _request.Outputs.WritesMesh)
-            new VtuWriter(Run, _output).Write(graph.Mesh!, MeshGraph, result.Blocks);
+        if (_output != null && _request.Outputs.Format == OutputFormat.Vtu)
+            new VtuWriter(Run, _output).Write(graph, MeshGraph, result.Blocks);
+        else if (_output != null && _request.Outputs.Format == OutputFormat.Msh)
+            new MshWriter(Run, _output, graph.Mesh!).Write(MeshGraph, result.Blocks);
         else if (_output != null)
             FileFor(graph.Ids).Write(result.Blocks, _output);
         _report?.Write(Run, graph, result.Blocks, _request.Limits, result.Quality);

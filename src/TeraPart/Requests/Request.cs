@@ -113,7 +113,7 @@ internal sealed record Outputs
 
     public OutputFormat Format => AskedFormat ?? OutputSuffixes.FormatOf(Path);
 
-    public bool WritesMesh => Format == OutputFormat.Vtu;
+    public bool WritesMesh => Format is OutputFormat.Vtu or OutputFormat.Msh;
 
     public void Validate()
     {

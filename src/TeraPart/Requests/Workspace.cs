@@ -53,6 +53,7 @@ internal class Workspace(RunContext run) : IDisposable
         foreach (string more in reading.MoreFiles ?? [])
             OpenTable(more).Dispose();
         _takenPaths.Add(WebGraphProperties.PathFor(file));
+        _takenPaths.AddRange(FoamCase.FilesOf(file));
         return file;
     }
 

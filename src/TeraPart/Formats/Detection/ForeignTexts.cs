@@ -88,7 +88,7 @@ internal sealed class ForeignTexts(TextHead head, string suffix)
         _ when _rows is ["-1", var dataSet, ..] && CellKinds.IsWhole(dataSet) => new("an I-DEAS mesh", ByGmsh),
         _ when AnyLineStarts("variables =", "variables=") => new("a Tecplot file", ExportMesh),
         _ when Starts(First, "(0 \"", "(1 \"", "(2 2)", "(2 3)", "(4 (") => new("a Fluent mesh", ExportMesh),
-        _ when AnyLineStarts("foamfile") => new("an OpenFOAM file", ExportMesh),
+        _ when AnyLineStarts("foamfile") => new("an OpenFOAM file alone", "name the folder of its case"),
         _ when Starts(First, "mfem mesh", "mfem nc mesh") => new("an MFEM mesh", ExportMesh),
         _ => null,
     };

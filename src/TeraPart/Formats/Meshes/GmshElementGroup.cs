@@ -8,6 +8,9 @@ namespace TeraPart.Formats;
 /// <param name="Left">In binary 2.2, the elements before the next group's heading.</param>
 internal record struct GmshElementGroup(GmshType Type, long Labels, long Left)
 {
+    /// <summary>In 4.1, that of all in the group.</summary>
+    public int Entity { get; init; }
+
     public static GmshType ReadType(GmshCursor cursor)
     {
         long number = cursor.Integer();
@@ -15,8 +18,8 @@ internal record struct GmshElementGroup(GmshType Type, long Labels, long Left)
         return type.Nodes > 0 ? type : throw Unknown(cursor, number);
     }
 
-    /// <summary>Reads the next element up to its labels.</summary>
-    public void BeginElement(GmshCursor cursor, GmshHeader header)
+    /// <summary>Reads the next element up to its labels, and returns its tag.</summary>
+    public long BeginElement(GmshCursor cursor, GmshHeader header)
     {
         while (header is { IsLegacy: true, IsBinary: true } && Left == 0)
         {
@@ -24,11 +27,11 @@ internal record struct GmshElementGroup(GmshType Type, long Labels, long Left)
             this = new GmshElementGroup(ReadType(cursor), Left: cursor.Size(), Labels: cursor.Size());
         }
         cursor.BeginRecord();
-        // The element's own tag.
-        cursor.Size();
+        long tag = cursor.Size();
         if (header is { IsLegacy: true, IsBinary: false })
             this = new GmshElementGroup(ReadType(cursor), Labels: cursor.Size(), Left: 1);
         Left--;
+        return tag;
     }
 
     private static InvalidInputException Unknown(GmshCursor cursor, long number) => cursor.Error(

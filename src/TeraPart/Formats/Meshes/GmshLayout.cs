@@ -21,6 +21,7 @@ internal record struct GmshElementPiece(
 internal sealed class GmshLayout(RunContext run, GmshHeader header, GmshCursor cursor) : IDisposable
 {
     private const int PointBytes = ElementShapes.MostDimensions * sizeof(double);
+    private const int MostSections = 64;
 
     /// <summary>A record has some tens of bytes, so a piece takes several reads.</summary>
     private readonly int _pieceRecords = run.Thresholds.ReadBytes / 8;
@@ -36,10 +37,8 @@ internal sealed class GmshLayout(RunContext run, GmshHeader header, GmshCursor c
 
     public long ElementCount => Sizes.Sum(size => size.Elements);
 
-    public bool IsPartitioned { get; private set; }
-
-    /// <summary>Where the content of $Periodic starts, if there is any.</summary>
-    public long? PeriodicStart { get; private set; }
+    /// <summary>Where the content of each other section starts, by its name.</summary>
+    public Dictionary<string, long> OtherStarts { get; } = [];
 
     private ref GmshElementPiece LastElementPiece => ref ElementPieces[ElementPieces.Count - 1];
 
@@ -71,7 +70,6 @@ internal sealed class GmshLayout(RunContext run, GmshHeader header, GmshCursor c
 
     private void ScanSection(string name)
     {
-        IsPartitioned |= name == "PartitionedEntities";
         switch (name, header.IsLegacy)
         {
             case ("Nodes" or "ParametricNodes", true):
@@ -87,7 +85,8 @@ internal sealed class GmshLayout(RunContext run, GmshHeader header, GmshCursor c
                 ScanBlocks("element", ScanElementBlock);
                 break;
             default:
-                PeriodicStart = name == "Periodic" ? cursor.Position : PeriodicStart;
+                if (OtherStarts.Count < MostSections || name is "Periodic" or "PartitionedEntities")
+                    OtherStarts[name] = cursor.Position;
                 cursor.SkipSection(name);
                 return;
         }
@@ -152,7 +151,7 @@ internal sealed class GmshLayout(RunContext run, GmshHeader header, GmshCursor c
 
     private long ScanNodeBlock()
     {
-        long dimension = BeginBlock();
+        long dimension = BeginBlock().Dimension;
         long isParametric = cursor.Integer();
         long nodes = cursor.Size();
         cursor.EndRecord();
@@ -176,26 +175,24 @@ internal sealed class GmshLayout(RunContext run, GmshHeader header, GmshCursor c
 
     private long ScanElementBlock()
     {
-        BeginBlock();
+        int entity = BeginBlock().Entity;
         var type = GmshElementGroup.ReadType(cursor);
         long elements = cursor.Size();
         cursor.EndRecord();
         foreach (int count in PiecesOf(elements))
         {
-            BeginElementPiece(cursor.Position, new GmshElementGroup(type, Labels: 0, count), type.Shape.Dimension());
+            var group = new GmshElementGroup(type, Labels: 0, count) { Entity = entity };
+            BeginElementPiece(cursor.Position, group, type.Shape.Dimension());
             AddElements(count, type);
             cursor.SkipRecords(count, header.SizeBytes * (1L + type.Nodes));
         }
         return elements;
     }
 
-    /// <summary>Returns the dimension of the block's entity, and passes its tag.</summary>
-    private long BeginBlock()
+    private (long Dimension, int Entity) BeginBlock()
     {
         cursor.BeginRecord();
-        long dimension = cursor.Integer();
-        cursor.Integer();
-        return dimension;
+        return (cursor.Integer(), (int)cursor.Integer());
     }
 
     private IEnumerable<int> PiecesOf(long records)

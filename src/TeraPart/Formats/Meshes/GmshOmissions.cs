@@ -45,6 +45,9 @@ internal sealed class GmshOmissions(RunContext run, GmshLayout layout, MeshLoade
         return kept;
     }
 
+    /// <summary>Once the mesh is settled: whether the element at that place in the file was left out.</summary>
+    public bool Has(long place) => _repeats.Contains(place) || _boundary.Contains(place) || _loose.Contains(place);
+
     public void Dispose()
     {
         _repeats.Dispose();

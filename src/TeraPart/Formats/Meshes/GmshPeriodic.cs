@@ -16,6 +16,9 @@ internal sealed class GmshPeriodic(RunContext run, InputFile file, GmshHeader he
 
     private readonly Dictionary<ulong, int> _periods = [];
 
+    /// <summary>Gets the section as version 2 has it.</summary>
+    public NativeList<byte>? Echo { get; init; }
+
     /// <summary>Leaves the copies sorted by their period.</summary>
     public void Read(long start, NativeList<NodeCopy> copies)
     {
@@ -23,15 +26,19 @@ internal sealed class GmshPeriodic(RunContext run, InputFile file, GmshHeader he
         using var cursor =
             new GmshCursor(run, file, header with { IsBinary = header is { IsBinary: true, IsLegacy: false } });
         cursor.Position = start;
+        Echo?.AddRange("$Periodic\n"u8);
         for (long links = ReadCount(cursor); links > 0; links--)
         {
             // The dimension and the two entities.
-            cursor.SkipRecords(1, 3 * sizeof(int));
+            cursor.BeginRecord();
+            foreach (char separator in "  \n")
+                Echoed(cursor.Integer(), separator);
             int period = PeriodOf(ReadTransform(cursor) ?? (ulong)cursor.Position);
             for (long pairs = ReadCount(cursor); pairs > 0; pairs--)
             {
                 cursor.BeginRecord();
-                var copy = new NodeCopy(period, tags.NodeOf(cursor.Size()), tags.NodeOf(cursor.Size()));
+                var (node, master) = (Echoed(cursor.Size(), ' '), Echoed(cursor.Size(), '\n'));
+                var copy = new NodeCopy(period, tags.NodeOf(node), tags.NodeOf(master));
                 cursor.EndRecord();
                 // Gmsh also lists entities that it has not saved.
                 if (copy.Node != Graph.None && copy.Master != Graph.None)
@@ -40,13 +47,20 @@ internal sealed class GmshPeriodic(RunContext run, InputFile file, GmshHeader he
         }
         if (cursor.NextLine() != "$EndPeriodic")
             throw cursor.Error("$EndPeriodic should stand here, after all that the section declares");
+        Echo?.AddRange("$EndPeriodic\n"u8);
         copies.AsSpan().Sort((one, other) => one.Period.CompareTo(other.Period));
     }
 
-    private static long ReadCount(GmshCursor cursor)
+    private long Echoed(long number, char separator)
+    {
+        Echo?.AddReal(number, separator);
+        return number;
+    }
+
+    private long ReadCount(GmshCursor cursor)
     {
         cursor.BeginRecord();
-        long count = cursor.Size();
+        long count = Echoed(cursor.Size(), '\n');
         cursor.EndRecord();
         return count;
     }
@@ -61,8 +75,14 @@ internal sealed class GmshPeriodic(RunContext run, InputFile file, GmshHeader he
         if (header.IsLegacy && entries == 0)
             cursor.Position = start;
         ulong? hash = null;
+        var echo = entries == MatrixEntries ? Echo : null;
+        echo?.AddRange("Affine "u8);
         for (; entries > 0; entries--)
-            hash = Rng.Hash(hash ?? 0, BitConverter.DoubleToUInt64Bits(Math.Round(cursor.Real(), Places) + 0.0));
+        {
+            double entry = cursor.Real();
+            echo?.AddReal(entry, entries > 1 ? ' ' : '\n');
+            hash = Rng.Hash(hash ?? 0, BitConverter.DoubleToUInt64Bits(Math.Round(entry, Places) + 0.0));
+        }
         return hash;
     }
 

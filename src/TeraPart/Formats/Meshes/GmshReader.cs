@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+using System.Text;
 using TeraPart.Collections;
 using TeraPart.Graphs;
 using TeraPart.Memory;
@@ -13,6 +15,10 @@ namespace TeraPart.Formats;
 internal sealed class GmshReader : IDisposable
 {
     private const int Axes = ElementShapes.MostDimensions;
+
+    /// <summary>A mesh that is written again has what these hold, or needs it no more.</summary>
+    private static readonly string[] KeptSections =
+        ["MeshFormat", "Comments", "PhysicalNames", "Entities", "PartitionedEntities", "GhostElements", "Periodic"];
 
     private readonly RunContext _run;
     private readonly InputFile _file;
@@ -31,6 +37,16 @@ internal sealed class GmshReader : IDisposable
     }
 
     public static bool IsAt(InputFile file) => GmshHeader.IsAt(file);
+
+    /// <summary>Refuses, before it is read, an input that cannot be written as a mesh.</summary>
+    public static void RequireForWriting(InputFile file, GraphFormat? format)
+    {
+        file.Unpack();
+        if (format == GraphFormat.Gmsh || (format == null && IsAt(file)))
+            return;
+        throw file.Error("a .vtu or .msh file shows a mesh at its coordinates, and only a Gmsh mesh has those; "
+            + "give -o another suffix to get one block on each line");
+    }
 
     public static LoadedGraph Read(RunContext run, InputFile file, ReadOptions options)
     {
@@ -60,24 +76,65 @@ internal sealed class GmshReader : IDisposable
         var size = new MeshSize(_layout.ElementCount, _layout.Sizes.Sum(each => each.Items), _layout.NodeCount);
         long nodeBytes = NodeTags.MostBytesPerNode + (options.KeepsMesh ? Axes * sizeof(double) : 0);
         long mergeBytes = _header.IsLegacy ? RepeatedElements.BytesFor(size.Elements) : 0;
-        _loader.RequireRoom(size, weightColumns: 0, size.Nodes * nodeBytes + 2 * size.Elements + mergeBytes);
+        long labelBytes = !options.KeepsLabels
+            ? 0
+            : size.Elements * (Unsafe.SizeOf<ElementLabel>() + sizeof(uint)) + size.Nodes * sizeof(long);
+        long readerBytes = size.Nodes * nodeBytes + 2 * size.Elements + mergeBytes + labelBytes;
+        _loader.RequireRoom(size, weightColumns: 0, readerBytes);
 
         var coordinates = options.KeepsMesh ? _run.NewShared<double>(Axes * size.Nodes) : null;
-        using var tags = ReadNodes(coordinates);
+        var nodeTags = ReadNodes(coordinates);
+        using var tags = new NodeTags(_run, _file, nodeTags);
+        if (!options.KeepsLabels)
+            nodeTags.Dispose();
         if (_loader.IsNodal && !tags.CountFromOne)
             _loader.Note("the nodes' tags do not count up from 1; the vertices are the nodes in the file's order");
-        if (_layout.PeriodicStart is { } start)
-            new GmshPeriodic(_run, _file, _header, tags).Read(start, copies);
-        if (_layout.IsPartitioned)
+        var periods = options.KeepsLabels ? new NativeList<byte>(_run.Memory) : null;
+        if (_layout.OtherStarts.TryGetValue("Periodic", out long start))
+            new GmshPeriodic(_run, _file, _header, tags) { Echo = periods }.Read(start, copies);
+        if (_layout.OtherStarts.ContainsKey("PartitionedEntities"))
             _loader.Note("the file's own partition is ignored, and any ghost elements in it count like the others");
 
         using var omissions = new GmshOmissions(_run, _layout, _loader);
         int least = options.AllElements ? 1 : dimension;
         var mesh = ReadElements(tags, least, dimension, out var repeats) with { Coordinates = coordinates };
-        using var lower = ReadElements(tags, 0, least - 1, out var lowerRepeats);
+        using (var lower = ReadElements(tags, 0, least - 1, out var lowerRepeats))
         using (lowerRepeats)
         using (repeats)
-            return omissions.Settle(mesh, least, repeats, lower);
+            mesh = omissions.Settle(mesh, least, repeats, lower);
+        return periods == null ? mesh : mesh with { Labels = ReadLabels(tags, nodeTags, omissions, periods) };
+    }
+
+    /// <summary>Reads all elements once more, since few runs need this.</summary>
+    private MeshLabels ReadLabels(
+        NodeTags tags, NativeArray<long> nodeTags, GmshOmissions omissions, NativeList<byte> periods)
+    {
+        var labels = _run.NewShared<ElementLabel>(_layout.ElementCount);
+        var all = ReadElements(tags, 0, Axes, out var repeats, labels);
+        repeats.Dispose();
+        var omitted = new RankedSet(_run.Memory, all.ElementCount);
+        using var kept = new RankedSet(_run.Memory, all.ElementCount);
+        _run.Team.ForEach(all.ElementCount, place => (omissions.Has(place) ? omitted : kept).Add(place));
+        omitted.Rank(_run.Team);
+        return new MeshLabels(labels, omitted, all.Without(_run, kept), nodeTags)
+        {
+            Entities = _header.IsLegacy ? [] : GmshEntities.Read(_run, _cursors[0], _layout),
+            Names = CopyOfText("PhysicalNames"),
+            Periods = periods,
+            OtherSections = [.. _layout.OtherStarts.Keys.Except(KeptSections).Select(name => Field.Show(name))],
+        };
+    }
+
+    private NativeList<byte> CopyOfText(string section)
+    {
+        var text = new NativeList<byte>(_run.Memory);
+        if (!_layout.OtherStarts.TryGetValue(section, out long start))
+            return text;
+        _cursors[0].Position = start;
+        string? After(string line) => line == $"$End{section}" ? null : _cursors[0].NextLine();
+        for (string? line = $"${section}"; line != null; line = After(line))
+            text.AddRange(Encoding.Latin1.GetBytes($"{line}\n"));
+        return text;
     }
 
     /// <summary>A file may have very many small pieces, and those go to a worker in stretches.</summary>
@@ -93,9 +150,10 @@ internal sealed class GmshReader : IDisposable
         });
     }
 
-    private NodeTags ReadNodes(NativeArray<double>? coordinates)
+    /// <summary>Returns their tags.</summary>
+    private NativeArray<long> ReadNodes(NativeArray<double>? coordinates)
     {
-        using var tags = _run.NewShared<long>(_layout.NodeCount);
+        var tags = _run.NewShared<long>(_layout.NodeCount);
         ForEach(_layout.NodePieces, (cursor, piece, _) =>
         {
             cursor.Position = piece.Start;
@@ -117,7 +175,7 @@ internal sealed class GmshReader : IDisposable
                 cursor.EndRecord();
             }
         });
-        return new NodeTags(_run, _file, tags);
+        return tags;
     }
 
     /// <summary>Even where they are not kept, coordinates are read, since damage there may hide more.</summary>
@@ -134,7 +192,9 @@ internal sealed class GmshReader : IDisposable
     }
 
     /// <summary>Those of the dimensions from <paramref name="least"/> to <paramref name="most"/>.</summary>
-    private Mesh ReadElements(NodeTags tags, int least, int most, out RankedSet repeats)
+    /// <param name="inFull">Gets the labels of each. Repeats are then not looked for.</param>
+    private Mesh ReadElements(
+        NodeTags tags, int least, int most, out RankedSet repeats, NativeArray<ElementLabel>? inFull = null)
     {
         var pieces = _layout.ElementPieces;
         bool IsWanted(GmshElementPiece piece) => piece.Dimension >= least && piece.Dimension <= most;
@@ -151,11 +211,11 @@ internal sealed class GmshReader : IDisposable
             Shapes = _run.NewShared<ElementShape>(size.Elements),
             Dimension = most,
         };
-        using var labels = _header.IsLegacy ? _run.NewShared<GmshLabels>(size.Elements) : null;
+        using var labels = _header.IsLegacy && inFull == null ? _run.NewShared<GmshLabels>(size.Elements) : null;
         ForEach(pieces, (cursor, piece, index) =>
         {
             if (IsWanted(piece))
-                ReadPiece(cursor, piece, before[index], tags, mesh, labels);
+                ReadPiece(cursor, piece, before[index], tags, mesh, labels, inFull);
         });
         repeats =
             labels == null ? new RankedSet(_run.Memory, size.Elements) : RepeatedElements.Find(_run, mesh, labels);
@@ -164,16 +224,18 @@ internal sealed class GmshReader : IDisposable
 
     private void ReadPiece(
         GmshCursor cursor, GmshElementPiece piece, MeshSize before, NodeTags tags, Mesh mesh,
-        NativeArray<GmshLabels>? labels)
+        NativeArray<GmshLabels>? labels, NativeArray<ElementLabel>? inFull)
     {
         cursor.Position = piece.Start;
         var group = piece.Group;
         long item = before.Items;
         for (long element = before.Elements; element < before.Elements + piece.Count; element++)
         {
-            group.BeginElement(cursor, _header);
-            int Label(int place) => place < group.Labels ? (int)cursor.Integer() : 0;
-            labels?[element] = new GmshLabels(Label(0), Label(1));
+            long ownTag = group.BeginElement(cursor, _header);
+            int physical = group.Labels > 0 ? (int)cursor.Integer() : 0;
+            int entity = group.Labels > 1 ? (int)cursor.Integer() : group.Entity;
+            labels?[element] = new GmshLabels(physical, entity);
+            inFull?[element] = new ElementLabel(ownTag, entity, physical, group.Type.Number, (byte)piece.Dimension);
             for (long partition = 2; partition < group.Labels; partition++)
                 cursor.Integer();
             if (item + group.Type.Nodes > before.Items + piece.Items)

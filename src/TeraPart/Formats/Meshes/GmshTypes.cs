@@ -3,7 +3,7 @@ using TeraPart.Graphs;
 namespace TeraPart.Formats;
 
 /// <summary>A kind of element. An unknown one has no nodes.</summary>
-internal readonly record struct GmshType(ElementShape Shape, int Nodes);
+internal readonly record struct GmshType(ElementShape Shape, int Nodes, byte Number = 0);
 
 /// <summary>What the numbers of Gmsh's element types stand for.</summary>
 internal static class GmshTypes
@@ -41,6 +41,6 @@ internal static class GmshTypes
             [6, 13, 90, 91, 106, 107, 108, 109, 110], [6, 18, 111, 112, 113, 114, 115, 116, 117]);
         Add(ElementShape.Hexahedron, 12, side => side * side * side,
             [5, 12, 92, 93, 94, 95, 96, 97, 98], [5, 17, 99, 100, 101, 102, 103, 104, 105]);
-        return types;
+        return [.. types.Select((type, number) => type with { Number = (byte)number })];
     }
 }

@@ -5,29 +5,23 @@ using System.Text;
 using TeraPart.Graphs;
 using TeraPart.Memory;
 using TeraPart.Runs;
+using TeraPart.Threading;
 
 namespace TeraPart.Formats;
 
-/// <summary>Writes a mesh with its blocks as VTK's XML unstructured grid, with the arrays in base 64.</summary>
+/// <summary>
+/// Writes a mesh with its blocks, weights and groups as VTK's XML unstructured grid, with the arrays in base 64.
+/// </summary>
 internal sealed class VtuWriter(RunContext run, OutputFile output)
 {
     /// <summary>A multiple of 3, so that the pieces of an array join without padding.</summary>
     private const int ValuesPerPiece = 3 << 12;
 
-    /// <summary>Refuses, before it is read, an input that has no coordinates to write.</summary>
-    public static void RequireCoordinates(InputFile file, GraphFormat? format)
-    {
-        file.Unpack();
-        if (format == GraphFormat.Gmsh || (format == null && GmshReader.IsAt(file)))
-            return;
-        throw file.Error("a .vtu file shows a mesh at its coordinates, and only a Gmsh mesh has those; "
-            + "give -o another suffix to get one block on each line");
-    }
-
     /// <param name="blocks">Of the vertices of that graph of the mesh.</param>
-    public void Write(Mesh mesh, MeshGraph kind, NativeArray<uint> blocks)
+    public void Write(Graph graph, MeshGraph kind, NativeArray<uint> blocks)
     {
         run.Clock.Enter(Phase.Writing);
+        var mesh = graph.Mesh!;
         var coordinates = mesh.Coordinates!;
         string byteOrder = BitConverter.IsLittleEndian ? "LittleEndian" : "BigEndian";
         Line("""<?xml version="1.0"?>""");
@@ -38,11 +32,37 @@ internal sealed class VtuWriter(RunContext run, OutputFile output)
         string data = kind == MeshGraph.Nodal ? "PointData" : "CellData";
         Line($"""<{data} Scalars="block">""");
         WriteArray("""type="Int32" Name="block" """, blocks.Length, vertex => (int)blocks[vertex]);
-        Line($"</{data}>\n<Points>");
+        WriteWeights(graph);
+        if (kind == MeshGraph.Nodal)
+            Line("</PointData>\n<CellData>");
+        WriteGroups(mesh);
+        Line("</CellData>\n<Points>");
         WriteArray("""type="Float64" NumberOfComponents="3" """, coordinates.Length, index => coordinates[index]);
         Line("</Points>\n<Cells>");
         WriteCells(mesh);
         Line("</Cells>\n</Piece>\n</UnstructuredGrid>\n</VTKFile>");
+    }
+
+    private void WriteWeights(Graph graph)
+    {
+        for (int column = 0; column < graph.ConstraintCount; column++)
+        {
+            var weights = graph.WeightsOf(column);
+            string name = column == 0 ? "weight" : $"weight{column + 1}";
+            WriteArray($"""type="Int64" Name="{name}" """, graph.VertexCount, vertex => weights[(uint)vertex]);
+        }
+    }
+
+    private void WriteGroups(Mesh mesh)
+    {
+        var labels = mesh.Labels!;
+        using var groups = run.NewShared<int>(mesh.ElementCount);
+        run.Team.ForEach(labels.Elements.Length, place =>
+        {
+            if (!labels.Omitted.Contains(place))
+                groups[place - labels.Omitted.RankOf(place)] = labels.GroupOf(labels.Elements[place]);
+        });
+        WriteArray("""type="Int32" Name="physical" """, groups.Length, element => groups[element]);
     }
 
     private void WriteCells(Mesh mesh)

@@ -6,7 +6,8 @@ using TeraPart.Threading;
 namespace TeraPart.Formats;
 
 /// <summary>
-/// Reads any tool's partition, from a text, Parquet or an array. Pins are laid out alike, but may be free.
+/// Reads any tool's partition, from a text, Parquet, an array or a list of OpenFOAM. Pins are laid out alike, but may
+/// be free.
 /// </summary>
 internal static class PartitionReader
 {
@@ -36,8 +37,24 @@ internal static class PartitionReader
         file.Unpack();
         if (file.Name.EndsWith(".vtu", StringComparison.OrdinalIgnoreCase))
             throw file.Error("a .vtu is for viewing, and is not read back; give a partition file");
+        if (FoamFile.IsAt(file))
+            return ReadFoam(run, file, vertices, range);
         return NpyArray.IsAt(file)
             ? PartitionArray.Read(run, new NpyArray(file), vertices, range)
             : PartitionTable.Read(run, file, vertices, range);
+    }
+
+    private static NativeArray<uint> ReadFoam(RunContext run, InputFile file, Roster vertices, BlockRange range)
+    {
+        using var labels = new FoamLabels(run, file);
+        if (labels.Count > Graph.MostVertices)
+            throw file.Error($"the list has {labels.Count} items, and the limit is {Graph.MostVertices}");
+        var list = new CallersNumbers(file.Name, labels.Count, columns: 1, _ => labels.Next())
+        {
+            IsForOneThread = true,
+        };
+        var blocks = PartitionArray.Read(run, list, vertices, range);
+        labels.Finish();
+        return blocks;
     }
 }

@@ -30,6 +30,9 @@ internal sealed record Mesh(IndexLists Elements) : IDisposable
     /// <summary>Three for each node, if they are known and wanted.</summary>
     public NativeArray<double>? Coordinates { get; init; }
 
+    /// <summary>Only of a mesh that is to be written again.</summary>
+    public MeshLabels? Labels { get; init; }
+
     /// <summary>
     /// The nodes that tell whether elements share a face: each once, and only the corners if those are known. Null if
     /// that is what the elements list already.
@@ -108,6 +111,7 @@ internal sealed record Mesh(IndexLists Elements) : IDisposable
         Elements.Park(parking);
         parking.Park(Shapes);
         parking.Park(Coordinates);
+        Labels?.Park(parking);
     }
 
     public void Dispose()
@@ -115,5 +119,6 @@ internal sealed record Mesh(IndexLists Elements) : IDisposable
         Elements.Dispose();
         Shapes?.Dispose();
         Coordinates?.Dispose();
+        Labels?.Dispose();
     }
 }

@@ -48,6 +48,7 @@ public sealed class TableCommandTests : IDisposable
     [InlineData("terapart a.csv -k 2 --nodes few.csv", "few.csv", "'z'", "no weight")]
     [InlineData("terapart a.csv -k 2 --nodes bad.csv --node-columns id,load", "bad.csv", "line 3", "'-1'")]
     [InlineData("terapart a.csv -k 2 --nodes tags.csv", "tags.csv, line 2", "a name that starts with #")]
+    [InlineData("(echo sep=,; cat few.csv; echo z,1) > n; terapart a.csv -k 2 --nodes n", "n, line 1")]
     [InlineData("terapart a.csv -k 2 --nodes few.csv -o few.csv", "few.csv")]
     [InlineData("terapart a.csv -k 2 --node-columns id", "--nodes")]
     [InlineData("terapart a.csv -k 2 --balance-types", "--bipartite or --types")]

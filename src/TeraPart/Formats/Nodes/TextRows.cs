@@ -20,8 +20,8 @@ internal sealed class TextRows : IFieldRows
         HeadRow[] RowsBy(Dialect dialect) => Array.FindAll(head.Rows(dialect), row => row.Width > 0 && row.Text != "");
 
         // A name may hold blanks, so they separate only where numbers follow.
-        bool Splits(Dialect dialect) => RowsBy(dialect) is [{ Width: > 1 } first, ..] rows
-            && 2 * rows.Count(row => row.Width == first.Width) > rows.Length
+        bool Splits(Dialect dialect) => RowsBy(dialect) is var rows
+            && rows.CountBy(row => row.Width).Any(width => width.Key > 1 && 2 * width.Value > rows.Length)
             && (!dialect.IsBlanks || IsValue(rows[^1].Cells[^1]));
         byte[] delimiters = [.. Dialect.Delimiters.ToArray().OrderBy(each => each == Dialect.Blanks)];
         _dialect = delimiters.Select(each => new Dialect(each)).FirstOrDefault(Splits, new Dialect(Dialect.Tab));

@@ -99,7 +99,10 @@ internal static class GraphFile
             return GraphFormat.Tpg;
         if (WebGraphProperties.Accompany(file))
             return GraphFormat.WebGraph;
-        return ParhipLayout.Resembles(start) ? GraphFormat.Parhip : null;
+
+        // ParHIP has no magic number, and other formats start with a few counts too.
+        bool isNamedOtherwise = ForeignBinaries.OfSuffix(FormatDetector.SuffixOf(file)) != null;
+        return ParhipLayout.Resembles(start) && !isNamedOtherwise ? GraphFormat.Parhip : null;
     }
 
     /// <summary>Refuses a file that is no text.</summary>

@@ -20,15 +20,6 @@ public class ForeignFormatTests
         h.write_leda('LEDA.1', None, None); h.write_lgl('LGL.1', None, None)
         """;
 
-    /// <summary>Each file that this writes has four triangles in a strip.</summary>
-    private const string WriteMeshes = """
-        import meshio
-        points = [[x, y, 0.] for y in (0, 1) for x in (0, 1, 2)]
-        mesh = meshio.Mesh(points, [('triangle', [[0, 1, 3], [1, 4, 3], [1, 2, 4], [2, 5, 4]])])
-        for name in 'VTK.vtk VTK.vtu Medit.mesh Abaqus.inp OFF.off STL.stl PLY.ply Wavefront.obj Nastran.bdf'.split():
-            mesh.write(name)
-        """;
-
     [Theory]
     [InlineData("a.hgr", "7 6/1 2/2 3/4 5/5 6/1 4/2 5/3 6", "hMETIS")]
     [InlineData("a", "7 6/1 2/2 3/4 5/5 6/1 4/2 5/3 6", "hMETIS")]
@@ -77,15 +68,6 @@ public class ForeignFormatTests
         Assert.All(folder.Names, name => AssertConverts(folder, name, "0 2 2 2 2 3 3"));
     }
 
-    [WithPythonFact("meshio")]
-    public void MeshesThatMeshioWroteConvertAsTheMessageSays()
-    {
-        using var folder = new TempFolder();
-        folder.Python(WriteMeshes);
-        Assert.Equal(9, folder.Names.Length);
-        Assert.All(folder.Names, name => AssertConverts(folder, name, "1 1 2 2"));
-    }
-
     [WithPythonFact("scipy")]
     public void OtherShapesOfAListConvertAsTheMessageSays()
     {
@@ -113,8 +95,6 @@ public class ForeignFormatTests
 
             """);
         AssertConverts(folder, "geometry.geo", "1 1 2 2");
-        folder.Run("gmsh -2 geometry.geo -o I-DEAS.unv").Succeeded();
-        AssertConverts(folder, "I-DEAS.unv", "1 1 2 2");
     }
 
     [WithPythonFact("igraph", "networkx", "pandas")]
@@ -143,10 +123,10 @@ public class ForeignFormatTests
     }
 
     /// <summary>The file's name starts with a word that the refusal must have.</summary>
-    private static void AssertConverts(TempFolder folder, string name, string degrees)
+    internal static void AssertConverts(TempFolder folder, string name, string degrees)
     {
         string message = Remedy.Refusal(folder[name])[folder[name].Length..];
-        Assert.Contains(Path.GetFileNameWithoutExtension(name), message, StringComparison.Ordinal);
+        Assert.Contains(name.Split('.')[0], message, StringComparison.Ordinal);
         string converted = Remedy.Convert(folder, name, message);
         Assert.Equal(degrees, string.Join(' ', Loaded.FromFile(converted).Plain.Arcs.Select(arcs => arcs.Count).Order()));
         File.Delete(converted);

@@ -36,8 +36,11 @@ internal sealed class ForeignTexts(TextHead head, string suffix)
             _ when !isXml && !First.StartsWith("<graphml", StringComparison.Ordinal) => Json(),
             _ when AnyLineHas("<graphml") => new("GraphML", ByNetworkX("nx.read_graphml(f)")),
             _ when AnyLineHas("<gexf") => new("GEXF", ByNetworkX("nx.read_gexf(f)")),
-            _ when AnyLineHas("<vtkfile") => new("a VTK file", ByMeshio),
-            _ when AnyLineHas("<xdmf", "<dolfin") => new("an XDMF or DOLFIN mesh", ByMeshio),
+            _ when AnyLineHas("<vtkfile") =>
+                new("a VTK file", AnyLineHas("<unstructuredgrid") ? ByMeshio("vtu") : NoCommand),
+            _ when AnyLineHas("<xdmf") => new("an XDMF mesh", ByMeshio("xdmf")),
+            _ when AnyLineHas("<dolfin") => new("a DOLFIN mesh", ByMeshio("dolfin-xml")),
+            _ when AnyLineHas("<x3d") => new("an X3D scene", NoCommand),
             _ when AnyLineHas("<svg") => Foreign.NoGraph("an SVG picture"),
             _ when AnyLineHas("<error>") => Foreign.NoGraph("a server's error message", FetchAgain),
             _ => new("XML", ExportEdges),
@@ -77,19 +80,34 @@ internal sealed class ForeignTexts(TextHead head, string suffix)
 
     private Foreign? Mesh() => true switch
     {
-        _ when Starts(First, "meshversionformatted") => new("a Medit mesh", ByMeshio),
+        _ when Starts(First, "meshversionformatted") => new("a Medit mesh", ListMeditElements),
+        _ when suffix is ".inp" or ".avs" or ".ucd" && Split(First) is [_, _, _, _, _] counts
+            && counts.All(count => CellKinds.IsWhole(count)) => new("an AVS mesh", ByMeshio("avsucd")),
+        _ when _lines.Contains("*keyword") => new("an LS-DYNA mesh", NoCommand),
         _ when First is "*heading" or "*node" || Starts(First, "*node,") || suffix == ".inp" =>
-            new("an Abaqus or AVS mesh", ByMeshio),
-        _ when First is "off" or "coff" or "noff" => new("an OFF mesh", ByMeshio),
-        _ when Starts(First, "solid") && AnyLineStarts("facet normal") => new("an STL mesh", ByMeshio),
-        _ when Starts(First, "ndime=") => new("an SU2 mesh", ByMeshio),
-        _ when First == "mesh3d" => new("a Netgen mesh", ByMeshio),
-        _ when _rows.Contains("begin bulk") || suffix is ".bdf" or ".nas" => new("a Nastran mesh", ByMeshio),
+            new("an Abaqus mesh", ByMeshio("abaqus")),
+        _ when First is "off" or "coff" or "noff" || suffix == ".off" => new("an OFF mesh", ListOffFaces),
+        _ when Starts(First, "solid") && AnyLineStarts("facet normal") => new("an STL mesh", ByMeshio("stl")),
+        _ when Starts(First, "ndime=") => new("an SU2 mesh", ByMeshio("su2")),
+        _ when First == "mesh3d" => new("a Netgen mesh", ByMeshio("netgen")),
+        _ when _rows.Contains("begin bulk") || suffix is ".bdf" or ".nas" => new("a Nastran mesh", FromNastran),
+        _ when First == "begin modelpartdata" || suffix == ".mdpa" => new("a Kratos mesh", ByMeshio("mdpa")),
+        _ when AnyLineStarts("$enter component") => new("a PERMAS mesh", ByMeshio("permas")),
+        _ when Starts(First, "tin ((", "tin((") => new("a WKT mesh", ByMeshio("wkt")),
         _ when _rows is ["-1", var dataSet, ..] && CellKinds.IsWhole(dataSet) => new("an I-DEAS mesh", ByGmsh),
-        _ when AnyLineStarts("variables =", "variables=") => new("a Tecplot file", ExportMesh),
-        _ when Starts(First, "(0 \"", "(1 \"", "(2 2)", "(2 3)", "(4 (") => new("a Fluent mesh", ExportMesh),
+        _ when AnyLineStarts("#vrml v") => new("a VRML scene", ByGmsh),
+        _ when Starts(First, "finite element mesh (gridfe)") => new("a Diffpack mesh", ByGmsh),
+        _ when AnyLineStarts("variables =", "variables=") =>
+            new("a Tecplot file", $"if it has one zone of elements, {ByMeshio("tecplot")}"),
+
+        // Fluent itself lists only the faces of its cells, and meshio would take those for the elements.
+        _ when Starts(First, "(1 \"meshio") => new("a Fluent mesh", ByMeshio("ansys")),
+        _ when Starts(First, "(0 \"", "(1 \"", "(2 2)", "(2 3)", "(4 (") => new("a Fluent mesh", NoCommand),
+        _ when AnyLineStarts("** gambit neutral file") => new("a Gambit mesh", NoCommand),
+        _ when Starts(First, "(----tochnog") => new("a Tochnog mesh", NoCommand),
+        _ when AnyLineStarts("msh.nbnod =") => new("a mesh in a MATLAB script", NoCommand),
         _ when AnyLineStarts("foamfile") => new("an OpenFOAM file", ExportMesh),
-        _ when Starts(First, "mfem mesh", "mfem nc mesh") => new("an MFEM mesh", ExportMesh),
+        _ when Starts(First, "mfem mesh", "mfem nc mesh") => new("an MFEM mesh", NoCommand),
         _ => null,
     };
 
@@ -124,8 +142,17 @@ internal sealed class ForeignTexts(TextHead head, string suffix)
     {
         ".hgr" or ".hmetis" => Hypergraph,
         ".patoh" or ".hygr" => new("a PaToH hypergraph", "use a hypergraph partitioner"),
-        ".ele" or ".node" => new("a Triangle or TetGen mesh", ExportMesh),
-        ".obj" => new("a Wavefront mesh", ByMeshio),
+        ".ele" => new("a Triangle or TetGen mesh", ListTetGenElements),
+        ".node" => Foreign.NoGraph("the nodes of a Triangle or TetGen mesh", "name its .ele file"),
+        ".obj" => new("a Wavefront mesh", ListObjFaces),
+        ".f3grid" => new("a FLAC3D mesh", ByMeshio("flac3d")),
+        ".ugrid" => ForeignBinaries.Ugrid,
+        ".ply2" => new("a PLY2 mesh", ByGmsh),
+        ".p3d" => new("a Plot3D mesh", NoCommand),
+        ".ir3" => new("an Iridium mesh", NoCommand),
+        ".celum_f" or ".celum_s" => new("a CELUM mesh", NoCommand),
+        ".mail" when _rows is [_, var point, ..] && point.Contains("e+00", StringComparison.Ordinal) =>
+            new("a CEA triangulation", NoCommand),
         ".tns" => Foreign.NoGraph("a sparse tensor", IfEdges),
         ".geo" => Foreign.NoGraph("a Gmsh geometry", "mesh it with: gmsh -3 FILE -o converted.msh"),
         ".md" or ".py" or ".log" or ".yaml" or ".yml" or ".tex" => Foreign.NoGraph($"a {suffix} file", IfEdges),

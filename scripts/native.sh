@@ -2,6 +2,9 @@
 root=$(cd "$(dirname "$0")/.." && pwd)
 command -v dotnet >/dev/null || { echo "$0: install the .NET 10 SDK first" >&2; exit 1; }
 
+# The C library to link against, if it is not this machine's. Set it before calling target.
+sysroot=
+
 # The best target that this machine can run.
 case $(uname -m) in
   aarch64) machine=arm64 ;;
@@ -20,8 +23,11 @@ target() {
     arm64) runtime=linux-arm64 ;;
     *) echo "$0: the target is '$1', but it must be x86-64, x86-64-v3 or arm64" >&2; exit 2 ;;
   esac
-  if [ "${1%-v3}" = "${machine%-v3}" ]; then
+  if [ "${1%-v3}" = "${machine%-v3}" ] && [ -z "$sysroot" ]; then
     linker=$(command -v clang || command -v gcc) || { echo "$0: install gcc or clang, which links the binary" >&2; exit 1; }
+  elif [ "${1%-v3}" = "${machine%-v3}" ]; then
+    # The flags for a sysroot in Entry.targets are made for gcc.
+    linker=$(command -v gcc) || { echo "$0: install gcc, which links the packages" >&2; exit 1; }
   else
     local triple=$([ "$1" = arm64 ] && echo aarch64 || echo x86_64)-linux-gnu
     linker=$(command -v "$triple-gcc") || { echo "$0: install $triple-gcc, to link for $1" >&2; exit 1; }
@@ -35,6 +41,7 @@ target() {
   aot+=(-p:RunAnalyzers=false)
   aot+=(-p:CppCompilerAndLinker="$(basename "$linker")" -p:ObjCopyName="$objcopy")
   [ "$1" != x86-64-v3 ] || aot+=(-p:IlcInstructionSet=x86-64-v3)
+  [ -z "$sysroot" ] || aot+=(-p:SysRoot="$sysroot")
 
   # Packed relocations take 2 MiB off every run's memory, but need glibc 2.36.
   local glibc=$(getconf GNU_LIBC_VERSION 2>/dev/null || true)
@@ -48,6 +55,8 @@ target() {
 compile() {
   local project=TeraPart.Cli built=TeraPart.Cli mode=755
   [ "$1" = command ] || { project=TeraPart.Native built=libterapart.so mode=644; }
+  # wheel_backend.py shows this line to pip's user.
+  echo "compiling the $1 for ${work##*/}" >&2
   dotnet publish "$root/src/$project" "${aot[@]}" --runtime "$runtime" --output "$work/native" >&2
   # A rename, unlike a copy, also works while the old file is in use.
   install -D -m $mode "$work/native/$built" "$2.new"

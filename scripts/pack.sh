@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Packs a release into artifacts/packages: an archive, a Debian package, a wheel, and the NuGet library and tool.
+# Packs a release into artifacts/packages: an archive, a Debian package, a wheel and its sdist, and the NuGet library and tool.
 #   scripts/pack.sh [--target x86-64|arm64] [FOLDER]
 # A package runs on every processor of its architecture. On x86-64 it holds two builds, and picks one when it starts.
 set -euo pipefail
@@ -16,6 +16,12 @@ stage=$(mktemp -d)
 trap 'rm -rf "$stage"' EXIT
 umask 022
 
+if command -v micromamba >/dev/null; then
+  sysroot=$("$root/scripts/sysroot.sh" "$architecture")
+else
+  echo "$0: without micromamba no old glibc is fetched, so the packages may need one as new as this machine's" >&2
+fi
+
 name=terapart-$version-linux-$architecture
 prefix=$stage/$name
 lay_out_release "$architecture" "$prefix"
@@ -23,19 +29,8 @@ tar -C "$stage" --owner=0 --group=0 -czf "$folder/$name.tar.gz" "$name"
 
 python3 "$root/src/python/wheel_backend.py" "$prefix" "$folder"
 
-pack_debian() {
-  local debian=$([ "$architecture" = arm64 ] && echo arm64 || echo amd64)
-  local glibc=$(grep -ahoE 'GLIBC_2\.[0-9]+' "$prefix/bin/terapart" "$prefix/lib/libterapart.so.0" | sort -V | tail -n 1)
-  local size=$(du -sk "$prefix" | cut -f 1)
-  fill_in control "$stage/debian/DEBIAN/control" \
-    -e "s/@ARCHITECTURE@/$debian/" -e "s/@GLIBC@/${glibc#GLIBC_}/" -e "s/@SIZE@/$size/"
-  echo 'activate-noawait ldconfig' >"$stage/debian/DEBIAN/triggers"
-  cp -a "$prefix" "$stage/debian/usr"
-  mv "$stage/debian/usr/share/doc/terapart/"{LICENSE,copyright}
-  dpkg-deb --root-owner-group -Zgzip --build "$stage/debian" "$folder/terapart_${version}_$debian.deb" >/dev/null
-}
 if command -v dpkg-deb >/dev/null; then
-  pack_debian
+  "$root/scripts/pack-debian.sh" "${architecture/x86-64/amd64}" "$prefix" "$folder"
 else
   echo "$0: without dpkg-deb no Debian package is made" >&2
 fi

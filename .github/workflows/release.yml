@@ -11,8 +11,7 @@ jobs:
   pack:
     strategy:
       matrix:
-        # A package needs the glibc of the system that it is built on, so that is an old one.
-        system: [ubuntu-22.04, ubuntu-22.04-arm]
+        system: [ubuntu-24.04, ubuntu-24.04-arm]
     runs-on: ${{ matrix.system }}
     timeout-minutes: 30
     steps:
@@ -20,11 +19,16 @@ jobs:
       - uses: actions/setup-dotnet@v4
         with:
           dotnet-version: 10.0.x
+      # With it, pack.sh links against an old glibc.
+      - uses: mamba-org/setup-micromamba@v2
       - run: scripts/pack.sh
       - name: Try the package, whose version must be the tag's
+        run: scripts/check-debian-install.sh artifacts/packages/terapart_"${GITHUB_REF_NAME#v}"_*.deb
+      - name: Try the archive on the oldest glibc
         run: |
-          sudo apt-get install -y ./artifacts/packages/terapart_"${GITHUB_REF_NAME#v}"_*.deb
-          terapart -k 8 datasets/rgg2d.graph --no-output
+          tar -C "$RUNNER_TEMP" --strip-components=1 -xf artifacts/packages/terapart-*-linux-*.tar.gz
+          old=$(scripts/sysroot.sh)/lib64
+          "$old"/ld-2.*.so --library-path "$old" "$RUNNER_TEMP/bin/terapart" -k 8 datasets/rgg2d.graph --no-output
       - uses: actions/upload-artifact@v4
         with:
           name: ${{ matrix.system }}
@@ -42,7 +46,7 @@ jobs:
       - uses: actions/download-artifact@v4
         with:
           path: built
-      # Both systems pack the NuGet library, and one copy will do.
+      # Both systems pack the NuGet library and the sdist, and one copy will do.
       - run: mkdir packages && for folder in built/*; do cp "$folder"/* packages; done
       - run: gh release view "$GITHUB_REF_NAME" || gh release create "$GITHUB_REF_NAME" --generate-notes
       - run: gh release upload --clobber "$GITHUB_REF_NAME" packages/*

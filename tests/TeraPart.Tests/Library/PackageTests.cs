@@ -14,6 +14,12 @@ public sealed class PackageTests : IClassFixture<Packages>, IDisposable
         File.Copy(Path.Join(NativeBinary.Repository, "datasets", "rgg2d.graph"), _folder["mesh.graph"]);
     }
 
+    /// <summary>Starts a script in which on_old_glibc runs a program with no libraries but glibc 2.28 and those in the folder.</summary>
+    private static string OldGlibc => $$"""
+        set -e; sysroot=$('{{NativeBinary.Repository}}/scripts/sysroot.sh')
+        on_old_glibc() { "$sysroot/lib64/ld-2.28.so" --inhibit-cache --library-path "$sysroot/lib64:$PWD" "$@"; }
+        """;
+
     private string Flags => $"$(PKG_CONFIG_PATH='{_packages.Prefix}/lib/pkgconfig' pkg-config --cflags --libs terapart)";
 
     private string WithLibrary => $"LD_LIBRARY_PATH='{_packages.Prefix}/lib'";
@@ -70,12 +76,67 @@ public sealed class PackageTests : IClassFixture<Packages>, IDisposable
         _folder.Run($"""
             set -e
             dpkg-deb -x '{_packages.Folder}'/terapart_*.deb root
-            diff -r -x LICENSE -x copyright root/usr '{_packages.Prefix}'
+            gunzip root/usr/share/man/man1/terapart.1.gz
+            diff -r -x LICENSE -x copyright -x 'changelog*' -x lintian root/usr '{_packages.Prefix}'
             cd root/usr/share/doc/terapart; test -s ../../man/man1/terapart.1 -a -s copyright -a -s NOTICES.md -a -s THIRD-PARTY-NOTICES.TXT
             """).Succeeded();
         _folder.Run("env -i root/usr/bin/terapart mesh.graph 8").Succeeded();
-        var fields = _folder.Run($"dpkg-deb -f '{_packages.Folder}'/terapart_*.deb").Succeeded();
-        Assert.Matches(@"Depends: libc6 \(>= 2\.\d+\)", fields.Output);
+    }
+
+    [WithToolsFact("git", "lintian")]
+    public void LintianFindsNoError() => _folder.Run($"lintian --fail-on error '{_packages.Folder}'/terapart_*.deb >&2").Succeeded();
+
+    [WithToolsFact("git", "dpkg-deb", "micromamba")]
+    public void ThePackagesAskForGlibc228()
+    {
+        var depends = _folder.Run($"dpkg-deb -f '{_packages.Folder}'/terapart_*.deb Depends").Succeeded();
+        Assert.Equal("libc6 (>= 2.28)\n", depends.Output);
+        Assert.Contains("-manylinux_2_28_", Directory.GetFiles(_packages.Folder, "*.whl").Single(), StringComparison.Ordinal);
+    }
+
+    [WithToolsFact("git", "gcc", "micromamba")]
+    public void EveryBuildRunsOnGlibc228()
+    {
+        _folder.Run($$"""
+            {{OldGlibc}}; prefix='{{_packages.Prefix}}'; shopt -s nullglob
+            "$prefix/bin/terapart" mesh.graph 8 --deterministic -o here
+            for command in "$prefix"/bin/terapart "$prefix"/lib/terapart/terapart-*; do
+              on_old_glibc "$command" mesh.graph 8 --deterministic -t 4 -o old; cmp old here; rm old
+            done
+            gcc --sysroot="$sysroot" -B"$sysroot/usr/lib64" '{{NativeBinary.Clients}}/client.c' -o client {{Flags}}
+            for library in "$prefix"/lib/libterapart.so.0 "$prefix"/lib/terapart/libterapart-*.so; do
+              ln -sf "$library" libterapart.so.0; on_old_glibc ./client >&2
+            done
+            """).Succeeded();
+    }
+
+    /// <summary>The system's Python needs a newer glibc, and that of conda-forge does not.</summary>
+    [WithTableLibrariesFact]
+    public void TheWheelRunsOnGlibc228()
+    {
+        var outcome = _folder.Run($"""
+            {OldGlibc}; unzip -q '{_packages.Folder}'/*.whl
+            on_old_glibc terapart/_native/bin/terapart mesh.graph 8 --deterministic -q
+            on_old_glibc '{WithTableLibrariesFactAttribute.Python}' -c "import os, terapart
+            print(os.confstr('CS_GNU_LIBC_VERSION'), *terapart.partition('mesh.graph', 8, deterministic=True).blocks, sep='\n')"
+            """).Succeeded();
+        Assert.Equal($"glibc 2.28\n{File.ReadAllText(_folder["mesh.graph.part.8"])}", outcome.Output);
+    }
+
+    [WithPythonFact("pip")]
+    public void PipSaysWhatItCompiles() => Assert.Matches(
+        "(?s)Building wheel for terapart.*takes some minutes.*compiling the command.*compiling the library", _packages.ShownByPip);
+
+    [WithPythonFact("pip")]
+    public void PipReadsTheSdistWithoutCompiling()
+    {
+        // The first dotnet on the PATH fails.
+        var outcome = _folder.Run($"""
+            {SystemPython.First}set -e; ln -s /bin/false dotnet
+            PATH=$PWD:$PATH python3 -m pip download --no-index --no-deps '{_packages.Folder}'/terapart-*+*.tar.gz >&2
+            tar -xOf terapart-*.tar.gz --wildcards '*/PKG-INFO'
+            """).Succeeded();
+        Assert.Equal(_folder.Run($"unzip -p '{_packages.Folder}'/*.whl '*/METADATA'").Output, outcome.Output);
     }
 
     [WithX86ToolsFact("git", "pkg-config", "qemu-x86_64")]
@@ -137,9 +198,6 @@ public sealed class PackageTests : IClassFixture<Packages>, IDisposable
     [WithPythonFact("numpy", "pip")]
     public void TheWheelWorksWithoutDotNet()
     {
-        Assert.Equal(
-            Path.GetFileName(Directory.GetFiles(_packages.Folder, "*.whl").Single()),
-            Path.GetFileName(Directory.GetFiles(_packages.FromGit, "*.whl").Single()));
         foreach (var (index, folder) in new[] { _packages.Folder, _packages.FromGit }.Index())
         {
             var outcome = _folder.Run($"""

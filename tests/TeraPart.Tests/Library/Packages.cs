@@ -19,15 +19,25 @@ public sealed class Packages : IDisposable
     /// <summary>Where pip has left the wheel that it makes when it installs a git URL.</summary>
     public string FromGit => _builtByPip.Value;
 
+    /// <summary>What pip's user saw on the terminal meanwhile.</summary>
+    public string ShownByPip => File.ReadAllText(Path.Join(FromGit, "..", "terminal"));
+
     public void Dispose() => _folder.Dispose();
 
     private string BuildByPip()
     {
-        string origin = Path.GetFullPath(Path.Join(Folder, "..", "origin"));
-        _folder.Run($"{SystemPython.First}python3 -m pip wheel --no-index --no-deps --no-cache-dir "
-            + $"-w from-git 'git+file://{origin}' >&2").Succeeded();
+        // The repository holds only what the sdist does, so that one compilation tests both.
+        _folder.Run($"""
+            {SystemPython.First}set -e; git init -q sources
+            tar -C sources --strip-components=1 -xf '{Folder}'/terapart-*+*.tar.gz
+            {Commit("sources")}
+            script -qec "python3 -m pip wheel --no-index --no-deps --no-cache-dir -w from-git 'git+file://$PWD/sources'" terminal >&2
+            """).Succeeded();
         return _folder["from-git"];
     }
+
+    private static string Commit(string repository) =>
+        $"git -C {repository} add -A; git -C {repository} -c user.name=test -c user.email=test@example.invalid commit -qm copy";
 
     private string Pack()
     {
@@ -36,11 +46,13 @@ public sealed class Packages : IDisposable
             set -e; git init -q origin
             tar -C '{NativeBinary.Repository}' --exclude=.git --exclude=artifacts --exclude=bin --exclude=obj -c . | tar -C origin -x
             sed -i 's#<Version>.*</Version>#<Version>{Version}</Version>#' origin/Directory.Build.props
-            git -C origin add -A; git -C origin -c user.name=test -c user.email=test@example.invalid commit -qm copy
+            {Commit("origin")}
             git clone -q "file://$PWD/origin" clone
             clone/scripts/pack.sh "$PWD/packages"
             rm -rf clone
-            mkdir prefix; tar -C prefix --strip-components=1 -xf packages/terapart-*.tar.gz
+            mkdir prefix; tar -C prefix --strip-components=1 -xf packages/terapart-*-linux-*.tar.gz
+            # .ci/run installs it after the tests, which must neither need root nor find an installed copy.
+            [ -z "$TERAPART_KEEP_DEB" ] || cp packages/*.deb "$TERAPART_KEEP_DEB"
             """).Succeeded();
         return _folder["packages"];
     }

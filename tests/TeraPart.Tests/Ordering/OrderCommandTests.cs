@@ -88,7 +88,7 @@ public sealed class OrderCommandTests : IDisposable
     [InlineData("order grid -o grid", "would overwrite the input")]
     [InlineData("order grid -o same --tree same", "two outputs cannot have one name")]
     [InlineData("order grid -o - --tree -", "both need standard output")]
-    [InlineData("order grid -o out.vtu", "not as a mesh")]
+    [InlineData("order grid -o out.vtu", "not a mesh")]
     [InlineData("order --generate grid2d,n=9 --names", "--generate and --names cannot be used together")]
     [InlineData("ndmetis grid 2", "usage: ndmetis")]
     [InlineData("ndmetis -contig grid", "no option '-contig'")]

@@ -85,6 +85,7 @@ internal static unsafe class VirtualMemory
     /// <summary>For an allocation that all workers will read, before it is touched.</summary>
     public static void SpreadOverNodes(void* address, long bytes)
     {
+        // A huge page lies on one node, so a smaller allocation has little to deal out.
         if (bytes >= 2 * HugePage)
             NumaNodes.OfProcess?.Spread(address, bytes);
     }

@@ -54,6 +54,8 @@ internal sealed class Regrouping : IVertexMap, IDisposable
     public static Regrouping? Try(RunContext run, DistributedGraph graph)
     {
         var (ranks, vertices) = (graph.Ranks, graph.Owners.VertexCount);
+
+        // A cell has half the vertices of a patch, so it fits into a core's cache.
         long cellVertices = run.Thresholds.PatchVertices / 2;
         int count = (int)Math.Max(Math.Min(vertices / cellVertices, MostCells), (long)LeastCellsPerRank * ranks.Size);
         if (graph.Totals.MaxDegree > graph.Local.ChunkArcs || vertices < (long)LeastCellVertices * count)

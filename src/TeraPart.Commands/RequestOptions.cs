@@ -22,7 +22,8 @@ internal sealed class RequestOptions
     };
 
     private readonly Option<string> _output = NewOption.Text(
-        "--output", "-o", "FILE", "Default GRAPH.part.K; - is standard output; FILE.vtu is a mesh for ParaView.");
+        "--output", "-o", "FILE",
+        "Default GRAPH.part.K; - is standard output. FILE.vtu is a mesh for ParaView, and FILE.msh one for Gmsh.");
 
     private readonly Option<OutputFormat?> _outputFormat = NewOption.Choice<OutputFormat>(
         "--output-format", null, "Default: parquet, npy, vtu or msh for those suffixes, and otherwise text.");

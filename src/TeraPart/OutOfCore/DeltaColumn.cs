@@ -1,5 +1,4 @@
 using System.Diagnostics;
-using System.Runtime.CompilerServices;
 using TeraPart.Graphs.Coding;
 using TeraPart.Memory;
 
@@ -31,7 +30,7 @@ internal sealed class DeltaColumn(MemoryLedger memory) : IDisposable
         for (long i = 0; i < count; i++)
         {
             uint word = words[i * stride];
-            steps[i] = Zigzag(word - previous);
+            steps[i] = VarInt.ZigZag(word - previous);
             previous = word;
         }
         return GroupVarInt.Write(output.Pointer, steps.Pointer, count) - output.Pointer;
@@ -46,18 +45,11 @@ internal sealed class DeltaColumn(MemoryLedger memory) : IDisposable
         uint word = 0;
         for (long i = 0; i < count; i++)
         {
-            word += Unzigzag(steps[i]);
+            word += VarInt.UnZigZag(steps[i]);
             words[i * stride] = word;
         }
         return bytes;
     }
-
-    /// <summary>Turns the steps 0, -1, 1, -2 and so on into 0, 1, 2, 3.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static uint Zigzag(uint step) => (step << 1) ^ (uint)((int)step >> 31);
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static uint Unzigzag(uint code) => (code >> 1) ^ (0 - (code & 1));
 
     public void Dispose() => _steps.Dispose();
 }

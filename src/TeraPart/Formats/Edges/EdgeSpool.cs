@@ -41,6 +41,7 @@ internal sealed class EdgeSpool(RunContext run, bool hasWeights) : IDisposable
         var batch = Store(worker, edges);
         using (_gate.Enter())
         {
+            Cover(batch);
             _batches.Add(batch);
             Count += edges.Length;
         }
@@ -52,7 +53,10 @@ internal sealed class EdgeSpool(RunContext run, bool hasWeights) : IDisposable
         var batch = Store(worker, loops);
         long position = _store.Append(MemoryMarshal.AsBytes(weights));
         using (_gate.Enter())
+        {
+            Cover(batch);
             _vertexBatches.Add((batch, position, weights.Length));
+        }
     }
 
     /// <summary>Hands each batch of edges to some worker, as a copy that it may change.</summary>
@@ -96,10 +100,11 @@ internal sealed class EdgeSpool(RunContext run, bool hasWeights) : IDisposable
         bool isWide = largest > uint.MaxValue;
         var words = WordsFor(worker, edges.Length, isWide);
         Pack(edges, words, isWide);
-        using (_gate.Enter())
-            (SmallestId, LargestId) = (Math.Min(SmallestId, smallest), Math.Max(LargestId, largest));
-        return new Batch(_store.Append(words.As<byte>().Span), edges.Length, isWide);
+        return new Batch(_store.Append(words.As<byte>().Span), edges.Length, isWide, smallest, largest);
     }
+
+    private void Cover(Batch batch) =>
+        (SmallestId, LargestId) = (Math.Min(SmallestId, batch.SmallestId), Math.Max(LargestId, batch.LargestId));
 
     private Span<RawEdge> Read(int worker, Batch batch, NativeList<RawEdge> copy)
     {
@@ -162,5 +167,5 @@ internal sealed class EdgeSpool(RunContext run, bool hasWeights) : IDisposable
         }
     }
 
-    private readonly record struct Batch(long Position, int Count, bool IsWide);
+    private readonly record struct Batch(long Position, int Count, bool IsWide, ulong SmallestId, ulong LargestId);
 }

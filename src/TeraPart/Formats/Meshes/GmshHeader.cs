@@ -32,7 +32,10 @@ internal sealed record GmshHeader(bool IsLegacy, bool IsBinary, bool IsBigEndian
             file.DecodeText();
         string start = StartOf(file);
         if (IsFirstVersion(start))
-            throw file.Error($"this is a Gmsh mesh of version 1, and {Remedy}");
+        {
+            throw file.Error("this is a Gmsh mesh of version 1, in which an element that is in two physical groups "
+                + $"counts twice; {Remedy}");
+        }
         if (FindSection(start) < 0)
             throw file.Error($"a Gmsh mesh starts with a line {Section}, and this file does not");
 

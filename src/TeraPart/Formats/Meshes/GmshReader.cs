@@ -76,9 +76,7 @@ internal sealed class GmshReader : IDisposable
         var size = new MeshSize(_layout.ElementCount, _layout.Sizes.Sum(each => each.Items), _layout.NodeCount);
         long nodeBytes = NodeTags.MostBytesPerNode + (options.KeepsMesh ? Axes * sizeof(double) : 0);
         long mergeBytes = _header.IsLegacy ? RepeatedElements.BytesFor(size.Elements) : 0;
-        long labelBytes = !options.KeepsLabels
-            ? 0
-            : size.Elements * (Unsafe.SizeOf<ElementLabel>() + sizeof(uint)) + size.Nodes * sizeof(long);
+        long labelBytes = options.KeepsLabels ? BytesOfLabels(size) : 0;
         long readerBytes = size.Nodes * nodeBytes + 2 * size.Elements + mergeBytes + labelBytes;
         _loader.RequireRoom(size, weightColumns: 0, readerBytes);
 
@@ -104,6 +102,12 @@ internal sealed class GmshReader : IDisposable
             mesh = omissions.Settle(mesh, least, repeats, lower);
         return periods == null ? mesh : mesh with { Labels = ReadLabels(tags, nodeTags, omissions, periods) };
     }
+
+    /// <summary>The labels, the nodes' tags, and the second copy of the elements that is read with them.</summary>
+    private static long BytesOfLabels(MeshSize size) =>
+        size.Elements * (Unsafe.SizeOf<ElementLabel>() + sizeof(uint) + sizeof(ElementShape))
+        + size.Items * sizeof(uint)
+        + size.Nodes * sizeof(long);
 
     /// <summary>Reads all elements once more, since few runs need this.</summary>
     private MeshLabels ReadLabels(

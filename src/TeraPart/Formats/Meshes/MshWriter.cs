@@ -1,5 +1,4 @@
 using System.Text;
-using TeraPart.Collections;
 using TeraPart.Graphs;
 using TeraPart.Memory;
 using TeraPart.Runs;
@@ -92,18 +91,8 @@ internal sealed class MshWriter(RunContext run, OutputFile output, Mesh mesh)
     private NativeArray<uint> BlocksOfRest(NativeArray<uint> blocks)
     {
         var rest = _labels.Rest;
-        ReadOnlySpan<uint> CornersOf(uint element) => rest.Elements[element].Span[..rest.Shapes![element].Corners()];
-        using var nodes = new RankedSet(run.Memory, mesh.NodeCount);
-        run.Team.ForEach(rest.ElementCount, element =>
-        {
-            foreach (uint node in CornersOf(element))
-                nodes.Add(node);
-        });
-        using var elementsAt = Transposition.Of(run, mesh.Elements, only: nodes);
-        var search = new ElementSearch(mesh.Elements, elementsAt);
-
         var found = run.NewShared<uint>(rest.ElementCount);
-        run.Team.ForEach(rest.ElementCount, element =>
+        rest.SearchAround(run, mesh, isWanted: _ => true, (element, search) =>
         {
             // The first, so that the order of the search does not matter.
             uint leader = Graph.None;
@@ -112,8 +101,8 @@ internal sealed class MshWriter(RunContext run, OutputFile output, Mesh mesh)
                 leader = Math.Min(leader, other);
                 return false;
             }
-            for (int shared = CornersOf(element).Length; shared > 0 && leader == Graph.None; shared--)
-                search.Any(CornersOf(element), shared, Consider);
+            for (int shared = rest.Corners(element).Length; shared > 0 && leader == Graph.None; shared--)
+                search.Any(rest.Corners(element), shared, Consider);
             found[element] = leader == Graph.None ? 0 : blocks[leader];
         });
         return found;

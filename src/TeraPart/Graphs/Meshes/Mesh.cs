@@ -79,32 +79,38 @@ internal sealed record Mesh(IndexLists Elements) : IDisposable
         return this with { Elements = kept, Shapes = shapes };
     }
 
-    /// <summary>Marks the elements whose corners all belong to one of higher dimension in the other mesh.</summary>
-    public void MarkBoundaryOf(RunContext run, Mesh other, RankedSet boundary)
+    /// <summary>Only where the shapes are known.</summary>
+    public ReadOnlySpan<uint> Corners(uint element) => Elements[element].Span[..Shapes![element].Corners()];
+
+    /// <summary>Gives each wanted element a search for those of the other mesh that lie at its corners.</summary>
+    public void SearchAround(RunContext run, Mesh other, Func<uint, bool> isWanted, Action<uint, ElementSearch> visit)
     {
-        ReadOnlySpan<uint> CornersOf(uint element) => Elements[element].Span[..Shapes![element].Corners()];
-        using var nodes = new RankedSet(run.Memory, NodeCount);
-        void ForEachLower(Action<uint> visit) => run.Team.ForEach(ElementCount, element =>
+        void ForEachWanted(Action<uint> each) => run.Team.ForEach(ElementCount, element =>
         {
-            if (Shapes![element].Dimension() < other.Dimension)
-                visit(element);
+            if (isWanted(element))
+                each(element);
         });
 
-        ForEachLower(element =>
+        using var nodes = new RankedSet(run.Memory, NodeCount);
+        ForEachWanted(element =>
         {
-            foreach (uint node in CornersOf(element))
+            foreach (uint node in Corners(element))
                 nodes.Add(node);
         });
         using var elementsAt = Transposition.Of(run, other.Elements, only: nodes);
         var search = new ElementSearch(other.Elements, elementsAt);
-        ForEachLower(element =>
+        ForEachWanted(element => visit(element, search));
+    }
+
+    /// <summary>Marks the elements whose corners all belong to one of higher dimension in the other mesh.</summary>
+    public void MarkBoundaryOf(RunContext run, Mesh other, RankedSet boundary) =>
+        SearchAround(run, other, element => Shapes![element].Dimension() < other.Dimension, (element, search) =>
         {
             var shape = Shapes![element];
             bool IsHigher(uint each) => other.Shapes![each].Dimension() > shape.Dimension();
-            if (search.Any(CornersOf(element), shape.Corners(), IsHigher))
+            if (search.Any(Corners(element), shape.Corners(), IsHigher))
                 boundary.Add(element);
         });
-    }
 
     public void Park(Parking parking)
     {

@@ -49,20 +49,7 @@ internal sealed record Patchwork(double Sweeps, int MostRounds, int HotSweeps) :
         return partition.Ranks.All(partition.Graph.Pages == null && hasRoom);
     }
 
-    /// <summary>
-    /// Broad patches pay where a block's faces outgrow a usual one, and those still gained when their budget ended.
-    /// </summary>
-    public bool Suits(Level level)
-    {
-        const double UnfinishedYield = 0.005;
-        if (Scope == PatchScope.Usual)
-            return true;
-        long blockVertices = level.Shape.VertexCount / level.Partition.BlockCount;
-        return level.Shape.IsInput
-            && level.PatchYield > UnfinishedYield
-            && blockVertices >= Scope.Scale * level.Run.Thresholds.PatchVertices
-            && level.Partition.Ranks.All(level.Run.Budget.AffordableCount(Scope.BytesPerWorker) >= 1);
-    }
+    public bool Suits(Level level) => Scope.Suits(level);
 
     public void Refine(Level level)
     {

@@ -13,6 +13,7 @@ internal sealed class GpmetisCommand(ReadOnlySpan<string> args)
 
     private const string Usage = """
         Usage: gpmetis [options] GRAPH K        writes GRAPH.part.K
+          -ptype=kway|rb      With rb, blocks with near numbers are near in the graph.
           -ufactor=U          Imbalance U/1000. Default 30, or 1 with -ptype=rb.
           -ubvec="1.02 1.2"   One ratio for each weight, in place of -ufactor.
           -tpwgts=FILE        Unequal shares.

@@ -17,6 +17,7 @@ internal sealed class MpmetisCommand(ReadOnlySpan<string> args)
         Usage: mpmetis [options] MESH K         writes MESH.epart.K and MESH.npart.K
           -gtype=dual|nodal   Partition the elements (the default) or the nodes. The others follow.
           -ncommon=N          Elements are neighbours if they share N nodes. Default 1.
+          -ptype=kway|rb      With rb, blocks with near numbers are near in the graph.
           -ufactor=U          Imbalance U/1000. Default 30, or 1 with -ptype=rb.
           -tpwgts=FILE        Unequal shares.
           -objtype=cut|vol    What to lower.

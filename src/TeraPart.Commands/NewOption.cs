@@ -29,15 +29,17 @@ internal static class NewOption
         Parsed<int?>(name, alias, valueName, description, (option, text) => OptionValues.Count(option, text, most));
 
     /// <summary>One of the members of an enum, in any case.</summary>
-    public static Option<T?> Choice<T>(string name, string? alias, string description) where T : struct, Enum
+    public static Option<T?> Choice<T>(string name, string? alias, string description, T[]? only = null)
+        where T : struct, Enum
     {
-        string[] words = Array.ConvertAll(Enum.GetNames<T>(), WordFor<T>);
+        var values = only ?? Enum.GetValues<T>();
+        string[] words = Array.ConvertAll(values, value => WordFor<T>(value.ToString()));
         T? Parse(string option, string text)
         {
             int index = Array.IndexOf(words, text.ToLowerInvariant());
             if (index < 0)
                 throw OptionErrors.BadValue(option, text, $"one of {string.Join(", ", words)}");
-            return Enum.GetValues<T>()[index];
+            return values[index];
         }
 
         var choice = Parsed(name, alias, string.Join('|', words), description, Parse);

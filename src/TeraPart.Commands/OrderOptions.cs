@@ -19,7 +19,8 @@ internal sealed class OrderOptions
         "--output", "-o", "FILE", "Each vertex's new position, from 0. Default GRAPH.iperm; - is standard output.");
 
     private readonly Option<OutputFormat?> _outputFormat = NewOption.Choice<OutputFormat>(
-        "--output-format", null, "Default: npy for that suffix, and otherwise text. An order has no vtu form.");
+        "--output-format", null, "Default: parquet or npy for those suffixes, and otherwise text.",
+        only: [OutputFormat.Text, OutputFormat.Csv, OutputFormat.Parquet, OutputFormat.Npy]);
 
     private readonly Option<bool> _noOutput = NewOption.Flag("--no-output", null, "Write no order.");
 

@@ -17,7 +17,8 @@ internal sealed class RequestOptions
 
     private readonly Argument<string[]> _operands = new("GRAPH [K]")
     {
-        Description = "The graph file (- is standard input) or the files of one table, and K unless -k gives it.",
+        Description = "The graph file (- is standard input), an OpenFOAM case, or the files of one table. "
+            + "Then K, unless -k gives it.",
         Arity = ArgumentArity.ZeroOrMore,
     };
 

@@ -16,6 +16,7 @@ internal static class HelpPage
         "terapart -k 64 mesh.graph",
         "terapart -k 64 -P fast --balance-edges 10% edges.csv.gz",
         "terapart -k 64 -P strong --contiguous wing.msh --report wing.html",
+        "terapart -k 64 . --output-format foam -o constant/cellDecomposition",
         "terapart -k 30000 --memory-limit 1G huge.tpg",
         "mpirun -n 4 --bind-to none terapart --distributed -k 64 web.bin",
     ];
@@ -27,9 +28,9 @@ internal static class HelpPage
             "--min-epsilon --balance-edges --vertex-weights --target-weights --fixed --contiguous"),
         ("Where the blocks go", "--from --max-moved --move-cost --distances"),
         ("The method", "--time-limit --objective --refine --seed --deterministic --algorithm"),
-        ("Reading the graph", "--format --columns --names --bipartite --types --vertices --edge-weights "
-            + "--weight-scale --symmetrize --all-elements "
-            + "--mesh-graph --common --generate"),
+        ("Reading the graph", "--format --columns --names --bipartite --types --balance-types --more --nodes "
+            + "--node-columns --repeats --skip-missing --vertices --edge-weights --weight-scale --symmetrize "
+            + "--all-elements --mesh-graph --common --generate"),
         ("The machine", "--threads --memory-limit --temp-dir --distributed"),
         ("What is printed", "--json --quiet --verbose"),
         ("For the other algorithms", "--passes --order --bin-size --batch-size --pulp --go-buffer --go-hubs"),

@@ -30,7 +30,7 @@ internal static class GraphFile
     private static LoadedGraph LoadUnpacked(RunContext run, InputFile file, ReadOptions options)
     {
         run.Memory.Forecast = live => run.Memory.Overhead + Forecast(live, run.Team.LoopProgress);
-        if (options.Format == null && FoamCase.MeshFolderOf(file) != null)
+        if (options.Format == null && file.IsFolder && FoamCase.IsAt(file.Location))
             options = options with { Format = GraphFormat.Foam };
         bool mayBeFolder = options.Format is null or GraphFormat.Parquet or GraphFormat.Edges or GraphFormat.Foam;
         if (file.IsFolder && !mayBeFolder)

@@ -21,10 +21,16 @@ internal class Workspace(RunContext run) : IDisposable
     public double Progress => Search?.Progress ?? run.Clock.Progress.Estimate(run.Team.LoopProgress);
 
     /// <summary>The name of an output for which the user gives none.</summary>
-    public static string OutputBeside(string inputPath, string suffix) =>
-        inputPath == InputFile.StandardInput
-            ? $"stdin.{suffix}"
+    public static string OutputBeside(string inputPath, string suffix)
+    {
+        if (inputPath == InputFile.StandardInput)
+            return $"stdin.{suffix}";
+
+        // A case is mostly named as ".", and a suffix on that would hide the file.
+        return FoamCase.IsAt(inputPath)
+            ? Path.Join(inputPath, $"cells.{suffix}")
             : $"{Path.TrimEndingDirectorySeparator(inputPath)}.{suffix}";
+    }
 
     /// <summary>A caller's tables, by the names that stand for them where a path would.</summary>
     public Dictionary<string, ITypedTable> Tables { get; } = [];

@@ -83,14 +83,35 @@ public sealed class FoamTests : IDisposable
     [InlineData("true", "-o blocks.vtu", "only a Gmsh mesh")]
     [InlineData("true", "--mesh-graph nodal", "--mesh-graph cannot be used")]
     [InlineData("rm polyMesh/owner", "-f foam", "run blockMesh")]
+    [InlineData("rm -r polyMesh; mkdir system; touch system/controlDict", "", "run blockMesh", "constant/REGION")]
+    [InlineData("sed -i s/polyBoundaryMesh/decomposedBlockData/ polyMesh/boundary", "", "several processors")]
+    [InlineData("terapart . 2 --output-format foam -o list", "--vertex-weights list", "not read from a file of OpenFOAM")]
     public void AMeshThatDoesNotAddUpIsRefused(string change, string options, params string[] phrases) =>
         _folder.Run($"cp -r '{Sample}' .; {change}; terapart . 2 {options}").Failed(2, phrases);
 
     [Theory]
-    [InlineData("sed -i 's/ cyclic;/ cyclicAMI;/' polyMesh/boundary", "cyclicAMI")]
-    [InlineData("mkdir 0.5; cp -r polyMesh 0.5", "0.5 has a mesh too")]
-    public void WhatMayBeAnotherGraphGetsAWarning(string change, string phrase) => Assert.Matches(
-        $"warning: .*{phrase}", _folder.Run($"cp -r '{Sample}' .; {change}; terapart info .").Succeeded().Error);
+    [InlineData("sed -i 's/ cyclic;/ cyclicAMI;/' polyMesh/boundary", ".", "cyclicAMI")]
+    [InlineData("for time in constant 9.5 10; do mkdir $time; cp -r polyMesh $time; done", ".", " 10 has a mesh too")]
+    [InlineData("for time in constant 1; do mkdir $time; cp -r polyMesh $time; done", "constant/polyMesh/", " 1 has a mesh too")]
+    [InlineData("for time in constant 1; do mkdir -p $time/air; cp -r polyMesh $time/air; done", "constant/air", " 1/air has a mesh too")]
+    public void WhatMayBeAnotherGraphGetsAWarning(string change, string folder, string phrase) => Assert.Matches(
+        $"warning: .*{phrase}", _folder.Run($"cp -r '{Sample}' .; {change}; terapart info {folder}").Succeeded().Error);
+
+    [Fact]
+    public void ACyclicPatchWithATransformForEachFaceJoinsCellsToo()
+    {
+        _folder.Run($"cp -r '{Sample}' .; sed -i 's/ cyclic;/ nonuniformTransformCyclic;/' polyMesh/boundary").Succeeded();
+
+        Load(Sample, threads: 1).AssertSame(Load(_folder.Root, threads: 1));
+    }
+
+    [Fact]
+    public void TheDefaultOutputLiesInTheCaseAndIsNotHidden()
+    {
+        _folder.Run($"cp -r '{Sample}' .; terapart . 2").Succeeded();
+
+        Assert.Equal(48, File.ReadAllLines(_folder["cells.part.2"]).Length);
+    }
 
     private static PlainGraph Load(string path, int threads)
     {

@@ -46,6 +46,34 @@ public sealed class MeshOutputTests : IDisposable
         CheckMsh("-format msh41 -part 3", "");
     }
 
+    [WithToolsFact("gmsh", "python3")]
+    public void AGroupThatTurnsItsElementsOverHasThemAsGmshWritesThem()
+    {
+        _folder.Write("turned.geo", """
+            SetFactory("OpenCASCADE");
+            Rectangle(1) = {0, 0, 0, 1, 1};
+            Rectangle(2) = {1, 0, 0, 1, 1};
+            Coherence;
+            Recombine Surface{2};
+            Physical Surface(1) = {-1, -2};
+            Physical Curve(2) = {-1, 2};
+            Physical Curve(3) = {1, -2};
+            Mesh.MeshSizeMax = 0.5;
+            """);
+
+        // From order 5 on, Gmsh 4.8 itself scrambles the inner nodes of a quadrangle that it turns over.
+        string incomplete = "-string 'Mesh.SecondOrderIncomplete = 1;'";
+        foreach (string order in new[] { "1", "2", "3", "4", $"2 {incomplete}", $"4 {incomplete}" })
+        {
+            _folder.Run($"gmsh -2 turned.geo -order {order} -o in.msh && gmsh in.msh -save -format msh22 -o plain.msh").Succeeded();
+
+            _folder.Run("terapart in.msh 2 -o out.msh").Succeeded();
+
+            _folder.Python(Rows + """assert sorted(row[:3] for row in rows("out.msh")) == sorted(row[:3] for row in rows("plain.msh"))""");
+        }
+        _folder.Run("terapart evaluate in.msh out.msh").Failed(2, "a Gmsh mesh are not read back");
+    }
+
     [WithPythonFact("meshio")]
     public void AVtuFileHasTheGroupsAndTheWeights()
     {

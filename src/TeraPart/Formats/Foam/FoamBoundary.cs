@@ -7,7 +7,7 @@ namespace TeraPart.Formats;
 internal sealed record FoamPatch(string Name, string Type, long Start, long Count)
 {
     /// <summary>Its i-th face is the i-th of its partner.</summary>
-    public bool IsCyclic => Type is "cyclic" or "cyclicSlip";
+    public bool IsCyclic => Type is "cyclic" or "cyclicSlip" or "nonuniformTransformCyclic";
 
     /// <summary>Its faces meet other cells too, but only the geometry tells which.</summary>
     public bool IsInterpolated => !IsCyclic && Type.Contains("cyclic", StringComparison.OrdinalIgnoreCase)

@@ -27,6 +27,8 @@ internal sealed class FoamFile : IDisposable
             throw file.Error($"a file of OpenFOAM starts with the word {HeaderName}, and this one does not");
         Header = ReadDictionary();
         IsBinary = Header.GetValueOrDefault("format") is ["binary"];
+        if (Header.GetValueOrDefault("class") is ["decomposedBlockData"])
+            throw file.Error("it holds the pieces of several processors; name the case, or run reconstructParMesh");
     }
 
     public InputFile File { get; }

@@ -22,10 +22,7 @@ internal sealed class FoamLabels : IDisposable
     {
         _foam = new FoamFile(run, file);
         if (HeaderText("class") is not ("labelList" or "labelIOList" or "labelField") and var kind)
-        {
-            string remedy = kind == "decomposedBlockData" ? "; run reconstructParMesh first" : "";
-            throw file.Error($"its class is '{Field.Show(kind)}', and not labelList{remedy}");
-        }
+            throw file.Error($"its class is '{Field.Show(kind)}', and not labelList");
         string[] arch = HeaderText("arch").Split(';');
         _isBigEndian = arch.Contains("MSB");
         LabelBytes = arch.Contains("label=64") ? sizeof(long) : arch.Contains("label=32") ? sizeof(int) : null;

@@ -18,9 +18,12 @@ internal sealed class FoamReader(RunContext run, string folder)
     {
         string folder = FoamCase.MeshFolderOf(root) ?? throw root.Error(
             "an OpenFOAM mesh is a folder with the file owner in it or in its constant/polyMesh; "
-            + "run blockMesh first, or name the folder of one region");
-        if (FoamCase.LaterMeshOf(root) is { } later)
-            run.Warn($"{root.Name}: {folder} is read, but {later} has a mesh too", "name that folder to partition it");
+            + "run blockMesh first, or name the folder of one region, constant/REGION");
+        if (FoamCase.LaterMeshOf(folder) is { } later)
+        {
+            run.Warn($"{root.Name}: {folder} is read, but {later} has a mesh too",
+                "to partition that one, name its folder, and write the list for decomposePar there");
+        }
 
         var reader = new FoamReader(run, folder);
         var patches = reader.Use(FoamCase.Boundary, file => FoamBoundary.Read(run, file));

@@ -60,8 +60,7 @@ internal static class GmshEntities
             ReadList(cursor);
         cursor.EndRecord();
 
-        // A sign says that the group has the entity turned over.
-        return new MeshEntity(wholeTag, [.. groups.Select(Math.Abs).Distinct()], IsSeam: wholeDimension != dimension);
+        return new MeshEntity(wholeTag, [.. groups.Distinct()], IsSeam: wholeDimension != dimension);
     }
 
     private static int[] ReadList(GmshCursor cursor)

@@ -3,7 +3,32 @@ using TeraPart.Graphs;
 namespace TeraPart.Formats;
 
 /// <summary>A kind of element. An unknown one has no nodes.</summary>
-internal readonly record struct GmshType(ElementShape Shape, int Nodes, byte Number = 0);
+/// <param name="Order">Each edge has one node more than this.</param>
+internal readonly record struct GmshType(ElementShape Shape, int Nodes, int Order = 1, byte Number = 0)
+{
+    /// <summary>
+    /// Makes a line run the other way, or a surface face it. A solid stays, as it would get a negative volume.
+    /// </summary>
+    public void TurnOver(Span<uint> nodes)
+    {
+        if (Shape == ElementShape.Line)
+        {
+            nodes[..2].Reverse();
+            nodes[2..].Reverse();
+        }
+        if (Shape.Dimension() != 2)
+            return;
+
+        // The nodes lie in rings, each with its corners first and then those on its edges. One may be the centre.
+        int corners = Shape.Corners(), orderStep = Shape == ElementShape.Triangle ? 3 : 2;
+        for (int order = Order; nodes.Length > 1; order -= orderStep)
+        {
+            nodes[1..corners].Reverse();
+            nodes[corners..(corners * order)].Reverse();
+            nodes = nodes[(corners * order)..];
+        }
+    }
+}
 
 /// <summary>What the numbers of Gmsh's element types stand for.</summary>
 internal static class GmshTypes
@@ -23,9 +48,9 @@ internal static class GmshTypes
         void Add(ElementShape shape, int edges, Func<int, int> nodesForSide, int[] complete, int[] incomplete)
         {
             foreach (var (innerNodes, number) in complete.Index())
-                types[number] = new GmshType(shape, nodesForSide(innerNodes + 2));
+                types[number] = new GmshType(shape, nodesForSide(innerNodes + 2), Order: innerNodes + 1);
             foreach (var (innerNodes, number) in incomplete.Index())
-                types[number] = new GmshType(shape, shape.Corners() + edges * innerNodes);
+                types[number] = new GmshType(shape, shape.Corners() + edges * innerNodes, Order: innerNodes + 1);
         }
 
         Add(ElementShape.Line, 1, side => side, [1, 8, 26, 27, 28, 62, 63, 64, 65, 66], []);

@@ -73,7 +73,8 @@ internal sealed class MshWriter(RunContext run, OutputFile output, Mesh mesh)
                 var entity = _labels.EntityOf(label);
                 if (entity is { IsSeam: true })
                     continue;
-                label = label with { Entity = entity?.Tag ?? label.Entity, Group = _labels.GroupOf(label) };
+                int group = entity is { Groups: [var first, ..] } ? first : label.Group;
+                label = label with { Entity = entity?.Tag ?? label.Entity, Group = group };
                 AddElement(text, label, block, nodes);
                 for (int copy = 1; copy < entity?.Groups.Length; copy++)
                 {
@@ -119,8 +120,14 @@ internal sealed class MshWriter(RunContext run, OutputFile output, Mesh mesh)
         text.AddNumber((ulong)Math.Abs((long)label.Entity), ' ');
         text.AddRange("1 "u8);
         text.AddNumber(block + 1, ' ');
-        for (int node = 0; node < nodes.Length; node++)
-            AddTag(text, _labels.NodeTags[nodes[node]], node < nodes.Length - 1 ? ' ' : '\n');
+
+        // Version 2 has no minus on a group, and lists the nodes the other way round instead.
+        Span<uint> listed = stackalloc uint[nodes.Span.Length];
+        nodes.Span.CopyTo(listed);
+        if (label.Group < 0)
+            GmshTypes.Of(label.Type).TurnOver(listed);
+        for (int node = 0; node < listed.Length; node++)
+            AddTag(text, _labels.NodeTags[listed[node]], node < listed.Length - 1 ? ' ' : '\n');
     }
 
     private void AddTag(NativeList<byte> text, long tag, char separator) => text.AddNumber(

@@ -37,6 +37,8 @@ internal static class PartitionReader
         file.Unpack();
         if (file.Name.EndsWith(".vtu", StringComparison.OrdinalIgnoreCase))
             throw file.Error("a .vtu is for viewing, and is not read back; give a partition file");
+        if (GmshHeader.IsAt(file))
+            throw file.Error("the partitions in a Gmsh mesh are not read back; give a partition file");
         if (FoamFile.IsAt(file))
             return ReadFoam(run, file, vertices, range);
         return NpyArray.IsAt(file)

@@ -24,6 +24,8 @@ internal sealed class WeightsReader
     {
         (_run, _file) = (run, file);
         file.Unpack();
+        if (FoamFile.IsAt(file))
+            throw file.Error("weights are not read from a file of OpenFOAM; give a text with a row for each cell");
         _array = NpyArray.IsAt(file) ? new NpyArray(file) : null;
         _typed = ITypedTable.TryOpen(run, file);
         if (_array == null && _typed == null)

@@ -10,6 +10,7 @@ internal readonly record struct ElementLabel(long Tag, int Entity, int Group, by
 
 /// <summary>A point, curve, surface or volume of the geometry.</summary>
 /// <param name="Tag">For a piece of a partitioned one, that of the whole.</param>
+/// <param name="Groups">The physical ones. A minus says that the group has the entity turned over.</param>
 /// <param name="IsSeam">It only lies between the blocks of the file's own partition.</param>
 internal sealed record MeshEntity(int Tag, int[] Groups, bool IsSeam = false);
 
@@ -34,7 +35,8 @@ internal sealed record MeshLabels(
     public MeshEntity? EntityOf(ElementLabel label) => Entities.GetValueOrDefault((label.Dimension, label.Entity));
 
     /// <summary>Its first physical group, or 0.</summary>
-    public int GroupOf(ElementLabel label) => EntityOf(label) is { Groups: [var first, ..] } ? first : label.Group;
+    public int GroupOf(ElementLabel label) =>
+        EntityOf(label) is { Groups: [var first, ..] } ? Math.Abs(first) : label.Group;
 
     public void Park(Parking parking)
     {

@@ -43,7 +43,7 @@ target() {
   [ "$1" != x86-64-v3 ] || aot+=(-p:IlcInstructionSet=x86-64-v3)
   [ -z "$sysroot" ] || aot+=(-p:SysRoot="$sysroot")
 
-  # Packed relocations take 2 MiB off every run's memory, but need glibc 2.36.
+  # Packed relocations make the binary 4 MiB smaller and quicker to load, but need glibc 2.36.
   local glibc=$(getconf GNU_LIBC_VERSION 2>/dev/null || true)
   if [ "${2:-}" = --here ] && [[ $glibc =~ ^glibc\ 2\.([0-9]+) ]] && [ "${BASH_REMATCH[1]}" -ge 36 ]; then
     aot+=(-p:PacksRelocations=true)

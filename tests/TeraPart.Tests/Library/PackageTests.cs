@@ -38,6 +38,15 @@ public sealed class PackageTests : IClassFixture<Packages>, IDisposable
         Assert.Contains("[libterapart.so.0]", _folder.Run("readelf -d own").Output, StringComparison.Ordinal);
     }
 
+    /// <summary>For an old glibc its relocations cannot be packed, and their table is large.</summary>
+    [WithToolsFact("git")]
+    public void TheCommandNeedsNoMoreMemoryThanOneBuiltHere()
+    {
+        long PeakOf(string command) => _folder.Run($"{command} mesh.graph 2 -t 1 --json").Succeeded()["peakMemoryBytes"];
+
+        Assert.InRange(PeakOf($"'{_packages.Prefix}/bin/terapart'"), 1, PeakOf("terapart") + (2 << 20));
+    }
+
     [WithToolsFact("git", "gcc")]
     public void TheFolderStandsInForMetis() => _folder.Run($"""
         set -e; folder='{_packages.Prefix}/lib/terapart/metis'

@@ -51,10 +51,17 @@ internal sealed class MemoryLedger : IDisposable
     /// <summary>A zeroed array that will be used in full.</summary>
     public NativeArray<T> Allocate<T>(long length) where T : unmanaged
     {
-        var array = ReserveDense<T>(length);
-        array.MarkUsed(length);
+        var array = AllocateRoom<T>(length);
         if (PopulatesAtOnce)
             array.Populate();
+        return array;
+    }
+
+    /// <summary>The same for one that may stay nearly empty. It counts in full, but gets pages as it fills.</summary>
+    public NativeArray<T> AllocateRoom<T>(long length) where T : unmanaged
+    {
+        var array = ReserveDense<T>(length);
+        array.MarkUsed(length);
         return array;
     }
 

@@ -5,7 +5,7 @@ namespace TeraPart.Memory;
 /// <summary>A growing unmanaged list for one thread. Growth moves the elements.</summary>
 internal sealed unsafe class NativeList<T>(MemoryLedger ledger, long capacity = 64) : IDisposable where T : unmanaged
 {
-    private NativeArray<T> _items = ledger.Allocate<T>(capacity);
+    private NativeArray<T> _items = ledger.AllocateRoom<T>(capacity);
 
     public long Count { get; private set; }
 

@@ -35,6 +35,17 @@ public sealed partial class HardLimitTests : IDisposable
         }
     }
 
+    /// <summary>Where memory is short, buffers get their full size at once. So it is for a rank of a crowded node.</summary>
+    [Fact]
+    public void ATinyGraphDoesNotTouchTheBuffersThatAreSetAsideForIt()
+    {
+        _folder.Write("path.edges", "1 2\n2 3\n3 4\n");
+
+        long peak = _folder.Run("ulimit -v 1200000; terapart path.edges 2 -t 1 --json").Succeeded()["peakMemoryBytes"];
+
+        Assert.InRange(peak, 1, 32 << 20);
+    }
+
     [WithToolsFact("time")]
     public void AnOrderStaysUnderItsLimitOrIsRefusedBefore()
     {

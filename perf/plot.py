@@ -6,21 +6,21 @@ from typing import Callable, Iterator, NamedTuple
 
 PANEL, HEIGHT, LEFT, TOP, BOTTOM = 300, 340, 52, 30, 260
 OURS = "#1f5fbf"
-PEERS = {"gpmetis": "#555", "KaMinPar default": "#e9a23b", "KaMinPar strong": "#b5480e",
-         "Mt-KaHyPar default": "#6cbf6c", "Mt-KaHyPar quality": "#8a4fb0", "ParMETIS": "#555", "Scotch": "#b5480e"}
+PEERS = {"gpmetis": "#555", "ParMETIS": "#555", "Scotch": "#4d9e4d",
+         "KaMinPar terapart": "#f0c04b", "KaMinPar terapart-eco": "#e07b1f", "KaMinPar strong": "#a3320b"}
+BLOCKS = 64
 
 
 class Axis(NamedTuple):
     title: str
-    blocks: int
     ticks: tuple[float, ...]
     scale: Callable[[float], float]
 
 
 # By the title of a table's last column.
 AXES = {
-    "seconds": Axis("seconds", 8, (0.01, 0.1, 1, 10, 100), math.log),
-    "moved": Axis("percent of the vertices moved", 64, (0, 10, 20, 30, 40), float),
+    "seconds": Axis("seconds", (0.1, 0.3, 1, 3, 10, 30), math.log),
+    "moved": Axis("percent of the vertices moved", (0, 10, 20, 30, 40), float),
 }
 
 
@@ -52,8 +52,8 @@ def panel(runs: list[Run], axis: Axis) -> Iterator[str]:
     def y_of(cut: int) -> float:
         return BOTTOM - (BOTTOM - TOP) * (cut - cuts[0]) / (cuts[-1] - cuts[0])
 
-    middle = x_of(axis.ticks[len(axis.ticks) // 2])
-    yield text(middle, TOP - 12, f"{runs[0].graph}: cut at k={axis.blocks}")
+    middle = (x_of(axis.ticks[0]) + x_of(axis.ticks[-1])) / 2
+    yield text(middle, TOP - 12, f"{runs[0].graph}: cut at k={BLOCKS}")
     yield text(middle, BOTTOM + 36, axis.title)
     for tick in axis.ticks:
         yield text(x_of(tick), BOTTOM + 18, tick)
@@ -64,6 +64,9 @@ def panel(runs: list[Run], axis: Axis) -> Iterator[str]:
     points = " ".join(f"{x_of(run.price):.0f},{y_of(run.cut):.0f}" for run in ours)
     yield f'<polyline points="{points}" fill="none" stroke="{OURS}" stroke-width="2"/>'
     yield from (dot(x_of(run.price), y_of(run.cut), run.name) for run in runs)
+    for run in ours:
+        if preset := run.name.partition(" -P ")[2]:
+            yield text(x_of(run.price) - 5, y_of(run.cut) + 13, preset, "end")
 
 
 def main() -> None:
@@ -76,9 +79,10 @@ def main() -> None:
     for index, graph in enumerate(graphs):
         shapes = panel([run for run in runs if run.graph == graph], AXES[heading[-1]])
         print(f'<g transform="translate({index * PANEL})">', *shapes, "</g>", sep="\n")
-    for index, name in enumerate(["terapart", *(peer for peer in PEERS if any(run.name == peer for run in runs))]):
-        x = 30 + 145 * index
+    x = LEFT
+    for name in ["terapart", *(peer for peer in PEERS if any(run.name == peer for run in runs))]:
         print(dot(x, HEIGHT - 18, name), text(x + 10, HEIGHT - 14, name, "start"))
+        x += 45 + 7 * len(name)
     print("</svg>")
 
 

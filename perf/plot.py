@@ -4,7 +4,7 @@ import math
 import sys
 from typing import Callable, Iterator, NamedTuple
 
-PANEL, HEIGHT, LEFT, TOP, BOTTOM = 300, 340, 52, 30, 260
+PANEL, HEIGHT, LEFT, TOP, BOTTOM = 300, 340, 58, 30, 260
 OURS = "#1f5fbf"
 PEERS = {"gpmetis": "#555", "ParMETIS": "#555", "Scotch": "#4d9e4d",
          "KaMinPar terapart": "#f0c04b", "KaMinPar terapart-eco": "#e07b1f", "KaMinPar strong": "#a3320b"}
@@ -66,7 +66,8 @@ def panel(runs: list[Run], axis: Axis) -> Iterator[str]:
     yield from (dot(x_of(run.price), y_of(run.cut), run.name) for run in runs)
     for run in ours:
         if preset := run.name.partition(" -P ")[2]:
-            yield text(x_of(run.price) - 5, y_of(run.cut) + 13, preset, "end")
+            drop = -6 if run is ours[0] else 13
+            yield text(x_of(run.price) - 3, y_of(run.cut) + drop, preset, "end")
 
 
 def main() -> None:

@@ -104,6 +104,8 @@ internal sealed class Pipeline
             or { Algorithm: Algorithm.Go, GoBuffer: < 1 };
         bool isTimed = method.TimeLimit != null;
         bool isStrong = method.Preset == Preset.Strong;
+
+        // Bytes for each vertex. The table of the lowest limit in docs/large-graphs.md must agree.
         int forCycles = isStrong || _request.Start != null || _request.Pins != null || isTimed ? 40 : 0;
         int forPopulation = isTimed ? 32 : 0;
         int forPins = _request.Pins != null ? 8 : 0;

@@ -107,7 +107,8 @@ internal static class GraphFile
 
         // ParHIP has no magic number, and other formats start with a few counts too.
         bool isNamedOtherwise = ForeignBinaries.OfSuffix(FormatDetector.SuffixOf(file)) != null;
-        return ParhipLayout.Resembles(start) && !isNamedOtherwise ? GraphFormat.Parhip : null;
+        bool isParhip = ParhipLayout.Resembles(start) && (!isNamedOtherwise || ParhipLayout.IsBorneOut(file));
+        return isParhip ? GraphFormat.Parhip : null;
     }
 
     /// <summary>Refuses a file that is no text.</summary>

@@ -38,6 +38,18 @@ public class ForeignMeshTests
         Assert.All(names, name => AssertConverts(folder, name, Strip));
     }
 
+    [Theory]
+    [InlineData("cp g.bin g.e", "g.e")]
+    [InlineData("gzip < g.bin > g.med.gz", "g.med.gz")]
+    [InlineData("terapart convert g.bin wide.bin --ids-64 && mv wide.bin g.stl", "g.stl")]
+    public void AParhipFileIsReadUnderTheSuffixOfAMesh(string making, string name)
+    {
+        using var folder = new TempFolder();
+        folder.Run($"terapart generate grid2d,x=3,y=3 g.bin && {making}").Succeeded();
+
+        Assert.Equal(12, folder.Run($"terapart info {name} --json").Succeeded()["edges"]);
+    }
+
     [Meshes.WithMeshToolsFact]
     public void WhatGmshWroteConvertsAsTheMessageSays()
     {

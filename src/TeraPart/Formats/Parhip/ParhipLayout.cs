@@ -64,6 +64,20 @@ internal sealed record ParhipLayout(Section Offsets, Section Targets, Section Ve
     public static bool Resembles(ReadOnlySpan<byte> start) =>
         BinaryPrimitives.TryReadUInt64LittleEndian(start, out ulong flags) && flags <= (ulong)ParhipTraits.All;
 
+    /// <summary>Whether a file that resembles one has its first offset where the header puts the arcs.</summary>
+    public static bool IsBorneOut(InputFile file)
+    {
+        var start = file.Peek(HeaderBytes + sizeof(long)).Span;
+        if (start.Length < HeaderBytes + sizeof(long))
+            return false;
+        var flags = (ParhipTraits)BinaryPrimitives.ReadUInt64LittleEndian(start[FlagsAt..]);
+        var offsets = Arrange(BinaryPrimitives.ReadInt64LittleEndian(start[VerticesAt..]), arcs: 0, flags).Offsets;
+        long first = offsets.Width == sizeof(long)
+            ? BinaryPrimitives.ReadInt64LittleEndian(start[HeaderBytes..])
+            : BinaryPrimitives.ReadUInt32LittleEndian(start[HeaderBytes..]);
+        return first == offsets.End;
+    }
+
     public static ParhipLayout Read(InputFile file, long mostVertices = Graph.MostVertices)
     {
         Span<byte> header = stackalloc byte[HeaderBytes];
